@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/period"
 	"github.com/softflow-fec/softflow/internal/words"
-	"github.com/softflow-fec/softflow/runtime/period"
 )
 
 // A mode says what a job is: the work that one copy of the graph takes at a time.

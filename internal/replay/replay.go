@@ -10,9 +10,9 @@ import (
 
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/npy"
+	"github.com/softflow-fec/softflow/internal/period"
 	"github.com/softflow-fec/softflow/internal/scalar"
 	"github.com/softflow-fec/softflow/runtime"
-	"github.com/softflow-fec/softflow/runtime/period"
 )
 
 // Run simulates the frame with the given index alone, and writes each output

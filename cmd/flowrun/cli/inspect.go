@@ -8,9 +8,9 @@ import (
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/internal/diagram"
 	"github.com/softflow-fec/softflow/internal/isa"
+	"github.com/softflow-fec/softflow/internal/period"
 	"github.com/softflow-fec/softflow/internal/reference"
 	"github.com/softflow-fec/softflow/internal/version"
-	"github.com/softflow-fec/softflow/runtime/period"
 	"github.com/spf13/cobra"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/runtime/period"
+	"github.com/softflow-fec/softflow/internal/period"
 )
 
 // The paper's Fig. 3.

@@ -12,7 +12,7 @@ import (
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/flowtest"
-	"github.com/softflow-fec/softflow/runtime/period"
+	"github.com/softflow-fec/softflow/internal/period"
 )
 
 // A shape is the edges of a loop. Decoder a works in the message's order and

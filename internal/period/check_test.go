@@ -7,8 +7,8 @@ import (
 
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/internal/period"
 	"github.com/softflow-fec/softflow/internal/testkit"
-	"github.com/softflow-fec/softflow/runtime/period"
 )
 
 func TestWrongLoopsAreRefused(t *testing.T) {
