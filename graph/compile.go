@@ -4,11 +4,14 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"slices"
+
+	"github.com/softflow-fec/softflow/internal/compiled/generic"
 )
 
-// A block is a Node while it is being compiled.
+// A block is a node of the plan while it is being compiled.
 type block struct {
-	*Node
+	*planNode
+	at      place
 	given   map[string]given // the parameters that the flow names
 	values  map[string]value
 	feeds   []*edge // by input; nil where it is open
@@ -40,7 +43,7 @@ type compiler struct {
 	expanded int // bytes so far
 	blocks   []*block
 	byName   map[string]*block
-	loops    []*Loop
+	loops    []*planLoop
 }
 
 // Compile checks the flow, with some variables pinned to values other than
@@ -70,14 +73,19 @@ func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
 }
 
 func (c *compiler) plan(settings map[string]string) *Plan {
-	plan := &Plan{Name: c.Name, Vars: c.values, Loops: c.loops, Settings: settings}
+	plan := &Plan{Name: c.Name, Vars: c.values}
+	parts := generic.Open[planParts](plan)
+	parts.Loops, parts.Settings = c.loops, settings
 	point := c.point()
 	for _, b := range c.blocks {
 		sum := sha256.Sum256([]byte(b.Name + "\n" + point))
 		b.Key = binary.LittleEndian.Uint64(sum[:])
-		plan.Nodes = append(plan.Nodes, b.Node)
+		parts.Nodes = append(parts.Nodes, b.planNode)
 		for _, e := range b.readers {
-			plan.Edges = append(plan.Edges, &Edge{e.from.Node, e.to.Node, e.output, e.input, e.feedback != nil})
+			parts.Edges = append(parts.Edges, &planEdge{
+				From: b.planNode, To: e.to.planNode, Output: e.output, Input: e.input,
+				Signal: b.Out[e.output], Feedback: e.feedback != nil,
+			})
 			e.to.In[e.input] = b.Out[e.output]
 		}
 	}

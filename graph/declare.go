@@ -72,12 +72,12 @@ func (c *compiler) declareBlocks() {
 func newBlock(name string, spec Spec, at place) *block {
 	inputs := len(spec.Inputs)
 	return &block{
-		Node: &Node{
-			Name: name, Spec: spec, at: at,
+		planNode: &planNode{
+			Name: name, Spec: spec, File: at.file, Line: at.line,
 			In: make([]Signal, inputs), Out: make([]Signal, len(spec.Outputs)),
 			Consumes: slices.Repeat([]int{1}, inputs),
 		},
-		given: map[string]given{}, values: map[string]value{},
+		at: at, given: map[string]given{}, values: map[string]value{},
 		feeds: make([]*edge, inputs), wants: make([]int, inputs),
 	}
 }

@@ -10,8 +10,8 @@ import (
 // The version of the flow file that this release reads.
 const fileVersion = 1
 
-// Parse reads a flow file; its name is for messages. The error, of type
-// [Problems], is for a file that is not YAML, or not a flow of this version.
+// Parse reads a flow file of up to 1 MiB; its name is for messages. The error, of
+// type [Problems], is for a file that is not YAML, or not a flow of this version.
 // Other mistakes wait for [Flow.Compile], so that all come at once.
 func Parse(name string, source []byte) (*Flow, error) {
 	r := reader{Flow: New(name)}

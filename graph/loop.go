@@ -1,12 +1,12 @@
 package graph
 
-// findLoops gives each cycle a Loop, then adds the blocks that must see its
+// findLoops gives each cycle a loop, then adds the blocks that must see its
 // iterations.
 func (c *compiler) findLoops() {
-	closing := map[*Loop]*edge{}
+	closing := map[*planLoop]*edge{}
 	for _, e := range c.feedbackEdges() {
 		if e.to.Loop == nil {
-			loop := &Loop{Iterations: e.feedback.iterations}
+			loop := &planLoop{Iterations: e.feedback.iterations}
 			c.loops, closing[loop] = append(c.loops, loop), e
 			c.include(loop, e.to, e.from)
 		}
@@ -43,8 +43,8 @@ func (c *compiler) findLoops() {
 
 // waitsForItself reports whether what leaves a loop is needed within it. Nothing
 // leaves a loop before all that enters it has arrived.
-func (c *compiler) waitsForItself(loop *Loop) bool {
-	leaving := func(loop *Loop) (edges []*edge) {
+func (c *compiler) waitsForItself(loop *planLoop) bool {
+	leaving := func(loop *planLoop) (edges []*edge) {
 		for _, b := range c.blocks {
 			for _, e := range b.readers {
 				if b.Loop == loop && e.to.Loop != loop {
@@ -73,7 +73,7 @@ func (c *compiler) waitsForItself(loop *Loop) bool {
 }
 
 // include puts every block on a path from one block to another into a loop.
-func (c *compiler) include(loop *Loop, from, to *block) {
+func (c *compiler) include(loop *planLoop, from, to *block) {
 	after, before := downstream(from), upstream(to)
 	for _, b := range c.blocks {
 		switch {
@@ -86,7 +86,7 @@ func (c *compiler) include(loop *Loop, from, to *block) {
 	}
 }
 
-func (c *compiler) merge(loop *Loop, fb *feedback) {
+func (c *compiler) merge(loop *planLoop, fb *feedback) {
 	loop.Periods = max(loop.Periods, fb.periods)
 	if fb.iterations != loop.Iterations {
 		c.problems.add(fb.at, "feedback: this edge has %d iterations and another of the same loop %d; give them one number",
@@ -101,17 +101,17 @@ func (c *compiler) addUntil(closing *edge, until end) {
 		c.problems.add(at, "feedback: until takes frames of 1 bit, such as a CRC check's \"passed\", but %s gives %v", b.Name, flag)
 	case !downstream(closing.to)[b]:
 		c.problems.add(at, "feedback: until names %s, which the loop does not feed; test one of the loop's outputs", b.Name)
-	case loop.Until != nil && (loop.Until != b.Node || loop.UntilOutput != until.output):
+	case loop.Until != nil && (loop.Until != b.planNode || loop.UntilOutput != until.output):
 		c.problems.add(at, "feedback: the loop already runs until %s says so; keep one test", loop.Until.Name)
 	default:
-		loop.Until, loop.UntilOutput = b.Node, until.output
+		loop.Until, loop.UntilOutput = b.planNode, until.output
 		c.include(loop, closing.to, b)
 	}
 }
 
 // addWatcher joins a meter to the last loop upstream of it.
-func (c *compiler) addWatcher(b *block, closing map[*Loop]*edge) {
-	var nearest *Loop
+func (c *compiler) addWatcher(b *block, closing map[*planLoop]*edge) {
+	var nearest *planLoop
 	before := upstream(b)
 	for _, loop := range c.loops {
 		if head := closing[loop].to; before[head] && (nearest == nil || !upstream(closing[nearest].to)[head]) {

@@ -1,7 +1,5 @@
 package graph
 
-import "fmt"
-
 // Law describes a block with one input and one output that only reorders a
 // stream. In a loop of streams the scheduler moves the values itself.
 type Law struct {
@@ -62,8 +60,3 @@ func (s *Setup) Reorders(law Law) { s.block.Law = &law }
 
 // Windows lets the block stand in a loop of streams, in place of its Maker.
 func (s *Setup) Windows(module Module) { s.block.Module = &module }
-
-// Errorf returns [Problems] that blame the block, at the line that declares it.
-func (n *Node) Errorf(format string, args ...any) error {
-	return Problems{{n.at.file, n.at.line, n.Name + ": " + fmt.Sprintf(format, args...)}}
-}

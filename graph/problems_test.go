@@ -136,7 +136,7 @@ func TestLimits(t *testing.T) {
 		fmt.Fprintf(&blocks, "  b%d: source\n", i)
 	}
 	for want, source := range map[string]string{
-		"at most 1 MiB":           turbo + strings.Repeat("#", graph.MaxFileSize),
+		"at most 1 MiB":           turbo + strings.Repeat("#", 1<<20),
 		"more than 100000 values": aliases.String(),
 		"from 1 to 500 blocks":    blocks.String(),
 		"depth":                   "about: " + strings.Repeat("[", 200_000),

@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// settings returns [Plan.Settings]. Results are stored under them, so their
+// settings returns the plan's Settings. Results are stored under them, so their
 // wording must not change. Defaults and conversions stay out, lest a new
 // parameter or a new number format part a flow from its results.
 func (c *compiler) settings() map[string]string {

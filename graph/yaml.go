@@ -9,15 +9,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/softflow-fec/softflow/internal/limits"
 	"github.com/softflow-fec/softflow/internal/words"
 	"go.yaml.in/yaml/v4"
 )
 
 const (
-	// MaxFileSize is the size in bytes of the largest file that [Parse] reads.
-	MaxFileSize = 1 << 20
-	maxEntries  = 2_000   // in one mapping
-	maxVisits   = 100_000 // values read, each use of an alias counted anew
+	maxEntries = 2_000   // in one mapping
+	maxVisits  = 100_000 // values read, each use of an alias counted anew
 )
 
 // A reader turns YAML nodes into the declarations of a flow. It reads the
@@ -35,8 +34,8 @@ var tabIndent = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`)
 // document returns the root of the file's one document, or nil.
 func (r *reader) document(source []byte) *yaml.Node {
 	whole := place{file: r.Name}
-	if len(source) > MaxFileSize {
-		r.problems.add(whole, "a flow file may have at most %s", words.Size(MaxFileSize))
+	if len(source) > limits.FlowFile {
+		r.problems.add(whole, "a flow file may have at most %s", words.Size(limits.FlowFile))
 		return nil
 	}
 	source, err := words.Decode(source)

@@ -84,7 +84,7 @@ func (a *actor) transform() message {
 	for i, e := range a.in.edges {
 		data := a.in.got[i].data
 		if data == nil { // only the end is news
-			data = blank(e.Signal())
+			data = blank(e.Signal)
 		}
 		a.call.In[e.Input] = data.Batch
 	}

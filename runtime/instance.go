@@ -9,6 +9,7 @@ import (
 
 	"github.com/rs/zerolog"
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // BlockError is the error, or the panic, of one block.
@@ -37,7 +38,7 @@ type instance struct {
 	nextJob int64
 }
 
-func (r *run) newInstance(node *graph.Node) (*instance, error) {
+func (r *run) newInstance(node *compiled.Node) (*instance, error) {
 	in := &instance{name: node.Name, log: r.Log.With().Str("block", node.Name).Logger()}
 	in.turn.L = new(sync.Mutex)
 	if err := in.make(node, &graph.Env{
@@ -59,7 +60,7 @@ func scramble(x uint64) uint64 {
 	return x ^ x>>31
 }
 
-func (in *instance) make(node *graph.Node, env *graph.Env) (err error) {
+func (in *instance) make(node *compiled.Node, env *graph.Env) (err error) {
 	defer in.recover(&err)
 	if in.block, err = node.Make(env); err == nil && in.block == nil {
 		return errors.New("its Maker returned no block")

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/period"
 	"github.com/softflow-fec/softflow/internal/words"
 )
@@ -15,20 +16,17 @@ type mode int
 const (
 	// A job is one batch of frames.
 	batches mode = iota
-	// A job is 32 simulated streams, each counted for stretchesPerJob stretches.
+	// A job is 32 simulated streams, each counted for some stretches.
 	segments
 	// The whole run is one job, since its stream has one state.
 	single
 )
 
-// Each job starts its streams afresh, so it must be long beside a decoder's
-// delay. The number is part of what a seed means.
-const stretchesPerJob = 128
-
 // A layout is what all the copies of a plan have in common.
 type layout struct {
 	*graph.Plan
-	stations map[*graph.Node]*station
+	*compiled.Parts
+	stations map[*compiled.Node]*station
 	mode     mode
 	// simulation says that no block is sequential, so that a result depends on
 	// the frames' indices alone and work may be dropped or done again.
@@ -36,8 +34,8 @@ type layout struct {
 	readers    int // sequential sources
 
 	series     []series
-	empty      Result              // with a Count or a Mean for each series
-	iterations map[*graph.Loop]int // the series of a loop that stops early
+	empty      Result                 // with a Count or a Mean for each series
+	iterations map[*compiled.Loop]int // the series of a loop that stops early
 }
 
 // A series is one line of results: an element of Counts or of Means.
@@ -48,8 +46,8 @@ type series struct {
 
 // A station is a node with its place in the plan.
 type station struct {
-	*graph.Node
-	feeds, readers []*graph.Edge
+	*compiled.Node
+	feeds, readers []*compiled.Edge
 	// sources are those upstream of the node; a source has itself.
 	sources sourceSet
 	// outside says that a sequential source decides how much data arrives.
@@ -73,12 +71,12 @@ func newLayout(plan *graph.Plan) (*layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &layout{Plan: plan, stations: map[*graph.Node]*station{}, iterations: map[*graph.Loop]int{}, simulation: true}
-	for _, node := range plan.Nodes {
+	l := &layout{Plan: plan, Parts: compiled.Of(plan), stations: map[*compiled.Node]*station{}, iterations: map[*compiled.Loop]int{}, simulation: true}
+	for _, node := range l.Nodes {
 		l.stations[node] = &station{Node: node, wanted: map[bool][]bool{}}
 		l.simulation = l.simulation && !node.Spec.Sequential
 	}
-	for _, e := range plan.Edges {
+	for _, e := range l.Edges {
 		from, to := l.stations[e.From], l.stations[e.To]
 		from.readers, to.feeds = append(from.readers, e), append(to.feeds, e)
 	}
@@ -166,15 +164,10 @@ func (l *layout) findWanted(last bool) {
 }
 
 func (l *layout) chooseMode() {
-	var streams, other bool
-	for _, e := range l.Edges {
-		streams = streams || isStream(e.Signal())
-		other = other || e.Signal().Streams != graph.Lanes
-	}
 	switch {
-	case !streams:
+	case !slices.ContainsFunc(l.Edges, func(e *compiled.Edge) bool { return isStream(e.Signal) }):
 		l.mode = batches
-	case l.simulation && !other && len(l.series) > 0:
+	case compiled.FramesPerJob(l.Plan) > 0:
 		l.mode = segments
 	default:
 		l.mode, l.simulation = single, false
@@ -184,7 +177,7 @@ func (l *layout) chooseMode() {
 // jobSize returns the number of frames in a job of a simulation.
 func (l *layout) jobSize() int64 {
 	if l.mode == segments {
-		return stretchesPerJob * graph.Lanes
+		return compiled.StretchesPerJob * graph.Lanes
 	}
 	return graph.Lanes
 }

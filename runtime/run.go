@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/limits"
 )
 
@@ -63,17 +64,6 @@ func Check(plan *graph.Plan, options Options) (Result, error) {
 	return r.collector.result, nil
 }
 
-// FramesPerJob returns how many frames a simulation gives a worker at a time;
-// it is cheapest to resume at a multiple of that. It is 0 for a plan that is no
-// simulation: one with no meter, or with a block that must see all data in order.
-func FramesPerJob(plan *graph.Plan) int64 {
-	l, err := newLayout(plan)
-	if err != nil || !l.simulation || len(l.series) == 0 {
-		return 0
-	}
-	return l.jobSize()
-}
-
 func newRun(plan *graph.Plan, options Options) (r *run, err error) {
 	r = &run{}
 	r.lastJob.Store(endless)
@@ -91,7 +81,7 @@ func newRun(plan *graph.Plan, options Options) (r *run, err error) {
 }
 
 func (r *run) newWorkers() (workers []*worker, err error) {
-	shared := map[*graph.Node]*instance{}
+	shared := map[*compiled.Node]*instance{}
 	for range r.copies {
 		w, err := r.newWorker(shared)
 		if err != nil {

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 const (
@@ -41,15 +42,15 @@ func (p *patience) runsOut(pending, done, limit int) bool {
 
 // window returns how many batches a copy of the graph may have in flight, and
 // the loop that makes use of more than one.
-func (l *layout) window() (int, *graph.Loop) {
-	var early *graph.Loop
+func (l *layout) window() (int, *compiled.Loop) {
+	var early *compiled.Loop
 	for loop := range l.iterations {
 		early = loop
 	}
 	if !l.simulation || len(l.iterations) != 1 {
 		return 1, nil
 	}
-	waits := map[*graph.Node]bool{}
+	waits := map[*compiled.Node]bool{}
 	for _, e := range l.Edges {
 		if e.From.Loop == early && e.From.Spec.Random {
 			return 1, nil // its numbers follow the lanes' indices
@@ -59,7 +60,7 @@ func (l *layout) window() (int, *graph.Loop) {
 	bytes := int64(1)
 	for _, e := range l.Edges {
 		if waits[e.To] && e.To.Loop != early && (!waits[e.From] || e.From.Loop == early) {
-			bytes += batchBytes(e.Signal())
+			bytes += batchBytes(e.Signal)
 		}
 	}
 	if window := min(waitingBytes/bytes, maxWaiting); window > 1 {
@@ -75,7 +76,7 @@ func newStragglers(l *looper, w *worker) *stragglers {
 		s.waiting[i].results = make([]*buffer, len(l.exitPools))
 	}
 	for _, e := range l.in.edges {
-		s.inputs = append(s.inputs, w.pools.of(e.Signal()).get())
+		s.inputs = append(s.inputs, w.pools.of(e.Signal).get())
 	}
 	return s
 }

@@ -35,7 +35,7 @@ func (a *actor) prepareBacklogs() {
 				own &^= a.run.stations[other.From].sources
 			}
 		}
-		a.backlog = append(a.backlog, backlog{held: graph.NewBatch(e.Signal()), step: a.Consumes[e.Input], own: own})
+		a.backlog = append(a.backlog, backlog{held: graph.NewBatch(e.Signal), step: a.Consumes[e.Input], own: own})
 	}
 }
 
@@ -54,7 +54,7 @@ func (a *actor) advance() message {
 	}
 
 	c, framed := &a.call, slices.ContainsFunc(a.Out, isFramed)
-	c.First, c.Frames, c.End = head.first, a.in.edges[0].Signal().Streams, head.end
+	c.First, c.Frames, c.End = head.first, a.in.edges[0].Signal.Streams, head.end
 	if framed {
 		c.First, c.Frames = a.framesMade, graph.Lanes
 	}
@@ -123,7 +123,7 @@ func (a *actor) settle(t *tick) error {
 		if waiting > backlogAhead {
 			t.ahead.Or(b.own)
 		}
-		if waiting > maxBacklog/e.Signal().Lanes() {
+		if waiting > maxBacklog/e.Signal.Lanes() {
 			return fmt.Errorf("%d positions from %s wait for its other inputs; those have ended, or come at a lower rate", b.held.Len, e.From.Name)
 		}
 	}

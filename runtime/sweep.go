@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // Runner runs one point. [Run] is one; a journal or a cluster gives others.
@@ -34,9 +35,9 @@ func (s Sweep) Check() ([]Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		for _, node := range plan.Nodes {
+		for _, node := range compiled.Of(plan).Nodes {
 			if len(s.Points) > 1 && (len(node.Writes) > 0 || slices.Contains(node.Reads, "-")) {
-				return nil, node.Errorf("each of the %d points would use %s anew; pin the swept variables", len(s.Points), slices.Concat(node.Writes, node.Reads)[0])
+				return nil, compiled.Errorf(node, "each of the %d points would use %s anew; pin the swept variables", len(s.Points), slices.Concat(node.Writes, node.Reads)[0])
 			}
 		}
 	}

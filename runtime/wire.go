@@ -1,13 +1,15 @@
 package runtime
 
-import "github.com/softflow-fec/softflow/graph"
+import (
+	"github.com/softflow-fec/softflow/internal/compiled"
+)
 
 // newWorker makes a copy of the graph. It starts no goroutine.
-func (r *run) newWorker(shared map[*graph.Node]*instance) (*worker, error) {
+func (r *run) newWorker(shared map[*compiled.Node]*instance) (*worker, error) {
 	window, slow := r.window()
 	w := &worker{
 		run: r, window: window, pools: pools{},
-		actors: map[*graph.Node]*actor{}, loopers: map[*graph.Loop]*looper{},
+		actors: map[*compiled.Node]*actor{}, loopers: map[*compiled.Loop]*looper{},
 		asked: make(chan struct{}), answer: make(chan bool),
 	}
 	for _, node := range r.Nodes {
@@ -44,25 +46,25 @@ func (r *run) newWorker(shared map[*graph.Node]*instance) (*worker, error) {
 }
 
 // link makes a channel for the buffer with some index at the sender.
-func (w *worker) link(from *outbox, index int, to *inbox, e *graph.Edge) {
+func (w *worker) link(from *outbox, index int, to *inbox, e *compiled.Edge) {
 	l := make(link, w.window)
 	*from = append(*from, outlet{l, index})
 	to.add(l, e, e != nil && w.run.stations[e.From].outside)
 }
 
 // connect lays an edge, by way of the loopers whose borders it crosses.
-func (w *worker) connect(e *graph.Edge) {
+func (w *worker) connect(e *compiled.Edge) {
 	from, index, to := &w.actors[e.From].out, e.Output, &w.actors[e.To].in
 	leaves, enters := w.loopers[e.From.Loop], w.loopers[e.To.Loop]
 	if e.Feedback {
 		w.link(from, index, &enters.returns, e)
 		from, index = &enters.feedback, len(enters.feedback)
-		enters.zeros = append(enters.zeros, blank(e.Signal()))
+		enters.zeros = append(enters.zeros, blank(e.Signal))
 	}
 	if leaves != enters && leaves != nil {
 		w.link(from, index, &leaves.exits, e)
 		from, index = &leaves.out, len(leaves.out)
-		leaves.exitPools = append(leaves.exitPools, w.pools.of(e.Signal()))
+		leaves.exitPools = append(leaves.exitPools, w.pools.of(e.Signal))
 	}
 	if leaves != enters && enters != nil {
 		w.link(from, index, &enters.in, e)

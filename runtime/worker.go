@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // A worker is one copy of the graph, with the goroutine that admits its ticks
@@ -12,8 +13,8 @@ import (
 // which is the back-pressure, and keeps the batch in one core's cache.
 type worker struct {
 	run     *run
-	actors  map[*graph.Node]*actor
-	loopers map[*graph.Loop]*looper
+	actors  map[*compiled.Node]*actor
+	loopers map[*compiled.Loop]*looper
 	pools   pools
 	starts  outbox
 	ends    inbox
@@ -83,7 +84,7 @@ func (w *worker) begin(t *tick) {
 			m.frames = w.run.framesFrom(m.first)
 		}
 	case segments:
-		m.first /= stretchesPerJob
+		m.first /= compiled.StretchesPerJob
 	case single:
 		m.end = w.run.exhausted()
 	}
@@ -126,7 +127,7 @@ func (w *worker) followStreams(head message) {
 				warmUp -= max(t.readings[0][i].Bits, 1)
 				continue
 			}
-			last := w.run.mode == segments && w.report.part == stretchesPerJob-1
+			last := w.run.mode == segments && w.report.part == compiled.StretchesPerJob-1
 			if w.deliver(head, i, last); last {
 				return
 			}
@@ -134,7 +135,7 @@ func (w *worker) followStreams(head message) {
 		}
 		for i, series := range t.readings {
 			t.readings[i] = series[:copy(series, series[min(ready, len(series)):])]
-			if needed := stretchesPerJob - int(w.report.part) + max(warmUp, 0); len(t.readings[i]) > needed {
+			if needed := compiled.StretchesPerJob - int(w.report.part) + max(warmUp, 0); len(t.readings[i]) > needed {
 				t.readings[i] = series[:needed] // a meter of shorter stretches runs ahead
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // A language says how each part of a drawing is written. Nodes go by their
@@ -23,7 +24,7 @@ type language struct {
 
 // DOT returns the plan as Graphviz reads it.
 func DOT(plan *graph.Plan) string {
-	return draw(plan, language{
+	return draw(compiled.Of(plan), language{
 		begin:     "digraph {\n  node [shape=box, style=rounded];\n  edge [fontsize=10];\n",
 		end:       "}\n",
 		beginLoop: "  subgraph cluster_%d {\n  label=\"%s\";\n",
@@ -38,7 +39,7 @@ func DOT(plan *graph.Plan) string {
 
 // Mermaid returns the plan as a Mermaid flowchart.
 func Mermaid(plan *graph.Plan) string {
-	return draw(plan, language{
+	return draw(compiled.Of(plan), language{
 		begin:     "flowchart TD\n",
 		beginLoop: "  subgraph loop%d [\"%s\"]\n",
 		endLoop:   "  end\n",
@@ -50,10 +51,10 @@ func Mermaid(plan *graph.Plan) string {
 	})
 }
 
-func draw(plan *graph.Plan, l language) string {
+func draw(parts *compiled.Parts, l language) string {
 	var out strings.Builder
-	nodes := func(loop *graph.Loop) {
-		for i, node := range plan.Nodes {
+	nodes := func(loop *compiled.Loop) {
+		for i, node := range parts.Nodes {
 			if node.Loop == loop {
 				fmt.Fprintf(&out, l.node, i, l.label(node.Name, node.Spec.Type))
 			}
@@ -61,7 +62,7 @@ func draw(plan *graph.Plan, l language) string {
 	}
 	out.WriteString(l.begin)
 	nodes(nil)
-	for i, loop := range plan.Loops {
+	for i, loop := range parts.Loops {
 		title := fmt.Sprintf("%d iterations", loop.Iterations)
 		if loop.Until != nil {
 			title = "until " + loop.Until.Name + ", at most " + title
@@ -70,18 +71,18 @@ func draw(plan *graph.Plan, l language) string {
 		nodes(loop)
 		out.WriteString(l.endLoop)
 	}
-	for _, e := range plan.Edges {
+	for _, e := range parts.Edges {
 		format := l.edge
 		if e.Feedback {
 			format = l.feedback
 		}
-		fmt.Fprintf(&out, format, slices.Index(plan.Nodes, e.From), slices.Index(plan.Nodes, e.To), l.label(ports(e), e.Signal().String()))
+		fmt.Fprintf(&out, format, slices.Index(parts.Nodes, e.From), slices.Index(parts.Nodes, e.To), l.label(ports(e), e.Signal.String()))
 	}
 	return out.String() + l.end
 }
 
 // ports names an edge's ends where a block has several.
-func ports(e *graph.Edge) string {
+func ports(e *compiled.Edge) string {
 	var from, to string
 	if outputs := e.From.Spec.Outputs; len(outputs) > 1 {
 		from = outputs[e.Output].Name

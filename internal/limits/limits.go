@@ -1,9 +1,11 @@
-// Package limits holds what a local run and a cluster's must agree on.
+// Package limits holds the bounds that several packages must agree on.
 package limits
 
 import "time"
 
 const (
+	// FlowFile is the bytes in the largest flow file.
+	FlowFile = 1 << 20
 	// Workers is the most copies of a graph in one process.
 	Workers = 1024
 	// Memory is the bytes that a process plans to take at most, by default.

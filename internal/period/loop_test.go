@@ -11,6 +11,7 @@ import (
 
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/period"
 )
@@ -104,7 +105,7 @@ func compile(text string, streams int, types ...graph.Spec) (*graph.Plan, error)
 type rig struct {
 	block   graph.Block
 	call    graph.Call
-	node    *graph.Node
+	node    *compiled.Node
 	feeders []string // by input
 }
 
@@ -117,11 +118,12 @@ func (l loop) start() (*rig, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &rig{node: collapsed.Nodes[len(collapsed.Nodes)-2]}
+	parts := compiled.Of(collapsed)
+	r := &rig{node: parts.Nodes[len(parts.Nodes)-2]}
 	r.feeders, r.call = make([]string, len(r.node.In)), graph.Call{Start: true, Out: []*graph.Batch{graph.NewBatch(r.node.Out[0])}}
-	for _, e := range collapsed.Edges {
+	for _, e := range parts.Edges {
 		if e.To == r.node {
-			r.feeders[e.Input], r.call.In = e.From.Name, append(r.call.In, graph.NewBatch(e.Signal()))
+			r.feeders[e.Input], r.call.In = e.From.Name, append(r.call.In, graph.NewBatch(e.Signal))
 		}
 	}
 	r.block, err = period.NewBlock(plan, l.origin, l.short)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // Collapse returns a plan in which each loop of streams is one ordinary block.
@@ -26,22 +27,22 @@ func Collapse(plan *graph.Plan) (*graph.Plan, error) {
 	return plan, nil
 }
 
-func streamLoops(plan *graph.Plan) []*graph.Loop {
-	var loops []*graph.Loop
-	for _, e := range plan.Edges {
-		if e.Feedback && e.Signal().Streams > 0 && !slices.Contains(loops, e.To.Loop) {
+func streamLoops(plan *graph.Plan) []*compiled.Loop {
+	var loops []*compiled.Loop
+	for _, e := range compiled.Of(plan).Edges {
+		if e.Feedback && e.Signal.Streams > 0 && !slices.Contains(loops, e.To.Loop) {
 			loops = append(loops, e.To.Loop)
 		}
 	}
 	return loops
 }
 
-func (s *schedule) collapse(plan *graph.Plan, loop *graph.Loop) *graph.Plan {
+func (s *schedule) collapse(plan *graph.Plan, loop *compiled.Loop) *graph.Plan {
 	node := s.node()
-	collapsed := *plan
-	collapsed.Loops = slices.DeleteFunc(slices.Clone(plan.Loops), func(l *graph.Loop) bool { return l == loop })
+	clone, collapsed := compiled.Clone(plan)
+	collapsed.Loops = slices.DeleteFunc(collapsed.Loops, func(l *compiled.Loop) bool { return l == loop })
 	collapsed.Edges = nil
-	for _, old := range plan.Edges {
+	for _, old := range compiled.Of(plan).Edges {
 		e := *old
 		switch from, to := s.stage(e.From), s.stage(e.To); {
 		case from != nil && to != nil:
@@ -54,8 +55,8 @@ func (s *schedule) collapse(plan *graph.Plan, loop *graph.Loop) *graph.Plan {
 		collapsed.Edges = append(collapsed.Edges, &e)
 	}
 	collapsed.Nodes = nil
-	var place func(*graph.Node)
-	place = func(n *graph.Node) {
+	var place func(*compiled.Node)
+	place = func(n *compiled.Node) {
 		if s.stage(n) != nil {
 			n = node
 		}
@@ -69,14 +70,14 @@ func (s *schedule) collapse(plan *graph.Plan, loop *graph.Loop) *graph.Plan {
 		}
 		collapsed.Nodes = append(collapsed.Nodes, n)
 	}
-	for _, n := range plan.Nodes {
+	for _, n := range compiled.Of(plan).Nodes {
 		place(n)
 	}
-	return &collapsed
+	return clone
 }
 
 // node returns the block that stands for the loop.
-func (s *schedule) node() *graph.Node {
+func (s *schedule) node() *compiled.Node {
 	n := *s.stages[0].Node // for its place in the flow file
 	n.Name, n.Loop, n.Law, n.Module = s.name(), nil, nil, nil
 	n.In, n.Out, n.Consumes = nil, nil, nil

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/npy"
 	"github.com/softflow-fec/softflow/internal/period"
 	"github.com/softflow-fec/softflow/internal/scalar"
@@ -26,7 +27,7 @@ func Run(ctx context.Context, plan *graph.Plan, options runtime.Options, frame i
 	}
 	lane := 0
 	options.Workers, options.Stop.Frames = 1, 1
-	if runtime.FramesPerJob(plan) > graph.Lanes {
+	if compiled.FramesPerJob(plan) > graph.Lanes {
 		lane, options.From.Next, options.Stop.Frames = int(frame%graph.Lanes), frame, frame+1
 	} else {
 		plan = startAt(plan, frame)
@@ -51,10 +52,10 @@ func Run(ctx context.Context, plan *graph.Plan, options runtime.Options, frame i
 // startAt returns the plan with another frame in the place of frame 0. Alone in
 // its batch, it leaves a loop when it would have among others.
 func startAt(plan *graph.Plan, frame int64) *graph.Plan {
-	moved := *plan
-	moved.Nodes, moved.Edges = slices.Clone(plan.Nodes), nil
-	for i, node := range plan.Nodes {
-		if slices.ContainsFunc(plan.Edges, func(e *graph.Edge) bool { return e.To == node }) {
+	old := compiled.Of(plan)
+	clone, moved := compiled.Clone(plan)
+	for i, node := range old.Nodes {
+		if slices.ContainsFunc(old.Edges, func(e *compiled.Edge) bool { return e.To == node }) {
 			continue
 		}
 		source := *node
@@ -67,12 +68,12 @@ func startAt(plan *graph.Plan, frame int64) *graph.Plan {
 		}
 		moved.Nodes[i] = &source
 	}
-	for _, e := range plan.Edges {
+	for i, e := range old.Edges {
 		edge := *e
-		edge.From = moved.Nodes[slices.Index(plan.Nodes, e.From)]
-		moved.Edges = append(moved.Edges, &edge)
+		edge.From = moved.Nodes[slices.Index(old.Nodes, e.From)]
+		moved.Edges[i] = &edge
 	}
-	return &moved
+	return clone
 }
 
 // A tap keeps one lane of all that an output gives.
@@ -87,23 +88,22 @@ type tap struct {
 }
 
 func tapped(plan *graph.Plan, lane int) (*graph.Plan, []*tap) {
-	with := *plan
-	with.Nodes, with.Edges = slices.Clone(plan.Nodes), slices.Clone(plan.Edges)
+	clone, with := compiled.Clone(plan)
 	var taps []*tap
-	for _, e := range plan.Edges {
-		t := &tap{name: e.From.Name + "." + e.From.Spec.Outputs[e.Output].Name, signal: e.Signal(), looped: e.From.Loop != nil, lane: lane}
+	for _, e := range compiled.Of(plan).Edges {
+		t := &tap{name: e.From.Name + "." + e.From.Spec.Outputs[e.Output].Name, signal: e.Signal, looped: e.From.Loop != nil, lane: lane}
 		if slices.ContainsFunc(taps, func(other *tap) bool { return other.name == t.name }) {
 			continue
 		}
-		node := &graph.Node{
+		node := &compiled.Node{
 			Name: t.name, Make: graph.Stateless(t.work), Loop: e.From.Loop,
 			Spec: graph.Spec{Type: "tap", Inputs: []graph.Port{{Name: "in", Kind: t.signal.Kind}}},
 			In:   []graph.Signal{t.signal}, Consumes: []int{1},
 		}
 		taps, with.Nodes = append(taps, t), append(with.Nodes, node)
-		with.Edges = append(with.Edges, &graph.Edge{From: e.From, Output: e.Output, To: node})
+		with.Edges = append(with.Edges, &compiled.Edge{From: e.From, Output: e.Output, To: node, Signal: e.Signal})
 	}
-	return &with, taps
+	return clone, taps
 }
 
 func (t *tap) work(c *graph.Call) error {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/runtime"
 )
 
@@ -92,8 +93,8 @@ func (pairs Vars) Vars() (vars graph.Vars) {
 // Settings returns a simulation's settings, with a digest of each table that it
 // reads from a file.
 func Settings(plan *graph.Plan) (map[string]string, error) {
-	settings := maps.Clone(plan.Settings)
-	for _, node := range plan.Nodes {
+	settings := maps.Clone(compiled.Of(plan).Settings)
+	for _, node := range compiled.Of(plan).Nodes {
 		for _, path := range node.Reads {
 			content, err := os.ReadFile(path)
 			if err != nil {

@@ -15,7 +15,6 @@ package gostreams
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/reugn/go-streams"
@@ -23,6 +22,7 @@ import (
 
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/bridge"
+	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/runtime"
 )
 
@@ -45,9 +45,7 @@ var _ streams.Flow = (*Flow)(nil)
 // place of the options' Stdin and Stdout. At an end for which the plan states a
 // format, the elements are []byte in that format.
 func New(ctx context.Context, plan *graph.Plan, options runtime.Options) (*Flow, error) {
-	reads := slices.ContainsFunc(plan.Nodes, func(n *graph.Node) bool { return slices.Contains(n.Reads, "-") })
-	writes := slices.ContainsFunc(plan.Nodes, func(n *graph.Node) bool { return slices.Contains(n.Writes, "-") })
-	if !reads || !writes {
+	if !compiled.Reads(plan, "-") || !compiled.Writes(plan, "-") {
 		return nil, fmt.Errorf(`%s cannot stand in a pipeline: one of its blocks must read "-", and one write it`, plan.Name)
 	}
 	f := newFlow()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/limits"
 	"github.com/softflow-fec/softflow/runtime"
 	"github.com/spf13/pflag"
 )
@@ -28,7 +29,7 @@ func readFlow(name string) ([]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	return io.ReadAll(io.LimitReader(file, graph.MaxFileSize+1))
+	return io.ReadAll(io.LimitReader(file, limits.FlowFile+1))
 }
 
 // A request is a flow with what the command line says of its variables.

@@ -7,10 +7,10 @@ import (
 	"io"
 	"os"
 	goruntime "runtime"
-	"slices"
 	"syscall"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/report"
 	"github.com/softflow-fec/softflow/runtime"
 	"github.com/spf13/cobra"
@@ -126,7 +126,7 @@ func (a *app) run(ctx context.Context, r *request, f *runFlags) (err error) {
 	if err != nil {
 		return err
 	}
-	simulation := runtime.FramesPerJob(plan) > 0
+	simulation := compiled.FramesPerJob(plan) > 0
 	if !simulation && f.long != (longFlags{}) {
 		return fmt.Errorf("--results, --shard and --cluster are for simulations, and %s works on data or has no counter", plan.Name)
 	}
@@ -175,10 +175,8 @@ func sweep(ctx context.Context, r *request, watcher *watcher, printer *report.Pr
 
 // resultsOutput is standard output, unless the flow writes its data there.
 func (a *app) resultsOutput(plan *graph.Plan) io.Writer {
-	for _, node := range plan.Nodes {
-		if slices.Contains(node.Writes, "-") {
-			return a.stderr
-		}
+	if compiled.Writes(plan, "-") {
+		return a.stderr
 	}
 	return os.Stdout
 }
