@@ -11,7 +11,8 @@ import (
 	"github.com/softflow-fec/softflow/runtime"
 )
 
-func ExampleSweep() {
+// A sweep of a shipped flow.
+func ExampleRun() {
 	flow, err := flows.Load("lte-turbo")
 	if err != nil {
 		log.Fatal(err)
@@ -20,11 +21,13 @@ func ExampleSweep() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	sweep := runtime.Sweep{
-		Flow: flow, Registry: blocks.Registry(), Points: points,
-		Options: runtime.Options{Stop: graph.Stop{Errors: 20, Frames: 500}},
-	}
-	for result, err := range sweep.Results(context.Background()) {
+	registry := blocks.Registry()
+	for _, point := range points {
+		plan, err := flow.Compile(registry, point...)
+		if err != nil {
+			log.Fatal(err)
+		}
+		result, err := runtime.Run(context.Background(), plan, runtime.Options{Stop: graph.Stop{Errors: 20, Frames: 500}})
 		if err != nil {
 			log.Fatal(err)
 		}

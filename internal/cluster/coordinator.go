@@ -57,7 +57,7 @@ type point struct {
 	warned bool
 }
 
-// Run is a [runtime.Runner] that gives the counts that [runtime.Run] would.
+// Run runs a point on the workers, and gives the counts that [runtime.Run] would.
 func (c *Coordinator) Run(ctx context.Context, plan *graph.Plan, options runtime.Options) (runtime.Result, error) {
 	return c.newPoint(plan, options).run(ctx, options)
 }

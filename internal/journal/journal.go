@@ -13,6 +13,7 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/stored"
+	"github.com/softflow-fec/softflow/internal/sweep"
 	"github.com/softflow-fec/softflow/internal/version"
 	"github.com/softflow-fec/softflow/runtime"
 )
@@ -30,18 +31,18 @@ type Journal struct {
 // Open opens or creates the journal of a sweep, whose flow file is source and
 // whose points may differ in the varying variables. It refuses the file of another
 // simulation, and then leaves it as it was.
-func Open(path string, sweep runtime.Sweep, source []byte, varying []string) (*Journal, error) {
-	j, e, err := acquire(path, sweep.Options.Log)
+func Open(path string, s *sweep.Sweep, source []byte, varying []string) (*Journal, error) {
+	j, e, err := acquire(path, s.Options.Log)
 	if err != nil {
 		return nil, err
 	}
-	j.shard = cmp.Or(sweep.Options.Shard, whole)
+	j.shard = cmp.Or(s.Options.Shard, whole)
 	run := &runRecord{
-		Flow: sweep.Flow.Name, Source: string(source), Seed: sweep.Options.Seed,
+		Flow: s.Flow.Name, Source: string(source), Seed: s.Options.Seed,
 		Arithmetic: version.Results, Software: version.String(), Varying: union(varying),
 	}
 	if len(j.Points) > 0 {
-		err = j.check(candidate{run, sweep.Flow, sweep.Registry, sweep.Points[0]})
+		err = j.check(candidate{run, s.Flow, s.Registry, s.Points[0]})
 		run.Varying = union(varying, j.run.Varying)
 	}
 	if err == nil {
@@ -131,7 +132,7 @@ func (j *Journal) Close() error { return j.file.Close() }
 
 // Resume returns a Runner that continues each point where the journal ends, and
 // records it as it goes.
-func (j *Journal) Resume(run runtime.Runner) runtime.Runner {
+func (j *Journal) Resume(run sweep.Runner) sweep.Runner {
 	return func(ctx context.Context, plan *graph.Plan, options runtime.Options) (runtime.Result, error) {
 		p, err := j.point(plan)
 		if err != nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/sweep"
 	"github.com/softflow-fec/softflow/runtime"
 )
 
@@ -38,16 +39,15 @@ func resume(t *testing.T, content, source []byte) (counts []runtime.Count, path 
 	if err != nil {
 		t.Fatal(err)
 	}
-	sweep := runtime.Sweep{Flow: flow, Registry: blocks.Registry(), Options: runtime.Options{Seed: 1, Stop: flow.Stop, Log: silent}}
-	if sweep.Points, err = flow.Points(nil, nil); err != nil {
+	s := &sweep.Sweep{Flow: flow, Registry: blocks.Registry(), Options: runtime.Options{Seed: 1, Stop: flow.Stop, Log: silent}}
+	if s.Points, err = flow.Points(nil, nil); err != nil {
 		t.Fatal(err)
 	}
-	j, err := Open(path, sweep, source, []string{"ebn0"})
+	j, err := Open(path, s, source, []string{"ebn0"})
 	if err != nil {
 		return nil, path, err
 	}
-	sweep.Runner = j.Resume(runtime.Run)
-	for result, err := range sweep.Results(t.Context()) {
+	for result, err := range s.Results(t.Context(), j.Resume(runtime.Run)) {
 		if err != nil {
 			t.Fatal(err)
 		}

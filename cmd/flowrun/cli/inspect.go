@@ -95,7 +95,7 @@ func (a *app) graphCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			plan, err := r.first()
+			plan, err := r.Plan(0)
 			switch {
 			case err != nil:
 				return err

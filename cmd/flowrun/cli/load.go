@@ -12,6 +12,7 @@ import (
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/limits"
+	"github.com/softflow-fec/softflow/internal/sweep"
 	"github.com/softflow-fec/softflow/runtime"
 	"github.com/spf13/pflag"
 )
@@ -34,7 +35,8 @@ func readFlow(name string) ([]byte, error) {
 
 // A request is a flow with what the command line says of its variables.
 type request struct {
-	runtime.Sweep
+	sweep.Sweep
+	runner sweep.Runner
 	source []byte
 	// varying are the variables whose values make points, not other simulations.
 	varying []string
@@ -62,7 +64,7 @@ func (a *app) load(args, sweeps []string) (*request, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &request{Sweep: runtime.Sweep{Flow: flow, Registry: a.registry}, source: source, varying: []string{"ebn0"}}
+	r := &request{Sweep: sweep.Sweep{Flow: flow, Registry: a.registry}, runner: runtime.Run, source: source, varying: []string{"ebn0"}}
 	for _, axis := range slices.Concat(axes, flow.Sweep) {
 		r.varying = append(r.varying, axis.Var)
 	}
@@ -97,6 +99,3 @@ func parseAxes(sweeps []string) ([]graph.Axis, error) {
 	}
 	return axes, nil
 }
-
-// first compiles the first point.
-func (r *request) first() (*graph.Plan, error) { return r.Flow.Compile(r.Registry, r.Points[0]...) }

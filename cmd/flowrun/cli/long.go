@@ -51,9 +51,8 @@ func (a *app) attach(ctx context.Context, f *longFlags, r *request) (detach func
 		}
 		return nil
 	}
-	r.Runner = runtime.Run
 	if f.results != "" {
-		if kept, err = journal.Open(f.results, r.Sweep, r.source, r.varying); err != nil {
+		if kept, err = journal.Open(f.results, &r.Sweep, r.source, r.varying); err != nil {
 			return nil, err
 		}
 	}
@@ -61,10 +60,10 @@ func (a *app) attach(ctx context.Context, f *longFlags, r *request) (detach func
 		if coordinator, err = cluster.Connect(ctx, f.cluster, r.source, &a.log); err != nil {
 			return nil, failed(errors.Join(err, detach()))
 		}
-		r.Runner = coordinator.Run
+		r.runner = coordinator.Run
 	}
 	if kept != nil {
-		r.Runner = kept.Resume(r.Runner)
+		r.runner = kept.Resume(r.runner)
 	}
 	return detach, nil
 }

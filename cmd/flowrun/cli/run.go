@@ -122,7 +122,7 @@ func (a *app) run(ctx context.Context, r *request, f *runFlags) (err error) {
 	if err != nil {
 		return err
 	}
-	plan, err := r.first()
+	plan, err := r.Plan(0)
 	if err != nil {
 		return err
 	}
@@ -144,7 +144,7 @@ func (a *app) run(ctx context.Context, r *request, f *runFlags) (err error) {
 	}
 	defer func() { err = errors.Join(err, detach()) }()
 
-	results, err := sweep(ctx, r, watcher, report.NewPrinter(f.format, a.resultsOutput(plan), expected))
+	results, err := runPoints(ctx, r, watcher, report.NewPrinter(f.format, a.resultsOutput(plan), expected))
 	if f.stats {
 		err = errors.Join(err, report.PrintStats(a.stderr, results))
 	}
@@ -154,9 +154,9 @@ func (a *app) run(ctx context.Context, r *request, f *runFlags) (err error) {
 	return failed(err)
 }
 
-// sweep prints each point as it ends, even one that has failed or was interrupted.
-func sweep(ctx context.Context, r *request, watcher *watcher, printer *report.Printer) (results []runtime.Result, _ error) {
-	for result, err := range r.Results(ctx) {
+// runPoints prints each point as it ends, even one that has failed or was interrupted.
+func runPoints(ctx context.Context, r *request, watcher *watcher, printer *report.Printer) (results []runtime.Result, _ error) {
+	for result, err := range r.Results(ctx, r.runner) {
 		watcher.pointEnded()
 		results = append(results, result)
 		switch printErr := printer.Print(result); {
