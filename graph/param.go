@@ -9,29 +9,29 @@ import (
 	"github.com/softflow-fec/softflow/internal/words"
 )
 
-// Type is the type of a parameter's value.
-type Type uint8
+// ParamType is the type of a parameter's value.
+type ParamType uint8
 
-// The types.
+// The types of parameters. [Setup] has a method of each name that gives the value.
 const (
-	Text Type = iota
+	Text ParamType = iota
 	Int
 	Float
 	Bool
 )
 
-func (t Type) String() string { return [...]string{"text", "integer", "number", "on or off"}[t] }
+func (t ParamType) String() string { return [...]string{"text", "integer", "number", "on or off"}[t] }
 
 // Param is a parameter of a block type. An empty value counts as not given.
 type Param struct {
 	Name string
-	Type Type
+	Type ParamType
 	Help string
 
 	// Default is the value, as a user would write it, if none is given.
 	Default string
 	// Inherit takes the value from the first input's tag of the same name
-	// (see [Signal.With]) if none is given, ahead of the Default.
+	// (see [Signal.WithTag]) if none is given, ahead of the Default.
 	Inherit bool
 	// Required makes it an error to be left with no value.
 	Required bool

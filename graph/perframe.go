@@ -22,14 +22,14 @@ type FrameFunc func(in, out []Frame) error
 
 // PerFrame returns a Maker for a block that works a frame at a time and never
 // sees lanes. All workers share work, so it must be safe for concurrent use;
-// one that needs scratch memory has a Maker of its own call [Frames].
+// one that needs scratch memory has a Maker of its own call [FrameBlock].
 func PerFrame(work FrameFunc) Maker {
-	return func(env *Env) (Block, error) { return Frames(env, work), nil }
+	return func(env *Env) (Block, error) { return FrameBlock(env, work), nil }
 }
 
-// Frames returns a block that calls work for each frame of each batch. The
+// FrameBlock returns a block that calls work for each frame of each batch. The
 // block's ports must carry frames, not in fixed point.
-func Frames(env *Env, work FrameFunc) Block {
+func FrameBlock(env *Env, work FrameFunc) Block {
 	return &frameBlock{
 		work: work, ops: lanes.New(),
 		in: unbatch(env.In), out: unbatch(env.Out),

@@ -1,8 +1,8 @@
 package graph
 
-// Law describes a block with one input and one output that only reorders a
+// IndexLaw describes a block with one input and one output that only reorders a
 // stream. In a loop of streams the scheduler moves the values itself.
-type Law struct {
+type IndexLaw struct {
 	// Offsets gives out[k] = in[k+Offsets[k mod len(Offsets)]]. The largest
 	// positive one is the block's delay.
 	Offsets []int
@@ -12,11 +12,11 @@ type Law struct {
 	Fill float32
 }
 
-// Module describes a block that works on ranges of streams of LLRs, such as a
+// WindowModule describes a block that works on ranges of streams of LLRs, such as a
 // decoder. One instance serves all the iterations of a loop. A step takes what
 // [Setup.Consume] says from each input, and a finite stream has as many steps
 // as its first input.
-type Module struct {
+type WindowModule struct {
 	// Gives is the number of positions that a step gives at each output.
 	Gives []int
 	// Ahead is the block's delay: how far beyond a range it reads its inputs. It
@@ -24,14 +24,14 @@ type Module struct {
 	// which every block of the loop takes whole steps.
 	Ahead int
 	// Make returns an instance. Its calls never overlap.
-	Make func(Schedule) (func(*Window) error, error)
+	Make func(WindowSchedule) (func(*Window) error, error)
 	// Memory, if set, returns the bytes that Make would take, or why it would
 	// fail, so that the flow is refused before it runs.
-	Memory func(Schedule) (int64, error)
+	Memory func(WindowSchedule) (int64, error)
 }
 
-// Schedule is how a [Module] will be called, in its own steps.
-type Schedule struct {
+// WindowSchedule is how a [WindowModule] will be called, in its own steps.
+type WindowSchedule struct {
 	Streams    int // 1 or [Lanes]
 	Iterations int
 	// Steps and Ahead are those of each [Window], except that they may be less
@@ -56,7 +56,7 @@ type Window struct {
 }
 
 // Reorders lets the block stand in a loop of streams, in place of its Maker.
-func (s *Setup) Reorders(law Law) { s.block.Law = &law }
+func (s *Setup) Reorders(law IndexLaw) { s.block.Law = &law }
 
 // Windows lets the block stand in a loop of streams, in place of its Maker.
-func (s *Setup) Windows(module Module) { s.block.Module = &module }
+func (s *Setup) Windows(module WindowModule) { s.block.Module = &module }

@@ -12,7 +12,7 @@ type Plan struct {
 
 // The same types as in package compiled, which imports this one.
 type (
-	planNode    = generic.Node[Spec, Maker, Signal, Law, Module]
+	planNode    = generic.Node[Spec, Maker, Signal, IndexLaw, WindowModule]
 	planEdge    = generic.Edge[planNode, Signal]
 	planLoop    = generic.Loop[planNode]
 	planParts   = generic.Parts[planNode, Signal]

@@ -100,7 +100,7 @@ func (c *compiler) checkInputs(b *block) {
 		}
 		switch want := b.wants[i]; {
 		case !c.checkKind(e, in.Kind):
-		case in.Streams > 0 && (!b.Spec.Streams || b.format == fixedOnly):
+		case in.Streams > 0 && (!b.Spec.TakesStreams || b.format == fixedOnly):
 			c.fail(b, e.at, "%s gives %v, but this %s works on frames; give the source a frame length", e.source(), in, b.Spec.Type)
 		case in.Streams != b.In[first.input].Streams:
 			c.fail(b, e.at, "%s gives %v but %s gives %v; a block's inputs must be alike in that", e.source(), in, first.source(), b.In[first.input])

@@ -80,10 +80,10 @@ func (s Signal) As(kind Kind) Signal {
 	return s
 }
 
-// With returns the signal with a tag: a fact, such as a modulation's name, that
+// WithTag returns the signal with a tag: a fact, such as a modulation's name, that
 // travels downstream so that the user states it once. A [Param] that inherits
 // takes the tag of its own name. An empty value removes the tag.
-func (s Signal) With(tag, value string) Signal {
+func (s Signal) WithTag(tag, value string) Signal {
 	tags := map[string]string{}
 	maps.Copy(tags, s.tags)
 	tags[tag] = value
@@ -91,7 +91,7 @@ func (s Signal) With(tag, value string) Signal {
 	return s
 }
 
-// Tag returns the value that [Signal.With] gave a tag upstream, or "".
+// Tag returns the value that [Signal.WithTag] gave a tag upstream, or "".
 func (s Signal) Tag(tag string) string { return s.tags[tag] }
 
 // Untagged returns the signal without its tags.

@@ -16,8 +16,8 @@ type Spec struct {
 	Inputs, Outputs []Port
 	Params          []Param
 
-	// Streams says that the inputs may be streams as well as frames.
-	Streams bool
+	// TakesStreams says that the inputs may be streams as well as frames.
+	TakesStreams bool
 	// Random says that the block draws random numbers, so that its parameters
 	// are part of what makes a sweep point. See [Env.Key].
 	Random bool

@@ -28,7 +28,7 @@ func toys(tb testing.TB) graph.Registry {
 				if out.Len == 0 {
 					out.Streams = 1
 				}
-				s.SetOutput("out", out.With("code", s.Text("code")))
+				s.SetOutput("out", out.WithTag("code", s.Text("code")))
 				if s.Has("path") {
 					s.Reads(s.Text("path"))
 				}

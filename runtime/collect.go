@@ -137,9 +137,9 @@ func (c *collector) countFrame(r *report, lane int, frame int64) (failed bool) {
 			failed = true
 			count.FrameErrors++
 			count.BitErrors += wrong
-			count.Squares += float64(wrong * wrong)
-			if len(count.Failed) < failuresKept {
-				count.Failed = append(count.Failed, frame)
+			count.SquaredBitErrors += float64(wrong * wrong)
+			if len(count.FailedFrames) < failuresKept {
+				count.FailedFrames = append(count.FailedFrames, frame)
 			}
 		}
 	}

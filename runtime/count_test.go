@@ -31,10 +31,10 @@ func TestPointStopsAtAnExactFrame(t *testing.T) {
 		result := run(t, plan, runtime.Options{Workers: workers, Stop: graph.Stop{Errors: 1001, Frames: 5000}})
 		often := result.Counts[0]
 		if result.StoppedBy != runtime.ByErrors || result.Next != 2002 ||
-			often.Frames != 2002 || often.FrameErrors != 1334 || often.BitErrors != 2001 || often.Squares != 667*5 {
+			often.Frames != 2002 || often.FrameErrors != 1334 || often.BitErrors != 2001 || often.SquaredBitErrors != 667*5 {
 			t.Errorf("%d workers: %+v", workers, result)
 		}
-		if failed := result.Counts[1].Failed; len(failed) != 32 || failed[0] != 1 || failed[31] != 63 {
+		if failed := result.Counts[1].FailedFrames; len(failed) != 32 || failed[0] != 1 || failed[31] != 63 {
 			t.Errorf("%d workers: the first failures are %v", workers, failed)
 		}
 		result = run(t, plan, runtime.Options{Workers: workers, Stop: graph.Stop{Errors: 1001, Frames: 101}})

@@ -60,7 +60,7 @@ func TestEarlyStoppingLatchesEachFrame(t *testing.T) {
 			toys := new(toys)
 			result := run(t, toys.compile(t, parse(t, fmt.Sprintf(withStragglers, source))), runtime.Options{Workers: workers, Stop: graph.Stop{Frames: frames}})
 			count, iterations := result.Counts[0], result.Means[0]
-			if count.BitErrors != int64(wantSum) || count.Squares != float64(wantSquares) || iterations.Sum != float64(wantIterations) {
+			if count.BitErrors != int64(wantSum) || count.SquaredBitErrors != float64(wantSquares) || iterations.Sum != float64(wantIterations) {
 				t.Errorf("%s, %d workers: %+v and %+v; want %d, %d and %d", source, workers, count, iterations, wantSum, wantSquares, wantIterations)
 			}
 			calls[source] = toys.calls.Load()

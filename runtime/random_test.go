@@ -127,7 +127,7 @@ func TestRandomGraphs(t *testing.T) {
 			for _, v := range want[count.Counter][:good] {
 				sum, squares = sum+v, squares+v*v
 			}
-			if count.Frames != int64(good) || count.BitErrors != int64(sum) || count.Squares != float64(squares) {
+			if count.Frames != int64(good) || count.BitErrors != int64(sum) || count.SquaredBitErrors != float64(squares) {
 				t.Fatalf("got %+v, want %d frames, %d errors, %d squared", count, good, sum, squares)
 			}
 		}

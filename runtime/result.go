@@ -46,10 +46,10 @@ type Count struct {
 
 	Frames, Bits           int64
 	FrameErrors, BitErrors int64
-	// Squares is the sum over the frames of their bit errors squared.
-	Squares float64
-	// Failed holds the indices of the first 32 frames with errors.
-	Failed []int64
+	// SquaredBitErrors is the sum over the frames of their bit errors squared.
+	SquaredBitErrors float64
+	// FailedFrames holds the indices of the first 32 frames with errors.
+	FailedFrames []int64
 }
 
 const failuresKept = 32
@@ -68,7 +68,7 @@ func (c Count) FERInterval() (low, high float64) {
 // BERInterval returns a 95% interval of the bit error rate. It rests on the
 // spread of errors between frames, since those within one come in bursts.
 func (c Count) BERInterval() (low, high float64) {
-	return interval.Clustered(float64(c.BitErrors), c.Squares, float64(c.Bits), float64(c.Frames))
+	return interval.Clustered(float64(c.BitErrors), c.SquaredBitErrors, float64(c.Bits), float64(c.Frames))
 }
 
 // Mean is what one probe has seen. A loop that stops early has one too, named
@@ -107,7 +107,7 @@ type GaugeValue struct {
 func (r Result) clone() Result {
 	r.Counts, r.Means = slices.Clone(r.Counts), slices.Clone(r.Means)
 	for i := range r.Counts {
-		r.Counts[i].Failed = append(make([]int64, 0, failuresKept), r.Counts[i].Failed...)
+		r.Counts[i].FailedFrames = append(make([]int64, 0, failuresKept), r.Counts[i].FailedFrames...)
 	}
 	return r
 }
@@ -126,10 +126,10 @@ func (r Result) Add(other Result) (Result, error) {
 	for i, c := range other.Counts {
 		sum := &r.Counts[i]
 		sum.Frames, sum.Bits = sum.Frames+c.Frames, sum.Bits+c.Bits
-		sum.FrameErrors, sum.BitErrors, sum.Squares = sum.FrameErrors+c.FrameErrors, sum.BitErrors+c.BitErrors, sum.Squares+c.Squares
-		sum.Failed = append(sum.Failed, c.Failed...)
-		slices.Sort(sum.Failed)
-		sum.Failed = sum.Failed[:min(len(sum.Failed), failuresKept)]
+		sum.FrameErrors, sum.BitErrors, sum.SquaredBitErrors = sum.FrameErrors+c.FrameErrors, sum.BitErrors+c.BitErrors, sum.SquaredBitErrors+c.SquaredBitErrors
+		sum.FailedFrames = append(sum.FailedFrames, c.FailedFrames...)
+		slices.Sort(sum.FailedFrames)
+		sum.FailedFrames = sum.FailedFrames[:min(len(sum.FailedFrames), failuresKept)]
 	}
 	for i, m := range other.Means {
 		r.Means[i].Frames += m.Frames
@@ -138,9 +138,9 @@ func (r Result) Add(other Result) (Result, error) {
 	return r, nil
 }
 
-// Slowest returns the count with the fewest frame errors, which a limit on errors
+// FewestErrors returns the count with the fewest frame errors, which a limit on errors
 // waits for. It is the zero Count if there is no counter.
-func (r Result) Slowest() Count {
+func (r Result) FewestErrors() Count {
 	if len(r.Counts) == 0 {
 		return Count{}
 	}
@@ -160,4 +160,6 @@ func (r Result) Reached(stop graph.Stop) Reason {
 	return ""
 }
 
-func (r *Result) hasErrors(limit int64) bool { return limit > 0 && r.Slowest().FrameErrors >= limit }
+func (r *Result) hasErrors(limit int64) bool {
+	return limit > 0 && r.FewestErrors().FrameErrors >= limit
+}

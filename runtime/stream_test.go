@@ -15,7 +15,7 @@ import (
 // streamToy makes a type whose work sees all that has arrived and not been used.
 func streamToy(typ string, inputs []graph.Port, setup func(*graph.Setup), work func(n int, held *[]float32, c *graph.Call) error) graph.Spec {
 	return graph.Spec{
-		Type: typ, Streams: true, Inputs: inputs, Outputs: llrs("out"), Params: []graph.Param{number("n")},
+		Type: typ, TakesStreams: true, Inputs: inputs, Outputs: llrs("out"), Params: []graph.Param{number("n")},
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			setup(s)
 			n := s.Int("n")
@@ -148,7 +148,7 @@ func TestFastSourceWaits(t *testing.T) {
 		}
 		return spec
 	}
-	watch := graph.Spec{Type: "watch", Streams: true, Inputs: llrs("a", "b"), Setup: func(*graph.Setup) (graph.Maker, error) {
+	watch := graph.Spec{Type: "watch", TakesStreams: true, Inputs: llrs("a", "b"), Setup: func(*graph.Setup) (graph.Maker, error) {
 		return graph.Stateless(func(*graph.Call) error { lead = max(lead, fast-slow); return nil }), nil
 	}}
 	flow := parse(t, "blocks: {x: fast, y: slow, watch: watch}\nedges: [x -> watch, y -> watch.b]")

@@ -17,7 +17,7 @@ import (
 )
 
 func result(errors int64, vars ...string) runtime.Result {
-	r := runtime.Result{Counts: []runtime.Count{{Counter: "count", Frames: 100, Bits: 1000, FrameErrors: errors, BitErrors: errors, Squares: float64(errors)}}}
+	r := runtime.Result{Counts: []runtime.Count{{Counter: "count", Frames: 100, Bits: 1000, FrameErrors: errors, BitErrors: errors, SquaredBitErrors: float64(errors)}}}
 	for _, pair := range vars {
 		name, value, _ := strings.Cut(pair, "=")
 		r.Vars = append(r.Vars, graph.Var{Name: name, Value: value})
@@ -52,7 +52,7 @@ func texts(t *testing.T, f Figure) (texts []string) {
 func TestFigures(t *testing.T) {
 	iterated := result(1, "ebn0=1")
 	for i := range 30 {
-		iterated.Counts = append(iterated.Counts[:i], runtime.Count{Iteration: i + 1, Frames: 9, Bits: 9, FrameErrors: 1, BitErrors: 1, Squares: 1})
+		iterated.Counts = append(iterated.Counts[:i], runtime.Count{Iteration: i + 1, Frames: 9, Bits: 9, FrameErrors: 1, BitErrors: 1, SquaredBitErrors: 1})
 	}
 	probed := func(prior string, probes ...string) runtime.Result {
 		r := runtime.Result{Vars: result(0, "prior="+prior).Vars}

@@ -73,8 +73,8 @@ func TestLedgerCountsAsOneRunDoes(t *testing.T) {
 				out = append(out, again)
 			}
 		}
-		if !reflect.DeepEqual(stored.TallyOf(l.result).Counts[0].Failed, stored.TallyOf(want).Counts[0].Failed) && want.Counts[0].FrameErrors > 0 ||
-			l.result.Counts[0].Frames != want.Next || l.result.Counts[0].Squares != want.Counts[0].Squares || l.result.StoppedBy != want.StoppedBy {
+		if !reflect.DeepEqual(stored.TallyOf(l.result).Counts[0].FailedFrames, stored.TallyOf(want).Counts[0].FailedFrames) && want.Counts[0].FrameErrors > 0 ||
+			l.result.Counts[0].Frames != want.Next || l.result.Counts[0].SquaredBitErrors != want.Counts[0].SquaredBitErrors || l.result.StoppedBy != want.StoppedBy {
 			t.Fatalf("got %+v, want %+v", l.result, want)
 		}
 	})

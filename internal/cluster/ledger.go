@@ -79,8 +79,8 @@ func (l *ledger) fill(workers int) (spans []*span) {
 // framesLeft estimates how many frames the point still needs.
 func (l *ledger) framesLeft() float64 {
 	left := math.Inf(1)
-	if slowest := l.seen.Slowest(); l.stop.Errors > 0 && slowest.Counter != "" {
-		left = float64(l.stop.Errors-slowest.FrameErrors) * float64(slowest.Frames) / float64(slowest.FrameErrors+1)
+	if fewest := l.seen.FewestErrors(); l.stop.Errors > 0 && fewest.Counter != "" {
+		left = float64(l.stop.Errors-fewest.FrameErrors) * float64(fewest.Frames) / float64(fewest.FrameErrors+1)
 	}
 	if l.stop.Frames > 0 {
 		left = min(left, float64(l.stop.Frames-l.next))

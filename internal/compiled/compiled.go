@@ -12,7 +12,7 @@ import (
 
 // The parts of a plan, which package generic describes.
 type (
-	Node  = generic.Node[graph.Spec, graph.Maker, graph.Signal, graph.Law, graph.Module]
+	Node  = generic.Node[graph.Spec, graph.Maker, graph.Signal, graph.IndexLaw, graph.WindowModule]
 	Edge  = generic.Edge[Node, graph.Signal]
 	Loop  = generic.Loop[Node]
 	Parts = generic.Parts[Node, graph.Signal]

@@ -112,7 +112,7 @@ func Capture(typ string, into *Data) graph.Spec {
 		}), nil
 	}
 	return graph.Spec{
-		Type: typ, Sequential: true, Streams: true,
+		Type: typ, Sequential: true, TakesStreams: true,
 		Inputs: []graph.Port{{Name: "in", Kind: graph.Bits | graph.Symbols | graph.LLRs}},
 		Setup:  func(*graph.Setup) (graph.Maker, error) { return maker, nil },
 	}

@@ -15,8 +15,8 @@ import (
 // Failed returns the first frames that failed at the counter with the fewest
 // errors, which is the last iteration's if there is one for each.
 func (p *Point) Failed() []int64 {
-	counts := slices.DeleteFunc(slices.Clone(p.Result.Counts), func(c runtime.Count) bool { return len(c.Failed) == 0 })
-	return runtime.Result{Counts: counts}.Slowest().Failed
+	counts := slices.DeleteFunc(slices.Clone(p.Result.Counts), func(c runtime.Count) bool { return len(c.FailedFrames) == 0 })
+	return runtime.Result{Counts: counts}.FewestErrors().FailedFrames
 }
 
 // Find returns the one point that has the given values, and a failed frame if

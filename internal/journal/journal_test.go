@@ -70,7 +70,7 @@ func countsIn(t *testing.T, path string) (counts []runtime.Count) {
 
 func TestFilesOfTheFirstRelease(t *testing.T) {
 	want := countsIn(t, "testdata/release-1.results")
-	if len(want) != 2 || want[0].Frames != 207 || want[0].BitErrors != 302 || want[1].FrameErrors != 46 || len(want[1].Failed) != 32 {
+	if len(want) != 2 || want[0].Frames != 207 || want[0].BitErrors != 302 || want[1].FrameErrors != 46 || len(want[1].FailedFrames) != 32 {
 		t.Fatalf("%+v", want)
 	}
 	// A run from nothing must count the same, or version.Results must rise.

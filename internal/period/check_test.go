@@ -13,7 +13,7 @@ import (
 
 func TestWrongLoopsAreRefused(t *testing.T) {
 	right := loop{shape: decodersFirst, decoder: "bcjr, code: lte", n: 3, b: 1, w: 3, iterations: 2, periods: 1}.text()
-	faulty := moduleType("faulty", func(*graph.Setup) graph.Module { return graph.Module{Gives: []int{1}} })
+	faulty := moduleType("faulty", func(*graph.Setup) graph.WindowModule { return graph.WindowModule{Gives: []int{1}} })
 	for hint, edits := range map[string][]string{
 		"loop.yaml:7: rho: the loop does not restore the order": {"rho: {type: deinterleaver, law: 'convolutional:3:1", "rho: {type: deinterleaver, law: 'convolutional:3:2"},
 		"through pi, position":                            {"edge: rho ->", "edge: b.extrinsic ->"},
@@ -63,8 +63,8 @@ func TestAPlanOfFramesIsLeftAlone(t *testing.T) {
 
 func TestAModuleErrorNamesItsBlock(t *testing.T) {
 	l := loop{shape: serial, decoder: "failing", n: 2, b: 1, iterations: 1, periods: 1, streams: 1}
-	l.types = []graph.Spec{moduleType("failing", func(*graph.Setup) graph.Module {
-		return graph.Module{Gives: []int{1, 1, 2}, Make: func(graph.Schedule) (func(*graph.Window) error, error) {
+	l.types = []graph.Spec{moduleType("failing", func(*graph.Setup) graph.WindowModule {
+		return graph.WindowModule{Gives: []int{1, 1, 2}, Make: func(graph.WindowSchedule) (func(*graph.Window) error, error) {
 			return func(*graph.Window) error { return errors.New("out of order") }, nil
 		}}
 	})}

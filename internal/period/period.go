@@ -81,7 +81,7 @@ func (s *schedule) node() *compiled.Node {
 	n := *s.stages[0].Node // for its place in the flow file
 	n.Name, n.Loop, n.Law, n.Module = s.name(), nil, nil, nil
 	n.In, n.Out, n.Consumes = nil, nil, nil
-	n.Spec = graph.Spec{Type: "loop", About: "A loop of streams on the period schedule.", Streams: true}
+	n.Spec = graph.Spec{Type: "loop", About: "A loop of streams on the period schedule.", TakesStreams: true}
 	for i, w := range s.inputs {
 		n.Spec.Inputs = append(n.Spec.Inputs, graph.Port{Name: "in" + strconv.Itoa(i), Kind: graph.LLRs})
 		n.In, n.Consumes = append(n.In, w.signal), append(n.Consumes, w.width)

@@ -64,7 +64,7 @@ func (r *ring) view(scratch []float32, k int64) []float32 {
 func (r *ring) within(k int64, n int) int { return int(max(min(k+int64(n), r.end)-k, 0)) }
 
 // reorder sets n positions from k on by a law.
-func (r *ring) reorder(k int64, n int, src *ring, law *graph.Law) {
+func (r *ring) reorder(k int64, n int, src *ring, law *graph.IndexLaw) {
 	if r.lanes == 1 {
 		reorder(r.values, src.values, law.Fill, k, n, src, law.Offsets)
 		return

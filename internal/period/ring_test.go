@@ -52,8 +52,8 @@ func (c checked) want(port string, iteration int, k int64, lane int) float32 {
 	}
 }
 
-func (c checked) module(name string, made *int) func(graph.Schedule) (func(*graph.Window) error, error) {
-	return func(calls graph.Schedule) (func(*graph.Window) error, error) {
+func (c checked) module(name string, made *int) func(graph.WindowSchedule) (func(*graph.Window) error, error) {
+	return func(calls graph.WindowSchedule) (func(*graph.Window) error, error) {
 		*made++
 		begin, end := c.origin, c.origin+int64(c.bits)
 		if name == "b" {
@@ -84,12 +84,12 @@ func (c checked) module(name string, made *int) func(graph.Schedule) (func(*grap
 }
 
 // moduleType returns a decoder of rate 1/2 that works only in a loop.
-func moduleType(name string, module func(*graph.Setup) graph.Module) graph.Spec {
+func moduleType(name string, module func(*graph.Setup) graph.WindowModule) graph.Spec {
 	port := func(name string) graph.Port {
 		return graph.Port{Name: name, Kind: graph.LLRs, Optional: name == "prior"}
 	}
 	return graph.Spec{
-		Type: name, Streams: true,
+		Type: name, TakesStreams: true,
 		Inputs:  []graph.Port{port("channel"), port("prior")},
 		Outputs: []graph.Port{port("extrinsic"), port("posterior"), port("code_extrinsic")},
 		Params:  []graph.Param{{Name: "overlap", Type: graph.Int}, {Name: "concatenation"}, {Name: "role"}},
@@ -103,8 +103,8 @@ func moduleType(name string, module func(*graph.Setup) graph.Module) graph.Spec 
 
 func (c checked) run(pieces []int, seen func(in, out int)) error {
 	made := 0
-	c.decoder, c.types = "stamper, role: NAME", []graph.Spec{moduleType("stamper", func(s *graph.Setup) graph.Module {
-		return graph.Module{Gives: []int{1, 1, 2}, Ahead: s.Int("overlap"), Make: c.module(s.Text("role"), &made)}
+	c.decoder, c.types = "stamper, role: NAME", []graph.Spec{moduleType("stamper", func(s *graph.Setup) graph.WindowModule {
+		return graph.WindowModule{Gives: []int{1, 1, 2}, Ahead: s.Int("overlap"), Make: c.module(s.Text("role"), &made)}
 	})}
 	r, err := c.start()
 	if err != nil {

@@ -14,7 +14,7 @@ const (
 )
 
 // A schedule is all that is known of a loop before it runs. It counts in
-// symbols, as [graph.Module] defines them. Once the symbols before t have
+// symbols, as [graph.WindowModule] defines them. Once the symbols before t have
 // arrived, iteration i of a stage gives the step that ends at t - i·lag - delay.
 type schedule struct {
 	stages          []*stage // each after those that feed it, feedback aside
@@ -231,8 +231,8 @@ func (s *schedule) countMemory() error {
 	return nil
 }
 
-func (s *schedule) calls(st *stage) graph.Schedule {
-	return graph.Schedule{
+func (s *schedule) calls(st *stage) graph.WindowSchedule {
+	return graph.WindowSchedule{
 		Streams: st.In[0].Streams, Iterations: s.iterations,
 		Steps: s.step * st.steps, Ahead: st.ahead * st.steps, Lag: s.lag * st.steps,
 	}

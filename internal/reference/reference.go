@@ -78,7 +78,7 @@ func about(spec graph.Spec) string {
 	switch {
 	case len(spec.Inputs) == 0:
 		return spec.About
-	case spec.Streams:
+	case spec.TakesStreams:
 		return spec.About + "\n\nTakes frames or streams."
 	default:
 		return spec.About + "\n\nTakes frames."

@@ -23,7 +23,7 @@ func replayFailures(t *testing.T, flow string, stretch int, vars ...string) (fol
 		t.Fatal(err)
 	}
 	var counted, seen int64
-	for _, frame := range want.Failed {
+	for _, frame := range want.FailedFrames {
 		folder = t.TempDir()
 		result, _, err := replay.Run(t.Context(), plan, runtime.Options{Seed: 3}, frame, folder)
 		if err != nil {

@@ -17,7 +17,7 @@ func Progress(result runtime.Result, shown []string, options runtime.Options) st
 		value, _ := result.Vars.Get(name)
 		parts = append(parts, name+"="+printable(value))
 	}
-	if count := result.Slowest(); count.Frames > 0 {
+	if count := result.FewestErrors(); count.Frames > 0 {
 		parts = append(parts, fmt.Sprintf("%d frames, %d errors, FER %s, %s Mb/s",
 			count.Frames, count.FrameErrors, rate(count.FER(), count.FERInterval), speed(mbps(count, &result))))
 	}
@@ -35,7 +35,7 @@ func timeLeft(result runtime.Result, options runtime.Options) (time.Duration, bo
 			done = max(done, float64(have)/float64(limit))
 		}
 	}
-	share(result.Slowest().FrameErrors*int64(max(options.Shard.Count, 1)), options.Stop.Errors)
+	share(result.FewestErrors().FrameErrors*int64(max(options.Shard.Count, 1)), options.Stop.Errors)
 	share(result.Next, options.Stop.Frames)
 	share(int64(result.Elapsed), int64(options.Stop.Time))
 	left := float64(result.Elapsed) * max(1/done-1, 0)
@@ -49,7 +49,7 @@ func Status(event *zerolog.Event, result runtime.Result, shown []string) {
 		event.Str("vars."+name, value)
 	}
 	event.Float64("seconds", math.Round(10*result.Elapsed.Seconds())/10)
-	if count := result.Slowest(); count.Frames > 0 {
+	if count := result.FewestErrors(); count.Frames > 0 {
 		event.Int64("frames", count.Frames).Int64("frame_errors", count.FrameErrors).Int64("bit_errors", count.BitErrors)
 	}
 	for _, gauge := range result.Gauges {

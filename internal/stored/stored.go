@@ -26,14 +26,14 @@ type Tally struct {
 }
 
 type count struct {
-	Counter     string  `msgpack:"counter"`
-	Iteration   int     `msgpack:"iteration,omitempty"`
-	Frames      int64   `msgpack:"frames"`
-	Bits        int64   `msgpack:"bits"`
-	FrameErrors int64   `msgpack:"frame_errors"`
-	BitErrors   int64   `msgpack:"bit_errors"`
-	Squares     float64 `msgpack:"squares"`
-	Failed      []int64 `msgpack:"failed,omitempty"`
+	Counter          string  `msgpack:"counter"`
+	Iteration        int     `msgpack:"iteration,omitempty"`
+	Frames           int64   `msgpack:"frames"`
+	Bits             int64   `msgpack:"bits"`
+	FrameErrors      int64   `msgpack:"frame_errors"`
+	BitErrors        int64   `msgpack:"bit_errors"`
+	SquaredBitErrors float64 `msgpack:"squares"`
+	FailedFrames     []int64 `msgpack:"failed,omitempty"`
 }
 
 type mean struct {
@@ -60,7 +60,7 @@ func (t Tally) Result() (runtime.Result, error) {
 	r := runtime.Result{Next: t.Next, Elapsed: time.Duration(t.Seconds * float64(time.Second)), StoppedBy: runtime.Reason(t.StoppedBy)}
 	for _, c := range t.Counts {
 		if !slices.IsSorted([]int64{0, c.FrameErrors, c.BitErrors, c.Bits}) || !slices.IsSorted([]int64{c.FrameErrors, c.Frames, c.Bits}) ||
-			!(c.Squares >= 0) || (c.FrameErrors == 0) != (c.BitErrors == 0) {
+			!(c.SquaredBitErrors >= 0) || (c.FrameErrors == 0) != (c.BitErrors == 0) {
 			return r, fmt.Errorf("the counts of %q are impossible", c.Counter)
 		}
 		r.Counts = append(r.Counts, runtime.Count(c))

@@ -50,7 +50,7 @@ func Sink(typ string, sink streams.Sink) graph.Spec {
 
 func outflow(typ string, maker graph.Maker) graph.Spec {
 	return graph.Spec{
-		Type: typ, About: "Gives its input to a go-streams sink.", Sequential: true, Streams: true,
+		Type: typ, About: "Gives its input to a go-streams sink.", Sequential: true, TakesStreams: true,
 		Inputs: []graph.Port{{Name: "in", Kind: anyKind, Help: "Frames, or one stream."}},
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			s.Memory(bridge.Memory(s.Input("in")))

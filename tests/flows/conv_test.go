@@ -77,7 +77,7 @@ func TestConvMeetsTheUnionBound(t *testing.T) {
 		bound += (d - 4) * math.Pow(2, d-5) * math.Erfc(math.Sqrt(d/2*math.Pow(10, 0.55))) / 2
 	}
 	c := flowtest.Count(t, "conv", 20000, "code=7,5", "k=0", "ebn0=5.5")
-	if tolerance := 4 * math.Sqrt(c.Squares) / float64(c.Bits); c.BER() > bound+tolerance || c.BER() < 0.9*bound-tolerance {
+	if tolerance := 4 * math.Sqrt(c.SquaredBitErrors) / float64(c.Bits); c.BER() > bound+tolerance || c.BER() < 0.9*bound-tolerance {
 		t.Errorf("the BER is %.3g ± %.2g, and the bound %.3g", c.BER(), tolerance, bound)
 	}
 }

@@ -16,7 +16,7 @@ func checkBER(t *testing.T, name string, c runtime.Count, want, wantFrames float
 	t.Helper()
 	frames := float64(c.Frames)
 	mean := float64(c.BitErrors) / frames
-	sigma := math.Sqrt((c.Squares/frames-mean*mean)*(1/frames+1/wantFrames)) * frames / float64(c.Bits)
+	sigma := math.Sqrt((c.SquaredBitErrors/frames-mean*mean)*(1/frames+1/wantFrames)) * frames / float64(c.Bits)
 	rounding := math.Pow(10, math.Floor(math.Log10(want))-1) / 2
 	t.Logf("%s: BER %.3g, reference %.3g ± %.2g", name, c.BER(), want, sigma)
 	if math.Abs(c.BER()-want) > 3.5*sigma+rounding {

@@ -22,13 +22,13 @@ var bec = binaryChannel("bec", "Erases each bit with probability p: the binary e
 // binaryChannel hits each bit with probability p. llrs tells what a 0 becomes.
 func binaryChannel(name, about, outHelp, pHelp string, llrs func(p float64) (spared, hit float32)) graph.Spec {
 	return graph.Spec{
-		Type:    name,
-		About:   about,
-		Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the bits sent"}},
-		Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: outHelp}},
-		Params:  []graph.Param{{Name: "p", Type: graph.Float, Required: true, Min: 0, Max: 1, Help: pHelp}},
-		Streams: true,
-		Random:  true,
+		Type:         name,
+		About:        about,
+		Inputs:       []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the bits sent"}},
+		Outputs:      []graph.Port{{Name: "out", Kind: graph.LLRs, Help: outHelp}},
+		Params:       []graph.Param{{Name: "p", Type: graph.Float, Required: true, Min: 0, Max: 1, Help: pHelp}},
+		TakesStreams: true,
+		Random:       true,
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			p, signal := s.Float("p"), s.Input("in")
 			spared, hit := llrs(p)

@@ -28,8 +28,8 @@ func gaussianChannel(name, about string, fades bool) graph.Spec {
 			{Name: "ebn0", Type: graph.Float, Min: -maxDecibels, Max: maxDecibels, Help: "Eb/N0 in dB, at the true rate of the chain upstream"},
 			{Name: "esn0", Type: graph.Float, Min: -maxDecibels, Max: maxDecibels, Help: "Es/N0 in dB, in place of ebn0"},
 		},
-		Streams: true,
-		Random:  true,
+		TakesStreams: true,
+		Random:       true,
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			variance, err := noiseVariance(s)
 			if err != nil {

@@ -26,7 +26,7 @@ Zeros fill up a last symbol. The demapper drops them, and Eb/N0 counts their cos
 		Name: "modulation", Default: "bpsk", Choices: modem.Presets(),
 		Help: "the constellation: Gray mapped, or with -sp by set partitioning, for a demapper in a loop",
 	}},
-	Streams: true,
+	TakesStreams: true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		m, err := modem.Parse(s.Text("modulation"))
 		if err != nil {
@@ -37,7 +37,7 @@ Zeros fill up a last symbol. The demapper drops them, and Eb/N0 counts their cos
 		if in.Streams == 0 {
 			out = in.Stretch(m.Symbols(in.Len), in.Len)
 		}
-		out = out.As(graph.Symbols).With("modulation", m.String()).With(mappedBits, strconv.Itoa(in.Len))
+		out = out.As(graph.Symbols).WithTag("modulation", m.String()).WithTag(mappedBits, strconv.Itoa(in.Len))
 		out.Complex, out.Variance = m.Dimensions() == 2, 0
 		s.SetOutput("out", out)
 		s.Consume("in", m.Bits())
@@ -69,7 +69,7 @@ It uses the gains of faded symbols. With a prior it is a SISO module that can st
 			Help: "the noise's variance in each real dimension, N0/2; by default that of the channel upstream",
 		},
 	},
-	Streams: true,
+	TakesStreams: true,
 	Needs: func(s *graph.Setup) {
 		if m, err := modem.Parse(s.Text("modulation")); err == nil {
 			s.Want("in", m.Symbols(s.Wanted("out")))
@@ -98,7 +98,7 @@ func setUpDemapper(s *graph.Setup) (graph.Maker, error) {
 	if in.Streams == 0 {
 		out = in.Stretch(frameBits(s, m), in.Len)
 	}
-	s.SetOutput("out", out.As(graph.LLRs).With(mappedBits, ""))
+	s.SetOutput("out", out.As(graph.LLRs).WithTag(mappedBits, ""))
 	s.Want("prior", out.Len)
 	s.Consume("prior", m.Bits())
 

@@ -177,7 +177,7 @@ func TestDemuxPartsACodeAndMuxJoinsIt(t *testing.T) {
 		return chain("demux.first -> mux.first; demux.second -> mux.second", "demux turns=1,2,1", "mux turns=121")
 	}
 	check := func(tb rapid.TB, in flowtest.Data) []flowtest.Data {
-		in.Signal = in.Signal.With("code", "133,171,-165")
+		in.Signal = in.Signal.WithTag("code", "133,171,-165")
 		out := run(tb, flow(), "demux", in, "demux.first", "demux.second", "mux")
 		expect(tb, out[0], 1.5, 1, 3, 4, 6, 7, 9)
 		expect(tb, out[1], 3, 2, 5, 8)

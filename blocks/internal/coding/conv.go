@@ -28,9 +28,9 @@ func convEncoder() graph.Spec {
 			{Name: "termination", Default: "zero", Choices: shared.Terminations, Help: "how a frame ends"},
 			lengthParam,
 		},
-		Streams: true,
-		Needs:   func(s *graph.Setup) { s.Want("in", s.Int("length")) },
-		Setup:   setUpConvEncoder,
+		TakesStreams: true,
+		Needs:        func(s *graph.Setup) { s.Want("in", s.Int("length")) },
+		Setup:        setUpConvEncoder,
 	}
 }
 
@@ -43,13 +43,13 @@ func setUpConvEncoder(s *graph.Setup) (graph.Maker, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := recoded(s.Input("in")).With("code", code.String())
+	in := recoded(s.Input("in")).WithTag("code", code.String())
 	if in.Streams > 0 {
 		if termination == trellis.TailBiting {
 			return nil, shared.NoTail(in)
 		}
 		s.Consume("in", code.Inputs())
-		s.SetOutput("out", in.Stretch(code.Outputs(), code.Inputs()).With("termination", trellis.Open.String()))
+		s.SetOutput("out", in.Stretch(code.Outputs(), code.Inputs()).WithTag("termination", trellis.Open.String()))
 		return warnOfConstituent(s.Text("code"), streamEncoder(code)), nil
 	}
 	frame, err := code.Frame(in.Len, termination)
@@ -57,7 +57,7 @@ func setUpConvEncoder(s *graph.Setup) (graph.Maker, error) {
 		return nil, err
 	}
 	s.Want("in", s.Int("length"))
-	s.SetOutput("out", in.Stretch(frame.CodeBits(), in.Len).With("termination", termination.String()))
+	s.SetOutput("out", in.Stretch(frame.CodeBits(), in.Len).WithTag("termination", termination.String()))
 	encode := graph.Stateless(func(c *graph.Call) error { return frame.EncodeBatch(c.Out[0].Bits, c.In[0].Bits) })
 	return warnOfConstituent(s.Text("code"), encode), nil
 }

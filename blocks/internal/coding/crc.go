@@ -38,7 +38,7 @@ func crcAppend() graph.Spec {
 				return nil, blame("crc", err)
 			}
 			in := s.Input("in")
-			s.SetOutput("out", in.Stretch(in.Len+code.Bits(), in.Len).With("crc", s.Text("crc")))
+			s.SetOutput("out", in.Stretch(in.Len+code.Bits(), in.Len).WithTag("crc", s.Text("crc")))
 			return graph.Stateless(func(c *graph.Call) error { return code.AppendBatch(c.Out[0].Bits, c.In[0].Bits) }), nil
 		},
 	}
@@ -68,7 +68,7 @@ func crcCheck() graph.Spec {
 			if in.Len <= code.Bits() {
 				return nil, fmt.Errorf("%v leave no room for a message before a CRC of %d", in, code.Bits())
 			}
-			s.SetOutput("out", in.Stretch(in.Len-code.Bits(), in.Len).With("crc", ""))
+			s.SetOutput("out", in.Stretch(in.Len-code.Bits(), in.Len).WithTag("crc", ""))
 			s.SetOutput("passed", graph.Signal{Kind: graph.Bits, Len: 1})
 			return graph.Stateless(func(c *graph.Call) error {
 				if message := c.Out[0]; message != nil {

@@ -18,7 +18,7 @@ func deinterleaver() graph.Spec {
 
 func permuter(name, about string, inverse bool) graph.Spec {
 	return graph.Spec{
-		Type: name, About: about, Streams: true,
+		Type: name, About: about, TakesStreams: true,
 		Inputs:  []graph.Port{{Name: "in", Kind: shared.AnyKind, Help: "frames of a length that the law allows, or a stream"}},
 		Outputs: []graph.Port{{Name: "out", Kind: shared.AnyKind, Help: "the same values in another order"}},
 		Params: []graph.Param{{
@@ -35,7 +35,7 @@ func permuter(name, about string, inverse bool) graph.Spec {
 			if err != nil {
 				return nil, blame("law", err)
 			}
-			s.SetOutput("out", in.With("law", s.Text("law")))
+			s.SetOutput("out", in.WithTag("law", s.Text("law")))
 			if inverse {
 				pi = interleave.Inverse(pi)
 			}

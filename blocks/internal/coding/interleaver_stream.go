@@ -23,12 +23,12 @@ func setUpStreamPermuter(s *graph.Setup, inverse bool) (graph.Maker, error) {
 		return nil, blame("law", err)
 	}
 	in, fill := s.Input("in"), float32(math.Inf(1))
-	s.SetOutput("out", in.With("law", s.Text("law")))
+	s.SetOutput("out", in.WithTag("law", s.Text("law")))
 	s.Memory(ringBytes(law, in))
 	if inverse {
-		s.Reorders(graph.Law{Offsets: law.InverseOffsets(), Extra: -law.Delay()})
+		s.Reorders(graph.IndexLaw{Offsets: law.InverseOffsets(), Extra: -law.Delay()})
 	} else {
-		s.Reorders(graph.Law{Offsets: law.Offsets(), Extra: law.Delay(), Fill: fill})
+		s.Reorders(graph.IndexLaw{Offsets: law.Offsets(), Extra: law.Delay(), Fill: fill})
 	}
 	if in.Kind == graph.Symbols {
 		fill = 1

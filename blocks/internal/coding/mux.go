@@ -28,8 +28,8 @@ func demux() graph.Spec {
 			{Name: "first", Kind: shared.AnyKind, Help: "the positions whose turn is 1"},
 			{Name: "second", Kind: shared.AnyKind, Help: "those whose turn is 2"},
 		},
-		Params:  []graph.Param{turnsParam},
-		Streams: true,
+		Params:       []graph.Param{turnsParam},
+		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
 			if first, second := s.Wanted("first"), s.Wanted("second"); first > 0 && second > 0 {
 				s.Want("in", first+second)
@@ -43,7 +43,7 @@ func demux() graph.Spec {
 			in := s.Input("in")
 			s.Consume("in", turns[0].Period())
 			for i, port := range constituentPorts {
-				s.SetOutput(port, selected(in, turns[i]).With("code", partOfCode(in, turns[i])))
+				s.SetOutput(port, selected(in, turns[i]).WithTag("code", partOfCode(in, turns[i])))
 			}
 			return gathering(s, sentBy(turns[0]), sentBy(turns[1])), nil
 		},
@@ -58,9 +58,9 @@ func mux() graph.Spec {
 			{Name: "first", Kind: shared.AnyKind, Help: "the positions whose turn is 1"},
 			{Name: "second", Kind: shared.AnyKind, Help: "those whose turn is 2, of the same kind"},
 		},
-		Outputs: []graph.Port{{Name: "out", Kind: shared.AnyKind, Help: "the whole, at the rate of the first input's message"}},
-		Params:  []graph.Param{turnsParam},
-		Streams: true,
+		Outputs:      []graph.Port{{Name: "out", Kind: shared.AnyKind, Help: "the whole, at the rate of the first input's message"}},
+		Params:       []graph.Param{turnsParam},
+		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
 			if turns, err := parseTurns(s.Text("turns")); err == nil {
 				for i, port := range constituentPorts {
@@ -96,7 +96,7 @@ func setUpMux(s *graph.Setup) (graph.Maker, error) {
 	for i, port := range constituentPorts {
 		s.Consume(port, turns[i].Sent(period))
 	}
-	s.SetOutput("out", first.Stretch(n, turns[0].Sent(n)).With("code", ""))
+	s.SetOutput("out", first.Stretch(n, turns[0].Sent(n)).WithTag("code", ""))
 	return scattering(s, sentBy(turns[0]), sentBy(turns[1])), nil
 }
 

@@ -23,10 +23,10 @@ func puncturer() graph.Spec {
 		Type: "puncturer",
 		About: "Leaves out code bits in a repeating pattern, which starts afresh with each frame and runs on through the tail.\n\n" +
 			"The output is tagged with the pattern, so a depuncturer downstream needs none.",
-		Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits | graph.LLRs, Help: "the code bits, or a value for each"}},
-		Outputs: []graph.Port{{Name: "out", Kind: graph.Bits | graph.LLRs, Help: "those that are sent"}},
-		Params:  punctureParams,
-		Streams: true,
+		Inputs:       []graph.Port{{Name: "in", Kind: graph.Bits | graph.LLRs, Help: "the code bits, or a value for each"}},
+		Outputs:      []graph.Port{{Name: "out", Kind: graph.Bits | graph.LLRs, Help: "those that are sent"}},
+		Params:       punctureParams,
+		TakesStreams: true,
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			p, err := newPuncturing(s)
 			if err != nil {
@@ -34,7 +34,7 @@ func puncturer() graph.Spec {
 			}
 			in := s.Input("in")
 			s.Consume("in", p.Period())
-			s.SetOutput("out", p.describe(s, selected(in, p.Pattern)).With("unpunctured", strconv.Itoa(in.Len)))
+			s.SetOutput("out", p.describe(s, selected(in, p.Pattern)).WithTag("unpunctured", strconv.Itoa(in.Len)))
 			return gathering(s, sentBy(p.Pattern)), nil
 		},
 	}
@@ -42,12 +42,12 @@ func puncturer() graph.Spec {
 
 func depuncturer() graph.Spec {
 	return graph.Spec{
-		Type:    "depuncturer",
-		About:   "Puts an erasure, an LLR of 0, wherever the puncturer left out a bit.",
-		Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "a value for each bit that was sent"}},
-		Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "a value for each code bit"}},
-		Params:  punctureParams,
-		Streams: true,
+		Type:         "depuncturer",
+		About:        "Puts an erasure, an LLR of 0, wherever the puncturer left out a bit.",
+		Inputs:       []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "a value for each bit that was sent"}},
+		Outputs:      []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "a value for each code bit"}},
+		Params:       punctureParams,
+		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
 			// Any length will do to let Setup run and say what is wrong.
 			shared.SameLength(s)
@@ -70,7 +70,7 @@ func depuncturer() graph.Spec {
 				out = in.Stretch(n, in.Len)
 			}
 			s.Consume("in", p.Sent(p.Period()))
-			s.SetOutput("out", p.describe(s, out).With("unpunctured", ""))
+			s.SetOutput("out", p.describe(s, out).WithTag("unpunctured", ""))
 			return gathering(s, p.restoring()), nil
 		},
 	}
@@ -114,7 +114,7 @@ func newPuncturing(s *graph.Setup) (puncturing, error) {
 }
 
 func (p puncturing) describe(s *graph.Setup, signal graph.Signal) graph.Signal {
-	return signal.With("pattern", p.String()).With("code", s.Text("code"))
+	return signal.WithTag("pattern", p.String()).WithTag("code", s.Text("code"))
 }
 
 // frameLength returns how long the frames were before puncturing. What arrives

@@ -26,7 +26,7 @@ func blame(param string, err error) error {
 // recoded returns a signal without the tags that described an earlier code.
 func recoded(signal graph.Signal) graph.Signal {
 	for _, param := range turboParams(false) {
-		signal = signal.With(param.Name, "")
+		signal = signal.WithTag(param.Name, "")
 	}
-	return signal.With("pattern", "").With("concatenation", "")
+	return signal.WithTag("pattern", "").WithTag("concatenation", "")
 }

@@ -35,11 +35,11 @@ func turboEncoder() graph.Spec {
 		Type: "turbo_encoder",
 		About: "Encodes frames or streams with a turbo code: two convolutional codes in parallel.\n\n" +
 			"The output is tagged with the whole description, so a turbo_split downstream needs no parameters.",
-		Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the message"}},
-		Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "each step's message and parity bits, then the tails"}},
-		Params:  append(turboParams(false), lengthParam),
-		Streams: true,
-		Needs:   func(s *graph.Setup) { s.Want("in", s.Int("length")) },
+		Inputs:       []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the message"}},
+		Outputs:      []graph.Port{{Name: "out", Kind: graph.Bits, Help: "each step's message and parity bits, then the tails"}},
+		Params:       append(turboParams(false), lengthParam),
+		TakesStreams: true,
+		Needs:        func(s *graph.Setup) { s.Want("in", s.Int("length")) },
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			in := s.Input("in")
 			if in.Streams > 0 {
@@ -67,8 +67,8 @@ func turboSplit() graph.Spec {
 			{Name: "first", Kind: graph.LLRs, Help: "for the first constituent's decoder"},
 			{Name: "second", Kind: graph.LLRs, Help: "for the second's, whose message is interleaved"},
 		},
-		Params:  append(turboParams(true), lengthParam),
-		Streams: true,
+		Params:       append(turboParams(true), lengthParam),
+		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
 			// Any length will do to let Setup run and say what is wrong.
 			codeBits, _ := turboConfig(s.Text).CodeBits(s.Int("length"))
@@ -93,12 +93,12 @@ func setUpTurboSplit(s *graph.Setup) (_ graph.Maker, err error) {
 		return nil, err
 	}
 	s.Want("in", code.CodeBits())
-	part := code.describe(recoded(in), wholeTag).With(wholeTag+"length", strconv.Itoa(k)).
-		With("concatenation", "parallel").With("law", code.law)
+	part := code.describe(recoded(in), wholeTag).WithTag(wholeTag+"length", strconv.Itoa(k)).
+		WithTag("concatenation", "parallel").WithTag("law", code.law)
 	for i, port := range constituentPorts {
 		frame := code.Constituent(i)
 		s.SetOutput(port, part.Stretch(frame.CodeBits(), in.Len).
-			With("code", frame.Code().String()).With("termination", frame.Termination().String()))
+			WithTag("code", frame.Code().String()).WithTag("termination", frame.Termination().String()))
 	}
 	return gathering(s, tabled(code.Layout(0)), tabled(code.Layout(1))), nil
 }
@@ -175,9 +175,9 @@ func newTurbo(s *graph.Setup, param func(name string) string, k int) (_ turboCod
 
 func (c turboCode) describe(signal graph.Signal, prefix string) graph.Signal {
 	for _, param := range turboParams(false) {
-		signal = signal.With(prefix+param.Name, c.param(param.Name))
+		signal = signal.WithTag(prefix+param.Name, c.param(param.Name))
 	}
-	return signal.With(prefix+"interleaver", c.law)
+	return signal.WithTag(prefix+"interleaver", c.law)
 }
 
 // isTurboCodeword tells a turbo code's name in the tag "code" from a

@@ -60,10 +60,10 @@ func setUpStreamTurboSplit(s *graph.Setup) (graph.Maker, error) {
 	}
 	in := s.Input("in")
 	steps, codeBits := code.Period()
-	part := recoded(in).With("termination", trellis.Open.String()).With("concatenation", "parallel").With("law", s.Text("interleaver"))
+	part := recoded(in).WithTag("termination", trellis.Open.String()).WithTag("concatenation", "parallel").WithTag("law", s.Text("interleaver"))
 	for i, port := range constituentPorts {
 		constituent := code.Constituent(i)
-		s.SetOutput(port, part.Stretch(steps*constituent.Outputs(), codeBits).With("code", constituent.String()))
+		s.SetOutput(port, part.Stretch(steps*constituent.Outputs(), codeBits).WithTag("code", constituent.String()))
 	}
 	return func(*graph.Env) (graph.Block, error) {
 		splitter, width := code.NewSplitter(in.Lanes()), in.Lanes()

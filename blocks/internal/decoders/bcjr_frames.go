@@ -31,7 +31,7 @@ func frameBCJR(s *graph.Setup, d decoding, c bcjr.Config) (graph.Maker, error) {
 	s.Memory(decoder.Memory())
 	return func(env *graph.Env) (graph.Block, error) {
 		decoder, err := bcjr.NewDecoder(d.frame, c)
-		return graph.Frames(env, func(in, out []graph.Frame) error {
+		return graph.FrameBlock(env, func(in, out []graph.Frame) error {
 			llrs := frameLLRs(in, out)
 			return decoder.Decode(&llrs)
 		}), err

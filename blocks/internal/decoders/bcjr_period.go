@@ -11,21 +11,21 @@ import (
 
 // windowModule is the decoder as it stands in a loop of streams, where the
 // scheduler chooses the windows.
-func windowModule(s *graph.Setup, d decoding, config bcjr.Config) graph.Module {
+func windowModule(s *graph.Setup, d decoding, config bcjr.Config) graph.WindowModule {
 	if s.Has("overlap") {
 		config.Overlap = s.Int("overlap") // even 0, which a carried β makes useful
 	}
 	carry, limit := s.Text("beta") == "previous", float32(s.Float("clip"))
-	on := func(calls graph.Schedule) siso.StreamConfig {
+	on := func(calls graph.WindowSchedule) siso.StreamConfig {
 		return siso.StreamConfig{
 			Lanes: calls.Streams, MaxLog: config.Algorithm == bcjr.MaxLog, Scale: config.Scale, Parallel: config.Parallel, Carry: carry,
 			Iterations: calls.Iterations, Steps: calls.Steps, Ahead: calls.Ahead, Lag: calls.Lag,
 		}
 	}
-	return graph.Module{
+	return graph.WindowModule{
 		Gives: []int{outExtrinsic: d.code.Inputs(), outPosterior: d.code.Inputs(), outCodeExtrinsic: d.code.Outputs()},
 		Ahead: config.Overlap,
-		Memory: func(calls graph.Schedule) (int64, error) {
+		Memory: func(calls graph.WindowSchedule) (int64, error) {
 			switch {
 			case config.Algorithm != bcjr.MAP && config.Algorithm != bcjr.MaxLog || config.Double:
 				return 0, errors.New("in a loop of streams the algorithm must be map or max-log, at the precision fast")
@@ -34,7 +34,7 @@ func windowModule(s *graph.Setup, d decoding, config bcjr.Config) graph.Module {
 			}
 			return on(calls).Memory(d.code)
 		},
-		Make: func(calls graph.Schedule) (func(*graph.Window) error, error) {
+		Make: func(calls graph.WindowSchedule) (func(*graph.Window) error, error) {
 			decoder, err := siso.NewStream(d.code, on(calls))
 			var llrs trellis.LLRs[float32]
 			return func(w *graph.Window) error {

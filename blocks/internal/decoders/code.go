@@ -58,7 +58,7 @@ func setUpCode(s *graph.Setup, input string) (d decoding, err error) {
 	}
 	// These describe the code that is now undone, not one further out.
 	for _, tag := range []string{"code", "termination", "pattern", "concatenation"} {
-		d.message = d.message.With(tag, "")
+		d.message = d.message.WithTag(tag, "")
 	}
 	return d, nil
 }

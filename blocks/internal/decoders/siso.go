@@ -23,7 +23,7 @@ const (
 // decoder stand in for another. Its setup finds the outputs described.
 func sisoSpec(typ, about string, params []graph.Param, setup func(*graph.Setup, decoding) (graph.Maker, error)) graph.Spec {
 	return graph.Spec{
-		Type: typ, About: about, Streams: true,
+		Type: typ, About: about, TakesStreams: true,
 		Inputs: []graph.Port{
 			{Name: "channel", Kind: graph.LLRs, Help: "what is known of each code bit; 0 where it was punctured"},
 			{Name: "prior", Kind: graph.LLRs, Optional: true, Help: "what is known of each message bit beforehand"},
@@ -55,7 +55,7 @@ func sisoSpec(typ, about string, params []graph.Param, setup func(*graph.Setup, 
 	}
 }
 
-// frameLLRs returns the ports of a SISO decoder that works through graph.Frames.
+// frameLLRs returns the ports of a SISO decoder that works through graph.FrameBlock.
 func frameLLRs(in, out []graph.Frame) trellis.LLRs[float32] {
 	return trellis.LLRs[float32]{
 		Channel: in[inChannel].Floats, Prior: in[inPrior].Floats,

@@ -17,8 +17,8 @@ var viterbiSpec = graph.Spec{
 	Type: "viterbi",
 	About: "Finds the most likely message of a convolutional code.\n\n" +
 		"The input may have any amplitude. docs/viterbi.md gives the precision, the delay on a stream and the limits.",
-	Streams: true,
-	Inputs:  []graph.Port{{Name: "channel", Kind: graph.LLRs, Help: "what is known of each code bit; 0 where it was punctured"}},
+	TakesStreams: true,
+	Inputs:       []graph.Port{{Name: "channel", Kind: graph.LLRs, Help: "what is known of each code bit; 0 where it was punctured"}},
 	Outputs: []graph.Port{
 		{Name: "bits", Kind: graph.Bits, Help: "the message"},
 		{Name: "posterior", Kind: graph.LLRs, Help: "the message as +1 for a 0 and -1 for a 1, to stand in for a soft decoder's output; it tells no reliability"},

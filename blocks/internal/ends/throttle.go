@@ -11,11 +11,11 @@ var throttle = graph.Spec{
 	Type: "throttle",
 	About: "Passes data on no faster than a rate, to replay a file as if it were live.\n\n" +
 		"A stream leaves in pieces of 20 ms, and a batch of frames when its last is due. Time lost to a slow neighbour is not made up in a burst.",
-	Inputs:     []graph.Port{{Name: "in", Kind: shared.AnyKind, Help: "frames or a stream"}},
-	Outputs:    []graph.Port{{Name: "out", Kind: shared.AnyKind, Help: "the same, later"}},
-	Params:     []graph.Param{{Name: "rate", Type: graph.Float, Required: true, Max: 1e15, Help: "bits, symbols or LLRs a second; 0 for no limit"}},
-	Streams:    true,
-	Sequential: true,
+	Inputs:       []graph.Port{{Name: "in", Kind: shared.AnyKind, Help: "frames or a stream"}},
+	Outputs:      []graph.Port{{Name: "out", Kind: shared.AnyKind, Help: "the same, later"}},
+	Params:       []graph.Param{{Name: "rate", Type: graph.Float, Required: true, Max: 1e15, Help: "bits, symbols or LLRs a second; 0 for no limit"}},
+	TakesStreams: true,
+	Sequential:   true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		s.AllowFixed()
 		rate := s.Float("rate")

@@ -17,11 +17,11 @@ var write = graph.Spec{
 	Type: "write",
 	About: "Writes bits, symbols or LLRs to a file, a pipe or a socket.\n\n" +
 		"An existing file is replaced only once there is data for it, or the run has ended well.",
-	Inputs:     []graph.Port{{Name: "in", Kind: shared.AnyKind, Help: "frames, or one stream"}},
-	Params:     softParams,
-	Streams:    true,
-	Sequential: true,
-	Setup:      setUpWriter,
+	Inputs:       []graph.Port{{Name: "in", Kind: shared.AnyKind, Help: "frames, or one stream"}},
+	Params:       softParams,
+	TakesStreams: true,
+	Sequential:   true,
+	Setup:        setUpWriter,
 }
 
 func setUpWriter(s *graph.Setup) (graph.Maker, error) {

@@ -13,9 +13,9 @@ var errorCounter = graph.Spec{
 		{Name: "sent", Kind: graph.Bits, Help: "the true bits"},
 		{Name: "decoded", Kind: graph.Bits, Help: "the decisions"},
 	},
-	Params:  []graph.Param{everyIterationParam("off"), stretchParam},
-	Streams: true,
-	Meter:   graph.Counter,
+	Params:       []graph.Param{everyIterationParam("off"), stretchParam},
+	TakesStreams: true,
+	Meter:        graph.Counter,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		s.Want("decoded", s.Input("sent").Len)
 		if s.Bool("every_iteration") {

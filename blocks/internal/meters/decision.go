@@ -6,11 +6,11 @@ import (
 )
 
 var hardDecision = graph.Spec{
-	Type:    "hard_decision",
-	About:   "Decides bits: an LLR of 0 or less gives 1.",
-	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "what is known of each bit"}},
-	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the likelier value of each"}},
-	Streams: true,
+	Type:         "hard_decision",
+	About:        "Decides bits: an LLR of 0 or less gives 1.",
+	Inputs:       []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "what is known of each bit"}},
+	Outputs:      []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the likelier value of each"}},
+	TakesStreams: true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		s.AllowFixed()
 		return newDecider, nil

@@ -44,7 +44,7 @@ func TestStretchesCountAsFrames(t *testing.T) {
 		{flowtest.Stream(graph.LLRs, llrs[:1], llrs[1:8], llrs[8:]), flowtest.Stream(graph.Bits, zeros)},
 	} {
 		result, err := measure(t, in[0], in[1])
-		if c := result.Counts[0]; err != nil || c.Frames != 3 || c.Bits != 9 || c.Squares != 5 || !slices.Equal(c.Failed, []int64{0, 2}) || result.Means[0].Value() != 5 {
+		if c := result.Counts[0]; err != nil || c.Frames != 3 || c.Bits != 9 || c.SquaredBitErrors != 5 || !slices.Equal(c.FailedFrames, []int64{0, 2}) || result.Means[0].Value() != 5 {
 			t.Errorf("%v: %+v, %v", in[0].Signal, result, err)
 		}
 	}

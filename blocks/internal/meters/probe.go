@@ -11,10 +11,10 @@ var probe = graph.Spec{
 	Type: "probe",
 	About: "Reports the mean magnitude of the LLRs on an edge.\n\n" +
 		"On a decoder's posterior it gives the mean |L|, and on its extrinsic output the mean |extrinsic|.",
-	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "the values to measure"}},
-	Params:  []graph.Param{everyIterationParam("on"), stretchParam},
-	Streams: true,
-	Meter:   graph.Probe,
+	Inputs:       []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "the values to measure"}},
+	Params:       []graph.Param{everyIterationParam("on"), stretchParam},
+	TakesStreams: true,
+	Meter:        graph.Probe,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		s.AllowFixed()
 		if s.Bool("every_iteration") && s.Input("in").Streams == 0 {

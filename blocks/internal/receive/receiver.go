@@ -24,8 +24,8 @@ var receiverSpec = graph.Spec{
 		{Name: "pattern", Inherit: true, Default: "none", Help: "the puncturing, as for the puncturer"},
 		{Name: "window", Type: graph.Int, Default: "0", Help: "the values judged at a time; more lock on a weaker signal, fewer on a shorter burst; 0 suits the rate"},
 	},
-	Streams: true,
-	Setup:   setUpReceiver,
+	TakesStreams: true,
+	Setup:        setUpReceiver,
 }
 
 func setUpReceiver(s *graph.Setup) (graph.Maker, error) {
@@ -53,7 +53,7 @@ func setUpReceiver(s *graph.Setup) (graph.Maker, error) {
 	// A search holds up to four windows in each lane, and each of two decoders some 1200 steps.
 	s.Memory(int64(config.Window*code.Outputs())*4*4*graph.Lanes + int64(code.States())*2*1200*4)
 	out := in.As(graph.Bits).Stretch(pattern.Period()*code.Inputs(), pattern.Sent(pattern.Period())*code.Outputs())
-	s.SetOutput("out", out.Untagged().With("masks", strings.Join(masks, ",")))
+	s.SetOutput("out", out.Untagged().WithTag("masks", strings.Join(masks, ",")))
 	return func(env *graph.Env) (graph.Block, error) { return newReceiverBlock(env, code, config) }, nil
 }
 

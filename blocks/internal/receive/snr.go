@@ -20,8 +20,8 @@ var snrEstimator = graph.Spec{
 		{Name: "window", Type: graph.Int, Default: "8192", Min: 16, Max: 1 << 20, Help: "the values of a stream that share an estimate, and wait for it"},
 		enabledParam,
 	},
-	Streams: true,
-	Needs:   shared.SameLength,
+	TakesStreams: true,
+	Needs:        shared.SameLength,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		if !s.Bool("enabled") {
 			return graph.Stateless(func(c *graph.Call) error {

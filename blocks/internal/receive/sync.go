@@ -27,8 +27,8 @@ var frameSync = graph.Spec{
 		{Name: "flywheel", Type: graph.Int, Default: "3", Max: 64, Help: "how many markers in a row may be missing"},
 		{Name: "masks", Inherit: true, Default: "0,1", Help: "the repeating sequences of which one may have been added to the bits; 0,1 is either polarity"},
 	},
-	Streams: true,
-	Setup:   setUpFrameSync,
+	TakesStreams: true,
+	Setup:        setUpFrameSync,
 }
 
 func setUpFrameSync(s *graph.Setup) (graph.Maker, error) {
@@ -50,7 +50,7 @@ func setUpFrameSync(s *graph.Setup) (graph.Maker, error) {
 	if _, err := framing.NewSync(config); err != nil {
 		return nil, err
 	}
-	out := in.Stretch(config.Length, config.Length+len(marker)).With("masks", "")
+	out := in.Stretch(config.Length, config.Length+len(marker)).WithTag("masks", "")
 	out.Streams, out.Len = 0, config.Length
 	s.SetOutput("out", out)
 	s.Memory(4 * int64(config.Flywheel+2) * int64(config.Length))

@@ -14,8 +14,8 @@ var addLLRs = graph.Spec{
 		{Name: "first", Kind: graph.LLRs, Help: "one look"},
 		{Name: "second", Kind: graph.LLRs, Optional: true, Help: "the other; a feedback edge goes here"},
 	},
-	Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "the sum"}},
-	Streams: true,
+	Outputs:      []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "the sum"}},
+	TakesStreams: true,
 	Needs: func(s *graph.Setup) {
 		s.Want("first", s.Wanted("out"))
 		s.Want("second", s.Wanted("out"))

@@ -32,9 +32,9 @@ var softEncoder = graph.Spec{
 			Help: "approximates with a correction table of so many entries, 0 giving max-log or sign times minimum; without it the encoder is exact",
 		},
 	},
-	Streams: true,
-	Needs:   func(s *graph.Setup) { s.Want("in", s.Int("length")) },
-	Setup:   setUpEncoder,
+	TakesStreams: true,
+	Needs:        func(s *graph.Setup) { s.Want("in", s.Int("length")) },
+	Setup:        setUpEncoder,
 }
 
 // encoding is what a soft_encoder's parameters say.
@@ -59,7 +59,7 @@ func setUpEncoder(s *graph.Setup) (graph.Maker, error) {
 	if s.Has("table_size") {
 		e.options = append(e.options, softenc.Table(s.Int("table_size")))
 	}
-	in := s.Input("in").Untagged().With("code", code.String())
+	in := s.Input("in").Untagged().WithTag("code", code.String())
 	if in.Streams > 0 {
 		return e.streams(s, in)
 	}
@@ -79,7 +79,7 @@ func (e encoding) frames(s *graph.Setup, in graph.Signal) (graph.Maker, error) {
 	if _, err := softenc.NewEncoder(frame, e.algorithm, e.options...); err != nil {
 		return nil, err
 	}
-	out := in.Stretch(frame.CodeBits(), in.Len).With("termination", e.termination.String())
+	out := in.Stretch(frame.CodeBits(), in.Len).WithTag("termination", e.termination.String())
 	s.Want("in", s.Int("length"))
 	s.SetOutput("out", out)
 	memory := widenerBytes(in, out) + e.trellisBytes()
@@ -108,7 +108,7 @@ func (e encoding) streams(s *graph.Setup, in graph.Signal) (graph.Maker, error) 
 	}
 	s.Memory(int64(in.Streams) * e.trellisBytes())
 	s.Consume("in", e.code.Inputs())
-	s.SetOutput("out", in.Stretch(e.code.Outputs(), e.code.Inputs()).With("termination", trellis.Open.String()))
+	s.SetOutput("out", in.Stretch(e.code.Outputs(), e.code.Inputs()).WithTag("termination", trellis.Open.String()))
 	return func(*graph.Env) (graph.Block, error) {
 		b := &streamEncoder{code: e.code, widener: widener{ops: lanes.New()}}
 		for range in.Streams {

@@ -19,7 +19,7 @@ var softMapper = graph.Spec{
 	},
 	Needs: func(s *graph.Setup) { s.Want("in", s.Wanted("out")) },
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
-		symbols := s.Input("in").As(graph.Symbols).With("modulation", "bpsk")
+		symbols := s.Input("in").As(graph.Symbols).WithTag("modulation", "bpsk")
 		symbols.Variance = 0
 		s.SetOutput("out", symbols)
 		s.SetOutput("reliability", graph.Signal{Kind: graph.Symbols, Len: 1})
