@@ -140,17 +140,19 @@ func (j *Journal) Resume(run sweep.Runner) sweep.Runner {
 		}
 		options.From = p.Result
 		show, saved := options.Progress, time.Now()
-		options.Progress = func(result runtime.Result) (err error) {
+		var checkpointErr error
+		options.Progress = func(result runtime.Result) error {
 			if time.Since(saved) >= checkpointPeriod {
-				saved, err = time.Now(), j.save(p, result)
+				saved, checkpointErr = time.Now(), j.save(p, result)
 			}
-			if err != nil || show == nil {
-				return err
+			if checkpointErr != nil || show == nil {
+				return checkpointErr
 			}
 			return show(result)
 		}
 		result, err := run(ctx, plan, options)
-		if saveErr := j.save(p, result); saveErr != nil && (err == nil || err.Error() != saveErr.Error()) {
+		reported := checkpointErr != nil && errors.Is(err, checkpointErr)
+		if saveErr := j.save(p, result); saveErr != nil && !reported {
 			err = errors.Join(err, saveErr)
 		}
 		return result, err

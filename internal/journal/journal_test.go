@@ -2,17 +2,22 @@ package journal
 
 import (
 	"bytes"
+	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/sweep"
+	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/runtime"
 )
 
@@ -78,6 +83,24 @@ func TestFilesOfTheFirstRelease(t *testing.T) {
 		if got, _, err := resume(t, content, fixture(t, ".yaml")); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("from %d bytes: %v, %+v", len(content), err, got)
 		}
+	}
+}
+
+func TestAFailedWriteIsReportedOnce(t *testing.T) {
+	for _, runsFor := range []time.Duration{0, checkpointPeriod} { // it fails at the end, or at a checkpoint too
+		synctest.Test(t, func(t *testing.T) {
+			source := fixture(t, ".yaml")
+			s := &sweep.Sweep{Flow: testkit.Must(graph.Parse("flow", source)), Registry: blocks.Registry(), Points: []graph.Vars{nil}, Options: runtime.Options{Log: silent}}
+			j := testkit.Must(Open(filepath.Join(t.TempDir(), "journal"), s, source, nil))
+			_, err := j.Resume(func(_ context.Context, _ *graph.Plan, options runtime.Options) (runtime.Result, error) {
+				testkit.Must(0, j.Close())
+				time.Sleep(runsFor)
+				return runtime.Result{Next: 2}, options.Progress(runtime.Result{Next: 1})
+			})(t.Context(), testkit.Must(s.Plan(0)), s.Options)
+			if !errors.Is(err, os.ErrClosed) || strings.Contains(err.Error(), "\n") {
+				t.Errorf("after %v: %v", runsFor, err)
+			}
+		})
 	}
 }
 

@@ -16,29 +16,6 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// The exit statuses.
-const (
-	exitDone        = 0
-	exitFailed      = 1
-	exitWrongCall   = 2
-	exitInterrupted = 130
-)
-
-var errInterrupted = errors.New("interrupted")
-
-// A failure is an error that arose while work was being done. Any other is a
-// mistake in the call or the flow file.
-type failure struct{ error }
-
-func (f failure) Unwrap() error { return f.error }
-
-func failed(err error) error {
-	if err == nil {
-		return nil
-	}
-	return failure{err}
-}
-
 // An app is what all the commands share.
 type app struct {
 	registry graph.Registry
@@ -62,7 +39,7 @@ func Main(registry graph.Registry) int {
 	switch {
 	case err == nil:
 		return exitDone
-	case err.Error() == errInterrupted.Error():
+	case onlyInterrupted(err):
 	case errors.As(err, &problems):
 		fmt.Fprintln(os.Stderr, err)
 		return exitWrongCall
