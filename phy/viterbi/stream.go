@@ -69,9 +69,9 @@ func (s *Stream) Flush(bits []byte) []byte {
 // Reset drops what the decoder holds and starts a new stream.
 func (s *Stream) Reset() { s.reset() }
 
-// Delay returns the largest number of message bits by which the output lags.
+// Delay returns the largest number of steps that are in and not yet out.
 // Bits leave a block at a time, of 512 steps unless the depth is above 256.
-func (s *Stream) Delay() int { return (s.fewest()*s.block + s.depth) * s.inputs }
+func (s *Stream) Delay() int { return s.fewest()*s.block + s.depth - 1 }
 
 func (s *Stream) fewest() (blocks int) {
 	if s.config.Gather {

@@ -72,19 +72,25 @@ func TestCutsLanesAndInstructionSetsChangeNothing(t *testing.T) {
 	}
 }
 
-func TestDelayIsKept(t *testing.T) {
-	f := oracle.Frame("ccsds", 40000, trellis.Open)
-	message, llrs := transmit(rand.New(rand.NewPCG(7, 8)), f, 0.3)
-	for _, gather := range []bool{false, true} {
-		s := testkit.Must(viterbi.NewStream(f.Code(), viterbi.StreamConfig{Gather: gather}))
-		var bits []byte
-		for step := range message {
-			if bits = testkit.Must(s.Decode(bits, llrs[2*step:][:2])); step+1-len(bits) > s.Delay() {
-				t.Fatalf("%d bits after step %d, with a stated delay of %d", len(bits), step, s.Delay())
+func TestDelayIsKeptAndReached(t *testing.T) {
+	const steps = 40000
+	for _, code := range []string{"ccsds", "23,35,0;0,5,13"} {
+		c := testkit.Must(trellis.Parse(code))
+		message, llrs := transmit(rand.New(rand.NewPCG(7, 8)), oracle.Frame(code, steps*c.Inputs(), trellis.Open), 0.3)
+		for _, gather := range []bool{false, true} {
+			s := testkit.Must(viterbi.NewStream(c, viterbi.StreamConfig{Gather: gather}))
+			var bits []byte
+			longest := 0
+			for step := range steps {
+				bits = testkit.Must(s.Decode(bits, llrs[step*c.Outputs():][:c.Outputs()]))
+				longest = max(longest, step+1-len(bits)/c.Inputs())
 			}
-		}
-		if !slices.Equal(s.Flush(bits), message) {
-			t.Errorf("wrong bits with Gather %v", gather)
+			if longest != s.Delay() {
+				t.Errorf("%s: up to %d steps were held, with a stated delay of %d", code, longest, s.Delay())
+			}
+			if !slices.Equal(s.Flush(bits), message) {
+				t.Errorf("%s: wrong bits with Gather %v", code, gather)
+			}
 		}
 	}
 }
