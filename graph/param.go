@@ -40,6 +40,10 @@ type Param struct {
 	Min, Max float64
 	// Choices, if any, are the texts allowed, in any letter case.
 	Choices []string
+	// Canonical, if set, turns all the spellings of a text into one, which Setup
+	// then gets. Stored results and random numbers follow that spelling, so it
+	// must stay the same for good. It leaves all complaints to Setup.
+	Canonical func(text string) string
 }
 
 // A value is a parameter's checked value.
@@ -59,6 +63,9 @@ func (p *Param) parse(text string) (value, error) {
 	case Bool:
 		on, err := words.Bool(text)
 		return value{text: strconv.FormatBool(on)}, err
+	}
+	if p.Canonical != nil {
+		text = p.Canonical(text)
 	}
 	if len(p.Choices) == 0 {
 		return value{text: text}, nil

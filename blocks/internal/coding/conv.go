@@ -24,7 +24,7 @@ func convEncoder() graph.Spec {
 		Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the message"}},
 		Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the code bits, step after step"}},
 		Params: []graph.Param{
-			{Name: "code", Required: true, Inherit: true, Help: shared.CodeHelp},
+			{Name: "code", Required: true, Inherit: true, Canonical: shared.CanonicalCode, Help: shared.CodeHelp},
 			{Name: "termination", Default: "zero", Choices: shared.Terminations, Help: "how a frame ends"},
 			lengthParam,
 		},

@@ -22,7 +22,7 @@ func permuter(name, about string, inverse bool) graph.Spec {
 		Inputs:  []graph.Port{{Name: "in", Kind: shared.AnyKind, Help: "frames of a length that the law allows, or a stream"}},
 		Outputs: []graph.Port{{Name: "out", Kind: shared.AnyKind, Help: "the same values in another order"}},
 		Params: []graph.Param{{
-			Name: "law", Required: true, Inherit: true,
+			Name: "law", Required: true, Inherit: true, Canonical: canonicalLaw,
 			Help: "qpp, umts, ccsds, block[:ROWS], rotated[:ROWS], random[:SEED], s-random[:SPREAD[:SEED]] or file:PATH; " + streamLaws,
 		}},
 		Needs: shared.SameLength,

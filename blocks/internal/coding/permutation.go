@@ -13,8 +13,7 @@ import (
 // permutation returns the table of a law or of file:PATH. It may be shared, and
 // must not be changed.
 func permutation(s *graph.Setup, law string, n int) ([]int32, error) {
-	if name, path, _ := strings.Cut(law, ":"); strings.EqualFold(strings.TrimSpace(name), "file") {
-		path = strings.TrimSpace(path)
+	if path, ok := tablePath(law); ok {
 		s.Reads(path)
 		return readTable(path, n)
 	}
@@ -22,6 +21,18 @@ func permutation(s *graph.Setup, law string, n int) ([]int32, error) {
 		return nil, fmt.Errorf("%w; for a table write file:PATH", err)
 	}
 	return recentTables.get(law, n)
+}
+
+func tablePath(law string) (path string, ok bool) {
+	name, path, _ := strings.Cut(law, ":")
+	return strings.TrimSpace(path), strings.EqualFold(strings.TrimSpace(name), "file")
+}
+
+func canonicalLaw(law string) string {
+	if path, ok := tablePath(law); ok {
+		return "file:" + path
+	}
+	return strings.ToLower(law)
 }
 
 // An S-random table is found by search, and every block of every sweep point

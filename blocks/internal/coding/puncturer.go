@@ -12,10 +12,10 @@ import (
 
 var punctureParams = []graph.Param{
 	{
-		Name: "pattern", Inherit: true, Default: "none",
+		Name: "pattern", Inherit: true, Default: "none", Canonical: strings.ToLower,
 		Help: "a row of 1 (sent) and 0 for each output of the code, such as 101,110; none; or 2/3, 3/4, 5/6 or 7/8 for the codes 171,133 and 133,171",
 	},
-	{Name: "code", Inherit: true, Help: "the convolutional code, to check the pattern against and to give a rate its meaning"},
+	{Name: "code", Inherit: true, Canonical: shared.CanonicalCode, Help: "the convolutional code, to check the pattern against and to give a rate its meaning"},
 }
 
 func puncturer() graph.Spec {

@@ -14,9 +14,9 @@ import (
 // turboParams describe a turbo code. The encoder passes them on as tags.
 func turboParams(inherit bool) []graph.Param {
 	params := []graph.Param{
-		{Name: "code", Default: "lte", Help: "lte, umts or ccsds, or the first constituent's polynomials, such as 1,5/7"},
-		{Name: "second_code", Help: "the second constituent, if it differs from the first"},
-		{Name: "interleaver", Help: "a law as for the interleaver block; by default the standard's, or else s-random"},
+		{Name: "code", Default: "lte", Canonical: shared.CanonicalCode, Help: "lte, umts or ccsds, or the first constituent's polynomials, such as 1,5/7"},
+		{Name: "second_code", Canonical: shared.CanonicalCode, Help: "the second constituent, if it differs from the first"},
+		{Name: "interleaver", Canonical: canonicalLaw, Help: "a law as for the interleaver block; by default the standard's, or else s-random"},
 		{Name: "termination", Default: "zero", Choices: shared.Terminations, Help: "how the constituents end"},
 		{Name: "second_termination", Choices: shared.Terminations, Help: "how the second ends, if it differs from the first"},
 		{Name: "rate", Help: "without the tails: 1/2, 1/3, 1/4 or 1/6 for ccsds; 1/2 sends the parities of any code of rate 1/3 in turn"},

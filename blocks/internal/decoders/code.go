@@ -12,7 +12,7 @@ import (
 // codeParams are what any decoder must know of its input. See setUpCode.
 func codeParams() []graph.Param {
 	return []graph.Param{
-		{Name: "code", Inherit: true, Required: true, Help: shared.CodeHelp},
+		{Name: "code", Inherit: true, Required: true, Canonical: shared.CanonicalCode, Help: shared.CodeHelp},
 		{
 			Name: "termination", Inherit: true, Default: "zero", Choices: shared.Terminations,
 			Help: "how a frame ends; a stream starts in state 0 and ends anywhere",

@@ -20,7 +20,7 @@ var softEncoder = graph.Spec{
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "what is known of each message bit"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "what follows for each code bit; ±Inf if it is certain"}},
 	Params: []graph.Param{
-		{Name: "code", Required: true, Help: shared.CodeHelp},
+		{Name: "code", Required: true, Canonical: shared.CanonicalCode, Help: shared.CodeHelp},
 		{Name: "termination", Default: "zero", Choices: shared.Terminations, Help: "how a frame ends"},
 		{Name: "length", Type: graph.Int, Max: 1 << 24, Help: "the LLRs of a message, which a file's reader upstream then learns; 0 takes what arrives"},
 		{

@@ -1,0 +1,18 @@
+package shared
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/softflow-fec/softflow/phy/trellis"
+)
+
+// CanonicalCode is the [graph.Param.Canonical] of a code. A preset stays a name,
+// since to a turbo code it says more than its polynomials.
+func CanonicalCode(text string) string {
+	text = strings.ToLower(text)
+	if code, err := trellis.Parse(text); err == nil && !slices.Contains(trellis.Presets(), text) {
+		return code.String()
+	}
+	return text
+}
