@@ -157,3 +157,14 @@ func TestFastSourceWaits(t *testing.T) {
 		t.Errorf("the sources gave %d and %d, and one led by %d", fast, slow, lead)
 	}
 }
+
+func TestAMeterFollowsOneStreamToItsEnd(t *testing.T) {
+	const stretches = 1000
+	var got flowtest.Data
+	flow := parse(t, "blocks: {x: feed, probe: {type: probe, stretch: 2}, out: keep}\nedges: [x -> probe, x -> out]")
+	feed := flowtest.Feed("feed", flowtest.Stream(graph.LLRs, slices.Collect(slices.Chunk(ramp(2*stretches, 1), 14))...))
+	result := run(t, new(toys).compile(t, flow, feed, flowtest.Capture("keep", &got)), runtime.Options{})
+	if mean := result.Means[0]; mean.Frames != stretches || mean.Value() != stretches-0.5 || len(got.Floats()) != 2*stretches {
+		t.Errorf("%+v, and %d values were written", mean, len(got.Floats()))
+	}
+}

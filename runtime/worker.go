@@ -135,7 +135,7 @@ func (w *worker) followStreams(head message) {
 		}
 		for i, series := range t.readings {
 			t.readings[i] = series[:copy(series, series[min(ready, len(series)):])]
-			if needed := compiled.StretchesPerJob - int(w.report.part) + max(warmUp, 0); len(t.readings[i]) > needed {
+			if needed := compiled.StretchesPerJob - int(w.report.part) + max(warmUp, 0); w.run.mode == segments && len(t.readings[i]) > needed {
 				t.readings[i] = series[:needed] // a meter of shorter stretches runs ahead
 			}
 		}
