@@ -89,13 +89,16 @@ func (c *compiler) prune() {
 	if len(ends) == 0 {
 		c.problems.add(place{file: c.Name}, "the flow has no end, so it would do nothing; add a counter or a writer")
 	}
-	live := upstream(ends...)
-	for _, e := range c.feedbackEdges() {
-		if until := e.feedback.until.block; live[e.to] && until != nil {
-			ends = append(ends, until)
+	// A loop's test is an end too, and may itself need another loop.
+	var live blockSet
+	for known := 0; known < len(ends); {
+		live, known = upstream(ends...), len(ends)
+		for _, e := range c.feedbackEdges() {
+			if until := e.feedback.until.block; live[e.to] && until != nil && !live[until] {
+				ends = append(ends, until)
+			}
 		}
 	}
-	live = upstream(ends...)
 	c.blocks = slices.DeleteFunc(c.blocks, func(b *block) bool { return !live[b] })
 	for _, b := range c.blocks {
 		b.readers = slices.DeleteFunc(b.readers, func(e *edge) bool { return !live[e.to] })

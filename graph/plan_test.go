@@ -133,3 +133,15 @@ func TestParseAxis(t *testing.T) {
 		}
 	}
 }
+
+func TestALoopThatOnlyFeedsATestKeepsItsOwn(t *testing.T) {
+	plan := mustCompile(t, `version: 1
+blocks: {src: source, inner: siso, settled: test, outer: siso, check: test, out: sink}
+edges: [src -> inner, inner.posterior -> settled, inner.posterior -> check.also, src -> outer, outer.posterior -> check, outer.posterior -> out]
+feedback:
+  - {edge: inner.extrinsic -> inner.prior, iterations: 2, until: settled}
+  - {edge: outer.extrinsic -> outer.prior, iterations: 2, until: check}`)
+	if got, want := outline(plan), "src inner* settled* outer* check* out"; got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+}
