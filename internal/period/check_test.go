@@ -14,6 +14,13 @@ import (
 func TestWrongLoopsAreRefused(t *testing.T) {
 	right := loop{shape: decodersFirst, decoder: "bcjr, code: lte", n: 3, b: 1, w: 3, iterations: 2, periods: 1}.text()
 	faulty := moduleType("faulty", func(*graph.Setup) graph.WindowModule { return graph.WindowModule{Gives: []int{1}} })
+	panicking := moduleType("panicking", func(*graph.Setup) graph.WindowModule {
+		return graph.WindowModule{
+			Gives:  []int{1, 1, 2},
+			Make:   func(graph.WindowSchedule) (func(*graph.Window) error, error) { return nil, errors.New("not made") },
+			Memory: func(graph.WindowSchedule) (int64, error) { panic("no") },
+		}
+	})
 	for hint, edits := range map[string][]string{
 		"loop.yaml:7: rho: the loop does not restore the order": {"rho: {type: deinterleaver, law: 'convolutional:3:1", "rho: {type: deinterleaver, law: 'convolutional:3:2"},
 		"through pi, position":                            {"edge: rho ->", "edge: b.extrinsic ->"},
@@ -30,10 +37,11 @@ func TestWrongLoopsAreRefused(t *testing.T) {
 		"must be map or max-log":        {"b: {type: bcjr,", "b: {type: bcjr, algorithm: log-map,"},
 		"leave out window and schedule": {"b: {type: bcjr,", "b: {type: bcjr, window: 9,"},
 		"needs a Make":                  {"b: {type: bcjr, code: lte", "b: {type: faulty"},
+		"b: its module panicked: no":    {"b: {type: bcjr, code: lte", "b: {type: panicking"},
 		"its loop would take":           {":3:1:", ":1000:4:", "iterations: 2", "iterations: 1000"},
 		"take fewer periods":            {":3:1:", ":1000:1:", "periods: 1", "periods: 20000"},
 	} {
-		plan, err := compile(strings.NewReplacer(edits...).Replace(right), 1, faulty)
+		plan, err := compile(strings.NewReplacer(edits...).Replace(right), 1, faulty, panicking)
 		if err != nil {
 			t.Fatal(hint, err)
 		}

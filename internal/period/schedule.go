@@ -1,6 +1,7 @@
 package period
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
@@ -217,7 +218,7 @@ func (s *schedule) countMemory() error {
 			s.moduleBytes += bytes(w, s.step)
 		}
 		if st.Module.Memory != nil {
-			own, err := st.Module.Memory(s.calls(st))
+			own, err := s.memoryOf(st)
 			if err != nil {
 				return st.errorf("%v", err)
 			}
@@ -229,6 +230,16 @@ func (s *schedule) countMemory() error {
 			words.Size(all), words.Size(maxMemory))
 	}
 	return nil
+}
+
+// memoryOf runs a block type's own code, whose panic must not end the program.
+func (s *schedule) memoryOf(st *stage) (bytes int64, err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("its module panicked: %v", r)
+		}
+	}()
+	return st.Module.Memory(s.calls(st))
 }
 
 func (s *schedule) calls(st *stage) graph.WindowSchedule {
