@@ -28,14 +28,14 @@ func (w *wiring) readFeedback(decl feedbackDecl) *feedback {
 		} else if err != nil {
 			w.problems.add(g.at, "feedback: iterations%s: %v", g.origin(), err)
 		}
-		fb.iterations = int(v.number)
+		fb.iterations = int(v.whole)
 	}
 	if g, ok := w.expand(decl.periods, "feedback"); ok && g.value != "" {
 		v, err := periodsParam.parse(g.value)
 		if err != nil {
 			w.problems.add(g.at, "feedback: periods%s: %v", g.origin(), err)
 		}
-		fb.periods = int(v.number)
+		fb.periods = int(v.whole)
 	}
 	until, ok := w.expand(decl.until, "feedback")
 	if ok && until.value != "" {

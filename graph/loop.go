@@ -35,8 +35,23 @@ func (c *compiler) findLoops() {
 		}
 	}
 	for _, loop := range c.loops {
+		if e := closing[loop]; e.from.Out[e.output].Streams == 0 {
+			c.refuseStreams(loop)
+		}
 		if c.waitsForItself(loop) {
 			c.problems.add(closing[loop].at, "feedback: this loop waits for another, which waits for its last iteration; test each loop by its own outputs")
+		}
+	}
+}
+
+// refuseStreams checks a loop of frames. Each iteration would add to a stream in
+// it, so the iterations would no longer work on the same data.
+func (c *compiler) refuseStreams(loop *planLoop) {
+	for _, b := range c.blocks {
+		for _, e := range b.readers {
+			if out := b.Out[e.output]; out.Streams > 0 && (b.Loop == loop || e.to.Loop == loop) {
+				c.fail(b, b.at, "it gives %v in a loop of frames; keep streams outside the loop", out)
+			}
 		}
 	}
 }

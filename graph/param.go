@@ -36,7 +36,7 @@ type Param struct {
 	// Required makes it an error to be left with no value.
 	Required bool
 
-	// Min and Max bound a number, unless both are 0.
+	// Min and Max bound a number, unless both are 0. Give both or neither.
 	Min, Max float64
 	// Choices, if any, are the texts allowed, in any letter case.
 	Choices []string
@@ -50,16 +50,34 @@ type Param struct {
 type value struct {
 	text   string // canonical: equal values have equal texts
 	number float64
+	whole  int64 // the number with all its digits, if it is an integer
+}
+
+func (p *Param) check() error {
+	switch {
+	case p.Type > Bool:
+		return fmt.Errorf("%s has no known type", p.Name)
+	case p.Min > p.Max:
+		return fmt.Errorf("%s has a Min of %g and a Max of %g, so no value would do", p.Name, p.Min, p.Max)
+	case (p.Min != 0 || p.Max != 0) && p.Type != Int && p.Type != Float:
+		return fmt.Errorf("%s has a Min or a Max, so its Type must be Int or Float", p.Name)
+	case len(p.Choices) > 0 && p.Type != Text:
+		return fmt.Errorf("%s has Choices, so its Type must be Text", p.Name)
+	}
+	if _, err := p.parse(p.Default); err != nil && p.Default != "" {
+		return fmt.Errorf("the default of %s: %w", p.Name, err)
+	}
+	return nil
 }
 
 func (p *Param) parse(text string) (value, error) {
 	switch p.Type {
 	case Int:
 		n, err := words.Int(text)
-		return p.bounded(value{strconv.FormatInt(n, 10), float64(n)}, err)
+		return p.bounded(value{strconv.FormatInt(n, 10), float64(n), n}, err)
 	case Float:
 		x, err := words.Float(text)
-		return p.bounded(value{strconv.FormatFloat(x, 'g', -1, 64), x}, err)
+		return p.bounded(value{strconv.FormatFloat(x, 'g', -1, 64), x, int64(x)}, err)
 	case Bool:
 		on, err := words.Bool(text)
 		return value{text: strconv.FormatBool(on)}, err

@@ -19,7 +19,7 @@ func (s *Setup) Has(param string) bool { return s.value(param).text != "" }
 func (s *Setup) Text(param string) string { return s.value(param).text }
 
 // Int returns an integer parameter's value, or 0 if it has none.
-func (s *Setup) Int(param string) int { return int(s.value(param).number) }
+func (s *Setup) Int(param string) int { return int(s.value(param).whole) }
 
 // Float returns a numeric parameter's value, or 0 if it has none.
 func (s *Setup) Float(param string) float64 { return s.value(param).number }

@@ -121,6 +121,7 @@ func (b *block) finishOutputs() error {
 				*out = out.As(port.Kind)
 			}
 		}
+		*out = out.As(out.Kind)
 		out.Fixed = false
 		switch {
 		case bits.OnesCount8(uint8(out.Kind&port.Kind)) != 1:

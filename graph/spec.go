@@ -73,6 +73,9 @@ func (s *Spec) check() error {
 	if s.Setup == nil {
 		errs = append(errs, errors.New("it has no Setup"))
 	}
+	if s.Meter > Probe {
+		errs = append(errs, fmt.Errorf("there is no meter %d; it is a Counter or a Probe", s.Meter))
+	}
 	seen := map[string]bool{"parameter type": true}
 	declare := func(what, name string) {
 		if seen[what+" "+name] {
@@ -89,11 +92,7 @@ func (s *Spec) check() error {
 	}
 	for _, param := range s.Params {
 		declare("parameter", param.Name)
-		if param.Default != "" {
-			if _, err := param.parse(param.Default); err != nil {
-				errs = append(errs, fmt.Errorf("the default of %s: %w", param.Name, err))
-			}
-		}
+		errs = append(errs, param.check())
 	}
 	if err := errors.Join(errs...); err != nil {
 		return fmt.Errorf("block type %q: %w", s.Type, err)
