@@ -15,8 +15,9 @@ type Block interface {
 	// Work turns one batch at each input into one at each output.
 	//
 	// An error ends the run, after all earlier batches have been finished.
-	// [io.EOF] does so without failing it. A source that returns an error
-	// gives no data in that call, and the streams that it fed are drained.
+	// [io.EOF], also if it is wrapped, does so without failing it. A block that
+	// returns an error gives no data in that call, and the streams that it fed
+	// are drained.
 	Work(*Call) error
 }
 
@@ -44,7 +45,8 @@ type Call struct {
 	In, Out []*Batch
 
 	// First is the index of the frame, or the stream, in lane 0. The other
-	// lanes count up from it.
+	// lanes count up from it. A loop that stops early may regroup its slow
+	// frames, so there a block that relies on First must set [Spec.Random].
 	First int64
 	// Frames is the number of lanes in use; the rest hold finite values of no
 	// meaning. A block that makes frames out of nothing, or out of a stream,
@@ -61,7 +63,8 @@ type Call struct {
 	// takes. It is then called again before more input is read.
 	More bool
 
-	// Readings is where a meter appends what it measured.
+	// Readings is where a meter appends what it measured: one for a batch of
+	// frames, or one for each stretch of its streams that this call completes.
 	Readings []Reading
 }
 
@@ -69,7 +72,7 @@ type Call struct {
 // of each stream.
 type Reading struct {
 	Frames int // lanes in use
-	Bits   int // in each frame
+	Bits   int // the positions in each frame or stretch
 
 	Errors [Lanes]int32   // for [Counter]
 	Values [Lanes]float64 // for [Probe]

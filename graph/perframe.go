@@ -1,7 +1,9 @@
 package graph
 
 import (
+	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 
@@ -17,7 +19,9 @@ type Frame struct {
 	Gains  []float32 // of faded symbols
 }
 
-// FrameFunc works on one frame at each port, in the order of the Spec.
+// FrameFunc works on one frame at each port, in the order of the Spec. It must set
+// every value of its outputs. A source ends by returning [io.EOF] in place of a
+// frame; any other error, or that of any other block, drops the whole batch.
 type FrameFunc func(in, out []Frame) error
 
 // PerFrame returns a Maker for a block that works a frame at a time and never
@@ -30,6 +34,11 @@ func PerFrame(work FrameFunc) Maker {
 // FrameBlock returns a block that calls work for each frame of each batch. The
 // block's ports must carry frames, not in fixed point.
 func FrameBlock(env *Env, work FrameFunc) Block {
+	for _, s := range slices.Concat(env.In, env.Out) {
+		if s.Streams > 0 || s.Fixed {
+			return Func(func(*Call) error { return fmt.Errorf("a block that works a frame at a time cannot take or give %v", s) })
+		}
+	}
 	return &frameBlock{
 		work: work, ops: lanes.New(),
 		in: unbatch(env.In), out: unbatch(env.Out),
@@ -42,6 +51,7 @@ type frameBlock struct {
 	ops               *lanes.Ops
 	in, out           []Frame // the frames of a whole batch, end to end
 	inFrame, outFrame []Frame
+	ended             bool // it is a source, and has given its last frames
 }
 
 func unbatch(signals []Signal) []Frame {
@@ -73,6 +83,9 @@ func span[T byte | float32](all []T, from, to int) []T {
 }
 
 func (b *frameBlock) Work(c *Call) error {
+	if b.ended {
+		return io.EOF
+	}
 	for i, batch := range c.In {
 		if batch != nil {
 			b.split(b.in[i].lanes(0, c.Frames), batch)
@@ -82,7 +95,11 @@ func (b *frameBlock) Work(c *Call) error {
 		index := c.First + int64(lane)
 		pick(b.inFrame, b.in, c.In, lane, index)
 		pick(b.outFrame, b.out, c.Out, lane, index)
-		if err := b.work(b.inFrame, b.outFrame); err != nil {
+		err := b.work(b.inFrame, b.outFrame)
+		if errors.Is(err, io.EOF) && len(c.In) == 0 && lane > 0 {
+			c.Frames, b.ended = lane, true
+			break
+		} else if err != nil {
 			return fmt.Errorf("frame %d: %w", index, err)
 		}
 		for _, frame := range b.outFrame {

@@ -146,9 +146,12 @@ func (a *actor) checkCall(offered int) error {
 			return fmt.Errorf("it resized %s to %d, but that carries %v", a.Spec.Outputs[i].Name, length, a.Out[i])
 		}
 	}
+	if n := len(a.call.Readings); n > 1 && slices.ContainsFunc(a.In, isFramed) {
+		return fmt.Errorf("it gave %d readings of one batch; give one, with a lane for each frame", n)
+	}
 	for i := range a.call.Readings {
-		if frames := a.call.Readings[i].Frames; frames < 0 || frames > graph.Lanes {
-			return fmt.Errorf("it gave a reading of %d frames; a batch has at most %d", frames, graph.Lanes)
+		if frames := a.call.Readings[i].Frames; frames < 0 || frames > offered {
+			return fmt.Errorf("it gave a reading of %d frames, and the batch has %d", frames, offered)
 		}
 	}
 	return nil

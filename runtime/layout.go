@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -67,6 +68,9 @@ func isStream(s graph.Signal) bool { return s.Streams > 0 }
 func isFramed(s graph.Signal) bool { return s.Kind != 0 && s.Streams == 0 }
 
 func newLayout(plan *graph.Plan) (*layout, error) {
+	if len(compiled.Of(plan).Nodes) == 0 {
+		return nil, errors.New("the plan is empty; get one from Flow.Compile")
+	}
 	plan, err := period.Collapse(plan)
 	if err != nil {
 		return nil, err
