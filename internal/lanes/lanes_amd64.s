@@ -582,6 +582,315 @@ GLOBL const3f800000<>(SB), RODATA|NOPTR, $4
 DATA const80000000<>+0(SB)/4, $0x80000000
 GLOBL const80000000<>(SB), RODATA|NOPTR, $4
 
+// func dealAVX2(fixed []int16, frames []float32, stride int, places []struct{Row int32; Most int16}, perUnit [32]float32) (nan bool)
+// Requires: AVX, AVX2, MMX+
+TEXT ·dealAVX2(SB), NOSPLIT, $192-209
+	MOVQ           frames_base+24(FP), AX
+	MOVQ           stride+48(FP), CX
+	SHLQ           $0x02, CX
+	VXORPS         Y0, Y0, Y0
+	LEAQ           (CX)(CX*2), DX
+	MOVQ           fixed_base+0(FP), BX
+	MOVQ           places_base+56(FP), SI
+	LEAQ           perUnit_0+80(FP), DI
+	LEAQ           63(SP), R8
+	ANDQ           $-64, R8
+	VBROADCASTF128 (DI), Y1
+	VINSERTF128    $0x01, 32(DI), Y1, Y1
+	VMOVUPS        Y1, (R8)
+	VBROADCASTF128 16(DI), Y1
+	VINSERTF128    $0x01, 48(DI), Y1, Y1
+	VMOVUPS        Y1, 32(R8)
+	VBROADCASTF128 64(DI), Y1
+	VINSERTF128    $0x01, 96(DI), Y1, Y1
+	VMOVUPS        Y1, 64(R8)
+	VBROADCASTF128 80(DI), Y1
+	VINSERTF128    $0x01, 112(DI), Y1, Y1
+	VMOVUPS        Y1, 96(R8)
+	XORQ           DI, DI
+	MOVQ           places_len+64(FP), R9
+	JMP            test5
+
+loop5:
+	MOVQ           DI, R10
+	IMULQ          CX, R10
+	ADDQ           AX, R10
+	PREFETCHT0     256(R10)
+	PREFETCHT0     256(R10)(CX*1)
+	PREFETCHT0     256(R10)(CX*2)
+	PREFETCHT0     256(R10)(DX*1)
+	ADDQ           $0x00000004, DI
+	MOVQ           DI, R10
+	IMULQ          CX, R10
+	ADDQ           AX, R10
+	PREFETCHT0     256(R10)
+	PREFETCHT0     256(R10)(CX*1)
+	PREFETCHT0     256(R10)(CX*2)
+	PREFETCHT0     256(R10)(DX*1)
+	ADDQ           $0x00000004, DI
+	ANDQ           $0x0000001f, DI
+	MOVQ           $0x00000000, R10
+	IMULQ          CX, R10
+	ADDQ           AX, R10
+	VBROADCASTF128 (R10), Y1
+	VBROADCASTF128 (R10)(CX*1), Y2
+	VBROADCASTF128 (R10)(CX*2), Y3
+	VBROADCASTF128 (R10)(DX*1), Y4
+	MOVQ           $0x00000008, R10
+	IMULQ          CX, R10
+	ADDQ           AX, R10
+	VINSERTF128    $0x01, (R10), Y1, Y1
+	VINSERTF128    $0x01, (R10)(CX*1), Y2, Y2
+	VINSERTF128    $0x01, (R10)(CX*2), Y3, Y3
+	VINSERTF128    $0x01, (R10)(DX*1), Y4, Y4
+	VUNPCKLPS      Y2, Y1, Y5
+	VUNPCKLPS      Y4, Y3, Y6
+	VUNPCKLPD      Y6, Y5, Y7
+	VUNPCKHPD      Y6, Y5, Y5
+	VUNPCKHPS      Y2, Y1, Y1
+	VUNPCKHPS      Y4, Y3, Y2
+	VUNPCKLPD      Y2, Y1, Y3
+	VUNPCKHPD      Y2, Y1, Y1
+	MOVQ           $0x00000004, R10
+	IMULQ          CX, R10
+	ADDQ           AX, R10
+	VBROADCASTF128 (R10), Y2
+	VBROADCASTF128 (R10)(CX*1), Y4
+	VBROADCASTF128 (R10)(CX*2), Y6
+	VBROADCASTF128 (R10)(DX*1), Y8
+	MOVQ           $0x0000000c, R10
+	IMULQ          CX, R10
+	ADDQ           AX, R10
+	VINSERTF128    $0x01, (R10), Y2, Y2
+	VINSERTF128    $0x01, (R10)(CX*1), Y4, Y4
+	VINSERTF128    $0x01, (R10)(CX*2), Y6, Y6
+	VINSERTF128    $0x01, (R10)(DX*1), Y8, Y8
+	VUNPCKLPS      Y4, Y2, Y9
+	VUNPCKLPS      Y8, Y6, Y10
+	VUNPCKLPD      Y10, Y9, Y11
+	VUNPCKHPD      Y10, Y9, Y9
+	VUNPCKHPS      Y4, Y2, Y2
+	VUNPCKHPS      Y8, Y6, Y4
+	VUNPCKLPD      Y4, Y2, Y6
+	VUNPCKHPD      Y4, Y2, Y2
+	MOVL           (SI), R10
+	SHLQ           $0x06, R10
+	VCMPPS         $0x03, Y11, Y7, Y4
+	VORPS          Y4, Y0, Y0
+	VXORPS         Y4, Y4, Y4
+	VADDPS         Y4, Y7, Y8
+	VADDPS         Y4, Y11, Y4
+	VPACKSSDW      Y4, Y8, Y4
+	VBROADCASTSS   const00010001<>+0(SB), Y8
+	VMULPS         (R8), Y7, Y7
+	VMULPS         32(R8), Y11, Y11
+	VPBROADCASTW   4(SI), Y10
+	VCVTPS2DQ      Y7, Y7
+	VCVTPS2DQ      Y11, Y11
+	VPACKSSDW      Y11, Y7, Y7
+	VPABSW         Y7, Y7
+	VPMINUW        Y10, Y7, Y7
+	VPMAXUW        Y8, Y7, Y7
+	VPSIGNW        Y4, Y7, Y7
+	VMOVUPS        Y7, (BX)(R10*1)
+	MOVL           8(SI), R10
+	SHLQ           $0x06, R10
+	VCMPPS         $0x03, Y9, Y5, Y4
+	VORPS          Y4, Y0, Y0
+	VXORPS         Y4, Y4, Y4
+	VADDPS         Y4, Y5, Y7
+	VADDPS         Y4, Y9, Y4
+	VPACKSSDW      Y4, Y7, Y4
+	VBROADCASTSS   const00010001<>+0(SB), Y7
+	VMULPS         (R8), Y5, Y5
+	VMULPS         32(R8), Y9, Y9
+	VPBROADCASTW   12(SI), Y8
+	VCVTPS2DQ      Y5, Y5
+	VCVTPS2DQ      Y9, Y9
+	VPACKSSDW      Y9, Y5, Y5
+	VPABSW         Y5, Y5
+	VPMINUW        Y8, Y5, Y5
+	VPMAXUW        Y7, Y5, Y5
+	VPSIGNW        Y4, Y5, Y5
+	VMOVUPS        Y5, (BX)(R10*1)
+	MOVL           16(SI), R10
+	SHLQ           $0x06, R10
+	VCMPPS         $0x03, Y6, Y3, Y4
+	VORPS          Y4, Y0, Y0
+	VXORPS         Y4, Y4, Y4
+	VADDPS         Y4, Y3, Y5
+	VADDPS         Y4, Y6, Y4
+	VPACKSSDW      Y4, Y5, Y4
+	VBROADCASTSS   const00010001<>+0(SB), Y5
+	VMULPS         (R8), Y3, Y3
+	VMULPS         32(R8), Y6, Y6
+	VPBROADCASTW   20(SI), Y7
+	VCVTPS2DQ      Y3, Y3
+	VCVTPS2DQ      Y6, Y6
+	VPACKSSDW      Y6, Y3, Y3
+	VPABSW         Y3, Y3
+	VPMINUW        Y7, Y3, Y3
+	VPMAXUW        Y5, Y3, Y3
+	VPSIGNW        Y4, Y3, Y3
+	VMOVUPS        Y3, (BX)(R10*1)
+	MOVL           24(SI), R10
+	SHLQ           $0x06, R10
+	VCMPPS         $0x03, Y2, Y1, Y3
+	VORPS          Y3, Y0, Y0
+	VXORPS         Y3, Y3, Y3
+	VADDPS         Y3, Y1, Y4
+	VADDPS         Y3, Y2, Y3
+	VPACKSSDW      Y3, Y4, Y3
+	VBROADCASTSS   const00010001<>+0(SB), Y4
+	VMULPS         (R8), Y1, Y1
+	VMULPS         32(R8), Y2, Y2
+	VPBROADCASTW   28(SI), Y5
+	VCVTPS2DQ      Y1, Y1
+	VCVTPS2DQ      Y2, Y2
+	VPACKSSDW      Y2, Y1, Y1
+	VPABSW         Y1, Y1
+	VPMINUW        Y5, Y1, Y1
+	VPMAXUW        Y4, Y1, Y1
+	VPSIGNW        Y3, Y1, Y1
+	VMOVUPS        Y1, (BX)(R10*1)
+	MOVQ           $0x00000010, R10
+	IMULQ          CX, R10
+	ADDQ           AX, R10
+	VBROADCASTF128 (R10), Y1
+	VBROADCASTF128 (R10)(CX*1), Y2
+	VBROADCASTF128 (R10)(CX*2), Y3
+	VBROADCASTF128 (R10)(DX*1), Y4
+	MOVQ           $0x00000018, R10
+	IMULQ          CX, R10
+	ADDQ           AX, R10
+	VINSERTF128    $0x01, (R10), Y1, Y1
+	VINSERTF128    $0x01, (R10)(CX*1), Y2, Y2
+	VINSERTF128    $0x01, (R10)(CX*2), Y3, Y3
+	VINSERTF128    $0x01, (R10)(DX*1), Y4, Y4
+	VUNPCKLPS      Y2, Y1, Y5
+	VUNPCKLPS      Y4, Y3, Y6
+	VUNPCKLPD      Y6, Y5, Y7
+	VUNPCKHPD      Y6, Y5, Y5
+	VUNPCKHPS      Y2, Y1, Y1
+	VUNPCKHPS      Y4, Y3, Y2
+	VUNPCKLPD      Y2, Y1, Y3
+	VUNPCKHPD      Y2, Y1, Y1
+	MOVQ           $0x00000014, R10
+	IMULQ          CX, R10
+	ADDQ           AX, R10
+	VBROADCASTF128 (R10), Y2
+	VBROADCASTF128 (R10)(CX*1), Y4
+	VBROADCASTF128 (R10)(CX*2), Y6
+	VBROADCASTF128 (R10)(DX*1), Y8
+	MOVQ           $0x0000001c, R10
+	IMULQ          CX, R10
+	ADDQ           AX, R10
+	VINSERTF128    $0x01, (R10), Y2, Y2
+	VINSERTF128    $0x01, (R10)(CX*1), Y4, Y4
+	VINSERTF128    $0x01, (R10)(CX*2), Y6, Y6
+	VINSERTF128    $0x01, (R10)(DX*1), Y8, Y8
+	VUNPCKLPS      Y4, Y2, Y9
+	VUNPCKLPS      Y8, Y6, Y10
+	VUNPCKLPD      Y10, Y9, Y11
+	VUNPCKHPD      Y10, Y9, Y9
+	VUNPCKHPS      Y4, Y2, Y2
+	VUNPCKHPS      Y8, Y6, Y4
+	VUNPCKLPD      Y4, Y2, Y6
+	VUNPCKHPD      Y4, Y2, Y2
+	MOVL           (SI), R10
+	SHLQ           $0x06, R10
+	VCMPPS         $0x03, Y11, Y7, Y4
+	VORPS          Y4, Y0, Y0
+	VXORPS         Y4, Y4, Y4
+	VADDPS         Y4, Y7, Y8
+	VADDPS         Y4, Y11, Y4
+	VPACKSSDW      Y4, Y8, Y4
+	VBROADCASTSS   const00010001<>+0(SB), Y8
+	VMULPS         64(R8), Y7, Y7
+	VMULPS         96(R8), Y11, Y11
+	VPBROADCASTW   4(SI), Y10
+	VCVTPS2DQ      Y7, Y7
+	VCVTPS2DQ      Y11, Y11
+	VPACKSSDW      Y11, Y7, Y7
+	VPABSW         Y7, Y7
+	VPMINUW        Y10, Y7, Y7
+	VPMAXUW        Y8, Y7, Y7
+	VPSIGNW        Y4, Y7, Y7
+	VMOVUPS        Y7, 32(BX)(R10*1)
+	MOVL           8(SI), R10
+	SHLQ           $0x06, R10
+	VCMPPS         $0x03, Y9, Y5, Y4
+	VORPS          Y4, Y0, Y0
+	VXORPS         Y4, Y4, Y4
+	VADDPS         Y4, Y5, Y7
+	VADDPS         Y4, Y9, Y4
+	VPACKSSDW      Y4, Y7, Y4
+	VBROADCASTSS   const00010001<>+0(SB), Y7
+	VMULPS         64(R8), Y5, Y5
+	VMULPS         96(R8), Y9, Y9
+	VPBROADCASTW   12(SI), Y8
+	VCVTPS2DQ      Y5, Y5
+	VCVTPS2DQ      Y9, Y9
+	VPACKSSDW      Y9, Y5, Y5
+	VPABSW         Y5, Y5
+	VPMINUW        Y8, Y5, Y5
+	VPMAXUW        Y7, Y5, Y5
+	VPSIGNW        Y4, Y5, Y5
+	VMOVUPS        Y5, 32(BX)(R10*1)
+	MOVL           16(SI), R10
+	SHLQ           $0x06, R10
+	VCMPPS         $0x03, Y6, Y3, Y4
+	VORPS          Y4, Y0, Y0
+	VXORPS         Y4, Y4, Y4
+	VADDPS         Y4, Y3, Y5
+	VADDPS         Y4, Y6, Y4
+	VPACKSSDW      Y4, Y5, Y4
+	VBROADCASTSS   const00010001<>+0(SB), Y5
+	VMULPS         64(R8), Y3, Y3
+	VMULPS         96(R8), Y6, Y6
+	VPBROADCASTW   20(SI), Y7
+	VCVTPS2DQ      Y3, Y3
+	VCVTPS2DQ      Y6, Y6
+	VPACKSSDW      Y6, Y3, Y3
+	VPABSW         Y3, Y3
+	VPMINUW        Y7, Y3, Y3
+	VPMAXUW        Y5, Y3, Y3
+	VPSIGNW        Y4, Y3, Y3
+	VMOVUPS        Y3, 32(BX)(R10*1)
+	MOVL           24(SI), R10
+	SHLQ           $0x06, R10
+	VCMPPS         $0x03, Y2, Y1, Y3
+	VORPS          Y3, Y0, Y0
+	VXORPS         Y3, Y3, Y3
+	VADDPS         Y3, Y1, Y4
+	VADDPS         Y3, Y2, Y3
+	VPACKSSDW      Y3, Y4, Y3
+	VBROADCASTSS   const00010001<>+0(SB), Y4
+	VMULPS         64(R8), Y1, Y1
+	VMULPS         96(R8), Y2, Y2
+	VPBROADCASTW   28(SI), Y5
+	VCVTPS2DQ      Y1, Y1
+	VCVTPS2DQ      Y2, Y2
+	VPACKSSDW      Y2, Y1, Y1
+	VPABSW         Y1, Y1
+	VPMINUW        Y5, Y1, Y1
+	VPMAXUW        Y4, Y1, Y1
+	VPSIGNW        Y3, Y1, Y1
+	VMOVUPS        Y1, 32(BX)(R10*1)
+	ADDQ           $0x00000010, AX
+	ADDQ           $0x00000020, SI
+
+test5:
+	SUBQ   $0x00000004, R9
+	JGE    loop5
+	VPTEST Y0, Y0
+	SETNE  nan+208(FP)
+	VZEROUPPER
+	RET
+
+DATA const00010001<>+0(SB)/4, $0x00010001
+GLOBL const00010001<>(SB), RODATA|NOPTR, $4
+
 // func dequantiseAVX2(batch []float32, fixed []int16, step [32]float32)
 // Requires: AVX, AVX2
 TEXT ·dequantiseAVX2(SB), NOSPLIT, $0-176
@@ -593,9 +902,9 @@ TEXT ·dequantiseAVX2(SB), NOSPLIT, $0-176
 	VMOVUPS 64(DX), Y2
 	VMOVUPS 96(DX), Y3
 	MOVQ    batch_len+8(FP), DX
-	JMP     test5
+	JMP     test6
 
-loop5:
+loop6:
 	VPMOVSXWD (CX), Y4
 	VPMOVSXWD 16(CX), Y5
 	VPMOVSXWD 32(CX), Y6
@@ -615,9 +924,9 @@ loop5:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000040, CX
 
-test5:
+test6:
 	SUBQ $0x00000020, DX
-	JGE  loop5
+	JGE  loop6
 	VZEROUPPER
 	RET
 
@@ -628,9 +937,9 @@ TEXT ·decideAVX2(SB), NOSPLIT, $0-48
 	MOVQ   batch_base+24(FP), CX
 	VXORPS Y0, Y0, Y0
 	MOVQ   bits_len+8(FP), DX
-	JMP    test6
+	JMP    test7
 
-loop6:
+loop7:
 	VMOVUPS   (CX), Y1
 	VMOVUPS   32(CX), Y2
 	VMOVUPS   64(CX), Y3
@@ -650,9 +959,9 @@ loop6:
 	ADDQ      $0x00000004, AX
 	ADDQ      $0x00000080, CX
 
-test6:
+test7:
 	SUBQ $0x00000001, DX
-	JGE  loop6
+	JGE  loop7
 	VZEROUPPER
 	RET
 
@@ -665,9 +974,9 @@ TEXT ·decideFixedAVX2(SB), NOSPLIT, $0-48
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Y0
 	MOVQ         bits_len+8(FP), DX
-	JMP          test7
+	JMP          test8
 
-loop7:
+loop8:
 	VPCMPGTW  (CX), Y0, Y1
 	VPCMPGTW  32(CX), Y0, Y2
 	VPACKSSWB Y2, Y1, Y1
@@ -677,9 +986,9 @@ loop7:
 	ADDQ      $0x00000004, AX
 	ADDQ      $0x00000040, CX
 
-test7:
+test8:
 	SUBQ $0x00000001, DX
-	JGE  loop7
+	JGE  loop8
 	VZEROUPPER
 	RET
 
@@ -695,9 +1004,9 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test8
+	JMP  test9
 
-loop8:
+loop9:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000080, R9, R9
 	ADDQ       CX, R9
@@ -721,13 +1030,13 @@ loop8:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000080, AX
 
-test8:
+test9:
 	SUBQ $0x00000001, SI
-	JGE  loop8
+	JGE  loop9
 	ADDQ $0x00000019, SI
-	JMP  test9
+	JMP  test10
 
-loop9:
+loop10:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -746,9 +1055,9 @@ loop9:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000080, AX
 
-test9:
+test10:
 	SUBQ $0x00000001, SI
-	JGE  loop9
+	JGE  loop10
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -765,9 +1074,9 @@ TEXT ·gatherFixedAVX2(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test10
+	JMP  test11
 
-loop10:
+loop11:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000040, R9, R9
 	ADDQ       CX, R9
@@ -786,13 +1095,13 @@ loop10:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000040, AX
 
-test10:
+test11:
 	SUBQ $0x00000001, SI
-	JGE  loop10
+	JGE  loop11
 	ADDQ $0x00000019, SI
-	JMP  test11
+	JMP  test12
 
-loop11:
+loop12:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -807,9 +1116,9 @@ loop11:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000040, AX
 
-test11:
+test12:
 	SUBQ $0x00000001, SI
-	JGE  loop11
+	JGE  loop12
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -829,9 +1138,9 @@ TEXT ·countDifferingAVX2(SB), NOSPLIT, $32-176
 	VMOVUPS      laneNumbers<>+64(SB), Y6
 	VMOVUPS      laneNumbers<>+96(SB), Y7
 	VBROADCASTSS const00000001<>+0(SB), Y8
-	JMP          test12
+	JMP          test13
 
-loop12:
+loop13:
 	VMOVUPS      (AX), Y9
 	VMOVUPS      (CX), Y10
 	VXORPS       Y10, Y9, Y9
@@ -947,13 +1256,13 @@ equal:
 	ADDQ $0x00000020, AX
 	ADDQ $0x00000020, CX
 
-test12:
+test13:
 	SUBQ $0x00000008, DX
-	JGE  loop12
+	JGE  loop13
 	ADDQ $0x00000008, DX
-	JMP  test13
+	JMP  test14
 
-loop13:
+loop14:
 	VBROADCASTSS (AX), Y9
 	VBROADCASTSS (CX), Y10
 	VXORPS       Y10, Y9, Y9
@@ -972,9 +1281,9 @@ loop13:
 	ADDQ         $0x00000004, AX
 	ADDQ         $0x00000004, CX
 
-test13:
+test14:
 	SUBQ    $0x00000001, DX
-	JGE     loop13
+	JGE     loop14
 	LEAQ    counts_0+48(FP), AX
 	VMOVUPS Y0, (AX)
 	VMOVUPS Y1, 32(AX)
@@ -1023,9 +1332,9 @@ TEXT ·skipNumbersAVX2(SB), NOSPLIT, $0-32
 	MOVQ values_base+0(FP), AX
 	XORQ CX, CX
 	MOVQ values_len+8(FP), DX
-	JMP  test14
+	JMP  test15
 
-loop14:
+loop15:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VMOVUPS 64(AX), Y2
@@ -1038,9 +1347,9 @@ loop14:
 	ADDQ    $0x00000020, CX
 	ADDQ    $0x00000080, AX
 
-test14:
+test15:
 	SUBQ $0x00000020, DX
-	JGE  loop14
+	JGE  loop15
 
 found:
 	MOVQ CX, ret+24(FP)
@@ -1060,9 +1369,9 @@ TEXT ·lookupAVX2(SB), NOSPLIT, $0-88
 	VMOVUPS (SI), Y0
 	VMOVUPS 32(SI), Y1
 	MOVQ    groups+64(FP), SI
-	JMP     test15
+	JMP     test16
 
-loop15:
+loop16:
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 	VXORPS Y4, Y4, Y4
@@ -1121,9 +1430,9 @@ pick:
 	ADDQ         DX, AX
 	ADDQ         BX, CX
 
-test15:
+test16:
 	SUBQ $0x00000001, SI
-	JGE  loop15
+	JGE  loop16
 	VZEROUPPER
 	RET
 
@@ -1134,9 +1443,9 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-52
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS factor+48(FP), Y0
 	MOVQ         dst_len+8(FP), DX
-	JMP          test16
+	JMP          test17
 
-loop16:
+loop17:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS 64(CX), Y3
@@ -1152,9 +1461,9 @@ loop16:
 	ADDQ    $0x00000080, AX
 	ADDQ    $0x00000080, CX
 
-test16:
+test17:
 	SUBQ $0x00000020, DX
-	JGE  loop16
+	JGE  loop17
 	VZEROUPPER
 	RET
 
@@ -1166,9 +1475,9 @@ TEXT ·fadeAVX2(SB), NOSPLIT, $0-88
 	MOVQ         gains_base+48(FP), DX
 	VBROADCASTSS factor+72(FP), Y0
 	MOVQ         gains_len+56(FP), BX
-	JMP          test17
+	JMP          test18
 
-loop17:
+loop18:
 	VMOVUPS (DX), Y1
 	VMOVUPS 32(DX), Y2
 	VMOVUPS 64(DX), Y3
@@ -1178,9 +1487,9 @@ loop17:
 	VMULPS  Y0, Y3, Y3
 	VMULPS  Y0, Y4, Y4
 	MOVQ    share+80(FP), SI
-	JMP     test18
+	JMP     test19
 
-loop18:
+loop19:
 	VMOVUPS (CX), Y5
 	VMOVUPS 32(CX), Y6
 	VMOVUPS 64(CX), Y7
@@ -1204,14 +1513,14 @@ loop18:
 	ADDQ    $0x00000080, AX
 	ADDQ    $0x00000080, CX
 
-test18:
+test19:
 	SUBQ $0x00000001, SI
-	JGE  loop18
+	JGE  loop19
 	ADDQ $0x00000080, DX
 
-test17:
+test18:
 	SUBQ $0x00000020, BX
-	JGE  loop17
+	JGE  loop18
 	VZEROUPPER
 	RET
 
@@ -1435,9 +1744,9 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-64
 	VXORPS       Z0, Z0, Z0
 	VXORPS       Z1, Z1, Z1
 	VBROADCASTSS const00000001<>+0(SB), Z2
-	JMP          test19
+	JMP          test20
 
-loop19:
+loop20:
 	SUBQ      CX, AX
 	VPADDD    Z0, Z0, Z0
 	VPADDD    Z1, Z1, Z1
@@ -1448,9 +1757,9 @@ loop19:
 	VORPS     Z3, Z0, Z0
 	VORPS     Z4, Z1, Z1
 
-test19:
+test20:
 	SUBQ    $0x00000001, DX
-	JGE     loop19
+	JGE     loop20
 	MOVQ    words_base+0(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -1467,9 +1776,9 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-64
 	VMOVUPS      64(DX), Z1
 	VBROADCASTSS const00000001<>+0(SB), Z2
 	MOVQ         count+56(FP), DX
-	JMP          test20
+	JMP          test21
 
-loop20:
+loop21:
 	VANDPS  Z2, Z0, Z3
 	VANDPS  Z2, Z1, Z4
 	VPMOVDB Z3, (AX)
@@ -1478,9 +1787,9 @@ loop20:
 	VPSRLVD Z2, Z1, Z1
 	ADDQ    CX, AX
 
-test20:
+test21:
 	SUBQ $0x00000001, DX
-	JGE  loop20
+	JGE  loop21
 	VZEROUPPER
 	RET
 
@@ -1528,9 +1837,9 @@ TEXT ·nthAVX512(SB), NOSPLIT, $0-288
 	VXORPS       Z1, Z1, Z1
 	VBROADCASTSS const40000000<>+0(SB), Z2
 	MOVQ         $0x0000001f, CX
-	JMP          test21
+	JMP          test22
 
-loop21:
+loop22:
 	VORPS        Z2, Z0, Z0
 	VORPS        Z2, Z1, Z1
 	MOVQ         batch_base+0(FP), DX
@@ -1571,9 +1880,9 @@ more:
 	VXORPS  Z4, Z1, Z1
 	VPSRLD  $0x01, Z2, Z2
 
-test21:
+test22:
 	SUBQ    $0x00000001, CX
-	JGE     loop21
+	JGE     loop22
 	LEAQ    found_0+160(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -1589,9 +1898,9 @@ TEXT ·quantiseAVX512(SB), NOSPLIT, $0-180
 	VBROADCASTSS gain+48(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         fixed_len+8(FP), BX
-	JMP          test22
+	JMP          test23
 
-loop22:
+loop23:
 	PREFETCHT0   2048(CX)
 	PREFETCHT0   2112(CX)
 	PREFETCHT0   2048(AX)
@@ -1630,11 +1939,239 @@ loop22:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000080, CX
 
-test22:
+test23:
 	SUBQ $0x00000020, BX
-	JGE  loop22
+	JGE  loop23
 	VZEROUPPER
 	RET
+
+// func dealAVX512(fixed []int16, frames []float32, stride int, places []struct{Row int32; Most int16}, perUnit [32]float32) (nan bool)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, MMX+
+TEXT ·dealAVX512(SB), NOSPLIT, $192-209
+	MOVQ            frames_base+24(FP), AX
+	MOVQ            stride+48(FP), CX
+	SHLQ            $0x02, CX
+	VXORPS          Z0, Z0, Z0
+	LEAQ            (CX)(CX*2), DX
+	MOVQ            fixed_base+0(FP), BX
+	MOVQ            places_base+56(FP), SI
+	LEAQ            perUnit_0+80(FP), DI
+	LEAQ            63(SP), R8
+	ANDQ            $-64, R8
+	VBROADCASTF32X4 (DI), Z1
+	VINSERTF32X4    $0x01, 32(DI), Z1, Z1
+	VINSERTF32X4    $0x02, 64(DI), Z1, Z1
+	VINSERTF32X4    $0x03, 96(DI), Z1, Z1
+	VMOVUPS         Z1, (R8)
+	VBROADCASTF32X4 16(DI), Z1
+	VINSERTF32X4    $0x01, 48(DI), Z1, Z1
+	VINSERTF32X4    $0x02, 80(DI), Z1, Z1
+	VINSERTF32X4    $0x03, 112(DI), Z1, Z1
+	VMOVUPS         Z1, 64(R8)
+	XORQ            DI, DI
+	MOVQ            places_len+64(FP), R9
+	JMP             test24
+
+loop24:
+	MOVQ            DI, R10
+	IMULQ           CX, R10
+	ADDQ            AX, R10
+	PREFETCHT0      256(R10)
+	PREFETCHT0      256(R10)(CX*1)
+	PREFETCHT0      256(R10)(CX*2)
+	PREFETCHT0      256(R10)(DX*1)
+	ADDQ            $0x00000004, DI
+	MOVQ            DI, R10
+	IMULQ           CX, R10
+	ADDQ            AX, R10
+	PREFETCHT0      256(R10)
+	PREFETCHT0      256(R10)(CX*1)
+	PREFETCHT0      256(R10)(CX*2)
+	PREFETCHT0      256(R10)(DX*1)
+	ADDQ            $0x00000004, DI
+	ANDQ            $0x0000001f, DI
+	MOVQ            $0x00000000, R10
+	IMULQ           CX, R10
+	ADDQ            AX, R10
+	VBROADCASTF32X4 (R10), Z1
+	VBROADCASTF32X4 (R10)(CX*1), Z2
+	VBROADCASTF32X4 (R10)(CX*2), Z3
+	VBROADCASTF32X4 (R10)(DX*1), Z4
+	MOVQ            $0x00000008, R10
+	IMULQ           CX, R10
+	ADDQ            AX, R10
+	VINSERTF32X4    $0x01, (R10), Z1, Z1
+	VINSERTF32X4    $0x01, (R10)(CX*1), Z2, Z2
+	VINSERTF32X4    $0x01, (R10)(CX*2), Z3, Z3
+	VINSERTF32X4    $0x01, (R10)(DX*1), Z4, Z4
+	MOVQ            $0x00000010, R10
+	IMULQ           CX, R10
+	ADDQ            AX, R10
+	VINSERTF32X4    $0x02, (R10), Z1, Z1
+	VINSERTF32X4    $0x02, (R10)(CX*1), Z2, Z2
+	VINSERTF32X4    $0x02, (R10)(CX*2), Z3, Z3
+	VINSERTF32X4    $0x02, (R10)(DX*1), Z4, Z4
+	MOVQ            $0x00000018, R10
+	IMULQ           CX, R10
+	ADDQ            AX, R10
+	VINSERTF32X4    $0x03, (R10), Z1, Z1
+	VINSERTF32X4    $0x03, (R10)(CX*1), Z2, Z2
+	VINSERTF32X4    $0x03, (R10)(CX*2), Z3, Z3
+	VINSERTF32X4    $0x03, (R10)(DX*1), Z4, Z4
+	VUNPCKLPS       Z2, Z1, Z5
+	VUNPCKLPS       Z4, Z3, Z6
+	VUNPCKLPD       Z6, Z5, Z7
+	VUNPCKHPD       Z6, Z5, Z5
+	VUNPCKHPS       Z2, Z1, Z1
+	VUNPCKHPS       Z4, Z3, Z2
+	VUNPCKLPD       Z2, Z1, Z3
+	VUNPCKHPD       Z2, Z1, Z1
+	MOVQ            $0x00000004, R10
+	IMULQ           CX, R10
+	ADDQ            AX, R10
+	VBROADCASTF32X4 (R10), Z2
+	VBROADCASTF32X4 (R10)(CX*1), Z4
+	VBROADCASTF32X4 (R10)(CX*2), Z6
+	VBROADCASTF32X4 (R10)(DX*1), Z8
+	MOVQ            $0x0000000c, R10
+	IMULQ           CX, R10
+	ADDQ            AX, R10
+	VINSERTF32X4    $0x01, (R10), Z2, Z2
+	VINSERTF32X4    $0x01, (R10)(CX*1), Z4, Z4
+	VINSERTF32X4    $0x01, (R10)(CX*2), Z6, Z6
+	VINSERTF32X4    $0x01, (R10)(DX*1), Z8, Z8
+	MOVQ            $0x00000014, R10
+	IMULQ           CX, R10
+	ADDQ            AX, R10
+	VINSERTF32X4    $0x02, (R10), Z2, Z2
+	VINSERTF32X4    $0x02, (R10)(CX*1), Z4, Z4
+	VINSERTF32X4    $0x02, (R10)(CX*2), Z6, Z6
+	VINSERTF32X4    $0x02, (R10)(DX*1), Z8, Z8
+	MOVQ            $0x0000001c, R10
+	IMULQ           CX, R10
+	ADDQ            AX, R10
+	VINSERTF32X4    $0x03, (R10), Z2, Z2
+	VINSERTF32X4    $0x03, (R10)(CX*1), Z4, Z4
+	VINSERTF32X4    $0x03, (R10)(CX*2), Z6, Z6
+	VINSERTF32X4    $0x03, (R10)(DX*1), Z8, Z8
+	VUNPCKLPS       Z4, Z2, Z9
+	VUNPCKLPS       Z8, Z6, Z10
+	VUNPCKLPD       Z10, Z9, Z11
+	VUNPCKHPD       Z10, Z9, Z9
+	VUNPCKHPS       Z4, Z2, Z2
+	VUNPCKHPS       Z8, Z6, Z4
+	VUNPCKLPD       Z4, Z2, Z6
+	VUNPCKHPD       Z4, Z2, Z2
+	MOVL            (SI), R10
+	SHLQ            $0x06, R10
+	VCMPPS          $0x03, Z11, Z7, K1
+	VBROADCASTSS    const00000001<>+0(SB), Z4
+	VMOVAPS         Z4, K1, Z0
+	VXORPS          Z4, Z4, Z4
+	VADDPS          Z4, Z7, Z8
+	VADDPS          Z4, Z11, Z4
+	VPACKSSDW       Z4, Z8, Z4
+	VBROADCASTSS    const00010001<>+0(SB), Z8
+	VMULPS          (R8), Z7, Z7
+	VMULPS          64(R8), Z11, Z11
+	VPBROADCASTW    4(SI), Z10
+	VCVTPS2DQ       Z7, Z7
+	VCVTPS2DQ       Z11, Z11
+	VPACKSSDW       Z11, Z7, Z7
+	VPABSW          Z7, Z7
+	VPMINUW         Z10, Z7, Z7
+	VPMAXUW         Z8, Z7, Z7
+	VPMINSW         Z8, Z4, Z4
+	VBROADCASTSS    constffffffff<>+0(SB), Z8
+	VPMAXSW         Z8, Z4, Z4
+	VPMULLW         Z4, Z7, Z4
+	VMOVUPS         Z4, (BX)(R10*1)
+	MOVL            8(SI), R10
+	SHLQ            $0x06, R10
+	VCMPPS          $0x03, Z9, Z5, K1
+	VBROADCASTSS    const00000001<>+0(SB), Z4
+	VMOVAPS         Z4, K1, Z0
+	VXORPS          Z4, Z4, Z4
+	VADDPS          Z4, Z5, Z7
+	VADDPS          Z4, Z9, Z4
+	VPACKSSDW       Z4, Z7, Z4
+	VBROADCASTSS    const00010001<>+0(SB), Z7
+	VMULPS          (R8), Z5, Z5
+	VMULPS          64(R8), Z9, Z9
+	VPBROADCASTW    12(SI), Z8
+	VCVTPS2DQ       Z5, Z5
+	VCVTPS2DQ       Z9, Z9
+	VPACKSSDW       Z9, Z5, Z5
+	VPABSW          Z5, Z5
+	VPMINUW         Z8, Z5, Z5
+	VPMAXUW         Z7, Z5, Z5
+	VPMINSW         Z7, Z4, Z4
+	VBROADCASTSS    constffffffff<>+0(SB), Z7
+	VPMAXSW         Z7, Z4, Z4
+	VPMULLW         Z4, Z5, Z4
+	VMOVUPS         Z4, (BX)(R10*1)
+	MOVL            16(SI), R10
+	SHLQ            $0x06, R10
+	VCMPPS          $0x03, Z6, Z3, K1
+	VBROADCASTSS    const00000001<>+0(SB), Z4
+	VMOVAPS         Z4, K1, Z0
+	VXORPS          Z4, Z4, Z4
+	VADDPS          Z4, Z3, Z5
+	VADDPS          Z4, Z6, Z4
+	VPACKSSDW       Z4, Z5, Z4
+	VBROADCASTSS    const00010001<>+0(SB), Z5
+	VMULPS          (R8), Z3, Z3
+	VMULPS          64(R8), Z6, Z6
+	VPBROADCASTW    20(SI), Z7
+	VCVTPS2DQ       Z3, Z3
+	VCVTPS2DQ       Z6, Z6
+	VPACKSSDW       Z6, Z3, Z3
+	VPABSW          Z3, Z3
+	VPMINUW         Z7, Z3, Z3
+	VPMAXUW         Z5, Z3, Z3
+	VPMINSW         Z5, Z4, Z4
+	VBROADCASTSS    constffffffff<>+0(SB), Z5
+	VPMAXSW         Z5, Z4, Z4
+	VPMULLW         Z4, Z3, Z3
+	VMOVUPS         Z3, (BX)(R10*1)
+	MOVL            24(SI), R10
+	SHLQ            $0x06, R10
+	VCMPPS          $0x03, Z2, Z1, K1
+	VBROADCASTSS    const00000001<>+0(SB), Z3
+	VMOVAPS         Z3, K1, Z0
+	VXORPS          Z3, Z3, Z3
+	VADDPS          Z3, Z1, Z4
+	VADDPS          Z3, Z2, Z3
+	VPACKSSDW       Z3, Z4, Z3
+	VBROADCASTSS    const00010001<>+0(SB), Z4
+	VMULPS          (R8), Z1, Z1
+	VMULPS          64(R8), Z2, Z2
+	VPBROADCASTW    28(SI), Z5
+	VCVTPS2DQ       Z1, Z1
+	VCVTPS2DQ       Z2, Z2
+	VPACKSSDW       Z2, Z1, Z1
+	VPABSW          Z1, Z1
+	VPMINUW         Z5, Z1, Z1
+	VPMAXUW         Z4, Z1, Z1
+	VPMINSW         Z4, Z3, Z2
+	VBROADCASTSS    constffffffff<>+0(SB), Z3
+	VPMAXSW         Z3, Z2, Z2
+	VPMULLW         Z2, Z1, Z1
+	VMOVUPS         Z1, (BX)(R10*1)
+	ADDQ            $0x00000010, AX
+	ADDQ            $0x00000020, SI
+
+test24:
+	SUBQ     $0x00000004, R9
+	JGE      loop24
+	VPTESTMD Z0, Z0, K1
+	KORTESTW K1, K1
+	SETNE    nan+208(FP)
+	VZEROUPPER
+	RET
+
+DATA constffffffff<>+0(SB)/4, $0xffffffff
+GLOBL constffffffff<>(SB), RODATA|NOPTR, $4
 
 // func dequantiseAVX512(batch []float32, fixed []int16, step [32]float32)
 // Requires: AVX, AVX512F
@@ -1645,9 +2182,9 @@ TEXT ·dequantiseAVX512(SB), NOSPLIT, $0-176
 	VMOVUPS (DX), Z0
 	VMOVUPS 64(DX), Z1
 	MOVQ    batch_len+8(FP), DX
-	JMP     test23
+	JMP     test25
 
-loop23:
+loop25:
 	VPMOVSXWD (CX), Z2
 	VPMOVSXWD 32(CX), Z3
 	VCVTDQ2PS Z2, Z2
@@ -1659,9 +2196,9 @@ loop23:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000040, CX
 
-test23:
+test25:
 	SUBQ $0x00000020, DX
-	JGE  loop23
+	JGE  loop25
 	VZEROUPPER
 	RET
 
@@ -1672,9 +2209,9 @@ TEXT ·decideAVX512(SB), NOSPLIT, $0-48
 	MOVQ   batch_base+24(FP), CX
 	VXORPS Z0, Z0, Z0
 	MOVQ   bits_len+8(FP), DX
-	JMP    test24
+	JMP    test26
 
-loop24:
+loop26:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VCMPPS  $0x12, Z0, Z1, K1
@@ -1684,9 +2221,9 @@ loop24:
 	ADDQ    $0x00000004, AX
 	ADDQ    $0x00000080, CX
 
-test24:
+test26:
 	SUBQ $0x00000001, DX
-	JGE  loop24
+	JGE  loop26
 	VZEROUPPER
 	RET
 
@@ -1699,17 +2236,17 @@ TEXT ·decideFixedAVX512(SB), NOSPLIT, $0-48
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Z0
 	MOVQ         bits_len+8(FP), DX
-	JMP          test25
+	JMP          test27
 
-loop25:
+loop27:
 	VPCMPGTW (CX), Z0, K1
 	KMOVD    K1, (AX)
 	ADDQ     $0x00000004, AX
 	ADDQ     $0x00000040, CX
 
-test25:
+test27:
 	SUBQ $0x00000001, DX
-	JGE  loop25
+	JGE  loop27
 	VZEROUPPER
 	RET
 
@@ -1725,9 +2262,9 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test26
+	JMP  test28
 
-loop26:
+loop28:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000080, R9, R9
 	ADDQ       CX, R9
@@ -1747,13 +2284,13 @@ loop26:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000080, AX
 
-test26:
+test28:
 	SUBQ $0x00000001, SI
-	JGE  loop26
+	JGE  loop28
 	ADDQ $0x00000019, SI
-	JMP  test27
+	JMP  test29
 
-loop27:
+loop29:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -1768,9 +2305,9 @@ loop27:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000080, AX
 
-test27:
+test29:
 	SUBQ $0x00000001, SI
-	JGE  loop27
+	JGE  loop29
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -1787,9 +2324,9 @@ TEXT ·gatherFixedAVX512(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test28
+	JMP  test30
 
-loop28:
+loop30:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000040, R9, R9
 	ADDQ       CX, R9
@@ -1806,13 +2343,13 @@ loop28:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000040, AX
 
-test28:
+test30:
 	SUBQ $0x00000001, SI
-	JGE  loop28
+	JGE  loop30
 	ADDQ $0x00000019, SI
-	JMP  test29
+	JMP  test31
 
-loop29:
+loop31:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -1825,9 +2362,9 @@ loop29:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000040, AX
 
-test29:
+test31:
 	SUBQ $0x00000001, SI
-	JGE  loop29
+	JGE  loop31
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -1843,9 +2380,9 @@ TEXT ·countDifferingAVX512(SB), NOSPLIT, $64-176
 	VMOVUPS      laneNumbers<>+0(SB), Z2
 	VMOVUPS      laneNumbers<>+64(SB), Z3
 	VBROADCASTSS const00000001<>+0(SB), Z4
-	JMP          test30
+	JMP          test32
 
-loop30:
+loop32:
 	VMOVUPS      (AX), Z5
 	VMOVUPS      (CX), Z6
 	VXORPS       Z6, Z5, Z5
@@ -1970,13 +2507,13 @@ equal:
 	ADDQ $0x00000040, AX
 	ADDQ $0x00000040, CX
 
-test30:
+test32:
 	SUBQ $0x00000010, DX
-	JGE  loop30
+	JGE  loop32
 	ADDQ $0x00000010, DX
-	JMP  test31
+	JMP  test33
 
-loop31:
+loop33:
 	VBROADCASTSS (AX), Z5
 	VBROADCASTSS (CX), Z6
 	VXORPS       Z6, Z5, Z5
@@ -1989,9 +2526,9 @@ loop31:
 	ADDQ         $0x00000004, AX
 	ADDQ         $0x00000004, CX
 
-test31:
+test33:
 	SUBQ    $0x00000001, DX
-	JGE     loop31
+	JGE     loop33
 	LEAQ    counts_0+48(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -2004,9 +2541,9 @@ TEXT ·skipNumbersAVX512(SB), NOSPLIT, $0-32
 	MOVQ values_base+0(FP), AX
 	XORQ CX, CX
 	MOVQ values_len+8(FP), DX
-	JMP  test32
+	JMP  test34
 
-loop32:
+loop34:
 	VMOVUPS  (AX), Z0
 	VMOVUPS  64(AX), Z1
 	VCMPPS   $0x03, Z1, Z0, K1
@@ -2015,9 +2552,9 @@ loop32:
 	ADDQ     $0x00000020, CX
 	ADDQ     $0x00000080, AX
 
-test32:
+test34:
 	SUBQ $0x00000020, DX
-	JGE  loop32
+	JGE  loop34
 
 found:
 	MOVQ CX, ret+24(FP)
@@ -2036,9 +2573,9 @@ TEXT ·lookupAVX512(SB), NOSPLIT, $0-88
 	MOVQ    values+48(FP), SI
 	VMOVUPS (SI), Z0
 	MOVQ    groups+64(FP), SI
-	JMP     test33
+	JMP     test35
 
-loop33:
+loop35:
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	MOVQ   picks+56(FP), DI
@@ -2069,9 +2606,9 @@ pick:
 	ADDQ         DX, AX
 	ADDQ         BX, CX
 
-test33:
+test35:
 	SUBQ $0x00000001, SI
-	JGE  loop33
+	JGE  loop35
 	VZEROUPPER
 	RET
 
@@ -2082,9 +2619,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-52
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS factor+48(FP), Z0
 	MOVQ         dst_len+8(FP), DX
-	JMP          test34
+	JMP          test36
 
-loop34:
+loop36:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VMULPS  Z0, Z1, Z1
@@ -2094,9 +2631,9 @@ loop34:
 	ADDQ    $0x00000080, AX
 	ADDQ    $0x00000080, CX
 
-test34:
+test36:
 	SUBQ $0x00000020, DX
-	JGE  loop34
+	JGE  loop36
 	VZEROUPPER
 	RET
 
@@ -2108,17 +2645,17 @@ TEXT ·fadeAVX512(SB), NOSPLIT, $0-88
 	MOVQ         gains_base+48(FP), DX
 	VBROADCASTSS factor+72(FP), Z0
 	MOVQ         gains_len+56(FP), BX
-	JMP          test35
+	JMP          test37
 
-loop35:
+loop37:
 	VMOVUPS (DX), Z1
 	VMOVUPS 64(DX), Z2
 	VMULPS  Z0, Z1, Z1
 	VMULPS  Z0, Z2, Z2
 	MOVQ    share+80(FP), SI
-	JMP     test36
+	JMP     test38
 
-loop36:
+loop38:
 	VMOVUPS   (CX), Z3
 	VMOVUPS   64(CX), Z4
 	VMULPS    Z1, Z3, Z3
@@ -2132,13 +2669,13 @@ loop36:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000080, CX
 
-test36:
+test38:
 	SUBQ $0x00000001, SI
-	JGE  loop36
+	JGE  loop38
 	ADDQ $0x00000080, DX
 
-test35:
+test37:
 	SUBQ $0x00000020, BX
-	JGE  loop35
+	JGE  loop37
 	VZEROUPPER
 	RET

@@ -25,9 +25,9 @@ var rscKernels [isa.AVX512 + 1]map[string]fused
 const (
 	// fusedRows is how many a block may keep in the first-level cache.
 	fusedRows = 360
-	// The scratch has those, the factor, and a pair of rows for each step: an
-	// LLR, and zeros.
-	ratiosAt      = (fusedRows + 1) * lanes.N
+	// The scratch has those, up to three constants, and a pair of rows for each
+	// step: an LLR, and zeros.
+	ratiosAt      = (fusedRows + 3) * lanes.N
 	scratchValues = ratiosAt + fusedRows/3*lanes.N
 )
 

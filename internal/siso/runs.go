@@ -11,8 +11,8 @@ const runBlock = fusedRows / (8 + 2)
 // runKernels do what the fused kernels do for a run of whole blocks, in one call.
 type runKernels[T Value] struct {
 	// retreat leaves a checkpoint for each block, the last block's first.
-	retreat func(beta, checkpoints, channel, prior []T, priorStride, steps int)
-	decode  func(alpha, checkpoints, channel, prior []T, priorStride, steps int, scratch, out []T, factor T)
+	retreat func(beta, checkpoints []T, steps int, channel, prior []T, priorStride int)
+	decode  func(alpha, checkpoints, scratch []T, steps int, factor T, channel, prior []T, priorStride int, out []T)
 	scratch []T
 }
 
@@ -28,7 +28,7 @@ func (d *Decoder[T]) retreatRun(checkpoint, from, to int) int {
 	n := (to - d.lastCut(from, to)) / runBlock
 	if n > 0 {
 		channel, prior, priorStride := d.allInputs(to - n*runBlock)
-		d.runs.retreat(d.beta, d.checkpoints[checkpoint*d.metrics:][:n*d.metrics], channel, prior, priorStride, n*runBlock)
+		d.runs.retreat(d.beta, d.checkpoints[checkpoint*d.metrics:][:n*d.metrics], n*runBlock, channel, prior, priorStride)
 	}
 	return n
 }
@@ -47,8 +47,8 @@ func (d *Decoder[T]) decodeRun(bounds []int) int {
 	}
 	if from := bounds[last]; n > 0 {
 		channel, prior, priorStride := d.allInputs(from)
-		d.runs.decode(d.alpha, d.checkpoints[(last-n)*d.metrics:last*d.metrics], channel, prior, priorStride, n*runBlock,
-			d.runs.scratch, d.llrs.Extrinsic[from*lanes.N:], d.scale)
+		d.runs.decode(d.alpha, d.checkpoints[(last-n)*d.metrics:last*d.metrics], d.runs.scratch, n*runBlock, d.scale,
+			channel, prior, priorStride, d.llrs.Extrinsic[from*lanes.N:])
 	}
 	return n
 }

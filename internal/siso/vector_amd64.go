@@ -122,6 +122,24 @@ func retreat15Over13AVX2(beta []int16, channel []int16, prior []int16, priorStri
 func block15Over13AVX2(alpha []int16, beta []int16, channel []int16, prior []int16, priorStride int, steps int, scratch []int16, out []int16, stride int, factor int16)
 
 //go:noescape
+func retreatRun15Over13AVX2(beta []int16, checkpoints []int16, steps int, channel []int16, prior []int16, priorStride int)
+
+//go:noescape
+func decodeRun15Over13AVX2(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, out []int16)
+
+//go:noescape
+func retreatClamped15Over13AVX2(beta []int16, checkpoints []int16, steps int, in []int16, parity []int16, order []int32)
+
+//go:noescape
+func decodeClamped15Over13AVX2(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, in []int16, parity []int16, order []int32, systematic []int16, out []int16, most int16, decisions []uint32)
+
+//go:noescape
+func retreatWhole15Over13AVX2(beta []int16, checkpoints []int16, steps int, in []int16, parity []int16, order []int32)
+
+//go:noescape
+func decodeWhole15Over13AVX2(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, in []int16, parity []int16, order []int32, systematic []int16, out []int16, most int16, decisions []uint32)
+
+//go:noescape
 func back33Over23FloatAVX2(last *float32, steps int)
 
 //go:noescape
@@ -293,10 +311,22 @@ func retreat15Over13AVX512(beta []int16, channel []int16, prior []int16, priorSt
 func block15Over13AVX512(alpha []int16, beta []int16, channel []int16, prior []int16, priorStride int, steps int, scratch []int16, out []int16, stride int, factor int16)
 
 //go:noescape
-func retreatRun15Over13AVX512(beta []int16, checkpoints []int16, channel []int16, prior []int16, priorStride int, steps int)
+func retreatRun15Over13AVX512(beta []int16, checkpoints []int16, steps int, channel []int16, prior []int16, priorStride int)
 
 //go:noescape
-func decodeRun15Over13AVX512(alpha []int16, checkpoints []int16, channel []int16, prior []int16, priorStride int, steps int, scratch []int16, out []int16, factor int16)
+func decodeRun15Over13AVX512(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, out []int16)
+
+//go:noescape
+func retreatClamped15Over13AVX512(beta []int16, checkpoints []int16, steps int, in []int16, parity []int16, order []int32)
+
+//go:noescape
+func decodeClamped15Over13AVX512(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, in []int16, parity []int16, order []int32, systematic []int16, out []int16, most int16, decisions []uint32)
+
+//go:noescape
+func retreatWhole15Over13AVX512(beta []int16, checkpoints []int16, steps int, in []int16, parity []int16, order []int32)
+
+//go:noescape
+func decodeWhole15Over13AVX512(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, in []int16, parity []int16, order []int32, systematic []int16, out []int16, most int16, decisions []uint32)
 
 //go:noescape
 func back33Over23FloatAVX512(last *float32, steps int)

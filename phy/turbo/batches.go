@@ -4,20 +4,19 @@ import (
 	"math/bits"
 
 	"github.com/softflow-fec/softflow/internal/lanes"
-	"github.com/softflow-fec/softflow/internal/siso"
-	"github.com/softflow-fec/softflow/phy/interleave"
 )
 
 // few is the most frames of a batch that are put off.
 const few = lanes.N / 4
 
 // batches decodes a frame in each lane.
-type batches[T siso.Value] struct {
-	*loop[T]
-	code          *Code
-	deinterleaver []int32
-	// The decisions in the message's order, and those of each frame when it ended.
-	ordered, messages []uint32
+type batches struct {
+	options
+	iterator
+	ops  *lanes.Ops
+	code *Code
+	// The decisions, those before them, and those of each frame when it ended.
+	decisions, previous, messages []uint32
 
 	// Frames that were put off, by their index in the call, and a batch of them.
 	slow     []int
@@ -25,28 +24,21 @@ type batches[T siso.Value] struct {
 	slowBits []byte
 }
 
-func newBatches[T siso.Value](code *Code, o options, f format[T]) (*batches[T], error) {
-	l, err := newLoop(code.constituents, o, f)
-	if err != nil {
-		return nil, err
-	}
+func newBatches(code *Code, o options, ops *lanes.Ops, it iterator) *batches {
 	k, n := code.MessageBits(), code.CodeBits()
-	b := &batches[T]{
-		loop: l, code: code, deinterleaver: interleave.Inverse(code.permutation),
-		ordered: make([]uint32, k), messages: make([]uint32, k),
+	b := &batches{
+		options: o, iterator: it, ops: ops, code: code,
+		decisions: make([]uint32, k), previous: make([]uint32, k), messages: make([]uint32, k),
 	}
-	l.convert = f.spread(n)
-	orders := [2][]int32{b.deinterleaver, code.permutation}
-	l.exchange = func(to int) { f.gather(l.prior, l.extrinsic[:len(l.prior)], orders[to]) }
 	if o.earlyStop {
 		b.slow, b.slowLLRs, b.slowBits = make([]int, 0, lanes.N), make([]float32, n*lanes.N), make([]byte, k*lanes.N)
 	}
-	return b, nil
+	return b
 }
 
 // decode does not let a few slow frames hold up each batch. It puts them off,
 // and decodes them again from the start when there are enough for a batch.
-func (b *batches[T]) decode(messages []byte, llrs []float32) error {
+func (b *batches) decode(messages []byte, llrs []float32) error {
 	k, n := b.code.MessageBits(), b.code.CodeBits()
 	frames := len(llrs) / n
 	b.slow = b.slow[:0]
@@ -69,7 +61,7 @@ func (b *batches[T]) decode(messages []byte, llrs []float32) error {
 	return nil
 }
 
-func (b *batches[T]) decodeSlow(messages []byte, llrs []float32) error {
+func (b *batches) decodeSlow(messages []byte, llrs []float32) error {
 	k, n := b.code.MessageBits(), b.code.CodeBits()
 	for i, frame := range b.slow {
 		copy(b.slowLLRs[i*n:], llrs[frame*n:][:n])
@@ -83,18 +75,17 @@ func (b *batches[T]) decodeSlow(messages []byte, llrs []float32) error {
 }
 
 // decodeBatch may give up when only a few frames are left, and returns their lanes.
-func (b *batches[T]) decodeBatch(messages []byte, llrs []float32, mayPutOff bool) (left uint32, err error) {
-	received := b.convert(llrs)
-	for i, channel := range b.channels {
-		b.gather(channel, received, b.code.layouts[i])
+func (b *batches) decodeBatch(messages []byte, llrs []float32, mayPutOff bool) (left uint32, err error) {
+	if !b.receive(llrs) {
+		return 0, errNaN
 	}
 	left = uint32(uint64(1)<<(len(llrs)/b.code.CodeBits()) - 1)
 	for i, idled := 1, 0; left != 0; i++ {
-		decided, err := b.iterate(i)
-		if err != nil {
+		b.decisions, b.previous = b.previous, b.decisions
+		if err := b.iterate(i, b.decisions); err != nil {
 			return 0, err
 		}
-		if !decided {
+		if !b.decides(i) {
 			continue
 		}
 		left &^= b.latch(i, left)
@@ -112,17 +103,19 @@ func (b *batches[T]) decodeBatch(messages []byte, llrs []float32, mayPutOff bool
 
 // latch keeps the decisions of the frames that end with iteration i, so that
 // the iterations that their neighbours need do not change them.
-func (b *batches[T]) latch(i int, left uint32) (ended uint32) {
-	b.ops.GatherBits(b.ordered, b.decisions, b.deinterleaver)
+func (b *batches) latch(i int, left uint32) (ended uint32) {
 	switch {
 	case i == b.iterations:
 		ended = left
 	case b.crc != nil:
-		ended = left & b.crc.CheckBatch(b.ordered)
-	default:
-		ended = left &^ b.changed(i)
+		ended = left & b.crc.CheckBatch(b.decisions)
+	case i > 1:
+		ended = left
+		for j, word := range b.decisions {
+			ended &^= word ^ b.previous[j]
+		}
 	}
-	for j, word := range b.ordered {
+	for j, word := range b.decisions {
 		b.messages[j] = b.messages[j]&^ended | word&ended
 	}
 	return ended

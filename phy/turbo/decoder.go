@@ -1,10 +1,12 @@
 package turbo
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
 	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/internal/siso"
 )
 
 // Decoder is the iterative decoder of a [Code]. A frame's result does not
@@ -20,6 +22,9 @@ type Decoder struct {
 type frameDecoder interface {
 	decode(bits []byte, llrs []float32) error
 }
+
+// errNaN leaves it to Decode to say where.
+var errNaN = errors.New("an LLR is NaN")
 
 // maxBatchValues bounds the length of a codeword, so that a batch of them and
 // what is derived from it take about 2 GB at most.
@@ -46,8 +51,10 @@ func NewDecoder(code *Code, opts ...Option) (*Decoder, error) {
 	d := &Decoder{code: code, ops: lanes.New()}
 	var err error
 	if o.exact {
+		o.scale = cmp.Or(o.scale, 1)
 		d.frames, err = newFrameDecoder(code, o, floating(d.ops))
 	} else {
+		o.scale = cmp.Or(o.scale, 0.75)
 		d.frames, err = newFrameDecoder(code, o, fixedPoint(d.ops))
 	}
 	if err != nil {
@@ -56,9 +63,21 @@ func NewDecoder(code *Code, opts ...Option) (*Decoder, error) {
 	return d, nil
 }
 
+func newFrameDecoder[T siso.Value](code *Code, o options, f format[T]) (frameDecoder, error) {
+	if o.singleFrame {
+		return newPieces(code, o, f)
+	}
+	it, err := newIterator(code, o, f)
+	if err != nil {
+		return nil, err
+	}
+	return newBatches(code, o, f.ops, it), nil
+}
+
 // Decode fills bits, a bit in each byte, with the messages of the codewords
 // whose LLRs lie end to end in llrs. An LLR is ln P(0)/P(1): 0 stands for a bit
 // that was not received, and ±Inf for one that is known. It allocates nothing.
+// After an error, bits may be partly filled.
 //
 // Without [SingleFrame], one frame takes as long as 32.
 func (d *Decoder) Decode(bits []byte, llrs []float32) error {
@@ -70,8 +89,10 @@ func (d *Decoder) Decode(bits []byte, llrs []float32) error {
 	case len(bits) != frames*k:
 		return fmt.Errorf("there is room for %d bits; %d message(s) of %d need %d", len(bits), frames, k, frames*k)
 	}
-	if i := d.ops.FirstNaN(llrs); i >= 0 {
+	err := d.frames.decode(bits, llrs)
+	if errors.Is(err, errNaN) {
+		i := d.ops.FirstNaN(llrs)
 		return fmt.Errorf("llrs[%d], bit %d of frame %d, is NaN; an LLR of 0 stands for an unknown bit", i, i%n, i/n)
 	}
-	return d.frames.decode(bits, llrs)
+	return err
 }

@@ -11,12 +11,12 @@ import (
 
 // A format is an algorithm with the type of number that it works on.
 type format[T siso.Value] struct {
-	ops        *lanes.Ops
-	newSISO    func(*trellis.Frame, siso.Config) (*siso.Decoder[T], error)
-	usualScale float64
-	certain    T
+	ops     *lanes.Ops
+	newSISO func(*trellis.Frame, siso.Config) (*siso.Decoder[T], error)
+	certain T
 	// spread and whole each return a function that puts LLRs into this format:
-	// one a batch of frames of n, side by side, and the other one frame as it is.
+	// one a batch of frames of n, side by side, or nil if one is NaN, and the other
+	// one frame as it is.
 	spread, whole func(n int) func(llrs []float32) []T
 	gather        func(dst, src []T, index []int32)
 	decide        func(bits []uint32, batch []T)
@@ -24,11 +24,17 @@ type format[T siso.Value] struct {
 
 func fixedPoint(ops *lanes.Ops) format[int16] {
 	return format[int16]{
-		ops: ops, newSISO: siso.NewMaxLog, usualScale: 0.75, certain: math.MaxInt16, gather: ops.GatherFixed, decide: ops.DecideFixed,
+		ops: ops, newSISO: siso.NewMaxLog, certain: math.MaxInt16, gather: ops.GatherFixed, decide: ops.DecideFixed,
 		spread: func(n int) func([]float32) []int16 {
-			fixed, scratch := lanes.Make[int16](n*lanes.N), lanes.Make[float32](n*lanes.N)
+			fixed, places := lanes.Make[int16](n*lanes.N), make([]lanes.Place, n)
+			for i := range places {
+				places[i] = lanes.Place{Row: int32(i), Most: math.MaxInt16}
+			}
+			dealer := lanes.NewDealer(ops, places)
 			return func(frames []float32) []int16 {
-				ops.QuantiseFrames(fixed, new(lanes.Step), frames, scratch)
+				if !dealer.Deal(fixed, frames) {
+					return nil
+				}
 				return fixed
 			}
 		},
@@ -44,10 +50,13 @@ func fixedPoint(ops *lanes.Ops) format[int16] {
 
 func floating(ops *lanes.Ops) format[float32] {
 	return format[float32]{
-		ops: ops, newSISO: siso.NewMAP, usualScale: 1, certain: float32(math.Inf(1)), gather: ops.Gather, decide: ops.Decide,
+		ops: ops, newSISO: siso.NewMAP, certain: float32(math.Inf(1)), gather: ops.Gather, decide: ops.Decide,
 		spread: func(n int) func([]float32) []float32 {
 			batch := lanes.Make[float32](n * lanes.N)
 			return func(frames []float32) []float32 {
+				if ops.FirstNaN(frames) >= 0 {
+					return nil
+				}
 				ops.Transpose(batch, frames)
 				return batch
 			}

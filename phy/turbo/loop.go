@@ -1,20 +1,10 @@
 package turbo
 
 import (
-	"cmp"
-	"math"
-
 	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/siso"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
-
-func newFrameDecoder[T siso.Value](code *Code, o options, f format[T]) (frameDecoder, error) {
-	if o.singleFrame {
-		return newPieces(code, o, f)
-	}
-	return newBatches(code, o, f)
-}
 
 // A loop is the two constituent decoders and what passes between them.
 type loop[T siso.Value] struct {
@@ -23,16 +13,13 @@ type loop[T siso.Value] struct {
 	decoders [2]*siso.Decoder[T]
 	// exchange sets prior for a constituent from the other's extrinsic.
 	exchange func(to int)
-	convert  func(llrs []float32) []T
 
 	channels                    [2][]T
 	prior, extrinsic, posterior []T
-	// The second constituent's decisions, in its order, and those before them.
-	decisions, previous []uint32
+	decisions                   []uint32 // the second constituent's, in its order
 }
 
 func newLoop[T siso.Value](frames [2]*trellis.Frame, o options, f format[T]) (*loop[T], error) {
-	o.scale = cmp.Or(o.scale, f.usualScale)
 	l := &loop[T]{options: o, format: f}
 	config := siso.Config{Scale: o.scale, Parallel: true, Chained: o.singleFrame}
 	for i, frame := range frames {
@@ -50,13 +37,12 @@ func newLoop[T siso.Value](frames [2]*trellis.Frame, o options, f format[T]) (*l
 	if o.earlyStop {
 		l.posterior = lanes.Make[T](k * lanes.N)
 	}
-	l.decisions, l.previous = make([]uint32, k), make([]uint32, k)
+	l.decisions = make([]uint32, k)
 	return l, nil
 }
 
-// iterate runs iteration i, counted from 1, and reports whether it has made
-// decisions.
-func (l *loop[T]) iterate(i int) (decided bool, err error) {
+// iterate runs iteration i, counted from 1.
+func (l *loop[T]) iterate(i int) error {
 	extrinsic := l.extrinsic[:len(l.prior)]
 	first := trellis.LLRs[T]{Channel: l.channels[0], Extrinsic: extrinsic}
 	if i > 1 {
@@ -64,35 +50,21 @@ func (l *loop[T]) iterate(i int) (decided bool, err error) {
 		first.Prior = l.prior
 	}
 	if err := l.decoders[0].Decode(&first); err != nil {
-		return false, err
+		return err
 	}
 
 	l.exchange(1)
-	if l.decoders[1].SetScale(l.scale); i == l.iterations-1 {
-		l.decoders[1].SetScale(1)
-	}
+	l.decoders[1].SetScale(l.feedbackScale(i))
 	second := trellis.LLRs[T]{Channel: l.channels[1], Prior: l.prior}
 	if i < l.iterations {
 		second.Extrinsic = extrinsic
 	}
-	if decided = i == l.iterations || l.earlyStop; decided {
+	if l.decides(i) {
 		second.Posterior = l.posterior
 	}
-	if err := l.decoders[1].Decode(&second); err != nil || !decided {
-		return false, err
+	if err := l.decoders[1].Decode(&second); err != nil || !l.decides(i) {
+		return err
 	}
-	l.decisions, l.previous = l.previous, l.decisions
 	l.decide(l.decisions, l.posterior)
-	return true, nil
-}
-
-// changed returns the lanes in which iteration i has changed a decision.
-func (l *loop[T]) changed(i int) (mask uint32) {
-	if i == 1 {
-		return math.MaxUint32
-	}
-	for j, word := range l.decisions {
-		mask |= word ^ l.previous[j]
-	}
-	return mask
+	return nil
 }

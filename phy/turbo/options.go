@@ -86,3 +86,14 @@ func SingleFrame() Option {
 		return nil
 	}
 }
+
+// decides reports whether iteration i, counted from 1, must make decisions.
+func (o *options) decides(i int) bool { return o.earlyStop || i == o.iterations }
+
+// feedbackScale returns the scale of what iteration i hands to the next.
+func (o *options) feedbackScale(i int) float64 {
+	if i == o.iterations-1 {
+		return 1
+	}
+	return o.scale
+}

@@ -15,8 +15,10 @@ import (
 // encoders in state 0.
 type pieces[T siso.Value] struct {
 	*loop[T]
-	code   *Code
-	padded []float32 // the codeword and the extras, in whole rows
+	code     *Code
+	padded   []float32 // the codeword and the extras, in whole rows
+	convert  func(llrs []float32) []T
+	previous []uint32 // decisions
 	// Where each value of a constituent's channel and prior comes from.
 	channelFrom, priorFrom [2][]int32
 	// decisionAt is the second constituent's place for each bit of the message.
@@ -48,11 +50,11 @@ func newPieces[T siso.Value](code *Code, o options, f format[T]) (*pieces[T], er
 	if err != nil {
 		return nil, err
 	}
-	p := &pieces[T]{loop: l, code: code, decisionAt: make([]int32, k)}
+	p := &pieces[T]{loop: l, code: code, decisionAt: make([]int32, k), previous: make([]uint32, len(l.decisions))}
 
 	p.padded = lanes.Make[float32]((n + extras + lanes.N - 1) / lanes.N * lanes.N)
 	p.padded[n+known], p.padded[n+known+1] = float32(math.Inf(1)), float32(math.Inf(-1))
-	l.convert = f.whole(len(p.padded))
+	p.convert = f.whole(len(p.padded))
 	for i, piece := range frames {
 		p.channelFrom[i] = cutChannel(piece, code.layouts[i], n)
 		p.priorFrom[i] = slices.Repeat([]int32{int32(len(l.prior))}, len(l.prior))
@@ -119,6 +121,9 @@ func (p *pieces[T]) decode(messages []byte, llrs []float32) error {
 }
 
 func (p *pieces[T]) decodeFrame(message []byte, llrs []float32) error {
+	if p.ops.FirstNaN(llrs) >= 0 {
+		return errNaN
+	}
 	copy(p.padded, llrs)
 	received := p.convert(p.padded)
 	for i, channel := range p.channels {
@@ -126,11 +131,11 @@ func (p *pieces[T]) decodeFrame(message []byte, llrs []float32) error {
 		p.decoders[i].Forget()
 	}
 	for i := 1; ; i++ {
-		decided, err := p.iterate(i)
-		if err != nil {
+		p.decisions, p.previous = p.previous, p.decisions
+		if err := p.iterate(i); err != nil {
 			return err
 		}
-		last := i == p.iterations || decided && p.crc == nil && p.changed(i) == 0
+		last := i == p.iterations || p.earlyStop && p.crc == nil && i > 1 && slices.Equal(p.decisions, p.previous)
 		if !last && p.crc == nil {
 			continue
 		}

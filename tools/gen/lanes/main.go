@@ -25,6 +25,7 @@ func main() {
 		g.countBelow()
 		g.nth()
 		g.quantise()
+		g.deal()
 		g.dequantise()
 		g.decide()
 		g.decideFixed()
@@ -122,6 +123,17 @@ func (g gen) gather(name, element string, rowBytes int) {
 	vec.End()
 }
 
+// testAny clears the zero flag if any bit of v is set.
+func (g gen) testAny(v VecVirtual) {
+	if g.ISA == vec.AVX2 {
+		VPTEST(v, v)
+		return
+	}
+	flags := K()
+	VPTESTMD(v, v, flags)
+	KORTESTW(flags, flags)
+}
+
 // countDiffering passes over a vector of equal words at once.
 func (g gen) countDiffering() {
 	g.Func("countDiffering", "func(a, b []uint32) (counts [32]int32)")
@@ -133,13 +145,7 @@ func (g gen) countDiffering() {
 	words, differences := g.Bytes/4, AllocLocal(g.Bytes)
 	wide.Loop(count, words, func() {
 		x := g.Do(wide.Xor, g.Read(a, 1), g.Read(b, 1))
-		if g.ISA == vec.AVX512 {
-			flags := K()
-			VPTESTMD(x[0], x[0], flags)
-			KORTESTW(flags, flags)
-		} else {
-			VPTEST(x[0], x[0])
-		}
+		g.testAny(x[0])
 		JZ(LabelRef("equal"))
 		g.Store(x, differences)
 		for i := range words {

@@ -27,11 +27,8 @@ func (g gen) tile() {
 				g.loadPart(v[row%4], row/4, from)
 				ADDQ(srcStride, from.Base)
 			}
-			even, odd := wide.Value{v[0], v[2]}, wide.Value{v[1], v[3]}
-			for i, interleave := range []wide.Mnemonic{VUNPCKLPS, VUNPCKHPS} {
-				pairs := g.Do(interleave, even, odd)
-				columns[2*i] = append(columns[2*i], g.Do(VUNPCKLPD, pairs[:1], pairs[1:])...)
-				columns[2*i+1] = append(columns[2*i+1], g.Do(VUNPCKHPD, pairs[:1], pairs[1:])...)
+			for i, column := range g.transposeParts(v) {
+				columns[i] = append(columns[i], column...)
 			}
 		}
 		for _, c := range columns {
@@ -40,6 +37,16 @@ func (g gen) tile() {
 		}
 	}
 	vec.End()
+}
+
+// transposeParts transposes the 4 by 4 floats in each 128 bits of four vectors.
+func (g gen) transposeParts(v wide.Value) (columns []wide.Value) {
+	even, odd := wide.Value{v[0], v[2]}, wide.Value{v[1], v[3]}
+	for _, interleave := range []wide.Mnemonic{VUNPCKLPS, VUNPCKHPS} {
+		pairs := g.Do(interleave, even, odd)
+		columns = append(columns, g.Do(VUNPCKLPD, pairs[:1], pairs[1:]), g.Do(VUNPCKHPD, pairs[:1], pairs[1:]))
+	}
+	return columns
 }
 
 // loadPart sets 128 bits of v. Part 0 must come first.

@@ -176,11 +176,16 @@ func (p *paths) offer(bit int, path VecVirtual) {
 	}
 }
 
-// write stores the extrinsic value, once the input's own LLR has been added to p[1].
-func (p *paths) write(factor Op, out Mem) {
+// negated returns minus the extrinsic value, once the input's own LLR has been
+// added to p[1].
+func (p *paths) negated() VecVirtual {
 	VPSUBW(p[0], p[1], p[1])
-	VPMULHRSW(factor, p[1], p[1])
-	VMOVUPS(p[1], out)
+	return p[1]
+}
+
+func writeScaled(negated VecVirtual, factor Op, out Mem) {
+	VPMULHRSW(factor, negated, negated)
+	VMOVUPS(negated, out)
 }
 
 func (h held) path(sum VecVirtual, beta Op) VecVirtual {

@@ -30,8 +30,7 @@ func main() {
 				c.retreat()
 				c.block()
 				if c.runs() {
-					c.retreatRun()
-					c.decodeRun()
+					c.runKernels()
 				}
 			}
 		}

@@ -50,62 +50,61 @@ type inputs struct {
 // inputsEnd returns the inputs, just past their last step.
 func (c rsc) inputsEnd(offset Op) inputs {
 	in := inputs{column("channel", offset), cursor{column("prior", offset), fixedKernels(c.Gen).bytes("priorStride")}}
+	in.toEnd()
+	return in
+}
+
+func (in inputs) toEnd() {
 	steps, skip := Load(Param("steps"), GP64()), GP64()
 	IMUL3Q(U32(2*row), steps, skip)
 	ADDQ(skip, in.channel.Base)
 	IMULQ(in.prior.stride, steps)
 	ADDQ(steps, in.prior.Base)
-	return in
+}
+
+// rows returns those of the step so many ahead.
+func (in inputs) rows(steps int) []Mem {
+	return []Mem{in.channel.Offset(steps * 2 * row), in.channel.Offset(steps*2*row + row), in.prior.Offset(steps * row)}
 }
 
 func (in inputs) prefetch(steps int) {
-	PREFETCHT0(in.channel.Offset(steps * 2 * row))
-	PREFETCHT0(in.channel.Offset(steps*2*row + row))
-	PREFETCHT0(in.prior.Offset(steps * row))
-}
-
-// reader returns a function that goes one step back and gives its two LLRs.
-func (c rsc) reader(in inputs) func() (input, parity VecVirtual) {
-	least, most := c.constant(-limit)[0], c.constant(limit)[0]
-	return func() (input, parity VecVirtual) {
-		SUBQ(U32(2*row), in.channel.Base)
-		SUBQ(in.prior.stride, in.prior.Base)
-		input, parity = c.Load(in.channel), c.Reg()
-		VPADDSW(in.prior.Mem, input, input)
-		VPMAXSW(least, input, input)
-		VPMAXSW(in.channel.Offset(row), least, parity)
-		VPMINSW(most, input, input)
-		VPMINSW(most, parity, parity)
-		return input, parity
+	for _, at := range in.rows(steps) {
+		PREFETCHT0(at)
 	}
 }
 
-// decide takes α over a step whose β and LLRs are saved, and writes its output.
-func (c rsc) decide(alpha []VecVirtual, saved Mem, factor Op, out Mem) []VecVirtual {
-	slot := func(i int) Mem { return saved.Offset(i * c.Bytes) }
-	input, beta := c.Load(slot(c.states())), map[int]Op{}
+// back goes one step back and gives its two LLRs.
+func (in inputs) back(g wide.Gen, b bounds, column int) (input, parity VecVirtual) {
+	SUBQ(U32(2*row), in.channel.Base)
+	SUBQ(in.prior.stride, in.prior.Base)
+	input = g.Load(in.channel.Offset(column))
+	VPADDSW(in.prior.Offset(column), input, input)
+	return b.clamp(input), b.clamp(g.Load(in.channel.Offset(row + column)))
+}
+
+// decide takes α over a step whose β is saved, and gives the negated extrinsic value.
+func (c rsc) decide(alpha []VecVirtual, saved Mem, input, parity VecVirtual) (after []VecVirtual, negated VecVirtual) {
+	beta := map[int]Op{}
 	var best paths
-	after := c.forward(alpha, c.weigher(input, c.Load(slot(c.states()+1))), func(from, to int, sum VecVirtual) {
-		if c.ISA == vec.AVX2 {
-			beta[to] = slot(to) // for want of registers
+	after = c.forward(alpha, c.weigher(input, parity), func(from, to int, sum VecVirtual) {
+		if c.ISA == vec.AVX2 && to >= c.states()/2 {
+			beta[to] = saved.Offset(to * c.Bytes) // for want of registers
 		} else if beta[to] == nil {
-			beta[to] = c.Load(slot(to))
+			beta[to] = c.Load(saved.Offset(to * c.Bytes))
 		}
 		best.offer(tap(c.feedback, from, to), c.path(sum, beta[to]))
 	})
 	VPADDW(input, best[1], best[1])
-	best.write(factor, out)
-	return after
+	return after, best.negated()
 }
 
 func (c rsc) retreat() {
 	c.begin("retreat", "func(beta, channel, prior []int16, priorStride, steps int)")
 	c.eachColumn(func(offset Op) {
-		in := c.inputsEnd(offset)
-		read := c.reader(in)
+		in, limits := c.inputsEnd(offset), c.limits(inRegister)
 		c.recurse("backward", "beta", offset, true, func(beta []VecVirtual) []VecVirtual {
 			in.prefetch(-32)
-			return c.backward(beta, c.weigher(read()))
+			return c.backward(beta, c.weigher(in.back(c.Gen, limits, 0)))
 		})
 	})
 }
@@ -113,10 +112,10 @@ func (c rsc) retreat() {
 func (c rsc) block() {
 	c.begin("block", "func(alpha, beta, channel, prior []int16, priorStride, steps int, scratch, out []int16, stride int, factor int16)")
 	c.eachColumn(func(offset Op) {
-		saved, read := c.newStack(c.states()+2), c.reader(c.inputsEnd(offset))
+		saved, in, limits := c.newStack(c.states()+2), c.inputsEnd(offset), c.limits(inRegister)
 		out := cursor{column("out", offset), fixedKernels(c.Gen).bytes("stride")}
 		c.recurse("backward", "beta", offset, false, func(beta []VecVirtual) []VecVirtual {
-			input, parity := read()
+			input, parity := in.back(c.Gen, limits, 0)
 			saved.push(append(slices.Clone(beta), input, parity)...)
 			return c.backward(beta, c.weigher(input, parity))
 		})
@@ -127,7 +126,8 @@ func (c rsc) block() {
 			next.prefetch(0)
 			PREFETCHT0(out.Offset(24 * row))
 			saved.pop()
-			after := c.decide(alpha, saved.top, factor, out.Mem)
+			after, negated := c.decide(alpha, saved.top, c.Load(saved.slot(c.states())), c.Load(saved.slot(c.states()+1)))
+			writeScaled(negated, factor, out.Mem)
 			wide.Advance(2*row, next.channel)
 			advance(out, next.prior)
 			return after

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -9,96 +11,207 @@ import (
 	"github.com/softflow-fec/softflow/tools/gen/wide"
 )
 
-// runBlock is the steps in a block of 8 states.
-const runBlock = 36
+const (
+	// runBlock is the steps in a block of 8 states.
+	runBlock = 36
+	// period is the steps from one normalising to the next. α and β are
+	// normalised at opposite ends of the same steps, so a path through both
+	// gathers only that many weights, and 3 more at each end: 18 × 2 × limit fits.
+	period = 12
+	// farAhead is the steps that a checkpoint pass prefetches by.
+	farAhead = 96
+)
 
-// runs reports whether α and β fit the registers together, and so whether the
-// code has kernels for a run of whole blocks.
-func (c rsc) runs() bool { return c.ISA == vec.AVX512 && c.states() == 8 }
+// A route is where the LLRs of a run come from and where its outputs go. It has
+// two places in the frame, one for β and one for α, which start at the first
+// step. A column is the offset of a vector in its row.
+type route interface {
+	// toEnd puts β's place after the last step, and skip moves it.
+	toEnd()
+	skip(steps int)
+	// read takes β's place back a step and gives its LLRs. It prefetches those
+	// of another step.
+	read(column, ahead int) (input, parity VecVirtual)
+	// saves reports whether β must leave the LLRs for α in its stack.
+	saves() bool
+	// recall gives the LLRs at α's place.
+	recall(column int, saved Mem) (input, parity VecVirtual)
+	// write takes the negated extrinsic value there, and moves that place on.
+	write(column int, negated VecVirtual)
+	// rewind takes α's place back over a block.
+	rewind()
+}
 
-// eachRound runs a block as rounds of as many steps as there is memory, which
+// A keeper returns an operand that holds a constant throughout a kernel.
+type keeper func(wide.Value) Op
+
+func inRegister(v wide.Value) Op { return v[0] }
+
+// runs reports whether the code has kernels for a run of whole blocks.
+func (c rsc) runs() bool { return c.states() == 8 }
+
+// eachStep runs a block as rounds of as many steps as there is memory, which
 // leave the metrics in their first order.
-func (c rsc) eachRound(step func(), metrics ...[]VecVirtual) {
+func (c rsc) eachStep(step func(), metrics ...[]VecVirtual) {
 	rounds := GP64()
-	MOVQ(U32(runBlock), rounds)
-	wide.Loop(rounds, c.memory, func() {
-		for _, m := range metrics {
-			normalise(m)
-		}
-		for range c.memory {
-			step()
-		}
-	})
+	MOVQ(U32(runBlock/c.memory), rounds)
+	top, ready := wide.NewLabel("round"), wide.NewLabel("ready")
+	Label(top)
+	TESTQ(U32(period/c.memory-1), rounds)
+	JNZ(LabelRef(ready))
+	for _, m := range metrics {
+		normalise(m)
+	}
+	Label(ready)
+	for range c.memory {
+		step()
+	}
+	DECQ(rounds)
+	JNZ(LabelRef(top))
 }
 
-func (c rsc) retreatRun() {
-	c.begin("retreatRun", "func(beta, checkpoints, channel, prior []int16, priorStride, steps int)")
-	in, checkpoint := c.inputsEnd(U8(0)), wide.Base("checkpoints")
-	read, beta := c.reader(in), c.Read(wide.Base("beta"), c.states())
-	wide.Loop(Load(Param("steps"), GP64()), runBlock, func() {
-		c.Store(beta, checkpoint)
+// eachBlock runs body for all of a run's blocks but so many. It counts on the
+// stack, for want of registers.
+func eachBlock(but int, body func()) {
+	left, steps := AllocLocal(8), Load(Param("steps"), GP64())
+	SUBQ(U32(but*runBlock), steps)
+	MOVQ(steps, left)
+	wide.Loop(left, runBlock, body)
+}
+
+func (c rsc) loadMetrics(from Mem) wide.Value {
+	metrics := make(wide.Value, c.states())
+	for s := range metrics {
+		metrics[s] = c.Load(from.Offset(s * row))
+	}
+	return metrics
+}
+
+func storeMetrics(metrics wide.Value, to Mem) {
+	for s, metric := range metrics {
+		VMOVUPS(metric, to.Offset(s*row))
+	}
+}
+
+// retreatRun takes β over a run and leaves a checkpoint for each block.
+func (c rsc) retreatRun(name, parameters string, open func(keeper) route) {
+	c.begin(name, fmt.Sprintf("func(beta, checkpoints []int16, steps int, %s)", parameters))
+	r, ends, checkpoint := open(inRegister), wide.Base("beta"), wide.Base("checkpoints")
+	r.toEnd()
+	eachBlock(0, func() {
+		for column := 0; column < row; column += c.Bytes {
+			if column > 0 {
+				r.skip(runBlock)
+			}
+			beta := c.loadMetrics(ends.Offset(column))
+			storeMetrics(beta, checkpoint.Offset(column))
+			c.eachStep(func() { beta = c.backward(beta, c.weigher(r.read(column, -farAhead))) }, beta)
+			normalise(beta)
+			storeMetrics(beta, ends.Offset(column))
+		}
 		wide.Advance(c.states()*row, checkpoint)
-		c.eachRound(func() {
-			in.prefetch(-96)
-			beta = c.backward(beta, c.weigher(read()))
-		}, beta)
 	})
-	normalise(beta)
-	c.Store(beta, wide.Base("beta"))
 	vec.End()
 }
 
-// decodeRun takes α over a block while it takes β over the next. The one is
-// bound by arithmetic and the other by its stores, so each fills the other's
-// gaps. β goes to the slot that α has just read, so the stack turns round with
-// every block.
-func (c rsc) decodeRun() {
-	c.begin("decodeRun", "func(alpha, checkpoints, channel, prior []int16, priorStride, steps int, scratch, out []int16, factor int16)")
-	in := inputs{wide.Base("channel"), fixedKernels(c.Gen).cursor("prior", "priorStride")}
-	read, out, factor := c.reader(in), wide.Base("out"), c.word("factor")[0]
-	skip := func(steps int) {
-		bytes := GP64()
-		IMUL3Q(U32(steps), in.prior.stride, bytes)
-		ADDQ(bytes, in.prior.Base)
-		wide.Advance(steps*2*row, in.channel)
-	}
-	checkpoint := Mem{Base: wide.Len("checkpoints")}
-	LEAQ(wide.Base("checkpoints").Idx(checkpoint.Base, 2), checkpoint.Base)
-	slot := cursor{wide.Base("scratch"), GP64()}
-	MOVQ(U32((c.states()+2)*row), slot.stride)
-	alpha := c.Read(wide.Base("alpha"), c.states())
+// A run emits the passes over one block of a kernel that decodes a run.
+type run struct {
+	rsc
+	route
+	slot cursor // in the stack that β leaves for α
+}
 
-	block := func(forward, backward bool) {
-		var beta wide.Value
-		if backward {
-			SUBQ(U32(c.states()*row), checkpoint.Base)
-			beta = c.Read(checkpoint, c.states())
+// decodeRun takes α over a run, and recomputes each block's β from its checkpoint.
+func (c rsc) decodeRun(name, parameters string, open func(keeper) route) {
+	c.begin(name, fmt.Sprintf("func(alpha, checkpoints, scratch []int16, steps int, factor int16, %s)", parameters))
+	const constants = 3 // rows
+	scratch, kept, keep := wide.Base("scratch"), 0, keeper(inRegister)
+	if c.ISA == vec.AVX2 {
+		keep = func(v wide.Value) Op {
+			kept++
+			VMOVUPS(v[0], scratch.Offset((kept-1)*c.Bytes))
+			return scratch.Offset((kept - 1) * c.Bytes)
 		}
-		c.eachRound(func() {
-			if forward {
-				PREFETCHT0(out.Offset(24 * row))
-				alpha = c.decide(alpha, slot.Mem, factor, out)
-				wide.Advance(row, out)
-			}
-			if backward {
-				in.prefetch(runBlock - 1)
-				input, parity := read()
-				c.Store(append(beta[:len(beta):len(beta)], input, parity), slot.Mem)
-				beta = c.backward(beta, c.weigher(input, parity))
-			}
-			advance(slot)
-		}, alpha, beta)
-		NEGQ(slot.stride)
-		advance(slot)
-		skip(2 * runBlock)
 	}
-	skip(runBlock)
-	block(false, true)
-	steps := Load(Param("steps"), GP64())
-	SUBQ(U32(runBlock), steps)
-	wide.Loop(steps, runBlock, func() { block(true, true) })
-	block(true, false)
-	normalise(alpha)
-	c.Store(alpha, wide.Base("alpha"))
+	r := run{c, open(keep), cursor{wide.Base("scratch"), GP64()}}
+	wide.Advance(constants*row, r.slot.Mem)
+	if r.saves() {
+		MOVQ(U32((c.states()+2)*c.Bytes), r.slot.stride)
+	} else {
+		MOVQ(U32(c.states()*c.Bytes), r.slot.stride)
+	}
+	r.skip(runBlock)
+	if c.ISA == vec.AVX2 {
+		r.inTurn()
+	} else {
+		r.together()
+	}
 	vec.End()
+}
+
+// nextCheckpoint moves to that of the next block, by shortening the parameter.
+func (r run) nextCheckpoint() {
+	SUBQ(U32(r.states()*wide.Lanes), wide.Operand(Param("checkpoints").Len()))
+}
+
+func (r run) checkpoint(column int) wide.Value {
+	return r.loadMetrics(wide.At(wide.Base("checkpoints"), wide.Len("checkpoints"), 2).Offset(column))
+}
+
+// block takes α over a block, β over a block, or both. β goes to the slot that
+// α has just read, so the stack turns round with every block.
+func (r run) block(column int, alpha, beta wide.Value) {
+	r.eachStep(func() {
+		if alpha != nil {
+			input, parity := r.recall(column, r.slot.Offset(r.states()*r.Bytes))
+			var negated VecVirtual
+			alpha, negated = r.decide(alpha, r.slot.Mem, input, parity)
+			r.write(column, negated)
+		}
+		if beta != nil {
+			input, parity := r.read(column, runBlock)
+			if r.Store(beta, r.slot.Mem); r.saves() {
+				r.Store(wide.Value{input, parity}, r.slot.Offset(r.states()*r.Bytes))
+			}
+			beta = r.backward(beta, r.weigher(input, parity))
+		}
+		advance(r.slot)
+	}, alpha, beta)
+	NEGQ(r.slot.stride)
+	advance(r.slot)
+}
+
+// together takes α over a block while it takes β over the next. The one is
+// bound by arithmetic and the other by its stores, so each fills the other's gaps.
+func (r run) together() {
+	alpha := r.loadMetrics(wide.Base("alpha"))
+	block := func(alpha wide.Value) {
+		r.nextCheckpoint()
+		r.block(0, alpha, r.checkpoint(0))
+		r.skip(2 * runBlock)
+	}
+	block(nil)
+	eachBlock(1, func() { block(alpha) })
+	r.block(0, alpha, nil)
+	normalise(alpha)
+	storeMetrics(alpha, wide.Base("alpha"))
+}
+
+// inTurn is for registers that cannot hold both α and β.
+func (r run) inTurn() {
+	eachBlock(0, func() {
+		r.nextCheckpoint()
+		for column := 0; column < row; column += r.Bytes {
+			if column > 0 {
+				r.rewind()
+			}
+			r.block(column, nil, r.checkpoint(column))
+			r.skip(runBlock)
+			alpha := r.loadMetrics(wide.Base("alpha").Offset(column))
+			r.block(column, alpha, nil)
+			normalise(alpha)
+			storeMetrics(alpha, wide.Base("alpha").Offset(column))
+		}
+		r.skip(runBlock)
+	})
 }

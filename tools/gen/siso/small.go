@@ -149,7 +149,7 @@ func (s small) block(kind string, decide func(s small, f *finder, alpha []VecVir
 			f.start()
 			after, best := decide(s, f, alpha, saved)
 			VPSUBW(f.Offset(row), best[1], best[1])
-			best.write(factor, out)
+			writeScaled(best.negated(), factor, out)
 			ADDQ(spilled, out.Base)
 			advance(f.cursor)
 			return after

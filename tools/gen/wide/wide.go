@@ -77,12 +77,18 @@ func Prefetch(bytes int, streams ...Mem) {
 	}
 }
 
-var loops int
+var labels int
+
+// NewLabel returns a label that no other call does.
+func NewLabel(name string) string {
+	labels++
+	return fmt.Sprint(name, labels)
+}
 
 // Loop runs body count/step times, rounded down, and uses count up.
-func Loop(count Register, step int, body func()) {
-	loops++
-	top, test := fmt.Sprint("loop", loops), fmt.Sprint("test", loops)
+func Loop(count Op, step int, body func()) {
+	top := NewLabel("loop")
+	test := fmt.Sprint("test", labels)
 	JMP(LabelRef(test))
 	Label(top)
 	body()

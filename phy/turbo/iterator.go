@@ -1,0 +1,91 @@
+package turbo
+
+import (
+	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/internal/siso"
+	"github.com/softflow-fec/softflow/phy/interleave"
+)
+
+// An iterator runs the iterations on a batch that has a frame in each lane.
+type iterator interface {
+	// receive takes up to a batch of frames, and reports whether none has a NaN.
+	receive(llrs []float32) bool
+	// iterate runs iteration i, counted from 1. If that decides, it fills
+	// decisions in the order of the message; else it may spoil them.
+	iterate(i int, decisions []uint32) error
+}
+
+func newIterator[T siso.Value](code *Code, o options, f format[T]) (iterator, error) {
+	if !o.exact {
+		switch pair, err := siso.NewPair(code.constituents, code.permutation); {
+		case err != nil:
+			return nil, err
+		case pair != nil:
+			return newInPlace(code, o, f.ops, pair), nil
+		}
+	}
+	return newInterleaving(code, o, f)
+}
+
+// interleaving takes any code, and reorders what passes between its decoders.
+type interleaving[T siso.Value] struct {
+	loop          *loop[T]
+	code          *Code
+	convert       func(llrs []float32) []T
+	deinterleaver []int32
+}
+
+func newInterleaving[T siso.Value](code *Code, o options, f format[T]) (iterator, error) {
+	l, err := newLoop(code.constituents, o, f)
+	if err != nil {
+		return nil, err
+	}
+	orders := [2][]int32{interleave.Inverse(code.permutation), code.permutation}
+	l.exchange = func(to int) { f.gather(l.prior, l.extrinsic[:len(l.prior)], orders[to]) }
+	return &interleaving[T]{l, code, f.spread(code.CodeBits()), orders[0]}, nil
+}
+
+func (v *interleaving[T]) receive(llrs []float32) bool {
+	received := v.convert(llrs)
+	if received == nil {
+		return false
+	}
+	for i, channel := range v.loop.channels {
+		v.loop.gather(channel, received, v.code.layouts[i])
+	}
+	return true
+}
+
+func (v *interleaving[T]) iterate(i int, decisions []uint32) error {
+	err := v.loop.iterate(i)
+	if v.loop.decides(i) {
+		v.loop.ops.GatherBits(decisions, v.loop.decisions, v.deinterleaver)
+	}
+	return err
+}
+
+// inPlace gives the same bits faster, for the codes that a [siso.Pair] takes.
+type inPlace struct {
+	options
+	pair   *siso.Pair
+	dealer *lanes.Dealer
+}
+
+func newInPlace(code *Code, o options, ops *lanes.Ops, pair *siso.Pair) *inPlace {
+	places := make([]lanes.Place, code.CodeBits())
+	for i, layout := range code.layouts {
+		for bit, at := range layout {
+			if at >= 0 {
+				places[at] = pair.Place(i, bit)
+			}
+		}
+	}
+	return &inPlace{o, pair, lanes.NewDealer(ops, places)}
+}
+
+func (p *inPlace) receive(llrs []float32) bool { return p.dealer.Deal(p.pair.Received, llrs) }
+
+func (p *inPlace) iterate(i int, decisions []uint32) error {
+	p.pair.Iterate(i == 1, [2]float64{p.scale, p.feedbackScale(i)}, decisions, p.decides(i))
+	return nil
+}

@@ -1,0 +1,206 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+
+	"github.com/softflow-fec/softflow/tools/gen/vec"
+	"github.com/softflow-fec/softflow/tools/gen/wide"
+)
+
+// runKernels emits the kernels of each route.
+func (c rsc) runKernels() {
+	const inputs = "channel, prior []int16, priorStride int"
+	c.retreatRun("retreatRun", inputs, func(keep keeper) route { return c.newStraight(keep) })
+	c.decodeRun("decodeRun", inputs+", out []int16", func(keep keeper) route {
+		s := c.newStraight(keep)
+		s.out, s.factor = wide.Base("out"), keep(c.word("factor"))
+		return s
+	})
+
+	const sums, outputs = "in, parity []int16, order []int32", ", systematic, out []int16, most int16, decisions []uint32"
+	for i, name := range []string{"Clamped", "Whole"} {
+		c.retreatRun("retreat"+name, sums, func(keep keeper) route { return c.newInPlace(keep, i == 1, false) })
+		c.decodeRun("decode"+name, sums+outputs, func(keep keeper) route { return c.newInPlace(keep, i == 1, true) })
+	}
+}
+
+// bounds clamp an LLR.
+type bounds struct{ least, most Op }
+
+func (c rsc) limits(keep keeper) bounds {
+	return bounds{keep(c.constant(-limit)), keep(c.constant(limit))}
+}
+
+func (b bounds) clamp(v VecVirtual) VecVirtual {
+	VPMAXSW(b.least, v, v)
+	VPMINSW(b.most, v, v)
+	return v
+}
+
+// prefetch asks for the rows at some addresses, of which each column takes its share.
+func (c rsc) prefetch(column int, rows ...Mem) {
+	for i, at := range rows {
+		if i*c.Bytes%row == column {
+			PREFETCHT0(at)
+		}
+	}
+}
+
+// straight is the route of a decoder by itself, whose slices are in the order of
+// its steps.
+type straight struct {
+	rsc
+	inputs
+	bounds
+	out    Mem
+	factor Op
+}
+
+func (c rsc) newStraight(keep keeper) straight {
+	in := inputs{wide.Base("channel"), fixedKernels(c.Gen).cursor("prior", "priorStride")}
+	return straight{rsc: c, inputs: in, bounds: c.limits(keep)}
+}
+
+func (s straight) saves() bool { return true }
+func (s straight) rewind()     { SUBQ(U32(runBlock*row), s.out.Base) }
+func (s straight) toEnd()      { s.inputs.toEnd() }
+
+func (s straight) skip(steps int) {
+	bytes := GP64()
+	IMUL3Q(U32(steps), s.prior.stride, bytes)
+	ADDQ(bytes, s.prior.Base)
+	wide.Advance(steps*2*row, s.channel)
+}
+
+func (s straight) read(column, ahead int) (input, parity VecVirtual) {
+	input, parity = s.back(s.Gen, s.bounds, column)
+	s.rsc.prefetch(column, s.rows(ahead)...)
+	return input, parity
+}
+
+func (s straight) recall(_ int, saved Mem) (input, parity VecVirtual) {
+	return s.Load(saved), s.Load(saved.Offset(s.Bytes))
+}
+
+func (s straight) write(column int, negated VecVirtual) {
+	s.rsc.prefetch(column, s.out.Offset(runBlock*row))
+	writeScaled(negated, s.factor, s.out.Offset(column))
+	wide.Advance(row, s.out)
+}
+
+// inPlace is the route of one decoder of a pair. Its parities are clamped and in
+// the order of its steps. The other rows are in the order of the message, and
+// order holds each step's offset there in bytes, with farAhead to spare at each
+// end. An input is a prior plus its systematic value, and so is an output.
+type inPlace struct {
+	rsc
+	inputs, outputs bounds
+	// whole inputs are not clamped yet, and so are fit for decisions.
+	whole, decodes      bool
+	in, systematic, out Mem
+	beta, alpha         place
+	factor              Op
+	at                  Register // the offset of the step that α is at
+}
+
+type place struct{ parity, order Mem }
+
+func newPlace() place { return place{wide.Base("parity"), wide.Base("order").Offset(4 * farAhead)} }
+
+func (p place) move(steps int) {
+	ADDQ(I32(steps*row), p.parity.Base)
+	ADDQ(I32(steps*4), p.order.Base)
+}
+
+func (p place) offset(steps int) Register {
+	at := GP64()
+	MOVLQSX(p.order.Offset(4*steps), at)
+	return at
+}
+
+func (c rsc) newInPlace(keep keeper, whole, decodes bool) *inPlace {
+	p := &inPlace{rsc: c, whole: whole, decodes: decodes, in: wide.Base("in"), beta: newPlace()}
+	if whole {
+		p.inputs = c.limits(keep)
+	}
+	if decodes {
+		most := c.word("most")
+		p.outputs = bounds{keep(c.Do(VPSUBW, c.Zeros(1), most)), keep(most)}
+		p.alpha, p.factor = newPlace(), keep(c.word("factor"))
+		p.systematic, p.out = wide.Base("systematic"), wide.Base("out")
+	}
+	return p
+}
+
+func (p *inPlace) saves() bool    { return false }
+func (p *inPlace) rewind()        { p.alpha.move(-runBlock) }
+func (p *inPlace) skip(steps int) { p.beta.move(steps) }
+
+func (p *inPlace) toEnd() {
+	steps := Load(Param("steps"), GP64())
+	LEAQ(Mem{Base: p.beta.order.Base}.Idx(steps, 4), p.beta.order.Base)
+	IMUL3Q(U32(row), steps, steps)
+	ADDQ(steps, p.beta.parity.Base)
+}
+
+func (p *inPlace) load(from place, at Register, column int) (input, parity VecVirtual) {
+	if input = p.Load(p.in.Idx(at, 1).Offset(column)); p.whole {
+		p.inputs.clamp(input)
+	}
+	return input, p.Load(from.parity.Offset(column))
+}
+
+func (p *inPlace) read(column, ahead int) (input, parity VecVirtual) {
+	p.beta.move(-1)
+	later := p.beta.offset(ahead)
+	rows := []Mem{p.in.Idx(later, 1), p.beta.parity.Offset(ahead * row)}
+	if p.decodes {
+		rows = append(rows, p.systematic.Idx(later, 1))
+	}
+	p.prefetch(column, rows...)
+	return p.load(p.beta, p.beta.offset(0), column)
+}
+
+func (p *inPlace) recall(column int, _ Mem) (input, parity VecVirtual) {
+	p.at = p.alpha.offset(0)
+	return p.load(p.alpha, p.at, column)
+}
+
+func (p *inPlace) write(column int, negated VecVirtual) {
+	rowOf := func(base Mem) Mem { return base.Idx(p.at, 1).Offset(column) }
+	var input VecVirtual
+	if p.whole {
+		input = p.Load(rowOf(p.in))
+	}
+	out := p.Reg()
+	VPMULHRSW(p.factor, negated, out)
+	VPADDSW(rowOf(p.systematic), out, out)
+	VMOVUPS(p.outputs.clamp(out), rowOf(p.out))
+	if p.whole {
+		p.storeDecisions(input, negated, column)
+	}
+	p.alpha.move(1)
+}
+
+// storeDecisions sets the bit of each lane whose posterior is not above 0.
+func (p *inPlace) storeDecisions(input, negated VecVirtual, column int) {
+	SHRQ(U8(4), p.at) // from a row to a word
+	ADDQ(wide.Operand(Param("decisions").Base()), p.at)
+	word := Mem{Base: p.at}
+	if p.ISA == vec.AVX512 {
+		const lessOrEqual = 2
+		flags := K()
+		VPCMPW(U8(lessOrEqual), negated, input, flags)
+		KMOVD(flags, word)
+		return
+	}
+	high, signs := XMM(), GP32()
+	VPCMPGTW(negated, input, input)
+	VEXTRACTI128(U8(1), input, high)
+	VPACKSSWB(high, input.AsX(), high)
+	VPMOVMSKB(high, signs)
+	NOTL(signs)
+	MOVW(signs.As16(), word.Offset(column/16))
+}
