@@ -33,8 +33,12 @@ func init() {
 		"1,33/23": {retreat33Over23AVX512, block33Over23AVX512, 2},
 		"1,35/23": {retreat35Over23AVX512, block35Over23AVX512, 2},
 	}
-	rscRuns[isa.AVX2] = map[string]runKernels[int16]{"1,15/13": {retreatRun15Over13AVX2, decodeRun15Over13AVX2, nil}}
-	rscRuns[isa.AVX512] = map[string]runKernels[int16]{"1,15/13": {retreatRun15Over13AVX512, decodeRun15Over13AVX512, nil}}
+	rscRuns[isa.AVX2] = map[string]runKernels[int16]{"1,15/13": {
+		retreatRun15Over13AVX2, extrinsicRun15Over13AVX2, posteriorRun15Over13AVX2, nil,
+	}}
+	rscRuns[isa.AVX512] = map[string]runKernels[int16]{"1,15/13": {
+		retreatRun15Over13AVX512, extrinsicRun15Over13AVX512, posteriorRun15Over13AVX512, nil,
+	}}
 	rscPairs[isa.AVX2] = map[string]pairKernels{"1,15/13": {
 		{retreatClamped15Over13AVX2, decodeClamped15Over13AVX2}, {retreatWhole15Over13AVX2, decodeWhole15Over13AVX2},
 	}}

@@ -12,8 +12,10 @@ const runBlock = fusedRows / (8 + 2)
 type runKernels[T Value] struct {
 	// retreat leaves a checkpoint for each block, the last block's first.
 	retreat func(beta, checkpoints []T, steps int, channel, prior []T, priorStride int)
-	decode  func(alpha, checkpoints, scratch []T, steps int, factor T, channel, prior []T, priorStride int, out []T)
-	scratch []T
+	// Both write the extrinsic values of a parallel concatenation, and posterior
+	// then its own output.
+	extrinsic, posterior func(alpha, checkpoints, scratch []T, steps int, factor T, channel, prior []T, priorStride int, extrinsic, posterior []T)
+	scratch              []T
 }
 
 // rscRuns is indexed as rscKernels is.
@@ -37,9 +39,14 @@ func (d *Decoder[T]) retreatRun(checkpoint, from, to int) int {
 // returns their number. Only a shortcut's blocks have that length, and the
 // blocks next to a seam are shorter.
 func (d *Decoder[T]) decodeRun(bounds []int) int {
-	last := len(bounds) - 1
-	if d.runs.decode == nil || !d.shortens(bounds[last-1]) || !d.extrinsicAlone() {
+	last, decode, extrinsic, posterior := len(bounds)-1, d.runs.posterior, d.llrs.Extrinsic, d.llrs.Posterior
+	switch {
+	case decode == nil || !d.shortens(bounds[last-1]) || extrinsic != nil && d.extrinsic[0].output >= 0 || extrinsic == nil && posterior == nil:
 		return 0
+	case posterior == nil:
+		decode, posterior = d.runs.extrinsic, extrinsic
+	case extrinsic == nil:
+		extrinsic = posterior
 	}
 	n := 0
 	for n < last && bounds[last-n-1]-bounds[last-n] == runBlock {
@@ -47,8 +54,8 @@ func (d *Decoder[T]) decodeRun(bounds []int) int {
 	}
 	if from := bounds[last]; n > 0 {
 		channel, prior, priorStride := d.allInputs(from)
-		d.runs.decode(d.alpha, d.checkpoints[(last-n)*d.metrics:last*d.metrics], d.runs.scratch, n*runBlock, d.scale,
-			channel, prior, priorStride, d.llrs.Extrinsic[from*lanes.N:])
+		decode(d.alpha, d.checkpoints[(last-n)*d.metrics:last*d.metrics], d.runs.scratch, n*runBlock, d.scale,
+			channel, prior, priorStride, extrinsic[from*lanes.N:], posterior[from*lanes.N:])
 	}
 	return n
 }

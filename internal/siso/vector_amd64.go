@@ -125,7 +125,10 @@ func block15Over13AVX2(alpha []int16, beta []int16, channel []int16, prior []int
 func retreatRun15Over13AVX2(beta []int16, checkpoints []int16, steps int, channel []int16, prior []int16, priorStride int)
 
 //go:noescape
-func decodeRun15Over13AVX2(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, out []int16)
+func extrinsicRun15Over13AVX2(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, extrinsic []int16, posterior []int16)
+
+//go:noescape
+func posteriorRun15Over13AVX2(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, extrinsic []int16, posterior []int16)
 
 //go:noescape
 func retreatClamped15Over13AVX2(beta []int16, checkpoints []int16, steps int, in []int16, parity []int16, order []int32)
@@ -314,7 +317,10 @@ func block15Over13AVX512(alpha []int16, beta []int16, channel []int16, prior []i
 func retreatRun15Over13AVX512(beta []int16, checkpoints []int16, steps int, channel []int16, prior []int16, priorStride int)
 
 //go:noescape
-func decodeRun15Over13AVX512(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, out []int16)
+func extrinsicRun15Over13AVX512(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, extrinsic []int16, posterior []int16)
+
+//go:noescape
+func posteriorRun15Over13AVX512(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, extrinsic []int16, posterior []int16)
 
 //go:noescape
 func retreatClamped15Over13AVX512(beta []int16, checkpoints []int16, steps int, in []int16, parity []int16, order []int32)

@@ -30,7 +30,8 @@ func main() {
 				c.retreat()
 				c.block()
 				if c.runs() {
-					c.runKernels()
+					c.straightRuns()
+					c.inPlaceRuns()
 				}
 			}
 		}

@@ -74,12 +74,33 @@ func (in inputs) prefetch(steps int) {
 }
 
 // back goes one step back and gives its two LLRs.
-func (in inputs) back(g wide.Gen, b bounds, column int) (input, parity VecVirtual) {
+func (in inputs) back(g wide.Gen, column int) (input, parity VecVirtual) {
 	SUBQ(U32(2*row), in.channel.Base)
 	SUBQ(in.prior.stride, in.prior.Base)
 	input = g.Load(in.channel.Offset(column))
 	VPADDSW(in.prior.Offset(column), input, input)
-	return b.clamp(input), b.clamp(g.Load(in.channel.Offset(row + column)))
+	return input, g.Load(in.channel.Offset(row + column))
+}
+
+// bounds clamp an LLR.
+type bounds struct {
+	isa         vec.ISA
+	least, most Op
+}
+
+func (c rsc) limits(keep keeper) bounds {
+	return bounds{c.ISA, keep(c.constant(-limit)), keep(c.constant(limit))}
+}
+
+func (b bounds) clamp(v VecVirtual) VecVirtual {
+	clamped := b.isa.Reg()
+	VPMAXSW(b.least, v, clamped)
+	VPMINSW(b.most, clamped, clamped)
+	return clamped
+}
+
+func (b bounds) clampBoth(input, parity VecVirtual) (VecVirtual, VecVirtual) {
+	return b.clamp(input), b.clamp(parity)
 }
 
 // decide takes α over a step whose β is saved, and gives the negated extrinsic value.
@@ -104,7 +125,7 @@ func (c rsc) retreat() {
 		in, limits := c.inputsEnd(offset), c.limits(inRegister)
 		c.recurse("backward", "beta", offset, true, func(beta []VecVirtual) []VecVirtual {
 			in.prefetch(-32)
-			return c.backward(beta, c.weigher(in.back(c.Gen, limits, 0)))
+			return c.backward(beta, c.weigher(limits.clampBoth(in.back(c.Gen, 0))))
 		})
 	})
 }
@@ -115,7 +136,7 @@ func (c rsc) block() {
 		saved, in, limits := c.newStack(c.states()+2), c.inputsEnd(offset), c.limits(inRegister)
 		out := cursor{column("out", offset), fixedKernels(c.Gen).bytes("stride")}
 		c.recurse("backward", "beta", offset, false, func(beta []VecVirtual) []VecVirtual {
-			input, parity := in.back(c.Gen, limits, 0)
+			input, parity := limits.clampBoth(in.back(c.Gen, 0))
 			saved.push(append(slices.Clone(beta), input, parity)...)
 			return c.backward(beta, c.weigher(input, parity))
 		})

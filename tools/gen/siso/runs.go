@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -29,11 +30,11 @@ type route interface {
 	// toEnd puts β's place after the last step, and skip moves it.
 	toEnd()
 	skip(steps int)
-	// read takes β's place back a step and gives its LLRs. It prefetches those
-	// of another step.
-	read(column, ahead int) (input, parity VecVirtual)
-	// saves reports whether β must leave the LLRs for α in its stack.
-	saves() bool
+	// read takes β's place back a step and gives its LLRs, and what of them α
+	// needs saved. It prefetches those of another step.
+	read(column, ahead int) (input, parity VecVirtual, save wide.Value)
+	// saves returns how many vectors that is.
+	saves() int
 	// recall gives the LLRs at α's place.
 	recall(column int, saved Mem) (input, parity VecVirtual)
 	// write takes the negated extrinsic value there, and moves that place on.
@@ -46,6 +47,15 @@ type route interface {
 type keeper func(wide.Value) Op
 
 func inRegister(v wide.Value) Op { return v[0] }
+
+// prefetch asks for the rows at some addresses, of which each column takes its share.
+func (c rsc) prefetch(column int, rows ...Mem) {
+	for i, at := range rows {
+		if i*c.Bytes%row == column {
+			PREFETCHT0(at)
+		}
+	}
+}
 
 // runs reports whether the code has kernels for a run of whole blocks.
 func (c rsc) runs() bool { return c.states() == 8 }
@@ -105,7 +115,10 @@ func (c rsc) retreatRun(name, parameters string, open func(keeper) route) {
 			}
 			beta := c.loadMetrics(ends.Offset(column))
 			storeMetrics(beta, checkpoint.Offset(column))
-			c.eachStep(func() { beta = c.backward(beta, c.weigher(r.read(column, -farAhead))) }, beta)
+			c.eachStep(func() {
+				input, parity, _ := r.read(column, -farAhead)
+				beta = c.backward(beta, c.weigher(input, parity))
+			}, beta)
 			normalise(beta)
 			storeMetrics(beta, ends.Offset(column))
 		}
@@ -124,7 +137,7 @@ type run struct {
 // decodeRun takes α over a run, and recomputes each block's β from its checkpoint.
 func (c rsc) decodeRun(name, parameters string, open func(keeper) route) {
 	c.begin(name, fmt.Sprintf("func(alpha, checkpoints, scratch []int16, steps int, factor int16, %s)", parameters))
-	const constants = 3 // rows
+	const constants = 3 // rows, which is as much as any route keeps
 	scratch, kept, keep := wide.Base("scratch"), 0, keeper(inRegister)
 	if c.ISA == vec.AVX2 {
 		keep = func(v wide.Value) Op {
@@ -135,11 +148,7 @@ func (c rsc) decodeRun(name, parameters string, open func(keeper) route) {
 	}
 	r := run{c, open(keep), cursor{wide.Base("scratch"), GP64()}}
 	wide.Advance(constants*row, r.slot.Mem)
-	if r.saves() {
-		MOVQ(U32((c.states()+2)*c.Bytes), r.slot.stride)
-	} else {
-		MOVQ(U32(c.states()*c.Bytes), r.slot.stride)
-	}
+	MOVQ(U32((c.states()+r.saves())*c.Bytes), r.slot.stride)
 	r.skip(runBlock)
 	if c.ISA == vec.AVX2 {
 		r.inTurn()
@@ -162,18 +171,18 @@ func (r run) checkpoint(column int) wide.Value {
 // α has just read, so the stack turns round with every block.
 func (r run) block(column int, alpha, beta wide.Value) {
 	r.eachStep(func() {
+		var negated VecVirtual
 		if alpha != nil {
 			input, parity := r.recall(column, r.slot.Offset(r.states()*r.Bytes))
-			var negated VecVirtual
 			alpha, negated = r.decide(alpha, r.slot.Mem, input, parity)
-			r.write(column, negated)
 		}
 		if beta != nil {
-			input, parity := r.read(column, runBlock)
-			if r.Store(beta, r.slot.Mem); r.saves() {
-				r.Store(wide.Value{input, parity}, r.slot.Offset(r.states()*r.Bytes))
-			}
+			input, parity, save := r.read(column, runBlock)
+			r.Store(slices.Concat(beta, save), r.slot.Mem)
 			beta = r.backward(beta, r.weigher(input, parity))
+		}
+		if alpha != nil {
+			r.write(column, negated) // last, as it waits for the longest chain
 		}
 		advance(r.slot)
 	}, alpha, beta)

@@ -9,85 +9,12 @@ import (
 	"github.com/softflow-fec/softflow/tools/gen/wide"
 )
 
-// runKernels emits the kernels of each route.
-func (c rsc) runKernels() {
-	const inputs = "channel, prior []int16, priorStride int"
-	c.retreatRun("retreatRun", inputs, func(keep keeper) route { return c.newStraight(keep) })
-	c.decodeRun("decodeRun", inputs+", out []int16", func(keep keeper) route {
-		s := c.newStraight(keep)
-		s.out, s.factor = wide.Base("out"), keep(c.word("factor"))
-		return s
-	})
-
+func (c rsc) inPlaceRuns() {
 	const sums, outputs = "in, parity []int16, order []int32", ", systematic, out []int16, most int16, decisions []uint32"
 	for i, name := range []string{"Clamped", "Whole"} {
 		c.retreatRun("retreat"+name, sums, func(keep keeper) route { return c.newInPlace(keep, i == 1, false) })
 		c.decodeRun("decode"+name, sums+outputs, func(keep keeper) route { return c.newInPlace(keep, i == 1, true) })
 	}
-}
-
-// bounds clamp an LLR.
-type bounds struct{ least, most Op }
-
-func (c rsc) limits(keep keeper) bounds {
-	return bounds{keep(c.constant(-limit)), keep(c.constant(limit))}
-}
-
-func (b bounds) clamp(v VecVirtual) VecVirtual {
-	VPMAXSW(b.least, v, v)
-	VPMINSW(b.most, v, v)
-	return v
-}
-
-// prefetch asks for the rows at some addresses, of which each column takes its share.
-func (c rsc) prefetch(column int, rows ...Mem) {
-	for i, at := range rows {
-		if i*c.Bytes%row == column {
-			PREFETCHT0(at)
-		}
-	}
-}
-
-// straight is the route of a decoder by itself, whose slices are in the order of
-// its steps.
-type straight struct {
-	rsc
-	inputs
-	bounds
-	out    Mem
-	factor Op
-}
-
-func (c rsc) newStraight(keep keeper) straight {
-	in := inputs{wide.Base("channel"), fixedKernels(c.Gen).cursor("prior", "priorStride")}
-	return straight{rsc: c, inputs: in, bounds: c.limits(keep)}
-}
-
-func (s straight) saves() bool { return true }
-func (s straight) rewind()     { SUBQ(U32(runBlock*row), s.out.Base) }
-func (s straight) toEnd()      { s.inputs.toEnd() }
-
-func (s straight) skip(steps int) {
-	bytes := GP64()
-	IMUL3Q(U32(steps), s.prior.stride, bytes)
-	ADDQ(bytes, s.prior.Base)
-	wide.Advance(steps*2*row, s.channel)
-}
-
-func (s straight) read(column, ahead int) (input, parity VecVirtual) {
-	input, parity = s.back(s.Gen, s.bounds, column)
-	s.rsc.prefetch(column, s.rows(ahead)...)
-	return input, parity
-}
-
-func (s straight) recall(_ int, saved Mem) (input, parity VecVirtual) {
-	return s.Load(saved), s.Load(saved.Offset(s.Bytes))
-}
-
-func (s straight) write(column int, negated VecVirtual) {
-	s.rsc.prefetch(column, s.out.Offset(runBlock*row))
-	writeScaled(negated, s.factor, s.out.Offset(column))
-	wide.Advance(row, s.out)
 }
 
 // inPlace is the route of one decoder of a pair. Its parities are clamped and in
@@ -127,14 +54,14 @@ func (c rsc) newInPlace(keep keeper, whole, decodes bool) *inPlace {
 	}
 	if decodes {
 		most := c.word("most")
-		p.outputs = bounds{keep(c.Do(VPSUBW, c.Zeros(1), most)), keep(most)}
+		p.outputs = bounds{c.ISA, keep(c.Do(VPSUBW, c.Zeros(1), most)), keep(most)}
 		p.alpha, p.factor = newPlace(), keep(c.word("factor"))
 		p.systematic, p.out = wide.Base("systematic"), wide.Base("out")
 	}
 	return p
 }
 
-func (p *inPlace) saves() bool    { return false }
+func (p *inPlace) saves() int     { return 0 }
 func (p *inPlace) rewind()        { p.alpha.move(-runBlock) }
 func (p *inPlace) skip(steps int) { p.beta.move(steps) }
 
@@ -147,12 +74,12 @@ func (p *inPlace) toEnd() {
 
 func (p *inPlace) load(from place, at Register, column int) (input, parity VecVirtual) {
 	if input = p.Load(p.in.Idx(at, 1).Offset(column)); p.whole {
-		p.inputs.clamp(input)
+		input = p.inputs.clamp(input)
 	}
 	return input, p.Load(from.parity.Offset(column))
 }
 
-func (p *inPlace) read(column, ahead int) (input, parity VecVirtual) {
+func (p *inPlace) read(column, ahead int) (input, parity VecVirtual, save wide.Value) {
 	p.beta.move(-1)
 	later := p.beta.offset(ahead)
 	rows := []Mem{p.in.Idx(later, 1), p.beta.parity.Offset(ahead * row)}
@@ -160,7 +87,8 @@ func (p *inPlace) read(column, ahead int) (input, parity VecVirtual) {
 		rows = append(rows, p.systematic.Idx(later, 1))
 	}
 	p.prefetch(column, rows...)
-	return p.load(p.beta, p.beta.offset(0), column)
+	input, parity = p.load(p.beta, p.beta.offset(0), column)
+	return input, parity, nil
 }
 
 func (p *inPlace) recall(column int, _ Mem) (input, parity VecVirtual) {
