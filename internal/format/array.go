@@ -17,10 +17,12 @@ type arrayDecoder struct {
 	raw    rawDecoder
 	signal graph.Signal
 	left   int64 // numbers in the present array
+	warn   func(string)
+	warned bool
 }
 
-func newArrayDecoder(in *bufio.Reader, s graph.Signal) (*arrayDecoder, error) {
-	d := &arrayDecoder{raw: rawDecoder{in: in}, signal: s}
+func newArrayDecoder(in *bufio.Reader, o Options) (*arrayDecoder, error) {
+	d := &arrayDecoder{raw: rawDecoder{in: in}, signal: o.Signal, warn: o.Warn}
 	return d, d.next()
 }
 
@@ -31,6 +33,11 @@ func (d *arrayDecoder) next() error {
 	}
 	if err := errors.Join(checkComplex(h.Complex, d.signal), checkShape(h, d.signal)); err != nil {
 		return err
+	}
+	if d.signal.Len == 0 && !d.warned && holdsFrames(h) {
+		d.warned = true
+		d.warn(fmt.Sprintf("the npy array has the shape %v, but is read as one stream, row after row; "+
+			"if each row is a frame, state the frame length (k in a shipped flow), or else flatten the array", h.Shape))
 	}
 	data, err := h.RowMajor(d.raw.in)
 	if err != nil {
@@ -66,6 +73,14 @@ func checkComplex(stored bool, s graph.Signal) error {
 		return errors.New("the input holds complex numbers; set complex: on")
 	}
 	return nil
+}
+
+// holdsFrames reports whether an array has several rows, each too long to be a
+// step of a stream. Frames decode as a stream with errors only where they meet.
+func holdsFrames(h npy.Header) bool {
+	const longestStep = 16 // two constituents of 8 outputs
+	rows := slices.IndexFunc(h.Shape, func(d int64) bool { return d > 1 })
+	return rows >= 0 && h.Numbers()/h.Shape[rows] > longestStep
 }
 
 // checkShape refuses an array whose rows are evidently not the frames, which

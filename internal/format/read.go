@@ -85,7 +85,7 @@ func (r *Reader) start() (err error) {
 		r.decoder = r.packed
 	case Npy:
 		var array *arrayDecoder
-		array, err = newArrayDecoder(r.in, r.Signal)
+		array, err = newArrayDecoder(r.in, r.Options)
 		r.decoder, r.hard = array, err == nil && array.left > 0 && array.raw.Type == scalar.U8 && r.takeAsHardBits(array.raw.in)
 	case Msgpack:
 		o := r.Options
