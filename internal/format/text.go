@@ -25,7 +25,8 @@ type textDecoder struct {
 	err   error
 
 	header  header
-	counted int // see checkNumbering; -1 once the values have not counted up
+	counted int  // see checkNumbering; -1 once the values have not counted up
+	spaced  bool // something other than a bare comma parted the values counted
 	// held are whole numbers joined by a comma, which may yet prove decimal.
 	held     []float32
 	heldText []byte
@@ -115,13 +116,22 @@ func (d *textDecoder) takeBits(t *token) error {
 	return nil
 }
 
-// checkNumbering refuses a first line that counts 0,1,2..., as pandas heads the
-// columns that have no names.
+// checkNumbering looks for a first line that counts 0,1,2..., as pandas heads the
+// columns that have no names. Three or more in its own CSV are refused. Others
+// may well be values, so they get a warning, and only above decimals.
 func (d *textDecoder) checkNumbering(t *token) error {
-	if d.counted < 0 || string(t.text) != strconv.Itoa(d.counted) || d.counted > 0 && !t.joined {
+	switch {
+	case d.counted > 0 && t.first:
+		if d.counted = -1; bytes.ContainsRune(t.text, '.') {
+			d.header.warn("the first line counts from 0 as column numbers do, but is read as values; remove it, or if they are values write the first as 0.0")
+		}
+	case d.counted < 0 || string(t.text) != strconv.Itoa(d.counted):
 		d.counted = -1
-	} else if d.counted++; d.counted > 2 && t.end == '\n' {
-		return errors.New("these look like column numbers; remove the line, or if they are values write the first as 0.0")
+	default:
+		d.spaced = d.spaced || d.counted > 0 && !t.joined
+		if d.counted++; d.counted > 2 && !d.spaced && t.end == '\n' {
+			return errors.New("these look like column numbers; remove the line, or if they are values write the first as 0.0")
+		}
 	}
 	return nil
 }

@@ -90,9 +90,13 @@ func TestDoubtfulTextIsRefused(t *testing.T) {
 	read(t, "0 1\n2", Options{Format: Text, Signal: bits}).expect(t, []float32{0, 1}, `line 2: "2" is not a bit`)
 }
 
-func TestAHeaderWithANumberIsReported(t *testing.T) {
-	for text, warnings := range map[string]int{"llr\nabout 1.5\n2": 1, "# run 7\nllr1\n2": 0} {
-		if got := read(t, text, Options{Format: Text, Signal: llrs}); len(got.warnings) != warnings {
+func TestADoubtfulHeaderIsReported(t *testing.T) {
+	for text, warnings := range map[string]int{
+		"llr\nabout 1.5\n2": 1, "# run 7\nllr1\n2": 0,
+		"0\n1.5\n0\n2.5": 1, "0\t1\t2\n1.5\t2\t3": 1, "0;1\r\n-1.5;2": 1,
+		"0.0\n1.5": 0, "0\n-7\n1.5": 0, "0 2\n1.5 2": 0, "0 1.5\n2.5": 0,
+	} {
+		if got := read(t, text, Options{Format: Text, Signal: llrs}); len(got.warnings) != warnings || got.err != nil {
 			t.Errorf("%q gives %v", text, got)
 		}
 	}
