@@ -90,7 +90,9 @@ func (d *textDecoder) take(t *token) error {
 	switch {
 	case len(t.text) > 7 && binaryDigits(t.text) && (t.text[0] == '0' || len(t.text) > 15):
 		return fmt.Errorf("%.20q looks like a row of hard bits; soft values are numbers with spaces or commas between them", t.text)
-	case !ok || t.end == 0:
+	case t.end == 0:
+		return fmt.Errorf("%.20q goes on for more than the %d characters that a number may have", t.text, maxToken)
+	case !ok:
 		return fmt.Errorf("%.20q is not a number", t.text)
 	case v != v:
 		return errors.New("a value is NaN; an unknown value is written as 0")

@@ -7,10 +7,13 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/softflow-fec/softflow/internal/words"
 )
 
-// maxHeaderWords keeps a file that is not text at all from being skipped whole.
-const maxHeaderWords = 1 << 20
+// maxHeader keeps a file that is not text at all from being skipped whole. It
+// counts the bytes of each word, and one for what follows it.
+const maxHeader = 2 << 20
 
 var (
 	// Words that stand where a value should, and names of a column that is no data.
@@ -22,7 +25,7 @@ var (
 type header struct {
 	warn  func(string)
 	over  bool
-	total int // tokens skipped
+	total int // bytes skipped
 	// doubtful is the last line that may have been a mistyped value, or 0.
 	doubtful int
 
@@ -61,7 +64,10 @@ func (h *header) skip(t *token) (skipped bool, err error) {
 		h.words++
 	}
 	h.columns = t.separators > 0 || h.words == 2
-	if h.total++; h.total > maxHeaderWords || bytes.IndexByte(t.text, 0) >= 0 {
+	if h.total += len(t.text) + 1; h.total > maxHeader {
+		return false, fmt.Errorf("line %d: no line of numbers has begun, and a header may have at most %s; check the format", t.line, words.Size(maxHeader))
+	}
+	if bytes.IndexByte(t.text, 0) >= 0 {
 		return false, fmt.Errorf("line %d: this is not text of numbers; check the format", t.line)
 	}
 	return true, nil

@@ -81,7 +81,7 @@ func TestDoubtfulTextIsRefused(t *testing.T) {
 		"01101001":                "hard bits",
 		"words\nonly\n":           "no line of numbers",
 		"ab\x00\x01":              "not text",
-		strings.Repeat("7", 999):  "not a number",
+		strings.Repeat("7", 999):  "more than the 128 characters",
 	} {
 		if err := read(t, text, Options{Format: Text, Signal: llrs}).err; err == nil || !strings.Contains(err.Error(), message) {
 			t.Errorf("%.30q gives the error %v, want %q", text, err, message)
@@ -99,6 +99,13 @@ func TestADoubtfulHeaderIsReported(t *testing.T) {
 		if got := read(t, text, Options{Format: Text, Signal: llrs}); len(got.warnings) != warnings || got.err != nil {
 			t.Errorf("%q gives %v", text, got)
 		}
+	}
+}
+
+func TestAHeaderIsBoundedInBytes(t *testing.T) {
+	for size, message := range map[int]string{maxHeader / 2: "holds no line of numbers", maxHeader: "at most 2 MiB"} {
+		got := readFrom(strings.NewReader(strings.Repeat("a", size)+"\n"), Options{Format: Text, Signal: llrs}, 8)
+		got.expect(t, nil, message)
 	}
 }
 
