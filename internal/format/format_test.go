@@ -135,6 +135,8 @@ func TestRead(t *testing.T) {
 		"guessed UTF-16":    {Options{Signal: llrs}, "\xff\xfe-\x002\x00\r\x00\n\x00", []float32{-2}, ""},
 		"guessed, minus":    {Options{Signal: llrs}, "−2 −3", []float32{-2, -3}, ""},
 		"gzip":              {Options{Signal: llrs}, "\x1f\x8b\x08\x00", nil, "compressed with gzip"},
+		"xz":                {Options{Signal: llrs}, "\xfd7zXZ\x00\x00\x04", nil, "compressed with xz"},
+		"zstd":              {Options{Signal: llrs}, "\x28\xb5\x2f\xfd", nil, "compressed with zstd"},
 		"npy as f32":        {Options{Format: F32, Signal: llrs}, complexes, nil, "is npy, not f32"},
 		"guessed npy":       {Options{Signal: llrs}, array(matrix(1), "\xfe"), []float32{-2}, ""},
 		"npy, complex":      {Options{Format: Npy, Signal: llrs}, complexes, []float32{1, -2}, ""},

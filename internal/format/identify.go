@@ -16,11 +16,13 @@ import (
 var (
 	signatures = map[string]Format{npy.Magic: Npy, recordStart: Msgpack}
 	foreign    = map[string]string{
-		"\x1f\x8b\x08": "compressed with gzip; unpack it",
-		"PK\x03\x04":   "a zip archive; unpack it",
-		"RIFF":         "a WAV file; save its samples alone",
-		"MATLAB":       "a MAT-file; save the values with fwrite or writematrix",
-		"\x89HDF\r\n":  "an HDF5 file; save the array with numpy.save",
+		"\x1f\x8b\x08":     "compressed with gzip; unpack it",
+		"\xfd7zXZ\x00":     "compressed with xz; unpack it",
+		"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it",
+		"PK\x03\x04":       "a zip archive; unpack it",
+		"RIFF":             "a WAV file; save its samples alone",
+		"MATLAB":           "a MAT-file; save the values with fwrite or writematrix",
+		"\x89HDF\r\n":      "an HDF5 file; save the array with numpy.save",
 	}
 )
 
