@@ -3,6 +3,7 @@ package format
 import (
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/softflow-fec/softflow/internal/npy"
 	"github.com/softflow-fec/softflow/internal/words"
@@ -10,7 +11,8 @@ import (
 
 // maxHeldArray bounds an array that goes to a pipe or a socket. Its header
 // states its size, so it is held until the end.
-const maxHeldArray = 1 << 28
+// It is held in pieces, since one growing slice would take thrice its size.
+const maxHeldArray, heldPiece = 1 << 28, 1 << 20
 
 // writeArray corrects a file's header after each write, so that the file is
 // whole even if the process is killed.
@@ -20,9 +22,11 @@ func (w *Writer) writeArray(values []float32) error {
 		if w.buf = w.buf[:0]; w.count == 0 {
 			w.buf = append(w.buf, w.arrayHeader()...)
 		}
-	} else if len(w.buf) > maxHeldArray {
+	} else if (w.count+int64(len(values)))*int64(encodings[Plain(w.Signal)].Size) > maxHeldArray {
 		return fmt.Errorf("npy is held in memory unless it goes to a file, and has passed the limit of %s; write a file, or choose %s",
 			words.Size(maxHeldArray), Plain(w.Signal))
+	} else if len(w.buf) >= heldPiece {
+		w.held, w.buf = append(w.held, slices.Clone(w.buf)), w.buf[:0]
 	}
 	w.buf = encodings[Plain(w.Signal)].append(w.buf, values)
 	if w.count += int64(len(values)); !seekable {
@@ -39,10 +43,12 @@ func (w *Writer) closeArray() error {
 	if _, seekable := w.out.(io.WriterAt); seekable && w.count > 0 {
 		return nil
 	}
-	if err := w.emit(w.arrayHeader()); err != nil {
-		return err
+	for _, piece := range slices.Concat([][]byte{w.arrayHeader()}, w.held, [][]byte{w.buf}) {
+		if err := w.emit(piece); err != nil {
+			return err
+		}
 	}
-	return w.emit(w.buf)
+	return nil
 }
 
 func (w *Writer) arrayHeader() []byte {

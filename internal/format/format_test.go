@@ -215,6 +215,18 @@ func TestWhatIsWrittenIsReadBack(t *testing.T) {
 	})
 }
 
+func TestALongArrayGoesThroughAPipe(t *testing.T) {
+	values := make([]float32, heldPiece)
+	for i := range values {
+		values[i] = float32(i)
+	}
+	o := Options{Format: Npy, Signal: llrs, Gain: 1}
+	got := readFrom(strings.NewReader(written(t, o, slices.Collect(slices.Chunk(values, 100_000))...)), o, 4096)
+	if got.err != nil || !slices.Equal(got.values, values) {
+		t.Errorf("%d values came back as %d, or changed: %v", len(values), len(got.values), got.err)
+	}
+}
+
 func TestSuspectInput(t *testing.T) {
 	for _, c := range []struct {
 		format   Format

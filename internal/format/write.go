@@ -18,6 +18,7 @@ type Writer struct {
 	Options
 	out   io.Writer
 	buf   []byte
+	held  [][]byte  // of an npy array, ahead of buf
 	count int64     // values taken
 	bits  []float32 // of an incomplete byte
 
