@@ -74,9 +74,10 @@ func values(p graph.Param) string {
 	return takes
 }
 
+// about adds what the inputs may be, unless a paragraph of the spec says so.
 func about(spec graph.Spec) string {
 	switch {
-	case len(spec.Inputs) == 0:
+	case len(spec.Inputs) == 0 || strings.Contains(spec.About, "\n\nTakes "):
 		return spec.About
 	case spec.TakesStreams:
 		return spec.About + "\n\nTakes frames or streams."

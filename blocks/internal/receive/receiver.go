@@ -16,7 +16,7 @@ var receiverSpec = graph.Spec{
 	Type: "receiver",
 	About: "Locks on a convolutionally coded stream of unknown alignment, and decodes it by Viterbi's algorithm.\n\n" +
 		"It finds the symbol alignment, the puncturing phase, the polarity, the rotation of QPSK and a swap of I and Q, and finds them again after a slip. " +
-		"What the code cannot tell, such as the polarity of 171,133, is left to a frame_sync downstream through the tag masks.",
+		"What the code cannot tell, such as the polarity of 171,133, is left to a frame_sync downstream through the tag masks." + takesOneStream,
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "one stream of soft values, of any amplitude; for QPSK, I and Q in turn"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the message; nothing while there is no lock"}},
 	Params: []graph.Param{

@@ -16,6 +16,9 @@ func Specs() []graph.Spec {
 	return []graph.Spec{receiverSpec, frameSync, attachMarker, randomiser("randomiser"), randomiser("derandomiser"), snrEstimator}
 }
 
+// takesOneStream ends the description of a block that calls oneStream.
+const takesOneStream = "\n\nTakes one stream, and no frames."
+
 func oneStream(in graph.Signal) error {
 	if in.Streams != 1 {
 		return fmt.Errorf("it takes one stream, as a reader with no length gives, and not %v", in)

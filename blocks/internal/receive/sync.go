@@ -17,7 +17,7 @@ const maxMasksText = 1 << 12
 var frameSync = graph.Spec{
 	Type: "frame_sync",
 	About: "Cuts a stream into the frames that follow each marker, in either polarity.\n\n" +
-		"A frame is given as soon as it is whole, and is not checked. One whose marker is damaged waits until a later marker vouches for it.",
+		"A frame is given as soon as it is whole, and is not checked. One whose marker is damaged waits until a later marker vouches for it." + takesOneStream,
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "one stream"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the frames, without their markers"}},
 	Params: []graph.Param{
