@@ -10,7 +10,7 @@ vars:
   positive: 0         # the bit that a positive value stands for
   latency: 100ms      # the longest that a live frame waits for others
   code: lte
-  k: 6144
+  k: 6144             # for umts 40 to 5114; for ccsds 1784, 3568, 7136 or 8920
   rate: ""            # such as 1/2; by default 1/3
   interleaver: ""     # by default the standard's, or s-random
   iterations: 6

@@ -1,9 +1,9 @@
 version: 1
 about: Any two convolutional codes in parallel, decoded by two BCJR modules in a loop.
 vars:
-  code: 1,35/23          # a constituent, or lte, umts or ccsds
+  code: 1,35/23          # a constituent, whose systematic output is the 1; or lte, umts or ccsds
   second_code: ""        # if it differs from the first
-  k: 1024
+  k: 1024                # for ccsds 1784, 3568, 7136 or 8920
   interleaver: ""        # the standard's, or else s-random
   termination: zero      # or none, tail-biting
   second_termination: "" # if it differs from the first
