@@ -18,14 +18,15 @@ const maxHeldArray, heldPiece = 1 << 28, 1 << 20
 // whole even if the process is killed.
 func (w *Writer) writeArray(values []float32) error {
 	file, seekable := w.out.(io.WriterAt)
-	if seekable {
+	switch {
+	case seekable:
 		if w.buf = w.buf[:0]; w.count == 0 {
 			w.buf = append(w.buf, w.arrayHeader()...)
 		}
-	} else if (w.count+int64(len(values)))*int64(encodings[Plain(w.Signal)].Size) > maxHeldArray {
+	case (w.count+int64(len(values)))*int64(encodings[Plain(w.Signal)].Size) > maxHeldArray:
 		return fmt.Errorf("npy is held in memory unless it goes to a file, and has passed the limit of %s; write a file, or choose %s",
 			words.Size(maxHeldArray), Plain(w.Signal))
-	} else if len(w.buf) >= heldPiece {
+	case len(w.buf) >= heldPiece:
 		w.held, w.buf = append(w.held, slices.Clone(w.buf)), w.buf[:0]
 	}
 	w.buf = encodings[Plain(w.Signal)].append(w.buf, values)
