@@ -115,8 +115,11 @@ func (b *batches) latch(i int, left uint32) (ended uint32) {
 			ended &^= word ^ b.previous[j]
 		}
 	}
-	for j, word := range b.decisions {
-		b.messages[j] = b.messages[j]&^ended | word&ended
+	if ended != 0 {
+		messages := b.messages[:len(b.decisions)]
+		for j, word := range b.decisions {
+			messages[j] = messages[j]&^ended | word&ended
+		}
 	}
 	return ended
 }
