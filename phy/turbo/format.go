@@ -2,7 +2,6 @@ package turbo
 
 import (
 	"math"
-	"slices"
 
 	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/siso"
@@ -41,7 +40,11 @@ func fixedPoint(ops *lanes.Ops) format[int16] {
 		whole: func(n int) func([]float32) []int16 {
 			fixed := lanes.Make[int16](n)
 			return func(frame []float32) []int16 {
-				ops.Quantise(fixed, frame, new(frameStep(frame)))
+				var step lanes.Step
+				for l, one := 0, lanes.MeasureOne(frame); l < lanes.N; l++ {
+					step[l] = one
+				}
+				ops.Quantise(fixed, frame, &step)
 				return fixed
 			}
 		},
@@ -63,27 +66,4 @@ func floating(ops *lanes.Ops) format[float32] {
 		},
 		whole: func(int) func([]float32) []float32 { return func(frame []float32) []float32 { return frame } },
 	}
-}
-
-// frameStep is [lanes.Ops.Measure] for one frame that spans all lanes. From each
-// stretch of it, it takes the first value that has a magnitude.
-func frameStep(frame []float32) (step lanes.Step) {
-	var sample [64]float64
-	magnitudes := sample[:0]
-	for stretch := range slices.Chunk(frame, len(frame)/len(sample)+1) {
-		for _, v := range stretch {
-			if m := math.Abs(float64(v)); m > 0 && m <= math.MaxFloat32 {
-				magnitudes = append(magnitudes, m)
-				break
-			}
-		}
-	}
-	median := 1.0
-	if slices.Sort(magnitudes); len(magnitudes) > 0 {
-		median = max(magnitudes[len(magnitudes)/2], 0x1p-120)
-	}
-	for l := range step {
-		step[l] = float32(median / lanes.Typical)
-	}
-	return step
 }

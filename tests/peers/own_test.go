@@ -37,6 +37,7 @@ func BenchmarkNoCliff(b *testing.B) {
 		{"turbo", "algorithm=max-log", "lte", "1,17/15"}, {"turbo", "algorithm=map", "lte", "1,17/15"},
 		{"turbo", "algorithm=max-log", "1,33/23", "1,21/37"}, {"turbo", "algorithm=map", "1,33/23", "1,21/37"},
 		{"conv", "decoder=viterbi", "171,133", "155,117"}, {"conv", "decoder=bcjr", "171,133", "155,117"},
+		{"conv", "decoder=bcjr", "lte", "15,17"}, {"conv", "decoder=bcjr", "lte", "15,17,13,11"},
 	} {
 		b.Run(fmt.Sprint(c.choice, "/", c.other), func(b *testing.B) {
 			sideBySide(b, flowRate(b, c.flow, c.choice, "k=1024", "code="+c.preset), flowRate(b, c.flow, c.choice, "k=1024", "code="+c.other))
