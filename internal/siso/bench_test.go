@@ -3,8 +3,12 @@ package siso
 import (
 	"math/rand/v2"
 	"testing"
+	"time"
 
+	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/phy/interleave"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -37,5 +41,29 @@ func BenchmarkCodes(b *testing.B) {
 	} {
 		b.Run("max-log/"+code, func(b *testing.B) { benchmark(b, NewMaxLog, lanes.Typical, code, 1024) })
 		b.Run("map/"+code, func(b *testing.B) { benchmark(b, NewMAP, 2, code, 1024) })
+	}
+}
+
+// BenchmarkPair times an iteration that is neither first nor last. On a shared
+// machine, the fastest call shows what the kernels do with a core to themselves.
+func BenchmarkPair(b *testing.B) {
+	const k = 6144
+	f, permutation := newFrame(b, "lte", k, trellis.Zero), testkit.Must(interleave.Permutation("qpp", k))
+	for _, level := range isa.Available() {
+		b.Run(level.String(), func(b *testing.B) {
+			b.Setenv(isa.Env, level.String())
+			pair, decisions := testkit.Must(NewPair([2]*trellis.Frame{f, f}, permutation)), make([]uint32, k)
+			if pair == nil {
+				b.Skip("it has no kernels for a pair")
+			}
+			fastest := time.Hour
+			for b.Loop() {
+				start := time.Now()
+				pair.Iterate(false, [2]float64{0.75, 0.75}, decisions, false)
+				fastest = min(fastest, time.Since(start))
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(2*k*b.N), "ns/step")
+			b.ReportMetric(float64(fastest)/(2*k), "fastest-ns/step")
+		})
 	}
 }

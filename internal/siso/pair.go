@@ -34,7 +34,7 @@ const (
 
 // A Pair is the two max-log decoders of a turbo code. It gives the bits that two
 // of [Decoder] would, but they update one row for each message bit in place, so
-// nothing is interleaved and the batch takes a third less cache.
+// nothing is interleaved and the batch takes less cache.
 type Pair struct {
 	kernels pairKernels
 	ops     *lanes.Ops
