@@ -57,7 +57,7 @@ func BenchmarkFrame(b *testing.B) {
 func BenchmarkStream(b *testing.B) {
 	f := oracle.Frame("ccsds", 1<<18, trellis.Open)
 	bits, llrs := transmit(rand.New(rand.NewPCG(1, 1)), f, benchSigma)
-	for _, size := range []int{4096, 16384, 65536} {
+	for _, size := range []int{1024, 4096, 16384, 65536} {
 		b.Run(fmt.Sprint("pieces of ", size), func(b *testing.B) {
 			s := newStream(f)
 			measure(b, len(bits), func() {

@@ -88,6 +88,19 @@ func (s *search) same(a, b []acs.Row) bool {
 	return true
 }
 
+// traceParts follows survivors back through the last len(message)/k steps of
+// sequences that each lie in consecutive lanes, length steps to a lane. The states
+// are given in a sequence's last lane. Each bit of the message, and the states
+// that it returns, are in the lane that has their step.
+func (s *search) traceParts(message, decisions []uint32, length int, states acs.States) acs.States {
+	for len(message) > length*s.inputs {
+		earlier := len(message) - length*s.inputs
+		states = s.kernel.Trace(message[earlier:], decisions, states).Moved(-1)
+		message = message[:earlier]
+	}
+	return s.kernel.Trace(message, decisions[(length-len(message)/s.inputs)*s.words:], states)
+}
+
 // traceChain follows one survivor back through all segments, from its state at
 // the end of the last. Each segment starts from a guess, until every guess is
 // where the next segment's survivor begins.

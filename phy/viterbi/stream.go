@@ -1,8 +1,10 @@
 package viterbi
 
 import (
+	"math"
 	"slices"
 
+	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
@@ -27,6 +29,8 @@ type StreamConfig struct {
 type Stream struct {
 	streamer
 	batch []float32
+	// shortest is the fewest steps of a block that are worth a lane of their own.
+	shortest int
 }
 
 // NewStream returns a decoder at the start of a stream.
@@ -35,7 +39,11 @@ func NewStream(c *trellis.Code, config StreamConfig) (*Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Stream{streamer: st, batch: lanes.Make[float32](len(st.fixed))}, nil
+	s := &Stream{streamer: st, batch: lanes.Make[float32](len(st.fixed)), shortest: st.block}
+	if isa.Best() != isa.Portable { // else an idle lane costs nothing
+		s.shortest = 8 * (c.TailSteps() + 1) // about what metrics take to forget their start
+	}
+	return s, nil
 }
 
 // Decode takes any number of further LLRs, and appends to bits those that are
@@ -82,39 +90,77 @@ func (s *Stream) fewest() (blocks int) {
 
 // decode appends the bits held back, then all those of up to 32 blocks.
 func (s *Stream) decode(bits []byte, blocks []float32, steps int) []byte {
-	batch := s.batch[:steps*s.outputs*lanes.N]
-	// The stream goes on in lane 0 from the lane that had its last block.
-	heldLane, metrics := s.kernel.Lanes-1, s.kernel.Metrics()
-	for i := range metrics {
-		metrics[i][0] = metrics[i][heldLane]
-	}
-	last := s.step[heldLane]
-	s.kernel.Lanes = 1
-	if steps > 0 {
-		s.kernel.Lanes = len(blocks) / (steps * s.outputs)
-		s.ops.Transpose(batch, blocks)
-		s.ops.Measure(&s.step, batch)
-		for l := range s.kernel.Lanes {
-			last = follow(last, s.step[l])
-			s.step[l] = last
-		}
-		s.chain(s.decisions, s.round(batch))
-	}
+	heldLane, heldLength := s.kernel.Lanes-1, s.heldLength
+	parts := s.forward(blocks, steps)
+	length := steps / parts
 	words := s.bits[:steps*s.inputs]
-	begin := s.kernel.Trace(words, s.decisions, s.kernel.Best())
-	if s.kernel.Lanes > 1 {
-		from := steps - s.depth
-		s.kernel.Trace(words[from*s.inputs:], s.decisions[from*s.words:], begin.Moved(-1))
+	begin := s.traceParts(words, s.decisions, length, s.kernel.Best())
+	if s.kernel.Lanes > parts {
+		s.traceParts(words[(steps-s.depth)*s.inputs:], s.decisions, length, begin.Moved(-1))
 	}
-	for _, word := range s.release(begin.Moved(heldLane)) {
-		bits = append(bits, byte(word>>heldLane&1))
+	for held := s.release(begin.Moved(heldLane), length); len(held) > 0; {
+		later := (len(held) - 1) / (heldLength * s.inputs) // lanes
+		part := held[:len(held)-later*heldLength*s.inputs]
+		for _, word := range part {
+			bits = append(bits, byte(word>>(heldLane-later)&1))
+		}
+		held = held[len(part):]
 	}
 	if steps > 0 {
+		words = fold(words, parts)
 		at := len(bits)
 		bits = slices.Grow(bits, s.kernel.Lanes*len(words))[:at+s.kernel.Lanes*len(words)]
 		s.ops.Unpack(bits[at:], words)
 	}
 	return bits
+}
+
+// forward takes the search through some blocks. If they would leave lanes idle, it
+// cuts each into parts, a lane to a part. That changes no decision.
+func (s *Stream) forward(blocks []float32, steps int) (parts int) {
+	// The stream goes on in lane 0 from the lane in which it has ended.
+	lastLane, metrics := s.kernel.Lanes-1, s.kernel.Metrics()
+	for i := range metrics {
+		metrics[i][0] = metrics[i][lastLane]
+	}
+	parts, s.kernel.Lanes = 1, 1
+	if steps == 0 {
+		return parts
+	}
+	count, last := len(blocks)/(steps*s.outputs), s.step[lastLane]
+	batch := s.batch[:steps*s.outputs*lanes.N]
+	s.ops.Transpose(batch, blocks)
+	var measured lanes.Step
+	s.ops.Measure(&measured, batch)
+	for steps == s.block && 2*parts*count <= lanes.N && steps/(2*parts) >= s.shortest {
+		parts *= 2
+	}
+	if parts > 1 {
+		batch = batch[:len(batch)/parts]
+		s.ops.Transpose(batch, blocks)
+	}
+	s.kernel.Lanes, s.step = count*parts, measured
+	for l := range s.kernel.Lanes {
+		if l%parts == 0 {
+			last = follow(last, measured[l/parts])
+		}
+		s.step[l] = last
+	}
+	s.chain(s.decisions, s.round(batch))
+	return parts
+}
+
+// fold lays the parts of a message over each other, keeping of each its own lanes.
+func fold(words []uint32, parts int) []uint32 {
+	folded := words[:len(words)/parts]
+	firsts := uint32(math.MaxUint32 / (uint64(1)<<parts - 1)) // the lanes of the first parts
+	for p := 1; p < parts; p++ {
+		own := firsts << p
+		for i, word := range words[p*len(folded):][:len(folded)] {
+			folded[i] = folded[i]&^own | word&own
+		}
+	}
+	return folded
 }
 
 // BatchStream decodes 32 streams side by side, each to the bits that a [Stream]
@@ -163,5 +209,5 @@ func (s *BatchStream) decode(bits []uint32, block []float32) []uint32 {
 	s.kernel.Forward(s.decisions, s.round(block))
 	words := s.bits[:len(block)/lanes.N/s.outputs*s.inputs]
 	begin := s.kernel.Trace(words, s.decisions, s.kernel.Best())
-	return append(append(bits, s.release(begin)...), words...)
+	return append(append(bits, s.release(begin, s.block)...), words...)
 }

@@ -72,6 +72,25 @@ func TestCutsLanesAndInstructionSetsChangeNothing(t *testing.T) {
 	}
 }
 
+// How a call lays its blocks into the lanes depends on how many it completes.
+func TestEveryNumberOfBlocksGivesTheSameBits(t *testing.T) {
+	const block, most = 512, 18
+	r := rand.New(rand.NewPCG(8, 9))
+	for i, code := range []string{"ccsds", "7,5", "lte", "23,35,0;0,5,13"} {
+		c := testkit.Must(trellis.Parse(code))
+		f := oracle.Frame(code, (block*most*(most+1)/2+77)*c.Inputs(), trellis.Open)
+		_, llrs := transmit(r, f, []float64{0.9, 50}[i%2])
+		counts := r.Perm(most + 1)
+		cut := decodeStream(newStream(f), llrs, func() int {
+			counts = append(counts[1:], counts[0])
+			return counts[0] * block * c.Outputs()
+		})
+		if at := differing(t, cut, decodeStream(newStream(f), llrs, whole)); at != nil {
+			t.Errorf("%s: the bits differ at %v", code, at)
+		}
+	}
+}
+
 func TestDelayIsKeptAndReached(t *testing.T) {
 	const steps = 40000
 	for _, code := range []string{"ccsds", "23,35,0;0,5,13"} {

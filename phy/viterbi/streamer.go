@@ -25,7 +25,7 @@ type streamer struct {
 	bits    []uint32
 
 	decisions, previous []uint32 // of this block and the last
-	holding             bool
+	heldLength          int      // the steps of the last block in each lane; 0 before the first
 	held                []uint32
 }
 
@@ -53,7 +53,7 @@ func newStreamer(c *trellis.Code, config StreamConfig, width int) (streamer, err
 }
 
 func (s *streamer) reset() {
-	s.taken, s.pending, s.holding, s.kernel.Lanes = 0, s.pending[:0], false, s.width
+	s.taken, s.pending, s.heldLength, s.kernel.Lanes = 0, s.pending[:0], 0, s.width
 	clear(s.step[:])
 	if s.config.AnyStart {
 		clear(s.kernel.Metrics())
@@ -101,13 +101,13 @@ func (s *streamer) rest() []float32 {
 }
 
 // release returns the bits held back from the last block, given the states in
-// which it ends, and holds back those of this one.
-func (s *streamer) release(end acs.States) []uint32 {
+// which it ends, and holds back those of this one, which has length steps in a lane.
+func (s *streamer) release(end acs.States, length int) []uint32 {
 	var bits []uint32
-	if s.holding {
+	if s.heldLength > 0 {
 		bits = s.held
-		s.kernel.Trace(bits, s.previous[(s.block-s.depth)*s.words:], end)
+		s.traceParts(bits, s.previous, s.heldLength, end)
 	}
-	s.decisions, s.previous, s.holding = s.previous, s.decisions, true
+	s.decisions, s.previous, s.heldLength = s.previous, s.decisions, length
 	return bits
 }
