@@ -2,13 +2,11 @@ package runtime
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/period"
-	"github.com/softflow-fec/softflow/internal/words"
 )
 
 // A mode says what a job is: the work that one copy of the graph takes at a time.
@@ -195,32 +193,4 @@ func (l *layout) warmUp() (positions int) {
 		}
 	}
 	return positions
-}
-
-// workers returns how many copies to run, or why not even one can.
-func (l *layout) workers(o Options) (int, error) {
-	if !l.simulation && (o.Shard.Count > 1 || o.From.Next > 0) {
-		return 0, fmt.Errorf("%s reads or writes data in order, so it cannot be resumed or shared out; only a simulation can", l.Name)
-	}
-	bytes := int64(1)
-	for _, node := range l.Nodes {
-		bytes += node.Memory
-		for _, out := range node.Out {
-			bytes += batchBytes(out)
-		}
-	}
-	if bytes > o.Memory {
-		return 0, fmt.Errorf("%s needs about %s for one worker, and the limit is %s; shorten the frames or raise the memory limit",
-			l.Name, words.Size(bytes), words.Size(o.Memory))
-	}
-	workers := min(int64(o.Workers), o.Memory/bytes)
-	if o.Stop.Frames > 0 {
-		workers = min(workers, max(o.Stop.Frames-o.From.Next-1, 0)/l.jobSize()+1)
-	}
-	// With more, what a writer gets beyond the last frame counted would be luck.
-	stopsWriter := !l.simulation && o.Stop.Errors > 0 && len(l.empty.Counts) > 0
-	if l.mode == single || stopsWriter {
-		workers = 1
-	}
-	return int(workers), nil
 }

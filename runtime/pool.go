@@ -77,20 +77,3 @@ func (ps pools) of(s graph.Signal) *pool {
 	}
 	return ps[key]
 }
-
-// batchBytes returns the size of a batch of frames; 0 for a stream.
-func batchBytes(s graph.Signal) int64 {
-	row := 4 * graph.Lanes
-	switch {
-	case s.Kind == graph.Bits:
-		row = 4
-	case s.Fixed:
-		row /= 2
-	case s.Complex:
-		row *= 2
-	}
-	if s.Faded {
-		row += 4 * graph.Lanes
-	}
-	return int64(row) * int64(s.Len)
-}

@@ -1,0 +1,53 @@
+package runtime
+
+import (
+	"fmt"
+
+	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/words"
+)
+
+// workers returns how many copies to run, or why not even one can.
+func (l *layout) workers(o Options) (int, error) {
+	if !l.simulation && (o.Shard.Count > 1 || o.From.Next > 0) {
+		return 0, fmt.Errorf("%s reads or writes data in order, so it cannot be resumed or shared out; only a simulation can", l.Name)
+	}
+	bytes := int64(1)
+	for _, node := range l.Nodes {
+		bytes += node.Memory
+		for _, out := range node.Out {
+			bytes += batchBytes(out)
+		}
+	}
+	if bytes > o.Memory {
+		return 0, fmt.Errorf("%s needs about %s for one worker, and the limit is %s; shorten the frames or raise the memory limit",
+			l.Name, words.Size(bytes), words.Size(o.Memory))
+	}
+	workers := min(int64(o.Workers), o.Memory/bytes)
+	if o.Stop.Frames > 0 {
+		workers = min(workers, max(o.Stop.Frames-o.From.Next-1, 0)/l.jobSize()+1)
+	}
+	// With more, what a writer gets beyond the last frame counted would be luck.
+	stopsWriter := !l.simulation && o.Stop.Errors > 0 && len(l.empty.Counts) > 0
+	if l.mode == single || stopsWriter {
+		workers = 1
+	}
+	return int(workers), nil
+}
+
+// batchBytes returns the size of a batch of frames; 0 for a stream.
+func batchBytes(s graph.Signal) int64 {
+	row := 4 * graph.Lanes
+	switch {
+	case s.Kind == graph.Bits:
+		row = 4
+	case s.Fixed:
+		row /= 2
+	case s.Complex:
+		row *= 2
+	}
+	if s.Faded {
+		row += 4 * graph.Lanes
+	}
+	return int64(row) * int64(s.Len)
+}
