@@ -14,7 +14,7 @@ import (
 // methods below. Nothing is refused until [Flow.Compile], which reports all
 // mistakes at once, each with the line that made it.
 type Flow struct {
-	Name  string
+	Name  string // for messages
 	About string
 	// Sweep and Stop are what a simulation does unless told otherwise.
 	Sweep []Axis

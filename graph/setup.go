@@ -91,6 +91,7 @@ func (s *Setup) EveryIteration() { s.block.watches = true }
 func (s *Setup) Reads(place string) { s.use(&s.block.Reads, place) }
 
 // Writes is [Setup.Reads] for output. A file that the flow also reads is refused.
+// Unless the Spec is Sequential, each worker's instance would write there.
 func (s *Setup) Writes(place string) { s.use(&s.block.Writes, place) }
 
 // A sealedOff is the panic that ends a Setup which asks for a place it may not have.

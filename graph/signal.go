@@ -14,7 +14,7 @@ const Lanes = lanes.N
 // Kind is what an edge carries. A port may allow several, joined with |.
 type Kind uint8
 
-// The kinds.
+// The kinds. An LLR is ln P(0)/P(1), and bit 0 is sent as the symbol +1.
 const (
 	Bits Kind = 1 << iota
 	Symbols

@@ -10,7 +10,7 @@ import (
 // Spec describes a block type. It feeds validation, the reference page and
 // the command line's help alike.
 type Spec struct {
-	Type  string
+	Type  string // its name in a flow, where letter case does not matter
 	About string // a line, then optionally paragraphs after a blank one
 
 	Inputs, Outputs []Port

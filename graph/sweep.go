@@ -9,7 +9,7 @@ import (
 // A limit of 0 is off.
 type Stop struct {
 	Errors int64 // frame errors, which every counter must have reached
-	Frames int64
+	Frames int64 // a stretch of a stream counts as one
 	Time   time.Duration
 }
 

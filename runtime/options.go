@@ -16,7 +16,9 @@ import (
 // Options say how a plan is run. With the zero value it runs on all cores until
 // its input ends or it is cancelled.
 type Options struct {
+	// Seed decides all random numbers. The command's default is 1.
 	Seed uint64
+	// Stop is not taken from the flow; pass [graph.Flow.Stop] for its own limits.
 	Stop graph.Stop
 	// Workers is the number of copies of the graph; 0 means one for each core.
 	// Fewer are used where more could not help, or would not fit Memory.

@@ -12,9 +12,9 @@ import (
 
 // Result is what a run has measured.
 type Result struct {
-	Vars   graph.Vars
-	Counts []Count
-	Means  []Mean
+	Vars   graph.Vars // the plan's
+	Counts []Count    // for each counter, and each iteration that it reports
+	Means  []Mean     // likewise for each probe
 	// Next is the index of the first frame that has not been counted.
 	Next    int64
 	Elapsed time.Duration
@@ -23,6 +23,7 @@ type Result struct {
 
 	// Blocks is filled in when the run ends.
 	Blocks []BlockTime
+	// Gauges is also filled in for [Options.Progress].
 	Gauges []GaugeValue
 }
 
@@ -40,7 +41,7 @@ const (
 
 // Count is what one counter has seen.
 type Count struct {
-	Counter string
+	Counter string // the block's name
 	// Iteration counts from 1 if the counter reports each; otherwise it is 0.
 	Iteration int
 

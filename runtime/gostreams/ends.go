@@ -37,7 +37,8 @@ func Source(typ string, source streams.Outlet, signal graph.Signal) graph.Spec {
 }
 
 // Sink returns a block type whose input, "in", goes to sink. The run closes the
-// sink and awaits its completion, so the type serves one block in one run.
+// sink and awaits its completion, so the type serves one block in one run. A run
+// that fails before it has made this block leaves the sink open.
 func Sink(typ string, sink streams.Sink) graph.Spec {
 	var used atomic.Bool
 	return outflow(typ, func(env *graph.Env) (graph.Block, error) {

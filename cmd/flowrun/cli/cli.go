@@ -28,7 +28,8 @@ type app struct {
 
 // Main runs the command that the process's arguments name, and returns the exit
 // status: 0 if it is done, 1 if it failed, 2 for a wrong call or flow file, and
-// 130 if it was interrupted.
+// 130 if it was interrupted. It takes over the process's signals and standard
+// streams, and may lower GOMAXPROCS, so it should be the last thing that main does.
 func Main(registry graph.Registry) int {
 	a := &app{registry: registry, stderr: newTerminal(os.Stderr)}
 	root := a.rootCommand()
