@@ -74,7 +74,7 @@ func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
 
 func (c *compiler) plan(settings map[string]string) *Plan {
 	plan := &Plan{Name: c.Name, Vars: c.values}
-	parts := generic.Open[planParts](plan)
+	parts := generic.Open[planParts](&plan.hiddenParts)
 	parts.Loops, parts.Settings = c.loops, settings
 	point := c.point()
 	for _, b := range c.blocks {

@@ -101,6 +101,6 @@ edges: [in -> changes -> out]`))
 	if _, err := runtime.Run(context.Background(), plan, runtime.Options{Stdin: in, Stdout: &out}); err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(out.Bytes())
+	fmt.Printf("%d\n", out.Bytes())
 	// Output: [0 1 0 0 1 0]
 }

@@ -10,13 +10,17 @@ import (
 	"github.com/softflow-fec/softflow/internal/compiled/generic"
 )
 
-// The parts of a plan, which package generic describes.
-type (
-	Node  = generic.Node[graph.Spec, graph.Maker, graph.Signal, graph.IndexLaw, graph.WindowModule]
-	Edge  = generic.Edge[Node, graph.Signal]
-	Loop  = generic.Loop[Node]
-	Parts = generic.Parts[Node, graph.Signal]
-)
+// Node is a block in a plan.
+type Node = generic.Node[graph.Spec, graph.Maker, graph.Signal, graph.IndexLaw, graph.WindowModule]
+
+// Edge joins an output to an input.
+type Edge = generic.Edge[Node, graph.Signal]
+
+// Loop is a cycle that feedback edges close.
+type Loop = generic.Loop[Node]
+
+// Parts are what a plan consists of.
+type Parts = generic.Parts[Node, graph.Signal]
 
 // Of returns a plan's own parts. A plan may be running, so only those of a [Clone]
 // may be changed.
