@@ -136,14 +136,15 @@ func TestLimits(t *testing.T) {
 		fmt.Fprintf(&blocks, "  b%d: source\n", i)
 	}
 	for want, source := range map[string]string{
-		"at most 1 MiB":           turbo + strings.Repeat("#", 1<<20),
-		"more than 100000 values": aliases.String(),
-		"from 1 to 500 blocks":    blocks.String(),
-		"depth":                   "about: " + strings.Repeat("[", 200_000),
-		"at most 16 KiB":          edited(t, "k: 8", "k: "+strings.Repeat("1", 10_000), "$k", strings.Repeat("$k", 3000)),
-		"more than 256 KiB":       edited(t, "edges:", "edges:\n  - &long "+strings.Repeat(" $e", 5000)+" check -> out"+strings.Repeat("\n  - *long", 9000), "k: 8", "k: 8, e: ''"),
-		"not text":                "\x00\x01",
-		"is empty":                "# nothing\n",
+		"at most 1 MiB":             turbo + strings.Repeat("#", 1<<20),
+		"more than 200000 brackets": "version: 1\nedges: [" + strings.Repeat("a,", 400_000) + "]",
+		"more than 100000 values":   aliases.String(),
+		"from 1 to 500 blocks":      blocks.String(),
+		"depth":                     "about: " + strings.Repeat("[", 100_000),
+		"at most 16 KiB":            edited(t, "k: 8", "k: "+strings.Repeat("1", 10_000), "$k", strings.Repeat("$k", 3000)),
+		"more than 256 KiB":         edited(t, "edges:", "edges:\n  - &long "+strings.Repeat(" $e", 5000)+" check -> out"+strings.Repeat("\n  - *long", 9000), "k: 8", "k: 8, e: ''"),
+		"not text":                  "\x00\x01",
+		"is empty":                  "# nothing\n",
 	} {
 		if _, err := compile(t, source); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %.200v, want %q", err, want)
