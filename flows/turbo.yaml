@@ -20,6 +20,7 @@ blocks:
   encode:
     type: turbo_encoder
     code: $code
+    length: $k
     second_code: $second_code
     interleaver: $interleaver
     termination: $termination

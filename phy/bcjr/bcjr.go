@@ -45,8 +45,8 @@ func NewDecoder(frame *trellis.Frame, config Config) (*Decoder, error) {
 		return nil, err
 	}
 	if bytes := plainBytes(frame, config); bytes > maxBytes {
-		return nil, fmt.Errorf("%d steps of %d states can take %s, and the limit is %s; use the %v schedule with a short window",
-			span(frame, config), frame.Code().States(), words.Size(bytes), words.Size(maxBytes), Sliding)
+		return nil, fmt.Errorf("%d steps of %d states can take %s, and the limit is %s; use the sliding schedule with a short window and overlap, or fewer states",
+			span(frame, config), frame.Code().States(), words.Size(bytes), words.Size(maxBytes))
 	}
 	return &Decoder{frame: frame, config: config, arith: arith, ops: lanes.New(), batchBytes: batchBytes(frame, config)}, nil
 }

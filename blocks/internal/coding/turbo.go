@@ -165,6 +165,8 @@ func newTurbo(s *graph.Setup, param func(name string) string, k int) (_ turboCod
 	if config.Permutation, err = permutation(s, law, k); err != nil {
 		if param("interleaver") != "" {
 			err = blame("interleaver", err)
+		} else if s.Int("length") > 0 { // a standard's law fails only by its size
+			err = blame("length", fmt.Errorf("%w; set the length to a size that it has", err))
 		}
 		return turboCode{}, err
 	}

@@ -62,6 +62,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe"),
 		Short:         "Simulate and run soft-decision channel codes",
+		Version:       versionLine(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		PersistentPreRunE: func(*cobra.Command, []string) error {
@@ -69,6 +70,7 @@ func (a *app) rootCommand() *cobra.Command {
 			return isa.Check()
 		},
 	}
+	root.SetVersionTemplate("{{.Version}}")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %q", err, cmd.CommandPath()+" --help")
 	})

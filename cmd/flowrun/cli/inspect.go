@@ -155,9 +155,10 @@ func versionCommand() *cobra.Command {
 		Use:   "version",
 		Short: "Print the version, and the instruction set that the kernels run on",
 		Args:  arguments(0, 0),
-		RunE: func(*cobra.Command, []string) error {
-			return printText(fmt.Sprintf("softflow %s, %s %s/%s, %v kernels\n",
-				version.String(), goruntime.Version(), goruntime.GOOS, goruntime.GOARCH, isa.Best()))
-		},
+		RunE:  func(*cobra.Command, []string) error { return printText(versionLine()) },
 	}
+}
+
+func versionLine() string {
+	return fmt.Sprintf("softflow %s, %s %s/%s, %v kernels\n", version.String(), goruntime.Version(), goruntime.GOOS, goruntime.GOARCH, isa.Best())
 }

@@ -76,7 +76,7 @@ func assignments(args []string) (vars graph.Vars, err error) {
 	for _, arg := range args {
 		name, value, ok := strings.Cut(arg, "=")
 		if !ok || name == "" {
-			return nil, fmt.Errorf("%q does not set a variable; write name=value, with no spaces", arg)
+			return nil, fmt.Errorf("%q does not set a variable; write name=value with no spaces, such as in=FILE", arg)
 		}
 		if _, twice := vars.Get(name); twice {
 			return nil, fmt.Errorf("%s is given twice; to run several values, write --sweep %[1]s=a,b", name)
