@@ -20,8 +20,8 @@ var receiverSpec = graph.Spec{
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "one stream of soft values, of any amplitude; for QPSK, I and Q in turn"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the message; nothing while there is no lock"}},
 	Params: []graph.Param{
-		{Name: "code", Required: true, Inherit: true, Help: shared.CodeHelp},
-		{Name: "pattern", Inherit: true, Default: "none", Help: "the puncturing, as for the puncturer"},
+		{Name: "code", Required: true, Inherit: true, Canonical: shared.CanonicalCode, Help: shared.CodeHelp},
+		{Name: "pattern", Inherit: true, Default: "none", Canonical: strings.ToLower, Help: "the puncturing, as for the puncturer"},
 		{Name: "window", Type: graph.Int, Default: "0", Help: "the values judged at a time; more lock on a weaker signal, fewer on a shorter burst; 0 suits the rate"},
 	},
 	TakesStreams: true,
