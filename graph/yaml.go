@@ -45,11 +45,11 @@ func (r *reader) document(source []byte) *yaml.Node {
 	}
 	// The parser takes some 500 bytes for a value, so count their marks first.
 	marks := 0
-	for _, mark := range []byte(",:[{\r\n") {
+	for _, mark := range []byte(",:-?[{\r\n") {
 		marks += bytes.Count(source, []byte{mark})
 	}
 	if marks > 2*maxVisits {
-		r.problems.add(whole, "the file has more than %d brackets, separators and line ends", 2*maxVisits)
+		r.problems.add(whole, "the file has more than %d brackets, dashes, separators and line ends", 2*maxVisits)
 		return nil
 	}
 	var first, second yaml.Node
