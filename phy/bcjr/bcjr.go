@@ -28,13 +28,15 @@ type Decoder struct {
 	batchBytes int64 // 0 if Decode does not use the kernels
 }
 
+var errNoLLRs = errors.New("the LLRs are nil; point to a trellis.LLRs")
+
 // maxBytes bounds the backward metrics of one frame.
 const maxBytes = 1 << 32
 
 // NewDecoder returns a decoder for a frame.
 func NewDecoder(frame *trellis.Frame, config Config) (*Decoder, error) {
-	if frame == nil {
-		return nil, errors.New("the frame is nil; get one from trellis.Code.Frame")
+	if frame == nil || frame.Code() == nil {
+		return nil, errors.New("the frame is nil or empty; get one from trellis.Code.Frame")
 	}
 	config, err := config.resolve(frame.Code())
 	if err != nil {
@@ -63,6 +65,9 @@ func (d *Decoder) wideBytes() int64 { return plainBytes(d.frame, d.config) + 8*p
 // take about as long for 32 frames as for one. MAP then works in float32 and
 // MaxLog in 16 bits, and a tail-biting frame is decoded as a circle.
 func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
+	if llrs == nil {
+		return errNoLLRs
+	}
 	frames, check := countFrames(d.frame, llrs), llrs.CheckLengths
 	if d.ops.FirstNaN(llrs.Channel) >= 0 || d.ops.FirstNaN(llrs.Prior) >= 0 {
 		check = llrs.Check // which is slower, and words the error
@@ -90,6 +95,9 @@ func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
 // Full or Forward schedule it is exact for tail-biting frames too, at the cost
 // of a pass for each state.
 func (d *Decoder) Decode64(llrs *trellis.LLRs[float64]) error {
+	if llrs == nil {
+		return errNoLLRs
+	}
 	frames := countFrames(d.frame, llrs)
 	if err := llrs.Check(d.frame, frames); err != nil {
 		return err

@@ -37,8 +37,8 @@ type Stream struct {
 // stream l is element i*streams+l of a slice. The schedules Full and Forward
 // stand for Sliding and Combined, and Window is by default 8 times Overlap.
 func NewStream(code *trellis.Code, config Config, streams int) (*Stream, error) {
-	if code == nil {
-		return nil, errors.New("the code is nil; get one from trellis.Parse")
+	if code == nil || code.Inputs() == 0 {
+		return nil, errors.New("the code is nil or empty; get one from trellis.Parse")
 	}
 	if err := refuse.Streams(streams); err != nil {
 		return nil, err
@@ -123,6 +123,9 @@ func (s *Stream) widths() (k, n int) {
 }
 
 func (s *Stream) check(llrs *trellis.LLRs[float32]) error {
+	if llrs == nil {
+		return errNoLLRs
+	}
 	k, n := s.widths()
 	return cmp.Or(refuse.PartSteps(llrs.Channel, llrs.Prior, n, k),
 		s.checkNumbers("Channel", llrs.Channel, n), s.checkNumbers("Prior", llrs.Prior, k))

@@ -15,7 +15,7 @@ func (c *Code) AppendBatch(frames, messages []uint32) error {
 // if frame l passes.
 func (c *Code) CheckBatch(frames []uint32) uint32 {
 	n := len(frames) - c.width
-	if n < 0 {
+	if n < 0 || c.width == 0 {
 		return 0
 	}
 	parity := c.parityBatch(frames[:n])

@@ -104,7 +104,7 @@ func (c *Code) Append(frame, message []byte) error {
 // false for a frame that is too short or has a byte other than 0 and 1.
 func (c *Code) Check(frame []byte) bool {
 	n := len(frame) - c.width
-	if n < 0 {
+	if n < 0 || c.width == 0 {
 		return false
 	}
 	parity, err := c.parity(frame[:n])
@@ -117,6 +117,9 @@ func (c *Code) Check(frame []byte) bool {
 }
 
 func (c *Code) checkLengths(frame, message int) error {
+	if c.width == 0 {
+		return errors.New("the CRC is empty; get one from crc.Parse")
+	}
 	if frame != message+c.width {
 		return fmt.Errorf("a message of %d bits and its CRC take %d bits, not %d", message, message+c.width, frame)
 	}

@@ -53,7 +53,7 @@ func (m *Modem) NewDemapper(algorithm Algorithm, width int) (*Demapper, error) {
 	if algorithm != Exact && algorithm != MaxLog {
 		return nil, fmt.Errorf("the algorithm is %d; it must be Exact or MaxLog", algorithm)
 	}
-	if err := checkWidth(width); err != nil {
+	if err := m.checkWidth(width); err != nil {
 		return nil, err
 	}
 	d := &Demapper{modem: m, width: width, ops: lanes.New()}

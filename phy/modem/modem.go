@@ -4,6 +4,7 @@
 package modem
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,6 +15,8 @@ import (
 
 // maxBits is the most bits that any symbol carries.
 const maxBits = 8
+
+var errEmpty = errors.New("the modem is empty; get one from modem.Parse")
 
 // Modem is a constellation and its labels. Goroutines may share one.
 //
@@ -90,7 +93,7 @@ type Mapper struct {
 
 // NewMapper returns a Mapper for a width of 32 frames, or of 1.
 func (m *Modem) NewMapper(width int) (*Mapper, error) {
-	if err := checkWidth(width); err != nil {
+	if err := m.checkWidth(width); err != nil {
 		return nil, err
 	}
 	return &Mapper{modem: m, width: width, ops: lanes.New()}, nil
@@ -112,7 +115,10 @@ func (p *Mapper) Map(symbols []float32, bits []uint32) error {
 	return nil
 }
 
-func checkWidth(width int) error {
+func (m *Modem) checkWidth(width int) error {
+	if m.factors == 0 {
+		return errEmpty
+	}
 	if width != 1 && width != lanes.N {
 		return fmt.Errorf("the width is %d frames; it must be 1 or %d", width, lanes.N)
 	}
@@ -120,6 +126,9 @@ func checkWidth(width int) error {
 }
 
 func (m *Modem) checkSymbols(floats, bits, width int) error {
+	if m.factors == 0 {
+		return errEmpty
+	}
 	if want := m.Symbols(bits) * m.Dimensions() * width; floats != want {
 		return fmt.Errorf("the %v symbols of %d bits are %d floats, not %d", m, bits*width, want, floats)
 	}

@@ -128,6 +128,9 @@ func Restore[T int16 | float32 | float64](p *Pattern, frame, sent []T) error {
 }
 
 func (p *Pattern) checkLengths(sent, frame int) error {
+	if p == nil || p.rows == 0 {
+		return errors.New("the pattern is nil or empty; get one from puncture.Parse")
+	}
 	if sent != p.Sent(frame) {
 		return fmt.Errorf("the puncturing pattern %v sends %d of %d bits, not %d", p, p.Sent(frame), frame, sent)
 	}

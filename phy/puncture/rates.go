@@ -1,6 +1,7 @@
 package puncture
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -21,6 +22,9 @@ var standard = map[string][2]string{
 // code, and also reads the rates 2/3, 3/4, 5/6 and 7/8 as the standard patterns
 // of the codes 171,133 and 133,171.
 func ForCode(text string, code *trellis.Code) (*Pattern, error) {
+	if code == nil || code.Inputs() == 0 {
+		return nil, errors.New("the code is nil or empty; get one from trellis.Parse")
+	}
 	if strings.ContainsAny(text, "/.") {
 		return forRate(words.Rate(text), code)
 	}

@@ -4,6 +4,7 @@
 package receiver
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -66,6 +67,9 @@ type Receiver struct {
 
 // New returns a receiver at the start of a stream.
 func New(code *trellis.Code, config Config) (*Receiver, error) {
+	if code == nil || code.Inputs() == 0 {
+		return nil, errors.New("the code is nil or empty; get one from trellis.Parse")
+	}
 	if config.Pattern == nil {
 		config.Pattern, _ = puncture.Parse("none")
 	}

@@ -1,6 +1,7 @@
 package softenc
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/softflow-fec/softflow/phy/trellis"
@@ -16,6 +17,9 @@ type Encoder struct {
 // NewEncoder returns an encoder for frames of any termination. Tail-biting
 // needs a code without feedback, and more steps than [trellis.Code.TailSteps].
 func NewEncoder(frame *trellis.Frame, algorithm Algorithm, options ...Option) (*Encoder, error) {
+	if frame == nil || frame.Code() == nil {
+		return nil, errors.New("the frame is nil or empty; get one from trellis.Code.Frame")
+	}
 	code := frame.Code()
 	c, err := configure(code, algorithm, options)
 	if err != nil {

@@ -70,6 +70,9 @@ type config struct {
 func configure(code *trellis.Code, algorithm Algorithm, options []Option) (config, error) {
 	c := config{code: code, algorithm: algorithm}
 	for _, option := range options {
+		if option == nil {
+			return c, errors.New("an option is nil; leave it out")
+		}
 		if err := option(&c); err != nil {
 			return c, err
 		}

@@ -54,6 +54,8 @@ func (c *Config) check() error {
 		return fmt.Errorf("unknown rule %d; it must be Hagenauer or Battail", c.Rule)
 	case c.Threshold < 0 || math.IsNaN(c.Threshold):
 		return fmt.Errorf("the threshold is %v; it must be above 0, or 0 for none", c.Threshold)
+	case c.Threshold > 0 && float32(c.Threshold) == 0:
+		return fmt.Errorf("the threshold %v is too small for a float32, so every output would be 0", c.Threshold)
 	case c.Depth < 0 || c.Depth > maxDepth:
 		return fmt.Errorf("the update depth is %d; it must be from 1 to %d, or 0 for no limit", c.Depth, maxDepth)
 	case c.Scale < 0 || c.Scale > 1 || math.IsNaN(c.Scale):

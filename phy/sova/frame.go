@@ -19,6 +19,9 @@ type Decoder struct {
 // NewDecoder returns a decoder for a frame. One that bites its tail is decoded as a
 // circle, with ten constraint lengths more on either side.
 func NewDecoder(frame *trellis.Frame, config Config) (*Decoder, error) {
+	if frame == nil || frame.Code() == nil {
+		return nil, errors.New("the frame is nil or empty; get one from trellis.Code.Frame")
+	}
 	code, steps := frame.Code(), frame.Steps()
 	w := window{to: steps, stop: steps, known: true, tail: frame.MessageBits() / code.Inputs(), period: steps}
 	if frame.Termination() == trellis.TailBiting {
@@ -35,6 +38,9 @@ func NewDecoder(frame *trellis.Frame, config Config) (*Decoder, error) {
 // Decode decodes one frame, or many that lie end to end in each slice. No frame
 // affects another, and the vector kernels take as long for 32 as for one.
 func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
+	if llrs == nil {
+		return errNoLLRs
+	}
 	frames := max(len(llrs.Channel)/d.frame.CodeBits(), 1)
 	return d.decode(data{LLRs: llrs, row: 1, code: d.frame.CodeBits(), message: d.frame.MessageBits(), lanes: frames})
 }
@@ -42,6 +48,9 @@ func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
 // DecodeBatch is Decode for 32 frames side by side: value i of frame l is
 // element i*32+l of a slice.
 func (d *Decoder) DecodeBatch(llrs *trellis.LLRs[float32]) error {
+	if llrs == nil {
+		return errNoLLRs
+	}
 	return d.decode(data{LLRs: llrs, row: lanes.N, code: 1, message: 1, lanes: lanes.N})
 }
 

@@ -31,6 +31,9 @@ type Stream struct {
 // NewStream returns a decoder for 1 to 32 streams side by side: value i of
 // stream l is element i*streams+l of a slice.
 func NewStream(code *trellis.Code, config Config, streams int) (*Stream, error) {
+	if code == nil || code.Inputs() == 0 {
+		return nil, errors.New("the code is nil or empty; get one from trellis.Parse")
+	}
 	if err := refuse.Streams(streams); err != nil {
 		return nil, err
 	}
@@ -66,6 +69,9 @@ func (s *Stream) Reset() { s.channel, s.prior, s.lead, s.taken = s.channel[:0], 
 // Prior. It sets each output that is not nil to the steps that are now ready,
 // and allocates only if one lacks room for the piece and [Stream.Delay] more.
 func (s *Stream) Decode(llrs *trellis.LLRs[float32]) error {
+	if llrs == nil {
+		return errNoLLRs
+	}
 	k, n := s.widths()
 	steps := len(llrs.Channel) / n
 	if err := refuse.PartSteps(llrs.Channel, llrs.Prior, n, k); err != nil {

@@ -1,6 +1,7 @@
 package trellis
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -36,6 +37,8 @@ func ParseTermination(name string) (Termination, error) {
 
 const maxMessageBits = 1 << 24
 
+var errEmpty = errors.New("the code is empty; get one from trellis.Parse")
+
 // Frame is the block code that a convolutional code makes of messages of one
 // length. It is immutable, so goroutines may share it.
 type Frame struct {
@@ -50,6 +53,8 @@ type Frame struct {
 // Frame returns the block code for messages of the given number of bits.
 func (c *Code) Frame(messageBits int, termination Termination) (*Frame, error) {
 	switch {
+	case c.Inputs() == 0:
+		return nil, errEmpty
 	case messageBits < 1 || messageBits > maxMessageBits:
 		return nil, fmt.Errorf("a frame has from 1 to %d message bits, not %d", maxMessageBits, messageBits)
 	case messageBits%c.Inputs() != 0:
@@ -74,6 +79,9 @@ func (c *Code) Frame(messageBits int, termination Termination) (*Frame, error) {
 
 // FrameOfCodeBits returns the block code whose codewords have the given length.
 func (c *Code) FrameOfCodeBits(codeBits int, termination Termination) (*Frame, error) {
+	if c.Inputs() == 0 {
+		return nil, errEmpty
+	}
 	steps := codeBits / c.outputs
 	if termination == Zero {
 		steps -= c.TailSteps()

@@ -1,6 +1,7 @@
 package trellis
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/softflow-fec/softflow/internal/refuse"
@@ -38,6 +39,9 @@ func (l *LLRs[T]) Check(f *Frame, frames int) error {
 
 // CheckLengths is Check without the search for NaN.
 func (l *LLRs[T]) CheckLengths(f *Frame, frames int) error {
+	if f == nil || f.code == nil {
+		return errors.New("the frame is nil or empty; get one from trellis.Code.Frame")
+	}
 	for i, s := range [...]struct {
 		name   string
 		values []T

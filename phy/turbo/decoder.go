@@ -32,11 +32,14 @@ const maxBatchValues = 1 << 22
 
 // NewDecoder returns a decoder, with all the memory that it will need.
 func NewDecoder(code *Code, opts ...Option) (*Decoder, error) {
-	if code == nil {
-		return nil, errors.New("the code is nil; make one with turbo.LTE or turbo.New")
+	if code == nil || code.MessageBits() == 0 {
+		return nil, errors.New("the code is nil or empty; make one with turbo.LTE or turbo.New")
 	}
 	o := options{iterations: 6}
 	for _, set := range opts {
+		if set == nil {
+			return nil, errors.New("an option is nil; leave it out")
+		}
 		if err := set(&o); err != nil {
 			return nil, err
 		}

@@ -68,7 +68,7 @@ func StopWhenSettled() Option {
 // StopOnCRC ends a frame's decoding once its message ends in the right parity.
 func StopOnCRC(code *crc.Code) Option {
 	return func(o *options) error {
-		if code == nil {
+		if code == nil || code.Bits() == 0 {
 			return errors.New("StopOnCRC needs a CRC, such as crc.Parse gives")
 		}
 		o.earlyStop, o.crc = true, code

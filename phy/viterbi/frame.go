@@ -1,6 +1,7 @@
 package viterbi
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/softflow-fec/softflow/internal/acs"
@@ -105,6 +106,9 @@ type framer struct {
 }
 
 func newFramer(f *trellis.Frame, alone bool) (framer, error) {
+	if f == nil || f.Code() == nil {
+		return framer{}, errors.New("the frame is nil or empty; get one from trellis.Code.Frame")
+	}
 	c := f.Code()
 	body, segments := f.MessageBits()/c.Inputs(), 1
 	if alone && f.Termination() != trellis.TailBiting {

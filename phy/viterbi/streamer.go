@@ -1,6 +1,7 @@
 package viterbi
 
 import (
+	"errors"
 	"fmt"
 	"math/bits"
 
@@ -32,6 +33,9 @@ type streamer struct {
 const maxDepth = 1 << 16
 
 func newStreamer(c *trellis.Code, config StreamConfig, width int) (streamer, error) {
+	if c == nil || c.Inputs() == 0 {
+		return streamer{}, errors.New("the code is nil or empty; get one from trellis.Parse")
+	}
 	s := streamer{config: config, width: width, depth: config.Depth}
 	if s.depth == 0 {
 		s.depth = 20 * (c.TailSteps() + 1)
