@@ -3,6 +3,7 @@ package modem
 import (
 	"fmt"
 	"math"
+	"unsafe"
 
 	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/internal/lanes"
@@ -74,9 +75,10 @@ func (m *Modem) Slope(variance float64) float32 {
 
 // Demap fills llrs with the extrinsic LLR of each bit: what its symbol and the
 // priors of the symbol's other bits say of it. The length of llrs is that of
-// the frames; the zeros that fill up a last symbol count as known.
+// the frames; the zeros that fill up a last symbol count as known. It may be
+// the very slice of an input, but must not otherwise overlap one.
 func (d *Demapper) Demap(llrs []float32, r Received) error {
-	if err := d.check(len(llrs), r); err != nil {
+	if err := d.check(llrs, r); err != nil {
 		return err
 	}
 	m, w := d.modem, d.width
@@ -93,7 +95,8 @@ func (d *Demapper) Demap(llrs []float32, r Received) error {
 	return nil
 }
 
-func (d *Demapper) check(llrs int, r Received) error {
+func (d *Demapper) check(out []float32, r Received) error {
+	llrs := len(out)
 	switch symbols := d.modem.Symbols(llrs/d.width) * d.width; {
 	case llrs%d.width != 0:
 		return fmt.Errorf("%d LLRs are not %d frames of one length", llrs, d.width)
@@ -108,11 +111,24 @@ func (d *Demapper) check(llrs int, r Received) error {
 		return err
 	}
 	for i, values := range [][]float32{r.Symbols, r.Gains, r.Prior} {
+		name := [...]string{"symbols", "gains", "priors"}[i]
 		if at := d.ops.FirstNaN(values); at >= 0 {
-			return fmt.Errorf("element %d of the %s is NaN", at, [...]string{"symbols", "gains", "priors"}[i])
+			return fmt.Errorf("element %d of the %s is NaN", at, name)
+		}
+		if overruns(out, values) {
+			return fmt.Errorf("the LLRs overlap the %s, which they would overwrite before they are read; give them a slice of their own", name)
 		}
 	}
 	return nil
+}
+
+// overruns reports whether out overlaps in, other than by keeping step with it.
+func overruns(out, in []float32) bool {
+	if len(out) == 0 || len(in) == 0 || &out[0] == &in[0] && len(out) <= len(in) {
+		return false
+	}
+	address := func(v *float32) uintptr { return uintptr(unsafe.Pointer(v)) }
+	return address(&out[0]) <= address(&in[len(in)-1]) && address(&in[0]) <= address(&out[len(out)-1])
 }
 
 // demapBySums copies a few symbols at a time into planes, each of which holds

@@ -104,6 +104,7 @@ func (p *Pattern) String() string {
 }
 
 // Apply fills sent with those of a frame's bits or LLRs that the pattern sends.
+// sent may be the start of frame, but must not otherwise overlap it.
 func Apply[T byte | int16 | float32 | float64](p *Pattern, sent, frame []T) error {
 	if err := p.checkLengths(len(sent), len(frame)); err != nil {
 		return err

@@ -1,12 +1,14 @@
 package trellis
 
 import (
+	"errors"
 	"fmt"
 	"math/bits"
+	"unsafe"
 )
 
 // Encode fills codeword with the code bits of message. Both hold a bit in each
-// byte. It allocates nothing.
+// byte, and they must not overlap. It allocates nothing.
 func (f *Frame) Encode(codeword, message []byte) error {
 	for i, bit := range message {
 		if bit > 1 {
@@ -26,6 +28,9 @@ func encodeFrame[W word](f *Frame, codeword, message []W, one W) error {
 	if len(message) != f.messageBits || len(codeword) != f.CodeBits() {
 		return fmt.Errorf("got %d message bits and room for %d code bits; a frame has %d and %d",
 			len(message), len(codeword), f.messageBits, f.CodeBits())
+	}
+	if overlap(codeword, message) {
+		return errOverlap
 	}
 	m := machine[W]{code: f.code, one: one}
 	if f.termination == TailBiting {
@@ -47,11 +52,15 @@ func NewStreamEncoder(c *Code) *StreamEncoder {
 	return &StreamEncoder{machine[uint32]{code: c, one: ^uint32(0)}}
 }
 
-// Encode continues the streams by any whole number of steps.
+// Encode continues the streams by any whole number of steps. The slices must
+// not overlap.
 func (e *StreamEncoder) Encode(out, in []uint32) error {
 	c := e.machine.code
 	if steps := len(in) / c.Inputs(); len(in) != steps*c.Inputs() || len(out) != steps*c.outputs {
 		return fmt.Errorf("%d bits in and %d out are not whole steps of %d and %d", len(in), len(out), c.Inputs(), c.outputs)
+	}
+	if overlap(out, in) {
+		return errOverlap
 	}
 	e.machine.encode(out, in)
 	return nil
@@ -59,6 +68,13 @@ func (e *StreamEncoder) Encode(out, in []uint32) error {
 
 // Reset returns to state 0.
 func (e *StreamEncoder) Reset() { clear(e.machine.state[:]) }
+
+var errOverlap = errors.New("the code bits overlap the message, which they would overwrite before it is read; give them a slice of their own")
+
+func overlap[W word](a, b []W) bool {
+	address := func(w *W) uintptr { return uintptr(unsafe.Pointer(w)) }
+	return len(a) > 0 && len(b) > 0 && address(&a[0]) <= address(&b[len(b)-1]) && address(&b[0]) <= address(&a[len(a)-1])
+}
 
 // A word holds the same bit of independent frames, so one XOR serves them all.
 type word interface{ byte | uint32 }
