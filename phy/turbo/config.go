@@ -207,15 +207,22 @@ func (c Config) MessageBits(codeBits int) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	steps := 1 + sort.Search(codeBits, func(i int) bool { return s.codeBits(i+1) >= codeBits })
 	k := s.codes[0].Inputs()
+	most := maxMessageBits / k
+	steps := 1 + sort.Search(most, func(i int) bool { return s.codeBits(i+1) >= codeBits })
 	switch {
+	case steps > most:
+		return 0, fmt.Errorf("no codeword of this turbo code has %d bits; a message has at most %d, which give %d",
+			codeBits, most*k, s.codeBits(most))
 	case s.codeBits(steps) != codeBits:
 		return 0, fmt.Errorf("no codeword of this turbo code has %d bits; a message of %d bits gives %d",
 			codeBits, steps*k, s.codeBits(steps))
 	case s.codeBits(steps+1) == codeBits:
 		return 0, fmt.Errorf("messages of %d and of %d bits both give %d code bits, as the puncturing pattern %v leaves out a whole step; state the length",
 			steps*k, steps*k+k, codeBits, s.pattern)
+	}
+	if _, err := s.frames(steps * k); err != nil {
+		return 0, err
 	}
 	return steps * k, nil
 }
