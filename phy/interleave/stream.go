@@ -1,6 +1,7 @@
 package interleave
 
 import (
+	"fmt"
 	"math/bits"
 	"slices"
 )
@@ -15,12 +16,14 @@ type Stream[T any] struct {
 	flush, drop int
 
 	at, phase, dropped int
+	part               int // values that have come of the position at at
 }
 
 // NewInterleaver returns a stream that gives out[k] = in[π(k)]. A position has
 // as many values as fill, which stands for those before the first input and
-// after the last, and cannot be empty.
+// after the last, and it panics if that is empty.
 func NewInterleaver[T any](p *Periodic, fill ...T) *Stream[T] {
+	checkWidth(len(fill))
 	s := newStream(p.delays, p.Delay(), slices.Clone(fill))
 	s.flush = p.Delay()
 	return s
@@ -28,8 +31,10 @@ func NewInterleaver[T any](p *Periodic, fill ...T) *Stream[T] {
 
 // NewDeinterleaver returns the stream that undoes an interleaver, for positions
 // of width values. It gives nothing for its first [Periodic.Delay] positions, so
-// that its output keeps the indices of the interleaver's input.
+// that its output keeps the indices of the interleaver's input. It panics if
+// width is below 1.
 func NewDeinterleaver[T any](p *Periodic, width int) *Stream[T] {
+	checkWidth(width)
 	offsets, delay := p.InverseOffsets(), p.Delay()
 	delays := make([]int, len(offsets))
 	for j, offset := range offsets {
@@ -40,20 +45,32 @@ func NewDeinterleaver[T any](p *Periodic, width int) *Stream[T] {
 	return s
 }
 
+func checkWidth(width int) {
+	if width < 1 {
+		panic(fmt.Sprintf("interleave: a position has at least 1 value, not %d", width))
+	}
+}
+
 func newStream[T any](delays []int, delay int, fill []T) *Stream[T] {
 	return &Stream[T]{delays: delays, fill: fill, ring: slices.Repeat(fill, 1<<bits.Len(uint(delay)))}
 }
 
-// Append takes whole positions, and appends to out those that are then due.
+// Append takes any number of further values, and appends to out the positions
+// that are then due. The slices may overlap only if out is in[:0] and every
+// piece is whole positions.
 func (s *Stream[T]) Append(out, in []T) []T {
 	width := len(s.fill)
 	mask := len(s.ring)/width - 1
-	for ; len(in) >= width; in = in[width:] {
+	for len(in) > 0 {
 		from := (s.at - s.delays[s.phase]) & mask
 		if width == 1 {
-			s.ring[s.at] = in[0]
+			s.ring[s.at], in = in[0], in[1:]
 		} else {
-			copy(s.ring[s.at*width:], in[:width])
+			n := copy(s.ring[s.at*width:][s.part:width], in)
+			if in, s.part = in[n:], s.part+n; s.part < width {
+				break
+			}
+			s.part = 0
 		}
 		switch {
 		case s.dropped < s.drop:
@@ -70,18 +87,23 @@ func (s *Stream[T]) Append(out, in []T) []T {
 	return out
 }
 
-// Flush ends a stream. An interleaver appends the [Periodic.Delay] positions
-// among which its last inputs lie.
+// Flush ends a stream and begins a new one. An interleaver appends the
+// [Periodic.Delay] positions among which its last inputs lie. A trailing part of a
+// position is completed from fill, or by a deinterleaver with zeros.
 func (s *Stream[T]) Flush(out []T) []T {
+	if s.part > 0 {
+		out = s.Append(out, s.fill[s.part:])
+	}
 	for range s.flush {
 		out = s.Append(out, s.fill)
 	}
+	s.Reset()
 	return out
 }
 
 // Reset begins a new stream.
 func (s *Stream[T]) Reset() {
-	s.at, s.phase, s.dropped = 0, 0, 0
+	s.at, s.phase, s.dropped, s.part = 0, 0, 0, 0
 	for n := copy(s.ring, s.fill); n < len(s.ring); n *= 2 {
 		copy(s.ring[n:], s.ring[:n])
 	}

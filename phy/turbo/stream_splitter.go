@@ -1,6 +1,7 @@
 package turbo
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -21,9 +22,12 @@ type StreamSplitter struct {
 	interleaved []float32
 }
 
-// NewSplitter returns a splitter at the start of so many streams side by side,
-// at least 1: each position holds a value of each.
+// NewSplitter returns a splitter at the start of so many streams side by side:
+// each position holds a value of each. It panics if streams is below 1.
 func (s *StreamCode) NewSplitter(streams int) *StreamSplitter {
+	if streams < 1 {
+		panic(fmt.Sprintf("turbo: a splitter takes at least 1 stream, not %d", streams))
+	}
 	certainZero := slices.Repeat([]float32{float32(math.Inf(1))}, streams)
 	p := &StreamSplitter{stream: s, width: streams, interleaver: interleave.NewInterleaver(s.law, certainZero...)}
 	p.held = make([]float32, 0, (s.codes[0].Outputs()+s.codes[1].Outputs())*streams)
@@ -41,7 +45,8 @@ func (s *StreamCode) NewSplitter(streams int) *StreamSplitter {
 	return p
 }
 
-// Append takes whole positions, and appends to each part the steps that they complete.
+// Append takes any number of further LLRs, and appends to each part the steps
+// that they complete. No two of the slices may overlap.
 func (p *StreamSplitter) Append(parts [2][]float32, llrs []float32) [2][]float32 {
 	if len(p.held) > 0 {
 		taken := min(len(p.stream.sent[p.phase])*p.width-len(p.held), len(llrs))
@@ -59,13 +64,14 @@ func (p *StreamSplitter) Append(parts [2][]float32, llrs []float32) [2][]float32
 
 // Flush ends a stream, completing its last step with erasures. The second part
 // gets the interleaver's delay in further steps, which hold the systematic
-// values that its encoder never saw.
+// values that its encoder never saw. A new stream then begins.
 func (p *StreamSplitter) Flush(parts [2][]float32) [2][]float32 {
 	if len(p.held) > 0 {
 		parts = p.Append(parts, make([]float32, len(p.stream.sent[p.phase])*p.width-len(p.held)))
 	}
 	p.interleaved = p.interleaver.Flush(p.interleaved[:0])
 	p.setSystematic(p.grow(&parts, 1, len(p.interleaved)/(p.stream.codes[1].Inputs()*p.width)))
+	p.phase = 0
 	return parts
 }
 
