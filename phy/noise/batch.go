@@ -10,9 +10,10 @@ import (
 const chunk = 48
 
 // Batch is 32 Sources side by side, run on vector kernels. Value i of lane l is
-// element 32i+l of a slice of numbers, whose length must be a multiple of 32, or
-// bit l of word i. Each method gives in each lane what the [Source] method of
-// that name gives. A Batch is not safe for concurrent use.
+// element 32i+l of a slice of numbers, or bit l of word i. Each method gives in
+// each lane what the [Source] method of that name gives; a slice that ends within
+// a row of 32 uses up the whole row. The zero value is that of key 0 and the
+// frames from 0. A Batch is not safe for concurrent use.
 type Batch struct {
 	kernels  *kernels
 	state    [4][lanes.N]uint32
@@ -20,23 +21,33 @@ type Batch struct {
 	pair     [2 * lanes.N]float32
 	hasSpare bool // the second row of pair is yet to be used
 	bits     [wordBits]uint32
-	bitsLeft []uint32 // the end of bits
+	bitsLeft []uint32         // the end of bits
+	last     [lanes.N]float32 // the row within which a slice ends
 }
 
 // NewBatch returns the sequences of the 32 frames from first on.
 func NewBatch(key uint64, first int64) *Batch {
-	b := &Batch{kernels: &kernelsFor[isa.Best()], words: lanes.Make[uint32](chunk * lanes.N)}
+	b := new(Batch)
 	b.Seed(key, first)
 	return b
 }
 
 // Seed restarts b as [NewBatch] would make it.
 func (b *Batch) Seed(key uint64, first int64) {
+	if b.kernels == nil {
+		b.kernels, b.words = &kernelsFor[isa.Best()], lanes.Make[uint32](chunk*lanes.N)
+	}
 	b.hasSpare, b.bitsLeft = false, nil
 	for l := range lanes.N {
 		for i, word := range seed(key, first+int64(l)) {
 			b.state[i][l] = word
 		}
+	}
+}
+
+func (b *Batch) ready() {
+	if b.kernels == nil {
+		b.Seed(0, 0)
 	}
 }
 
@@ -49,6 +60,7 @@ func (b *Batch) draw(n int) []uint32 {
 
 // Bits fills dst with equally likely bits.
 func (b *Batch) Bits(dst []uint32) {
+	b.ready()
 	for len(dst) > 0 {
 		if len(b.bitsLeft) == 0 {
 			b.kernels.slice(&b.bits, b.draw(lanes.N))
@@ -61,6 +73,7 @@ func (b *Batch) Bits(dst []uint32) {
 
 // Bernoulli fills dst with bits that are 1 with probability p.
 func (b *Batch) Bernoulli(dst []uint32, p float64) {
+	b.ready()
 	for limit := threshold(p); len(dst) > 0; {
 		words := b.draw(len(dst) * lanes.N)
 		n := len(words) / lanes.N
@@ -71,19 +84,29 @@ func (b *Batch) Bernoulli(dst []uint32, p float64) {
 
 // Uniform fills dst with numbers in [0, 1).
 func (b *Batch) Uniform(dst []float32) {
-	for dst = wholeRows(dst); len(dst) > 0; {
+	b.ready()
+	dst, rest := wholeRows(dst)
+	for len(dst) > 0 {
 		words := b.draw(len(dst))
 		for i, word := range words {
 			dst[i] = uniform(word)
 		}
 		dst = dst[len(words):]
 	}
+	if len(rest) > 0 {
+		b.Uniform(b.last[:])
+		copy(rest, b.last[:])
+	}
 }
 
 // AddGaussian sets dst to src plus Gaussian noise of standard deviation sigma.
+// src must be as long as dst, and may be dst itself.
 func (b *Batch) AddGaussian(dst, src []float32, sigma float32) {
+	b.ready()
 	const row, pair = lanes.N, 2 * lanes.N
-	for dst = wholeRows(dst); len(dst) > 0; {
+	src = src[:len(dst):len(src)] // not beyond its length
+	dst, rest := wholeRows(dst)
+	for len(dst) > 0 {
 		n := row
 		switch {
 		case b.hasSpare:
@@ -101,6 +124,11 @@ func (b *Batch) AddGaussian(dst, src []float32, sigma float32) {
 		}
 		dst, src = dst[n:], src[n:]
 	}
+	if len(rest) > 0 {
+		copy(b.last[:], src)
+		b.AddGaussian(b.last[:], b.last[:], sigma)
+		copy(rest, b.last[:])
+	}
 }
 
 func addRow(dst, src, noise []float32, sigma float32) {
@@ -111,12 +139,21 @@ func addRow(dst, src, noise []float32, sigma float32) {
 
 // Rayleigh fills gains with Rayleigh amplitudes whose mean square is 1.
 func (b *Batch) Rayleigh(gains []float32) {
-	for gains = wholeRows(gains); len(gains) > 0; {
+	b.ready()
+	gains, rest := wholeRows(gains)
+	for len(gains) > 0 {
 		words := b.draw(2 * len(gains))
 		n := len(words) / 2
 		b.kernels.fade(gains[:n], words)
 		gains = gains[n:]
 	}
+	if len(rest) > 0 {
+		b.Rayleigh(b.last[:])
+		copy(rest, b.last[:])
+	}
 }
 
-func wholeRows(batch []float32) []float32 { return batch[:len(batch)/lanes.N*lanes.N] }
+func wholeRows(batch []float32) (whole, rest []float32) {
+	n := len(batch) / lanes.N * lanes.N
+	return batch[:n], batch[n:]
+}

@@ -9,8 +9,8 @@ import (
 )
 
 // Source is the random sequence of one frame or one endless stream. Each call
-// continues where the last one ended. It is not safe for concurrent use, and not for
-// cryptography.
+// continues where the last one ended. The zero value is that of key 0 and frame 0.
+// It is not safe for concurrent use, and not for cryptography.
 type Source struct {
 	state    xoshiro
 	spare    float32 // Gaussians come in pairs
@@ -32,8 +32,16 @@ func NewSource(key uint64, frame int64) *Source {
 // Seed restarts s as [NewSource] would make it.
 func (s *Source) Seed(key uint64, frame int64) { *s = Source{state: seed(key, frame)} }
 
+// ready seeds the zero value, whose state would give nothing but zeros.
+func (s *Source) ready() {
+	if s.state == (xoshiro{}) {
+		s.Seed(0, 0)
+	}
+}
+
 // Bits fills dst with 0 and 1, equally likely.
 func (s *Source) Bits(dst []byte) {
+	s.ready()
 	for i := range dst {
 		if s.bitsLeft == 0 {
 			s.word, s.bitsLeft = s.state.next(), wordBits
@@ -44,8 +52,9 @@ func (s *Source) Bits(dst []byte) {
 }
 
 // Bernoulli fills dst with bits that are 1 with probability p, which is rounded
-// to a multiple of 2^-31.
+// to a multiple of 2^-31 from 0 to 1. NaN counts as 0.
 func (s *Source) Bernoulli(dst []byte, p float64) {
+	s.ready()
 	limit := threshold(p)
 	for i := range dst {
 		dst[i] = byte(isBelow(s.state.next(), limit))
@@ -54,6 +63,7 @@ func (s *Source) Bernoulli(dst []byte, p float64) {
 
 // Uniform fills dst with multiples of 2^-24 in [0, 1).
 func (s *Source) Uniform(dst []float32) {
+	s.ready()
 	for i := range dst {
 		dst[i] = uniform(s.state.next())
 	}
@@ -62,6 +72,7 @@ func (s *Source) Uniform(dst []float32) {
 // AddGaussian sets dst to src plus Gaussian noise of standard deviation sigma.
 // src must be as long as dst, and may be dst itself.
 func (s *Source) AddGaussian(dst, src []float32, sigma float32) {
+	s.ready()
 	for i := range dst {
 		z := s.spare
 		if !s.hasSpare {
@@ -74,6 +85,7 @@ func (s *Source) AddGaussian(dst, src []float32, sigma float32) {
 
 // Rayleigh fills gains with Rayleigh amplitudes whose mean square is 1.
 func (s *Source) Rayleigh(gains []float32) {
+	s.ready()
 	for i := range gains {
 		gains[i] = rayleigh(s.state.next(), s.state.next())
 	}
