@@ -76,10 +76,9 @@ func NewSync(config Config) (*Sync, error) {
 		return nil, err
 	}
 	s := &Sync{config: config, alone: -1}
+	seen := map[uint64]bool{}
 	for _, mask := range config.Masks {
-		for phase := range mask {
-			s.addVariant(slices.Concat(mask[phase:], mask[:phase]))
-		}
+		s.addVariants(mask, seen)
 	}
 	n := len(config.Marker)
 	trials := float64(len(s.variants)*(n+config.Length)) / math.Exp2(float64(n))
@@ -107,16 +106,21 @@ func (c *Config) check() error {
 	return nil
 }
 
-func (s *Sync) addVariant(cycle []byte) {
-	v := variant{cycle: len(cycle)}
-	for i, bit := range s.config.Marker {
-		v.word = v.word<<1 | uint64(bit^cycle[i%len(cycle)])
-	}
-	if slices.Contains(cycle, 1) {
-		v.mask = slices.Repeat(cycle, 2+1024/len(cycle))
-	}
-	if !slices.ContainsFunc(s.variants, func(other variant) bool { return other.word == v.word }) {
-		s.variants = append(s.variants, v)
+// addVariants adds those phases of a mask whose words have not been seen. They
+// share one copy of it, as a mask may be long.
+func (s *Sync) addVariants(mask []byte, seen map[uint64]bool) {
+	repeated, zeros := slices.Repeat(mask, 3+1024/len(mask)), !slices.Contains(mask, 1)
+	for phase := range mask {
+		v := variant{cycle: len(mask)}
+		for i, bit := range s.config.Marker {
+			v.word = v.word<<1 | uint64(bit^repeated[phase+i])
+		}
+		if !zeros {
+			v.mask = repeated[phase:][:len(repeated)-len(mask)]
+		}
+		if !seen[v.word] {
+			seen[v.word], s.variants = true, append(s.variants, v)
+		}
 	}
 }
 
