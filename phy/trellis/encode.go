@@ -71,8 +71,8 @@ func (e *StreamEncoder) Reset() { clear(e.machine.state[:]) }
 
 var errOverlap = errors.New("the code bits overlap the message, which they would overwrite before it is read; give them a slice of their own")
 
-func overlap[W word](a, b []W) bool {
-	address := func(w *W) uintptr { return uintptr(unsafe.Pointer(w)) }
+func overlap[T any](a, b []T) bool {
+	address := func(v *T) uintptr { return uintptr(unsafe.Pointer(v)) }
 	return len(a) > 0 && len(b) > 0 && address(&a[0]) <= address(&b[len(b)-1]) && address(&b[0]) <= address(&a[len(a)-1])
 }
 

@@ -25,8 +25,8 @@ type LLRs[T int16 | float32 | float64] struct {
 	CodeExtrinsic []T
 }
 
-// Check reports a slice whose length is not that of so many frames, or an
-// input that is NaN.
+// Check reports a slice whose length is not that of so many frames, an
+// output that overlaps another slice, or an input that is NaN.
 func (l *LLRs[T]) Check(f *Frame, frames int) error {
 	if err := l.CheckLengths(f, frames); err != nil {
 		return err
@@ -42,7 +42,8 @@ func (l *LLRs[T]) CheckLengths(f *Frame, frames int) error {
 	if f == nil || f.code == nil {
 		return errors.New("the frame is nil or empty; get one from trellis.Code.Frame")
 	}
-	for i, s := range [...]struct {
+	const inputs = 2
+	all := [...]struct {
 		name   string
 		values []T
 		length int
@@ -52,9 +53,15 @@ func (l *LLRs[T]) CheckLengths(f *Frame, frames int) error {
 		{"Posterior", l.Posterior, f.messageBits},
 		{"Extrinsic", l.Extrinsic, f.messageBits},
 		{"CodeExtrinsic", l.CodeExtrinsic, f.CodeBits()},
-	} {
+	}
+	for i, s := range all {
 		if (i == 0 || s.values != nil) && len(s.values) != frames*s.length {
 			return fmt.Errorf("%s has %d values; %d frame(s) of %d need %d", s.name, len(s.values), frames, s.length, frames*s.length)
+		}
+		for _, other := range all[:i] {
+			if i >= inputs && overlap(s.values, other.values) {
+				return fmt.Errorf("%s overlaps %s; give each output a slice of its own", s.name, other.name)
+			}
 		}
 	}
 	return nil

@@ -26,3 +26,20 @@ func TestEncodingOverTheMessageIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyInputsMayOverlap(t *testing.T) {
+	frame := testkit.Must(testkit.Must(trellis.Parse("5,7")).Frame(4, trellis.Open))
+	v := make([]float32, 20)
+	for hint, l := range map[string]trellis.LLRs[float32]{
+		"Extrinsic overlaps Prior":       {Channel: v[:8], Prior: v[8:12], Extrinsic: v[8:12]},
+		"Posterior overlaps Channel":     {Channel: v[:8], Posterior: v[7:11]},
+		"Extrinsic overlaps Posterior":   {Channel: v[:8], Posterior: v[11:15], Extrinsic: v[8:12]},
+		"CodeExtrinsic overlaps Channel": {Channel: v[:8], CodeExtrinsic: v[:8]},
+	} {
+		testkit.Refused(t, l.Check(frame, 1), hint)
+	}
+	l := trellis.LLRs[float32]{Channel: v[:8], Prior: v[:4], Posterior: v[8:12], CodeExtrinsic: v[12:]}
+	if err := l.Check(frame, 1); err != nil {
+		t.Error(err)
+	}
+}
