@@ -18,10 +18,17 @@ func ExampleNewInterleaver() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	interleaver := interleave.NewInterleaver(law, byte('.'))
+	interleaver, err := interleave.NewInterleaver(law, byte('.'))
+	if err != nil {
+		log.Fatal(err)
+	}
+	deinterleaver, err := interleave.NewDeinterleaver[byte](law, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
 	sent := interleaver.Flush(interleaver.Append(nil, []byte("abcdefghi")))
 	fmt.Printf("delay %d: %s\n", law.Delay(), sent)
-	fmt.Printf("%s\n", interleave.NewDeinterleaver[byte](law, 1).Append(nil, sent))
+	fmt.Printf("%s\n", deinterleaver.Append(nil, sent))
 	// Output:
 	// delay 6: a..db.gec.hf..i
 	// abcdefghi
@@ -84,10 +91,10 @@ func TestStreamsFollowTheirLaw(t *testing.T) {
 			}
 			return s.Flush(out)
 		}
-		if got := through(interleave.NewInterleaver(law, slices.Repeat([]int{-1}, width)...), in[:n*width]); !slices.Equal(got, want) {
+		if got := through(testkit.Must(interleave.NewInterleaver(law, slices.Repeat([]int{-1}, width)...)), in[:n*width]); !slices.Equal(got, want) {
 			t.Fatalf("interleaved to %v, want %v", got, want)
 		}
-		if got := through(interleave.NewDeinterleaver[int](law, width), want); !slices.Equal(got, in[:n*width]) {
+		if got := through(testkit.Must(interleave.NewDeinterleaver[int](law, width)), want); !slices.Equal(got, in[:n*width]) {
 			t.Fatalf("deinterleaved to %v", got)
 		}
 	})

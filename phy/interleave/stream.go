@@ -1,6 +1,7 @@
 package interleave
 
 import (
+	"errors"
 	"fmt"
 	"math/bits"
 	"slices"
@@ -21,20 +22,23 @@ type Stream[T any] struct {
 
 // NewInterleaver returns a stream that gives out[k] = in[π(k)]. A position has
 // as many values as fill, which stands for those before the first input and
-// after the last, and it panics if that is empty.
-func NewInterleaver[T any](p *Periodic, fill ...T) *Stream[T] {
-	checkWidth(len(fill))
+// after the last.
+func NewInterleaver[T any](p *Periodic, fill ...T) (*Stream[T], error) {
+	if err := checkStream(p, len(fill)); err != nil {
+		return nil, err
+	}
 	s := newStream(p.delays, p.Delay(), slices.Clone(fill))
 	s.flush = p.Delay()
-	return s
+	return s, nil
 }
 
 // NewDeinterleaver returns the stream that undoes an interleaver, for positions
 // of width values. It gives nothing for its first [Periodic.Delay] positions, so
-// that its output keeps the indices of the interleaver's input. It panics if
-// width is below 1.
-func NewDeinterleaver[T any](p *Periodic, width int) *Stream[T] {
-	checkWidth(width)
+// that its output keeps the indices of the interleaver's input.
+func NewDeinterleaver[T any](p *Periodic, width int) (*Stream[T], error) {
+	if err := checkStream(p, width); err != nil {
+		return nil, err
+	}
 	offsets, delay := p.InverseOffsets(), p.Delay()
 	delays := make([]int, len(offsets))
 	for j, offset := range offsets {
@@ -42,13 +46,17 @@ func NewDeinterleaver[T any](p *Periodic, width int) *Stream[T] {
 	}
 	s := newStream(delays, delay, make([]T, width))
 	s.drop = delay
-	return s
+	return s, nil
 }
 
-func checkWidth(width int) {
-	if width < 1 {
-		panic(fmt.Sprintf("interleave: a position has at least 1 value, not %d", width))
+func checkStream(p *Periodic, width int) error {
+	switch {
+	case p == nil || len(p.delays) == 0:
+		return errors.New("there is no law; get one from interleave.ParsePeriodic")
+	case width < 1:
+		return fmt.Errorf("a position has at least 1 value, not %d", width)
 	}
+	return nil
 }
 
 func newStream[T any](delays []int, delay int, fill []T) *Stream[T] {

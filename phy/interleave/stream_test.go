@@ -2,9 +2,7 @@ package interleave_test
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/softflow-fec/softflow/internal/testkit"
@@ -14,7 +12,7 @@ import (
 func streams(width int) []*interleave.Stream[byte] {
 	law := testkit.Must(interleave.ParsePeriodic("convolutional:3:1"))
 	return []*interleave.Stream[byte]{
-		interleave.NewInterleaver(law, bytes.Repeat([]byte("."), width)...), interleave.NewDeinterleaver[byte](law, width),
+		testkit.Must(interleave.NewInterleaver(law, bytes.Repeat([]byte("."), width)...)), testkit.Must(interleave.NewDeinterleaver[byte](law, width)),
 	}
 }
 
@@ -53,20 +51,12 @@ func TestAStreamStartsAnewAfterFlush(t *testing.T) {
 	}
 }
 
-func TestAPositionNeedsAValue(t *testing.T) {
+func TestAStreamNeedsALawAndAValue(t *testing.T) {
 	law := testkit.Must(interleave.ParsePeriodic("convolutional:3:1"))
-	for _, build := range []func(){
-		func() { interleave.NewInterleaver[byte](law) },
-		func() { interleave.NewDeinterleaver[byte](law, 0) },
-		func() { interleave.NewDeinterleaver[byte](law, -1) },
-	} {
-		func() {
-			defer func() {
-				if message := fmt.Sprint(recover()); !strings.Contains(message, "at least 1 value") {
-					t.Errorf("the panic is %s", message)
-				}
-			}()
-			build()
-		}()
-	}
+	_, err := interleave.NewInterleaver[byte](law)
+	testkit.Refused(t, err, "at least 1 value")
+	_, err = interleave.NewDeinterleaver[byte](law, -1)
+	testkit.Refused(t, err, "at least 1 value")
+	_, err = interleave.NewDeinterleaver[byte](nil, 1)
+	testkit.Refused(t, err, "no law")
 }

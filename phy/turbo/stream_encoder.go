@@ -20,11 +20,15 @@ type StreamEncoder struct {
 }
 
 // NewEncoder returns an encoder at the start of a stream.
-func (s *StreamCode) NewEncoder() *StreamEncoder {
-	return &StreamEncoder{
-		stream: s, interleaver: interleave.NewInterleaver(s.law, uint32(0)),
-		encoders: [2]*trellis.StreamEncoder{trellis.NewStreamEncoder(s.codes[0]), trellis.NewStreamEncoder(s.codes[1])},
+func (s *StreamCode) NewEncoder() (*StreamEncoder, error) {
+	interleaver, err := interleave.NewInterleaver(s.law, uint32(0))
+	if err != nil {
+		return nil, err
 	}
+	return &StreamEncoder{
+		stream: s, interleaver: interleaver,
+		encoders: [2]*trellis.StreamEncoder{trellis.NewStreamEncoder(s.codes[0]), trellis.NewStreamEncoder(s.codes[1])},
+	}, nil
 }
 
 // Append continues the streams by whole steps, and appends their code bits to out.

@@ -23,13 +23,17 @@ type StreamSplitter struct {
 }
 
 // NewSplitter returns a splitter at the start of so many streams side by side:
-// each position holds a value of each. It panics if streams is below 1.
-func (s *StreamCode) NewSplitter(streams int) *StreamSplitter {
+// each position holds a value of each.
+func (s *StreamCode) NewSplitter(streams int) (*StreamSplitter, error) {
 	if streams < 1 {
-		panic(fmt.Sprintf("turbo: a splitter takes at least 1 stream, not %d", streams))
+		return nil, fmt.Errorf("a splitter takes at least 1 stream, not %d", streams)
 	}
 	certainZero := slices.Repeat([]float32{float32(math.Inf(1))}, streams)
-	p := &StreamSplitter{stream: s, width: streams, interleaver: interleave.NewInterleaver(s.law, certainZero...)}
+	interleaver, err := interleave.NewInterleaver(s.law, certainZero...)
+	if err != nil {
+		return nil, err
+	}
+	p := &StreamSplitter{stream: s, width: streams, interleaver: interleaver}
 	p.held = make([]float32, 0, (s.codes[0].Outputs()+s.codes[1].Outputs())*streams)
 	room := max(splitValues, cap(p.held))
 	p.inputs, p.interleaved = make([]float32, room), make([]float32, room)
@@ -42,7 +46,7 @@ func (s *StreamCode) NewSplitter(streams int) *StreamSplitter {
 			}
 		}
 	}
-	return p
+	return p, nil
 }
 
 // Append takes any number of further LLRs, and appends to each part the steps

@@ -1,9 +1,7 @@
 package turbo_test
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/softflow-fec/softflow/internal/testkit"
@@ -11,16 +9,12 @@ import (
 )
 
 func TestASplitterNeedsAStream(t *testing.T) {
-	defer func() {
-		if message := fmt.Sprint(recover()); !strings.Contains(message, "at least 1 stream") {
-			t.Errorf("the panic is %s", message)
-		}
-	}()
-	testkit.Must(turbo.NewStreamCode(turbo.Config{Interleaver: "convolutional:3:1"})).NewSplitter(0)
+	_, err := testkit.Must(turbo.NewStreamCode(turbo.Config{Interleaver: "convolutional:3:1"})).NewSplitter(0)
+	testkit.Refused(t, err, "at least 1 stream")
 }
 
 func TestASplitterStartsAnewAfterFlush(t *testing.T) {
-	splitter := testkit.Must(turbo.NewStreamCode(turbo.Config{Interleaver: "convolutional:3:1", Rate: "1/2"})).NewSplitter(1)
+	splitter := testkit.Must(testkit.Must(turbo.NewStreamCode(turbo.Config{Interleaver: "convolutional:3:1", Rate: "1/2"})).NewSplitter(1))
 	split := func() [2][]float32 {
 		return splitter.Flush(splitter.Append([2][]float32{}, []float32{1, 2, 3, 4, 5, 6, 7, 8, 9}))
 	}

@@ -19,7 +19,11 @@ func ExampleStreamCode() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	sent, err := code.NewEncoder().Append(nil, []uint32{1, 0, 0, 0})
+	encoder, err := code.NewEncoder()
+	if err != nil {
+		log.Fatal(err)
+	}
+	sent, err := encoder.Append(nil, []uint32{1, 0, 0, 0})
 	fmt.Println(sent, err)
 	// Output: [1 1 0 1 0 1 0 0] <nil>
 }
@@ -61,7 +65,7 @@ func TestStreamEqualsTwoOpenFrames(t *testing.T) {
 			}
 		}
 
-		encoder, splitter, piece := code.NewEncoder(), code.NewSplitter(1), rapid.OneOf(rapid.IntRange(1, 9), rapid.IntRange(4000, 9000)).Draw(t, "piece")
+		encoder, splitter, piece := testkit.Must(code.NewEncoder()), testkit.Must(code.NewSplitter(1)), rapid.OneOf(rapid.IntRange(1, 9), rapid.IntRange(4000, 9000)).Draw(t, "piece")
 		for range 2 {
 			var sent []uint32
 			var split [2][]float32
@@ -81,7 +85,7 @@ func TestStreamEqualsTwoOpenFrames(t *testing.T) {
 }
 
 func TestSplitterCompletesAStepWithErasures(t *testing.T) {
-	splitter := testkit.Must(turbo.NewStreamCode(turbo.Config{Interleaver: "delays:0"})).NewSplitter(2)
+	splitter := testkit.Must(testkit.Must(turbo.NewStreamCode(turbo.Config{Interleaver: "delays:0"})).NewSplitter(2))
 	parts := splitter.Flush(splitter.Append([2][]float32{}, []float32{1, 2, 3, 4}))
 	if !slices.Equal(parts[0], []float32{1, 2, 3, 4}) || !slices.Equal(parts[1], []float32{1, 2, 0, 0}) {
 		t.Error(parts)

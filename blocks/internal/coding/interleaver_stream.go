@@ -1,6 +1,7 @@
 package coding
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -37,14 +38,15 @@ func setUpStreamPermuter(s *graph.Setup, inverse bool) (graph.Maker, error) {
 		// A batch of one position shows which slices are in use, and how wide.
 		row := graph.NewBatch(in)
 		row.Resize(1)
-		bits := permuting(law, inverse, len(row.Bits), uint32(0))
-		floats, gains := permuting(law, inverse, len(row.Floats), fill), permuting(law, inverse, len(row.Gains), float32(1))
+		bits, errBits := permuting(law, inverse, len(row.Bits), uint32(0))
+		floats, errFloats := permuting(law, inverse, len(row.Floats), fill)
+		gains, errGains := permuting(law, inverse, len(row.Gains), float32(1))
 		return graph.Func(func(c *graph.Call) error {
 			in, out := c.In[0], c.Out[0]
 			out.Resize(in.Len + flushed(c, law))
 			out.Resize(max(bits(c, out.Bits, in.Bits), floats(c, out.Floats, in.Floats), gains(c, out.Gains, in.Gains)))
 			return nil
-		}), nil
+		}), cmp.Or(errBits, errFloats, errGains)
 	}, nil
 }
 
@@ -58,15 +60,15 @@ func flushed(c *graph.Call, law *interleave.Periodic) int {
 
 // permuting returns what permutes one slice of a batch, and counts the
 // positions that it gives.
-func permuting[T uint32 | float32](law *interleave.Periodic, inverse bool, width int, fill T) func(c *graph.Call, out, in []T) int {
+func permuting[T uint32 | float32](law *interleave.Periodic, inverse bool, width int, fill T) (_ func(c *graph.Call, out, in []T) int, err error) {
 	var stream *interleave.Stream[T]
 	switch {
 	case width == 0:
-		return func(*graph.Call, []T, []T) int { return 0 }
+		return func(*graph.Call, []T, []T) int { return 0 }, nil
 	case inverse:
-		stream = interleave.NewDeinterleaver[T](law, width)
+		stream, err = interleave.NewDeinterleaver[T](law, width)
 	default:
-		stream = interleave.NewInterleaver(law, slices.Repeat([]T{fill}, width)...)
+		stream, err = interleave.NewInterleaver(law, slices.Repeat([]T{fill}, width)...)
 	}
 	return func(c *graph.Call, out, in []T) int {
 		if c.Start {
@@ -76,5 +78,5 @@ func permuting[T uint32 | float32](law *interleave.Periodic, inverse bool, width
 			out = stream.Flush(out)
 		}
 		return len(out) / width
-	}
+	}, err
 }

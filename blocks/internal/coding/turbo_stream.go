@@ -39,7 +39,7 @@ func setUpStreamTurboEncoder(s *graph.Setup) (graph.Maker, error) {
 	tagged := turboCode{param: s.Text, law: s.Text("interleaver")}.describe(recoded(s.Input("in")), "")
 	s.SetOutput("out", tagged.Stretch(codeBits, steps*k))
 	return func(*graph.Env) (graph.Block, error) {
-		encoder := code.NewEncoder()
+		encoder, err := code.NewEncoder()
 		return graph.Func(func(c *graph.Call) error {
 			if c.Start {
 				encoder.Reset()
@@ -49,7 +49,7 @@ func setUpStreamTurboEncoder(s *graph.Setup) (graph.Maker, error) {
 			sent, err := encoder.Append(out.Bits[:0], in.Bits)
 			out.Resize(len(sent))
 			return err
-		}), nil
+		}), err
 	}, nil
 }
 
@@ -66,7 +66,8 @@ func setUpStreamTurboSplit(s *graph.Setup) (graph.Maker, error) {
 		s.SetOutput(port, part.Stretch(steps*constituent.Outputs(), codeBits).WithTag("code", constituent.String()))
 	}
 	return func(*graph.Env) (graph.Block, error) {
-		splitter, width := code.NewSplitter(in.Lanes()), in.Lanes()
+		width := in.Lanes()
+		splitter, err := code.NewSplitter(width)
 		unread := [2]*graph.Batch{graph.NewBatch(in), graph.NewBatch(in)}
 		return graph.Func(func(c *graph.Call) error {
 			if c.Start {
@@ -86,6 +87,6 @@ func setUpStreamTurboSplit(s *graph.Setup) (graph.Maker, error) {
 				out.Resize(len(parts[i]) / width)
 			}
 			return nil
-		}), nil
+		}), err
 	}, nil
 }
