@@ -16,6 +16,11 @@ var turnsParam = graph.Param{
 	Help: "whose each position is, 1 for first and 2 for second, repeated: 1,2 alternates and 1,1,2 gives first two in three",
 }
 
+// dealtCode is the tag that keeps the whole's code from a demux to its mux, while
+// "code" describes a part. It has a line for each demux, the latest first: the
+// part's turns, then the code.
+const dealtCode = "dealt_code"
+
 var errUnevenEnds = errors.New("the streams end at different places, so they cannot take turns to the end")
 
 func demux() graph.Spec {
@@ -43,7 +48,8 @@ func demux() graph.Spec {
 			in := s.Input("in")
 			s.Consume("in", turns[0].Period())
 			for i, port := range constituentPorts {
-				s.SetOutput(port, selected(in, turns[i]).WithTag("code", partOfCode(in, turns[i])))
+				dealt := fmt.Sprintf("%v %s\n%s", turns[i], in.Tag("code"), in.Tag(dealtCode))
+				s.SetOutput(port, selected(in, turns[i]).WithTag("code", partOfCode(in, turns[i])).WithTag(dealtCode, dealt))
 			}
 			return gathering(s, sentBy(turns[0]), sentBy(turns[1])), nil
 		},
@@ -96,7 +102,12 @@ func setUpMux(s *graph.Setup) (graph.Maker, error) {
 	for i, port := range constituentPorts {
 		s.Consume(port, turns[i].Sent(period))
 	}
-	s.SetOutput("out", first.Stretch(n, turns[0].Sent(n)).WithTag("code", ""))
+	latest, earlier, _ := strings.Cut(first.Tag(dealtCode), "\n")
+	code, undone := strings.CutPrefix(latest, turns[0].String()+" ")
+	if !undone {
+		code, earlier = "", ""
+	}
+	s.SetOutput("out", first.Stretch(n, turns[0].Sent(n)).WithTag("code", code).WithTag(dealtCode, earlier))
 	return scattering(s, sentBy(turns[0]), sentBy(turns[1])), nil
 }
 

@@ -28,5 +28,5 @@ func recoded(signal graph.Signal) graph.Signal {
 	for _, param := range turboParams(false) {
 		signal = signal.WithTag(param.Name, "")
 	}
-	return signal.WithTag("pattern", "").WithTag("concatenation", "")
+	return signal.WithTag("pattern", "").WithTag("concatenation", "").WithTag(dealtCode, "")
 }

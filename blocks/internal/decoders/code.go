@@ -57,7 +57,7 @@ func setUpCode(s *graph.Setup, input string) (d decoding, err error) {
 		d.message = in.Stretch(d.frame.MessageBits(), d.frame.CodeBits())
 	}
 	// These describe the code that is now undone, not one further out.
-	for _, tag := range []string{"code", "termination", "pattern", "concatenation"} {
+	for _, tag := range []string{"code", "dealt_code", "termination", "pattern", "concatenation"} {
 		d.message = d.message.WithTag(tag, "")
 	}
 	return d, nil
