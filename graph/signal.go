@@ -46,7 +46,8 @@ type Signal struct {
 	Complex bool
 	// Faded symbols come with [Batch.Gains].
 	Faded bool
-	// Variance is that of the noise added so far, for each real dimension.
+	// Variance is that of the noise added so far, for each real dimension. On
+	// LLRs it is scaled as if the nearest two symbols had been +1 and -1.
 	Variance float64
 
 	// Fixed LLRs lie in [Batch.Fixed]. The compiler sets it, after every Setup.

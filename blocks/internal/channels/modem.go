@@ -3,6 +3,8 @@ package channels
 import (
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
@@ -98,6 +100,11 @@ func setUpDemapper(s *graph.Setup) (graph.Maker, error) {
 	if in.Streams == 0 {
 		out = in.Stretch(frameBits(s, m), in.Len)
 	}
+	margin, err := squaredMargin(m)
+	if err != nil {
+		return nil, err
+	}
+	out.Variance = variance / margin
 	s.SetOutput("out", out.As(graph.LLRs).WithTag(mappedBits, ""))
 	s.Want("prior", out.Len)
 	s.Consume("prior", m.Bits())
@@ -118,6 +125,30 @@ func setUpDemapper(s *graph.Setup) (graph.Maker, error) {
 		d, err := m.NewDemapper(algorithm, in.Lanes())
 		return &demapperBlock{m, d, in, variance}, err
 	}, nil
+}
+
+// squaredMargin returns the square of half the least distance between two points:
+// 1 for BPSK. Each constellation is so even that any point has a neighbour that near.
+func squaredMargin(m *modem.Modem) (float64, error) {
+	var labels []byte
+	for label := range 1 << m.Bits() {
+		for bit := range m.Bits() {
+			labels = append(labels, byte(label>>bit&1))
+		}
+	}
+	points := make([]float32, m.Dimensions()<<m.Bits())
+	if err := m.Map(points, labels); err != nil {
+		return 0, err
+	}
+	least := math.Inf(1)
+	for point := range slices.Chunk(points[m.Dimensions():], m.Dimensions()) {
+		var squared float64
+		for i, x := range point {
+			squared += float64(float64(x-points[i]) * float64(x-points[i]))
+		}
+		least = min(least, squared)
+	}
+	return least / 4, nil
 }
 
 // frameBits is what a frame of symbols carries: what the mapper took, or else
