@@ -62,6 +62,7 @@ func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
 	var settings map[string]string
 	if len(c.problems) == 0 {
 		c.prune()
+		c.checkPaces()
 		settings = c.settings()
 		c.chooseFormats()
 		c.findLoops()

@@ -1,0 +1,38 @@
+package graph
+
+import "math"
+
+// checkPaces is to streams what a wanted length is to frames. Two inputs that stem
+// from one source alone have rates that count the same positions, so these tell
+// whether the streams arrive in the proportion in which the block takes them.
+func (c *compiler) checkPaces() {
+	for _, b := range c.blocks {
+		var first *edge
+		for _, e := range b.feeds {
+			switch {
+			case e == nil || e.signal().Streams == 0 || e.signal().Rate == 0:
+			case first == nil:
+				first = e
+			default:
+				given := first.signal().Rate / e.signal().Rate
+				taken := float64(b.Consumes[e.input]) / float64(b.Consumes[first.input])
+				if math.Abs(given/taken-1) > 1e-9 && haveOneSource(first.from, e.from) {
+					c.fail(b, e.at, "%s gives %.4g positions for each of %s, but %s takes %.4g; check the codes, and undo each puncturer and demux on the way",
+						e.source(), given, first.source(), e.target(), taken)
+				}
+			}
+		}
+	}
+}
+
+func (e *edge) signal() Signal { return e.from.Out[e.output] }
+
+func haveOneSource(blocks ...*block) bool {
+	sources := 0
+	for b := range upstream(blocks...) {
+		if len(b.feeds) == 0 {
+			sources++
+		}
+	}
+	return sources == 1
+}
