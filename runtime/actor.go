@@ -76,6 +76,10 @@ func (a *actor) transform() message {
 	if err != nil && a.Loop == nil && !a.ended {
 		a.run.fail(head.tick, a.Name, err)
 	}
+	if a.run.mode == batches && !a.outside && a.Spec.Sequential {
+		// Beside a reader, a random source gives whole batches, whatever the limit.
+		head.frames = min(head.frames, a.run.framesFrom(head.first))
+	}
 	endsStream := head.end && slices.ContainsFunc(a.Out, isStream)
 	if a.ended || a.wanted[head.last] == nil || head.frames == 0 && !endsStream {
 		head.end = head.end || a.ended
