@@ -21,7 +21,7 @@ var mapper = graph.Spec{
 	Type: "mapper",
 	About: `Maps bits to symbols of unit mean power.
 
-Zeros fill up a last symbol. The demapper drops them, and Eb/N0 counts their cost.`,
+Zeros fill up a last symbol. In a frame the demapper drops them, and Eb/N0 counts their cost; at the end of a stream an error_counter leaves them out.`,
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the bits to send"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Symbols, Help: "real symbols for bpsk, else complex ones"}},
 	Params: []graph.Param{{
@@ -41,6 +41,9 @@ Zeros fill up a last symbol. The demapper drops them, and Eb/N0 counts their cos
 		}
 		out = out.As(graph.Symbols).WithTag("modulation", m.String()).WithTag(mappedBits, strconv.Itoa(in.Len))
 		out.Complex, out.Variance = m.Dimensions() == 2, 0
+		if in.Streams > 0 && m.Bits() > 1 {
+			out = out.WithTag("filled", "on") // for an error_counter
+		}
 		s.SetOutput("out", out)
 		s.Consume("in", m.Bits())
 		return func(*graph.Env) (graph.Block, error) {

@@ -8,6 +8,10 @@ import (
 
 var errUnequal = errors.New("one of its streams ends before the other; they must be equally long")
 
+// maxFill bounds what a receiver makes of the zeros with which a mapper fills up a
+// stream's last symbol: 7 bits, in whole steps of a code.
+const maxFill = 8
+
 var stretchParam = graph.Param{
 	Name: "stretch", Type: graph.Int, Default: "1000", Min: 1, Max: 1 << 26,
 	Help: "positions of a stream that count as one frame",
@@ -33,6 +37,9 @@ func newMeter(s *graph.Setup, newTally func(*graph.Env) tally) graph.Maker {
 		if env.In[0].Streams > 0 {
 			m.length = stretch
 		}
+		if env.In[len(env.In)-1].Tag("filled") != "" {
+			m.spare = maxFill
+		}
 		return m, nil
 	}
 }
@@ -40,6 +47,7 @@ func newMeter(s *graph.Setup, newTally func(*graph.Env) tally) graph.Maker {
 type meter struct {
 	tally   tally
 	length  int
+	spare   int // the positions by which a later input may outlast the first
 	reading graph.Reading // its Bits are the positions so far
 }
 
@@ -49,7 +57,7 @@ func (m *meter) Work(c *graph.Call) error {
 	}
 	positions := c.In[0].Len
 	for _, in := range c.In {
-		if in.Len != positions {
+		if in.Len < positions || in.Len > positions+m.spare {
 			return errUnequal
 		}
 	}
