@@ -72,11 +72,15 @@ func (s Signal) Stretch(out, in int) Signal {
 	return s
 }
 
-// As returns the signal with another kind. Only symbols are complex or faded.
+// As returns the signal with another kind. Only symbols are complex or faded, and
+// bits have no variance.
 func (s Signal) As(kind Kind) Signal {
 	s.Kind = kind
 	if kind != Symbols {
 		s.Complex, s.Faded = false, false
+	}
+	if kind == Bits {
+		s.Variance = 0
 	}
 	return s
 }

@@ -33,8 +33,9 @@ var viterbiSpec = graph.Spec{
 		if err != nil {
 			return nil, err
 		}
-		s.SetOutput("bits", d.message.As(graph.Bits))
-		s.SetOutput("posterior", d.message)
+		decisions := d.message.As(graph.Bits)
+		s.SetOutput("bits", decisions)
+		s.SetOutput("posterior", decisions.As(graph.LLRs))
 		config := viterbi.StreamConfig{Depth: s.Int("depth"), AnyStart: s.Text("start") == "any"}
 		if d.frame == nil {
 			return streamViterbi(s, d, config)
