@@ -102,6 +102,10 @@ func (c *collector) count(r *report) {
 	}
 	for lane := int(min(max(result.Next-first, 0), graph.Lanes)); lane < r.frames; lane++ {
 		frame := first + int64(lane)
+		if c.mode == single && c.onlyProbes(r, lane) {
+			c.countFrame(r, lane, frame)
+			continue
+		}
 		if c.stop.Frames > 0 && frame >= c.stop.Frames {
 			result.Next = c.stop.Frames
 			break
@@ -115,6 +119,17 @@ func (c *collector) count(r *report) {
 		result.Elapsed = time.Since(c.began)
 	}
 	result.StoppedBy = result.Reached(c.stop)
+}
+
+// onlyProbes reports whether the flow has counters, and none has a reading in a
+// lane. A probe's stretches may be shorter, and must not use up the limit.
+func (c *collector) onlyProbes(r *report, lane int) bool {
+	for i, s := range c.series {
+		if s.meter == graph.Counter && lane < r.readings[i].Frames {
+			return false
+		}
+	}
+	return len(c.result.Counts) > 0
 }
 
 // countFrame reports whether any counter saw an error.
