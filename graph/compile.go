@@ -63,6 +63,7 @@ func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
 	if len(c.problems) == 0 {
 		c.prune()
 		c.checkPaces()
+		c.checkCuts()
 		settings = c.settings()
 		c.chooseFormats()
 		c.findLoops()

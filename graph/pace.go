@@ -36,3 +36,36 @@ func haveOneSource(blocks ...*block) bool {
 	}
 	return sources == 1
 }
+
+// checkCuts refuses frames that cannot be paired. A block that cuts frames from a
+// stream gives them as they come, in batches that no other block's match.
+func (c *compiler) checkCuts() {
+	// The block that cut each block's frames, or nil if none did. One that only
+	// feedback reaches has no entry.
+	cutters := map[*block]*block{}
+	for _, b := range c.blocks {
+		if len(b.feeds) == 0 {
+			cutters[b] = nil
+		}
+		var first *edge
+		for _, e := range b.feeds {
+			if e == nil || e.feedback != nil {
+				continue
+			}
+			switch _, known := cutters[e.from]; {
+			case !known:
+			case e.signal().Streams > 0:
+				cutters[b] = b
+			case first == nil:
+				first, cutters[b] = e, cutters[e.from]
+			case cutters[e.from] != cutters[first.from]:
+				cut, other := e, first
+				if cutters[cut.from] == nil {
+					cut, other = other, cut
+				}
+				c.fail(b, e.at, "the frames of %s are cut from a stream by %s, and do not keep step with those of %s; compare the streams, or write the frames to a file first",
+					cut.source(), cutters[cut.from].Name, other.source())
+			}
+		}
+	}
+}

@@ -140,3 +140,64 @@ edges: [read -> count.sent, read -> count.decoded, source -> write]
 		}
 	}
 }
+
+func TestFramesCutFromAStreamMeetNoOthers(t *testing.T) {
+	const flow = `version: 1
+vars: {sent: source}
+blocks:
+  source: {type: random_bits, length: 128}
+  mark: attach_marker
+  sync: {type: frame_sync, bytes: 16}
+  mix: randomiser
+  count: error_counter
+edges:
+  - source -> mark -> sync -> mix -> count.decoded
+  - $sent -> count.sent
+`
+	const want = "count: the frames of mix.out are cut from a stream by sync, and do not keep step with those of source.out"
+	if _, err := flowtest.Compile(flow); err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("against the source: %v, want %s", err, want)
+	}
+	if count := flowtest.Count(t, flow, 70, "sent=sync"); count.Frames != 70 {
+		t.Errorf("against frames of the same cut, %d of 70 are counted", count.Frames)
+	}
+}
+
+func TestAProbeDoesNotUseUpACountersFrames(t *testing.T) {
+	const flow = `version: 1
+blocks:
+  read: {type: read_bits, format: bits}
+  noise: {type: bsc, p: 0.1}
+  decide: hard_decision
+  count: {type: error_counter, stretch: 100000}
+  size: probe
+edges: [read -> noise -> decide -> count.decoded, read -> count.sent, noise -> size]
+`
+	result := flowtest.Run(t, flow, runtime.Options{Stdin: bytes.NewReader(make([]byte, 1e6)), Stop: graph.Stop{Frames: 5}})
+	if got := result.Counts[0].Frames; got != 5 || result.StoppedBy != runtime.ByFrames {
+		t.Errorf("%d of 5 stretches are counted, until %q", got, result.StoppedBy)
+	}
+}
+
+func TestDecisionsForgetTheirChannelsNoise(t *testing.T) {
+	const flow = `version: 1
+blocks:
+  source: {type: random_bits, length: 100}
+  encode: {type: conv_encoder, code: "7,5"}
+  map: mapper
+  noise: {type: awgn, esn0: 40}
+  demap: demapper
+  relay: hard_decision
+  hop: {type: bsc, p: 1e-9}
+  decode: {type: bcjr, algorithm: fixed-point}
+  decide: hard_decision
+  count: error_counter
+edges:
+  - source -> encode -> map -> noise -> demap -> relay -> hop -> decode.channel
+  - decode.posterior -> decide -> count.decoded
+  - source -> count.sent
+`
+	if count := flowtest.Count(t, flow, 32); count.BitErrors > 0 {
+		t.Errorf("%d errors over two clean hops", count.BitErrors)
+	}
+}
