@@ -47,7 +47,7 @@ func newMeter(s *graph.Setup, newTally func(*graph.Env) tally) graph.Maker {
 type meter struct {
 	tally   tally
 	length  int
-	spare   int // the positions by which a later input may outlast the first
+	spare   int           // the positions by which a later input may outlast the first
 	reading graph.Reading // its Bits are the positions so far
 }
 
