@@ -23,6 +23,9 @@ type actor struct {
 	made    []*buffer // by output, during a tick
 	steps   stepAligner
 	backlog []backlog // by link, if the inputs are streams
+	// cutShort says that the run, in stopping, has ended the inputs within a step.
+	// The block may object, but the data is not at fault.
+	cutShort bool
 
 	calls int64
 	busy  time.Duration
@@ -123,7 +126,9 @@ func (a *actor) invoke(head message) message {
 	if err != nil {
 		releaseAll(a.made)
 		a.ended, head.end = true, true
-		a.run.blockEnded(head.tick, a.station, err)
+		if !a.cutShort {
+			a.run.blockEnded(head.tick, a.station, err)
+		}
 		return head.nothing()
 	}
 	if a.Spec.Meter != 0 {

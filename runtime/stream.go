@@ -49,6 +49,7 @@ func (a *actor) advance() message {
 	steps, exact, ended := a.available(head.start)
 	// Whole steps go before a ragged end, so that they survive its error.
 	head.end = ended && (exact || steps == 0)
+	a.cutShort = head.end && !exact && a.run.drain.Err() != nil
 	for i, e := range a.in.edges {
 		a.call.In[e.Input] = a.backlog[i].offer(a.in.got[i].data, steps, head.end)
 	}

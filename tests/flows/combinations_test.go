@@ -8,6 +8,7 @@ import (
 
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/phy/modem"
 	"github.com/softflow-fec/softflow/runtime"
 )
@@ -199,5 +200,26 @@ edges:
 `
 	if count := flowtest.Count(t, flow, 32); count.BitErrors > 0 {
 		t.Errorf("%d errors over two clean hops", count.BitErrors)
+	}
+}
+
+func TestALimitMayCutAStreamWithinAStep(t *testing.T) {
+	const flow = `version: 1
+blocks:
+  read: {type: read_bits, format: bits}
+  encode: {type: conv_encoder, code: "3,1,0,0;0,3,1,0;0,0,3,1"}
+  noise: {type: bsc, p: 0.01}
+  decode: viterbi
+  count: error_counter
+edges: [read -> encode -> noise -> decode, decode.bits -> count.decoded, read -> count.sent]
+`
+	for reason, stop := range map[runtime.Reason]graph.Stop{runtime.ByFrames: {Frames: 5}, runtime.ByErrors: {Errors: 5}} {
+		if result := flowtest.Run(t, flow, runtime.Options{Stdin: bytes.NewReader(make([]byte, 3e6)), Stop: stop}); result.StoppedBy != reason {
+			t.Errorf("stopped by %q, want %q", result.StoppedBy, reason)
+		}
+	}
+	_, err := runtime.Run(t.Context(), testkit.Must(flowtest.Compile(flow)), runtime.Options{Stdin: bytes.NewReader(make([]byte, 100))})
+	if err == nil || !strings.Contains(err.Error(), "ends 1 bit(s) into a step") {
+		t.Errorf("an input that ends within a step: %v", err)
 	}
 }
