@@ -2,6 +2,7 @@ package runtime
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/softflow-fec/softflow/graph"
@@ -24,8 +25,9 @@ type worker struct {
 	asked            chan struct{}
 	answer           chan bool
 
-	spare  []*tick
-	report report
+	spare   []*tick
+	report  report
+	warmUps []int // by series, the positions that are still to go uncounted
 }
 
 // serve returns when the run has no more jobs and all the copy's goroutines
@@ -119,14 +121,14 @@ func (w *worker) askForMore() bool {
 func (w *worker) followStreams(head message) {
 	t := head.tick
 	w.report.part = 0
-	warmUp := w.run.warmUp()
+	w.warmUps = w.warmUps[:0]
+	for range t.readings {
+		w.warmUps = append(w.warmUps, w.run.warmUp())
+	}
 	for {
+		w.dropWarmUps(t)
 		ready := t.readingsReady(w.run.mode == segments)
 		for i := range ready {
-			if warmUp > 0 {
-				warmUp -= max(t.readings[0][i].Bits, 1)
-				continue
-			}
 			last := w.run.mode == segments && w.report.part == compiled.StretchesPerJob-1
 			if w.deliver(head, i, last); last {
 				return
@@ -135,7 +137,7 @@ func (w *worker) followStreams(head message) {
 		}
 		for i, series := range t.readings {
 			t.readings[i] = series[:copy(series, series[min(ready, len(series)):])]
-			if needed := compiled.StretchesPerJob - int(w.report.part) + max(warmUp, 0); w.run.mode == segments && len(t.readings[i]) > needed {
+			if needed := compiled.StretchesPerJob - int(w.report.part); w.run.mode == segments && len(t.readings[i]) > needed {
 				t.readings[i] = series[:needed] // a meter of shorter stretches runs ahead
 			}
 		}
@@ -150,6 +152,17 @@ func (w *worker) followStreams(head message) {
 		}
 		w.begin(t)
 		w.await()
+	}
+}
+
+// dropWarmUps takes each series by itself, since their stretches may differ.
+func (w *worker) dropWarmUps(t *tick) {
+	for i, series := range t.readings {
+		dropped := 0
+		for ; dropped < len(series) && w.warmUps[i] > 0; dropped++ {
+			w.warmUps[i] -= max(series[dropped].Bits, 1)
+		}
+		t.readings[i] = slices.Delete(series, 0, dropped)
 	}
 }
 

@@ -3,9 +3,11 @@ package flows_test
 import (
 	"bytes"
 	"fmt"
+	"reflect"
 	"strings"
 	"testing"
 
+	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
@@ -221,5 +223,16 @@ edges: [read -> encode -> noise -> decode, decode.bits -> count.decoded, read ->
 	_, err := runtime.Run(t.Context(), testkit.Must(flowtest.Compile(flow)), runtime.Options{Stdin: bytes.NewReader(make([]byte, 100))})
 	if err == nil || !strings.Contains(err.Error(), "ends 1 bit(s) into a step") {
 		t.Errorf("an input that ends within a step: %v", err)
+	}
+}
+
+func TestEachMeterSkipsTheStartOfAStreamByItself(t *testing.T) {
+	alone := string(testkit.Must(flows.Source("stream-turbo")))
+	probed := strings.NewReplacer(
+		"\nblocks:\n", "\nblocks:\n  size: {type: probe, stretch: 2000}\n", "\nedges:\n", "\nedges:\n  - demap -> size\n",
+	).Replace(alone)
+	vars := []string{"iterations=2", "stretch=20", "ebn0=0"}
+	if want, got := flowtest.Count(t, alone, 96, vars...), flowtest.Count(t, probed, 96, vars...); !reflect.DeepEqual(got, want) {
+		t.Errorf("beside a probe the counter has %+v, and alone %+v", got, want)
 	}
 }
