@@ -1,10 +1,6 @@
 package graph
 
-import (
-	"os"
-	"path/filepath"
-	"strings"
-)
+import "github.com/softflow-fec/softflow/internal/paths"
 
 // checkPlaces refuses a flow that would write over its own input, or in which
 // two blocks would share a file or a standard stream.
@@ -28,7 +24,7 @@ func (c *compiler) checkPlaces() {
 			switch {
 			case later.place == "-" && earlier.place == "-" && later.writes == earlier.writes:
 				c.fail(later.block, later.block.at, "%s already uses that standard stream; give one of them a file", earlier.block.Name)
-			case !later.writes && !earlier.writes, !sameFile(later.place, earlier.place):
+			case !later.writes && !earlier.writes, !paths.Same(later.place, earlier.place):
 			case later.writes && earlier.writes:
 				c.fail(later.block, later.block.at, "%s also writes %s; give each a file of its own", earlier.block.Name, later.place)
 			default:
@@ -36,20 +32,4 @@ func (c *compiler) checkPlaces() {
 			}
 		}
 	}
-}
-
-// sameFile also sees through links. Devices, pipes and addresses are not files
-// in this sense.
-func sameFile(a, b string) bool {
-	if a == "-" || b == "-" || strings.Contains(a, "://") {
-		return false
-	}
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	if errA == nil && errB == nil {
-		return infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
-	}
-	a, errA = filepath.Abs(a)
-	b, errB = filepath.Abs(b)
-	return errA == nil && errB == nil && a == b
 }

@@ -17,7 +17,7 @@ func (a *app) mergeCommand() *cobra.Command {
 		Example: "  flowrun merge shard-*.results --results whole.results",
 		Args:    arguments(1, -1),
 		RunE: func(_ *cobra.Command, paths []string) error {
-			if err := plot.prepare(nil); err != nil {
+			if err := plot.prepare(nil, append([]string{path}, paths...)...); err != nil {
 				return err
 			}
 			files, err := a.readJournals(paths)

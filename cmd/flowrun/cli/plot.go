@@ -1,11 +1,14 @@
 package cli
 
 import (
+	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/softflow-fec/softflow/internal/chart"
 	"github.com/softflow-fec/softflow/internal/journal"
+	"github.com/softflow-fec/softflow/internal/paths"
 	"github.com/softflow-fec/softflow/runtime"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -27,10 +30,16 @@ func (f *plotFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.figure.Title, "title", "", "the plot's `title`")
 }
 
-// prepare finds the mistakes that should not wait for the end of a run.
-func (f *plotFlags) prepare(expected []runtime.Result) error {
+// prepare finds the mistakes that should not wait for the end of a run. kept are
+// the command's other files.
+func (f *plotFlags) prepare(expected []runtime.Result, kept ...string) error {
 	if f.path == "" {
 		return nil
+	}
+	for _, other := range slices.Concat(kept, f.references) {
+		if paths.Same(f.path, other) {
+			return fmt.Errorf("--plot %s would write over %s; give the plot a file of its own", f.path, other)
+		}
 	}
 	for _, path := range f.references {
 		reference, err := chart.ReadReference(path)
@@ -61,11 +70,11 @@ func (a *app) plotCommand() *cobra.Command {
 		Short:   "Draw the files that --results wrote, also while their runs go on",
 		Example: "  flowrun plot map.results max-log.results --plot lte.svg --uncoded --reference published.csv",
 		Args:    arguments(1, -1),
-		RunE: func(_ *cobra.Command, paths []string) error {
-			if err := f.prepare(nil); err != nil {
+		RunE: func(_ *cobra.Command, names []string) error {
+			if err := f.prepare(nil, names...); err != nil {
 				return err
 			}
-			files, err := a.readJournals(paths)
+			files, err := a.readJournals(names)
 			if err != nil {
 				return err
 			}
@@ -80,8 +89,8 @@ func (a *app) plotCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) readJournals(paths []string) (files []*journal.Contents, err error) {
-	for _, path := range paths {
+func (a *app) readJournals(names []string) (files []*journal.Contents, err error) {
+	for _, path := range names {
 		file, err := journal.Read(path, &a.log)
 		if err != nil {
 			return nil, err

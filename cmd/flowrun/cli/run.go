@@ -117,7 +117,7 @@ func (f *runFlags) limits(flags *pflag.FlagSet, stop graph.Stop) graph.Stop {
 func (a *app) run(ctx context.Context, r *request, f *runFlags) (err error) {
 	expected, err := r.Check()
 	if err == nil {
-		err = f.plot.prepare(expected)
+		err = f.plot.prepare(expected, f.long.results)
 	}
 	if err != nil {
 		return err
