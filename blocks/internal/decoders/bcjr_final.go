@@ -9,12 +9,14 @@ import (
 // before the final one.
 func finalUnscaled(s *graph.Setup, d decoding, c bcjr.Config) (graph.Maker, error) {
 	final := s.Int("final_iteration")
-	usual, err := frameBCJR(s, d, c)
+	usual, bytes, err := frameBCJR(s, d, c)
+	s.Memory(bytes)
 	if err != nil || final < 2 || c.Scale == 0 || c.Scale == 1 {
 		return usual, err
 	}
 	c.Scale = 1
-	unscaled, err := frameBCJR(s, d, c)
+	unscaled, more, err := frameBCJR(s, d, c)
+	s.Memory(bytes + more)
 	return func(env *graph.Env) (graph.Block, error) {
 		most, err := usual(env)
 		if err != nil {

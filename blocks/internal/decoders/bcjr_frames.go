@@ -12,37 +12,35 @@ import (
 )
 
 // frameBCJR hands whole batches to the vector kernels where they serve, and
-// single frames to package bcjr elsewhere.
-func frameBCJR(s *graph.Setup, d decoding, c bcjr.Config) (graph.Maker, error) {
+// single frames to package bcjr elsewhere. It also gives an instance's bytes.
+func frameBCJR(s *graph.Setup, d decoding, c bcjr.Config) (graph.Maker, int64, error) {
 	decoder, err := bcjr.NewDecoder(d.frame, c)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	if !c.Double && (c.Schedule == bcjr.Full || c.Schedule == bcjr.Sliding) {
 		config := siso.Config{Window: cmp.Or(c.Window, c.Overlap), Overlap: c.Overlap, Scale: c.Scale, Parallel: c.Parallel}
 		switch c.Algorithm {
 		case bcjr.MAP:
-			return batchBCJR(s, d.frame, config, siso.NewMAP, floats)
+			return batchBCJR(d.frame, config, siso.NewMAP, floats)
 		case bcjr.MaxLog:
 			s.UseFixed()
-			return batchBCJR(s, d.frame, config, siso.NewMaxLog, fixed)
+			return batchBCJR(d.frame, config, siso.NewMaxLog, fixed)
 		}
 	}
-	s.Memory(decoder.Memory())
 	return func(env *graph.Env) (graph.Block, error) {
 		decoder, err := bcjr.NewDecoder(d.frame, c)
 		return graph.FrameBlock(env, func(in, out []graph.Frame) error {
 			llrs := frameLLRs(in, out)
 			return decoder.Decode(&llrs)
 		}), err
-	}, nil
+	}, decoder.Memory(), nil
 }
 
-func batchBCJR[T siso.Value](s *graph.Setup, frame *trellis.Frame, config siso.Config,
+func batchBCJR[T siso.Value](frame *trellis.Frame, config siso.Config,
 	construct func(*trellis.Frame, siso.Config) (*siso.Decoder[T], error), view func(*graph.Batch) []T,
-) (graph.Maker, error) {
+) (graph.Maker, int64, error) {
 	bytes, err := siso.Memory[T](frame, config)
-	s.Memory(int64(bytes))
 	return func(*graph.Env) (graph.Block, error) {
 		decoder, err := construct(frame, config)
 		ops := lanes.New()
@@ -53,7 +51,7 @@ func batchBCJR[T siso.Value](s *graph.Setup, frame *trellis.Frame, config siso.C
 			llrs := batchLLRs(c, view)
 			return decoder.Decode(&llrs)
 		}), err
-	}, err
+	}, int64(bytes), err
 }
 
 // checkNumbers reports NaN at an input. Later iterations bring nothing new from
