@@ -96,15 +96,16 @@ func gather[T int16 | float32](dst, src []T, index []int32) (highest int) {
 	return highest
 }
 
-// GatherBits is Gather for bits. It has no kernel, since a row is one load.
-func (o *Ops) GatherBits(dst, src []uint32, index []int32) {
+// GatherNarrow is Gather where a row is one value: a word of bits, or a number of
+// a single lane. It needs no kernel.
+func GatherNarrow[T Number](dst, src []T, index []int32) {
 	dst = dst[:len(index)]
 	for i, row := range index {
-		var word uint32
+		var value T
 		if row >= 0 {
-			word = src[row]
+			value = src[row]
 		}
-		dst[i] = word
+		dst[i] = value
 	}
 }
 

@@ -102,7 +102,7 @@ func TestGather(t *testing.T) {
 		}
 		checkGather(t, o.Gather, awkward(t, r, n*N), awkward(t, r, rows*N), index, N)
 		checkGather(t, o.GatherFixed, random[int16](t, r, n*N), random[int16](t, r, rows*N), index, N)
-		checkGather(t, o.GatherBits, random[uint32](t, r, n), random[uint32](t, r, rows), index, 1)
+		checkGather(t, GatherNarrow, random[uint32](t, r, n), random[uint32](t, r, rows), index, 1)
 	})
 }
 
@@ -193,7 +193,7 @@ func everyOp(o *Ops, rows int) map[string]func() {
 		"DecideFixed": func() { o.DecideFixed(words2, fixed) },
 		"Gather":      func() { o.Gather(floats2, floats, index) },
 		"GatherFixed": func() { o.GatherFixed(fixed2, fixed, index) },
-		"GatherBits":  func() { o.GatherBits(words2, words, index) },
+		"GatherBits":  func() { GatherNarrow(words2, words, index) },
 		"CountMany":   func() { o.CountDiffering(new([N]int32), words, zeros) },
 		"CountNone":   func() { o.CountDiffering(new([N]int32), words, words) },
 		"FirstNaN":    func() { o.FirstNaN(floats) },

@@ -99,7 +99,7 @@ func checkPair(t *testing.T, rt *rapid.T) {
 			}
 		}
 		ops.DecideFixed(theirs, l.Posterior)
-		if ops.GatherBits(want, theirs, orders[1]); decide && !slices.Equal(got, want) {
+		if lanes.GatherNarrow(want, theirs, orders[1]); decide && !slices.Equal(got, want) {
 			rt.Fatalf("iteration %d: the decisions differ", iteration)
 		}
 	}

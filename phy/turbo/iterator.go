@@ -59,7 +59,7 @@ func (v *interleaving[T]) receive(llrs []float32) bool {
 func (v *interleaving[T]) iterate(i int, decisions []uint32) error {
 	err := v.loop.iterate(i)
 	if v.loop.decides(i) {
-		v.loop.ops.GatherBits(decisions, v.loop.decisions, v.deinterleaver)
+		lanes.GatherNarrow(decisions, v.loop.decisions, v.deinterleaver)
 	}
 	return err
 }

@@ -62,7 +62,7 @@ func gathering(s *graph.Setup, routes ...route) graph.Maker {
 		signal, ops := env.In[0], lanes.New()
 		gatherFloats := ops.Gather
 		if signal.Lanes() == 1 {
-			gatherFloats = gatherOneLane
+			gatherFloats = lanes.GatherNarrow
 		}
 		parts := indexes(routes, signal)
 		return graph.Func(func(c *graph.Call) error {
@@ -81,7 +81,7 @@ func gathering(s *graph.Setup, routes ...route) graph.Maker {
 					copy(out.Floats, in.Floats)
 					copy(out.Gains, in.Gains)
 				case signal.Kind == graph.Bits:
-					ops.GatherBits(out.Bits, in.Bits, positions)
+					lanes.GatherNarrow(out.Bits, in.Bits, positions)
 				case signal.Fixed:
 					ops.GatherFixed(out.Fixed, in.Fixed, positions)
 				default:
@@ -93,17 +93,6 @@ func gathering(s *graph.Setup, routes ...route) graph.Maker {
 			}
 			return nil
 		}), nil
-	}
-}
-
-func gatherOneLane(dst, src []float32, index []int32) {
-	dst = dst[:len(index)]
-	for i, from := range index {
-		var value float32
-		if from >= 0 {
-			value = src[from]
-		}
-		dst[i] = value
 	}
 }
 
