@@ -21,6 +21,8 @@ type held struct {
 	memory int
 	// everyStep normalises at each step, not once in as many as there is memory.
 	everyStep bool
+	// loose lets a metric change its register, where keeping it would take a move.
+	loose bool
 }
 
 func (h held) states() int { return 1 << h.memory }
@@ -89,9 +91,9 @@ func (h held) recurse(label, slice string, offset Op, keep bool, step func(old [
 // It is asked for a branch just before its use.
 type weigher func(from, to int) Op
 
-// butterfly runs in place. Old metric j is weighed on its way to new metric i,
+// butterfly runs in place, unless it is loose. Old metric j is weighed on its way to new metric i,
 // and seen is shown their sum.
-func (h held) butterfly(old [2]VecVirtual, weight func(i, j int) Op, seen func(i, j int, sum VecVirtual)) {
+func (h held) butterfly(old [2]VecVirtual, weight func(i, j int) Op, seen func(i, j int, sum VecVirtual)) (now [2]VecVirtual) {
 	var sums [2][2]VecVirtual
 	for i := range sums {
 		for j, metric := range old {
@@ -107,23 +109,30 @@ func (h held) butterfly(old [2]VecVirtual, weight func(i, j int) Op, seen func(i
 	}
 	// A weight of 0 leaves an old metric itself among the first sums.
 	first, second := sums[0], sums[1]
-	if first[0] != old[0] && first[1] != old[1] {
+	switch now = old; {
+	case first[1] != old[1] && second[0] == old[0]:
 		VPMAXSW(second[0], second[1], old[1])
 		VPMAXSW(first[0], first[1], old[0])
-		return
+	case second[0] != old[0]:
+		VPMAXSW(first[0], first[1], old[0])
+		VPMAXSW(second[0], second[1], old[1])
+	default:
+		now[0] = h.Reg()
+		VPMAXSW(first[0], first[1], now[0])
+		if VPMAXSW(second[0], second[1], old[1]); !h.loose {
+			VMOVUPS(now[0], old[0])
+			return old
+		}
 	}
-	best := h.Reg()
-	VPMAXSW(first[0], first[1], best)
-	VPMAXSW(second[0], second[1], old[1])
-	VMOVUPS(best, old[0])
+	return now
 }
 
 func (h held) backward(beta []VecVirtual, weight weigher) []VecVirtual {
 	half, before := h.states()/2, make([]VecVirtual, h.states())
 	for n := range half {
 		old := [2]VecVirtual{beta[n], beta[n+half]}
-		h.butterfly(old, func(i, j int) Op { return weight(2*n+i, n+j*half) }, func(int, int, VecVirtual) {})
-		before[2*n], before[2*n+1] = old[0], old[1]
+		now := h.butterfly(old, func(i, j int) Op { return weight(2*n+i, n+j*half) }, func(int, int, VecVirtual) {})
+		before[2*n], before[2*n+1] = now[0], now[1]
 	}
 	return before
 }
@@ -133,9 +142,9 @@ func (h held) forward(alpha []VecVirtual, weight weigher, seen func(from, to int
 	half, after := h.states()/2, make([]VecVirtual, h.states())
 	for n := range half {
 		old := [2]VecVirtual{alpha[2*n], alpha[2*n+1]}
-		h.butterfly(old, func(i, j int) Op { return weight(2*n+j, n+i*half) },
+		now := h.butterfly(old, func(i, j int) Op { return weight(2*n+j, n+i*half) },
 			func(i, j int, sum VecVirtual) { seen(2*n+j, n+i*half, sum) })
-		after[n], after[n+half] = old[0], old[1]
+		after[n], after[n+half] = now[0], now[1]
 	}
 	return after
 }

@@ -34,16 +34,16 @@ type inPlace struct {
 
 type place struct{ parity, order Mem }
 
-func newPlace() place { return place{wide.Base("parity"), wide.Base("order").Offset(4 * farAhead)} }
+func newPlace() place { return place{wide.Base("parity"), wide.Base("order")} }
 
-func (p place) move(steps int) {
-	ADDQ(I32(steps*row), p.parity.Base)
-	ADDQ(I32(steps*4), p.order.Base)
+func (p *place) move(steps int) {
+	p.parity.Disp += steps * row
+	p.order.Disp += steps * 4
 }
 
-func (p place) offset(steps int) Register {
+func (p *place) offset(steps int) Register {
 	at := GP64()
-	MOVLQSX(p.order.Offset(4*steps), at)
+	MOVLQSX(p.order.Offset(4*(farAhead+steps)), at)
 	return at
 }
 
@@ -61,13 +61,22 @@ func (c rsc) newInPlace(keep keeper, whole, decodes bool) *inPlace {
 	return p
 }
 
-func (p *inPlace) saves() int     { return 0 }
-func (p *inPlace) rewind()        { p.alpha.move(-runBlock) }
-func (p *inPlace) skip(steps int) { p.beta.move(steps) }
+func (p *inPlace) saves() int { return 0 }
+func (p *inPlace) settle()    { settle(&p.alpha.parity, &p.alpha.order, &p.beta.parity, &p.beta.order) }
+
+func (p *inPlace) rewind() {
+	p.alpha.move(-runBlock)
+	p.settle()
+}
+
+func (p *inPlace) skip(steps int) {
+	p.beta.move(steps)
+	p.settle()
+}
 
 func (p *inPlace) toEnd() {
 	steps := Load(Param("steps"), GP64())
-	LEAQ(Mem{Base: p.beta.order.Base}.Idx(steps, 4), p.beta.order.Base)
+	LEAQ(p.beta.order.Idx(steps, 4), p.beta.order.Base)
 	IMUL3Q(U32(row), steps, steps)
 	ADDQ(steps, p.beta.parity.Base)
 }

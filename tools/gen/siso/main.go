@@ -29,7 +29,7 @@ func main() {
 			if c := newRSC(g, code.parity, code.feedback); c.fits() {
 				c.retreat()
 				c.block()
-				if c.runs() {
+				if c.loose = true; c.runs() {
 					c.straightRuns()
 					c.inPlaceRuns()
 				}

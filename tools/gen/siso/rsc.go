@@ -73,9 +73,9 @@ func (in inputs) prefetch(steps int) {
 	}
 }
 
-// back goes one step back and gives its two LLRs.
-func (in inputs) back(g wide.Gen, column int) (input, parity VecVirtual) {
-	SUBQ(U32(2*row), in.channel.Base)
+// back goes one step back and gives its two LLRs. It leaves channel displaced.
+func (in *inputs) back(g wide.Gen, column int) (input, parity VecVirtual) {
+	in.channel.Disp -= 2 * row
 	SUBQ(in.prior.stride, in.prior.Base)
 	input = g.Load(in.channel.Offset(column))
 	VPADDSW(in.prior.Offset(column), input, input)
@@ -99,7 +99,10 @@ func (b bounds) clamp(v VecVirtual) VecVirtual {
 	return clamped
 }
 
-func (b bounds) clampBoth(input, parity VecVirtual) (VecVirtual, VecVirtual) {
+// clampedBack is back for a kernel that may stop at any step.
+func (in *inputs) clampedBack(g wide.Gen, b bounds) (input, parity VecVirtual) {
+	input, parity = in.back(g, 0)
+	settle(&in.channel)
 	return b.clamp(input), b.clamp(parity)
 }
 
@@ -108,7 +111,7 @@ func (c rsc) decide(alpha []VecVirtual, saved Mem, input, parity VecVirtual) (af
 	beta := map[int]Op{}
 	var best paths
 	after = c.forward(alpha, c.weigher(input, parity), func(from, to int, sum VecVirtual) {
-		if c.ISA == vec.AVX2 && to >= c.states()/2 {
+		if c.ISA == vec.AVX2 {
 			beta[to] = saved.Offset(to * c.Bytes) // for want of registers
 		} else if beta[to] == nil {
 			beta[to] = c.Load(saved.Offset(to * c.Bytes))
@@ -125,7 +128,7 @@ func (c rsc) retreat() {
 		in, limits := c.inputsEnd(offset), c.limits(inRegister)
 		c.recurse("backward", "beta", offset, true, func(beta []VecVirtual) []VecVirtual {
 			in.prefetch(-32)
-			return c.backward(beta, c.weigher(limits.clampBoth(in.back(c.Gen, 0))))
+			return c.backward(beta, c.weigher(in.clampedBack(c.Gen, limits)))
 		})
 	})
 }
@@ -136,7 +139,7 @@ func (c rsc) block() {
 		saved, in, limits := c.newStack(c.states()+2), c.inputsEnd(offset), c.limits(inRegister)
 		out := cursor{column("out", offset), fixedKernels(c.Gen).bytes("stride")}
 		c.recurse("backward", "beta", offset, false, func(beta []VecVirtual) []VecVirtual {
-			input, parity := limits.clampBoth(in.back(c.Gen, 0))
+			input, parity := in.clampedBack(c.Gen, limits)
 			saved.push(append(slices.Clone(beta), input, parity)...)
 			return c.backward(beta, c.weigher(input, parity))
 		})

@@ -41,6 +41,18 @@ type route interface {
 	write(column int, negated VecVirtual)
 	// rewind takes α's place back over a block.
 	rewind()
+	// settle ends a round. Until then, read and write may move by displacements alone.
+	settle()
+}
+
+// settle adds to each address's register what it has been displaced by.
+func settle(addresses ...*Mem) {
+	for _, at := range addresses {
+		if at.Disp != 0 {
+			ADDQ(I32(at.Disp), at.Base)
+		}
+		at.Disp = 0
+	}
 }
 
 // A keeper returns an operand that holds a constant throughout a kernel.
@@ -62,20 +74,30 @@ func (c rsc) runs() bool { return c.states() == 8 }
 
 // eachStep runs a block as rounds of as many steps as there is memory, which
 // leave the metrics in their first order.
-func (c rsc) eachStep(step func(), metrics ...[]VecVirtual) {
-	rounds := GP64()
+func (c rsc) eachStep(r route, step func(), metrics ...*wide.Value) {
+	rounds, first := GP64(), make([]wide.Value, len(metrics))
 	MOVQ(U32(runBlock/c.memory), rounds)
 	top, ready := wide.NewLabel("round"), wide.NewLabel("ready")
 	Label(top)
 	TESTQ(U32(period/c.memory-1), rounds)
 	JNZ(LabelRef(ready))
-	for _, m := range metrics {
-		normalise(m)
+	for i, m := range metrics {
+		first[i] = *m
+		normalise(*m)
 	}
 	Label(ready)
 	for range c.memory {
 		step()
 	}
+	for i, m := range metrics {
+		for s, metric := range *m {
+			if metric != first[i][s] {
+				VMOVUPS(metric, first[i][s])
+			}
+		}
+		*m = first[i]
+	}
+	r.settle()
 	DECQ(rounds)
 	JNZ(LabelRef(top))
 }
@@ -115,10 +137,10 @@ func (c rsc) retreatRun(name, parameters string, open func(keeper) route) {
 			}
 			beta := c.loadMetrics(ends.Offset(column))
 			storeMetrics(beta, checkpoint.Offset(column))
-			c.eachStep(func() {
+			c.eachStep(r, func() {
 				input, parity, _ := r.read(column, -farAhead)
 				beta = c.backward(beta, c.weigher(input, parity))
-			}, beta)
+			}, &beta)
 			normalise(beta)
 			storeMetrics(beta, ends.Offset(column))
 		}
@@ -170,7 +192,7 @@ func (r run) checkpoint(column int) wide.Value {
 // block takes α over a block, β over a block, or both. β goes to the slot that
 // α has just read, so the stack turns round with every block.
 func (r run) block(column int, alpha, beta wide.Value) {
-	r.eachStep(func() {
+	r.eachStep(r.route, func() {
 		var negated VecVirtual
 		if alpha != nil {
 			input, parity := r.recall(column, r.slot.Offset(r.states()*r.Bytes))
@@ -185,7 +207,7 @@ func (r run) block(column int, alpha, beta wide.Value) {
 			r.write(column, negated) // last, as it waits for the longest chain
 		}
 		advance(r.slot)
-	}, alpha, beta)
+	}, &alpha, &beta)
 	NEGQ(r.slot.stride)
 	advance(r.slot)
 }

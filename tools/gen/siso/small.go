@@ -68,7 +68,9 @@ func (f fixed) labels(variables int) {
 // small emits the kernels for any code of one input and so many states.
 type small struct{ held }
 
-func newSmall(g wide.Gen, memory int) small { return small{held{fixed{g}, memory, true}} }
+func newSmall(g wide.Gen, memory int) small {
+	return small{held{fixed: fixed{g}, memory: memory, everyStep: true}}
+}
 
 // A finder walks along the tables of weights. A label is linear in the bits of
 // its branch, so the finder gets from one to the next by XOR, without a look-up.

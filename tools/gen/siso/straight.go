@@ -47,6 +47,13 @@ func (s *straight) posterior() bool { return len(s.outputs) > 1 }
 func (s *straight) saves() int      { return 2 }
 func (s *straight) toEnd()          { s.in.toEnd() }
 
+func (s *straight) settle() {
+	settle(&s.in.channel)
+	for i := range s.outputs {
+		settle(&s.outputs[i])
+	}
+}
+
 func (s *straight) rewind() {
 	for _, out := range s.outputs {
 		SUBQ(U32(runBlock*row), out.Base)
@@ -91,8 +98,8 @@ func (s *straight) write(column int, negated VecVirtual) {
 		VPMAXSW(s.lowest, s.sum, s.sum)
 		VMOVUPS(s.sum, s.outputs[1].Offset(column))
 	}
-	for _, out := range s.outputs {
+	for i, out := range s.outputs {
 		s.prefetch(column, out.Offset(runBlock*row))
+		s.outputs[i].Disp += row
 	}
-	wide.Advance(row, s.outputs...)
 }
