@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // An actor is the goroutine of one block in one copy of the graph.
@@ -26,6 +27,8 @@ type actor struct {
 	// cutShort says that the run, in stopping, has ended the inputs within a step.
 	// The block may object, but the data is not at fault.
 	cutShort bool
+	// forwards says that the block's reader does its work, and gets its input.
+	forwards bool
 
 	calls int64
 	busy  time.Duration
@@ -45,6 +48,15 @@ func (r *run) newActor(s *station, in *instance, pools pools) *actor {
 		a.step = (*actor).advance
 	}
 	return a
+}
+
+// delegate leaves a permutation to its only reader, if that takes it.
+func (a *actor) delegate(reader *actor, input int) {
+	permuter, permutes := a.block.(compiled.Permuter)
+	taker, takes := reader.block.(compiled.OrderTaker)
+	if permutes && takes && len(a.readers) == 1 {
+		a.forwards = taker.TakeOrder(input, permuter.Order())
+	}
 }
 
 func (a *actor) serve() {
@@ -87,6 +99,11 @@ func (a *actor) transform() message {
 	if a.ended || a.wanted[head.last] == nil || head.frames == 0 && !endsStream {
 		head.end = head.end || a.ended
 		return head.nothing()
+	}
+	if a.forwards {
+		a.made[0] = a.in.got[0].data.hold()
+		a.calls++
+		return head
 	}
 	for i, e := range a.in.edges {
 		data := a.in.got[i].data

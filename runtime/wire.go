@@ -30,6 +30,7 @@ func (r *run) newWorker(shared map[*compiled.Node]*instance) (*worker, error) {
 	}
 	for _, e := range r.Edges {
 		w.connect(e)
+		w.actors[e.From].delegate(w.actors[e.To], e.Input)
 	}
 	for _, l := range w.loopers {
 		w.closeLoop(l, l.Loop == slow)

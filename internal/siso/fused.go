@@ -50,7 +50,9 @@ func fuse(d *Decoder[int16], level isa.Level) {
 	}
 	switch {
 	case ok:
-		d.runs = rscRuns[level][code.String()]
+		if d.runs = rscRuns[level][code.String()]; d.runs.retreat != nil {
+			d.order = inOrder[int16](d.Window)
+		}
 		d.runs.scratch = lanes.Make[int16](scratchValues)
 		d.setShortcut(&fusedBlocks{d, f, d.runs.scratch}, fusedRows/(code.States()+f.weights))
 	case level == isa.Portable && fitsInt16((2*d.reach+1)*len(d.variables)):

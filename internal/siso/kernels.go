@@ -39,3 +39,9 @@ type arithmetic[T Value] struct {
 }
 
 func row[T Value, I int | int32](s []T, at I) *[lanes.N]T { return (*[lanes.N]T)(s[at:]) }
+
+// copyRow goes by a variable, which spares the call that overlapping rows would need.
+func copyRow[T Value](dst []T, to int, src []T, from int) {
+	values := *row(src, from)
+	*row(dst, to) = values
+}

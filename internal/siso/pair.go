@@ -26,11 +26,7 @@ const (
 // rscPairs is indexed as rscKernels is.
 var rscPairs [isa.AVX512 + 1]map[string]pairKernels
 
-const (
-	// orderMargin is as far as the kernels prefetch.
-	orderMargin   = 96
-	fixedRowBytes = 2 * lanes.N
-)
+const fixedRowBytes = 2 * lanes.N
 
 // A Pair is the two max-log decoders of a turbo code. It gives the bits that two
 // of [Decoder] would, but they update one row for each message bit in place, so
@@ -181,10 +177,4 @@ func (p *Pair) writeHead(h *half, most int16) {
 	for t := range h.head {
 		copyRow(p.sums, h.row(t)*lanes.N, sums, t*lanes.N)
 	}
-}
-
-// copyRow goes by a variable, which spares the call that overlapping rows would need.
-func copyRow(dst []int16, to int, src []int16, from int) {
-	values := *row(src, from)
-	*row(dst, to) = values
 }

@@ -78,7 +78,7 @@ func (p *plan) memory() int64 {
 	if p.rowBytes == rowBytes[float32]() {
 		values *= 2 // for the fallback
 	}
-	return values/lanes.N*int64(p.rowBytes) + int64(p.tableBytes())
+	return values/lanes.N*int64(p.rowBytes) + int64(p.tableBytes()) + 4*int64(p.Window)
 }
 
 // record returns where the record of a block's step t starts, for t from -1 to

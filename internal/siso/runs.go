@@ -8,14 +8,19 @@ import (
 // runBlock is the steps in a fused block of 8 states.
 const runBlock = fusedRows / (8 + 2)
 
+// orderMargin is as far as the run kernels prefetch.
+const orderMargin = 96
+
 // runKernels do what the fused kernels do for a run of whole blocks, in one call.
+// order has the row of each step's prior, with orderMargin to spare at each end.
 type runKernels[T Value] struct {
 	// retreat leaves a checkpoint for each block, the last block's first.
-	retreat func(beta, checkpoints []T, steps int, channel, prior []T, priorStride int)
+	retreat func(beta, checkpoints []T, steps int, channel, prior []T, priorStride int, order []int32)
 	// Both write the extrinsic values of a parallel concatenation, and posterior
 	// then its own output.
-	extrinsic, posterior func(alpha, checkpoints, scratch []T, steps int, factor T, channel, prior []T, priorStride int, extrinsic, posterior []T)
-	scratch              []T
+	extrinsic, posterior func(alpha, checkpoints, scratch []T, steps int, factor T,
+		channel, prior []T, priorStride int, order []int32, extrinsic, posterior []T)
+	scratch []T
 }
 
 // rscRuns is indexed as rscKernels is.
@@ -29,8 +34,8 @@ func (d *Decoder[T]) retreatRun(checkpoint, from, to int) int {
 	}
 	n := (to - d.lastCut(from, to)) / runBlock
 	if n > 0 {
-		channel, prior, priorStride := d.allInputs(to - n*runBlock)
-		d.runs.retreat(d.beta, d.checkpoints[checkpoint*d.metrics:][:n*d.metrics], n*runBlock, channel, prior, priorStride)
+		channel, prior, priorStride, order := d.runInputs(to - n*runBlock)
+		d.runs.retreat(d.beta, d.checkpoints[checkpoint*d.metrics:][:n*d.metrics], n*runBlock, channel, prior, priorStride, order)
 	}
 	return n
 }
@@ -53,9 +58,9 @@ func (d *Decoder[T]) decodeRun(bounds []int) int {
 		n++
 	}
 	if from := bounds[last]; n > 0 {
-		channel, prior, priorStride := d.allInputs(from)
+		channel, prior, priorStride, order := d.runInputs(from)
 		decode(d.alpha, d.checkpoints[(last-n)*d.metrics:last*d.metrics], d.runs.scratch, n*runBlock, d.scale,
-			channel, prior, priorStride, extrinsic[from*lanes.N:], posterior[from*lanes.N:])
+			channel, prior, priorStride, order, extrinsic[from*lanes.N:], posterior[from*lanes.N:])
 	}
 	return n
 }

@@ -51,6 +51,7 @@ type Decoder[T Value] struct {
 	kernels[T]
 	shortcut   shortcut[T]   // or nil
 	runs       runKernels[T] // zero unless the shortcut has them
+	order      priorOrder[T] // likewise
 	shortBlock int           // steps in its blocks
 
 	scale, unscaled T // factors for emit
@@ -159,8 +160,11 @@ func (d *Decoder[T]) Decode(l *trellis.LLRs[T]) error {
 	if err := l.CheckLengths(d.frame, lanes.N); err != nil {
 		return err
 	}
-	if d.Chained && l.CodeExtrinsic != nil {
-		return errors.New("a chained decoder gives no CodeExtrinsic")
+	switch {
+	case l.CodeExtrinsic != nil && (d.Chained || d.order.head != nil):
+		return errors.New("a chained decoder gives no CodeExtrinsic, nor does one whose prior is permuted")
+	case l.Posterior == nil && l.Extrinsic == nil && l.CodeExtrinsic == nil && !d.Chained:
+		return nil
 	}
 	var extreme uint32
 	if d.fallback != nil {
@@ -181,12 +185,13 @@ func (d *Decoder[T]) Decode(l *trellis.LLRs[T]) error {
 
 func (d *Decoder[T]) run(l *trellis.LLRs[T]) {
 	d.llrs = *l
+	d.llrs.Prior = d.order.begin(l.Prior)
 	if d.Chained {
 		d.decodeChain()
 	} else {
 		d.decodeWindows()
 	}
-	d.llrs = trellis.LLRs[T]{}
+	d.llrs, d.order.given = trellis.LLRs[T]{}, nil
 }
 
 func (c Config) check(frame *trellis.Frame) error {

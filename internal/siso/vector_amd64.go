@@ -122,13 +122,13 @@ func retreat15Over13AVX2(beta []int16, channel []int16, prior []int16, priorStri
 func block15Over13AVX2(alpha []int16, beta []int16, channel []int16, prior []int16, priorStride int, steps int, scratch []int16, out []int16, stride int, factor int16)
 
 //go:noescape
-func retreatRun15Over13AVX2(beta []int16, checkpoints []int16, steps int, channel []int16, prior []int16, priorStride int)
+func retreatRun15Over13AVX2(beta []int16, checkpoints []int16, steps int, channel []int16, prior []int16, priorStride int, order []int32)
 
 //go:noescape
-func extrinsicRun15Over13AVX2(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, extrinsic []int16, posterior []int16)
+func extrinsicRun15Over13AVX2(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, order []int32, extrinsic []int16, posterior []int16)
 
 //go:noescape
-func posteriorRun15Over13AVX2(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, extrinsic []int16, posterior []int16)
+func posteriorRun15Over13AVX2(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, order []int32, extrinsic []int16, posterior []int16)
 
 //go:noescape
 func retreatClamped15Over13AVX2(beta []int16, checkpoints []int16, steps int, in []int16, parity []int16, order []int32)
@@ -314,13 +314,13 @@ func retreat15Over13AVX512(beta []int16, channel []int16, prior []int16, priorSt
 func block15Over13AVX512(alpha []int16, beta []int16, channel []int16, prior []int16, priorStride int, steps int, scratch []int16, out []int16, stride int, factor int16)
 
 //go:noescape
-func retreatRun15Over13AVX512(beta []int16, checkpoints []int16, steps int, channel []int16, prior []int16, priorStride int)
+func retreatRun15Over13AVX512(beta []int16, checkpoints []int16, steps int, channel []int16, prior []int16, priorStride int, order []int32)
 
 //go:noescape
-func extrinsicRun15Over13AVX512(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, extrinsic []int16, posterior []int16)
+func extrinsicRun15Over13AVX512(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, order []int32, extrinsic []int16, posterior []int16)
 
 //go:noescape
-func posteriorRun15Over13AVX512(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, extrinsic []int16, posterior []int16)
+func posteriorRun15Over13AVX512(alpha []int16, checkpoints []int16, scratch []int16, steps int, factor int16, channel []int16, prior []int16, priorStride int, order []int32, extrinsic []int16, posterior []int16)
 
 //go:noescape
 func retreatClamped15Over13AVX512(beta []int16, checkpoints []int16, steps int, in []int16, parity []int16, order []int32)

@@ -10,6 +10,7 @@ import (
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/phy/modem"
 	"github.com/softflow-fec/softflow/runtime"
@@ -234,5 +235,26 @@ func TestEachMeterSkipsTheStartOfAStreamByItself(t *testing.T) {
 	vars := []string{"iterations=2", "stretch=20", "ebn0=0"}
 	if want, got := flowtest.Count(t, alone, 96, vars...), flowtest.Count(t, probed, 96, vars...); !reflect.DeepEqual(got, want) {
 		t.Errorf("beside a probe the counter has %+v, and alone %+v", got, want)
+	}
+}
+
+// A decoder that is an interleaver's only reader does its work, which leaves the
+// interleaver no time of its own. A second reader rules that out.
+func TestASecondReaderOfAnInterleaverChangesNoCount(t *testing.T) {
+	alone := string(testkit.Must(flows.Source("lte-turbo")))
+	watched := strings.NewReplacer("blocks:\n", "blocks:\n  one: probe\n  two: probe\n",
+		"edges:\n", "edges:\n  - interleave -> one\n  - deinterleave -> two\n").Replace(alone)
+	var counts [2][]runtime.Count
+	for i, flow := range []string{alone, watched} {
+		result := flowtest.Run(t, flow, runtime.Options{Seed: 1, Stop: graph.Stop{Frames: 500}}, "k=256", "ebn0=0.8")
+		counts[i] = result.Counts
+		for _, block := range result.Blocks {
+			if idle := flow == alone && isa.Best() != isa.Portable; block.Block == "interleave" && idle != (block.Time == 0) {
+				t.Errorf("flow %d: the interleaver took %v", i, block.Time)
+			}
+		}
+	}
+	if counts[0][0].FrameErrors == 0 || !reflect.DeepEqual(counts[0], counts[1]) {
+		t.Errorf("the counts are %+v and %+v", counts[0], counts[1])
 	}
 }

@@ -3,6 +3,7 @@ package coding
 import (
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/phy/interleave"
 )
 
@@ -39,7 +40,18 @@ func permuter(name, about string, inverse bool) graph.Spec {
 			if inverse {
 				pi = interleave.Inverse(pi)
 			}
-			return gathering(s, tabled(pi)), nil
+			gather := gathering(s, tabled(pi))
+			return func(env *graph.Env) (graph.Block, error) {
+				block, err := gather(env)
+				return framePermuter{block, pi}, err
+			}, nil
 		},
 	}
 }
+
+type framePermuter struct {
+	graph.Block
+	order compiled.Order
+}
+
+func (p framePermuter) Order() compiled.Order { return p.order }

@@ -2,6 +2,7 @@ package decoders
 
 import (
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/phy/bcjr"
 )
 
@@ -23,11 +24,27 @@ func finalUnscaled(s *graph.Setup, d decoding, c bcjr.Config) (graph.Maker, erro
 			return nil, err
 		}
 		once, err := unscaled(env)
-		return graph.Func(func(c *graph.Call) error {
-			if c.Iteration == final-2 { // it counts from 0
-				return once.Work(c)
-			}
-			return most.Work(c)
-		}), err
+		return &twoScales{most, once, final - 2}, err // iterations count from 0
 	}, err
+}
+
+// twoScales has two decoders that differ in their scale alone.
+type twoScales struct {
+	most, once graph.Block
+	iteration  int
+}
+
+func (t *twoScales) Work(c *graph.Call) error {
+	if c.Iteration == t.iteration {
+		return t.once.Work(c)
+	}
+	return t.most.Work(c)
+}
+
+func (t *twoScales) TakeOrder(input int, order compiled.Order) bool {
+	takes := func(b graph.Block) bool {
+		taker, ok := b.(compiled.OrderTaker)
+		return ok && taker.TakeOrder(input, order)
+	}
+	return takes(t.most) && takes(t.once)
 }

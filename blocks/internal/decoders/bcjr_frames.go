@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/internal/siso"
@@ -22,10 +23,10 @@ func frameBCJR(s *graph.Setup, d decoding, c bcjr.Config) (graph.Maker, int64, e
 		config := siso.Config{Window: cmp.Or(c.Window, c.Overlap), Overlap: c.Overlap, Scale: c.Scale, Parallel: c.Parallel}
 		switch c.Algorithm {
 		case bcjr.MAP:
-			return batchBCJR(d.frame, config, siso.NewMAP, floats)
+			return batchBCJR(s, d.frame, config, siso.NewMAP, floats)
 		case bcjr.MaxLog:
 			s.UseFixed()
-			return batchBCJR(d.frame, config, siso.NewMaxLog, fixed)
+			return batchBCJR(s, d.frame, config, siso.NewMaxLog, fixed)
 		}
 	}
 	return func(env *graph.Env) (graph.Block, error) {
@@ -37,21 +38,34 @@ func frameBCJR(s *graph.Setup, d decoding, c bcjr.Config) (graph.Maker, int64, e
 	}, decoder.Memory(), nil
 }
 
-func batchBCJR[T siso.Value](frame *trellis.Frame, config siso.Config,
+func batchBCJR[T siso.Value](s *graph.Setup, frame *trellis.Frame, config siso.Config,
 	construct func(*trellis.Frame, siso.Config) (*siso.Decoder[T], error), view func(*graph.Batch) []T,
 ) (graph.Maker, int64, error) {
 	bytes, err := siso.Memory[T](frame, config)
+	messageOnly := !s.Connected("code_extrinsic")
 	return func(*graph.Env) (graph.Block, error) {
 		decoder, err := construct(frame, config)
-		ops := lanes.New()
-		return graph.Func(func(c *graph.Call) error {
-			if err := checkNumbers(ops, c); err != nil {
-				return err
-			}
-			llrs := batchLLRs(c, view)
-			return decoder.Decode(&llrs)
-		}), err
+		return &batchDecoder[T]{decoder, lanes.New(), view, messageOnly}, err
 	}, int64(bytes), err
+}
+
+type batchDecoder[T siso.Value] struct {
+	decoder     *siso.Decoder[T]
+	ops         *lanes.Ops
+	view        func(*graph.Batch) []T
+	messageOnly bool
+}
+
+func (b *batchDecoder[T]) Work(c *graph.Call) error {
+	if err := checkNumbers(b.ops, c); err != nil {
+		return err
+	}
+	llrs := batchLLRs(c, b.view)
+	return b.decoder.Decode(&llrs)
+}
+
+func (b *batchDecoder[T]) TakeOrder(input int, order compiled.Order) bool {
+	return input == inPrior && b.messageOnly && b.decoder.PermutePrior(order)
 }
 
 // checkNumbers reports NaN at an input. Later iterations bring nothing new from

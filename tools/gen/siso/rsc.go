@@ -50,36 +50,27 @@ type inputs struct {
 // inputsEnd returns the inputs, just past their last step.
 func (c rsc) inputsEnd(offset Op) inputs {
 	in := inputs{column("channel", offset), cursor{column("prior", offset), fixedKernels(c.Gen).bytes("priorStride")}}
-	in.toEnd()
-	return in
-}
-
-func (in inputs) toEnd() {
 	steps, skip := Load(Param("steps"), GP64()), GP64()
 	IMUL3Q(U32(2*row), steps, skip)
 	ADDQ(skip, in.channel.Base)
 	IMULQ(in.prior.stride, steps)
 	ADDQ(steps, in.prior.Base)
-}
-
-// rows returns those of the step so many ahead.
-func (in inputs) rows(steps int) []Mem {
-	return []Mem{in.channel.Offset(steps * 2 * row), in.channel.Offset(steps*2*row + row), in.prior.Offset(steps * row)}
+	return in
 }
 
 func (in inputs) prefetch(steps int) {
-	for _, at := range in.rows(steps) {
-		PREFETCHT0(at)
-	}
+	PREFETCHT0(in.channel.Offset(steps * 2 * row))
+	PREFETCHT0(in.channel.Offset(steps*2*row + row))
+	PREFETCHT0(in.prior.Offset(steps * row))
 }
 
-// back goes one step back and gives its two LLRs. It leaves channel displaced.
-func (in *inputs) back(g wide.Gen, column int) (input, parity VecVirtual) {
-	in.channel.Disp -= 2 * row
+// back goes one step back and gives its two LLRs.
+func (in inputs) back(b bounds) (input, parity VecVirtual) {
+	SUBQ(U32(2*row), in.channel.Base)
 	SUBQ(in.prior.stride, in.prior.Base)
-	input = g.Load(in.channel.Offset(column))
-	VPADDSW(in.prior.Offset(column), input, input)
-	return input, g.Load(in.channel.Offset(row + column))
+	input = b.isa.Load(in.channel)
+	VPADDSW(in.prior.Mem, input, input)
+	return b.clamp(input), b.clamp(b.isa.Load(in.channel.Offset(row)))
 }
 
 // bounds clamp an LLR.
@@ -97,13 +88,6 @@ func (b bounds) clamp(v VecVirtual) VecVirtual {
 	VPMAXSW(b.least, v, clamped)
 	VPMINSW(b.most, clamped, clamped)
 	return clamped
-}
-
-// clampedBack is back for a kernel that may stop at any step.
-func (in *inputs) clampedBack(g wide.Gen, b bounds) (input, parity VecVirtual) {
-	input, parity = in.back(g, 0)
-	settle(&in.channel)
-	return b.clamp(input), b.clamp(parity)
 }
 
 // decide takes α over a step whose β is saved, and gives the negated extrinsic value.
@@ -128,7 +112,7 @@ func (c rsc) retreat() {
 		in, limits := c.inputsEnd(offset), c.limits(inRegister)
 		c.recurse("backward", "beta", offset, true, func(beta []VecVirtual) []VecVirtual {
 			in.prefetch(-32)
-			return c.backward(beta, c.weigher(in.clampedBack(c.Gen, limits)))
+			return c.backward(beta, c.weigher(in.back(limits)))
 		})
 	})
 }
@@ -139,7 +123,7 @@ func (c rsc) block() {
 		saved, in, limits := c.newStack(c.states()+2), c.inputsEnd(offset), c.limits(inRegister)
 		out := cursor{column("out", offset), fixedKernels(c.Gen).bytes("stride")}
 		c.recurse("backward", "beta", offset, false, func(beta []VecVirtual) []VecVirtual {
-			input, parity := in.clampedBack(c.Gen, limits)
+			input, parity := in.back(limits)
 			saved.push(append(slices.Clone(beta), input, parity)...)
 			return c.backward(beta, c.weigher(input, parity))
 		})

@@ -12,7 +12,7 @@ import (
 )
 
 func (c rsc) straightRuns() {
-	const inputs = "channel, prior []int16, priorStride int"
+	const inputs = "channel, prior []int16, priorStride int, order []int32"
 	c.retreatRun("retreatRun", inputs, func(keep keeper) route { return c.newStraight(keep) })
 	for i, name := range []string{"extrinsicRun", "posteriorRun"} {
 		c.decodeRun(name, inputs+", extrinsic, posterior []int16", func(keep keeper) route {
@@ -27,10 +27,12 @@ func (c rsc) straightRuns() {
 }
 
 // straight is the route of a decoder by itself, whose slices are in the order of
-// its steps.
+// its steps. Only the prior's row is looked up in order, which has farAhead to
+// spare at each end.
 type straight struct {
 	rsc
-	in inputs
+	channel, order Mem
+	prior          cursor // it stays at the first row
 	bounds
 	outputs        []Mem // the extrinsic value, and perhaps the posterior
 	factor, lowest Op
@@ -39,16 +41,24 @@ type straight struct {
 }
 
 func (c rsc) newStraight(keep keeper) *straight {
-	in := inputs{wide.Base("channel"), fixedKernels(c.Gen).cursor("prior", "priorStride")}
-	return &straight{rsc: c, in: in, bounds: c.limits(keep)}
+	return &straight{
+		rsc: c, channel: wide.Base("channel"), order: wide.Base("order"),
+		prior: fixedKernels(c.Gen).cursor("prior", "priorStride"), bounds: c.limits(keep),
+	}
 }
 
 func (s *straight) posterior() bool { return len(s.outputs) > 1 }
 func (s *straight) saves() int      { return 2 }
-func (s *straight) toEnd()          { s.in.toEnd() }
+
+func (s *straight) toEnd() {
+	steps := Load(Param("steps"), GP64())
+	LEAQ(s.order.Idx(steps, 4), s.order.Base)
+	IMUL3Q(U32(2*row), steps, steps)
+	ADDQ(steps, s.channel.Base)
+}
 
 func (s *straight) settle() {
-	settle(&s.in.channel)
+	settle(&s.channel, &s.order)
 	for i := range s.outputs {
 		settle(&s.outputs[i])
 	}
@@ -60,17 +70,30 @@ func (s *straight) rewind() {
 	}
 }
 
+func (s *straight) move(steps int) {
+	s.channel.Disp += steps * 2 * row
+	s.order.Disp += steps * 4
+}
+
 func (s *straight) skip(steps int) {
-	bytes := GP64()
-	IMUL3Q(U32(steps), s.in.prior.stride, bytes)
-	ADDQ(bytes, s.in.prior.Base)
-	wide.Advance(steps*2*row, s.in.channel)
+	s.move(steps)
+	s.settle()
+}
+
+// priorAt returns the row of the step so many ahead.
+func (s *straight) priorAt(steps int) Mem {
+	at := GP64()
+	MOVLQSX(s.order.Offset(4*(farAhead+steps)), at)
+	IMULQ(s.prior.stride, at)
+	return s.prior.Idx(at, 1)
 }
 
 // read saves the input whole for a posterior, which includes it at full size.
 func (s *straight) read(column, ahead int) (input, parity VecVirtual, save wide.Value) {
-	sum, parity := s.in.back(s.Gen, column)
-	s.prefetch(column, s.in.rows(ahead)...)
+	s.move(-1)
+	sum, parity := s.Load(s.channel.Offset(column)), s.Load(s.channel.Offset(row+column))
+	VPADDSW(s.priorAt(0).Offset(column), sum, sum)
+	s.prefetch(column, s.channel.Offset(ahead*2*row), s.channel.Offset(ahead*2*row+row), s.priorAt(ahead))
 	if input, parity = s.clamp(sum), s.clamp(parity); s.posterior() {
 		return input, parity, wide.Value{sum, parity}
 	}
