@@ -182,21 +182,21 @@ func everyOp(o *Ops, rows int) map[string]func() {
 	var step Step
 	o.Measure(&step, floats)
 	return map[string]func(){
-		"Transpose":   func() { o.Transpose(floats2, floats) },
-		"Untranspose": func() { o.Untranspose(floats2, floats) },
-		"Pack":        func() { o.Pack(words2, bytes) },
-		"Unpack":      func() { o.Unpack(bytes, words) },
-		"Measure":     func() { o.Measure(new(Step), floats) },
-		"Quantise":    func() { o.Quantise(fixed2, floats, &step) },
-		"Dequantise":  func() { o.Dequantise(floats2, fixed, &step) },
-		"Decide":      func() { o.Decide(words2, floats) },
-		"DecideFixed": func() { o.DecideFixed(words2, fixed) },
-		"Gather":      func() { o.Gather(floats2, floats, index) },
-		"GatherFixed": func() { o.GatherFixed(fixed2, fixed, index) },
-		"GatherBits":  func() { GatherNarrow(words2, words, index) },
-		"CountMany":   func() { o.CountDiffering(new([N]int32), words, zeros) },
-		"CountNone":   func() { o.CountDiffering(new([N]int32), words, words) },
-		"FirstNaN":    func() { o.FirstNaN(floats) },
+		"Transpose":    func() { o.Transpose(floats2, floats) },
+		"Untranspose":  func() { o.Untranspose(floats2, floats) },
+		"Pack":         func() { o.Pack(words2, bytes) },
+		"Unpack":       func() { o.Unpack(bytes, words) },
+		"Measure":      func() { o.Measure(new(Step), floats) },
+		"Quantise":     func() { o.Quantise(fixed2, floats, &step) },
+		"Dequantise":   func() { o.Dequantise(floats2, fixed, &step) },
+		"Decide":       func() { o.Decide(words2, floats) },
+		"DecideFixed":  func() { o.DecideFixed(words2, fixed) },
+		"Gather":       func() { o.Gather(floats2, floats, index) },
+		"GatherFixed":  func() { o.GatherFixed(fixed2, fixed, index) },
+		"GatherNarrow": func() { GatherNarrow(words2, words, index) },
+		"CountMany":    func() { o.CountDiffering(new([N]int32), words, zeros) },
+		"CountNone":    func() { o.CountDiffering(new([N]int32), words, words) },
+		"FirstNaN":     func() { o.FirstNaN(floats) },
 	}
 }
 
