@@ -5,10 +5,10 @@ package bcjr
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 
 	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/internal/words"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
@@ -28,15 +28,13 @@ type Decoder struct {
 	batchBytes int64 // 0 if Decode does not use the kernels
 }
 
-var errNoLLRs = errors.New("the LLRs are nil; point to a trellis.LLRs")
-
 // maxBytes bounds the backward metrics of one frame.
 const maxBytes = 1 << 32
 
 // NewDecoder returns a decoder for a frame.
 func NewDecoder(frame *trellis.Frame, config Config) (*Decoder, error) {
 	if frame == nil || frame.Code() == nil {
-		return nil, errors.New("the frame is nil or empty; get one from trellis.Code.Frame")
+		return nil, refuse.ErrNoFrame
 	}
 	config, err := config.resolve(frame.Code())
 	if err != nil {
@@ -66,7 +64,7 @@ func (d *Decoder) wideBytes() int64 { return plainBytes(d.frame, d.config) + 8*p
 // MaxLog in 16 bits, and a tail-biting frame is decoded as a circle.
 func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
 	if llrs == nil {
-		return errNoLLRs
+		return refuse.ErrNoLLRs
 	}
 	frames, check := countFrames(d.frame, llrs), llrs.CheckLengths
 	if d.ops.FirstNaN(llrs.Channel) >= 0 || d.ops.FirstNaN(llrs.Prior) >= 0 {
@@ -96,7 +94,7 @@ func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
 // of a pass for each state.
 func (d *Decoder) Decode64(llrs *trellis.LLRs[float64]) error {
 	if llrs == nil {
-		return errNoLLRs
+		return refuse.ErrNoLLRs
 	}
 	frames := countFrames(d.frame, llrs)
 	if err := llrs.Check(d.frame, frames); err != nil {

@@ -2,7 +2,6 @@ package bcjr
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -38,7 +37,7 @@ type Stream struct {
 // stand for Sliding and Combined, and Window is by default 8 times Overlap.
 func NewStream(code *trellis.Code, config Config, streams int) (*Stream, error) {
 	if code == nil || code.Inputs() == 0 {
-		return nil, errors.New("the code is nil or empty; get one from trellis.Parse")
+		return nil, refuse.ErrNoCode
 	}
 	if err := refuse.Streams(streams); err != nil {
 		return nil, err
@@ -124,7 +123,7 @@ func (s *Stream) widths() (k, n int) {
 
 func (s *Stream) check(llrs *trellis.LLRs[float32]) error {
 	if llrs == nil {
-		return errNoLLRs
+		return refuse.ErrNoLLRs
 	}
 	k, n := s.widths()
 	return cmp.Or(refuse.PartSteps(llrs.Channel, llrs.Prior, n, k),

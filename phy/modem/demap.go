@@ -3,10 +3,10 @@ package modem
 import (
 	"fmt"
 	"math"
-	"unsafe"
 
 	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/internal/words"
 )
 
@@ -124,11 +124,7 @@ func (d *Demapper) check(out []float32, r Received) error {
 
 // overruns reports whether out overlaps in, other than by keeping step with it.
 func overruns(out, in []float32) bool {
-	if len(out) == 0 || len(in) == 0 || &out[0] == &in[0] && len(out) <= len(in) {
-		return false
-	}
-	address := func(v *float32) uintptr { return uintptr(unsafe.Pointer(v)) }
-	return address(&out[0]) <= address(&in[len(in)-1]) && address(&in[0]) <= address(&out[len(out)-1])
+	return refuse.Overlap(out, in) && (&out[0] != &in[0] || len(out) > len(in))
 }
 
 // demapBySums copies a few symbols at a time into planes, each of which holds

@@ -1,10 +1,10 @@
 package puncture
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 
+	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/internal/words"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
@@ -23,7 +23,7 @@ var standard = map[string][2]string{
 // of the codes 171,133 and 133,171.
 func ForCode(text string, code *trellis.Code) (*Pattern, error) {
 	if code == nil || code.Inputs() == 0 {
-		return nil, errors.New("the code is nil or empty; get one from trellis.Parse")
+		return nil, refuse.ErrNoCode
 	}
 	if strings.ContainsAny(text, "/.") {
 		return forRate(words.Rate(text), code)

@@ -4,7 +4,6 @@
 package receiver
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -68,7 +67,7 @@ type Receiver struct {
 // New returns a receiver at the start of a stream.
 func New(code *trellis.Code, config Config) (*Receiver, error) {
 	if code == nil || code.Inputs() == 0 {
-		return nil, errors.New("the code is nil or empty; get one from trellis.Parse")
+		return nil, refuse.ErrNoCode
 	}
 	if config.Pattern == nil {
 		config.Pattern, _ = puncture.Parse("none")

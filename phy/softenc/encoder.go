@@ -1,9 +1,9 @@
 package softenc
 
 import (
-	"errors"
 	"fmt"
 
+	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -18,7 +18,7 @@ type Encoder struct {
 // needs a code without feedback, and more steps than [trellis.Code.TailSteps].
 func NewEncoder(frame *trellis.Frame, algorithm Algorithm, options ...Option) (*Encoder, error) {
 	if frame == nil || frame.Code() == nil {
-		return nil, errors.New("the frame is nil or empty; get one from trellis.Code.Frame")
+		return nil, refuse.ErrNoFrame
 	}
 	code := frame.Code()
 	c, err := configure(code, algorithm, options)

@@ -22,7 +22,7 @@ type Stream struct {
 // NewStream returns an encoder of any algorithm but [BCJR].
 func NewStream(code *trellis.Code, algorithm Algorithm, options ...Option) (*Stream, error) {
 	if code == nil || code.Inputs() == 0 {
-		return nil, errors.New("the code is nil or empty; get one from trellis.Parse")
+		return nil, refuse.ErrNoCode
 	}
 	if algorithm == BCJR {
 		return nil, errors.New("the bcjr encoder starts from a frame's end, which a stream lacks; the forward encoder gives the same LLRs")

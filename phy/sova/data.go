@@ -1,14 +1,10 @@
 package sova
 
 import (
-	"errors"
-
 	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
-
-var errNoLLRs = errors.New("the LLRs are nil; point to a trellis.LLRs")
 
 // data says where the caller's values lie. Position i of lane l is element
 // i·row + l·code of a slice with one for each code bit, and i·row + l·message of

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -20,7 +21,7 @@ type Decoder struct {
 // circle, with ten constraint lengths more on either side.
 func NewDecoder(frame *trellis.Frame, config Config) (*Decoder, error) {
 	if frame == nil || frame.Code() == nil {
-		return nil, errors.New("the frame is nil or empty; get one from trellis.Code.Frame")
+		return nil, refuse.ErrNoFrame
 	}
 	code, steps := frame.Code(), frame.Steps()
 	w := window{to: steps, stop: steps, known: true, tail: frame.MessageBits() / code.Inputs(), period: steps}
@@ -39,7 +40,7 @@ func NewDecoder(frame *trellis.Frame, config Config) (*Decoder, error) {
 // affects another, and the vector kernels take as long for 32 as for one.
 func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
 	if llrs == nil {
-		return errNoLLRs
+		return refuse.ErrNoLLRs
 	}
 	frames := max(len(llrs.Channel)/d.frame.CodeBits(), 1)
 	return d.decode(data{LLRs: llrs, row: 1, code: d.frame.CodeBits(), message: d.frame.MessageBits(), lanes: frames})
@@ -49,7 +50,7 @@ func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
 // element i*32+l of a slice.
 func (d *Decoder) DecodeBatch(llrs *trellis.LLRs[float32]) error {
 	if llrs == nil {
-		return errNoLLRs
+		return refuse.ErrNoLLRs
 	}
 	return d.decode(data{LLRs: llrs, row: lanes.N, code: 1, message: 1, lanes: lanes.N})
 }

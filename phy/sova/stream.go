@@ -32,7 +32,7 @@ type Stream struct {
 // stream l is element i*streams+l of a slice.
 func NewStream(code *trellis.Code, config Config, streams int) (*Stream, error) {
 	if code == nil || code.Inputs() == 0 {
-		return nil, errors.New("the code is nil or empty; get one from trellis.Parse")
+		return nil, refuse.ErrNoCode
 	}
 	if err := refuse.Streams(streams); err != nil {
 		return nil, err
@@ -70,7 +70,7 @@ func (s *Stream) Reset() { s.channel, s.prior, s.lead, s.taken = s.channel[:0], 
 // and allocates only if one lacks room for the piece and [Stream.Delay] more.
 func (s *Stream) Decode(llrs *trellis.LLRs[float32]) error {
 	if llrs == nil {
-		return errNoLLRs
+		return refuse.ErrNoLLRs
 	}
 	k, n := s.widths()
 	steps := len(llrs.Channel) / n

@@ -4,7 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
-	"unsafe"
+
+	"github.com/softflow-fec/softflow/internal/refuse"
 )
 
 // Encode fills codeword with the code bits of message. Both hold a bit in each
@@ -29,7 +30,7 @@ func encodeFrame[W word](f *Frame, codeword, message []W, one W) error {
 		return fmt.Errorf("got %d message bits and room for %d code bits; a frame has %d and %d",
 			len(message), len(codeword), f.messageBits, f.CodeBits())
 	}
-	if overlap(codeword, message) {
+	if refuse.Overlap(codeword, message) {
 		return errOverlap
 	}
 	m := machine[W]{code: f.code, one: one}
@@ -59,7 +60,7 @@ func (e *StreamEncoder) Encode(out, in []uint32) error {
 	if steps := len(in) / c.Inputs(); len(in) != steps*c.Inputs() || len(out) != steps*c.outputs {
 		return fmt.Errorf("%d bits in and %d out are not whole steps of %d and %d", len(in), len(out), c.Inputs(), c.outputs)
 	}
-	if overlap(out, in) {
+	if refuse.Overlap(out, in) {
 		return errOverlap
 	}
 	e.machine.encode(out, in)
@@ -70,11 +71,6 @@ func (e *StreamEncoder) Encode(out, in []uint32) error {
 func (e *StreamEncoder) Reset() { clear(e.machine.state[:]) }
 
 var errOverlap = errors.New("the code bits overlap the message, which they would overwrite before it is read; give them a slice of their own")
-
-func overlap[T any](a, b []T) bool {
-	address := func(v *T) uintptr { return uintptr(unsafe.Pointer(v)) }
-	return len(a) > 0 && len(b) > 0 && address(&a[0]) <= address(&b[len(b)-1]) && address(&b[0]) <= address(&a[len(a)-1])
-}
 
 // A word holds the same bit of independent frames, so one XOR serves them all.
 type word interface{ byte | uint32 }

@@ -1,7 +1,6 @@
 package trellis
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/softflow-fec/softflow/internal/refuse"
@@ -40,7 +39,7 @@ func (l *LLRs[T]) Check(f *Frame, frames int) error {
 // CheckLengths is Check without the search for NaN.
 func (l *LLRs[T]) CheckLengths(f *Frame, frames int) error {
 	if f == nil || f.code == nil {
-		return errors.New("the frame is nil or empty; get one from trellis.Code.Frame")
+		return refuse.ErrNoFrame
 	}
 	const inputs = 2
 	all := [...]struct {
@@ -59,7 +58,7 @@ func (l *LLRs[T]) CheckLengths(f *Frame, frames int) error {
 			return fmt.Errorf("%s has %d values; %d frame(s) of %d need %d", s.name, len(s.values), frames, s.length, frames*s.length)
 		}
 		for _, other := range all[:i] {
-			if i >= inputs && overlap(s.values, other.values) {
+			if i >= inputs && refuse.Overlap(s.values, other.values) {
 				return fmt.Errorf("%s overlaps %s; give each output a slice of its own", s.name, other.name)
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/internal/siso"
 )
 
@@ -95,7 +96,7 @@ func (d *Decoder) Decode(bits []byte, llrs []float32) error {
 	err := d.frames.decode(bits, llrs)
 	if errors.Is(err, errNaN) {
 		i := d.ops.FirstNaN(llrs)
-		return fmt.Errorf("llrs[%d], bit %d of frame %d, is NaN; an LLR of 0 stands for an unknown bit", i, i%n, i/n)
+		return refuse.NaN("llrs[%d], bit %d of frame %d,", i, i%n, i/n)
 	}
 	return err
 }

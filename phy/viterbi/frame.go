@@ -1,12 +1,12 @@
 package viterbi
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/softflow-fec/softflow/internal/acs"
 	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -107,7 +107,7 @@ type framer struct {
 
 func newFramer(f *trellis.Frame, alone bool) (framer, error) {
 	if f == nil || f.Code() == nil {
-		return framer{}, errors.New("the frame is nil or empty; get one from trellis.Code.Frame")
+		return framer{}, refuse.ErrNoFrame
 	}
 	c := f.Code()
 	body, segments := f.MessageBits()/c.Inputs(), 1

@@ -1,12 +1,12 @@
 package viterbi
 
 import (
-	"errors"
 	"fmt"
 	"math/bits"
 
 	"github.com/softflow-fec/softflow/internal/acs"
 	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -34,7 +34,7 @@ const maxDepth = 1 << 16
 
 func newStreamer(c *trellis.Code, config StreamConfig, width int) (streamer, error) {
 	if c == nil || c.Inputs() == 0 {
-		return streamer{}, errors.New("the code is nil or empty; get one from trellis.Parse")
+		return streamer{}, refuse.ErrNoCode
 	}
 	s := streamer{config: config, width: width, depth: config.Depth}
 	if s.depth == 0 {
