@@ -19,8 +19,8 @@ func (c rsc) inPlaceRuns() {
 
 // inPlace is the route of one decoder of a pair. Its parities are clamped and in
 // the order of its steps. The other rows are in the order of the message, and
-// order holds each step's offset there in bytes, with farAhead to spare at each
-// end. An input is a prior plus its systematic value, and so is an output.
+// order holds each step's offset there in bytes. An input is a prior plus its
+// systematic value, and so is an output.
 type inPlace struct {
 	rsc
 	inputs, outputs bounds
@@ -32,37 +32,23 @@ type inPlace struct {
 	at                  Register // the offset of the step that α is at
 }
 
-type place struct{ parity, order Mem }
-
-func newPlace() place { return place{wide.Base("parity"), wide.Base("order")} }
-
-func (p *place) move(steps int) {
-	p.parity.Disp += steps * row
-	p.order.Disp += steps * 4
-}
-
-func (p *place) offset(steps int) Register {
-	at := GP64()
-	MOVLQSX(p.order.Offset(4*(farAhead+steps)), at)
-	return at
-}
-
 func (c rsc) newInPlace(keep keeper, whole, decodes bool) *inPlace {
-	p := &inPlace{rsc: c, whole: whole, decodes: decodes, in: wide.Base("in"), beta: newPlace()}
+	p := &inPlace{rsc: c, whole: whole, decodes: decodes, in: wide.Base("in"), beta: newPlace("parity", row)}
 	if whole {
 		p.inputs = c.limits(keep)
 	}
 	if decodes {
 		most := c.word("most")
 		p.outputs = bounds{c.ISA, keep(c.Do(VPSUBW, c.Zeros(1), most)), keep(most)}
-		p.alpha, p.factor = newPlace(), keep(c.word("factor"))
+		p.alpha, p.factor = newPlace("parity", row), keep(c.word("factor"))
 		p.systematic, p.out = wide.Base("systematic"), wide.Base("out")
 	}
 	return p
 }
 
 func (p *inPlace) saves() int { return 0 }
-func (p *inPlace) settle()    { settle(&p.alpha.parity, &p.alpha.order, &p.beta.parity, &p.beta.order) }
+func (p *inPlace) toEnd()     { p.beta.toEnd() }
+func (p *inPlace) settle()    { settle(&p.alpha.rows, &p.alpha.order, &p.beta.rows, &p.beta.order) }
 
 func (p *inPlace) rewind() {
 	p.alpha.move(-runBlock)
@@ -74,34 +60,27 @@ func (p *inPlace) skip(steps int) {
 	p.settle()
 }
 
-func (p *inPlace) toEnd() {
-	steps := Load(Param("steps"), GP64())
-	LEAQ(p.beta.order.Idx(steps, 4), p.beta.order.Base)
-	IMUL3Q(U32(row), steps, steps)
-	ADDQ(steps, p.beta.parity.Base)
-}
-
 func (p *inPlace) load(from place, at Register, column int) (input, parity VecVirtual) {
 	if input = p.Load(p.in.Idx(at, 1).Offset(column)); p.whole {
 		input = p.inputs.clamp(input)
 	}
-	return input, p.Load(from.parity.Offset(column))
+	return input, p.Load(from.rows.Offset(column))
 }
 
 func (p *inPlace) read(column, ahead int) (input, parity VecVirtual, save wide.Value) {
 	p.beta.move(-1)
-	later := p.beta.offset(ahead)
-	rows := []Mem{p.in.Idx(later, 1), p.beta.parity.Offset(ahead * row)}
+	later := p.beta.entry(ahead)
+	rows := []Mem{p.in.Idx(later, 1), p.beta.rows.Offset(ahead * row)}
 	if p.decodes {
 		rows = append(rows, p.systematic.Idx(later, 1))
 	}
 	p.prefetch(column, rows...)
-	input, parity = p.load(p.beta, p.beta.offset(0), column)
+	input, parity = p.load(p.beta, p.beta.entry(0), column)
 	return input, parity, nil
 }
 
 func (p *inPlace) recall(column int, _ Mem) (input, parity VecVirtual) {
-	p.at = p.alpha.offset(0)
+	p.at = p.alpha.entry(0)
 	return p.load(p.alpha, p.at, column)
 }
 

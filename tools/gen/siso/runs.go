@@ -45,6 +45,36 @@ type route interface {
 	settle()
 }
 
+// A place is a step in a slice that is in the order of the steps, and in the
+// parameter order, which has farAhead entries to spare at each end.
+type place struct {
+	rows, order Mem
+	stepBytes   int
+}
+
+func newPlace(slice string, stepBytes int) place {
+	return place{wide.Base(slice), wide.Base("order"), stepBytes}
+}
+
+func (p *place) toEnd() {
+	steps := Load(Param("steps"), GP64())
+	LEAQ(p.order.Idx(steps, 4), p.order.Base)
+	IMUL3Q(U32(p.stepBytes), steps, steps)
+	ADDQ(steps, p.rows.Base)
+}
+
+func (p *place) move(steps int) {
+	p.rows.Disp += steps * p.stepBytes
+	p.order.Disp += steps * 4
+}
+
+// entry loads that of the step so many ahead.
+func (p *place) entry(steps int) Register {
+	at := GP64()
+	MOVLQSX(p.order.Offset(4*(farAhead+steps)), at)
+	return at
+}
+
 // settle adds to each address's register what it has been displaced by.
 func settle(addresses ...*Mem) {
 	for _, at := range addresses {

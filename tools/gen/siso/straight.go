@@ -27,12 +27,11 @@ func (c rsc) straightRuns() {
 }
 
 // straight is the route of a decoder by itself, whose slices are in the order of
-// its steps. Only the prior's row is looked up in order, which has farAhead to
-// spare at each end.
+// its steps. Only the prior's row is looked up in order.
 type straight struct {
 	rsc
-	channel, order Mem
-	prior          cursor // it stays at the first row
+	place        // in channel
+	prior cursor // it stays at the first row
 	bounds
 	outputs        []Mem // the extrinsic value, and perhaps the posterior
 	factor, lowest Op
@@ -42,7 +41,7 @@ type straight struct {
 
 func (c rsc) newStraight(keep keeper) *straight {
 	return &straight{
-		rsc: c, channel: wide.Base("channel"), order: wide.Base("order"),
+		rsc: c, place: newPlace("channel", 2*row),
 		prior: fixedKernels(c.Gen).cursor("prior", "priorStride"), bounds: c.limits(keep),
 	}
 }
@@ -50,15 +49,8 @@ func (c rsc) newStraight(keep keeper) *straight {
 func (s *straight) posterior() bool { return len(s.outputs) > 1 }
 func (s *straight) saves() int      { return 2 }
 
-func (s *straight) toEnd() {
-	steps := Load(Param("steps"), GP64())
-	LEAQ(s.order.Idx(steps, 4), s.order.Base)
-	IMUL3Q(U32(2*row), steps, steps)
-	ADDQ(steps, s.channel.Base)
-}
-
 func (s *straight) settle() {
-	settle(&s.channel, &s.order)
+	settle(&s.rows, &s.order)
 	for i := range s.outputs {
 		settle(&s.outputs[i])
 	}
@@ -70,11 +62,6 @@ func (s *straight) rewind() {
 	}
 }
 
-func (s *straight) move(steps int) {
-	s.channel.Disp += steps * 2 * row
-	s.order.Disp += steps * 4
-}
-
 func (s *straight) skip(steps int) {
 	s.move(steps)
 	s.settle()
@@ -82,8 +69,7 @@ func (s *straight) skip(steps int) {
 
 // priorAt returns the row of the step so many ahead.
 func (s *straight) priorAt(steps int) Mem {
-	at := GP64()
-	MOVLQSX(s.order.Offset(4*(farAhead+steps)), at)
+	at := s.entry(steps)
 	IMULQ(s.prior.stride, at)
 	return s.prior.Idx(at, 1)
 }
@@ -91,9 +77,9 @@ func (s *straight) priorAt(steps int) Mem {
 // read saves the input whole for a posterior, which includes it at full size.
 func (s *straight) read(column, ahead int) (input, parity VecVirtual, save wide.Value) {
 	s.move(-1)
-	sum, parity := s.Load(s.channel.Offset(column)), s.Load(s.channel.Offset(row+column))
+	sum, parity := s.Load(s.rows.Offset(column)), s.Load(s.rows.Offset(row+column))
 	VPADDSW(s.priorAt(0).Offset(column), sum, sum)
-	s.prefetch(column, s.channel.Offset(ahead*2*row), s.channel.Offset(ahead*2*row+row), s.priorAt(ahead))
+	s.prefetch(column, s.rows.Offset(ahead*2*row), s.rows.Offset(ahead*2*row+row), s.priorAt(ahead))
 	if input, parity = s.clamp(sum), s.clamp(parity); s.posterior() {
 		return input, parity, wide.Value{sum, parity}
 	}
