@@ -37,7 +37,7 @@ func (d *Decoder[T]) PermutePrior(order []int32) bool {
 		d.messageSteps < d.reach || len(order) != d.messageSteps || slices.ContainsFunc(order, outside) {
 		return false
 	}
-	head := d.reach + (d.messageSteps-d.reach)%runBlock
+	head := headSteps(d.messageSteps, d.reach)
 	d.order = priorOrder[T]{rows: withMargins(order), head: lanes.Make[T](head * lanes.N)}
 	return true
 }

@@ -60,11 +60,10 @@ type half struct {
 func NewPair(frames [2]*trellis.Frame, permutation []int32) (*Pair, error) {
 	code, k := frames[0].Code(), len(permutation)
 	kernels, ok := rscPairs[isa.Best()][code.String()]
-	blocks := (k - code.TailSteps()) / runBlock
-	if !ok || blocks < 1 || frames[1].Code().String() != code.String() {
+	head, rows := headSteps(k, code.TailSteps()), k
+	if !ok || head >= k || frames[1].Code().String() != code.String() {
 		return nil, nil
 	}
-	head, rows := k-blocks*runBlock, k
 	p := &Pair{kernels: kernels, ops: lanes.New()}
 	for i, frame := range frames {
 		if frame.Termination() == trellis.TailBiting {
@@ -91,7 +90,7 @@ func NewPair(frames [2]*trellis.Frame, permutation []int32) (*Pair, error) {
 		h := &p.halves[i]
 		h.channel, h.parities = all[h.endsAt*lanes.N:h.paritiesAt*lanes.N], all[h.paritiesAt*lanes.N:][:(k-head)*lanes.N]
 	}
-	p.checkpoints = lanes.Make[int16](blocks * code.States() * lanes.N)
+	p.checkpoints = lanes.Make[int16]((k - head) / runBlock * code.States() * lanes.N)
 	p.own, p.extrinsic, p.posterior = lanes.Make[int16](head*lanes.N), lanes.Make[int16](head*lanes.N), lanes.Make[int16](head*lanes.N)
 	p.weights, p.decisions = lanes.Make[int16](2*head*lanes.N), make([]uint32, head)
 	return p, nil
@@ -124,13 +123,13 @@ func (p *Pair) Iterate(first bool, scales [2]float64, decisions []uint32, decide
 	if first {
 		in, kind = p.systematic, whole
 	}
+	// A decision needs the first decoder's sums at full size.
+	most, next := int16(limit), clamped
 	if decide {
-		p.pass(&p.halves[0], in, kind, scales[0], math.MaxInt16, decisions)
-		p.pass(&p.halves[1], p.sums, whole, scales[1], limit, decisions)
-	} else {
-		p.pass(&p.halves[0], in, kind, scales[0], limit, decisions)
-		p.pass(&p.halves[1], p.sums, clamped, scales[1], limit, decisions)
+		most, next = math.MaxInt16, whole
 	}
+	p.pass(&p.halves[0], in, kind, scales[0], most, decisions)
+	p.pass(&p.halves[1], p.sums, next, scales[1], limit, decisions)
 }
 
 // pass runs one decoder, and leaves sums within ±most.

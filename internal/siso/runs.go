@@ -23,6 +23,10 @@ type runKernels[T Value] struct {
 	scratch []T
 }
 
+// headSteps returns how many of a message's steps come before its run, which
+// starts once every state can be reached and ends with the message.
+func headSteps(messageSteps, reach int) int { return reach + (messageSteps-reach)%runBlock }
+
 // rscRuns is indexed as rscKernels is.
 var rscRuns [isa.AVX512 + 1]map[string]runKernels[int16]
 
