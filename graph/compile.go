@@ -20,6 +20,8 @@ type block struct {
 	format  format
 	watches bool // see Setup.EveryIteration
 
+	revision int // see Setup.Revision
+
 	known  bool // its type is, and so are its ports
 	broken bool // it has a problem, or waits for a block that has
 	ready  bool // its Setup has succeeded

@@ -63,6 +63,10 @@ type Parts[Node, Signal any] struct {
 	Settings map[string]string
 }
 
+// RevisionOf, before a block's name, is the key of its revision in the Settings.
+// See graph.Setup.Revision.
+const RevisionOf = "the revision of "
+
 // Hidden holds a value that only [Open] can reach. An exported type that embeds
 // it under an unexported name shows other modules nothing of that value.
 type Hidden[T any] struct{ value T }
