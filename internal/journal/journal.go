@@ -10,7 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/rs/zerolog"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/stored"
 	"github.com/softflow-fec/softflow/internal/sweep"
@@ -55,26 +54,6 @@ func Open(path string, s *sweep.Sweep, source []byte, varying []string) (*Journa
 }
 
 var whole = runtime.Shard{Index: 1, Count: 1}
-
-func acquire(path string, log *zerolog.Logger) (*Journal, extent, error) {
-	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
-	if err != nil {
-		return nil, extent{}, err
-	}
-	j, e := &Journal{file: file}, extent{}
-	switch taken, lockErr := lock(file); {
-	case taken:
-		err = fmt.Errorf("another run is writing %s; wait for it, or give each run a file of its own and merge them", path)
-	case lockErr != nil:
-		err = fmt.Errorf("cannot lock %s against other runs: %w", path, lockErr)
-	default:
-		j.Contents, e, err = load(file, log)
-	}
-	if err != nil {
-		return nil, e, errors.Join(err, file.Close())
-	}
-	return j, e, nil
-}
 
 func (j *Journal) check(other candidate) error {
 	if err := j.admits(other); err != nil {
@@ -126,9 +105,6 @@ func (j *Journal) write(records ...*record) (err error) {
 	}
 	return j.file.Sync()
 }
-
-// Close lets another run have the file.
-func (j *Journal) Close() error { return j.file.Close() }
 
 // Resume returns a Runner that continues each point where the journal ends, and
 // records it as it goes.

@@ -1,13 +1,11 @@
 package journal
 
 import (
-	"errors"
 	"fmt"
 	"math/big"
 	"slices"
 	"strings"
 
-	"github.com/rs/zerolog"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/runtime"
 )
@@ -151,24 +149,4 @@ func list(shards []runtime.Shard) string {
 		names[i] = s.String()
 	}
 	return strings.Join(names, ", ")
-}
-
-// Save writes the contents as a new journal. It will not replace results.
-func (c *Contents) Save(path string, log *zerolog.Logger) (err error) {
-	j, e, err := acquire(path, log)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, j.Close()) }()
-	if len(j.Points) > 0 {
-		return fmt.Errorf("%s already holds results; remove it, or name a new file", path)
-	}
-	var records []*record
-	for _, p := range c.Points {
-		records = append(records, p.definition(), p.count())
-	}
-	if err := j.begin(e, c.run); err != nil {
-		return err
-	}
-	return j.write(records...)
 }
