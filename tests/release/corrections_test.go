@@ -1,0 +1,13 @@
+package release_test
+
+// A correction is a reason why a run of a release counts otherwise today.
+type correction struct {
+	// block is the one that a refused resume must name.
+	block string
+	// inFlow says that the shipped flow was corrected and no block type, so that the
+	// release's own file still gives the release's counts.
+	inFlow bool
+}
+
+// corrections are by release and run. An entry is due only for a wrong result.
+var corrections = map[string]correction{}

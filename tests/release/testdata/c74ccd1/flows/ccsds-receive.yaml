@@ -1,0 +1,23 @@
+version: 1
+about: Turns a demodulator's soft values into CCSDS frames, finding alignment and phase by itself.
+vars:
+  in: "-"             # a path, or a tcp:// or udp:// address
+  out: "-"
+  in_format: ""       # by default from the extension, or else s8
+  out_format: ""      # likewise, or else packed
+  gain: 1             # any amplitude will do
+  positive: 0         # the bit that a positive value stands for; either is found
+  code: 171,133       # this also receives ccsds, whose second output is inverted
+  puncture: none      # a rate such as 3/4, or a pattern such as 101,110
+  window: 0           # the values judged at a time; 0 suits the rate
+  marker: 1ACFFC1D
+  frame_bytes: 1020   # after the marker, with any Reed-Solomon check bytes
+  randomised: on
+blocks:
+  read:        {type: read_llrs, path: $in, format: $in_format, fallback: s8, gain: $gain, positive: $positive}
+  receive:     {type: receiver, code: $code, pattern: $puncture, window: $window}
+  sync:        {type: frame_sync, marker: $marker, bytes: $frame_bytes}
+  derandomise: {type: derandomiser, enabled: $randomised}
+  write:       {type: write, path: $out, format: $out_format, fallback: packed}
+edges:
+  - read -> receive -> sync -> derandomise -> write

@@ -1,0 +1,22 @@
+version: 1
+about: Randomises, marks and encodes frames into the stream that ccsds-receive takes.
+vars:
+  in: "-"             # a path, or a tcp:// or udp:// address
+  out: "-"
+  in_format: ""       # by default from the extension, or else packed
+  out_format: ""
+  latency: 100ms      # the longest that a live frame waits for others
+  code: 171,133       # CCSDS's rate 1/2 is ccsds, which inverts the second output
+  puncture: none      # a rate such as 3/4, or a pattern such as 101,110
+  marker: 1ACFFC1D
+  frame_bytes: 1020   # after the marker, with any Reed-Solomon check bytes
+  randomised: on
+blocks:
+  read:      {type: read_bits, path: $in, format: $in_format, fallback: packed, latency: $latency}
+  randomise: {type: randomiser, enabled: $randomised}
+  mark:      {type: attach_marker, marker: $marker, bytes: $frame_bytes}
+  encode:    {type: conv_encoder, code: $code}
+  puncture:  {type: puncturer, pattern: $puncture}
+  write:     {type: write, path: $out, format: $out_format}
+edges:
+  - read -> randomise -> mark -> encode -> puncture -> write

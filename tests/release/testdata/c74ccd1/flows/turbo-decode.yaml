@@ -1,0 +1,37 @@
+version: 1
+about: Decodes the frames of a turbo code from soft values in a file, a pipe or a socket.
+vars:
+  in: "-"             # a path, or a tcp:// or udp:// address
+  out: "-"
+  in_format: ""       # by default from the extension
+  out_format: ""
+  gain: 1             # map needs true LLRs: 2/variance for BPSK of amplitude 1
+  estimate: off       # on finds that gain from the values themselves
+  positive: 0         # the bit that a positive value stands for
+  latency: 100ms      # the longest that a live frame waits for others
+  code: lte
+  k: 6144             # for umts 40 to 5114; for ccsds 1784, 3568, 7136 or 8920
+  rate: ""            # such as 1/2; by default 1/3
+  interleaver: ""     # by default the standard's, or s-random
+  iterations: 6
+  algorithm: max-log  # or map
+blocks:
+  read:         {type: read_llrs, path: $in, format: $in_format, gain: $gain, positive: $positive, latency: $latency}
+  estimate:     {type: snr_estimator, enabled: $estimate}
+  split:        {type: turbo_split, code: $code, length: $k, rate: $rate, interleaver: $interleaver}
+  dec1:         {type: bcjr, algorithm: $algorithm}
+  dec2:         {type: bcjr, algorithm: $algorithm, final_iteration: $iterations}
+  interleave:   {type: interleaver}
+  deinterleave: {type: deinterleaver}
+  restore:      {type: deinterleaver}
+  decide:       {type: hard_decision}
+  write:        {type: write, path: $out, format: $out_format}
+edges:
+  - read -> estimate -> split
+  - split.first -> dec1.channel
+  - split.second -> dec2.channel
+  - dec1.extrinsic -> interleave -> dec2.prior
+  - dec2.extrinsic -> deinterleave
+  - dec2.posterior -> restore -> decide -> write
+feedback:
+  - {edge: deinterleave -> dec1.prior, iterations: $iterations}
