@@ -51,6 +51,7 @@ type compiler struct {
 // Compile checks the flow, with some variables pinned to values other than
 // their defaults. Its error is of type [Problems].
 func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
+	f = f.byEsN0(pinned)
 	c := &compiler{Flow: f, registry: registry, problems: slices.Clone(f.problems), byName: map[string]*block{}}
 	c.values = f.resolve(pinned, &c.problems)
 	c.declareBlocks()
@@ -77,7 +78,7 @@ func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
 }
 
 func (c *compiler) plan(settings map[string]string) *Plan {
-	plan := &Plan{Name: c.Name, Vars: c.values}
+	plan := &Plan{Name: c.Name, Vars: c.values, Channel: c.channel()}
 	parts := generic.Open[planParts](&plan.hiddenParts)
 	parts.Loops, parts.Settings = c.loops, settings
 	point := c.point()

@@ -1,10 +1,14 @@
 package graph
 
-import "math"
+import (
+	"math"
+	"math/big"
+)
 
-// checkPaces is to streams what a wanted length is to frames. Two inputs that stem
-// from one source alone have rates that count the same positions, so these tell
-// whether the streams arrive in the proportion in which the block takes them.
+// checkPaces is to streams what a wanted length is to frames: two inputs that stem
+// from one source alone must arrive in the proportion in which the block takes
+// them. A block may have set a Rate without [Signal.Stretch], and [Signal.Split]
+// keeps the Rate, so the streams are refused only if both measures say so.
 func (c *compiler) checkPaces() {
 	for _, b := range c.blocks {
 		var first *edge
@@ -14,9 +18,10 @@ func (c *compiler) checkPaces() {
 			case first == nil:
 				first = e
 			default:
-				given := first.signal().Rate / e.signal().Rate
+				given, _ := new(big.Rat).Quo(e.signal().perSource(), first.signal().perSource()).Float64()
+				byRate := first.signal().Rate / e.signal().Rate
 				taken := float64(b.Consumes[e.input]) / float64(b.Consumes[first.input])
-				if math.Abs(given/taken-1) > 1e-9 && haveOneSource(first.from, e.from) {
+				if math.Abs(given/taken-1) > 1e-9 && math.Abs(byRate/taken-1) > 1e-9 && haveOneSource(first.from, e.from) {
 					c.fail(b, e.at, "%s gives %.4g positions for each of %s, but %s takes %.4g; check the codes, and undo each puncturer and demux on the way",
 						e.source(), given, first.source(), e.target(), taken)
 				}

@@ -7,6 +7,9 @@ import "github.com/softflow-fec/softflow/internal/compiled/generic"
 type Plan struct {
 	Name string
 	Vars Vars // all the flow's, with the values that they have here
+	// Channel is that of a simulation. Of several it has what they agree on, or
+	// those that the variable ebn0 or esn0 sets.
+	Channel Channel
 	hiddenParts
 }
 

@@ -114,6 +114,11 @@ func (b *block) finishOutputs() error {
 	if b.Make == nil {
 		return errors.New("its Setup returned no Maker")
 	}
+	// An output that was described from scratch has a source's information, or the first input's.
+	own := []share{{new(message), 1}}
+	if len(b.In) > 0 && b.In[0].shares != nil {
+		own = b.In[0].shares
+	}
 	for i, port := range b.Spec.Outputs {
 		out := &b.Out[i]
 		if out.Kind == 0 && len(b.In) > 0 {
@@ -123,6 +128,9 @@ func (b *block) finishOutputs() error {
 		}
 		*out = out.As(out.Kind)
 		out.Fixed = false
+		if out.shares == nil && out.Rate > 0 {
+			out.shares = own
+		}
 		switch {
 		case bits.OnesCount8(uint8(out.Kind&port.Kind)) != 1:
 			return fmt.Errorf("its Setup did not describe the output %q as %v", port.Name, port.Kind)

@@ -1,8 +1,10 @@
 package graph
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
+	"math/big"
 
 	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/words"
@@ -53,7 +55,10 @@ type Signal struct {
 	// Fixed LLRs lie in [Batch.Fixed]. The compiler sets it, after every Setup.
 	Fixed bool
 
-	tags map[string]string // never changed once set, so copies may share it
+	// These are never changed once set, so copies may share them.
+	tags   map[string]string
+	shares []share  // whose information Rate counts
+	pace   *big.Rat // positions for each of the source's; nil for 1
 }
 
 // Lanes returns the number of values in a row of the signal's batches.
@@ -69,8 +74,11 @@ func (s Signal) Lanes() int {
 func (s Signal) Stretch(out, in int) Signal {
 	s.Len = int(int64(s.Len) * int64(out) / int64(in))
 	s.Rate = s.Rate * float64(in) / float64(out)
+	s.pace = new(big.Rat).Mul(s.perSource(), big.NewRat(int64(out), int64(in)))
 	return s
 }
+
+func (s Signal) perSource() *big.Rat { return cmp.Or(s.pace, big.NewRat(1, 1)) }
 
 // As returns the signal with another kind. Only symbols are complex or faded, and
 // bits have no variance.

@@ -15,8 +15,14 @@ type Stop struct {
 
 // Points returns the variables at each point of a sweep. It runs over the given
 // axes, then those of the flow's own whose variables are neither pinned nor
-// among them. The last axis changes fastest.
+// among them. The last axis changes fastest. Here and in [Flow.Compile], esn0 may
+// stand in for a variable ebn0.
 func (f *Flow) Points(pinned Vars, axes []Axis) ([]Vars, error) {
+	named := pinned
+	for _, axis := range axes {
+		named = named.With(axis.Var, "")
+	}
+	f = f.byEsN0(named)
 	var problems Problems
 	var swept []Axis
 	at := place{file: f.Name}

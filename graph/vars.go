@@ -87,3 +87,13 @@ func (vs Vars) expand(text string) (expanded string, used Vars, err error) {
 	}
 	return "", nil, fmt.Errorf("a value may have at most %s, with its variables filled in", words.Size(maxValue))
 }
+
+// renamed returns a text that refers to one variable in place of another.
+func renamed(text, from, to string) string {
+	return reference.ReplaceAllStringFunc(text, func(match string) string {
+		if strings.Trim(match, "${}") == from {
+			return "${" + to + "}"
+		}
+		return match
+	})
+}

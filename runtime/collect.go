@@ -45,7 +45,8 @@ func newCollector(l *layout, o Options) (*collector, error) {
 		c.result.Counts, c.result.Means = from.Counts, from.Means
 	}
 	c.result = c.result.clone()
-	c.result.Vars, c.result.Next, c.result.Elapsed = l.Vars, o.From.Next, o.From.Elapsed
+	c.result.Vars, c.result.Channel = l.Vars, l.Channel
+	c.result.Next, c.result.Elapsed = o.From.Next, o.From.Elapsed
 	c.result.StoppedBy = c.result.Reached(c.stop)
 	c.began = time.Now().Add(-o.From.Elapsed)
 	return c, nil

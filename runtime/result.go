@@ -12,9 +12,10 @@ import (
 
 // Result is what a run has measured.
 type Result struct {
-	Vars   graph.Vars // the plan's
-	Counts []Count    // for each counter, and each iteration that it reports
-	Means  []Mean     // likewise for each probe
+	Vars    graph.Vars    // the plan's
+	Channel graph.Channel // likewise
+	Counts  []Count       // for each counter, and each iteration that it reports
+	Means   []Mean        // likewise for each probe
 	// Next is the index of the first frame that has not been counted.
 	Next    int64
 	Elapsed time.Duration

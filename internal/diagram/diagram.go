@@ -56,7 +56,7 @@ func draw(parts *compiled.Parts, l language) string {
 	nodes := func(loop *compiled.Loop) {
 		for i, node := range parts.Nodes {
 			if node.Loop == loop {
-				fmt.Fprintf(&out, l.node, i, l.label(node.Name, node.Spec.Type))
+				fmt.Fprintf(&out, l.node, i, l.label(node.Name, node.Spec.Type, channel(graph.Channel(node.Channel))))
 			}
 		}
 	}
@@ -79,6 +79,17 @@ func draw(parts *compiled.Parts, l language) string {
 		fmt.Fprintf(&out, format, slices.Index(parts.Nodes, e.From), slices.Index(parts.Nodes, e.To), l.label(ports(e), e.Signal.String()))
 	}
 	return out.String() + l.end
+}
+
+func channel(c graph.Channel) string {
+	var parts []string
+	if decibels, known := c.EsN0dB(); known {
+		parts = append(parts, fmt.Sprintf("esn0_db %.4g", decibels))
+	}
+	if c.CodeRate > 0 {
+		parts = append(parts, fmt.Sprintf("code_rate %.4g", c.CodeRate))
+	}
+	return strings.Join(parts, ", ")
 }
 
 // ports names an edge's ends where a block has several.

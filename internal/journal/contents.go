@@ -28,6 +28,8 @@ type Point struct {
 	shards   []runtime.Shard
 	settings map[string]string
 	id       string
+	// outdated are its blocks that have been corrected since, once it is reviewed.
+	outdated []string
 }
 
 // Read reads a journal, also one that a run is still writing.
@@ -78,6 +80,7 @@ func (c *Contents) apply(r *record) error {
 		return errors.New("the record of the flow and the seed that must come before it is damaged")
 	case r.Point != nil && c.byID[r.Point.ID] == nil:
 		p := &Point{id: r.Point.ID, settings: r.Point.Settings, Result: runtime.Result{Vars: r.Point.Vars.Vars()}}
+		p.Result.Channel = graph.Channel{CodeRate: r.Point.CodeRate, EsN0: r.Point.EsN0}
 		c.Points, c.byID[p.id] = append(c.Points, p), p
 	case r.Count != nil && c.byID[r.Count.ID] != nil:
 		return c.byID[r.Count.ID].update(r.Count)
@@ -87,7 +90,7 @@ func (c *Contents) apply(r *record) error {
 
 func (p *Point) update(r *countRecord) error {
 	result, err := r.Tally.Result()
-	result.Vars, p.shards = p.Result.Vars, nil
+	result.Vars, result.Channel, p.shards = p.Result.Vars, p.Result.Channel, nil
 	p.Result = result
 	for _, s := range r.Shards {
 		if s[0] < 1 || s[0] > s[1] {
@@ -99,7 +102,7 @@ func (p *Point) update(r *countRecord) error {
 }
 
 func (p *Point) definition() *record {
-	return &record{Point: &pointRecord{p.id, stored.VarsOf(p.Result.Vars), p.settings}}
+	return &record{Point: &pointRecord{p.id, stored.VarsOf(p.Result.Vars), p.settings, p.Result.Channel.CodeRate, p.Result.Channel.EsN0}}
 }
 
 func (p *Point) count() *record {

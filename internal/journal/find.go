@@ -55,11 +55,7 @@ func (c *Contents) Plan(p *Point, registry graph.Registry) (*graph.Plan, error) 
 	if err != nil {
 		return nil, err
 	}
-	known := slices.DeleteFunc(slices.Clone(p.Result.Vars), func(v graph.Var) bool {
-		_, ok := flow.Vars().Get(v.Name)
-		return !ok
-	})
-	plan, err := flow.Compile(registry, known...)
+	plan, err := p.compile(flow, registry)
 	if err != nil {
 		return nil, err
 	}
@@ -73,4 +69,14 @@ func (c *Contents) Plan(p *Point, registry graph.Registry) (*graph.Plan, error) 
 		return nil, fmt.Errorf("%s cannot be run again as it was: %w", c.Path, err)
 	}
 	return plan, nil
+}
+
+// compile leaves out the variables that the flow, which a later run may have
+// stored, does not have. Any flow with ebn0 takes esn0 in its place.
+func (p *Point) compile(flow *graph.Flow, registry graph.Registry) (*graph.Plan, error) {
+	declared := flow.Vars()
+	return flow.Compile(registry, slices.DeleteFunc(slices.Clone(p.Result.Vars), func(v graph.Var) bool {
+		_, ok := declared.Get(v.Name)
+		return !ok && v.Name != "esn0"
+	})...)
 }

@@ -56,7 +56,9 @@ func Open(path string, s *sweep.Sweep, source []byte, varying []string) (*Journa
 var whole = runtime.Shard{Index: 1, Count: 1}
 
 func (j *Journal) check(other candidate) error {
-	if err := j.admits(other); err != nil {
+	if err := j.admits(other, (*Point).matches); errors.As(err, &correctedError{}) {
+		return fmt.Errorf("%s cannot be continued: %w. It can still be plotted and merged; use another file for new results", j.Path, err)
+	} else if err != nil {
 		return fmt.Errorf("%s holds the results of another simulation: %w. Use another file, or sweep a variable to keep several of its values in one", j.Path, err)
 	}
 	for _, p := range j.Points {
@@ -140,7 +142,7 @@ func (j *Journal) point(plan *graph.Plan) (*Point, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Point{id: stored.Fingerprint(settings), settings: settings, Result: runtime.Result{Vars: plan.Vars}}
+	p := &Point{id: stored.Fingerprint(settings), settings: settings, Result: runtime.Result{Vars: plan.Vars, Channel: plan.Channel}}
 	if j.byID[p.id] == nil {
 		err = j.write(p.definition())
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/stored"
 )
 
@@ -38,8 +39,8 @@ func sameRandomness(was, is *runRecord) error {
 }
 
 // admits reports why the candidate is another simulation: it must come out as
-// each stored point did, once it is given that point's swept variables.
-func (c *Contents) admits(other candidate) error {
+// each stored point did, by the given test, once it has that point's swept variables.
+func (c *Contents) admits(other candidate, same func(*Point, *graph.Plan) error) error {
 	if err := sameRandomness(c.run, other.runRecord); err != nil {
 		return err
 	}
@@ -55,7 +56,7 @@ func (c *Contents) admits(other candidate) error {
 		if err != nil {
 			return fmt.Errorf("the flow does not run at %s, as that one did: %s", c.name(p), err.Error())
 		}
-		if err := p.matches(plan); err != nil {
+		if err := same(p, plan); err != nil {
 			return err
 		}
 	}
@@ -64,14 +65,36 @@ func (c *Contents) admits(other candidate) error {
 
 // matches names the difference between a plan and the one that was counted.
 func (p *Point) matches(plan *graph.Plan) error {
+	if err := p.sameFlow(plan); err != nil {
+		return err
+	}
+	if blocks := revised(p.settings, compiled.Of(plan).Settings); blocks != nil {
+		return correctedError{blocks, p}
+	}
+	return nil
+}
+
+// sameFlow is matches, whatever the revisions of the blocks.
+func (p *Point) sameFlow(plan *graph.Plan) error {
 	settings, err := stored.Settings(plan)
-	if err != nil || maps.Equal(settings, p.settings) {
+	was, is := unrevised(p.settings), unrevised(settings)
+	if err != nil || maps.Equal(was, is) {
 		return err
 	}
-	if err := difference(asMap(p.Result.Vars), asMap(plan.Vars)); err != nil {
-		return err
+	// A variable that a flow has gained or lost explains nothing by itself.
+	wasVars, isVars := asMap(p.Result.Vars), asMap(plan.Vars)
+	for _, name := range keysOf(wasVars, isVars) {
+		_, had := wasVars[name]
+		if _, has := isVars[name]; had != has {
+			delete(wasVars, name)
+			delete(isVars, name)
+		}
 	}
-	return difference(p.settings, settings)
+	return cmp.Or(difference(wasVars, isVars), difference(was, is))
+}
+
+func keysOf(a, b map[string]string) []string {
+	return union(slices.Collect(maps.Keys(a)), slices.Collect(maps.Keys(b)))
 }
 
 func asMap(vars graph.Vars) map[string]string {
@@ -85,7 +108,7 @@ func asMap(vars graph.Vars) map[string]string {
 func difference(was, is map[string]string) error {
 	const shown = 3
 	var changes []string
-	for _, key := range union(slices.Collect(maps.Keys(was)), slices.Collect(maps.Keys(is))) {
+	for _, key := range keysOf(was, is) {
 		if was[key] != is[key] {
 			changes = append(changes, fmt.Sprintf("%s was %s and is %s", key, cmp.Or(was[key], "not set"), cmp.Or(is[key], "not set")))
 		}

@@ -26,6 +26,7 @@ func Merge(registry graph.Registry, files ...*Contents) (merged *Contents, missi
 	merged = &Contents{run: &run, byID: map[string]*Point{}}
 	for _, file := range files {
 		run.Varying = union(run.Varying, file.run.Varying)
+		file.review(registry)
 	}
 	parts := map[string][]part{}
 	for _, file := range files {
@@ -37,14 +38,20 @@ func Merge(registry graph.Registry, files ...*Contents) (merged *Contents, missi
 				continue
 			}
 			if parts[p.id] == nil {
-				merged.byID[p.id] = &Point{id: p.id, settings: p.settings, Result: runtime.Result{Vars: p.Result.Vars}}
+				merged.byID[p.id] = &Point{id: p.id, settings: p.settings, Result: runtime.Result{Vars: p.Result.Vars, Channel: p.Result.Channel}, outdated: p.outdated}
 				merged.Points = append(merged.Points, merged.byID[p.id])
 			}
 			parts[p.id] = append(parts[p.id], part{p, file.Path})
 		}
 	}
+	if err := sameRevisions(files); err != nil {
+		return nil, nil, err
+	}
 	for _, p := range merged.Points {
 		lacks, err := p.sum(parts[p.id])
+		if p.outdated != nil {
+			lacks = append(lacks, correctedError{p.outdated, p}.Error())
+		}
 		if err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", merged.name(p), err)
 		}
@@ -67,7 +74,7 @@ func (c *Contents) goesWith(other *Contents, registry graph.Registry, varying []
 	}
 	run := *other.run
 	run.Varying = varying
-	return c.admits(candidate{&run, flow, registry, other.Points[0].Result.Vars})
+	return c.admits(candidate{&run, flow, registry, other.Points[0].Result.Vars}, (*Point).sameFlow)
 }
 
 func (p *Point) sum(parts []part) (lacks []string, err error) {
@@ -95,7 +102,7 @@ func (p *Point) sum(parts []part) (lacks []string, err error) {
 			lacks = append(lacks, fmt.Sprintf("%s ends at --frames %d and %s at %d", limit.path, limit.Result.Next, part.path, part.Result.Next))
 		}
 	}
-	if sum.Vars, sum.StoppedBy = p.Result.Vars, reason; len(lacks) > 0 {
+	if sum.Vars, sum.Channel, sum.StoppedBy = p.Result.Vars, p.Result.Channel, reason; len(lacks) > 0 {
 		sum.StoppedBy = ""
 	}
 	p.Result = sum

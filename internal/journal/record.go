@@ -52,6 +52,8 @@ type pointRecord struct {
 	ID       string            `msgpack:"id"`
 	Vars     stored.Vars       `msgpack:"vars"`
 	Settings map[string]string `msgpack:"settings"`
+	CodeRate float64           `msgpack:"code_rate,omitempty"`
+	EsN0     float64           `msgpack:"esn0,omitempty"` // a ratio
 }
 
 // A countRecord replaces all earlier ones of its point.

@@ -54,6 +54,19 @@ func (r row) fields() []field {
 	)
 }
 
+// channel gives the fields that follow the probes, since those columns were released first.
+func (r row) channel() []field {
+	esn0, known := r.Channel.EsN0dB()
+	fields := []field{number("esn0_db", esn0), {"code_rate", strconv.FormatFloat(r.Channel.CodeRate, 'g', 12, 64), true}}
+	if !known {
+		fields[0].value = ""
+	}
+	if r.Channel.CodeRate == 0 {
+		fields[1].value = ""
+	}
+	return fields
+}
+
 // notAQuantity matches what only looks like a number: 1/3, or the pattern 0110.
 var notAQuantity = regexp.MustCompile(`/|^\s*0\d|^\s*\d{16}`)
 
@@ -87,7 +100,7 @@ func jsonLines(rows []row) (lines []byte) {
 		if probes := r.probes(); len(probes) > 0 {
 			fields = append(fields, field{"probes", object(probes), true})
 		}
-		lines = fmt.Appendln(lines, object(fields))
+		lines = fmt.Appendln(lines, object(append(fields, r.channel()...)))
 	}
 	return lines
 }
@@ -121,31 +134,32 @@ func (c *csvFormat) format(rows []row) []byte {
 	var records [][]string
 	if !c.begun {
 		c.variables, c.begun = names(rows[0].variables()), true
-		records = append(records, c.header(names(rows[0].fields())))
+		records = append(records, c.header(names(rows[0].fields()), names(rows[0].channel())))
 	}
 	for _, r := range rows {
-		fields := r.fields()
-		records = append(records, slices.Concat(cells(r.variables(), c.variables), cells(fields, names(fields)), cells(r.probes(), c.probes)))
+		fields, channel := r.fields(), r.channel()
+		records = append(records, slices.Concat(cells(r.variables(), c.variables), cells(fields, names(fields)), cells(r.probes(), c.probes), cells(channel, names(channel))))
 	}
 	var out bytes.Buffer
 	_ = csv.NewWriter(&out).WriteAll(records) // a buffer takes everything
 	return out.Bytes()
 }
 
-// header gives a variable or a probe a prefix if its name is taken.
-func (c *csvFormat) header(fixed []string) []string {
-	header := slices.Concat(c.variables, fixed, c.probes)
-	for i, name := range c.variables {
-		if slices.Contains(fixed, name) {
-			header[i] = "vars." + name
+// header gives a variable or a probe a prefix if its name is taken, and so too the
+// last columns, whose names a flow could use before they were there.
+func (c *csvFormat) header(fixed, last []string) []string {
+	variables, probes := prefixed("vars.", c.variables, fixed), prefixed("probes.", c.probes, slices.Concat(fixed, c.variables))
+	return slices.Concat(variables, fixed, probes, prefixed("channel.", last, slices.Concat(variables, probes)))
+}
+
+func prefixed(prefix string, names, taken []string) []string {
+	names = slices.Clone(names)
+	for i, name := range names {
+		if slices.Contains(taken, name) {
+			names[i] = prefix + name
 		}
 	}
-	for i, name := range c.probes {
-		if slices.Contains(fixed, name) || slices.Contains(c.variables, name) {
-			header[len(header)-len(c.probes)+i] = "probes." + name
-		}
-	}
-	return header
+	return names
 }
 
 func names(fields []field) []string {

@@ -40,7 +40,7 @@ func (p *Printer) Print(result runtime.Result) error {
 	return err
 }
 
-// Shown returns the variables that tell some points apart, or else ebn0.
+// Shown returns the variables that tell some points apart, or else ebn0 or esn0.
 func Shown(points []runtime.Result) (names []string) {
 	for _, point := range points {
 		for _, v := range point.Vars {
@@ -50,8 +50,10 @@ func Shown(points []runtime.Result) (names []string) {
 		}
 	}
 	if len(points) > 0 && len(names) == 0 {
-		if _, ok := points[0].Vars.Get("ebn0"); ok {
-			return []string{"ebn0"}
+		for _, name := range []string{"ebn0", "esn0"} {
+			if _, ok := points[0].Vars.Get(name); ok {
+				return []string{name}
+			}
 		}
 	}
 	slices.Reverse(names) // the fastest to change was found first

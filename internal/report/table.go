@@ -75,6 +75,15 @@ func (t *table) columnsFor(rows []row) (columns []column) {
 			return ""
 		}})
 	}
+	if _, known := rows[0].Channel.EsN0dB(); known {
+		columns = append(columns, column{"Es/N0", 6, func(r row) string {
+			decibels, _ := r.Channel.EsN0dB()
+			return fmt.Sprintf("%.2f", decibels)
+		}})
+	}
+	if rows[0].Channel.CodeRate > 0 {
+		columns = append(columns, column{"rate", 6, func(r row) string { return fmt.Sprintf("%.4f", r.Channel.CodeRate) }})
+	}
 	return append(columns,
 		column{"time", 6, func(r row) string { return span(r.Elapsed) }},
 		column{"stop", 6, row.stoppedBy})

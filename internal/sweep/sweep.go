@@ -68,6 +68,7 @@ func (s *Sweep) Results(ctx context.Context, run Runner) iter.Seq2[runtime.Resul
 			plan, err := s.Plan(i)
 			if err == nil {
 				result, err = run(ctx, plan, s.Options)
+				result.Channel = plan.Channel // which a journal or a cluster does not count
 			}
 			if !yield(result, err) || err != nil || result.StoppedBy == runtime.ByInterrupt {
 				return

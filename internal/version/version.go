@@ -5,8 +5,9 @@ import "runtime/debug"
 
 const module = "github.com/softflow-fec/softflow"
 
-// Results numbers the arithmetic. It rises whenever one seed may give other
-// counts than before, so that results from both sides are never mixed unawares.
+// Results numbers what a seed means to every flow: the random numbers, and how
+// frames are dealt out to jobs. Raising it parts all flows from their stored
+// results, so a correction of one block uses graph.Setup.Revision instead.
 const Results = 1
 
 // String returns the module's version, as the Go tool recorded it.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/lanes"
 )
@@ -42,6 +43,7 @@ func gaussianChannel(name, about string, fades bool) graph.Spec {
 			out.Variance += variance
 			out.Faded = out.Faded || fades
 			s.SetOutput("out", out)
+			s.Channel(graph.Channel{CodeRate: shared.CodeRate(out), EsN0: 1 / (2 * out.Variance)})
 			return func(env *graph.Env) (graph.Block, error) {
 				b := &gaussianBlock{
 					width: out.Lanes(), dimensions: 1, ops: lanes.New(),
@@ -68,7 +70,7 @@ func noiseVariance(s *graph.Setup) (float64, error) {
 	case s.Has("esn0"):
 		return math.Pow(10, -s.Float("esn0")/10) / 2, nil
 	case rate == 0:
-		return 0, &graph.ParamError{Param: "ebn0", Err: errors.New("the information bits in each symbol are not known here; give esn0 instead")}
+		return 0, &graph.ParamError{Param: "ebn0", Err: errors.New("the information bits in each symbol are not known here, since some come from a file or two overlapping parts of a message are joined; give esn0 instead")}
 	default:
 		return math.Pow(10, -s.Float("ebn0")/10) / (2 * rate), nil
 	}

@@ -178,10 +178,11 @@ func TestDemuxPartsACodeAndMuxJoinsIt(t *testing.T) {
 	}
 	check := func(tb rapid.TB, in flowtest.Data) []flowtest.Data {
 		in.Signal = in.Signal.WithTag("code", "133,171,-165")
+		in.Signal.Rate = 1. / 3
 		out := run(tb, flow(), "demux", in, "demux.first", "demux.second", "mux")
-		expect(tb, out[0], 1.5, 1, 3, 4, 6, 7, 9)
-		expect(tb, out[1], 3, 2, 5, 8)
-		expect(tb, out[2], 1, counting(9)...)
+		expect(tb, out[0], 0.5, 1, 3, 4, 6, 7, 9)
+		expect(tb, out[1], 1, 2, 5, 8)
+		expect(tb, out[2], 1./3, counting(9)...)
 		return out
 	}
 	out := check(t, flowtest.Frames(graph.LLRs, counting(9)))

@@ -1,6 +1,7 @@
 package coding
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -27,7 +28,8 @@ func demux() graph.Spec {
 	return graph.Spec{
 		Type: "demux",
 		About: "Deals positions out to two outputs in turn, such as a code's outputs to a decoder each.\n\n" +
-			"With a turn for each output of a convolutional code, each part is tagged with the code of its own polynomials.",
+			"With a turn for each output of a convolutional code, each part is tagged with the code of its own polynomials. " +
+			"Parts that go on to channels of their own keep the rate of the whole, so that Eb/N0 counts the energy of both.",
 		Inputs: []graph.Port{{Name: "in", Kind: shared.AnyKind, Help: "the whole"}},
 		Outputs: []graph.Port{
 			{Name: "first", Kind: shared.AnyKind, Help: "the positions whose turn is 1"},
@@ -47,13 +49,33 @@ func demux() graph.Spec {
 			}
 			in := s.Input("in")
 			s.Consume("in", turns[0].Period())
+			parts := dealtParts(s, turns)
 			for i, port := range constituentPorts {
 				dealt := fmt.Sprintf("%v %s\n%s", turns[i], in.Tag("code"), in.Tag(dealtCode))
-				s.SetOutput(port, selected(in, turns[i]).WithTag("code", partOfCode(in, turns[i])).WithTag(dealtCode, dealt))
+				s.SetOutput(port, parts[i].WithTag("code", partOfCode(in, turns[i])).WithTag(dealtCode, dealt))
 			}
 			return gathering(s, sentBy(turns[0]), sentBy(turns[1])), nil
 		},
 	}
+}
+
+// dealtParts describes the outputs of a demux. Parts that are both still to be sent
+// share the message, so that Eb/N0 counts the energy of both. A part that is sent
+// alone is a punctured codeword, and one that has been received speaks of the whole
+// message; either keeps all the information, if it has room for that.
+func dealtParts(s *graph.Setup, turns [2]*puncture.Pattern) []graph.Signal {
+	in := s.Input("in")
+	n := cmp.Or(in.Len, turns[0].Period())
+	parts := []graph.Signal{selected(in, turns[0]), selected(in, turns[1])}
+	shares := s.Connected("first") && s.Connected("second") && in.Kind != graph.LLRs && in.Variance == 0
+	for i, port := range constituentPorts {
+		shares = shares || s.Connected(port) && shared.CodeRate(parts[i]) > 1+1e-9
+	}
+	if !shares || in.Rate == 0 {
+		return parts
+	}
+	s.Revision(1)
+	return in.Split(turns[0].Sent(n), turns[1].Sent(n))
 }
 
 func mux() graph.Spec {
@@ -64,7 +86,7 @@ func mux() graph.Spec {
 			{Name: "first", Kind: shared.AnyKind, Help: "the positions whose turn is 1"},
 			{Name: "second", Kind: shared.AnyKind, Help: "those whose turn is 2, of the same kind"},
 		},
-		Outputs:      []graph.Port{{Name: "out", Kind: shared.AnyKind, Help: "the whole, at the rate of the first input's message"}},
+		Outputs:      []graph.Port{{Name: "out", Kind: shared.AnyKind, Help: "the whole, whose rate counts the information of both, and what they have in common once"}},
 		Params:       []graph.Param{turnsParam},
 		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
@@ -107,7 +129,11 @@ func setUpMux(s *graph.Setup) (graph.Maker, error) {
 	if !undone {
 		code, earlier = "", ""
 	}
-	s.SetOutput("out", first.Stretch(n, turns[0].Sent(n)).WithTag("code", code).WithTag(dealtCode, earlier))
+	whole := first.Join(turns[0].Sent(n), second, turns[1].Sent(n))
+	if whole.Rate != first.Stretch(n, turns[0].Sent(n)).Rate {
+		s.Revision(1)
+	}
+	s.SetOutput("out", whole.WithTag("code", code).WithTag(dealtCode, earlier))
 	return scattering(s, sentBy(turns[0]), sentBy(turns[1])), nil
 }
 

@@ -64,7 +64,7 @@ func (a *app) load(args, sweeps []string) (*request, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &request{Sweep: sweep.Sweep{Flow: flow, Registry: a.registry}, runner: runtime.Run, source: source, varying: []string{"ebn0"}}
+	r := &request{Sweep: sweep.Sweep{Flow: flow, Registry: a.registry}, runner: runtime.Run, source: source, varying: []string{"ebn0", "esn0"}}
 	for _, axis := range slices.Concat(axes, flow.Sweep) {
 		r.varying = append(r.varying, axis.Var)
 	}

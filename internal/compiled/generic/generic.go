@@ -23,12 +23,17 @@ type Node[Spec, Maker, Signal, Law, Module any] struct {
 	Reads, Writes []string // see graph.Setup.Reads
 	Memory        int64    // see graph.Setup.Memory
 
+	Channel Channel // see graph.Setup.Channel
+
 	Law    *Law    // see graph.Setup.Reorders
 	Module *Module // see graph.Setup.Windows
 	// Delay is how many positions of its first output a block that stands for a
 	// loop of streams holds back, at most.
 	Delay int
 }
+
+// Channel is graph.Channel, which converts to it.
+type Channel struct{ CodeRate, EsN0 float64 }
 
 // Edge joins an output to an input, each given by its index in the Spec.
 type Edge[Node, Signal any] struct {
