@@ -50,6 +50,14 @@ type Call struct {
 	// the inputs may hold a part of a step. A source ends its stream by
 	// setting End in a call that gives no data.
 	Start, End bool
+	// Break comes with End where the stream is only interrupted, as by a new
+	// connection or lost data. What follows is a new stream, with a Start of its own.
+	// A source sets Break alone, in a call that gives the last data before it or none.
+	Break bool
+	// Position is the index of the stream's first position at the first input: 0
+	// unless it goes on after lost data. A source that knows of such a loss sets it
+	// with the first data after it, to a multiple of its output's [Signal.Period].
+	Position int64
 	// More is set by a block that holds more frames of a stream than one batch
 	// takes. It is then called again before more input is read.
 	More bool

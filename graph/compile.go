@@ -17,6 +17,7 @@ type block struct {
 	feeds   []*edge // by input; nil where it is open
 	readers []*edge
 	wants   []int // by input; see Setup.Want
+	aligns  []int // by input; see Setup.Align
 	format  format
 	watches bool // see Setup.EveryIteration
 
@@ -68,6 +69,7 @@ func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
 		c.checkPaces()
 		c.checkCuts()
 		settings = c.settings()
+		c.findPeriods()
 		c.chooseFormats()
 		c.findLoops()
 	}

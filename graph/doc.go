@@ -18,5 +18,6 @@
 // It then keeps its state between calls, forgets it at [Call.Start], gives out
 // what it still holds at [Call.End], and sets the length of each output with
 // [Batch.Resize]. A simulation has a stream in each of the 32 lanes; data from
-// outside is one stream, in one lane.
+// outside is one stream, in one lane. Where that has a break, it ends and another
+// starts, so a block needs no further code for it; see [Call.Break].
 package graph

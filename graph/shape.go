@@ -127,7 +127,7 @@ func (b *block) finishOutputs() error {
 			}
 		}
 		*out = out.As(out.Kind)
-		out.Fixed = false
+		out.Fixed, out.Period = false, 0
 		if out.shares == nil && out.Rate > 0 {
 			out.shares = own
 		}

@@ -54,6 +54,10 @@ type Signal struct {
 
 	// Fixed LLRs lie in [Batch.Fixed]. The compiler sets it, after every Setup.
 	Fixed bool
+	// Period is the number of positions after which the steps, patterns and
+	// interleavers of all the blocks on a stream repeat together. The compiler sets
+	// it too. After a break, a source goes on at a multiple of it.
+	Period int64
 
 	// These are never changed once set, so copies may share them.
 	tags   map[string]string

@@ -24,8 +24,8 @@ type actor struct {
 	made    []*buffer // by output, during a tick
 	steps   stepAligner
 	backlog []backlog // by link, if the inputs are streams
-	// cutShort says that the run, in stopping, has ended the inputs within a step.
-	// The block may object, but the data is not at fault.
+	// cutShort says that a break, or the run in stopping, has ended the inputs within
+	// a step. The block may object, but the data is not at fault.
 	cutShort bool
 	// forwards says that the block's reader does its work, and gets its input.
 	forwards bool
@@ -142,6 +142,10 @@ func (a *actor) invoke(head message) message {
 	}
 	if err != nil {
 		releaseAll(a.made)
+		if a.more = false; a.cutShort && c.Break {
+			a.log.Debug().Err(err).Msg("dropped the part of a step before a break")
+			return head.nothing()
+		}
 		a.ended, head.end = true, true
 		if !a.cutShort {
 			a.run.blockEnded(head.tick, a.station, err)
@@ -152,7 +156,7 @@ func (a *actor) invoke(head message) message {
 		series := &head.readings[a.series+head.iteration]
 		*series = append(*series, c.Readings...)
 	}
-	a.started, a.more, a.ended = true, c.More, c.End && !c.More
+	a.started, a.more, a.ended = true, c.More, c.End && !c.More && !c.Break
 	head.first, head.frames, head.end = c.First, c.Frames, head.end && !c.More || a.ended
 	if a.more {
 		head.more.Store(true)

@@ -33,6 +33,8 @@ type instance struct {
 	// How far it is through its input.
 	started, more, ended bool
 	framesMade           int64
+	// A source counts the streams that breaks have ended, and where the present one began.
+	breaks, periods int64
 
 	turn    sync.Cond
 	nextJob int64

@@ -38,6 +38,10 @@ type message struct {
 	first  int64
 	frames int
 	end    bool // nothing will follow
+	// gap says whether a stream breaks here, and periods after how many of them the
+	// present stream began; see [graph.Call.Position].
+	gap     gap
+	periods int64
 
 	iteration int
 	last      bool // iteration, as the only one outside a loop is

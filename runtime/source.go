@@ -15,12 +15,16 @@ func (a *actor) produce() message {
 		a.ended = true
 		a.run.blockEnded(head.tick, a.station, io.EOF)
 	}
-	head.end = a.ended
+	head.end, head.first, head.periods = a.ended, head.first+a.breaks, a.periods
 	if a.ended || head.paused&a.sources != 0 {
 		return a.report(head.nothing())
 	}
 
-	a.call.First, a.call.Frames, a.call.End = head.first, head.frames, false
+	if a.call.Break { // only now have all the blocks seen the end of that stream
+		a.breaks++
+		head.first++
+	}
+	a.call.First, a.call.Frames, a.call.End, a.call.Break = head.first, head.frames, false, false
 	if counts {
 		a.call.First, a.call.Frames = a.framesMade, a.run.framesFrom(a.framesMade)
 	} else if len(a.Out) > 0 && isStream(a.Out[0]) {
@@ -28,6 +32,9 @@ func (a *actor) produce() message {
 	}
 	head = a.invoke(head)
 	a.framesMade += int64(head.frames)
+	if len(a.Out) > 0 && a.Out[0].Streams == 1 {
+		head = a.noteBreak(head)
+	}
 	return a.report(head)
 }
 

@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -22,6 +23,8 @@ type backlog struct {
 	step int         // see [graph.Setup.Consume]
 	// own are the sources that feed no other input of the block.
 	own sourceSet
+	// broken says that a break follows what is held.
+	broken bool
 }
 
 func (a *actor) prepareBacklogs() {
@@ -46,26 +49,32 @@ func (a *actor) advance() message {
 		head.end = true
 		return head.nothing()
 	}
+	breaking, broken, err := a.breaking()
 	steps, exact, ended := a.available(head.start)
 	// Whole steps go before a ragged end, so that they survive its error.
-	head.end = ended && (exact || steps == 0)
-	a.cutShort = head.end && !exact && a.run.drain.Err() != nil
+	last := (ended || broken) && (exact || steps == 0)
+	head.end = last && ended
+	a.cutShort = last && !exact && (!ended || a.run.drain.Err() != nil)
 	for i, e := range a.in.edges {
-		a.call.In[e.Input] = a.backlog[i].offer(a.in.got[i].data, steps, head.end)
+		a.call.In[e.Input] = a.backlog[i].offer(a.in.got[i].data, steps, last)
 	}
 
 	c, framed := &a.call, slices.ContainsFunc(a.Out, isFramed)
-	c.First, c.Frames, c.End = head.first, a.in.edges[0].Signal.Streams, head.end
+	c.First, c.Frames, c.End = head.first, a.in.edges[0].Signal.Streams, last
+	c.Break, c.Position = last && !ended, head.periods*a.In[0].Period
 	if framed {
 		c.First, c.Frames = a.framesMade, graph.Lanes
 	}
-	if steps == 0 && !head.end && !a.more {
+	if idle := !last || c.Break && exact && !a.started; steps == 0 && idle && !a.more {
 		head = head.nothing()
 	} else if head = a.invoke(head); framed {
 		head.frames = min(head.frames, a.run.framesFrom(a.framesMade))
 		a.framesMade += int64(head.frames)
 	}
-	if err := a.settle(head.tick); err != nil && !a.ended {
+	if head.gap = a.passBreak(head.tick, breaking, c.Break && !a.more); framed && !slices.ContainsFunc(a.Out, isStream) {
+		head.gap, head.periods = noGap, 0 // frames stand alone
+	}
+	if err = cmp.Or(err, a.settle(head.tick)); err != nil && !a.ended {
 		a.ended, head.end = true, true
 		a.run.fail(head.tick, a.Name, err)
 	}

@@ -48,11 +48,10 @@ var streamToys = []graph.Spec{
 	}),
 	// pairs takes two values a step, and gives them as they are.
 	streamToy("pairs", llrs("a"), func(s *graph.Setup) { s.Consume("a", 2) }, func(_ int, held *[]float32, c *graph.Call) error {
-		if len(*held)%2 != 0 {
+		give(c, *held)
+		if *held = nil; c.In[0].Len%2 != 0 {
 			return errBroken
 		}
-		give(c, *held)
-		*held = nil
 		return nil
 	}),
 	// zip adds two streams.

@@ -35,6 +35,7 @@ var snrEstimator = graph.Spec{
 		if in.Streams > 0 {
 			window = s.Int("window")
 			s.Consume("in", window)
+			s.Align("in", 1)
 		}
 		s.Memory(4 * int64(window) * int64(in.Lanes()))
 		return func(env *graph.Env) (graph.Block, error) {
