@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/softflow-fec/softflow/internal/paths"
 	"github.com/softflow-fec/softflow/runtime"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -105,7 +106,7 @@ func (f Figure) Save(path string) error {
 	if _, err := canvas.WriteTo(&picture); err != nil {
 		return err
 	}
-	return os.WriteFile(path, picture.Bytes(), 0o666)
+	return paths.Replace(paths.File{Path: path, Data: picture.Bytes()})
 }
 
 func (f Figure) panels() ([]*plot.Plot, error) {

@@ -1,4 +1,5 @@
-// Package paths compares the names that a user gives to files.
+// Package paths compares the names that a user gives to files, and replaces
+// files without losing the old ones to a full disk.
 package paths
 
 import (

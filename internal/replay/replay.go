@@ -11,6 +11,7 @@ import (
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/npy"
+	"github.com/softflow-fec/softflow/internal/paths"
 	"github.com/softflow-fec/softflow/internal/period"
 	"github.com/softflow-fec/softflow/internal/scalar"
 	"github.com/softflow-fec/softflow/runtime"
@@ -37,13 +38,15 @@ func Run(ctx context.Context, plan *graph.Plan, options runtime.Options, frame i
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return result, nil, err
 	}
+	var arrays []paths.File
 	for _, t := range taps {
 		for name, array := range t.arrays() {
-			files = append(files, filepath.Join(folder, name+".npy"))
-			if err := os.WriteFile(files[len(files)-1], array, 0o666); err != nil {
-				return result, nil, err
-			}
+			path := filepath.Join(folder, name+".npy")
+			files, arrays = append(files, path), append(arrays, paths.File{Path: path, Data: array})
 		}
+	}
+	if err := paths.Replace(arrays...); err != nil {
+		return result, nil, err
 	}
 	slices.Sort(files)
 	return result, files, runErr
