@@ -35,11 +35,18 @@ func Run(ctx context.Context, plan *graph.Plan, options Options) (Result, error)
 	if result := r.collector.snapshot(); result.StoppedBy != "" {
 		return result, nil
 	}
-	ctx, cancel := context.WithCancelCause(ctx)
+	stop, requestStop := context.WithCancel(r.Drain)
+	defer requestStop()
+	ctx, abandon := context.WithCancelCause(ctx)
+	defer abandon(nil)
+	ctx, cancel := context.WithCancelCause(compiled.WithRequests(compiled.Requests{Stop: stop, Cancel: ctx}))
 	defer cancel(nil)
 	r.context = ctx
 	r.drain, r.startDrain = context.WithCancel(ctx)
 	defer r.startDrain()
+	if r.Stop.Time > 0 {
+		defer time.AfterFunc(r.Stop.Time-r.From.Elapsed, requestStop).Stop()
+	}
 
 	if r.readers == 0 && len(r.empty.Counts) == 0 && r.Stop == (graph.Stop{Errors: max(r.Stop.Errors, 1)}) {
 		r.Log.Warn().Msg("the only limit is on errors, and the flow has no counter, so it runs until it is interrupted")
@@ -47,8 +54,9 @@ func Run(ctx context.Context, plan *graph.Plan, options Options) (Result, error)
 	workers, err := r.newWorkers()
 	if err == nil {
 		r.Log.Debug().Str("flow", r.Name).Stringer("vars", r.Vars).Int("workers", len(workers)).Msg("started")
-		r.supervise(workers, cancel)
+		r.supervise(workers, abandon)
 	}
+	defer context.AfterFunc(stop, r.startDrain)() // a writer may wait for its reader as it is closed
 	result, err := r.outcome(workers, err, cancel)
 	r.Log.Debug().Int64("frames", result.Next).Str("stopped_by", string(result.StoppedBy)).AnErr("error", err).Msg("ended")
 	return result, err

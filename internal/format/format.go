@@ -111,6 +111,8 @@ type Options struct {
 	Lost func(count int64)
 	// Datagrams says that each record must fit a UDP datagram.
 	Datagrams bool
+	// DatagramSize, if set, is the most bytes that a record may take.
+	DatagramSize int
 
 	dataset      encoding // see [Options.Describe]
 	offset, size int64    // see [Options.Unarchive]

@@ -23,7 +23,8 @@ const (
 	maxSamples    = 1 << 30 // bytes in a record: the longest frame of the widest kind fits
 	usualSamples  = 1 << 16 // bytes that a writer aims at
 	packetSamples = 1400    // the same over UDP, so that Ethernet does not fragment it
-	maxDatagram   = 65507 - 64
+	recordHeader  = 64      // bytes of a record ahead of its samples
+	maxDatagram   = 65507 - recordHeader
 )
 
 func recordKind(s graph.Signal) string {
@@ -52,10 +53,28 @@ func sampleBytes(s graph.Signal, positions int64) int64 {
 }
 
 func (o Options) checkRecord() error {
-	if size := sampleBytes(o.Signal, int64(o.Signal.Len)); o.Datagrams && size > maxDatagram {
-		return fmt.Errorf("a record of one frame takes %s, more than a UDP datagram holds; use tcp://", words.Size(size))
+	least, frame := recordHeader+sampleBytes(o.Signal, 1), sampleBytes(o.Signal, int64(o.Signal.Len))
+	switch {
+	case o.DatagramSize > 0 && int64(o.DatagramSize) < least:
+		return fmt.Errorf("a record needs datagrams of at least %d bytes, and the address has size=%d", least, o.DatagramSize)
+	case o.DatagramSize == 0 && o.Datagrams && frame > maxDatagram:
+		return fmt.Errorf("a record of one frame takes %s, more than a UDP datagram holds; use tcp://, or cut the frames with ?size=N", words.Size(frame))
 	}
 	return nil
+}
+
+// recordShape returns how many frames go into a record, and their length. That
+// is 0 for the positions of a stream, as which frames go that exceed DatagramSize.
+func (o Options) recordShape() (count, length int) {
+	room, length := usualSamples, o.Signal.Len
+	if o.DatagramSize > 0 {
+		if room = o.DatagramSize - recordHeader; sampleBytes(o.Signal, int64(length)) > int64(room) {
+			length = 0
+		}
+	} else if o.Datagrams {
+		room = packetSamples
+	}
+	return max(8*room/int(sampleBytes(o.Signal, 8*int64(max(length, 1)))), 1), length
 }
 
 type recordEncoder struct {
@@ -70,19 +89,15 @@ func (w *Writer) writeRecords(values []float32) error {
 		w.records = &recordEncoder{kind: recordKind(w.Signal)}
 		w.records.Encoder = msgpack.NewEncoder(&w.records.record)
 	}
-	length, room := max(w.Signal.Len, 1), usualSamples
-	if w.Datagrams {
-		room = packetSamples
-	}
-	unit := length * Width(w.Signal)
-	perRecord := max(8*room/int(sampleBytes(w.Signal, 8*int64(length))), 1)
+	perRecord, length := w.recordShape()
+	unit := max(length, 1) * Width(w.Signal)
 	for part := range slices.Chunk(values, perRecord*unit) {
 		if w.Signal.Kind == graph.Bits {
 			w.buf = pack(w.buf[:0], part)
 		} else {
 			w.buf = scalar.AppendFloat32(w.buf[:0], part)
 		}
-		if err := w.records.encode(w.count/int64(unit), len(part)/unit, w.Signal.Len, w.buf); err != nil {
+		if err := w.records.encode(w.count/int64(unit), len(part)/unit, length, w.buf); err != nil {
 			return err
 		}
 		if err := w.emit(w.records.record.Bytes()); err != nil {

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/paths"
 )
 
 // Input is an open place to read from. Once the run drains or is cancelled,
@@ -91,7 +92,7 @@ func (in *Input) hangUp() {
 func (in *Input) openPath(env *graph.Env, path string) error {
 	switch info, err := os.Stat(path); {
 	case err != nil:
-		return explain("read", path, err)
+		return paths.Explain("read", path, err)
 	case info.IsDir():
 		return fmt.Errorf("cannot read %s: it is a folder", path)
 	case info.Mode()&fs.ModeNamedPipe != 0:
@@ -107,7 +108,7 @@ func (in *Input) openPath(env *graph.Env, path string) error {
 	}
 	f, err := os.Open(path)
 	if err != nil {
-		return explain("read", path, err)
+		return paths.Explain("read", path, err)
 	}
 	in.lasting = f
 	return in.openStream(env, f)
@@ -190,11 +191,3 @@ func IsTerminal(stream any) bool {
 
 // sameFile catches what the shell's redirections hide from a flow's own check.
 func sameFile(r io.Reader, w io.Writer) bool { return os.SameFile(regular(r), regular(w)) }
-
-func explain(verb, path string, err error) error {
-	var inner *fs.PathError
-	if errors.As(err, &inner) {
-		err = inner.Err
-	}
-	return fmt.Errorf("cannot %s %s: %w", verb, path, err)
-}

@@ -4,77 +4,136 @@ import (
 	"bytes"
 	"context"
 	"io"
+	"os"
 	"time"
 )
 
 // interruptibleReader returns a reader whose calls return once ctx is done.
 func interruptibleReader(ctx context.Context, r io.Reader) io.Reader {
-	if f := poll(ctx, r); f != nil {
-		return f
+	if f := poll(r); f != nil {
+		return polledReader{ctx, f}
 	}
-	return &detached{ctx: ctx, call: r.Read}
+	return &detachedReader{ctx: ctx, reader: r}
 }
 
-// interruptibleWriter returns a writer whose calls return once ctx is done and
-// they make no progress, so that a run which failed can still flush.
-func interruptibleWriter(ctx context.Context, w io.Writer) io.Writer {
+// interruptibleWriter returns a writer whose calls return once its patience ends.
+func interruptibleWriter(p *patience, w io.Writer) io.Writer {
 	if regular(w) != nil {
 		return w
 	}
-	if f := poll(ctx, w); f != nil {
-		return f
+	if f := poll(w); f != nil {
+		return polledWriter{p, f}
 	}
-	return &detached{ctx: ctx, call: w.Write}
+	return &detachedWriter{patience: p, writer: w}
 }
 
-// detached makes calls that nothing can interrupt on a goroutine and a buffer of
-// their own. One that is abandoned lasts until the stream lets it return.
-type detached struct {
-	ctx       context.Context
-	call      func([]byte) (int, error)
-	buf       bytes.Buffer
-	abandoned bool
+// A polled stream's calls return within a tick, if need be having moved nothing.
+type polled interface {
+	readSome([]byte) (int, error)
+	writeSome([]byte) (int, error)
 }
 
-func (d *detached) Read(p []byte) (int, error) {
+type polledReader struct {
+	ctx context.Context
+	polled
+}
+
+func (r polledReader) Read(p []byte) (int, error) {
+	for r.ctx.Err() == nil {
+		if n, err := r.readSome(p); n > 0 || err != nil || len(p) == 0 {
+			return n, err
+		}
+	}
+	return 0, context.Canceled
+}
+
+type polledWriter struct {
+	*patience
+	polled
+}
+
+func (w polledWriter) Write(p []byte) (int, error) { return w.write(p, w.writeSome) }
+
+type outcome struct {
+	n   int
+	err error
+}
+
+// detach makes a call that nothing can interrupt on a goroutine of its own. If it
+// is abandoned it lasts until the stream lets it return, so p must be its own too.
+func detach(call func([]byte) (int, error), p []byte) <-chan outcome {
+	done := make(chan outcome, 1)
+	go func() {
+		n, err := call(p)
+		done <- outcome{n, err}
+	}()
+	return done
+}
+
+type detachedReader struct {
+	ctx    context.Context
+	reader io.Reader
+	buf    bytes.Buffer
+}
+
+func (d *detachedReader) Read(p []byte) (int, error) {
 	if d.ctx.Err() != nil {
 		return 0, context.Canceled
 	}
 	d.buf.Grow(len(p))
 	own := d.buf.AvailableBuffer()[:len(p)]
-	n, err := d.run(own)
-	return copy(p, own[:n]), err
-}
-
-func (d *detached) Write(p []byte) (int, error) {
-	if d.abandoned {
-		return 0, context.Canceled
-	}
-	d.buf.Reset()
-	d.buf.Write(p)
-	return d.run(d.buf.Bytes())
-}
-
-func (d *detached) run(p []byte) (int, error) {
-	var (
-		n    int
-		err  error
-		done = make(chan struct{})
-	)
-	go func() {
-		defer close(done)
-		n, err = d.call(p)
-	}()
+	done := detach(d.reader.Read, own)
+	var o outcome
 	select {
-	case <-done:
-		return n, err
+	case o = <-done:
 	case <-d.ctx.Done():
+		select {
+		case o = <-done:
+		case <-time.After(cancelGrace):
+			o.err = context.Canceled
+		}
+	}
+	return copy(p, own[:o.n]), o.err
+}
+
+type detachedWriter struct {
+	*patience
+	writer  io.Writer
+	buf     []byte
+	pending <-chan outcome
+	err     error // after which buf may belong to an abandoned call
+}
+
+// filePiece is the most that is written to a pipe at once, so that a slow
+// reader's progress shows.
+const filePiece = 1 << 16
+
+func (d *detachedWriter) Write(p []byte) (n int, err error) {
+	if d.err == nil {
+		n, d.err = d.write(p, d.writeSome)
+	}
+	return n, d.err
+}
+
+func (d *detachedWriter) writeSome(p []byte) (int, error) {
+	if d.pending == nil {
+		if _, isFile := d.writer.(*os.File); isFile {
+			p = p[:min(len(p), filePiece)]
+		}
+		d.buf = append(d.buf[:0], p...)
+		d.pending = detach(d.writer.Write, d.buf)
+	}
+	// Only a run that is ending needs to look up.
+	ending, lookUp := d.env.Drain.Done(), (<-chan time.Time)(nil)
+	if d.env.Drain.Err() != nil {
+		ending, lookUp = nil, time.After(tick)
 	}
 	select {
-	case <-done:
-		return n, err
-	case <-time.After(4 * tick):
-		d.abandoned = true
-		return 0, context.Canceled
+	case o := <-d.pending:
+		d.pending = nil
+		return o.n, o.err
+	case <-ending:
+	case <-lookUp:
 	}
+	return 0, nil
 }

@@ -5,18 +5,18 @@ package transport
 import (
 	"context"
 	"errors"
-	"io"
 	"os"
 	"syscall"
 )
 
-func poll(context.Context, any) io.ReadWriter { return nil }
+func poll(any) polled { return nil }
 
 func openFIFO(_ context.Context, path string, flag int) (*os.File, error) {
 	return os.OpenFile(path, flag, 0)
 }
 
-func brokenPipe(err error) bool {
+// BrokenPipe reports whether a write failed because the reader of its pipe has gone.
+func BrokenPipe(err error) bool {
 	const errorBrokenPipe, errorNoData = syscall.Errno(109), syscall.Errno(232) // of Windows
 	return errors.Is(err, errorBrokenPipe) || errors.Is(err, errorNoData)
 }

@@ -5,24 +5,22 @@ package transport
 import (
 	"context"
 	"errors"
-	"io"
 	"os"
 	"runtime"
 
 	"golang.org/x/sys/unix"
 )
 
-// polled makes only calls that will not block. A deadline would need the file
+// polledFile makes only calls that will not block. A deadline would need the file
 // made non-blocking, which a shell that shares it would inherit.
-type polled struct {
-	ctx  context.Context
+type polledFile struct {
 	file *os.File
 	fd   int32
 }
 
 // poll returns nil for a stream that is no file, and for the devices of macOS,
 // whose poll does not know them.
-func poll(ctx context.Context, stream any) io.ReadWriter {
+func poll(stream any) polled {
 	f, ok := stream.(*os.File)
 	if !ok {
 		return nil
@@ -30,14 +28,14 @@ func poll(ctx context.Context, stream any) io.ReadWriter {
 	if info, err := f.Stat(); err != nil || runtime.GOOS == "darwin" && info.Mode()&os.ModeDevice != 0 {
 		return nil
 	}
-	p := polled{ctx: ctx, file: f}
+	p := polledFile{file: f}
 	if conn, err := f.SyscallConn(); err != nil || conn.Control(func(fd uintptr) { p.fd = int32(fd) }) != nil {
 		return nil
 	}
 	return p
 }
 
-func (p polled) ready(event int16) (bool, error) {
+func (p polledFile) ready(event int16) (bool, error) {
 	for {
 		n, err := unix.Poll([]unix.PollFd{{Fd: p.fd, Events: event}}, int(tick.Milliseconds()))
 		if !errors.Is(err, unix.EINTR) {
@@ -46,34 +44,23 @@ func (p polled) ready(event int16) (bool, error) {
 	}
 }
 
-func (p polled) Read(data []byte) (int, error) {
-	for p.ctx.Err() == nil {
-		if ready, err := p.ready(unix.POLLIN); err != nil {
-			return 0, err
-		} else if ready {
-			return p.file.Read(data)
-		}
+func (p polledFile) readSome(data []byte) (int, error) {
+	if ready, err := p.ready(unix.POLLIN); !ready {
+		return 0, err
 	}
-	return 0, context.Canceled
+	return p.file.Read(data)
 }
 
-func (p polled) Write(data []byte) (written int, err error) {
+func (p polledFile) writeSome(data []byte) (int, error) {
 	// A pipe that polls as writable has room for PIPE_BUF bytes.
 	room := 512
 	if runtime.GOOS == "linux" {
 		room = 4096
 	}
-	for written < len(data) && err == nil {
-		var ready bool
-		if ready, err = p.ready(unix.POLLOUT); ready {
-			var n int
-			n, err = p.file.Write(data[written:min(written+room, len(data))])
-			written += n
-		} else if err == nil {
-			err = p.ctx.Err()
-		}
+	if ready, err := p.ready(unix.POLLOUT); !ready {
+		return 0, err
 	}
-	return written, err
+	return p.file.Write(data[:min(room, len(data))])
 }
 
 // openFIFO waits for the other end. To stop waiting, it becomes that end itself.
@@ -99,4 +86,5 @@ func openFIFO(ctx context.Context, path string, flag int) (*os.File, error) {
 	return nil, context.Canceled
 }
 
-func brokenPipe(err error) bool { return errors.Is(err, unix.EPIPE) }
+// BrokenPipe reports whether a write failed because the reader of its pipe has gone.
+func BrokenPipe(err error) bool { return errors.Is(err, unix.EPIPE) }

@@ -34,10 +34,13 @@ type Place struct {
 	Name string
 	// Reconnect carries on with a new connection when one ends.
 	Reconnect bool
-	// Datagram is the most bytes that are sent in one.
+	// Datagram is the most bytes that are sent in one, if the address says.
 	Datagram int
+	// Whole fills every datagram, the last with zeros.
+	Whole bool
 
 	listen bool
+	noEnd  bool // no empty datagram follows the data
 }
 
 const (
@@ -74,7 +77,7 @@ func (p *Place) parseAddress(text string) error {
 		return errors.New("it needs a port, from 0 to 65535")
 	}
 	p.Name = net.JoinHostPort(cmp.Or(u.Hostname(), "127.0.0.1"), u.Port())
-	p.listen, p.Datagram = u.Hostname() == "", usualDatagram
+	p.listen = u.Hostname() == ""
 	for option := range strings.FieldsFuncSeq(u.RawQuery, func(c rune) bool { return c == '&' || c == ',' }) {
 		if err := p.set(strings.Cut(strings.ToLower(option), "=")); err != nil {
 			return err
@@ -96,10 +99,24 @@ func (p *Place) set(option, value string, _ bool) (err error) {
 		if p.Datagram = int(size); err != nil || size < 1 || size > MaxDatagram {
 			return fmt.Errorf("size must be from 1 to %d bytes", MaxDatagram)
 		}
+	case option == "whole":
+		p.Whole, err = words.Bool(cmp.Or(value, "on"))
+	case option == "end":
+		var end bool
+		end, err = words.Bool(cmp.Or(value, "on"))
+		p.noEnd = !end
 	default:
-		err = words.Unknown("option", option, []string{"size"})
+		err = words.Unknown("option", option, []string{"size", "whole", "end"})
 	}
 	return err
+}
+
+// CheckInput refuses the options that only a writer can honour.
+func (p Place) CheckInput() error {
+	if p.Whole || p.noEnd {
+		return errors.New("the options whole and end are for an output; an input takes datagrams of any size")
+	}
+	return nil
 }
 
 // String returns the place without its options.

@@ -3,8 +3,6 @@ package transport
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"net"
 	"os"
 	"time"
@@ -93,45 +91,4 @@ func (l *link) dial(ctx context.Context) (net.Conn, error) {
 			l.env.Log.Warn().Err(err).Msgf("cannot reach %v; trying until it answers", l.place)
 		}
 	}
-}
-
-func openTCPOutput(env *graph.Env, p Place) (Output, error) {
-	link, err := newLink(env, p)
-	if err != nil {
-		return nil, err
-	}
-	return &awaited{env: env, place: p, lasting: link, connect: func(ctx context.Context) (Output, error) {
-		conn, err := link.connect(ctx)
-		return connWriter{env.Context, conn}, err
-	}}, nil
-}
-
-type connWriter struct {
-	ctx  context.Context
-	conn net.Conn
-}
-
-func (w connWriter) Write(p []byte) (written int, err error) {
-	for {
-		_ = w.conn.SetWriteDeadline(time.Now().Add(tick)) // it fails only if Write will
-		n, err := w.conn.Write(p[written:])
-		switch written += n; {
-		case err == nil:
-			return written, nil
-		case !errors.Is(err, os.ErrDeadlineExceeded):
-			return written, fmt.Errorf("the connection broke: %w", err)
-		case n == 0 && w.ctx.Err() != nil:
-			return written, w.ctx.Err()
-		}
-	}
-}
-
-// Finish first discards what the peer has sent: closing with that unread would
-// reset the connection, and lose what is still on its way.
-func (w connWriter) Finish(bool) error {
-	_ = w.conn.SetReadDeadline(time.Now().Add(tick))
-	if w.conn.(*net.TCPConn).CloseWrite() == nil {
-		_, _ = io.Copy(io.Discard, w.conn)
-	}
-	return w.conn.Close()
 }

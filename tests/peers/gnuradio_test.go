@@ -24,7 +24,8 @@ type gnuRadio string
 
 const gnuRadioFrame = 2048 // bits
 
-func TestGNURadio(t *testing.T) {
+func findGNURadio(t *testing.T) gnuRadio {
+	t.Helper()
 	if testing.Short() {
 		t.Skip("starting GNU Radio takes too long for -short")
 	}
@@ -32,7 +33,17 @@ func TestGNURadio(t *testing.T) {
 	if exec.CommandContext(t.Context(), python, "-c", "import gnuradio").Run() != nil {
 		t.Skipf("%s has no GNU Radio (Debian's gnuradio; SOFTFLOW_PYTHON names another), so nothing is exchanged with it", python)
 	}
-	peer, message := gnuRadio(python), testkit.RandomBits(1, 16*gnuRadioFrame)
+	return gnuRadio(python)
+}
+
+func (g gnuRadio) command(ctx context.Context, t *testing.T, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, string(g), append([]string{filepath.Join("testdata", "gnuradio_peer.py")}, args...)...)
+	cmd.Env = append(os.Environ(), "HOME="+t.TempDir()) // it writes preferences
+	return cmd
+}
+
+func TestGNURadio(t *testing.T) {
+	peer, message := findGNURadio(t), testkit.RandomBits(1, 16*gnuRadioFrame)
 	framed := fmt.Sprint("k=", gnuRadioFrame)
 	for mode, vars := range map[string][]string{
 		"streaming": nil, "terminated": {framed}, "tail-biting": {framed, "termination=tail-biting"},
@@ -91,8 +102,7 @@ func (g gnuRadio) exchange(t *testing.T, role, mode string, message []byte, flow
 		_, err := runtime.Run(ctx, plan, runtime.Options{})
 		ours <- err
 	}()
-	cmd := exec.CommandContext(ctx, string(g), filepath.Join("testdata", "gnuradio_peer.py"), role, fmt.Sprint(port), path, fmt.Sprint(gnuRadioFrame), mode)
-	cmd.Env = append(os.Environ(), "HOME="+dir) // it writes preferences
+	cmd := g.command(ctx, t, role, fmt.Sprint(port), path, fmt.Sprint(gnuRadioFrame), mode)
 	if out, err := cmd.CombinedOutput(); err != nil {
 		t.Errorf("GNU Radio: %v\n%s", err, out)
 		cancel()

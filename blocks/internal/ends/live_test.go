@@ -155,7 +155,7 @@ func stops(t *testing.T, name string, begin func(*testing.T) *running) {
 }
 
 func TestAWaitCanBeInterrupted(t *testing.T) {
-	for _, place := range []string{"in=tcp://:0", "in=udp://:0", "out=tcp://:0"} {
+	for _, place := range []string{"in=tcp://:0", "in=udp://:0"} {
 		stops(t, place, func(t *testing.T) *running { return start(t, relay, endless{}, nil, place) })
 	}
 	stops(t, "a silent peer", func(t *testing.T) *running {

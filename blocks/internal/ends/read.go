@@ -57,6 +57,9 @@ func setUpReader(s *graph.Setup, describe func(*end)) (graph.Maker, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := e.place.CheckInput(); err != nil {
+		return nil, &graph.ParamError{Param: "path", Err: err}
+	}
 	describe(&e)
 	latency, err := bridge.Frame(s, &e.Signal)
 	if err != nil {

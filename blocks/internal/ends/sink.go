@@ -2,8 +2,10 @@ package ends
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io"
+	"time"
 
 	"github.com/reugn/go-streams"
 
@@ -51,22 +53,70 @@ func (s *sink) run() {
 	values, count := format.NewWriter(s.data, s.Options), s.env.Gauge("values_total", valuesHelp)
 	var err error
 	started := false
-	for element := range s.in {
+	for p := s.next(); p != nil; p = s.next() {
 		if started = true; err == nil {
-			p := element.(*piece)
-			if err = cmp.Or(s.writeMetadata(true), values.Write(p.values)); err == nil {
+			if err = s.write(values, p); err == nil {
 				count.Add(float64(len(p.values)))
 			}
 		}
 		s.written <- s.explain(err)
 	}
-	good := err == nil && s.env.Context.Err() == nil
+	good := err == nil && s.env.Context.Err() == nil && (started || !s.keepsOldFile())
 	var closing error
 	if good || started && err == nil {
 		closing = values.Close()
 	}
-	if err := cmp.Or(closing, s.writeMetadata(good), s.data.Finish(good)); !errors.Is(err, io.EOF) {
-		s.err = s.explain(err)
+	good = good && closing == nil
+	for _, err := range []error{closing, s.writeMetadata(good), s.data.Finish(good)} {
+		// The run itself reports that it was cancelled.
+		if !errors.Is(err, io.EOF) && !errors.Is(err, context.Canceled) {
+			s.err = cmp.Or(s.err, s.explain(err))
+		}
+	}
+}
+
+// next returns nil at the end. A cancelled run's output is completed at once,
+// since the process may not wait for a block that is still at work.
+func (s *sink) next() *piece {
+	select {
+	case element := <-s.in:
+		p, _ := element.(*piece)
+		return p
+	case <-s.env.Context.Done():
+		return nil
+	}
+}
+
+// write keeps an old recording's metadata for as long as it keeps its data.
+func (s *sink) write(values *format.Writer, p *piece) error {
+	if !transport.Replaces(s.data) {
+		if err := s.writeMetadata(true); err != nil {
+			return err
+		}
+	}
+	err := values.Write(p.values)
+	if transport.Replaces(s.data) {
+		return err
+	}
+	return cmp.Or(err, s.writeMetadata(true))
+}
+
+// signalLag is how much later than the end of a pipe the Ctrl-C may be seen that
+// also ended the pipe's writer.
+const signalLag = 100 * time.Millisecond
+
+// keepsOldFile reports whether a run without data was stopped. It has then not
+// found its input to be empty, and has no reason to empty an existing file.
+func (s *sink) keepsOldFile() bool {
+	if !transport.Replaces(s.data) && !transport.Replaces(s.beside) {
+		return false
+	}
+	select {
+	case <-s.env.Drain.Done():
+		s.env.Log.Warn().Msgf("the run stopped before it had any data, so %v is left as it was", s.place)
+		return true
+	case <-time.After(signalLag):
+		return false
 	}
 }
 

@@ -45,13 +45,16 @@ func deafPort(t *testing.T) (socket *os.File, address string) {
 }
 
 func TestAWaitOnUnixCanBeInterrupted(t *testing.T) {
-	for _, end := range []string{"in=", "out="} {
-		stops(t, end+"FIFO", func(t *testing.T) *running { return start(t, relay, endless{}, nil, end+fifo(t)) })
-		stops(t, end+"refused", func(t *testing.T) *running {
-			_, address := deafPort(t)
-			return start(t, relay, endless{}, nil, end+address)
-		})
-	}
+	stops(t, "a FIFO", func(t *testing.T) *running { return start(t, relay, nil, nil, "in="+fifo(t)) })
+	stops(t, "a refusal", func(t *testing.T) *running {
+		_, address := deafPort(t)
+		return start(t, relay, nil, nil, "in="+address)
+	})
+	t.Run("no reader of a FIFO", func(t *testing.T) { losesOutput(t, fifo(t)) })
+	t.Run("no reader to dial", func(t *testing.T) {
+		_, address := deafPort(t)
+		losesOutput(t, address)
+	})
 	stops(t, "a silent pipe", func(t *testing.T) *running {
 		stdin, _ := blockingPipe(t)
 		return start(t, relay, stdin, nil)

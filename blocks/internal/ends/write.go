@@ -3,6 +3,7 @@ package ends
 import (
 	"cmp"
 	"errors"
+	"fmt"
 
 	"github.com/reugn/go-streams"
 
@@ -16,7 +17,7 @@ import (
 var write = graph.Spec{
 	Type: "write",
 	About: "Writes bits, symbols or LLRs to a file, a pipe or a socket.\n\n" +
-		"An existing file is replaced only once there is data for it, or the run has ended well.",
+		"An existing file is replaced only once there is data for it, or the input has ended well without any.",
 	Inputs:       []graph.Port{{Name: "in", Kind: shared.AnyKind, Help: "frames, or one stream"}},
 	Params:       softParams,
 	TakesStreams: true,
@@ -33,7 +34,10 @@ func setUpWriter(s *graph.Setup) (graph.Maker, error) {
 	if e.Format != format.Msgpack {
 		e.Signal.Faded = false // no other format has a place for the gains
 	} else {
-		e.place.Datagram = transport.MaxDatagram
+		e.DatagramSize, e.place.Datagram = e.place.Datagram, transport.MaxDatagram
+	}
+	if e.place.Whole && (e.Format == format.Msgpack || e.Format == format.Npy || e.Format == format.Text) {
+		return nil, &graph.ParamError{Param: "format", Err: fmt.Errorf("?whole fills the last datagram with zeros, which would spoil %s; choose a raw format such as f32", e.Format)}
 	}
 	s.Memory(bridge.Memory(e.Signal))
 	if e.Format == format.SigMF && e.metadata == "" {

@@ -1,11 +1,15 @@
-"""GNU Radio's K=7 convolutional encoder or decoder, at one end of a TCP connection.
+"""GNU Radio's K=7 convolutional encoder or decoder at one end of a TCP connection, or its UDP source.
 
 usage: gnuradio_peer.py encode|decode PORT FILE FRAME_BITS streaming|terminated|tail-biting
+       gnuradio_peer.py udp PORT PAYLOAD_BYTES
 
 The encoder reads bits, a byte each, from FILE and sends them as noisy float32,
-positive for 1. The decoder takes such values and writes bits to FILE.
+positive for 1. The decoder takes such values and writes bits to FILE. The UDP
+source prints "ready", and then "value X" for each float32 that it gives, until
+standard input closes.
 """
 
+import select
 import sys
 
 from gnuradio import analog, blocks, digital, fec, gr, network
@@ -16,13 +20,28 @@ SIGMA = 0.5  # Eb/N0 = 6 dB: one value in 44 has the wrong sign
 HOST, CLIENT = "127.0.0.1", 1
 
 
-def main(role, port, path, frame_bits, mode):
-    code = dict(frame_size=int(frame_bits), k=7, rate=2, polys=POLYNOMIALS, mode=MODES[mode])
+def udp(port, payload_bytes):
+    no_header = 0
+    source = network.udp_source(gr.sizeof_float, 1, int(port), no_header, int(payload_bytes), False, False, False)
+    sink, top, printed = blocks.vector_sink_f(), gr.top_block(), 0
+    top.connect(source, sink)
+    top.start()
+    print("ready", flush=True)
+    while not select.select([sys.stdin], [], [], 0.02)[0]:
+        for value in sink.data()[printed:]:
+            print("value", value, flush=True)
+            printed += 1
+    top.stop()
+    top.wait()
+
+
+def code(role, port, path, frame_bits, mode):
+    settings = dict(frame_size=int(frame_bits), k=7, rate=2, polys=POLYNOMIALS, mode=MODES[mode])
     noise, channel = analog.noise_source_f(analog.GR_GAUSSIAN, SIGMA, 1), blocks.add_ff()
     if role == "encode":
         chain = [
             blocks.file_source(gr.sizeof_char, path),
-            fec.extended_encoder(fec.cc_encoder_make(**code), threading=None, puncpat="11"),
+            fec.extended_encoder(fec.cc_encoder_make(**settings), threading=None, puncpat="11"),
             digital.chunks_to_symbols_bf([-1, 1]),
             channel,
             network.tcp_sink(gr.sizeof_float, 1, HOST, int(port), CLIENT),
@@ -31,7 +50,7 @@ def main(role, port, path, frame_bits, mode):
         chain = [
             network.tcp_source.tcp_source(gr.sizeof_float, HOST, int(port), server=False),
             channel,
-            fec.extended_decoder(fec.cc_decoder.make(**code), threading=None, puncpat="11"),
+            fec.extended_decoder(fec.cc_decoder.make(**settings), threading=None, puncpat="11"),
             blocks.file_sink(gr.sizeof_char, path),
         ]
     top = gr.top_block()
@@ -42,4 +61,7 @@ def main(role, port, path, frame_bits, mode):
         chain[-1].close()
 
 
-main(*sys.argv[1:])
+if sys.argv[1] == "udp":
+    udp(*sys.argv[2:])
+else:
+    code(*sys.argv[1:])

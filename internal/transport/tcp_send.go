@@ -1,0 +1,147 @@
+package transport
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"sync/atomic"
+	"time"
+
+	"github.com/softflow-fec/softflow/graph"
+)
+
+// How long a reader has to close its side, once its system has acknowledged all
+// the data. Whatever it sends after our close resets the connection, which can
+// discard what it has not read yet, so one that has sent anything gets longer.
+const silentLinger, talkingLinger = time.Second, time.Minute
+
+func openTCPOutput(env *graph.Env, p Place) (Output, error) {
+	link, err := newLink(env, p)
+	if err != nil {
+		return nil, err
+	}
+	return &awaited{env: env, place: p, lasting: link, connect: func(ctx context.Context) (Output, error) {
+		conn, err := link.connect(ctx)
+		if err != nil {
+			return nil, err
+		}
+		w := &connWriter{patience: newPatience(env, p), conn: conn.(*net.TCPConn), closed: make(chan struct{})}
+		go w.discardReplies()
+		return w, nil
+	}}, nil
+}
+
+type connWriter struct {
+	*patience
+	conn   *net.TCPConn
+	failed bool // a write has
+
+	talks   atomic.Bool
+	closed  chan struct{} // once the reader can send no more
+	readErr error         // why, unless it closed its side in good order
+}
+
+// discardReplies keeps a reader that answers from blocking on its answers.
+func (w *connWriter) discardReplies() {
+	defer close(w.closed)
+	n, err := io.CopyN(io.Discard, w.conn, 1)
+	if w.talks.Store(n > 0); err == nil {
+		_, err = io.Copy(io.Discard, w.conn)
+	}
+	if !errors.Is(err, io.EOF) {
+		w.readErr = err
+	}
+}
+
+func (w *connWriter) Write(p []byte) (int, error) {
+	n, err := w.write(p, func(rest []byte) (int, error) {
+		_ = w.conn.SetWriteDeadline(time.Now().Add(tick)) // it fails only if Write will
+		n, err := w.conn.Write(rest)
+		if err == nil || errors.Is(err, os.ErrDeadlineExceeded) {
+			return n, nil
+		}
+		return n, broke(err)
+	})
+	w.failed = w.failed || err != nil
+	return n, err
+}
+
+var errBroke = errors.New("the connection broke")
+
+func broke(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w before the reader had taken everything: %w", errBroke, err)
+}
+
+// Finish returns nil only once the data has arrived. A write that has returned
+// has merely queued it.
+func (w *connWriter) Finish(bool) (err error) {
+	if !w.failed && w.Cancel.Err() == nil {
+		if err = w.awaitAcknowledgement(); err == nil {
+			err = w.awaitClose()
+		}
+	}
+	err = errors.Join(err, w.conn.Close())
+	<-w.closed
+	return err
+}
+
+// readerClosed also returns the error if it did so by a reset.
+func (w *connWriter) readerClosed() (bool, error) {
+	select {
+	case <-w.closed:
+		return true, broke(w.readErr)
+	default:
+		return false, nil
+	}
+}
+
+func (w *connWriter) awaitAcknowledgement() error {
+	began := time.Now()
+	for last, progress := 0, began; ; time.Sleep(tick / 10) {
+		queued, err := unacknowledged(w.conn)
+		if queued != last {
+			last, progress = queued, time.Now()
+		}
+		if _, reset := w.readerClosed(); reset != nil {
+			return reset
+		}
+		if err != nil || queued == 0 {
+			return broke(err)
+		}
+		if err := w.check(progress); err != nil {
+			return err
+		}
+		if time.Since(progress) >= stallLimit {
+			w.warn()
+		}
+	}
+}
+
+// awaitClose sends the end of the data, and waits for the reader to close in
+// turn. One that closes with data unread resets the connection instead.
+func (w *connWriter) awaitClose() error {
+	_ = w.conn.CloseWrite() // it fails after a reset, which the read reports
+	for began := time.Now(); ; time.Sleep(tick / 10) {
+		if closed, reset := w.readerClosed(); closed {
+			return reset
+		}
+		switch waited := time.Since(began); {
+		case w.Cancel.Err() != nil:
+			return context.Canceled
+		case waited < silentLinger:
+		case seesAcknowledgements && !w.talks.Load():
+			return nil
+		case waited >= talkingLinger || doneFor(w.Stop, &w.stopped) >= stallLimit:
+			w.env.Log.Warn().Msgf("the reader of %s has not closed the connection, so it may not have read the last of the data", w.place)
+			return nil
+		case waited >= stallLimit || w.Stop.Err() != nil:
+			w.warn()
+		}
+	}
+}
