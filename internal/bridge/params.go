@@ -14,11 +14,18 @@ var FrameParams = []graph.Param{
 	{Name: "latency", Default: "100ms", Help: "the longest that a frame from a live input waits for its batch to fill, or off"},
 }
 
+// ReceivedTag marks soft values that come from outside the program, and that no
+// decoder has seen yet.
+const ReceivedTag = "received"
+
 // Frame gives a signal its length, or makes it one stream, and sets it at the
 // output "out" of a block that will be an [Intake].
 func Frame(s *graph.Setup, signal *graph.Signal) (latency time.Duration, err error) {
 	if signal.Len, signal.Streams = cmp.Or(s.Int("length"), signal.Len, s.Wanted("out")), 0; signal.Len == 0 {
 		signal.Streams = 1
+	}
+	if signal.Kind != graph.Bits {
+		*signal = signal.WithTag(ReceivedTag, "yes")
 	}
 	s.SetOutput("out", *signal)
 	s.Memory(Memory(*signal))

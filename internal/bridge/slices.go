@@ -14,15 +14,15 @@ import (
 )
 
 // FromSlices returns an intake of a program's own elements: slices of numbers,
-// cut anywhere, or an error that ends the run.
-func FromSlices(env *graph.Env, source streams.Outlet, gain float32, latency time.Duration) *Intake {
-	signal := env.Out[0]
-	checker := format.NewChecker(format.Options{Signal: signal, Gain: gain, Warn: func(message string) { env.Log.Warn().Msg(message) }})
+// cut anywhere, or an error that ends the run. The options say what they mean.
+func FromSlices(env *graph.Env, source streams.Outlet, o format.Options, latency time.Duration) *Intake {
+	o.Signal, o.Warn = env.Out[0], func(message string) { env.Log.Warn().Msg(message) }
+	checker := format.NewChecker(o)
 	in := &Intake{
 		Latency: latency, Stop: env.Drain.Done(),
 		End: func() error { return checker.Finish(io.EOF) },
 		Append: func(held []float32, element any) ([]float32, error) {
-			all, err := appendElement(held, element, signal)
+			all, err := appendElement(held, element, o)
 			if err != nil {
 				return held, err
 			}
@@ -34,7 +34,8 @@ func FromSlices(env *graph.Env, source streams.Outlet, gain float32, latency tim
 	return in
 }
 
-func appendElement(held []float32, element any, s graph.Signal) ([]float32, error) {
+func appendElement(held []float32, element any, o format.Options) ([]float32, error) {
+	s := o.Signal
 	takesComplex := s.Complex || s.Kind == graph.LLRs
 	switch e := element.(type) {
 	case error:
@@ -48,7 +49,11 @@ func appendElement(held []float32, element any, s graph.Signal) ([]float32, erro
 	case []int16:
 		return appendNumbers(held, e), nil
 	case []byte:
-		if s.Kind == graph.Bits {
+		if s.Kind == graph.Bits || o.SoftBits > 0 {
+			return appendNumbers(held, e), nil
+		}
+	case []uint16:
+		if o.SoftBits > 0 {
 			return appendNumbers(held, e), nil
 		}
 	case []complex64:
@@ -62,13 +67,15 @@ func appendElement(held []float32, element any, s graph.Signal) ([]float32, erro
 	types := "[]float32, []float64, []int8 or []int16"
 	if s.Kind == graph.Bits {
 		types = "[]byte"
+	} else if o.SoftBits > 0 {
+		types = "[]byte, []uint16, " + types
 	} else if takesComplex {
 		types = "[]complex64, " + types
 	}
 	return nil, fmt.Errorf("an element of type %T cannot give %v; send %s, or state a format for raw bytes", element, s, types)
 }
 
-func appendNumbers[T byte | int8 | int16 | float64](held []float32, numbers []T) []float32 {
+func appendNumbers[T byte | int8 | int16 | uint16 | float64](held []float32, numbers []T) []float32 {
 	held = slices.Grow(held, len(numbers))
 	for _, v := range numbers {
 		held = append(held, float32(v))

@@ -25,7 +25,11 @@ type Checker struct {
 }
 
 // NewChecker returns a checker of numbers that are stored as they are meant.
-func NewChecker(o Options) *Checker { return &Checker{Options: o, ops: lanes.New(), sign: 1} }
+func NewChecker(o Options) *Checker {
+	c := &Checker{Options: o, ops: lanes.New(), sign: 1}
+	c.centreLevels()
+	return c
+}
 
 // Check works in place, and returns how many numbers precede the first bad one.
 func (c *Checker) Check(numbers []float32) (int, error) {
@@ -50,6 +54,9 @@ func (c *Checker) convert(values []float32) (n int, err error) {
 	if bad := c.ops.FirstNaN(values[:n]); bad >= 0 {
 		n, err = bad, c.notNumber(bad, values[bad])
 	}
+	if bad := c.firstNonLevel(values[:n]); bad >= 0 {
+		n, err = bad, c.notLevel(bad, values[bad])
+	}
 	gain := c.sign * c.Gain
 	if c.Signal.Kind == graph.Symbols {
 		infinite := func(v float32) bool { return float32((v-c.zero)*gain)*0 != 0 }
@@ -59,7 +66,7 @@ func (c *Checker) convert(values []float32) (n int, err error) {
 	}
 	values = values[:n]
 	if !c.hard {
-		c.survey.take(values, c.Options)
+		c.survey.take(values, c.zero, c.Options)
 	}
 	if zero := c.zero; zero != 0 {
 		for i := range values {

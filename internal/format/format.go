@@ -105,6 +105,9 @@ type Options struct {
 	Signal   graph.Signal
 	// Gain multiplies soft values. It is negative where positive stands for 1.
 	Gain float32
+	// SoftBits, unless it is 0, says that the numbers read are unsigned levels of
+	// so many bits, from 0 for a sure zero up to a sure one.
+	SoftBits int
 	// Warn reports what is suspect but need not end the run.
 	Warn func(message string)
 	// Lost reports frames, or positions of a stream, missing between records.
@@ -137,14 +140,16 @@ func (o Options) Unit() int {
 
 // CheckRead says whether the format can give the signal.
 func (o Options) CheckRead() error {
-	o.Format = cmp.Or(o.Format, o.Fallback)
+	if o.SoftBits == 0 {
+		o.Format = cmp.Or(o.Format, o.Fallback)
+	}
 	switch s := o.Signal; {
 	case s.Kind == graph.Bits && o.Format.soft():
 		return fmt.Errorf("%s holds soft values, not bits; bits come as bits (a byte each), packed, text, npy or msgpack", o.Format)
 	case s.Faded && o.Format != Msgpack:
 		return errors.New("only msgpack holds the gains of faded symbols")
 	}
-	return nil
+	return o.checkLevelFormat()
 }
 
 // CheckWrite says whether the format can take the signal.

@@ -251,9 +251,9 @@ func TestFramesReadAsAStreamAreReported(t *testing.T) {
 		{[]int64{2, 40}, 0, 1}, {[]int64{2, 20, 2}, 0, 1}, {[]int64{1, 2, 40}, 0, 1},
 		{[]int64{2, 40}, 40, 0}, {[]int64{80}, 0, 0}, {[]int64{1, 80}, 0, 0}, {[]int64{40, 2}, 0, 0},
 	} {
-		twice := strings.Repeat(array(npy.Header{Type: scalar.S8, Shape: c.shape}, strings.Repeat("\x05", 80)), 2)
+		twice := strings.Repeat(array(npy.Header{Type: scalar.S8, Shape: c.shape}, strings.Repeat("\x05\xfb", 40)), 2)
 		got := read(t, twice, Options{Format: Npy, Signal: framed(llrs, c.length)})
-		got.expect(t, slices.Repeat([]float32{5}, 160), "")
+		got.expect(t, slices.Repeat([]float32{5, -5}, 80), "")
 		if len(got.warnings) != c.warnings {
 			t.Errorf("%v in frames of %d gives the warnings %q", c.shape, c.length, got.warnings)
 		}

@@ -52,6 +52,8 @@ func (r *Reader) identify() error {
 	switch {
 	case isText(r.in):
 		r.Format = Text
+	case r.SoftBits > 0:
+		r.Format, r.guessed = r.levelFormat(), true
 	case r.takeAsHardBits(r.in):
 		r.Format = Bits
 	default:
@@ -64,7 +66,7 @@ func (r *Reader) identify() error {
 // and 1. Zeros alone may be a receiver's silence, so they count only at the end.
 func (r *Reader) takeAsHardBits(in *bufio.Reader) bool {
 	const enoughBits = 64
-	for i, one := 0, false; r.Signal.Kind == graph.LLRs && i < bufferSize; i++ {
+	for i, one := 0, false; r.Signal.Kind == graph.LLRs && r.SoftBits == 0 && i < bufferSize; i++ {
 		start, err := in.Peek(i + 1)
 		if errors.Is(err, io.EOF) || one && i >= enoughBits {
 			r.Warn("the soft input holds only 0 and 1, so these look like hard bits, and are read as such: 0 as +1 and 1 as -1")

@@ -97,6 +97,9 @@ func (r *Reader) start() (err error) {
 		e := r.encoding()
 		r.decoder, r.zero, r.sign = rawDecoder{r.in, e.Type}, e.zero, e.sign
 	}
+	if r.SoftBits > 0 && err == nil {
+		return r.startLevels()
+	}
 	if r.hard { // bits have no sign for a negative gain to turn round
 		r.zero, r.sign = 0.5, float32(math.Copysign(2, float64(-r.Gain)))
 	}

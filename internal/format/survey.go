@@ -1,6 +1,9 @@
 package format
 
-import "math"
+import (
+	"fmt"
+	"math"
+)
 
 // surveyed is how many soft values show what sort of numbers an input holds.
 const surveyed = 1024
@@ -12,9 +15,12 @@ type survey struct {
 	// normal says that a float32 has more than its bytes of 0 and 1 could give it.
 	normal   bool
 	reported bool
+
+	signs signSurvey
 }
 
-func (s *survey) take(numbers []float32, o Options) {
+// take is given the numbers as they are stored, of which zero means "unknown".
+func (s *survey) take(numbers []float32, zero float32, o Options) {
 	for _, v := range numbers[:min(len(numbers), surveyed-s.count)] {
 		size := math.Abs(float64(v))
 		s.count++
@@ -23,14 +29,23 @@ func (s *survey) take(numbers []float32, o Options) {
 		s.tiny, s.huge = s.tiny || size > 0 && size < 1e-15, s.huge || size > 1e15 && size < math.MaxFloat32
 	}
 	if s.count == surveyed {
-		s.report(o)
+		s.reportNumbers(o)
+	}
+	if s.signs.take(numbers, zero); s.signs.count == surveyed {
+		s.signs.report(o)
 	}
 }
 
 func (s *survey) report(o Options) {
+	s.reportNumbers(o)
+	s.signs.report(o)
+}
+
+func (s *survey) reportNumbers(o Options) {
 	switch {
-	case s.reported:
+	case s.reported, o.SoftBits > 0:
 	case s.one && !s.other, s.tiny && !s.normal:
+		s.signs.reported = true // this says it better
 		o.Warn("the soft input holds only 0 and 1, so these look like hard bits, which will not decode; " +
 			"map 0 to +1 and 1 to -1, or store and read them in the format bits")
 	case s.tiny && s.huge && (o.Format == F32 || o.Format == CF32):
@@ -38,4 +53,38 @@ func (s *survey) report(o Options) {
 			"when they are read as " + string(o.Format) + "; check the format")
 	}
 	s.reported = true
+}
+
+// signSurvey warns of values that are all of one sign. It starts at the first
+// that has a sign, since zeros may be a receiver's silence.
+type signSurvey struct {
+	count        int
+	above, below bool
+	reported     bool
+}
+
+// fewestSigns is a number of random signs that are all alike once in 512 times.
+const fewestSigns = 10
+
+func (s *signSurvey) take(numbers []float32, zero float32) {
+	for _, v := range numbers {
+		if s.count == surveyed {
+			return
+		}
+		if s.above, s.below = s.above || v > zero, s.below || v < zero; s.above || s.below {
+			s.count++
+		}
+	}
+}
+
+func (s *signSurvey) report(o Options) {
+	if s.reported || s.count < fewestSigns || s.above && s.below {
+		return
+	}
+	s.reported = true
+	advice := "if they are unsigned levels, set soft_bits to their number of bits, such as 3 for 0 to 7"
+	if o.SoftBits > 0 {
+		advice = fmt.Sprintf("with soft_bits=%d the levels should lie on both sides of %v, so check that number", o.SoftBits, o.topLevel()/2)
+	}
+	o.Warn(fmt.Sprintf("the first %d soft values are all of one sign, so they all stand for the same bit; %s", s.count, advice))
 }

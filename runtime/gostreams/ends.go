@@ -10,6 +10,7 @@ import (
 
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/bridge"
+	"github.com/softflow-fec/softflow/internal/format"
 )
 
 const anyKind = graph.Bits | graph.Symbols | graph.LLRs
@@ -31,7 +32,9 @@ func Source(typ string, source streams.Outlet, signal graph.Signal) graph.Spec {
 				return nil, errors.New("its signal needs a Kind: graph.Bits, graph.Symbols or graph.LLRs")
 			}
 			latency, err := bridge.Frame(s, &signal)
-			return func(env *graph.Env) (graph.Block, error) { return bridge.FromSlices(env, source, 1, latency), nil }, err
+			return func(env *graph.Env) (graph.Block, error) {
+				return bridge.FromSlices(env, source, format.Options{Gain: 1}, latency), nil
+			}, err
 		},
 	}
 }

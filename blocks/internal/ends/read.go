@@ -26,10 +26,10 @@ var readLLRs = graph.Spec{
 	About: "Reads soft values from a file, a pipe or a socket.\n\n" +
 		"A complex sample gives two, I and then Q. The formats bits and packed give +1 for a 0 and -1 for a 1.",
 	Outputs:    []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "the values times the gain, in frames or as one stream"}},
-	Params:     slices.Concat(softParams, bridge.FrameParams),
+	Params:     slices.Concat(softReadParams, bridge.FrameParams),
 	Sequential: true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
-		return setUpReader(s, func(e *end) { e.Signal.Kind, e.Gain = graph.LLRs, gain(s) })
+		return setUpReader(s, func(e *end) { e.Signal.Kind, e.Gain, e.SoftBits = graph.LLRs, gain(s), s.Int("soft_bits") })
 	},
 }
 
@@ -37,14 +37,14 @@ var readSymbols = graph.Spec{
 	Type:    "read_symbols",
 	About:   "Reads received symbols, for a demapper, from a file, a pipe or a socket.",
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Symbols, Help: "the symbols times the gain, in frames or as one stream"}},
-	Params: slices.Concat(softParams, bridge.FrameParams, []graph.Param{
+	Params: slices.Concat(softReadParams, bridge.FrameParams, []graph.Param{
 		{Name: "complex", Type: graph.Bool, Help: "each symbol is I and then Q; by default that is so in the format cf32 alone"},
 		{Name: "faded", Type: graph.Bool, Default: "off", Help: "each symbol comes with its channel gain, as msgpack records it after a fading channel"},
 	}),
 	Sequential: true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		return setUpReader(s, func(e *end) {
-			e.Gain, e.Signal = gain(s), graph.Signal{
+			e.Gain, e.SoftBits, e.Signal = gain(s), s.Int("soft_bits"), graph.Signal{
 				Kind: graph.Symbols, Faded: s.Bool("faded"),
 				Complex: s.Bool("complex") || !s.Has("complex") && e.Format == format.CF32,
 			}
@@ -70,7 +70,7 @@ func setUpReader(s *graph.Setup, describe func(*end)) (graph.Maker, error) {
 	}
 	return func(env *graph.Env) (graph.Block, error) {
 		if outlet, ok := env.Stdin.(streams.Outlet); ok && e.takesElements() {
-			return bridge.FromSlices(env, outlet, e.Gain, latency), nil
+			return bridge.FromSlices(env, outlet, e.Options, latency), nil
 		}
 		src, err := openSource(env, e)
 		if err != nil {

@@ -26,6 +26,10 @@ var (
 		{Name: "gain", Type: graph.Float, Default: "1", Min: 1e-30, Max: 1e30, Help: "multiplies each soft value"},
 		{Name: "positive", Type: graph.Int, Default: "0", Max: 1, Help: "the bit that a positive stored value stands for"},
 	})
+	softReadParams = slices.Concat(softParams, []graph.Param{{
+		Name: "soft_bits", Type: graph.Int, Max: format.MaxSoftBits,
+		Help: "n, if the numbers are unsigned levels from 0, a sure zero, to 2^n - 1, a sure one; by default, or at 0, the format says what they mean",
+	}})
 )
 
 const valuesHelp = "Bits or numbers read or written."
