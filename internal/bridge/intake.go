@@ -29,6 +29,8 @@ type Intake struct {
 	Latency time.Duration
 	// Stop, once closed, ends the input without waiting for the source.
 	Stop <-chan struct{}
+	// Position is where the values since the last break began; see [graph.Call].
+	Position int64
 
 	env    *graph.Env
 	source <-chan any
@@ -37,6 +39,7 @@ type Intake struct {
 	held   []float32
 	given  int       // of held
 	since  time.Time // when the oldest whole frame held came
+	broken bool      // a stream breaks after what is held
 	err    error
 }
 
@@ -47,19 +50,29 @@ func (in *Intake) Open(env *graph.Env, source streams.Outlet) {
 	in.timer.Stop()
 }
 
+// Break is for Append to call where the input is interrupted. It returns the values
+// held without the part of a frame, and has a stream break after them.
+func (in *Intake) Break(held []float32) []float32 {
+	in.broken = in.layout.Streams > 0
+	return held[:len(held)-len(held)%in.layout.unit]
+}
+
 // Work implements [graph.Block].
 func (in *Intake) Work(c *graph.Call) error {
 	most := c.Frames
 	if in.layout.Streams > 0 {
 		most = streamPiece
 	}
-	for waiting := true; waiting && in.err == nil && in.whole() < most; {
+	for waiting := true; waiting && in.err == nil && !in.broken && in.whole() < most; {
 		waiting = in.receive()
 	}
 	if err := in.env.Context.Err(); err != nil {
 		return err
 	}
 	n := min(in.whole(), most)
+	if c.Position = in.Position; in.broken && n == in.whole() {
+		c.Break, in.broken = true, false
+	}
 	if n == 0 {
 		return in.err
 	}

@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/reugn/go-streams"
 
@@ -15,11 +16,14 @@ type Outflow struct {
 	Element func(values []float32) any
 	// ByFrame gives each frame an element of its own.
 	ByFrame bool
+	// Step, if set, makes each element of a stream but the last a multiple of so many positions.
+	Step int64
 
 	env    *graph.Env
 	sink   chan<- any
 	layout layout
 	values []float32
+	held   []float32 // the part of a step
 }
 
 // CheckOutflow says whether a signal can leave a graph.
@@ -39,6 +43,14 @@ func (out *Outflow) Open(env *graph.Env, s graph.Signal, sink streams.Inlet) {
 // Work implements [graph.Block].
 func (out *Outflow) Work(c *graph.Call) error {
 	out.values = out.layout.values(out.values, c.In[0], c.Frames)
+	if unit := out.Step * int64(out.layout.unit); unit > 1 && unit <= streamPiece {
+		out.values = slices.Insert(out.values, 0, out.held...)
+		whole := len(out.values)
+		if !c.End {
+			whole -= whole % int(unit)
+		}
+		out.values, out.held = out.values[:whole], append(out.held[:0], out.values[whole:]...)
+	}
 	step := len(out.values)
 	if out.ByFrame && out.layout.Streams == 0 {
 		step = out.layout.unit

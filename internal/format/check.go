@@ -20,6 +20,7 @@ type Checker struct {
 	guessed    bool // nothing vouches for the format
 
 	count  int64 // values passed
+	shift  int64 // those lost or skipped before them, which still count towards frames
 	survey survey
 	packed *packedDecoder // nil in other formats
 }
@@ -105,7 +106,7 @@ func (c *Checker) place(i int) string {
 		from += fmt.Sprintf("; at byte %d", index*int64(size))
 	}
 	if frame := int64(FrameValues(c.Signal)); c.Signal.Len > 0 {
-		return fmt.Sprintf("value %d of frame %d (%s)", index%frame, index/frame, from)
+		return fmt.Sprintf("value %d of frame %d (%s)", (index+c.shift)%frame, (index+c.shift)/frame, from)
 	}
 	return fmt.Sprintf("value %d (%s)", index, from)
 }
@@ -124,7 +125,7 @@ func (c *Checker) Finish(err error) error {
 		return err
 	}
 	unit := int64(FrameValues(c.Signal))
-	spare, size := c.count%unit, int64(c.encoding().Size)
+	spare, size := (c.count+c.shift)%unit, int64(c.encoding().Size)
 	if c.packed != nil && c.packed.padded(spare) {
 		spare = 0
 	}

@@ -110,7 +110,8 @@ type Options struct {
 	SoftBits int
 	// Warn reports what is suspect but need not end the run.
 	Warn func(message string)
-	// Lost reports frames, or positions of a stream, missing between records.
+	// Lost reports frames, or positions of a stream, missing between records, and
+	// samples missing between the captures of a recording.
 	Lost func(count int64)
 	// Datagrams says that each record must fit a UDP datagram.
 	Datagrams bool
@@ -118,7 +119,9 @@ type Options struct {
 	DatagramSize int
 
 	dataset      encoding // see [Options.Describe]
-	offset, size int64    // see [Options.Unarchive]
+	sampleSize   int64    // in bytes
+	gaps         []captureGap
+	offset, size int64 // see [Options.Unarchive]
 }
 
 func (o Options) encoding() encoding {
@@ -126,16 +129,6 @@ func (o Options) encoding() encoding {
 		return cmp.Or(o.dataset, encodings[F32])
 	}
 	return encodings[o.Format]
-}
-
-// Unit returns the fewest bytes that hold whole frames, or whole positions of
-// a stream. It is 1 if the format has no fixed size.
-func (o Options) Unit() int {
-	values := FrameValues(o.Signal)
-	if o.Format == Packed {
-		return values / min(values&-values, 8)
-	}
-	return max(values*o.encoding().Size, 1)
 }
 
 // CheckRead says whether the format can give the signal.

@@ -34,10 +34,11 @@ type outcome struct {
 	values   []float32
 	warnings []string
 	lost     int64
+	breaks   [][2]int64 // the values before each, and the position after it
 	err      error
 }
 
-func (o outcome) String() string { return fmt.Sprint(o.values, o.warnings, o.lost, o.err) }
+func (o outcome) String() string { return fmt.Sprint(o.values, o.warnings, o.lost, o.breaks, o.err) }
 
 func readFrom(in io.Reader, o Options, room int) (got outcome) {
 	o.Warn = func(message string) { got.warnings = append(got.warnings, message) }
@@ -48,7 +49,9 @@ func readFrom(in io.Reader, o Options, room int) (got outcome) {
 	r, buf := NewReader(in, o), make([]float32, room)
 	for {
 		n, err := r.Read(buf)
-		if got.values = append(got.values, buf[:n]...); err != nil {
+		if got.values = append(got.values, buf[:n]...); errors.Is(err, ErrBreak) {
+			got.breaks = append(got.breaks, [2]int64{int64(len(got.values)), r.Position()})
+		} else if err != nil {
 			got.err = r.Finish(err)
 			return got
 		}

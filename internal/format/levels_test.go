@@ -25,7 +25,7 @@ func TestLevelsInEveryFormat(t *testing.T) {
 		})
 	}
 	recording := Options{Format: SigMF, Signal: llrs, SoftBits: 3}
-	if err := recording.Describe(strings.NewReader(`{"global": {"core:datatype": "ru8"}}`)); err != nil {
+	if err := recording.Describe("a.sigmf-meta", strings.NewReader(`{"global": {"core:datatype": "ru8"}}`)); err != nil {
 		t.Fatal(err)
 	}
 	read(t, levels, recording).expect(t, want, "")

@@ -23,38 +23,36 @@ type Reader struct {
 	in      *bufio.Reader
 	decoder decoder
 	err     error
+
+	source *sticky
+	// After a break: the index of the value at which reading goes on, and what lies before it.
+	origin, skip int64
+	skipBytes    int
 }
 
 const bufferSize = 1 << 17
 
-// sticky repeats an error. A bufio.Reader reports one only once, and may do so
-// to a glance ahead that has no use for it.
-type sticky struct {
-	io.Reader
-	err error
-}
-
-func (s *sticky) Read(p []byte) (n int, err error) {
-	if s.err == nil {
-		n, s.err = s.Reader.Read(p)
-	}
-	return n, s.err
-}
-
 // NewReader returns a reader, without reading yet.
 func NewReader(r io.Reader, o Options) *Reader {
-	return &Reader{Checker: NewChecker(o), in: bufio.NewReaderSize(&sticky{Reader: r}, bufferSize)}
+	source := &sticky{Reader: r}
+	return &Reader{Checker: NewChecker(o), source: source, in: bufio.NewReaderSize(source, bufferSize)}
 }
 
-// Read waits for at least one value, and returns either values or an error,
-// which is for [Checker.Finish]. dst must have room for 8.
+// Read waits for at least one value, and returns either values, [ErrBreak], or an
+// error for [Checker.Finish]. dst must have room for 8.
 func (r *Reader) Read(dst []float32) (n int, err error) {
-	if r.decoder == nil && r.err == nil {
-		r.err = r.start()
-	}
-	if r.err == nil {
-		if n, r.err = r.decoder.decode(dst); n > 0 {
+	for n == 0 && r.err == nil {
+		if r.decoder == nil {
+			r.err = r.start()
+		} else if n, r.err = r.decode(dst); n > 0 {
 			n, r.err = r.Check(dst[:n])
+		}
+		if r.err == nil {
+			continue
+		}
+		if r.err = r.resume(r.err); errors.Is(r.err, ErrBreak) {
+			r.err = nil
+			return 0, ErrBreak
 		}
 	}
 	if n > 0 {
@@ -65,10 +63,13 @@ func (r *Reader) Read(dst []float32) (n int, err error) {
 
 func (r *Reader) start() (err error) {
 	if r.offset > 0 {
-		if _, err := io.CopyN(io.Discard, r.in, r.offset); err != nil {
+		if _, err := io.CopyN(io.Discard, r.source.Reader, r.offset); err != nil {
 			return err
 		}
-		r.in = bufio.NewReaderSize(io.LimitReader(r.in, r.size), bufferSize)
+		r.source.Reader = io.LimitReader(r.source.Reader, r.size)
+	}
+	if len(r.gaps) > 0 {
+		r.source.Reader = &gapReader{Reader: r.source.Reader, Options: r.Options}
 	}
 	if _, err := r.in.Peek(1); err != nil && (r.Format != Npy || !errors.Is(err, io.EOF)) {
 		return err

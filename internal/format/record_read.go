@@ -99,19 +99,21 @@ func (d *recordDecoder) header() error {
 		return fmt.Errorf("it holds frames of %d, but the flow takes frames of %d", length, frame)
 	}
 	d.left = count * length * int64(Width(d.Signal))
-	return d.follow(index, count, dimensions == 2)
+	return d.follow(index, count, length*int64(Width(d.Signal)), dimensions == 2)
 }
 
-// follow reports a break in the indices.
-func (d *recordDecoder) follow(index, count int64, frames bool) error {
+// follow reports a break in the indices, each of which stands for so many values.
+func (d *recordDecoder) follow(index, count, values int64, frames bool) error {
 	noun, gap := "position", index-d.index
 	if frames {
 		noun = "frame"
 	}
 	switch {
 	case gap == 0:
-	case !frames && d.Signal.Len > 0 && gap%int64(d.Signal.Len) != 0:
-		return fmt.Errorf("it has index %d where %d should follow, so the frames cannot be found again; record frames, not a stream", index, d.index)
+		d.index += count
+		return nil
+	case index > 1<<62/values:
+		return fmt.Errorf("no input is long enough for its index of %d", index)
 	case gap > 0:
 		d.Lost(gap)
 		d.Warn(fmt.Sprintf("a gap in the records: %s missing, from index %d to %d", plural(gap, noun), d.index, index-1))
@@ -119,7 +121,7 @@ func (d *recordDecoder) follow(index, count int64, frames bool) error {
 		d.Warn(fmt.Sprintf("the records go back from index %d to %d: they are repeated, out of order or from a new run", d.index, index))
 	}
 	d.index = index + count
-	return nil
+	return jump{index * values}
 }
 
 func (d *recordDecoder) integer() (n int64) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"path"
 	"path/filepath"
 	"regexp"
 	"strconv"
@@ -33,8 +34,9 @@ func SigMFPair(path string) (meta, data string) {
 
 var datatype = regexp.MustCompile(`^([rc])(?:([iu])(8)(?:_[lb]e)?|([iu])(16|32)_([lb])e|(f)(32|64)_([lb])e)$`)
 
-// Describe takes the type of the samples from a recording's metadata.
-func (o *Options) Describe(metadata io.Reader) error {
+// Describe takes the type of the samples, and the gaps between them, from the
+// metadata of the recording that the file with the given name belongs to.
+func (o *Options) Describe(name string, metadata io.Reader) error {
 	text, err := io.ReadAll(io.LimitReader(metadata, maxMeta+1))
 	if err != nil {
 		return err
@@ -47,24 +49,28 @@ func (o *Options) Describe(metadata io.Reader) error {
 	}
 	var meta struct {
 		Global struct {
-			Datatype string  `json:"core:datatype"`
-			Channels float64 `json:"core:num_channels"`
-			Dataset  string  `json:"core:dataset"`
-			Trailing float64 `json:"core:trailing_bytes"`
+			Datatype string      `json:"core:datatype"`
+			Channels float64     `json:"core:num_channels"`
+			Dataset  string      `json:"core:dataset"`
+			Trailing float64     `json:"core:trailing_bytes"`
+			Offset   json.Number `json:"core:offset"`
 		}
-		Captures headerBytes
+		Captures captures
 	}
 	if err := json.Unmarshal(text, &meta); err != nil {
 		return fmt.Errorf("the SigMF metadata is damaged: %w", err)
 	}
 	m := datatype.FindStringSubmatch(strings.ToLower(strings.TrimSpace(meta.Global.Datatype)))
-	switch {
+	_, data := SigMFPair(filepath.Base(name))
+	switch dataset := meta.Global.Dataset; {
 	case m == nil:
 		return fmt.Errorf("the SigMF core:datatype is %.20q; it must be like cf32_le, ri16_be or cu8", meta.Global.Datatype)
 	case meta.Global.Channels > 1:
 		return fmt.Errorf("the SigMF recording has %v channels; only one can be read", meta.Global.Channels)
-	case meta.Global.Dataset != "" || meta.Global.Trailing != 0 || bool(meta.Captures):
-		return errors.New("the SigMF recording has a non-conforming dataset (core:dataset, core:header_bytes or core:trailing_bytes); save the samples alone")
+	case dataset != "" && path.Clean(dataset) != data:
+		return fmt.Errorf("the SigMF recording has the non-conforming dataset %.80q; name that file %s, and change core:dataset to match", dataset, data)
+	case meta.Global.Trailing != 0 || meta.Captures.headers:
+		return errors.New("the SigMF recording has a non-conforming dataset (core:header_bytes or core:trailing_bytes); save the samples alone")
 	}
 	bits, _ := strconv.Atoi(m[3] + m[5] + m[8])
 	kind := scalar.Kind((m[2] + m[4] + m[7])[0])
@@ -72,24 +78,11 @@ func (o *Options) Describe(metadata io.Reader) error {
 	if kind == scalar.Uint {
 		o.dataset.zero = float32(math.Ldexp(1, bits-1) - 0.5)
 	}
-	return checkComplex(m[1] == "c", o.Signal)
-}
-
-// headerBytes says whether any capture has a header. It looks at one at a time,
-// because a list of millions would take far more memory than its text.
-type headerBytes bool
-
-func (h *headerBytes) UnmarshalJSON(list []byte) error {
-	captures := json.NewDecoder(strings.NewReader(string(list)))
-	_, err := captures.Token()
-	for err == nil && captures.More() {
-		var capture struct {
-			Bytes float64 `json:"core:header_bytes"`
-		}
-		err = captures.Decode(&capture)
-		*h = *h || capture.Bytes != 0
+	if o.sampleSize = int64(bits / 8); m[1] == "c" {
+		o.sampleSize *= 2
 	}
-	return err
+	o.gaps = meta.Captures.gapsFrom(sampleIndex(meta.Global.Offset))
+	return checkComplex(m[1] == "c", o.Signal)
 }
 
 // Unarchive is [Options.Describe] for an archive. A [Reader] of the same
@@ -108,7 +101,7 @@ func (o *Options) Unarchive(archive io.ReadSeeker) error {
 		case file.Typeflag != tar.TypeReg || strings.HasPrefix(filepath.Base(file.Name), "._"): // macOS adds those
 		case strings.HasSuffix(file.Name, metaSuffix):
 			metas++
-			err = o.Describe(files)
+			err = o.Describe(file.Name, files)
 		case strings.HasSuffix(file.Name, dataSuffix):
 			datasets++
 			o.size = file.Size

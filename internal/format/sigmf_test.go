@@ -31,7 +31,7 @@ func TestSigMFTypes(t *testing.T) {
 		"rf64_le": {"\x00\x00\x00\x00\x00\x00\x00\xc0", []float32{-2}},
 	} {
 		o := Options{Format: SigMF, Signal: llrs}
-		if err := o.Describe(strings.NewReader("\ufeff" + metadata(datatype, ""))); err != nil {
+		if err := o.Describe("a.sigmf-meta", strings.NewReader("\ufeff"+metadata(datatype, ""))); err != nil {
 			t.Fatal(err)
 		}
 		read(t, c.data, o).expect(t, c.values, "")
@@ -49,7 +49,7 @@ func TestSigMFRefusals(t *testing.T) {
 		strings.Replace(metadata("ri8", ""), `sample_start": 0`, `header_bytes": 4`, 1): "non-conforming",
 	} {
 		o := Options{Format: SigMF, Signal: graph.Signal{Kind: graph.Symbols}}
-		if err := o.Describe(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), message) {
+		if err := o.Describe("a.sigmf-meta", strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), message) {
 			t.Errorf("%s gives %v, want %q", text, err, message)
 		}
 	}
@@ -85,7 +85,7 @@ func FuzzSigMF(f *testing.F) {
 	f.Add(archive(f, "a.sigmf-meta", metadata("ri8", ""), "a.sigmf-data", "\x01"))
 	f.Fuzz(func(t *testing.T, data string) {
 		o := Options{Format: SigMF, Signal: llrs}
-		if o.Describe(strings.NewReader(data)) != nil && o.Unarchive(strings.NewReader(data)) != nil {
+		if o.Describe("a.sigmf-meta", strings.NewReader(data)) != nil && o.Unarchive(strings.NewReader(data)) != nil {
 			return
 		}
 		if got := read(t, data, o); !o.dataset.Valid() || len(got.values) > len(data) {

@@ -47,6 +47,17 @@ func (w *Writer) Write(values []float32) error {
 	return w.emit(w.buf)
 }
 
+// Restart begins a new stream, at the index of a position. Records show that by
+// their indices, and packed bits go on in a new byte.
+func (w *Writer) Restart(position int64) error {
+	if w.Format == Msgpack {
+		w.count = position * int64(Width(w.Signal))
+	}
+	last := pack(nil, w.bits)
+	w.bits = w.bits[:0]
+	return w.emit(last)
+}
+
 // Close completes the format. It does not close what lies beneath.
 func (w *Writer) Close() error {
 	switch w.Format {

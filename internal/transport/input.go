@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"net"
 	"os"
-	"sync/atomic"
 	"time"
 
 	"golang.org/x/term"
@@ -28,7 +27,6 @@ type Input struct {
 	next    func() (io.Reader, error)
 	current io.Closer // what next last opened
 	lasting io.Closer
-	unit    atomic.Int64
 }
 
 // readGrace lets in what is already on its way when a run begins to drain, such
@@ -37,10 +35,8 @@ const readGrace = 100 * time.Millisecond
 
 // OpenInput does what need not wait, so that a missing file or a port in use
 // fails at once.
-// The unit is as for [Input.Align], since a drop can come before the first read.
-func OpenInput(env *graph.Env, p Place, unit int) (in *Input, err error) {
+func OpenInput(env *graph.Env, p Place) (in *Input, err error) {
 	in = &Input{Live: true}
-	in.Align(unit)
 	in.ctx, in.stop = after(env.Context, env.Drain, readGrace)
 	switch p.Scheme {
 	case Standard:
@@ -61,14 +57,12 @@ func OpenInput(env *graph.Env, p Place, unit int) (in *Input, err error) {
 	return in, nil
 }
 
-// Next waits for a peer and returns its data. Only TCP has more than one.
+// Next waits for a peer and returns its data. Only TCP has more than one. Where UDP
+// has dropped some, a read returns [Dropped], and the next goes on after them.
 func (in *Input) Next() (io.Reader, error) {
 	in.hangUp()
 	return in.next()
 }
-
-// Align says that if data must be dropped, it is in multiples of unit bytes.
-func (in *Input) Align(unit int) { in.unit.Store(int64(unit)) }
 
 // Stop makes Next and reads return. Unlike the rest it may be called at any time.
 func (in *Input) Stop() { in.stop() }

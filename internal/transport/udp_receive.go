@@ -2,11 +2,12 @@ package transport
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"net"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
@@ -25,15 +26,32 @@ type receiver struct {
 	lost     *graph.Gauge
 	reported time.Time
 
-	// What is dropped is made up to whole units, so that frames stay aligned.
-	unit *atomic.Int64
-	skip int
+	size    int  // of the latest datagram
+	uneven  bool // their sizes have differed
+	doubted bool // which has been reported
+	full    bool // the latest was dropped
 
 	mu      sync.Mutex
 	changed sync.Cond
 	queue   bytes.Buffer
 	err     error
+	// queued and taken count bytes. Each gap lies after so many that were queued.
+	queued, taken int64
+	gaps          []gap
 }
+
+type gap struct {
+	after int64
+	Dropped
+}
+
+// Dropped is the error that marks where so many bytes are missing from an input.
+type Dropped int64
+
+// Missing returns the number of bytes.
+func (d Dropped) Missing() int64 { return int64(d) }
+
+func (d Dropped) Error() string { return fmt.Sprintf("datagrams with %d bytes were dropped", d) }
 
 func (in *Input) openUDP(env *graph.Env, p Place) error {
 	address, err := net.ResolveUDPAddr("udp", p.Name)
@@ -48,7 +66,7 @@ func (in *Input) openUDP(env *graph.Env, p Place) error {
 	countOverflows(conn)
 	env.Log.Info().Msgf("listening on udp://%v", conn.LocalAddr())
 	r := &receiver{
-		env: env, conn: conn, unit: &in.unit, done: make(chan struct{}),
+		env: env, conn: conn, done: make(chan struct{}),
 		lost: env.Gauge("dropped_datagrams_total", "UDP datagrams that came faster than the flow took them."),
 	}
 	r.changed.L = &r.mu
@@ -63,38 +81,51 @@ func (r *receiver) receive(ctx context.Context) {
 	datagram, control, overflows := make([]byte, 1<<16), make([]byte, controlSize), uint32(0)
 	for {
 		n, controls, _, _, err := r.conn.ReadMsgUDPAddrPort(datagram, control)
+		var overflowed int
 		if ctx.Err() != nil {
 			n, err = 0, context.Canceled
-		} else if total := overflowCount(control[:max(controls, 0)]); total != 0 && total != overflows {
-			// Their sizes are unknown, but senders keep to one.
-			r.drop(int(total-overflows), n)
-			overflows = total
+		} else if total := overflowCount(control[:max(controls, 0)]); total != 0 {
+			overflowed, overflows = int(total-overflows), total
 		}
 		if n == 0 && err == nil {
 			err = io.EOF // an empty datagram ends the data, as in GNU Radio
 		}
-		if r.put(datagram[:max(n, 0)], err); err != nil {
+		if r.put(datagram[:max(n, 0)], overflowed, err); err != nil {
 			return
 		}
 	}
 }
 
-func (r *receiver) put(datagram []byte, err error) {
+// put takes a datagram, before which the system has dropped so many.
+func (r *receiver) put(datagram []byte, overflowed int, err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.queue.Len()+len(datagram) > queueSize {
+	if overflowed > 0 {
+		r.drop(overflowed, cmp.Or(r.size, len(datagram)))
+		if r.uneven && !r.doubted {
+			r.doubted = true
+			r.env.Log.Warn().Msg("the system has dropped datagrams, and their sizes differ, so raw data may be out of step from here on; send msgpack, or datagrams of one size")
+		}
+	}
+	if len(datagram) > 0 {
+		r.uneven, r.size = r.uneven || r.size > 0 && r.size != len(datagram), len(datagram)
+	}
+	// Each gap costs a fresh start, so once there is one, it lasts until there is room for a while.
+	if waiting := r.queue.Len(); len(datagram) > 0 && (waiting+len(datagram) > queueSize || r.full && waiting > queueSize/2) {
+		r.full = true
 		r.drop(1, len(datagram))
 		return
 	}
-	skipped := min(r.skip, len(datagram))
-	r.queue.Write(datagram[skipped:])
-	r.skip, r.err = r.skip-skipped, err
+	r.queue.Write(datagram)
+	r.queued, r.full, r.err = r.queued+int64(len(datagram)), false, err
 	r.changed.Signal()
 }
 
 func (r *receiver) drop(datagrams, size int) {
-	unit := max(int(r.unit.Load()), 1)
-	r.skip = (r.skip + unit - datagrams*size%unit) % unit
+	if n := len(r.gaps); n == 0 || r.gaps[n-1].after != r.queued {
+		r.gaps = append(r.gaps, gap{after: r.queued})
+	}
+	r.gaps[len(r.gaps)-1].Dropped += Dropped(datagrams) * Dropped(size)
 	if r.lost.Add(float64(datagrams)); time.Since(r.reported) > 10*time.Second {
 		r.reported = time.Now()
 		r.env.Log.Warn().Msg("datagrams come faster than the flow takes them, and are being dropped")
@@ -104,13 +135,24 @@ func (r *receiver) drop(datagrams, size int) {
 func (r *receiver) Read(p []byte) (int, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for r.queue.Len() == 0 {
-		if r.err != nil {
+	for {
+		switch {
+		case len(r.gaps) > 0 && r.gaps[0].after == r.taken:
+			dropped := r.gaps[0].Dropped
+			r.gaps = r.gaps[1:]
+			return 0, dropped
+		case r.queue.Len() > 0:
+			if len(r.gaps) > 0 {
+				p = p[:min(int64(len(p)), r.gaps[0].after-r.taken)]
+			}
+			n, err := r.queue.Read(p)
+			r.taken += int64(n)
+			return n, err
+		case r.err != nil:
 			return 0, r.err
 		}
 		r.changed.Wait()
 	}
-	return r.queue.Read(p)
 }
 
 func (r *receiver) Close() error {

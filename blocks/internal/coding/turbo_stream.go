@@ -28,6 +28,16 @@ func newStreamTurbo(s *graph.Setup) (*turbo.StreamCode, error) {
 	return code, err
 }
 
+// streamPeriod returns the steps after which the puncturing and the interleaver repeat together.
+func streamPeriod(code *turbo.StreamCode) int {
+	steps, _ := code.Period()
+	period, law := steps, len(code.Law().Offsets())
+	for period*code.Constituent(0).Inputs()%law != 0 {
+		period += steps
+	}
+	return period
+}
+
 func setUpStreamTurboEncoder(s *graph.Setup) (graph.Maker, error) {
 	code, err := newStreamTurbo(s)
 	if err != nil {
@@ -36,6 +46,7 @@ func setUpStreamTurboEncoder(s *graph.Setup) (graph.Maker, error) {
 	k, n := code.Constituent(0).Inputs(), code.Constituent(0).Outputs()+code.Constituent(1).Outputs()
 	steps, codeBits := code.Period()
 	s.Consume("in", k)
+	s.Align("in", streamPeriod(code)*k)
 	tagged := turboCode{param: s.Text, law: s.Text("interleaver")}.describe(recoded(s.Input("in")), "")
 	s.SetOutput("out", tagged.Stretch(codeBits, steps*k))
 	return func(*graph.Env) (graph.Block, error) {
@@ -60,6 +71,7 @@ func setUpStreamTurboSplit(s *graph.Setup) (graph.Maker, error) {
 	}
 	in := s.Input("in")
 	steps, codeBits := code.Period()
+	s.Align("in", streamPeriod(code)/steps*codeBits)
 	part := recoded(in).WithTag("termination", trellis.Open.String()).WithTag("concatenation", "parallel").WithTag("law", s.Text("interleaver"))
 	for i, port := range constituentPorts {
 		constituent := code.Constituent(i)

@@ -93,9 +93,10 @@ type reader struct {
 
 func (r *reader) append(held []float32, element any) ([]float32, error) {
 	p := element.(*piece)
-	if p.fresh {
-		held = held[:len(held)-len(held)%format.FrameValues(r.source.Signal)]
+	if p.broken {
+		return r.Break(held), nil
 	}
+	r.Position = p.position
 	return append(held, p.values...), nil
 }
 

@@ -94,6 +94,11 @@ func (s *sink) write(values *format.Writer, p *piece) error {
 			return err
 		}
 	}
+	if p.broken {
+		if err := values.Restart(p.position); err != nil {
+			return err
+		}
+	}
 	err := values.Write(p.values)
 	if transport.Replaces(s.data) {
 		return err

@@ -40,20 +40,19 @@ type source struct {
 var _ streams.Source = (*source)(nil)
 
 func openSource(env *graph.Env, e end) (s *source, err error) {
+	e.Signal = env.Out[0] // now with its period
 	s = &source{end: e, env: env, out: make(chan any, queued)}
 	s.count = env.Gauge("values_total", valuesHelp)
 	s.Warn = func(message string) { env.Log.Warn().Msg(message) }
 	s.Lost = func(count int64) {
-		env.Gauge("missing_total", "Frames, or positions of a stream, in the gaps between records.").Add(float64(count))
+		env.Gauge("missing_total", "Frames, or positions of a stream, in the gaps between records or captures.").Add(float64(count))
 	}
 	if s.Format == format.SigMF {
 		if err := s.describe(); err != nil {
 			return nil, err
 		}
 	}
-	likely := s.Options
-	likely.Format = cmp.Or(s.Format, s.Fallback, format.Plain(s.Signal))
-	if s.input, err = transport.OpenInput(env, s.place, likely.Unit()); err != nil {
+	if s.input, err = transport.OpenInput(env, s.place); err != nil {
 		return nil, err
 	}
 	for i := range s.pieces {
@@ -88,6 +87,7 @@ func (s *source) run() {
 			return
 		case s.place.Reconnect && (err == nil || errors.As(err, &spare) || errors.As(err, &broken) && s.connected):
 			s.env.Log.Warn().Err(err).Msgf("the connection of %v ended; waiting for another", s.place)
+			s.send(0, 0, true)
 			continue
 		case err != nil:
 			s.err = s.named("standard input", err)
@@ -110,20 +110,22 @@ func (s *source) readPeer() (err error) {
 		return err
 	}
 	values := format.NewReader(data, s.Options)
-	for fresh := true; ; fresh = false {
-		p := &s.pieces[s.sent%len(s.pieces)]
-		n, err := values.Read(p.values[:pieceValues])
-		if err != nil {
+	for {
+		n, err := values.Read(s.pieces[s.sent%len(s.pieces)].values[:pieceValues])
+		if err != nil && !errors.Is(err, format.ErrBreak) {
 			return values.Finish(err)
 		}
-		if fresh {
-			s.input.Align(values.Unit()) // the format is known by now
-		}
-		s.count.Add(float64(n))
-		p.values, p.fresh = p.values[:n], fresh
-		s.out <- p
-		s.sent++
+		s.send(n, values.Position(), err != nil)
 	}
+}
+
+// send passes on the next piece, with so many values.
+func (s *source) send(values int, position int64, broken bool) {
+	p := &s.pieces[s.sent%len(s.pieces)]
+	s.count.Add(float64(values))
+	p.values, p.position, p.broken = p.values[:values], position, broken
+	s.out <- p
+	s.sent++
 }
 
 // describe reads the metadata of a SigMF recording.
@@ -134,7 +136,7 @@ func (s *source) describe() error {
 	}
 	defer func() { _ = f.Close() }()
 	if s.metadata != "" {
-		err = s.Describe(f)
+		err = s.Describe(s.metadata, f)
 	} else {
 		err = s.Unarchive(f)
 	}

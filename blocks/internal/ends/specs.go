@@ -85,6 +85,8 @@ func (e *end) named(standard string, err error) error {
 // pointer and is used again, so that nothing is allocated in steady state.
 type piece struct {
 	values []float32
-	// fresh marks the start of a connection, which ends any frame in progress.
-	fresh bool
+	// position is that of the first value since the last break; see [graph.Call].
+	position int64
+	// broken says that a break, such as a new connection or a gap, comes before the values.
+	broken bool
 }

@@ -39,6 +39,9 @@ func setUpWriter(s *graph.Setup) (graph.Maker, error) {
 	if e.place.Whole && (e.Format == format.Msgpack || e.Format == format.Npy || e.Format == format.Text) {
 		return nil, &graph.ParamError{Param: "format", Err: fmt.Errorf("?whole fills the last datagram with zeros, which would spoil %s; choose a raw format such as f32", e.Format)}
 	}
+	if cmp.Or(e.Format, e.Fallback) == format.Packed {
+		s.Align("in", 8)
+	}
 	s.Memory(bridge.Memory(e.Signal))
 	if e.Format == format.SigMF && e.metadata == "" {
 		return nil, &graph.ParamError{Param: "path", Err: errors.New("a SigMF archive can be read but not written; end the name with .sigmf-data")}
@@ -74,16 +77,23 @@ func openWriter(env *graph.Env, e end) (graph.Block, error) {
 		w.piece.values = values
 		return &w.piece
 	}
+	if e.place.Reconnect && e.Format != format.Msgpack {
+		w.outflow.Step = env.In[0].Period // so that a new reader's first value starts a period
+	}
 	w.outflow.Open(env, e.Signal, s)
 	return w, nil
 }
 
 func (w *writer) Work(c *graph.Call) error {
-	w.piece.values = nil
+	if w.piece.values = nil; c.Start && w.sink.Signal.Streams > 0 {
+		w.piece.broken, w.piece.position = true, c.Position
+	}
 	if err := w.outflow.Work(c); err != nil || w.piece.values == nil {
 		return err
 	}
-	return <-w.sink.written
+	err := <-w.sink.written
+	w.piece.broken = false
+	return err
 }
 
 func (w *writer) Close() error {
