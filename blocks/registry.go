@@ -14,6 +14,7 @@ import (
 	"github.com/softflow-fec/softflow/blocks/internal/exit"
 	"github.com/softflow-fec/softflow/blocks/internal/meters"
 	"github.com/softflow-fec/softflow/blocks/internal/receive"
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/blocks/internal/soft"
 	"github.com/softflow-fec/softflow/graph"
 )
@@ -23,10 +24,10 @@ import (
 func Registry() graph.Registry { return shipped() }
 
 var shipped = sync.OnceValue(func() graph.Registry {
-	registry, err := graph.Registry{}.With(slices.Concat(
+	registry, err := graph.Registry{}.With(shared.HintingAtBinary(slices.Concat(
 		channels.Specs(), coding.Specs(), decoders.BCJR(), decoders.Viterbi(),
 		soft.Specs(), meters.Specs(), exit.Specs(), ends.Specs(), receive.Specs(),
-	)...)
+	))...)
 	if err != nil {
 		panic(err) // a malformed spec of our own, which any test meets
 	}

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/softflow-fec/softflow/internal/words"
 )
 
 // Parse reads a preset's name or a line of octal polynomials, whose highest
@@ -14,6 +16,7 @@ import (
 //
 //	171,133         feed-forward, rate 1/2
 //	171,-133        the same with its second output inverted
+//	0b111,0b101     7,5 in binary
 //	1,15/13         recursive systematic, with feedback 13
 //	23,35,0;0,5,13  a row for each input, as long as its largest polynomial
 //
@@ -29,9 +32,18 @@ func Parse(text string) (*Code, error) {
 	}
 	code, err := parseRows(splitRows(line))
 	if err != nil {
-		return nil, fmt.Errorf("code %q: %w", text, err)
+		return nil, fmt.Errorf("code %q: %w%s", text, err, binaryHint(line))
 	}
 	return code, nil
+}
+
+// binaryHint is for a line that would be a code if its digits were binary.
+func binaryHint(line string) string {
+	binary, ok := words.AsBinary(line)
+	if _, err := parseRows(splitRows(binary)); !ok || err != nil {
+		return ""
+	}
+	return "; the digits are read as octal, so if they are binary write " + binary
 }
 
 func splitRows(line string) (rows [][]string) {
@@ -106,7 +118,7 @@ func parseRow(terms []string) (r register, inverted int, err error) {
 		}
 		var denominator string
 		term, denominator, fraction[j] = strings.Cut(term, "/")
-		if r.taps[j], err = parseOctal(term); err != nil {
+		if r.taps[j], err = parsePolynomial(term); err != nil {
 			return r, 0, err
 		}
 		if fraction[j] {
@@ -128,7 +140,7 @@ func parseRow(terms []string) (r register, inverted int, err error) {
 }
 
 func (r *register) setFeedback(text string) error {
-	feedback, err := parseOctal(text)
+	feedback, err := parsePolynomial(text)
 	switch {
 	case err != nil:
 		return err
@@ -160,9 +172,13 @@ func (r *register) resolveRecursive(fraction []bool) error {
 	return nil
 }
 
-func parseOctal(text string) (uint, error) {
+func parsePolynomial(text string) (uint, error) {
 	text = strings.TrimSpace(text)
-	polynomial, err := strconv.ParseUint(strings.TrimPrefix(text, "0o"), 8, 32)
+	digits, base := strings.TrimPrefix(text, "0o"), 8
+	if binary, ok := strings.CutPrefix(text, "0b"); ok {
+		digits, base = binary, 2
+	}
+	polynomial, err := strconv.ParseUint(digits, base, 32)
 	switch {
 	case err == nil:
 		return uint(polynomial), nil
@@ -172,6 +188,8 @@ func parseOctal(text string) (uint, error) {
 		return 0, fmt.Errorf("%s is too long; the limit is 2^%d states", text, maxMemory)
 	case strings.ContainsAny(text, " \t"):
 		return 0, fmt.Errorf("%q is not one polynomial; part polynomials with commas", text)
+	case base == 2:
+		return 0, fmt.Errorf("%q is not a binary polynomial; 0b must be followed by digits that are 0 or 1", text)
 	default:
 		return 0, fmt.Errorf("%q is not an octal polynomial; its digits must be 0 to 7", text)
 	}

@@ -43,7 +43,22 @@ func TestNotations(t *testing.T) {
 	}
 }
 
+func TestBinaryPolynomials(t *testing.T) {
+	for binary, octal := range map[string]string{
+		"0b111,0b101": "7,5", "[0B1111001 -0b1011011]": "171,-133", "1,0b1101/0b1011": "1,15/13", "0b0111,5": "7,5",
+		"111,101": "0b1001001,0b1000001",
+	} {
+		if got, want := testkit.Must(trellis.Parse(binary)), testkit.Must(trellis.Parse(octal)); !reflect.DeepEqual(got, want) {
+			t.Errorf("%s is read as %v, not as %v", binary, got, want)
+		}
+	}
+}
+
 var mistakes = map[string]string{
+	"1111001,1011011":         "if they are binary write 0b1111001,0b1011011",
+	"1,110101/101111":         "if they are binary write 1,0b110101/0b101111",
+	"0b12,0b11":               "not a binary polynomial",
+	"0b,0b11":                 "not a binary polynomial",
 	"":                        "unknown code",
 	"viterbi":                 "one of 802.11, ccsds",
 	"802.11n":                 "one of 802.11, ccsds",

@@ -1,10 +1,8 @@
 package coding
 
 import (
-	"strings"
-	"sync"
-
 	"fmt"
+	"strings"
 
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
@@ -69,13 +67,7 @@ func warnOfConstituent(preset string, maker graph.Maker) graph.Maker {
 	if !ok {
 		return maker
 	}
-	var once sync.Once
-	return func(env *graph.Env) (graph.Block, error) {
-		once.Do(func() {
-			env.Log.Warn().Msgf("%s is the turbo code's constituent, 1,15/13; the standard's convolutional code is %s", preset, meant)
-		})
-		return maker(env)
-	}
+	return shared.WarnOnce(maker, fmt.Sprintf("%s is the turbo code's constituent, 1,15/13; the standard's convolutional code is %s", preset, meant))
 }
 
 func streamEncoder(code *trellis.Code) graph.Maker {
