@@ -5,9 +5,11 @@ vars:
   out: "-"
   in_format: ""       # by default from the extension
   out_format: ""
+  soft_output: off    # on writes the LLRs of the message bits
   gain: 1             # map needs true LLRs: 2/variance for BPSK of amplitude 1
   estimate: off       # on finds that gain from the values themselves
   positive: 0         # the bit that a positive value stands for
+  soft_bits: 0        # n for unsigned levels, from 0, a sure zero, to 2^n - 1, a sure one
   code: 1,35/23
   puncture: 11,10,01  # the parities in turn, for rate 1/2; none gives 1/3
   period: 14          # N of the convolutional interleaver
@@ -19,7 +21,7 @@ vars:
   beta: uniform       # or previous, with which a shorter window will do
   periods: 1          # in one step; more are faster, and add their length to the delay
 blocks:
-  read:         {type: read_llrs, path: $in, format: $in_format, gain: $gain, positive: $positive}
+  read:         {type: read_llrs, path: $in, format: $in_format, gain: $gain, positive: $positive, soft_bits: $soft_bits}
   estimate:     {type: snr_estimator, enabled: $estimate}
   split:        {type: turbo_split, code: $code, puncture: $puncture, interleaver: "convolutional:$period:$multiplicity"}
   dec1:         {type: bcjr, algorithm: $algorithm, scale: $scale, overlap: $window, beta: $beta}
@@ -27,7 +29,7 @@ blocks:
   interleave:   {type: interleaver}
   deinterleave: {type: deinterleaver}
   restore:      {type: deinterleaver}
-  decide:       {type: hard_decision}
+  decide:       {type: hard_decision, soft_output: $soft_output}
   write:        {type: write, path: $out, format: $out_format}
 edges:
   - read -> estimate -> split

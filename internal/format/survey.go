@@ -47,7 +47,7 @@ func (s *survey) reportNumbers(o Options) {
 	case s.one && !s.other, s.tiny && !s.normal:
 		s.signs.reported = true // this says it better
 		o.Warn("the soft input holds only 0 and 1, so these look like hard bits, which will not decode; " +
-			"map 0 to +1 and 1 to -1, or store and read them in the format bits")
+			"set soft_bits=1, or store and read them in the format bits")
 	case s.tiny && s.huge && (o.Format == F32 || o.Format == CF32):
 		o.Warn("the soft values run from below 1e-15 to above 1e15, as integers, 64-bit floats and big-endian floats do " +
 			"when they are read as " + string(o.Format) + "; check the format")

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/softflow-fec/softflow/blocks/internal/fit"
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/phy/trellis"
@@ -93,14 +94,17 @@ func setUpTurboSplit(s *graph.Setup) (_ graph.Maker, err error) {
 		return nil, err
 	}
 	s.Want("in", code.CodeBits())
-	part := code.describe(recoded(in), wholeTag).WithTag(wholeTag+"length", strconv.Itoa(k)).
+	part := code.describe(fit.Examined(recoded(in)), wholeTag).WithTag(wholeTag+"length", strconv.Itoa(k)).
 		WithTag("concatenation", "parallel").WithTag("law", code.law)
+	var constituents [2]fit.Constituent
 	for i, port := range constituentPorts {
 		frame := code.Constituent(i)
+		constituents[i] = fit.Constituent{Code: frame.Code(), Frame: frame}
 		s.SetOutput(port, part.Stretch(frame.CodeBits(), in.Len).
 			WithTag("code", frame.Code().String()).WithTag("termination", frame.Termination().String()))
 	}
-	return gathering(s, tabled(code.Layout(0)), tabled(code.Layout(1))), nil
+	split := gathering(s, tabled(code.Layout(0)), tabled(code.Layout(1)))
+	return warningOfMisfit(s, float64(k)/float64(code.CodeBits()), constituents, split), nil
 }
 
 // wholeTag prefixes the tags that keep a turbo code's description while "code"
@@ -166,7 +170,7 @@ func newTurbo(s *graph.Setup, param func(name string) string, k int) (_ turboCod
 		if param("interleaver") != "" {
 			err = blame("interleaver", err)
 		} else if s.Int("length") > 0 { // a standard's law fails only by its size
-			err = blame("length", fmt.Errorf("%w; set the length to a size that it has", err))
+			err = blame("length", fmt.Errorf("%w; set the length (k in a shipped flow) to a size that it has", err))
 		}
 		return turboCode{}, err
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/softflow-fec/softflow/blocks/internal/fit"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/phy/interleave"
 	"github.com/softflow-fec/softflow/phy/trellis"
@@ -19,7 +20,7 @@ func newStreamTurbo(s *graph.Setup) (*turbo.StreamCode, error) {
 	case s.Int("length") > 0:
 		return nil, blame("length", errors.New("the input is a stream, which has no length; give the source a frame length, or leave this out"))
 	case slices.Contains(config.Terminations[:], trellis.TailBiting):
-		return nil, blame("termination", errors.New("a stream has no tail to bite; give the source a frame length"))
+		return nil, blame("termination", errors.New("a stream has no tail to bite; give the source a frame length (k in a shipped flow)"))
 	}
 	code, err := turbo.NewStreamCode(config)
 	if err == nil {
@@ -72,11 +73,20 @@ func setUpStreamTurboSplit(s *graph.Setup) (graph.Maker, error) {
 	in := s.Input("in")
 	steps, codeBits := code.Period()
 	s.Align("in", streamPeriod(code)/steps*codeBits)
-	part := recoded(in).WithTag("termination", trellis.Open.String()).WithTag("concatenation", "parallel").WithTag("law", s.Text("interleaver"))
+	part := fit.Examined(recoded(in)).WithTag("termination", trellis.Open.String()).WithTag("concatenation", "parallel").WithTag("law", s.Text("interleaver"))
+	// The second starts with the interleaver's fill, which is wrong after a loss.
+	constituents := [2]fit.Constituent{1: {Lead: code.Law().Delay()}}
 	for i, port := range constituentPorts {
 		constituent := code.Constituent(i)
+		constituents[i].Code = constituent
 		s.SetOutput(port, part.Stretch(steps*constituent.Outputs(), codeBits).WithTag("code", constituent.String()))
 	}
+	rate := float64(steps*code.Constituent(0).Inputs()) / float64(codeBits)
+	return warningOfMisfit(s, rate, constituents, streamSplitter(code, in)), nil
+}
+
+func streamSplitter(code *turbo.StreamCode, in graph.Signal) graph.Maker {
+	steps, codeBits := code.Period()
 	return func(*graph.Env) (graph.Block, error) {
 		width := in.Lanes()
 		splitter, err := code.NewSplitter(width)
@@ -100,5 +110,5 @@ func setUpStreamTurboSplit(s *graph.Setup) (graph.Maker, error) {
 			}
 			return nil
 		}), err
-	}, nil
+	}
 }

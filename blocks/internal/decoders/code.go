@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/softflow-fec/softflow/blocks/internal/fit"
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/phy/trellis"
@@ -57,9 +58,10 @@ func setUpCode(s *graph.Setup, input string) (d decoding, err error) {
 		d.message = in.Stretch(d.frame.MessageBits(), d.frame.CodeBits())
 	}
 	// These describe the code that is now undone, not one further out.
-	for _, tag := range []string{"code", "dealt_code", "termination", "pattern", "concatenation"} {
+	for _, tag := range []string{"code", "dealt_code", "termination", "pattern", "concatenation", shared.SignsOnlyTag} {
 		d.message = d.message.WithTag(tag, "")
 	}
+	d.message = fit.Examined(d.message)
 	return d, nil
 }
 
@@ -91,12 +93,12 @@ func needCodeBits(input string) func(*graph.Setup) {
 }
 
 // warningOfSpares makes a decoder of streams say so if its input ends within a
-// step, which hints at a wrong code or at lost values.
+// step, which hints at a wrong code or at lost values. A break may fall anywhere.
 func warningOfSpares(code *trellis.Code, maker graph.Maker) graph.Maker {
 	return func(env *graph.Env) (graph.Block, error) {
 		decoder, err := maker(env)
 		return graph.Func(func(c *graph.Call) error {
-			if spare := c.In[inChannel].Len % code.Outputs(); c.End && spare > 0 {
+			if spare := c.In[inChannel].Len % code.Outputs(); c.End && !c.Break && spare > 0 {
 				env.Log.Warn().Msgf("the stream ends with %d spare value(s), short of a step of %d; the rest of that step is taken as erased", spare, code.Outputs())
 			}
 			return decoder.Work(c)

@@ -3,6 +3,7 @@ package decoders
 import (
 	"slices"
 
+	"github.com/softflow-fec/softflow/blocks/internal/fit"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
@@ -50,7 +51,9 @@ func sisoSpec(typ, about string, params []graph.Param, setup func(*graph.Setup, 
 			}
 			s.SetOutput("extrinsic", d.message)
 			s.SetOutput("posterior", d.message)
-			return setup(s, d)
+			s.SetOutput("code_extrinsic", fit.Examined(s.Input("channel")))
+			maker, err := setup(s, d)
+			return warningOfMisfit(s, d, s.Connected("prior") || s.Connected("code_extrinsic"), maker), err
 		},
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/acs"
 	"github.com/softflow-fec/softflow/internal/lanes"
@@ -35,16 +36,21 @@ var viterbiSpec = graph.Spec{
 		}
 		decisions := d.message.As(graph.Bits)
 		s.SetOutput("bits", decisions)
-		s.SetOutput("posterior", decisions.As(graph.LLRs))
-		config := viterbi.StreamConfig{Depth: s.Int("depth"), AnyStart: s.Text("start") == "any"}
-		if d.frame == nil {
-			return streamViterbi(s, d, config)
-		}
-		if config != (viterbi.StreamConfig{}) {
-			return nil, errors.New("depth and start are for streams; a frame is decoded whole, as its termination says")
-		}
-		return frameViterbi(s, d)
+		s.SetOutput("posterior", decisions.As(graph.LLRs).WithTag(shared.SignsOnlyTag, "viterbi"))
+		maker, err := setUpViterbi(s, d)
+		return warningOfMisfit(s, d, false, maker), err
 	},
+}
+
+func setUpViterbi(s *graph.Setup, d decoding) (graph.Maker, error) {
+	config := viterbi.StreamConfig{Depth: s.Int("depth"), AnyStart: s.Text("start") == "any"}
+	if d.frame == nil {
+		return streamViterbi(s, d, config)
+	}
+	if config != (viterbi.StreamConfig{}) {
+		return nil, errors.New("depth and start are for streams; a frame is decoded whole, as its termination says")
+	}
+	return frameViterbi(s, d)
 }
 
 func frameViterbi(s *graph.Setup, d decoding) (graph.Maker, error) {

@@ -1,20 +1,40 @@
 package meters
 
 import (
+	"fmt"
+
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/lanes"
 )
 
 var hardDecision = graph.Spec{
-	Type:         "hard_decision",
-	About:        "Decides bits: an LLR of 0 or less gives 1.",
-	Inputs:       []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "what is known of each bit"}},
-	Outputs:      []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the likelier value of each"}},
+	Type:    "hard_decision",
+	About:   "Decides bits: an LLR of 0 or less gives 1.",
+	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "what is known of each bit"}},
+	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits | graph.LLRs, Help: "the likelier value of each; with soft_output, its LLR"}},
+	Params: []graph.Param{
+		{Name: "soft_output", Type: graph.Bool, Default: "off", Help: "on passes the LLRs on undecided, so that one flow can write either"},
+	},
 	TakesStreams: true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
-		s.AllowFixed()
-		return newDecider, nil
+		in := s.Input("in")
+		if !s.Bool("soft_output") {
+			s.AllowFixed()
+			s.SetOutput("out", in.As(graph.Bits).WithTag(shared.SignsOnlyTag, ""))
+			return newDecider, nil
+		}
+		if decoder := in.Tag(shared.SignsOnlyTag); decoder != "" {
+			return nil, &graph.ParamError{Param: "soft_output", Err: fmt.Errorf("the decoder %s tells no reliabilities; for LLRs choose the decoder sova or bcjr", decoder)}
+		}
+		return graph.Stateless(passOn), nil
 	},
+}
+
+func passOn(c *graph.Call) error {
+	c.Out[0].Resize(c.In[0].Len)
+	copy(c.Out[0].Floats, c.In[0].Floats)
+	return nil
 }
 
 func newDecider(env *graph.Env) (graph.Block, error) {

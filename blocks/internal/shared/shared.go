@@ -11,6 +11,9 @@ import (
 // AnyKind is the Kind of a port that does not look at its values.
 const AnyKind = graph.Bits | graph.Symbols | graph.LLRs
 
+// SignsOnlyTag names the decoder whose LLRs are all +1 or -1.
+const SignsOnlyTag = "signs_only"
+
 // SameLength is the Needs of a block whose output is as long as its input.
 func SameLength(s *graph.Setup) { s.Want("in", s.Wanted("out")) }
 
@@ -31,7 +34,7 @@ func Choices[T interface {
 var Terminations = Choices(trellis.TailBiting)
 
 // CodeHelp describes the parameter that [Code] reads.
-const CodeHelp = "a preset's name, or octal polynomials such as 171,133 or 1,15/13"
+const CodeHelp = "a preset's name, or octal polynomials such as 171,133 or 1,15/13, or binary ones such as 0b111,0b101"
 
 // Code returns the convolutional code that the parameter code names.
 func Code(s *graph.Setup) (*trellis.Code, error) {
@@ -44,7 +47,7 @@ func Code(s *graph.Setup) (*trellis.Code, error) {
 
 // NoTail refuses tail-biting on a stream.
 func NoTail(stream graph.Signal) error {
-	return &graph.ParamError{Param: "termination", Err: fmt.Errorf("%v has no tail to bite; give the source a frame length", stream)}
+	return &graph.ParamError{Param: "termination", Err: fmt.Errorf("%v has no tail to bite; give the source a frame length (k in a shipped flow)", stream)}
 }
 
 // NoLength refuses the parameter length on a stream.

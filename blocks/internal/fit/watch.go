@@ -1,0 +1,134 @@
+package fit
+
+import (
+	"context"
+	"fmt"
+	"sync"
+
+	"github.com/rs/zerolog"
+
+	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/bridge"
+	"github.com/softflow-fec/softflow/internal/compiled"
+)
+
+// Examined returns a signal that no block downstream will examine: its values are
+// a decoder's, or a block has examined them already.
+func Examined(signal graph.Signal) graph.Signal { return signal.WithTag(bridge.ReceivedTag, "") }
+
+// Watch makes a block warn if its input comes from outside the program and does
+// not fit its code. There is one constituent, or the two of a turbo code, and
+// codewords returns the batches that hold their code bits after a call.
+func Watch(maker graph.Maker, in graph.Signal, codewords func(*graph.Call) []*graph.Batch, constituents ...Constituent) graph.Maker {
+	if maker == nil || in.Tag(bridge.ReceivedTag) == "" || in.Streams > 1 {
+		return maker
+	}
+	// The workers of a run share a monitor, lest each repeat the work and the
+	// warning. A plan may be run many times, and the context tells the runs apart.
+	var (
+		making sync.Mutex
+		run    context.Context
+		shared *monitor
+	)
+	return func(env *graph.Env) (graph.Block, error) {
+		making.Lock()
+		defer making.Unlock()
+		if shared == nil || run != env.Context {
+			run, shared = env.Context, newMonitor(env.Log, constituents)
+		}
+		block, err := maker(env)
+		return &watched{block, shared, codewords}, err
+	}
+}
+
+type watched struct {
+	block     graph.Block
+	monitor   *monitor
+	codewords func(*graph.Call) []*graph.Batch
+}
+
+func (w *watched) Work(c *graph.Call) error {
+	err := w.block.Work(c)
+	if err == nil && c.Iteration == 0 {
+		w.monitor.take(c, w.codewords(c))
+	}
+	return err
+}
+
+func (w *watched) TakeOrder(input int, order compiled.Order) bool {
+	taker, ok := w.block.(compiled.OrderTaker)
+	return ok && taker.TakeOrder(input, order)
+}
+
+// A monitor logs the changes in the verdicts on a block's input.
+type monitor struct {
+	mutex    sync.Mutex
+	log      zerolog.Logger
+	samplers []*sampler
+	verdicts []Verdict // the latest on each constituent
+	failing  bool
+	spells   int // times that the input has ceased to fit
+}
+
+func newMonitor(log zerolog.Logger, constituents []Constituent) *monitor {
+	m := &monitor{log: log, verdicts: make([]Verdict, len(constituents))}
+	for i, c := range constituents {
+		m.samplers = append(m.samplers, &sampler{trial: newTrial(c), report: func(v Verdict, at int64) { m.hear(i, v, at) }})
+	}
+	return m
+}
+
+func (m *monitor) take(c *graph.Call, codewords []*graph.Batch) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	for i, s := range m.samplers {
+		if codewords[i] != nil {
+			s.take(c, codewords[i])
+		}
+	}
+}
+
+func (m *monitor) hear(constituent int, v Verdict, at int64) {
+	m.verdicts[constituent] = v
+	failing := false
+	for _, v := range m.verdicts {
+		failing = failing || v == Noise || v == Inverted
+	}
+	if failing == m.failing {
+		return
+	}
+	if m.failing = failing; failing {
+		m.spells++
+	}
+	if m.spells&(m.spells-1) != 0 { // a signal that comes and goes is reported the 1st, 2nd, 4th... time
+		return
+	}
+	unit := "frame"
+	if m.samplers[constituent].trial.Frame == nil {
+		unit = "step"
+	}
+	if failing {
+		m.log.Warn().Int64(unit, at).Int("times", m.spells).Msg(m.complaint(constituent, v))
+	} else {
+		m.log.Info().Int64(unit, at).Msg("the input fits the code again")
+	}
+}
+
+func (m *monitor) complaint(constituent int, v Verdict) string {
+	t := m.samplers[constituent].trial
+	code, start := fmt.Sprintf("the code %v", t.Code), "the frame length and the termination"
+	if len(m.samplers) > 1 {
+		code = fmt.Sprintf("the turbo code's %s constituent, %v,", [...]string{"first", "second"}[constituent], t.Code)
+	}
+	if t.Frame == nil {
+		start = "where the stream starts"
+	}
+	switch {
+	case v == Inverted:
+		return fmt.Sprintf("the input fits %s better with its signs inverted; check the polarity, which the reader's positive sets, and then %s", code, start)
+	case constituent > 0:
+		start = "the interleaver, " + start
+	}
+	return fmt.Sprintf("the input fits %s no better than noise would; check the format, the code, the puncturing, %s, and whether a randomiser follows the encoder; "+
+		"or else the signal is too weak to decode", code, start)
+}
