@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/testkit"
 )
 
@@ -69,7 +68,7 @@ func TestOnlySymbolsAreComplexOrFaded(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if b := graph.NewBatch(compiled.Of(plan).Nodes[2].In[0]); len(b.Floats) != 8*graph.Lanes || b.Gains != nil {
+	if b := graph.NewBatch(plan.View().Nodes[2].In[0]); len(b.Floats) != 8*graph.Lanes || b.Gains != nil {
 		t.Errorf("frames of 8 LLRs have %d values and %d gains", len(b.Floats)/graph.Lanes, len(b.Gains)/graph.Lanes)
 	}
 }

@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-
-	"github.com/softflow-fec/softflow/internal/compiled/generic"
 )
 
 // Channel says how a simulated channel is used. What is not known is 0.
@@ -25,7 +23,7 @@ func (c Channel) EsN0dB() (decibels float64, known bool) {
 }
 
 // Channel declares that the block is a channel, so that results can report it.
-func (s *Setup) Channel(c Channel) { s.block.Channel = generic.Channel(c) }
+func (s *Setup) Channel(c Channel) { s.block.Channel = c }
 
 // The names of a channel's two ways to state its noise, as parameters and as variables.
 const ebn0, esn0 = "ebn0", "esn0"
@@ -33,7 +31,7 @@ const ebn0, esn0 = "ebn0", "esn0"
 // channel returns what the flow's channels agree on. One that feeds another directly
 // is only a part of it, and those that the variable ebn0 or esn0 sets go first.
 func (c *compiler) channel() Channel {
-	isChannel := func(b *block) bool { return b.Channel != generic.Channel{} }
+	isChannel := func(b *block) bool { return b.Channel != Channel{} }
 	var all, varied []Channel
 	sets := map[*block]bool{}
 	for _, b := range c.blocks {
@@ -50,10 +48,10 @@ func (c *compiler) channel() Channel {
 			}
 		}
 		if last {
-			all = append(all, Channel(b.Channel))
+			all = append(all, b.Channel)
 		}
 		if last && sets[b] {
-			varied = append(varied, Channel(b.Channel))
+			varied = append(varied, b.Channel)
 		}
 	}
 	if varied != nil {

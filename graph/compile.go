@@ -4,13 +4,11 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"slices"
-
-	"github.com/softflow-fec/softflow/internal/compiled/generic"
 )
 
 // A block is a node of the plan while it is being compiled.
 type block struct {
-	*planNode
+	*Node
 	at      place
 	given   map[string]given // the parameters that the flow names
 	values  map[string]value
@@ -20,8 +18,6 @@ type block struct {
 	aligns  []int // by input; see Setup.Align
 	format  format
 	watches bool // see Setup.EveryIteration
-
-	revision int // see Setup.Revision
 
 	known  bool // its type is, and so are its ports
 	broken bool // it has a problem, or waits for a block that has
@@ -46,7 +42,7 @@ type compiler struct {
 	expanded int // bytes so far
 	blocks   []*block
 	byName   map[string]*block
-	loops    []*planLoop
+	loops    []*Loop
 }
 
 // Compile checks the flow, with some variables pinned to values other than
@@ -81,16 +77,16 @@ func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
 
 func (c *compiler) plan(settings map[string]string) *Plan {
 	plan := &Plan{Name: c.Name, Vars: c.values, Channel: c.channel()}
-	parts := generic.Open[planParts](&plan.hiddenParts)
+	parts := &plan.view
 	parts.Loops, parts.Settings = c.loops, settings
 	point := c.point()
 	for _, b := range c.blocks {
 		sum := sha256.Sum256([]byte(b.Name + "\n" + point))
 		b.Key = binary.LittleEndian.Uint64(sum[:])
-		parts.Nodes = append(parts.Nodes, b.planNode)
+		parts.Nodes = append(parts.Nodes, b.Node)
 		for _, e := range b.readers {
-			parts.Edges = append(parts.Edges, &planEdge{
-				From: b.planNode, To: e.to.planNode, Output: e.output, Input: e.input,
+			parts.Edges = append(parts.Edges, &Edge{
+				From: b.Node, To: e.to.Node, Output: e.output, Input: e.input,
 				Signal: b.Out[e.output], Feedback: e.feedback != nil,
 			})
 			e.to.In[e.input] = b.Out[e.output]

@@ -72,7 +72,7 @@ func (c *compiler) declareBlocks() {
 func newBlock(name string, spec Spec, at place) *block {
 	inputs := len(spec.Inputs)
 	return &block{
-		planNode: &planNode{
+		Node: &Node{
 			Name: name, Spec: spec, File: at.file, Line: at.line,
 			In: make([]Signal, inputs), Out: make([]Signal, len(spec.Outputs)),
 			Consumes: slices.Repeat([]int{1}, inputs),

@@ -24,6 +24,10 @@ type Env struct {
 	// Drain is done when no more input is wanted, as after an interrupt. A
 	// source then gives what it has already read, and [io.EOF] after that.
 	Drain context.Context
+	// Both also end when another block fails. Stop and Cancel are their like that only
+	// the run's caller ends, for a writer that still owes its reader what came before
+	// a failure: Stop is done after an interrupt or once the time is up.
+	Stop, Cancel context.Context
 
 	Stdin  io.Reader
 	Stdout io.Writer

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/softflow-fec/softflow/internal/words"
 	"go.yaml.in/yaml/v4"
@@ -15,6 +16,7 @@ const fileVersion = 1
 // Other mistakes wait for [Flow.Compile], so that all come at once.
 func Parse(name string, source []byte) (*Flow, error) {
 	r := reader{Flow: New(name)}
+	r.source = slices.Clone(source)
 	if root := r.document(source); root != nil {
 		sections := r.fields(root, "the file", "version", "about", "vars", "blocks", "edges", "feedback", "sweep", "stop")
 		if r.version(sections["version"], root) {

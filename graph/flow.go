@@ -28,6 +28,7 @@ type Flow struct {
 	chains   []text
 	feedback []feedbackDecl
 	problems Problems
+	source   []byte // of a flow that was parsed
 }
 
 // A text is a value as written, before its variables are filled in.
@@ -80,6 +81,10 @@ func (f *Flow) declare(name string, value text) {
 	}
 	f.vars = f.vars.With(name, value.value)
 }
+
+// Source returns a flow file that [Parse] reads as this flow with no other file
+// at hand, as a journal stores it and a cluster's workers get it.
+func (f *Flow) Source() []byte { return slices.Clone(f.source) }
 
 // Vars returns the variables with their defaults, in the order declared.
 func (f *Flow) Vars() Vars { return slices.Clone(f.vars) }

@@ -3,10 +3,10 @@ package graph
 // findLoops gives each cycle a loop, then adds the blocks that must see its
 // iterations.
 func (c *compiler) findLoops() {
-	closing := map[*planLoop]*edge{}
+	closing := map[*Loop]*edge{}
 	for _, e := range c.feedbackEdges() {
 		if e.to.Loop == nil {
-			loop := &planLoop{Iterations: e.feedback.iterations}
+			loop := &Loop{Iterations: e.feedback.iterations}
 			c.loops, closing[loop] = append(c.loops, loop), e
 			c.include(loop, e.to, e.from)
 		}
@@ -46,7 +46,7 @@ func (c *compiler) findLoops() {
 
 // refuseStreams checks a loop of frames. Each iteration would add to a stream in
 // it, so the iterations would no longer work on the same data.
-func (c *compiler) refuseStreams(loop *planLoop) {
+func (c *compiler) refuseStreams(loop *Loop) {
 	for _, b := range c.blocks {
 		for _, e := range b.readers {
 			if out := b.Out[e.output]; out.Streams > 0 && (b.Loop == loop || e.to.Loop == loop) {
@@ -58,8 +58,8 @@ func (c *compiler) refuseStreams(loop *planLoop) {
 
 // waitsForItself reports whether what leaves a loop is needed within it. Nothing
 // leaves a loop before all that enters it has arrived.
-func (c *compiler) waitsForItself(loop *planLoop) bool {
-	leaving := func(loop *planLoop) (edges []*edge) {
+func (c *compiler) waitsForItself(loop *Loop) bool {
+	leaving := func(loop *Loop) (edges []*edge) {
 		for _, b := range c.blocks {
 			for _, e := range b.readers {
 				if b.Loop == loop && e.to.Loop != loop {
@@ -88,7 +88,7 @@ func (c *compiler) waitsForItself(loop *planLoop) bool {
 }
 
 // include puts every block on a path from one block to another into a loop.
-func (c *compiler) include(loop *planLoop, from, to *block) {
+func (c *compiler) include(loop *Loop, from, to *block) {
 	after, before := downstream(from), upstream(to)
 	for _, b := range c.blocks {
 		switch {
@@ -101,7 +101,7 @@ func (c *compiler) include(loop *planLoop, from, to *block) {
 	}
 }
 
-func (c *compiler) merge(loop *planLoop, fb *feedback) {
+func (c *compiler) merge(loop *Loop, fb *feedback) {
 	loop.Periods = max(loop.Periods, fb.periods)
 	if fb.iterations != loop.Iterations {
 		c.problems.add(fb.at, "feedback: this edge has %d iterations and another of the same loop %d; give them one number",
@@ -116,17 +116,17 @@ func (c *compiler) addUntil(closing *edge, until end) {
 		c.problems.add(at, "feedback: until takes frames of 1 bit, such as a CRC check's \"passed\", but %s gives %v", b.Name, flag)
 	case !downstream(closing.to)[b]:
 		c.problems.add(at, "feedback: until names %s, which the loop does not feed; test one of the loop's outputs", b.Name)
-	case loop.Until != nil && (loop.Until != b.planNode || loop.UntilOutput != until.output):
+	case loop.Until != nil && (loop.Until != b.Node || loop.UntilOutput != until.output):
 		c.problems.add(at, "feedback: the loop already runs until %s says so; keep one test", loop.Until.Name)
 	default:
-		loop.Until, loop.UntilOutput = b.planNode, until.output
+		loop.Until, loop.UntilOutput = b.Node, until.output
 		c.include(loop, closing.to, b)
 	}
 }
 
 // addWatcher joins a meter to the last loop upstream of it.
-func (c *compiler) addWatcher(b *block, closing map[*planLoop]*edge) {
-	var nearest *planLoop
+func (c *compiler) addWatcher(b *block, closing map[*Loop]*edge) {
+	var nearest *Loop
 	before := upstream(b)
 	for _, loop := range c.loops {
 		if head := closing[loop].to; before[head] && (nearest == nil || !upstream(closing[nearest].to)[head]) {

@@ -8,14 +8,13 @@ import (
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"golang.org/x/text/encoding/unicode"
 )
 
 // outline lists the nodes in order; * marks those in a loop, and # an output in fixed point.
 func outline(plan *graph.Plan) string {
 	var names []string
-	for _, n := range compiled.Of(plan).Nodes {
+	for _, n := range plan.View().Nodes {
 		name := n.Name
 		if n.Loop != nil {
 			name += "*"
@@ -44,14 +43,14 @@ func TestPlans(t *testing.T) {
 
 func TestLengthsTravelUpstream(t *testing.T) {
 	plan := mustCompile(t, edited(t, "k: 8", "k: 0", "split: {type: pass}", "split: {type: halve, code: x, gives: 50}"))
-	if source, decoder := compiled.Of(plan).Nodes[0].Out[0], compiled.Of(plan).Nodes[2].In[1]; source.Len != 100 || decoder.Len != 50 {
+	if source, decoder := plan.View().Nodes[0].Out[0], plan.View().Nodes[2].In[1]; source.Len != 100 || decoder.Len != 50 {
 		t.Errorf("the source gives %v and the prior is %v", source, decoder)
 	}
 }
 
 func TestKeysFollowTheRandomBlocks(t *testing.T) {
 	key := func(name, value string) uint64 {
-		return compiled.Of(mustCompile(t, turbo, graph.Var{Name: name, Value: value})).Nodes[0].Key
+		return mustCompile(t, turbo, graph.Var{Name: name, Value: value}).View().Nodes[0].Key
 	}
 	if key("snr", "0.5") != key("snr", "1/2 dB") || key("algorithm", "map") != key("algorithm", "max-log") {
 		t.Error("the same point has two keys")
@@ -67,7 +66,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		t.Fatal(err)
 	}
 	describe := func(plan *graph.Plan) string {
-		return fmt.Sprint(outline(plan), compiled.Of(plan).Nodes[0].Key, compiled.Of(plan).Nodes[0].Out, compiled.Of(plan).Loops[0].Iterations)
+		return fmt.Sprint(outline(plan), plan.View().Nodes[0].Key, plan.View().Nodes[0].Out, plan.View().Loops[0].Iterations)
 	}
 	want := describe(mustCompile(t, turbo))
 	for name, source := range map[string]string{

@@ -4,10 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/softflow-fec/softflow/internal/compiled/generic"
 )
 
 // settings returns the plan's Settings. Results are stored under them, so their
@@ -17,9 +14,6 @@ func (c *compiler) settings() map[string]string {
 	settings := map[string]string{"the random blocks' parameters": strings.ReplaceAll(c.point(), "\n", " ")}
 	for _, b := range c.blocks {
 		settings[b.Name+".type"] = b.Spec.Type
-		if b.revision != 0 {
-			settings[generic.RevisionOf+b.Name] = strconv.Itoa(b.revision)
-		}
 		for _, param := range b.Spec.Params {
 			byDefault, _ := param.parse(param.Default) // the zero value if there is none
 			if v := b.values[param.Name]; v.text != "" && (param.Default == "" || v != byDefault) {

@@ -112,7 +112,7 @@ func (s *Setup) Memory(bytes int64) { s.block.Memory = bytes }
 // has been corrected n times since its type was released, so that a seed gives
 // other counts than it did. Results stored under another revision are then not
 // continued or summed with this one's. Random numbers do not depend on it.
-func (s *Setup) Revision(n int) { s.block.revision = n }
+func (s *Setup) Revision(n int) { s.block.Revision = n }
 
 func (s *Setup) input(name string) int  { return mustFind(s.block.Spec.Inputs, "input", name) }
 func (s *Setup) output(name string) int { return mustFind(s.block.Spec.Outputs, "output", name) }

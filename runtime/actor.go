@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // An actor is the goroutine of one block in one copy of the graph.
@@ -52,8 +51,8 @@ func (r *run) newActor(s *station, in *instance, pools pools) *actor {
 
 // delegate leaves a permutation to its only reader, if that takes it.
 func (a *actor) delegate(reader *actor, input int) {
-	permuter, permutes := a.block.(compiled.Permuter)
-	taker, takes := reader.block.(compiled.OrderTaker)
+	permuter, permutes := a.block.(graph.Permuter)
+	taker, takes := reader.block.(graph.OrderTaker)
 	if permutes && takes && len(a.readers) == 1 {
 		a.forwards = taker.TakeOrder(input, permuter.Order())
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/words"
 )
 
@@ -32,7 +31,7 @@ func (l *layout) workers(o Options) (int, error) {
 	// With more, what a writer gets beyond the last frame counted would be luck.
 	stopsWriter := !l.simulation && o.Stop.Errors > 0 && len(l.empty.Counts) > 0
 	// So would how far a branch that no reader feeds gets before the readers end.
-	unpaced := l.readers > 0 && slices.ContainsFunc(l.Nodes, func(n *compiled.Node) bool {
+	unpaced := l.readers > 0 && slices.ContainsFunc(l.Nodes, func(n *graph.Node) bool {
 		return len(l.stations[n].readers) == 0 && !l.stations[n].outside
 	})
 	if l.mode == single || stopsWriter || unpaced {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/rs/zerolog"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // BlockError is the error, or the panic, of one block.
@@ -40,12 +39,12 @@ type instance struct {
 	nextJob int64
 }
 
-func (r *run) newInstance(node *compiled.Node) (*instance, error) {
+func (r *run) newInstance(node *graph.Node) (*instance, error) {
 	in := &instance{name: node.Name, log: r.Log.With().Str("block", node.Name).Logger()}
 	in.turn.L = new(sync.Mutex)
 	if err := in.make(node, &graph.Env{
 		In: node.In, Out: node.Out, Key: node.Key ^ scramble(r.Seed),
-		Context: r.context, Drain: r.drain,
+		Context: r.context, Drain: r.drain, Stop: r.stopped, Cancel: r.cancelled,
 		Stdin: r.Stdin, Stdout: r.Stdout, Log: in.log,
 		Gauge: func(name, help string) *graph.Gauge { return r.gauges.get(node.Name, name, help) },
 	}); err != nil {
@@ -62,7 +61,7 @@ func scramble(x uint64) uint64 {
 	return x ^ x>>31
 }
 
-func (in *instance) make(node *compiled.Node, env *graph.Env) (err error) {
+func (in *instance) make(node *graph.Node, env *graph.Env) (err error) {
 	defer in.recover(&err)
 	if in.block, err = node.Make(env); err == nil && in.block == nil {
 		return errors.New("its Maker returned no block")

@@ -54,6 +54,9 @@ func (r *run) claim() (job int64, ok bool) {
 // starts. Shards take turns at whole jobs.
 func (r *run) firstFrame(job int64) int64 {
 	size, shards := r.jobSize(), int64(r.Shard.Count)
+	if left := r.Stop.Frames - r.From.Next; r.mode == batches && shards == 1 && left > 0 && left < size {
+		return r.From.Next + job*size // so that a single frame is alone in its batch
+	}
 	resumed := r.From.Next / size
 	own := resumed + (int64(r.Shard.Index-1)-resumed%shards+shards)%shards
 	return (own + job*shards) * size

@@ -5,8 +5,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
-	"github.com/softflow-fec/softflow/internal/period"
+	"github.com/softflow-fec/softflow/runtime/period"
 )
 
 // A mode says what a job is: the work that one copy of the graph takes at a time.
@@ -24,8 +23,9 @@ const (
 // A layout is what all the copies of a plan have in common.
 type layout struct {
 	*graph.Plan
-	*compiled.Parts
-	stations map[*compiled.Node]*station
+	*graph.View
+	delay    int // of the loops of streams, in positions
+	stations map[*graph.Node]*station
 	mode     mode
 	// simulation says that no block is sequential, so that a result depends on
 	// the frames' indices alone and work may be dropped or done again.
@@ -33,8 +33,8 @@ type layout struct {
 	readers    int // sequential sources
 
 	series     []series
-	empty      Result                 // with a Count or a Mean for each series
-	iterations map[*compiled.Loop]int // the series of a loop that stops early
+	empty      Result              // with a Count or a Mean for each series
+	iterations map[*graph.Loop]int // the series of a loop that stops early
 }
 
 // A series is one line of results: an element of Counts or of Means.
@@ -45,8 +45,8 @@ type series struct {
 
 // A station is a node with its place in the plan.
 type station struct {
-	*compiled.Node
-	feeds, readers []*compiled.Edge
+	*graph.Node
+	feeds, readers []*graph.Edge
 	// sources are those upstream of the node; a source has itself.
 	sources sourceSet
 	// outside says that a sequential source decides how much data arrives.
@@ -65,15 +65,18 @@ func (s *station) isSource() bool { return len(s.feeds) == 0 }
 func isStream(s graph.Signal) bool { return s.Streams > 0 }
 func isFramed(s graph.Signal) bool { return s.Kind != 0 && s.Streams == 0 }
 
-func newLayout(plan *graph.Plan) (*layout, error) {
-	if len(compiled.Of(plan).Nodes) == 0 {
+func newLayout(plan *graph.Plan, taps []Tap) (l *layout, err error) {
+	l = &layout{Plan: plan, View: plan.View(), stations: map[*graph.Node]*station{}, iterations: map[*graph.Loop]int{}, simulation: true}
+	if len(l.Nodes) == 0 {
 		return nil, errors.New("the plan is empty; get one from Flow.Compile")
 	}
-	plan, err := period.Collapse(plan)
-	if err != nil {
+	taps = attach(l.View, taps)
+	if l.delay, err = period.Collapse(l.View); err != nil {
 		return nil, err
 	}
-	l := &layout{Plan: plan, Parts: compiled.Of(plan), stations: map[*compiled.Node]*station{}, iterations: map[*compiled.Loop]int{}, simulation: true}
+	if taps = attach(l.View, taps); len(taps) > 0 { // those that name a collapsed loop
+		return nil, unknownOutput(l.View, taps[0].Output)
+	}
 	for _, node := range l.Nodes {
 		l.stations[node] = &station{Node: node, wanted: map[bool][]bool{}}
 		l.simulation = l.simulation && !node.Spec.Sequential
@@ -167,9 +170,9 @@ func (l *layout) findWanted(last bool) {
 
 func (l *layout) chooseMode() {
 	switch {
-	case !slices.ContainsFunc(l.Edges, func(e *compiled.Edge) bool { return isStream(e.Signal) }):
+	case !slices.ContainsFunc(l.Edges, func(e *graph.Edge) bool { return isStream(e.Signal) }):
 		l.mode = batches
-	case compiled.FramesPerJob(l.Plan) > 0:
+	case framesPerJob(l.View) > 0:
 		l.mode = segments
 	default:
 		l.mode, l.simulation = single, false
@@ -179,18 +182,16 @@ func (l *layout) chooseMode() {
 // jobSize returns the number of frames in a job of a simulation.
 func (l *layout) jobSize() int64 {
 	if l.mode == segments {
-		return compiled.StretchesPerJob * graph.Lanes
+		return stretchesPerJob * graph.Lanes
 	}
 	return graph.Lanes
 }
 
 // warmUp returns how many positions of a simulated stream go uncounted. It starts
 // from known bits, so it decodes too well for as long as its decoders' delay.
-func (l *layout) warmUp() (positions int) {
-	for _, node := range l.Nodes {
-		if l.mode == segments {
-			positions += node.Delay
-		}
+func (l *layout) warmUp() int {
+	if l.mode == segments {
+		return l.delay
 	}
-	return positions
+	return 0
 }

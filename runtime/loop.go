@@ -4,7 +4,6 @@ import (
 	"math/bits"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // A laneSet has a bit for each lane.
@@ -16,7 +15,7 @@ func firstLanes(n int) laneSet { return 1<<n - 1 }
 // of the graph. It holds what enters the loop for every iteration, carries the
 // feedback round, and lets each frame's last outputs leave.
 type looper struct {
-	*compiled.Loop
+	*graph.Loop
 	run *run
 	// name is that of a block at the loop's entrance, for errors.
 	name string

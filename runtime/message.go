@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // A tick is one wave through a copy of the graph: exactly one message crosses
@@ -67,12 +66,12 @@ type link chan message
 type inbox struct {
 	links []link
 	// edges is nil where a link carries only the tick.
-	edges   []*compiled.Edge
+	edges   []*graph.Edge
 	outside []bool // see station
 	got     []message
 }
 
-func (in *inbox) add(from link, e *compiled.Edge, outside bool) {
+func (in *inbox) add(from link, e *graph.Edge, outside bool) {
 	in.links, in.edges, in.outside = append(in.links, from), append(in.edges, e), append(in.outside, outside)
 	in.got = append(in.got, message{})
 }

@@ -38,6 +38,9 @@ type Options struct {
 	// goroutine that called Run. An error that it returns ends the run.
 	Progress func(Result) error
 
+	// Taps see the data on edges.
+	Taps []Tap
+
 	// Stdin and Stdout stand for "-" in a flow; by default the process's own.
 	Stdin  io.Reader
 	Stdout io.Writer

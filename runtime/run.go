@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/limits"
 )
 
@@ -18,8 +17,10 @@ type run struct {
 	copies    int
 	collector *collector
 	context   context.Context
-	instances []*instance
-	gauges    gauges
+	// stopped and cancelled are what the caller has asked; see [graph.Env.Stop].
+	stopped, cancelled context.Context
+	instances          []*instance
+	gauges             gauges
 }
 
 // Run runs a plan until a limit is reached or its input ends. When it returns,
@@ -39,7 +40,8 @@ func Run(ctx context.Context, plan *graph.Plan, options Options) (Result, error)
 	defer requestStop()
 	ctx, abandon := context.WithCancelCause(ctx)
 	defer abandon(nil)
-	ctx, cancel := context.WithCancelCause(compiled.WithRequests(compiled.Requests{Stop: stop, Cancel: ctx}))
+	r.stopped, r.cancelled = stop, ctx
+	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	r.context = ctx
 	r.drain, r.startDrain = context.WithCancel(ctx)
@@ -78,7 +80,7 @@ func newRun(plan *graph.Plan, options Options) (r *run, err error) {
 	if r.Options, err = options.resolve(); err != nil {
 		return nil, err
 	}
-	if r.layout, err = newLayout(plan); err != nil {
+	if r.layout, err = newLayout(plan, r.Taps); err != nil {
 		return nil, err
 	}
 	if r.copies, err = r.workers(r.Options); err != nil {
@@ -89,7 +91,7 @@ func newRun(plan *graph.Plan, options Options) (r *run, err error) {
 }
 
 func (r *run) newWorkers() (workers []*worker, err error) {
-	shared := map[*compiled.Node]*instance{}
+	shared := map[*graph.Node]*instance{}
 	for range r.copies {
 		w, err := r.newWorker(shared)
 		if err != nil {

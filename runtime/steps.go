@@ -2,14 +2,13 @@ package runtime
 
 import (
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/lanes"
 )
 
 // A stepAligner brings a block's fixed-point inputs to one step. They differ
 // only where LLRs meet that were quantised apart.
 type stepAligner struct {
-	node *compiled.Node
+	node *graph.Node
 	ops  *lanes.Ops
 	step lanes.Step
 	// Made when first needed.
@@ -17,7 +16,7 @@ type stepAligner struct {
 	rescaled []*graph.Batch // by input
 }
 
-func newStepAligner(node *compiled.Node) stepAligner {
+func newStepAligner(node *graph.Node) stepAligner {
 	return stepAligner{node: node, ops: lanes.New(), rescaled: make([]*graph.Batch, len(node.In))}
 }
 

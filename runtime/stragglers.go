@@ -4,7 +4,6 @@ import (
 	"math/bits"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 const (
@@ -42,15 +41,15 @@ func (p *patience) runsOut(pending, done, limit int) bool {
 
 // window returns how many batches a copy of the graph may have in flight, and
 // the loop that makes use of more than one.
-func (l *layout) window() (int, *compiled.Loop) {
-	var early *compiled.Loop
+func (l *layout) window() (int, *graph.Loop) {
+	var early *graph.Loop
 	for loop := range l.iterations {
 		early = loop
 	}
 	if !l.simulation || len(l.iterations) != 1 {
 		return 1, nil
 	}
-	waits := map[*compiled.Node]bool{}
+	waits := map[*graph.Node]bool{}
 	for _, e := range l.Edges {
 		if e.From.Loop == early && e.From.Spec.Random {
 			return 1, nil // its numbers follow the lanes' indices

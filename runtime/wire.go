@@ -1,15 +1,13 @@
 package runtime
 
-import (
-	"github.com/softflow-fec/softflow/internal/compiled"
-)
+import "github.com/softflow-fec/softflow/graph"
 
 // newWorker makes a copy of the graph. It starts no goroutine.
-func (r *run) newWorker(shared map[*compiled.Node]*instance) (*worker, error) {
+func (r *run) newWorker(shared map[*graph.Node]*instance) (*worker, error) {
 	window, slow := r.window()
 	w := &worker{
 		run: r, window: window, pools: pools{},
-		actors: map[*compiled.Node]*actor{}, loopers: map[*compiled.Loop]*looper{},
+		actors: map[*graph.Node]*actor{}, loopers: map[*graph.Loop]*looper{},
 		asked: make(chan struct{}), answer: make(chan bool),
 	}
 	for _, node := range r.Nodes {
@@ -47,14 +45,14 @@ func (r *run) newWorker(shared map[*compiled.Node]*instance) (*worker, error) {
 }
 
 // link makes a channel for the buffer with some index at the sender.
-func (w *worker) link(from *outbox, index int, to *inbox, e *compiled.Edge) {
+func (w *worker) link(from *outbox, index int, to *inbox, e *graph.Edge) {
 	l := make(link, w.window)
 	*from = append(*from, outlet{l, index})
 	to.add(l, e, e != nil && w.run.stations[e.From].outside)
 }
 
 // connect lays an edge, by way of the loopers whose borders it crosses.
-func (w *worker) connect(e *compiled.Edge) {
+func (w *worker) connect(e *graph.Edge) {
 	from, index, to := &w.actors[e.From].out, e.Output, &w.actors[e.To].in
 	leaves, enters := w.loopers[e.From.Loop], w.loopers[e.To.Loop]
 	if e.Feedback {

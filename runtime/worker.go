@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // A worker is one copy of the graph, with the goroutine that admits its ticks
@@ -14,8 +13,8 @@ import (
 // which is the back-pressure, and keeps the batch in one core's cache.
 type worker struct {
 	run     *run
-	actors  map[*compiled.Node]*actor
-	loopers map[*compiled.Loop]*looper
+	actors  map[*graph.Node]*actor
+	loopers map[*graph.Loop]*looper
 	pools   pools
 	starts  outbox
 	ends    inbox
@@ -86,7 +85,7 @@ func (w *worker) begin(t *tick) {
 			m.frames = w.run.framesFrom(m.first)
 		}
 	case segments:
-		m.first /= compiled.StretchesPerJob
+		m.first /= stretchesPerJob
 	case single:
 		m.end = w.run.exhausted()
 	}
@@ -129,7 +128,7 @@ func (w *worker) followStreams(head message) {
 		w.dropWarmUps(t)
 		ready := t.readingsReady(w.run.mode == segments)
 		for i := range ready {
-			last := w.run.mode == segments && w.report.part == compiled.StretchesPerJob-1
+			last := w.run.mode == segments && w.report.part == stretchesPerJob-1
 			if w.deliver(head, i, last); last {
 				return
 			}
@@ -137,7 +136,7 @@ func (w *worker) followStreams(head message) {
 		}
 		for i, series := range t.readings {
 			t.readings[i] = series[:copy(series, series[min(ready, len(series)):])]
-			if needed := compiled.StretchesPerJob - int(w.report.part); w.run.mode == segments && len(t.readings[i]) > needed {
+			if needed := stretchesPerJob - int(w.report.part); w.run.mode == segments && len(t.readings[i]) > needed {
 				t.readings[i] = series[:needed] // a meter of shorter stretches runs ahead
 			}
 		}

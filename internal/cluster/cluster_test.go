@@ -16,7 +16,6 @@ import (
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/stored"
 	"github.com/softflow-fec/softflow/internal/testkit/broker"
@@ -109,7 +108,7 @@ func TestWorkerRefuses(t *testing.T) {
 }
 
 func fingerprint(t *testing.T, source string) string {
-	return stored.Fingerprint(compiled.Of(compile(t, source)).Settings)
+	return stored.Fingerprint(stored.Revised(compile(t, source).View()))
 }
 
 // join starts a server, a worker and a coordinator.

@@ -10,7 +10,6 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/limits"
 	"github.com/softflow-fec/softflow/internal/stored"
 	"github.com/softflow-fec/softflow/internal/version"
@@ -68,7 +67,7 @@ func (c *Coordinator) newPoint(plan *graph.Plan, options runtime.Options) *point
 		began: time.Now().Add(-options.From.Elapsed), heard: time.Now(), arrivals: make(chan []byte),
 		template: job{
 			Envelope: envelope{Protocol: protocol, Arithmetic: version.Results, Software: version.String()},
-			Flow:     plan.Name, Source: c.source, Vars: stored.VarsOf(plan.Vars), Fingerprint: stored.Fingerprint(compiled.Of(plan).Settings), Seed: options.Seed,
+			Flow:     plan.Name, Source: c.source, Vars: stored.VarsOf(plan.Vars), Fingerprint: stored.Fingerprint(stored.Revised(plan.View())), Seed: options.Seed,
 		},
 	}
 }

@@ -7,14 +7,13 @@ import (
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/runtime"
 )
 
 // A ledger cuts one point into ranges, and adds up their answers in order.
 type ledger struct {
 	stop    graph.Stop
-	granule int64 // see compiled.FramesPerJob
+	granule int64 // see runtime.FramesPerJob
 	// jobTime is how long a job should take: little to lose to a kill, and much
 	// beside the cost of its two messages.
 	jobTime time.Duration
@@ -44,7 +43,7 @@ type span struct {
 }
 
 func newLedger(plan *graph.Plan, options runtime.Options) *ledger {
-	l := &ledger{stop: options.Stop, granule: compiled.FramesPerJob(plan), jobTime: time.Second, result: options.From, unanswered: map[int64]*span{}}
+	l := &ledger{stop: options.Stop, granule: runtime.FramesPerJob(plan), jobTime: time.Second, result: options.From, unanswered: map[int64]*span{}}
 	l.result.Vars, l.result.StoppedBy = plan.Vars, l.result.Reached(l.stop)
 	l.next, l.size, l.seen = l.result.Next, l.granule, l.result
 	return l

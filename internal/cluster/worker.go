@@ -15,7 +15,6 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/limits"
 	"github.com/softflow-fec/softflow/internal/stored"
 	"github.com/softflow-fec/softflow/internal/version"
@@ -174,9 +173,9 @@ func (j *job) compile(registry graph.Registry) (*graph.Plan, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case compiled.FramesPerJob(plan) == 0 || j.End <= j.From.Next:
+	case runtime.FramesPerJob(plan) == 0 || j.End <= j.From.Next:
 		return nil, errors.New("a worker runs only a range of a simulation's frames")
-	case stored.Fingerprint(compiled.Of(plan).Settings) != j.Fingerprint:
+	case stored.Fingerprint(stored.Revised(plan.View())) != j.Fingerprint:
 		return nil, errors.New("the flow means something else with this worker's block types; run the same program on both sides")
 	}
 	return plan, nil

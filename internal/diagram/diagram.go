@@ -8,7 +8,6 @@ import (
 	"unicode"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // A language says how each part of a drawing is written. Nodes go by their
@@ -23,8 +22,8 @@ type language struct {
 }
 
 // DOT returns the plan as Graphviz reads it.
-func DOT(plan *graph.Plan) string {
-	return draw(compiled.Of(plan), language{
+func DOT(view *graph.View) string {
+	return draw(view, language{
 		begin:     "digraph {\n  node [shape=box, style=rounded];\n  edge [fontsize=10];\n",
 		end:       "}\n",
 		beginLoop: "  subgraph cluster_%d {\n  label=\"%s\";\n",
@@ -38,8 +37,8 @@ func DOT(plan *graph.Plan) string {
 }
 
 // Mermaid returns the plan as a Mermaid flowchart.
-func Mermaid(plan *graph.Plan) string {
-	return draw(compiled.Of(plan), language{
+func Mermaid(view *graph.View) string {
+	return draw(view, language{
 		begin:     "flowchart TD\n",
 		beginLoop: "  subgraph loop%d [\"%s\"]\n",
 		endLoop:   "  end\n",
@@ -51,12 +50,12 @@ func Mermaid(plan *graph.Plan) string {
 	})
 }
 
-func draw(parts *compiled.Parts, l language) string {
+func draw(parts *graph.View, l language) string {
 	var out strings.Builder
-	nodes := func(loop *compiled.Loop) {
+	nodes := func(loop *graph.Loop) {
 		for i, node := range parts.Nodes {
 			if node.Loop == loop {
-				fmt.Fprintf(&out, l.node, i, l.label(node.Name, node.Spec.Type, channel(graph.Channel(node.Channel))))
+				fmt.Fprintf(&out, l.node, i, l.label(node.Name, node.Spec.Type, channel(node.Channel)))
 			}
 		}
 	}
@@ -93,7 +92,7 @@ func channel(c graph.Channel) string {
 }
 
 // ports names an edge's ends where a block has several.
-func ports(e *compiled.Edge) string {
+func ports(e *graph.Edge) string {
 	var from, to string
 	if outputs := e.From.Spec.Outputs; len(outputs) > 1 {
 		from = outputs[e.Output].Name

@@ -5,15 +5,14 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 func TestNamesStayText(t *testing.T) {
-	plan := new(graph.Plan)
-	compiled.Of(plan).Nodes = []*compiled.Node{{Name: `end"]; x\`, Spec: graph.Spec{Type: "<b>"}}}
+	view := new(graph.View)
+	view.Nodes = []*graph.Node{{Name: `end"]; x\`, Spec: graph.Spec{Type: "<b>"}}}
 	for got, want := range map[string]string{
-		DOT(plan):     `n0 [label="end&#34;&#93;&#59; x&#92;\n&#60;b&#62;"];`,
-		Mermaid(plan): `n0("end#34;#93;#59; x#92;<br>#60;b#62;")`,
+		DOT(view):     `n0 [label="end&#34;&#93;&#59; x&#92;\n&#60;b&#62;"];`,
+		Mermaid(view): `n0("end#34;#93;#59; x#92;<br>#60;b#62;")`,
 	} {
 		if !strings.Contains(got, want) {
 			t.Errorf("%s is not in\n%s", want, got)

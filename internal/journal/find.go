@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/version"
 	"github.com/softflow-fec/softflow/internal/words"
 	"github.com/softflow-fec/softflow/runtime"
@@ -62,7 +61,7 @@ func (c *Contents) Plan(p *Point, registry graph.Registry) (*graph.Plan, error) 
 	if err = sameRandomness(c.run, &runRecord{Seed: c.run.Seed, Arithmetic: version.Results, Software: version.String()}); err == nil {
 		err = p.matches(plan)
 	}
-	if err == nil && compiled.FramesPerJob(plan) == 0 {
+	if err == nil && runtime.FramesPerJob(plan) == 0 {
 		err = fmt.Errorf("%s is not a simulation", plan.Name)
 	}
 	if err != nil {

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/stored"
 )
 
@@ -65,10 +64,14 @@ func (c *Contents) admits(other candidate, same func(*Point, *graph.Plan) error)
 
 // matches names the difference between a plan and the one that was counted.
 func (p *Point) matches(plan *graph.Plan) error {
-	if err := p.sameFlow(plan); err != nil {
+	settings, err := stored.Settings(plan)
+	if err != nil {
 		return err
 	}
-	if blocks := revised(p.settings, compiled.Of(plan).Settings); blocks != nil {
+	if was, is := unrevised(p.settings), unrevised(settings); !maps.Equal(was, is) {
+		return cmp.Or(p.otherVars(plan), difference(was, is))
+	}
+	if blocks := revised(p.settings, settings); blocks != nil {
 		return correctedError{blocks, p}
 	}
 	return nil
@@ -76,11 +79,13 @@ func (p *Point) matches(plan *graph.Plan) error {
 
 // sameFlow is matches, whatever the revisions of the blocks.
 func (p *Point) sameFlow(plan *graph.Plan) error {
-	settings, err := stored.Settings(plan)
-	was, is := unrevised(p.settings), unrevised(settings)
-	if err != nil || maps.Equal(was, is) {
+	if err := p.matches(plan); !errors.As(err, &correctedError{}) {
 		return err
 	}
+	return nil
+}
+
+func (p *Point) otherVars(plan *graph.Plan) error {
 	// A variable that a flow has gained or lost explains nothing by itself.
 	wasVars, isVars := asMap(p.Result.Vars), asMap(plan.Vars)
 	for _, name := range keysOf(wasVars, isVars) {
@@ -90,7 +95,7 @@ func (p *Point) sameFlow(plan *graph.Plan) error {
 			delete(isVars, name)
 		}
 	}
-	return cmp.Or(difference(wasVars, isVars), difference(was, is))
+	return difference(wasVars, isVars)
 }
 
 func keysOf(a, b map[string]string) []string {

@@ -1,28 +1,27 @@
 package journal
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
-	"github.com/softflow-fec/softflow/internal/compiled/generic"
 	"github.com/softflow-fec/softflow/internal/stored"
 )
 
 // unrevised returns settings without the revisions of their blocks.
 func unrevised(settings map[string]string) map[string]string {
 	settings = maps.Clone(settings)
-	maps.DeleteFunc(settings, func(key, _ string) bool { return strings.HasPrefix(key, generic.RevisionOf) })
+	maps.DeleteFunc(settings, func(key, _ string) bool { return strings.HasPrefix(key, stored.RevisionOf) })
 	return settings
 }
 
 // revised returns the blocks whose revisions differ between two sets of settings.
 func revised(was, is map[string]string) (blocks []string) {
 	for _, key := range keysOf(was, is) {
-		if block, ok := strings.CutPrefix(key, generic.RevisionOf); ok && was[key] != is[key] {
+		if block, ok := strings.CutPrefix(key, stored.RevisionOf); ok && was[key] != is[key] {
 			blocks = append(blocks, block)
 		}
 	}
@@ -53,10 +52,12 @@ func (c *Contents) review(registry graph.Registry) {
 	}
 	for _, p := range c.Points {
 		plan, err := p.compile(flow, registry)
-		if err != nil || p.sameFlow(plan) != nil {
-			continue
+		if err == nil {
+			err = p.matches(plan)
 		}
-		if p.outdated = revised(p.settings, compiled.Of(plan).Settings); p.outdated == nil {
+		if corrected := (correctedError{}); errors.As(err, &corrected) {
+			p.outdated = corrected.blocks
+		} else if err == nil {
 			p.Result.Channel = plan.Channel
 		}
 	}

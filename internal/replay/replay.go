@@ -9,12 +9,11 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/npy"
 	"github.com/softflow-fec/softflow/internal/paths"
-	"github.com/softflow-fec/softflow/internal/period"
 	"github.com/softflow-fec/softflow/internal/scalar"
 	"github.com/softflow-fec/softflow/runtime"
+	"github.com/softflow-fec/softflow/runtime/period"
 )
 
 // Run simulates the frame with the given index alone, and writes each output
@@ -23,17 +22,22 @@ import (
 // For a stretch of a stream the files hold that stream from its start, and none
 // shows the inside of its loop.
 func Run(ctx context.Context, plan *graph.Plan, options runtime.Options, frame int64, folder string) (result runtime.Result, files []string, err error) {
-	if plan, err = period.Collapse(plan); err != nil {
+	view := plan.View()
+	if _, err := period.Collapse(view); err != nil {
 		return result, nil, err
 	}
 	lane := 0
-	options.Workers, options.Stop.Frames = 1, 1
-	if compiled.FramesPerJob(plan) > graph.Lanes {
-		lane, options.From.Next, options.Stop.Frames = int(frame%graph.Lanes), frame, frame+1
-	} else {
-		plan = startAt(plan, frame)
+	if runtime.FramesPerJob(plan) > graph.Lanes {
+		lane = int(frame % graph.Lanes)
 	}
-	plan, taps := tapped(plan, lane)
+	options.Workers, options.From.Next, options.Stop.Frames = 1, frame, frame+1
+	var taps []*tap
+	for _, e := range view.Edges {
+		if !slices.ContainsFunc(taps, func(t *tap) bool { return t.name == e.Source() }) {
+			t := &tap{name: e.Source(), signal: e.Signal, looped: e.From.Loop != nil, lane: lane}
+			taps, options.Taps = append(taps, t), append(options.Taps, runtime.Tap{Output: t.name, Make: graph.Stateless(t.work)})
+		}
+	}
 	result, runErr := runtime.Run(ctx, plan, options)
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return result, nil, err
@@ -52,33 +56,6 @@ func Run(ctx context.Context, plan *graph.Plan, options runtime.Options, frame i
 	return result, files, runErr
 }
 
-// startAt returns the plan with another frame in the place of frame 0. Alone in
-// its batch, it leaves a loop when it would have among others.
-func startAt(plan *graph.Plan, frame int64) *graph.Plan {
-	old := compiled.Of(plan)
-	clone, moved := compiled.Clone(plan)
-	for i, node := range old.Nodes {
-		if slices.ContainsFunc(old.Edges, func(e *compiled.Edge) bool { return e.To == node }) {
-			continue
-		}
-		source := *node
-		source.Make = func(env *graph.Env) (graph.Block, error) {
-			block, err := node.Make(env)
-			return graph.Func(func(c *graph.Call) error {
-				c.First = frame
-				return block.Work(c)
-			}), err
-		}
-		moved.Nodes[i] = &source
-	}
-	for i, e := range old.Edges {
-		edge := *e
-		edge.From = moved.Nodes[slices.Index(old.Nodes, e.From)]
-		moved.Edges[i] = &edge
-	}
-	return clone
-}
-
 // A tap keeps one lane of all that an output gives.
 type tap struct {
 	name   string
@@ -88,25 +65,6 @@ type tap struct {
 
 	calls         int64
 	values, gains []float32
-}
-
-func tapped(plan *graph.Plan, lane int) (*graph.Plan, []*tap) {
-	clone, with := compiled.Clone(plan)
-	var taps []*tap
-	for _, e := range compiled.Of(plan).Edges {
-		t := &tap{name: e.From.Name + "." + e.From.Spec.Outputs[e.Output].Name, signal: e.Signal, looped: e.From.Loop != nil, lane: lane}
-		if slices.ContainsFunc(taps, func(other *tap) bool { return other.name == t.name }) {
-			continue
-		}
-		node := &compiled.Node{
-			Name: t.name, Make: graph.Stateless(t.work), Loop: e.From.Loop,
-			Spec: graph.Spec{Type: "tap", Inputs: []graph.Port{{Name: "in", Kind: t.signal.Kind}}},
-			In:   []graph.Signal{t.signal}, Consumes: []int{1},
-		}
-		taps, with.Nodes = append(taps, t), append(with.Nodes, node)
-		with.Edges = append(with.Edges, &compiled.Edge{From: e.From, Output: e.Output, To: node, Signal: e.Signal})
-	}
-	return clone, taps
 }
 
 func (t *tap) work(c *graph.Call) error {

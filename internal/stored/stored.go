@@ -9,10 +9,10 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/runtime"
 )
 
@@ -90,11 +90,25 @@ func (pairs Vars) Vars() (vars graph.Vars) {
 	return vars
 }
 
-// Settings returns a simulation's settings, with a digest of each table that it
-// reads from a file.
+// RevisionOf, before a block's name, is the key of its revision in the settings.
+const RevisionOf = "the revision of "
+
+// Revised returns a view's settings with the revision of each block that has one.
+func Revised(view *graph.View) map[string]string {
+	settings := maps.Clone(view.Settings)
+	for _, node := range view.Nodes {
+		if node.Revision != 0 {
+			settings[RevisionOf+node.Name] = strconv.Itoa(node.Revision)
+		}
+	}
+	return settings
+}
+
+// Settings is [Revised] with a digest of each table that the plan reads from a file.
 func Settings(plan *graph.Plan) (map[string]string, error) {
-	settings := maps.Clone(compiled.Of(plan).Settings)
-	for _, node := range compiled.Of(plan).Nodes {
+	view := plan.View()
+	settings := Revised(view)
+	for _, node := range view.Nodes {
 		for _, path := range node.Reads {
 			content, err := os.ReadFile(path)
 			if err != nil {

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/runtime"
 )
 
@@ -50,9 +49,9 @@ func (s *Sweep) Check() ([]runtime.Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		for _, node := range compiled.Of(plan).Nodes {
+		for _, node := range plan.View().Nodes {
 			if len(s.Points) > 1 && (len(node.Writes) > 0 || slices.Contains(node.Reads, "-")) {
-				return nil, compiled.Errorf(node, "each of the %d points would use %s anew; pin the swept variables", len(s.Points), slices.Concat(node.Writes, node.Reads)[0])
+				return nil, node.Errorf("each of the %d points would use %s anew; pin the swept variables", len(s.Points), slices.Concat(node.Writes, node.Reads)[0])
 			}
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // ErrUndelivered marks output for which a run that was told to stop found no reader.
@@ -25,7 +24,6 @@ const (
 // patience decides how long a writer waits for its reader. Until the run is
 // told to stop there is no limit, since waiting is the back-pressure.
 type patience struct {
-	compiled.Requests
 	env   *graph.Env
 	place string
 
@@ -39,16 +37,16 @@ func newPatience(env *graph.Env, p Place) *patience {
 	if p.Scheme == Standard {
 		name = "the standard output"
 	}
-	return &patience{Requests: compiled.RequestsOf(env), env: env, place: name}
+	return &patience{env: env, place: name}
 }
 
 // check is called at least once a tick by a writer that waits, with the time at
 // which the reader last took something. An error ends the wait.
 func (p *patience) check(progress time.Time) error {
 	switch {
-	case doneFor(p.Cancel, &p.cancelled) >= cancelGrace:
+	case doneFor(p.env.Cancel, &p.cancelled) >= cancelGrace:
 		return context.Canceled
-	case doneFor(p.Stop, &p.stopped) >= stallLimit && time.Since(progress) >= stallLimit:
+	case doneFor(p.env.Stop, &p.stopped) >= stallLimit && time.Since(progress) >= stallLimit:
 		return fmt.Errorf("%w, because the reader took nothing for %v when the run stopped", ErrUndelivered, stallLimit)
 	case doneFor(p.env.Drain, &p.draining) >= quietWait && time.Since(progress) >= tick:
 		p.warn()

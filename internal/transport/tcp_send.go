@@ -81,7 +81,7 @@ func broke(err error) error {
 // Finish returns nil only once the data has arrived. A write that has returned
 // has merely queued it.
 func (w *connWriter) Finish(bool) (err error) {
-	if !w.failed && w.Cancel.Err() == nil {
+	if !w.failed && w.env.Cancel.Err() == nil {
 		if err = w.awaitAcknowledgement(); err == nil {
 			err = w.awaitClose()
 		}
@@ -132,15 +132,15 @@ func (w *connWriter) awaitClose() error {
 			return reset
 		}
 		switch waited := time.Since(began); {
-		case w.Cancel.Err() != nil:
+		case w.env.Cancel.Err() != nil:
 			return context.Canceled
 		case waited < silentLinger:
 		case seesAcknowledgements && !w.talks.Load():
 			return nil
-		case waited >= talkingLinger || doneFor(w.Stop, &w.stopped) >= stallLimit:
+		case waited >= talkingLinger || doneFor(w.env.Stop, &w.stopped) >= stallLimit:
 			w.env.Log.Warn().Msgf("the reader of %s has not closed the connection, so it may not have read the last of the data", w.place)
 			return nil
-		case waited >= stallLimit || w.Stop.Err() != nil:
+		case waited >= stallLimit || w.env.Stop.Err() != nil:
 			w.warn()
 		}
 	}

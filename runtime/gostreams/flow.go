@@ -22,7 +22,6 @@ import (
 
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/bridge"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/runtime"
 )
 
@@ -45,7 +44,7 @@ var _ streams.Flow = (*Flow)(nil)
 // place of the options' Stdin and Stdout. At an end for which the plan states a
 // format, the elements are []byte in that format.
 func New(ctx context.Context, plan *graph.Plan, options runtime.Options) (*Flow, error) {
-	if !compiled.Reads(plan, "-") || !compiled.Writes(plan, "-") {
+	if !plan.View().Reads("-") || !plan.View().Writes("-") {
 		return nil, fmt.Errorf(`%s cannot stand in a pipeline: one of its blocks must read "-", and one write it`, plan.Name)
 	}
 	f := newFlow()

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/flows"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/scalar"
 	"github.com/softflow-fec/softflow/internal/testkit"
@@ -62,8 +61,8 @@ func TestBinaryPolynomialsAreTheSameCode(t *testing.T) {
 		"conv":  {"code=0b1111001,0b1011011 puncture=3/4", "code=171,133 puncture=3/4"},
 		"turbo": {"code=1,0b101/0b111 second_code=1,0b1101/0b1011", "code=1,5/7 second_code=1,15/13"},
 	} {
-		binary := compiled.Of(testkit.Must(flowtest.Compile(flow, strings.Fields(spellings[0])...))).Settings
-		for name, want := range compiled.Of(testkit.Must(flowtest.Compile(flow, strings.Fields(spellings[1])...))).Settings {
+		binary := testkit.Must(flowtest.Compile(flow, strings.Fields(spellings[0])...)).View().Settings
+		for name, want := range testkit.Must(flowtest.Compile(flow, strings.Fields(spellings[1])...)).View().Settings {
 			if binary[name] != want {
 				t.Errorf("%s: %s is %q, not %q", flow, name, binary[name], want)
 			}

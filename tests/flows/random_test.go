@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/phy/modem"
 	"github.com/softflow-fec/softflow/runtime"
@@ -126,7 +125,7 @@ func TestRandomChains(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			for _, e := range compiled.Of(plan).Edges {
+			for _, e := range plan.View().Edges {
 				if s := e.Signal; s.Kind == graph.Symbols && math.Abs(s.Rate*float64(s.Len)-float64(length)) > 1e-9 {
 					t.Errorf("%s gives %v at the rate %v, for %d bits", e.From.Name, s, s.Rate, length)
 				}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/internal/testkit"
@@ -76,7 +75,7 @@ func TestShippedSimulationsOnEveryInstructionSet(t *testing.T) {
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
-		if err != nil || compiled.FramesPerJob(plan) == 0 {
+		if err != nil || runtime.FramesPerJob(plan) == 0 {
 			continue
 		}
 		var want runtime.Result

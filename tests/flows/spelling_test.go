@@ -7,7 +7,6 @@ import (
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/stored"
 	"github.com/softflow-fec/softflow/internal/testkit"
 )
@@ -18,7 +17,7 @@ func settings(flow, assignments string) map[string]string {
 		name, value, _ := strings.Cut(assignment, "=")
 		vars = vars.With(name, value)
 	}
-	return compiled.Of(testkit.Must(testkit.Must(flows.Load(flow)).Compile(blocks.Registry(), vars...))).Settings
+	return testkit.Must(testkit.Must(flows.Load(flow)).Compile(blocks.Registry(), vars...)).View().Settings
 }
 
 // A journal and a cluster know a simulation by its settings.

@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/runtime"
@@ -100,7 +99,7 @@ edges:
   - lower.posterior -> messages
 `
 	lengths := map[string]int{}
-	for _, node := range compiled.Of(testkit.Must(flowtest.Compile(flow))).Nodes {
+	for _, node := range testkit.Must(flowtest.Compile(flow)).View().Nodes {
 		if len(node.In) == 0 {
 			lengths[node.Name] = node.Out[0].Len
 		}

@@ -5,7 +5,6 @@ import (
 	"math"
 	"testing"
 
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/internal/uncoded"
@@ -77,7 +76,7 @@ edges:
   - decode2.posterior -> decide2 -> count.decoded
 `
 	for _, modulation := range []string{"modulation=bpsk", "modulation=qpsk"} {
-		for _, node := range compiled.Of(testkit.Must(flowtest.Compile(flow, modulation))).Nodes {
+		for _, node := range testkit.Must(flowtest.Compile(flow, modulation)).View().Nodes {
 			if node.Spec.Type == "demapper" && node.Out[0].Fixed != (node.Name == "direct") {
 				t.Errorf("%s: %s gives %v", modulation, node.Name, node.Out[0])
 			}

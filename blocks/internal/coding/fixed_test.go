@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/runtime"
@@ -45,7 +44,7 @@ edges:
 
 func TestLLRsMoveInFixedPoint(t *testing.T) {
 	plan := testkit.Must(flowtest.Compile(detour, "from=deinterleave"))
-	if !slices.ContainsFunc(compiled.Of(plan).Nodes, func(n *compiled.Node) bool { return n.Name == "join" && n.Out[0].Fixed }) {
+	if !slices.ContainsFunc(plan.View().Nodes, func(n *graph.Node) bool { return n.Name == "join" && n.Out[0].Fixed }) {
 		t.Fatal("the detour is not in fixed point")
 	}
 	want := flowtest.Count(t, detour, 320)

@@ -3,7 +3,6 @@ package coding
 import (
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/phy/interleave"
 )
 
@@ -51,7 +50,7 @@ func permuter(name, about string, inverse bool) graph.Spec {
 
 type framePermuter struct {
 	graph.Block
-	order compiled.Order
+	order graph.Order
 }
 
-func (p framePermuter) Order() compiled.Order { return p.order }
+func (p framePermuter) Order() graph.Order { return p.order }

@@ -2,7 +2,6 @@ package decoders
 
 import (
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/phy/bcjr"
 )
 
@@ -41,9 +40,9 @@ func (t *twoScales) Work(c *graph.Call) error {
 	return t.most.Work(c)
 }
 
-func (t *twoScales) TakeOrder(input int, order compiled.Order) bool {
+func (t *twoScales) TakeOrder(input int, order graph.Order) bool {
 	takes := func(b graph.Block) bool {
-		taker, ok := b.(compiled.OrderTaker)
+		taker, ok := b.(graph.OrderTaker)
 		return ok && taker.TakeOrder(input, order)
 	}
 	return takes(t.most) && takes(t.once)

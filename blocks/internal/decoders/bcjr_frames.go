@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/internal/siso"
@@ -64,7 +63,7 @@ func (b *batchDecoder[T]) Work(c *graph.Call) error {
 	return b.decoder.Decode(&llrs)
 }
 
-func (b *batchDecoder[T]) TakeOrder(input int, order compiled.Order) bool {
+func (b *batchDecoder[T]) TakeOrder(input int, order graph.Order) bool {
 	return input == inPrior && b.messageOnly && b.decoder.PermutePrior(order)
 }
 

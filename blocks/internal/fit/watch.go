@@ -9,7 +9,6 @@ import (
 
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/bridge"
-	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
 // Examined returns a signal that no block downstream will examine: its values are
@@ -55,8 +54,8 @@ func (w *watched) Work(c *graph.Call) error {
 	return err
 }
 
-func (w *watched) TakeOrder(input int, order compiled.Order) bool {
-	taker, ok := w.block.(compiled.OrderTaker)
+func (w *watched) TakeOrder(input int, order graph.Order) bool {
+	taker, ok := w.block.(graph.OrderTaker)
 	return ok && taker.TakeOrder(input, order)
 }
 

@@ -8,9 +8,9 @@ import (
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/internal/diagram"
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/period"
 	"github.com/softflow-fec/softflow/internal/reference"
 	"github.com/softflow-fec/softflow/internal/version"
+	"github.com/softflow-fec/softflow/runtime/period"
 	"github.com/spf13/cobra"
 )
 
@@ -100,15 +100,15 @@ func (a *app) graphCommand() *cobra.Command {
 			case err != nil:
 				return err
 			case schedule:
-				text, err := period.Describe(plan)
+				text, err := period.Describe(plan.View())
 				if err != nil {
 					return err
 				}
 				return printText(text)
 			case format == "mermaid":
-				return printText(diagram.Mermaid(plan))
+				return printText(diagram.Mermaid(plan.View()))
 			default:
-				return printText(diagram.DOT(plan))
+				return printText(diagram.DOT(plan.View()))
 			}
 		},
 	}

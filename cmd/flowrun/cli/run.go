@@ -10,7 +10,6 @@ import (
 	"syscall"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/report"
 	"github.com/softflow-fec/softflow/runtime"
 	"github.com/spf13/cobra"
@@ -126,7 +125,7 @@ func (a *app) run(ctx context.Context, r *request, f *runFlags) (err error) {
 	if err != nil {
 		return err
 	}
-	simulation := compiled.FramesPerJob(plan) > 0
+	simulation := runtime.FramesPerJob(plan) > 0
 	if !simulation && f.long != (longFlags{}) {
 		return fmt.Errorf("--results, --shard and --cluster are for simulations, and %s works on data or has no counter", plan.Name)
 	}
@@ -175,7 +174,7 @@ func runPoints(ctx context.Context, r *request, watcher *watcher, printer *repor
 
 // resultsOutput is standard output, unless the flow writes its data there.
 func (a *app) resultsOutput(plan *graph.Plan) io.Writer {
-	if compiled.Writes(plan, "-") {
+	if plan.View().Writes("-") {
 		return a.stderr
 	}
 	return os.Stdout

@@ -8,7 +8,7 @@ import (
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/period"
+	"github.com/softflow-fec/softflow/runtime/period"
 )
 
 // The paper's Fig. 3.
@@ -22,7 +22,7 @@ func ExampleDescribe() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	text, err := period.Describe(plan)
+	text, err := period.Describe(plan.View())
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/words"
 )
 
@@ -31,17 +30,13 @@ type schedule struct {
 
 // A stage is a block of the loop.
 type stage struct {
-	*compiled.Node
+	*graph.Node
 	in  []tap
 	out []*wire // nil where nothing reads
 
 	steps       int // in a symbol
 	ahead, back int // how far it reads on either side of what it gives
 	delay       int // in the first iteration
-}
-
-func (st *stage) errorf(format string, args ...any) error {
-	return compiled.Errorf(st.Node, format, args...)
 }
 
 // A tap is a stage's input. Its wire is nil if it is open.
@@ -71,9 +66,9 @@ func (w *wire) delay() int {
 	return w.from.delay
 }
 
-func derive(plan *graph.Plan, loop *compiled.Loop) (*schedule, error) {
+func derive(view *graph.View, loop *graph.Loop) (*schedule, error) {
 	s := &schedule{iterations: loop.Iterations, periods: loop.Periods}
-	s.gather(plan, loop)
+	s.gather(view, loop)
 	for _, phase := range []func() error{s.checkStages, s.findSymbol, s.findStep, s.checkOrder, s.findDelays, s.sizeRings, s.countMemory} {
 		if err := phase(); err != nil {
 			return nil, err
@@ -82,7 +77,7 @@ func derive(plan *graph.Plan, loop *compiled.Loop) (*schedule, error) {
 	return s, nil
 }
 
-func (s *schedule) stage(n *compiled.Node) *stage {
+func (s *schedule) stage(n *graph.Node) *stage {
 	if i := slices.IndexFunc(s.stages, func(st *stage) bool { return st.Node == n }); i >= 0 {
 		return s.stages[i]
 	}
@@ -91,14 +86,14 @@ func (s *schedule) stage(n *compiled.Node) *stage {
 
 // gather takes the blocks of the loop and those that reorder its outputs, whose
 // delay is part of the decoder's.
-func (s *schedule) gather(plan *graph.Plan, loop *compiled.Loop) {
-	for _, n := range compiled.Of(plan).Nodes {
-		fed := func(e *compiled.Edge) bool { return e.To == n && s.stage(e.From) != nil }
-		if n.Loop == loop || n.Loop == nil && n.Law != nil && slices.ContainsFunc(compiled.Of(plan).Edges, fed) {
+func (s *schedule) gather(view *graph.View, loop *graph.Loop) {
+	for _, n := range view.Nodes {
+		fed := func(e *graph.Edge) bool { return e.To == n && s.stage(e.From) != nil }
+		if n.Loop == loop || n.Loop == nil && n.Law != nil && slices.ContainsFunc(view.Edges, fed) {
 			s.stages = append(s.stages, &stage{Node: n, in: make([]tap, len(n.In)), out: make([]*wire, len(n.Out))})
 		}
 	}
-	for _, e := range compiled.Of(plan).Edges {
+	for _, e := range view.Edges {
 		from, to := s.stage(e.From), s.stage(e.To)
 		if from == nil && to == nil {
 			continue
@@ -121,11 +116,11 @@ func (s *schedule) gather(plan *graph.Plan, loop *compiled.Loop) {
 }
 
 // wire returns the one that an edge leaves on.
-func (s *schedule) wire(e *compiled.Edge, from *stage) *wire {
+func (s *schedule) wire(e *graph.Edge, from *stage) *wire {
 	if from != nil && from.out[e.Output] != nil {
 		return from.out[e.Output]
 	}
-	w := &wire{index: len(s.wires), signal: e.Signal, name: e.From.Name + "." + e.From.Spec.Outputs[e.Output].Name, from: from}
+	w := &wire{index: len(s.wires), signal: e.Signal, name: e.Source(), from: from}
 	s.wires = append(s.wires, w)
 	if from == nil {
 		s.inputs = append(s.inputs, w)
@@ -220,13 +215,13 @@ func (s *schedule) countMemory() error {
 		if st.Module.Memory != nil {
 			own, err := s.memoryOf(st)
 			if err != nil {
-				return st.errorf("%v", err)
+				return st.Errorf("%v", err)
 			}
 			s.moduleBytes += own
 		}
 	}
 	if all := s.ringBytes + s.moduleBytes; all > maxMemory {
-		return s.stages[0].errorf("its loop would take %s, and the limit is %s; lower the delay, the iterations or the periods in a step",
+		return s.stages[0].Errorf("its loop would take %s, and the limit is %s; lower the delay, the iterations or the periods in a step",
 			words.Size(all), words.Size(maxMemory))
 	}
 	return nil

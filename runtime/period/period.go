@@ -9,27 +9,27 @@ import (
 	"strings"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 )
 
-// Collapse returns a plan in which each loop of streams is one ordinary block.
-// Its outputs keep their indices: they come late, and the rest at the end of
-// the stream. The error, for a loop that cannot be scheduled, is of type
-// [graph.Problems].
-func Collapse(plan *graph.Plan) (*graph.Plan, error) {
-	for _, loop := range streamLoops(plan) {
-		s, err := derive(plan, loop)
+// Collapse replaces each loop of streams in a view by one ordinary block. Its
+// outputs keep their indices: they come late, and the rest at the end of the stream.
+// The delay is the most positions that those blocks hold back of their first outputs
+// together. The error, for a loop that cannot be scheduled, is of type [graph.Problems].
+func Collapse(view *graph.View) (delay int, err error) {
+	for _, loop := range streamLoops(view) {
+		s, err := derive(view, loop)
 		if err != nil {
-			return nil, err
+			return 0, err
 		}
-		plan = s.collapse(plan, loop)
+		s.collapse(view, loop)
+		delay += (s.delay(s.outputs[0]) + s.step - 1) * s.outputs[0].width
 	}
-	return plan, nil
+	return delay, nil
 }
 
-func streamLoops(plan *graph.Plan) []*compiled.Loop {
-	var loops []*compiled.Loop
-	for _, e := range compiled.Of(plan).Edges {
+func streamLoops(view *graph.View) []*graph.Loop {
+	var loops []*graph.Loop
+	for _, e := range view.Edges {
 		if e.Feedback && e.Signal.Streams > 0 && !slices.Contains(loops, e.To.Loop) {
 			loops = append(loops, e.To.Loop)
 		}
@@ -37,47 +37,40 @@ func streamLoops(plan *graph.Plan) []*compiled.Loop {
 	return loops
 }
 
-func (s *schedule) collapse(plan *graph.Plan, loop *compiled.Loop) *graph.Plan {
-	node := s.node()
-	clone, collapsed := compiled.Clone(plan)
-	collapsed.Loops = slices.DeleteFunc(collapsed.Loops, func(l *compiled.Loop) bool { return l == loop })
-	collapsed.Edges = nil
-	for _, old := range compiled.Of(plan).Edges {
-		e := *old
-		switch from, to := s.stage(e.From), s.stage(e.To); {
-		case from != nil && to != nil:
-			continue
-		case from != nil:
+func (s *schedule) collapse(view *graph.View, loop *graph.Loop) {
+	node, nodes := s.node(), view.Nodes
+	view.Loops = slices.DeleteFunc(view.Loops, func(l *graph.Loop) bool { return l == loop })
+	view.Edges = slices.DeleteFunc(view.Edges, func(e *graph.Edge) bool { return s.stage(e.From) != nil && s.stage(e.To) != nil })
+	for _, e := range view.Edges {
+		if from := s.stage(e.From); from != nil {
 			e.From, e.Output = node, slices.Index(s.outputs, from.out[e.Output])
-		case to != nil:
+		} else if to := s.stage(e.To); to != nil {
 			e.To, e.Input = node, slices.Index(s.inputs, to.in[e.Input].wire)
 		}
-		collapsed.Edges = append(collapsed.Edges, &e)
 	}
-	collapsed.Nodes = nil
-	var place func(*compiled.Node)
-	place = func(n *compiled.Node) {
+	view.Nodes = nil
+	var place func(*graph.Node)
+	place = func(n *graph.Node) {
 		if s.stage(n) != nil {
 			n = node
 		}
-		if slices.Contains(collapsed.Nodes, n) {
+		if slices.Contains(view.Nodes, n) {
 			return
 		}
-		for _, e := range collapsed.Edges {
+		for _, e := range view.Edges {
 			if e.To == n && !e.Feedback {
 				place(e.From)
 			}
 		}
-		collapsed.Nodes = append(collapsed.Nodes, n)
+		view.Nodes = append(view.Nodes, n)
 	}
-	for _, n := range compiled.Of(plan).Nodes {
+	for _, n := range nodes {
 		place(n)
 	}
-	return clone
 }
 
 // node returns the block that stands for the loop.
-func (s *schedule) node() *compiled.Node {
+func (s *schedule) node() *graph.Node {
 	n := *s.stages[0].Node // for its place in the flow file
 	n.Name, n.Loop, n.Law, n.Module = s.name(), nil, nil, nil
 	n.In, n.Out, n.Consumes = nil, nil, nil
@@ -90,7 +83,6 @@ func (s *schedule) node() *compiled.Node {
 		n.Spec.Outputs = append(n.Spec.Outputs, graph.Port{Name: "out" + strconv.Itoa(i), Kind: graph.LLRs})
 		n.Out = append(n.Out, w.signal)
 	}
-	n.Delay = (s.delay(s.outputs[0]) + s.step - 1) * s.outputs[0].width
 	n.Memory = s.ringBytes + s.moduleBytes
 	n.Make = func(*graph.Env) (graph.Block, error) { return newScheduler(s, 0) }
 	return &n

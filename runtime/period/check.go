@@ -10,7 +10,7 @@ import (
 func (s *schedule) checkStages() error {
 	for _, st := range s.stages {
 		if st.Spec.Meter != 0 {
-			return st.errorf("it cannot report every iteration of a loop of streams, whose iterations run at once; turn that off, and sweep the number of iterations")
+			return st.Errorf("it cannot report every iteration of a loop of streams, whose iterations run at once; turn that off, and sweep the number of iterations")
 		}
 	}
 	for _, st := range s.stages {
@@ -21,9 +21,9 @@ func (s *schedule) checkStages() error {
 	first := s.stages[0]
 	switch {
 	case !slices.ContainsFunc(s.stages, func(st *stage) bool { return st.Module != nil }):
-		return first.errorf("its loop only reorders; put a decoder into it")
+		return first.Errorf("its loop only reorders; put a decoder into it")
 	case len(s.outputs) == 0:
-		return first.errorf("nothing leaves its loop; connect a decoder's output to a block outside")
+		return first.Errorf("nothing leaves its loop; connect a decoder's output to a block outside")
 	}
 	return nil
 }
@@ -34,20 +34,20 @@ func (st *stage) check() error {
 	}
 	switch m, law := st.Module, st.Law; {
 	case m == nil && law == nil:
-		return st.errorf("this %s cannot stand in a loop of streams, as it declares neither an index law nor a window module; move it out of the loop, or give the source a frame length",
+		return st.Errorf("this %s cannot stand in a loop of streams, as it declares neither an index law nor a window module; move it out of the loop, or give the source a frame length",
 			st.Spec.Type)
 	case st.in[0].wire == nil || st.in[0].feedback:
-		return st.errorf("its first input, %q, sets the length of its stream, so it cannot be open or take the feedback; feed back into another input", st.Spec.Inputs[0].Name)
+		return st.Errorf("its first input, %q, sets the length of its stream, so it cannot be open or take the feedback; feed back into another input", st.Spec.Inputs[0].Name)
 	case slices.ContainsFunc(slices.Concat(st.In, st.Out), wrong):
-		return st.errorf("a loop of streams carries only streams of LLRs; move this block out of it")
+		return st.Errorf("a loop of streams carries only streams of LLRs; move this block out of it")
 	case m != nil && (m.Make == nil || m.Ahead < 0 || m.Ahead > maxStep || len(m.Gives) != len(st.Out) || slices.Min(m.Gives) < 1):
-		return st.errorf("the module of type %s needs a Make, an Ahead from 0 to %d and a positive Gives for each output", st.Spec.Type, maxStep)
+		return st.Errorf("the module of type %s needs a Make, an Ahead from 0 to %d and a positive Gives for each output", st.Spec.Type, maxStep)
 	case m != nil:
 		return nil
 	case len(st.In) != 1 || len(st.Out) != 1 || len(law.Offsets) == 0:
-		return st.errorf("the law of type %s needs one input, one output and some offsets", st.Spec.Type)
+		return st.Errorf("the law of type %s needs one input, one output and some offsets", st.Spec.Type)
 	case max(slices.Max(law.Offsets), -slices.Min(law.Offsets), law.Extra) > maxStep || -law.Extra > max(slices.Max(law.Offsets), 0):
-		return st.errorf("the law of type %s may move a position by up to %d, and shorten a stream by no more than its delay", st.Spec.Type, maxStep)
+		return st.Errorf("the law of type %s may move a position by up to %d, and shorten a stream by no more than its delay", st.Spec.Type, maxStep)
 	}
 	return nil
 }
@@ -70,7 +70,7 @@ func (s *schedule) checkOrder() error {
 					source += st.Law.Offsets[mod(int64(source), len(st.Law.Offsets))]
 				}
 				if source != k {
-					return laws[0].errorf("the loop does not restore the order: through %s, position %d comes back as %d; a loop needs an interleaver and a deinterleaver of the same law",
+					return laws[0].Errorf("the loop does not restore the order: through %s, position %d comes back as %d; a loop needs an interleaver and a deinterleaver of the same law",
 						names(laws), source, k)
 				}
 			}
@@ -122,7 +122,7 @@ func (s *schedule) checkOverwrites() error {
 				overwritten = in.delay()
 			}
 			if in.feedback && slices.Index(s.stages, in.from) < i || (in.feedback || st.runs(false)) && overwritten < st.delay+st.back {
-				return st.errorf("the next iteration would overwrite %s before this block has read it; give the loop one feedback edge, and each interleaver in it a deinterleaver", in.name)
+				return st.Errorf("the next iteration would overwrite %s before this block has read it; give the loop one feedback edge, and each interleaver in it a deinterleaver", in.name)
 			}
 		}
 	}

@@ -42,12 +42,12 @@ func (s *schedule) findSymbol() error {
 			case w.width == 0:
 				w.width = st.steps * p.positions
 			case w.width > maxStep:
-				return st.errorf("the blocks of its loop take whole steps only every %d positions; the limit is %d", w.width, maxStep)
+				return st.Errorf("the blocks of its loop take whole steps only every %d positions; the limit is %d", w.width, maxStep)
 			case st.steps == 0:
 				s.scale(p.positions / gcd(w.width, p.positions))
 				st.steps = w.width / p.positions
 			case w.width != st.steps*p.positions:
-				return st.errorf("the rates round its loop do not agree: it needs %d positions of %s where the other blocks need %d; check the codes and the ports",
+				return st.Errorf("the rates round its loop do not agree: it needs %d positions of %s where the other blocks need %d; check the codes and the ports",
 					st.steps*p.positions, w.name, w.width)
 			}
 		}
@@ -73,7 +73,7 @@ func (s *schedule) findStep() error {
 		own := len(st.Law.Offsets) / gcd(len(st.Law.Offsets), st.steps)
 		step := int64(period/gcd(period, own)) * int64(own) * int64(s.periods)
 		if step > maxStep {
-			return st.errorf("a step of its loop would have %d symbols, and the limit is %d; take fewer periods in a step, or laws of one period", step, maxStep)
+			return st.Errorf("a step of its loop would have %d symbols, and the limit is %d; take fewer periods in a step, or laws of one period", step, maxStep)
 		}
 		period = int(step) / s.periods
 	}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/flowtest"
-	"github.com/softflow-fec/softflow/internal/period"
 	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/runtime/period"
 )
 
 func TestWrongLoopsAreRefused(t *testing.T) {
@@ -45,7 +45,7 @@ func TestWrongLoopsAreRefused(t *testing.T) {
 		if err != nil {
 			t.Fatal(hint, err)
 		}
-		_, err = period.Collapse(plan)
+		_, err = period.Collapse(plan.View())
 		if testkit.Refused(t, err, hint); !errors.As(err, &graph.Problems{}) {
 			t.Errorf("%v names no line", err)
 		}
@@ -62,10 +62,11 @@ feedback: [{edge: add -> add.second, iterations: 2, periods: 2}]`)
 
 func TestAPlanOfFramesIsLeftAlone(t *testing.T) {
 	plan := testkit.Must(flowtest.Compile("lte-turbo"))
-	if testkit.Must(period.Collapse(plan)) != plan {
+	view := plan.View()
+	if testkit.Must(period.Collapse(view)) != 0 || len(view.Nodes) != len(plan.View().Nodes) || len(view.Loops) != 1 {
 		t.Error("it was changed")
 	}
-	_, err := period.Describe(plan)
+	_, err := period.Describe(view)
 	testkit.Refused(t, err, "no loop of streams")
 }
 

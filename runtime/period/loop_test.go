@@ -11,9 +11,8 @@ import (
 
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/compiled"
 	"github.com/softflow-fec/softflow/internal/flowtest"
-	"github.com/softflow-fec/softflow/internal/period"
+	"github.com/softflow-fec/softflow/runtime/period"
 )
 
 // A shape is the edges of a loop. Decoder a works in the message's order and
@@ -105,7 +104,7 @@ func compile(text string, streams int, types ...graph.Spec) (*graph.Plan, error)
 type rig struct {
 	block   graph.Block
 	call    graph.Call
-	node    *compiled.Node
+	node    *graph.Node
 	feeders []string // by input
 }
 
@@ -114,11 +113,10 @@ func (l loop) start() (*rig, error) {
 	if err != nil {
 		return nil, err
 	}
-	collapsed, err := period.Collapse(plan)
-	if err != nil {
+	parts := plan.View()
+	if _, err := period.Collapse(parts); err != nil {
 		return nil, err
 	}
-	parts := compiled.Of(collapsed)
 	r := &rig{node: parts.Nodes[len(parts.Nodes)-2]}
 	r.feeders, r.call = make([]string, len(r.node.In)), graph.Call{Start: true, Out: []*graph.Batch{graph.NewBatch(r.node.Out[0])}}
 	for _, e := range parts.Edges {

@@ -1,6 +1,7 @@
 package period
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"text/tabwriter"
@@ -14,14 +15,14 @@ const listed = 16
 
 // Describe returns, for each loop of streams, the ranges that each block reads
 // and gives in one step, with the loop's delay and memory.
-func Describe(plan *graph.Plan) (string, error) {
-	loops := streamLoops(plan)
+func Describe(view *graph.View) (string, error) {
+	loops := streamLoops(view)
 	if len(loops) == 0 {
-		return "", fmt.Errorf("%s has no loop of streams, so it has no period schedule; the flow stream-turbo has one", plan.Name)
+		return "", errors.New("the flow has no loop of streams, so it has no period schedule; the flow stream-turbo has one")
 	}
 	var texts []string
 	for _, loop := range loops {
-		s, err := derive(plan, loop)
+		s, err := derive(view, loop)
 		if err != nil {
 			return "", err
 		}
