@@ -145,7 +145,7 @@ func (t *tape) forget(before int) {
 }
 
 // resized returns a slice of n elements with any contents, in s if that has room.
-func resized[T byte | uint32 | float32](s []T, n int) []T {
+func resized[T int8 | byte | uint32 | float32](s []T, n int) []T {
 	if n > cap(s) {
 		return make([]T, n, n+n/4)
 	}

@@ -181,7 +181,7 @@ func (r *Receiver) judge(bits []byte, from, to int) []byte {
 	best := s.measure(&r.tape, from, to)
 	found := s.candidates[best]
 	switch {
-	case s.standsOut(best, toLock) && (!locked || found != r.track.Alignment) && !oscillates(r.tape.span(from, to)):
+	case (!locked || found != r.track.Alignment) && s.standsOut(&r.tape, from, to, best, toLock) && !s.oscillates(r.tape.span(from, to)):
 		if locked {
 			bits = r.release(bits, s.slip(&r.tape, r.track.Alignment, found, r.done, to))
 		}
@@ -190,7 +190,7 @@ func (r *Receiver) judge(bits []byte, from, to int) []byte {
 		r.change(Status{true, r.done, found, r.recent.errors / r.recent.values})
 	case !locked:
 		r.done = from
-	case s.standsOut(slices.Index(s.candidates, r.track.Alignment), toKeep):
+	case s.standsOut(&r.tape, from, to, slices.Index(s.candidates, r.track.Alignment), toKeep):
 		r.good = to
 		bits = r.release(bits, from)
 	case to-r.good >= patience*r.config.Window:

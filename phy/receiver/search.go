@@ -30,6 +30,7 @@ type search struct {
 
 	ops     *lanes.Ops
 	decoder *viterbi.BatchStream
+	deep    *viterbi.BatchStream // for surrogates
 	encoder *trellis.StreamEncoder
 
 	// The last trial, with an alignment in each lane.
@@ -37,15 +38,29 @@ type search struct {
 	message, recoded []uint32
 	wrong            []uint32 // the values whose sign is not the codeword's
 	unit             float32  // of weight
+
+	surrogates surrogates
+	signs      []int8 // for oscillates: ±1, or 0 for a value near zero
 }
 
 func newSearch(l *layout) (*search, error) {
 	decoder, err := viterbi.NewBatchStream(l.code, viterbi.StreamConfig{AnyStart: true})
-	return &search{layout: l, ops: lanes.New(), decoder: decoder, encoder: trellis.NewStreamEncoder(l.code)}, err
+	if err != nil {
+		return nil, err
+	}
+	deep, err := viterbi.NewBatchStream(l.code, viterbi.StreamConfig{AnyStart: true, Depth: surrogateDepth})
+	return &search{layout: l, ops: lanes.New(), decoder: decoder, deep: deep, encoder: trellis.NewStreamEncoder(l.code)}, err
 }
 
 // try decodes the values in [from, to), and encodes the result again.
 func (s *search) try(t *tape, alignments []Alignment, from, to int) {
+	// Irrational, so that whole-numbered input is rounded alike at any amplitude.
+	s.unit = lanes.MeasureOne(t.span(from, to)) * (math.Pi / 3)
+	s.tryEach(s.decoder, alignments, from, to, func(int) *tape { return t })
+}
+
+// tryEach is try with a tape for each lane, and the unit of the last trial.
+func (s *search) tryEach(decoder *viterbi.BatchStream, alignments []Alignment, from, to int, tapeOf func(lane int) *tape) {
 	steps := math.MaxInt
 	for _, a := range alignments {
 		steps = min(steps, s.step(a, to)-s.step(a, from))
@@ -57,10 +72,10 @@ func (s *search) try(t *tape, alignments []Alignment, from, to int) {
 		return
 	}
 	for lane, a := range alignments {
-		s.arrange(s.rows[lane*size:][:size], t, a, s.step(a, from))
+		s.arrange(s.rows[lane*size:][:size], tapeOf(lane), a, s.step(a, from))
 	}
 	s.ops.Transpose(s.batch, s.rows)
-	s.message = s.decoder.Flush(sure(s.decoder.Decode(s.message[:0], s.batch)))
+	s.message = decoder.Flush(sure(decoder.Decode(s.message[:0], s.batch)))
 	sure(0, s.encoder.Encode(s.recoded, s.message))
 	s.ops.Decide(s.wrong, s.batch)
 	for i, word := range s.recoded {
@@ -68,34 +83,41 @@ func (s *search) try(t *tape, alignments []Alignment, from, to int) {
 	}
 	// Until then the encoder is not in the decoded state.
 	clear(s.wrong[:min(size, s.code.TailSteps()*s.code.Outputs())])
-	// Irrational, so that whole-numbered input is rounded alike at any amplitude.
-	s.unit = lanes.MeasureOne(t.span(from, to)) * (math.Pi / 3)
 }
 
-// weight returns the magnitude of a value of the last trial as a whole number,
-// so that ties are exact. The limit keeps an impulse from deciding anything.
-func (s *search) weight(i, lane int) int {
-	v := math.Abs(float64(s.batch[i*lanes.N+lane]))
+// maxWeight keeps an impulse from deciding anything.
+const maxWeight = 4*lanes.Typical + 1
+
+// weigh returns a value's magnitude as a whole number, so that ties are exact.
+func (s *search) weigh(v float32) int {
 	if v == 0 {
 		return 0
 	}
-	return int(min(v/float64(s.unit), 4*lanes.Typical)) + 1
+	return int(min(math.Abs(float64(v))/float64(s.unit), maxWeight-1)) + 1
+}
+
+// weight weighs a value of the last trial.
+func (s *search) weight(i, lane int) int { return s.weigh(s.batch[i*lanes.N+lane]) }
+
+// sum gives the misfit of each lane of the last trial.
+func (s *search) sum(misfits []misfit) {
+	clear(misfits)
+	for i, word := range s.wrong {
+		for ; word != 0; word &= word - 1 {
+			lane := bits.TrailingZeros32(word)
+			w := s.weight(i, lane)
+			misfits[lane].count += min(w, 1)
+			misfits[lane].weight += w
+		}
+	}
 }
 
 // measure finds the misfit of every candidate, and returns the best's index.
 func (s *search) measure(t *tape, from, to int) (best int) {
-	clear(s.misfits)
 	misfits := s.misfits
 	for group := range slices.Chunk(s.candidates, lanes.N) {
 		s.try(t, group, from, to)
-		for i, word := range s.wrong {
-			for ; word != 0; word &= word - 1 {
-				lane := bits.TrailingZeros32(word)
-				w := s.weight(i, lane)
-				misfits[lane].count += min(w, 1)
-				misfits[lane].weight += w
-			}
-		}
+		s.sum(misfits[:len(group)])
 		misfits = misfits[len(group):]
 	}
 	for i, m := range s.misfits {
@@ -106,10 +128,10 @@ func (s *search) measure(t *tape, from, to int) (best int) {
 	return best
 }
 
-// standsOut reports whether a candidate fits better than all others. They saw the
-// same magnitudes, so no model of the noise is needed; and a constant, which
-// may well be a codeword, is one in several alignments.
-func (s *search) standsOut(candidate int, deviations float64) bool {
+// standsOut reports whether a candidate fits the window just measured better than
+// all others, and than noise. They saw the same magnitudes, so no model of the noise
+// is needed; and a constant, which may well be a codeword, is one in several alignments.
+func (s *search) standsOut(t *tape, from, to, candidate int, deviations float64) bool {
 	own := s.misfits[candidate]
 	for i, rival := range s.misfits {
 		// A swap of two equal outputs changes nothing, so it is no rival.
@@ -118,20 +140,29 @@ func (s *search) standsOut(candidate int, deviations float64) bool {
 			return false
 		}
 	}
-	return true
+	return s.beatsSurrogates(t, from, to, candidate, deviations)
 }
 
 // oscillates reports whether values tend to be the negative of those a few
 // symbols before. A tone's do, and at some frequencies a tone is close to a
 // codeword in one alignment alone. Coded data's do not, even if it is mostly zeros.
-func oscillates(values []float32) bool {
+// Values near zero are left out, since they may be erasures with any sign.
+func (s *search) oscillates(values []float32) bool {
 	const longest, share = 64, 0.7
-	for lag := 2; lag <= min(longest, len(values)/4); lag += 2 {
-		opposed := 0
-		for i, v := range values[lag:] {
-			opposed += int((math.Float32bits(v) ^ math.Float32bits(values[i])) >> 31)
+	s.signs = resized(s.signs, len(values))
+	for i, v := range values {
+		s.signs[i] = 0
+		if s.weigh(v) > lanes.Typical/8 {
+			s.signs[i] = 1 - 2*int8(math.Float32bits(v)>>31)
 		}
-		if float64(opposed) > share*float64(len(values)-lag) {
+	}
+	for lag := 2; lag <= min(longest, len(values)/4); lag += 2 {
+		pairs, opposed := 0, 0
+		for i, sign := range s.signs[lag:] {
+			product := int(sign * s.signs[i])
+			pairs, opposed = pairs+product&1, opposed-product>>1
+		}
+		if pairs > len(values)/8 && float64(opposed) > share*float64(pairs) {
 			return true
 		}
 	}
