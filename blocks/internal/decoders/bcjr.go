@@ -16,6 +16,11 @@ var (
 	schedules  = shared.Choices(bcjr.Combined)
 )
 
+// maxReliability makes fixed point's input word reach LLRs of ±32, as far as its branch
+// metrics and its outputs do. A wider range would only make its steps so coarse that
+// they erase faded values, and all that another decoder hands on.
+const maxReliability = 16
+
 // BCJR returns the BCJR decoder's block types.
 func BCJR() []graph.Spec {
 	return []graph.Spec{
@@ -44,7 +49,7 @@ func bcjrSpec(typ string, schedule bcjr.Schedule, about string) graph.Spec {
 		{Name: "tolerance", Type: graph.Float, Max: 0.1, Help: "for forward and combined: the error allowed in an LLR; by default 0.001"},
 		{Name: "interval", Type: graph.Int, Max: 1 << 24, Help: "for forward and combined: keep the backward metrics every so many steps, whatever the error"},
 		{Name: "table_size", Type: graph.Int, Min: 1, Max: 1 << 16, Help: "for log-map: the entries in the correction table; by default 8"},
-		{Name: "reliability", Type: graph.Float, Max: 1e30, Help: "for fixed-point: the LLR of a received value of 1; by default 2 over the channel's noise variance, or 4 if that is unknown"},
+		{Name: "reliability", Type: graph.Float, Max: 1e30, Help: "for fixed-point: the LLR of a received value of 1; by default 2 over the channel's noise variance but at most 16, or 4 if that is unknown"},
 		word("input_bits", "received values; by default 6"),
 		word("gamma_bits", "branch metrics; by default 8"),
 		word("alpha_bits", "forward metrics; by default 8"),
@@ -86,8 +91,11 @@ func bcjrConfig(s *graph.Setup, d decoding) bcjr.Config {
 	if c.Algorithm == bcjr.MaxLog && s.Has("concatenation") {
 		c.Scale = cmp.Or(c.Scale, 0.75)
 	}
-	if c.Algorithm == bcjr.FixedPoint && channel.Variance > 0 {
-		c.Reliability = cmp.Or(c.Reliability, min(2/channel.Variance, 1e30))
+	if c.Algorithm == bcjr.FixedPoint && channel.Variance > 0 && c.Reliability == 0 {
+		if c.Reliability = 2 / channel.Variance; c.Reliability > maxReliability {
+			c.Reliability = maxReliability
+			s.Revision(1)
+		}
 	}
 	if d.frame == nil || c.Schedule == bcjr.Sliding || c.Schedule == bcjr.Combined {
 		c.Overlap = cmp.Or(c.Overlap, bcjr.Overlap(d.code, puncturedRate(channel, d)))
