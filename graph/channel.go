@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/softflow-fec/softflow/internal/elementary"
 )
 
 // Channel says how a simulated channel is used. What is not known is 0.
@@ -19,7 +21,7 @@ func (c Channel) EsN0dB() (decibels float64, known bool) {
 	if c.EsN0 == 0 {
 		return 0, false
 	}
-	return math.Round(1e10*math.Log10(c.EsN0))/1e9 + 0, true // adding 0 turns -0 into 0
+	return math.Round(1e10*elementary.Log10(c.EsN0))/1e9 + 0, true // adding 0 turns -0 into 0
 }
 
 // Channel declares that the block is a channel, so that results can report it.

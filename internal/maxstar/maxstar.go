@@ -6,13 +6,15 @@ package maxstar
 import (
 	"fmt"
 	"math"
+
+	"github.com/softflow-fec/softflow/internal/elementary"
 )
 
 // MaxSize is the largest number of entries that a [Table] may have.
 const MaxSize = 1 << 16
 
 // Correction returns ln(1 + e^-x) for x ≥ 0.
-func Correction(x float64) float64 { return math.Log1p(math.Exp(-x)) }
+func Correction(x float64) float64 { return elementary.Log1p(elementary.Exp(-x)) }
 
 // Exact returns ln(e^a + e^b). Either may be infinite.
 func Exact(a, b float64) float64 {
@@ -49,7 +51,7 @@ func NewTable(size int) (Table, error) {
 	}
 	// What is cut off beyond the reach, about e^-reach, then shrinks as fast
 	// as the error within a step.
-	reach := math.Log(7 * float64(size))
+	reach := elementary.Log(7 * float64(size))
 	t := Table{entries: make([]float64, size), perUnit: float64(size) / reach}
 	for i := range t.entries {
 		t.entries[i] = Correction((float64(i) + 0.5) / t.perUnit)

@@ -3,6 +3,7 @@ package siso
 import (
 	"math"
 
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/internal/lanes"
 )
 
@@ -71,7 +72,7 @@ func isFaintLane[T Value](rows []*[lanes.N]T, l int) bool {
 			values, largest = values+1, max(largest, float64(m))
 		}
 	}
-	return values > 1 && math.Pow(largest, float64(values)) < math.Pow(faint, sampleRows)
+	return values > 1 && elementary.Pow(largest, float64(values)) < elementary.Pow(faint, sampleRows)
 }
 
 func magnitude(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }

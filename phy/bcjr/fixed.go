@@ -23,14 +23,14 @@ type Words struct {
 // float64 holds the levels and their sums exactly, as an integer would.
 type word struct{ step, span float64 }
 
-func (w word) round(x float64) float64 { return math.Floor(x/w.step+0.5) * w.step }
+func (w word) round(x float64) float64 { return float64(math.Floor(x/w.step+0.5) * w.step) }
 
 // signed returns the level nearest to x.
 func (w word) signed(x float64) float64 {
 	if w.step == 0 {
 		return x
 	}
-	return min(max(w.round(x), w.step-w.span/2), w.span/2)
+	return min(max(w.round(x), w.step-float64(w.span/2)), w.span/2)
 }
 
 // below returns the level nearest to x ≤ 0, a metric's distance from the best

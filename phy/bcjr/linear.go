@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/internal/maxstar"
 )
 
@@ -40,7 +41,7 @@ func (l *linear) weighLabels(s *step) {
 		case certain:
 			l.doubt[i] = 0
 		default:
-			l.doubt[i] = math.Exp(-llr)
+			l.doubt[i] = elementary.Exp(-llr)
 			total += llr
 		}
 	}
@@ -126,7 +127,7 @@ func (l *linear) weighBits(s *step, alpha, beta *metrics, bits []odds, first int
 		l.count.add(len(s.labels), len(s.labels)-2)
 		l.lost = l.lost || sum[0]+sum[1] == 0 // certain inputs contradict each other
 		for bit, p := range sum {
-			bits[i][bit] = maxstar.Exact(bits[i][bit], math.Log(p)+scale)
+			bits[i][bit] = maxstar.Exact(bits[i][bit], elementary.Log(p)+scale)
 		}
 	}
 }

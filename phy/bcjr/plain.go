@@ -3,6 +3,7 @@ package bcjr
 import (
 	"math"
 
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -183,7 +184,7 @@ func (p *plain) put(output *float64, llr float64) {
 	if !p.mending {
 		*output = p.arith.llr(llr)
 	} else if resolution := p.arith.resolution; math.Abs(*output) < resolution {
-		*output = resolution * math.Tanh(llr)
+		*output = resolution * elementary.Tanh(llr)
 	}
 }
 

@@ -63,9 +63,10 @@ func pam(n, axes int) factor {
 // psk8 labels the point at the angle (2k+1)π/8.
 func psk8(label func(k int) int) factor {
 	f := factor{bits: 3, axes: 2, points: make([][2]float32, 8)}
+	far, near := float32(math.Sqrt(2+math.Sqrt2)/2), float32(math.Sqrt(2-math.Sqrt2)/2)
+	cos := [8]float32{far, near, -near, -far, -far, -near, near, far}
 	for k := range f.points {
-		sin, cos := math.Sincos(float64(2*k+1) * math.Pi / 8)
-		f.points[label(k)] = [2]float32{float32(cos), float32(sin)}
+		f.points[label(k)] = [2]float32{cos[k], cos[(k+6)%8]}
 	}
 	return f
 }

@@ -3,6 +3,7 @@ package receiver
 import (
 	"math"
 
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/phy/trellis"
 	"github.com/softflow-fec/softflow/phy/viterbi"
 )
@@ -113,7 +114,7 @@ func (k *track) convinces(t tally) bool {
 	}
 	entropy := 0.0
 	if p > 0 {
-		entropy = -float64(p*math.Log2(p)) - float64((1-p)*math.Log2(1-p))
+		entropy = -float64(p*elementary.Log2(p)) - float64((1-p)*elementary.Log2(1-p))
 	}
-	return t.values*(1-k.rate()-entropy) > math.Log2(float64(k.code.States()))+odds
+	return t.values*(1-k.rate()-entropy) > elementary.Log2(float64(k.code.States()))+odds
 }

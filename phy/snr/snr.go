@@ -3,7 +3,11 @@
 // the gain which turns values of any scale into the true LLRs that MAP needs.
 package snr
 
-import "math"
+import (
+	"math"
+
+	"github.com/softflow-fec/softflow/internal/elementary"
+)
 
 // The estimate of amplitude²/variance is kept within these. Few values of a weak
 // signal can look like noise alone, and a gain of 0 would lose all that they hold.
@@ -40,7 +44,7 @@ func (e *Estimator) ratio() float64 {
 
 // EsN0 returns the energy of a value over the noise density in dB, from -6 to 20.
 // For QPSK, whose symbol is two values, add 3 dB.
-func (e *Estimator) EsN0() float64 { return 10 * math.Log10(e.ratio()/2) }
+func (e *Estimator) EsN0() float64 { return 10 * elementary.Log10(e.ratio()/2) }
 
 // Gain returns 2a/σ², which turns a value into its LLR, or 1 if there were none.
 func (e *Estimator) Gain() float64 {

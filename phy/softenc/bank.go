@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/internal/softbit"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
@@ -110,7 +111,7 @@ func (b *bank) store(alpha []float64) {
 			for _, p := range r.State()[r.content(state):][:1<<r.padding] {
 				sum += p
 			}
-			alpha[state] += math.Log(sum)
+			alpha[state] += elementary.Log(sum)
 		}
 	}
 }
@@ -120,7 +121,7 @@ func (b *bank) load(alpha []float64) {
 	for _, r := range b.registers {
 		clear(r.State())
 		for state, metric := range alpha {
-			r.State()[r.content(state)] += math.Exp(metric)
+			r.State()[r.content(state)] += elementary.Exp(metric)
 		}
 	}
 	b.normalise()

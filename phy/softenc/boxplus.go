@@ -3,6 +3,7 @@ package softenc
 import (
 	"math"
 
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/internal/maxstar"
 )
 
@@ -16,7 +17,7 @@ func BoxPlus(a, b float64) float64 {
 	case low > 20: // where the correction for low+high is below the last digit
 		return signedAs(low-maxstar.Correction(high-low), a, b)
 	default:
-		return signedAs(math.Log1p(-math.Expm1(low)*math.Expm1(-high)/(1+math.Exp(low-high))), a, b)
+		return signedAs(elementary.Log1p(-elementary.Expm1(low)*elementary.Expm1(-high)/(1+elementary.Exp(low-high))), a, b)
 	}
 }
 

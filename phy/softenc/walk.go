@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/internal/maxstar"
 )
 
@@ -123,7 +124,7 @@ func (w *walk) weigh(llrs []float64) {
 	for i, llr := range llrs {
 		zero, one := min(llr, 0), min(-llr, 0)
 		if !w.logs {
-			zero, one = 1/(1+math.Exp(-llr)), 1/(1+math.Exp(llr))
+			zero, one = 1/(1+elementary.Exp(-llr)), 1/(1+elementary.Exp(llr))
 		}
 		for input, g := range w.gamma[:1<<i] {
 			w.gamma[input], w.gamma[input|1<<i] = w.times(g, zero), w.times(g, one)
@@ -159,7 +160,7 @@ func (w *walk) step(out, llrs, beta []float64) {
 		if w.logs {
 			out[j] = p[2*j] - p[2*j+1]
 		} else {
-			out[j] = math.Log(p[2*j] / p[2*j+1])
+			out[j] = elementary.Log(p[2*j] / p[2*j+1])
 		}
 	}
 }

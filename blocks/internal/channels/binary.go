@@ -5,13 +5,14 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/internal/lanes"
 )
 
 var bsc = binaryChannel("bsc", "Flips each bit with probability p: the binary symmetric channel.",
 	"±ln((1-p)/p), by the bit received", "the probability of a flip",
 	func(p float64) (spared, hit float32) {
-		llr := float32(math.Log1p(-p) - math.Log(p))
+		llr := float32(elementary.Log1p(-p) - elementary.Log(p))
 		return llr, -llr
 	})
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/internal/lanes"
 )
 
@@ -68,11 +69,11 @@ func noiseVariance(s *graph.Setup) (float64, error) {
 	case s.Has("ebn0") == s.Has("esn0"):
 		return 0, errors.New("give it exactly one of ebn0 and esn0")
 	case s.Has("esn0"):
-		return math.Pow(10, -s.Float("esn0")/10) / 2, nil
+		return elementary.Pow(10, -s.Float("esn0")/10) / 2, nil
 	case rate == 0:
 		return 0, &graph.ParamError{Param: "ebn0", Err: errors.New("the information bits in each symbol are not known here, since some come from a file or two overlapping parts of a message are joined; give esn0 instead")}
 	default:
-		return math.Pow(10, -s.Float("ebn0")/10) / (2 * rate), nil
+		return elementary.Pow(10, -s.Float("ebn0")/10) / (2 * rate), nil
 	}
 }
 

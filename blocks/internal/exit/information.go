@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/internal/lanes"
 )
 
@@ -91,16 +92,16 @@ func (h *histogram) information(values int) float64 {
 	var scale float64
 	exponent := 0.0
 	for step := float64(octaves); step > 1.0/64; step /= 2 {
-		scale = math.Exp2(exponent)
+		scale = elementary.Exp2(exponent)
 		var gain float64
 		for _, b := range bins {
-			gain += b.sum / (1 + math.Exp(scale*b.sum/b.count))
+			gain += b.sum / (1 + elementary.Exp(scale*b.sum/b.count))
 		}
 		exponent += math.Copysign(step, gain)
 	}
 	var missing float64
 	for _, b := range bins {
-		missing += b.count * doubt(scale*b.sum/b.count)
+		missing += float64(b.count * doubt(scale*b.sum/b.count))
 	}
 	return max(1-missing/float64(values), 0)
 }

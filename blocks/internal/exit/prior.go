@@ -7,9 +7,8 @@ import (
 	"sort"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/phy/noise"
-	"gonum.org/v1/gonum/integrate/quad"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // Specs returns the package's block types.
@@ -36,16 +35,18 @@ var gaussianPrior = graph.Spec{
 }
 
 // j is ten Brink's J: the information in a true Gaussian LLR, whose mean is half
-// its variance.
+// its variance. On so smooth an integrand the trapezoidal rule is exact to the last
+// digits, and it needs no nodes from a library, which would differ between processors.
 func j(sigma float64) float64 {
-	const reach = 9 // standard deviations
-	return 1 - quad.Fixed(func(z float64) float64 {
-		return distuv.UnitNormal.Prob(z) * doubt(sigma*(sigma/2+z))
-	}, -reach, reach, 300, quad.Legendre{}, 0)
+	const reach, step = 9, 1.0 / 32 // standard deviations
+	sum := 0.0
+	for z := float64(-reach); z <= reach; z += step {
+		sum += float64(elementary.Exp(-z*z/2) * doubt(sigma*(float64(sigma/2)+z)))
+	}
+	return 1 - float64(sum*(step/math.Sqrt2/math.SqrtPi))
 }
 
-// inverseJ ends at a sigma whose information is 1 to twelve digits. It is rounded
-// so that the last digits of a machine's logarithm do not reach the noise.
+// inverseJ ends at a sigma whose information is 1 to twelve digits.
 func inverseJ(information float64) float32 {
 	const most, steps = 16, 1 << 16
 	return float32(sort.Search(steps, func(i int) bool { return information == 0 || j(float64(i)*most/steps) >= information })) * most / steps
@@ -54,5 +55,5 @@ func inverseJ(information float64) float32 {
 // doubt is log2(1 + e^-llr): the bits still missing, given an LLR that is
 // positive where it is right.
 func doubt(llr float64) float64 {
-	return (max(-llr, 0) + math.Log1p(math.Exp(-math.Abs(llr)))) / math.Ln2
+	return (max(-llr, 0) + elementary.Log1p(elementary.Exp(-math.Abs(llr)))) / math.Ln2
 }

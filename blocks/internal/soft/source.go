@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/elementary"
 	"github.com/softflow-fec/softflow/phy/noise"
 )
 
@@ -29,7 +30,7 @@ var noisySource = graph.Spec{
 		}
 		s.SetOutput("bits", bits)
 		s.SetOutput("llrs", bits.As(graph.LLRs))
-		sigma := math.Sqrt(8 * math.Pow(10, s.Float("esn0")/10))
+		sigma := math.Sqrt(8 * elementary.Pow(10, s.Float("esn0")/10))
 		return func(env *graph.Env) (graph.Block, error) {
 			b := &sourceBlock{
 				key: env.Key, stream: bits.Streams > 0, sigma: float32(sigma),
