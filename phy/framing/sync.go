@@ -29,6 +29,9 @@ type Config struct {
 	// Masks are the sequences of which one, repeated and in any phase, may have
 	// been added to the stream. Nil stands for {0} and {1}: either polarity.
 	Masks [][]byte
+	// OnLoss, if set, is called when the markers stop coming where they are due. It
+	// gets the index in the stream, from 0, of the last frame, which may be damaged.
+	OnLoss func(frame int)
 }
 
 // Counts says what a [Sync] has met.
@@ -81,7 +84,7 @@ func NewSync(config Config) (*Sync, error) {
 		s.addVariants(mask, seen)
 	}
 	n := len(config.Marker)
-	trials := float64(len(s.variants)*(n+config.Length)) / math.Exp2(float64(n))
+	trials := math.Ldexp(float64(len(s.variants)*(n+config.Length)), -n)
 	for words, within := 1.0, 1.0; s.alone < config.Errors && within*trials <= falseAlarm; within += words {
 		s.alone++
 		words = words * float64(n-s.alone) / float64(s.alone+1)
@@ -200,7 +203,9 @@ func (s *Sync) locate(last bool) bool {
 		}
 	}
 	if s.at+marker <= len(s.held) {
-		s.counts.Losses++
+		if s.counts.Losses++; s.config.OnLoss != nil {
+			s.config.OnLoss(s.counts.Frames - 1)
+		}
 	}
 	// A slip may have brought the next marker forward, into the last frame.
 	s.at, s.counts.Locked = s.last+marker, false

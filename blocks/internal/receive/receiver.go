@@ -50,8 +50,8 @@ func setUpReceiver(s *graph.Setup) (graph.Maker, error) {
 	for _, mask := range trial.Masks() {
 		masks = append(masks, strings.NewReplacer("\x00", "0", "\x01", "1").Replace(string(mask)))
 	}
-	// A search holds up to four windows in each lane, and each of two decoders some 1200 steps.
-	s.Memory(int64(config.Window*code.Outputs())*4*4*graph.Lanes + int64(code.States())*2*1200*4)
+	// A search holds up to four windows in each lane, and its three decoders some 4000 steps together.
+	s.Memory(int64(config.Window*code.Outputs())*4*4*graph.Lanes + int64(code.States())*4000*4)
 	out := in.As(graph.Bits).Stretch(pattern.Period()*code.Inputs(), pattern.Sent(pattern.Period())*code.Outputs())
 	s.SetOutput("out", out.Untagged().WithTag("masks", strings.Join(masks, ",")))
 	return func(env *graph.Env) (graph.Block, error) { return newReceiverBlock(env, code, config) }, nil
@@ -59,20 +59,25 @@ func setUpReceiver(s *graph.Setup) (graph.Maker, error) {
 
 type receiverBlock struct {
 	*receiver.Receiver
-	log                      zerolog.Logger
-	locked, locks, errorRate *graph.Gauge
+	*lockGauge
+	log              zerolog.Logger
+	locks, errorRate *graph.Gauge
+	neverLocked      vainSearch
 
-	bits              []byte
-	values            int
-	wasLocked, gained bool
+	bits []byte
+	// The run has brought so many values, and so many before this stream.
+	values, earlier int64
+	wasLocked       bool
 }
 
 func newReceiverBlock(env *graph.Env, code *trellis.Code, config receiver.Config) (b *receiverBlock, err error) {
 	b = &receiverBlock{
 		log:       calmed(env.Log),
-		locked:    env.Gauge("locked", "1 while the receiver has a lock, else 0."),
+		lockGauge: &lockGauge{gauge: env.Gauge("locked", "1 while the receiver has a lock, else 0.")},
 		locks:     env.Gauge("locks_total", "Times that the receiver has locked, after a slip too."),
 		errorRate: env.Gauge("channel_error_rate", "The share of recent soft values whose sign the decoder corrected."),
+		// The default windows fit several times into so many values.
+		neverLocked: vainSearch{log: env.Log, enough: 1 << 16},
 	}
 	config.OnChange = b.changed
 	b.Receiver, err = receiver.New(code, config)
@@ -80,9 +85,10 @@ func newReceiverBlock(env *graph.Env, code *trellis.Code, config receiver.Config
 }
 
 func (b *receiverBlock) changed(s receiver.Status) {
-	b.show(s)
+	b.errorRate.Set(s.ErrorRate)
+	at := b.earlier + int64(s.Since)
 	if !s.Locked {
-		b.log.Warn().Int("at", s.Since).Msg("lost the lock")
+		b.log.Warn().Int64("at", at).Msg("lost the lock")
 		b.wasLocked = false
 		return
 	}
@@ -90,29 +96,27 @@ func (b *receiverBlock) changed(s receiver.Status) {
 	if b.wasLocked {
 		message = "locked again after a slip"
 	}
-	b.log.Info().Int("at", s.Since).Stringer("alignment", s.Alignment).Float32("channel_error_rate", float32(int(s.ErrorRate*1e4))/1e4).Msg(message)
+	b.log.Info().Int64("at", at).Stringer("alignment", s.Alignment).Float32("channel_error_rate", float32(int(s.ErrorRate*1e4))/1e4).Msg(message)
 	b.locks.Add(1)
-	b.wasLocked, b.gained = true, true
-}
-
-func (b *receiverBlock) show(s receiver.Status) {
-	b.locked.Set(level(s.Locked))
-	b.errorRate.Set(s.ErrorRate)
+	b.wasLocked, b.neverLocked.found = true, true
 }
 
 func (b *receiverBlock) Work(c *graph.Call) (err error) {
 	if c.Start {
 		b.Reset()
-		b.values, b.wasLocked, b.gained = 0, false, false
+		b.earlier, b.wasLocked = b.values, false
 	}
 	if b.bits, err = b.Decode(b.bits[:0], c.In[0].Floats); err != nil {
 		return err
 	}
-	b.show(b.Status())
-	if b.values += c.In[0].Len; c.End {
-		if b.bits = b.Flush(b.bits); !b.gained && b.values > 0 {
-			b.log.Warn().Msgf("never locked in %d values; check the code, the puncturing and the input's format", b.values)
-		}
+	status := b.Status()
+	if status.Locked {
+		b.errorRate.Set(status.ErrorRate)
+	}
+	b.show(status.Locked, c)
+	if b.values += int64(c.In[0].Len); c.End {
+		b.bits = b.Flush(b.bits)
+		b.neverLocked.warn(b.values, c).Msgf("never locked in %d values; check the code, the puncturing and the input's format", b.values)
 	}
 	c.Out[0].Resize(len(b.bits))
 	words := c.Out[0].Bits[:len(b.bits)]

@@ -4,9 +4,6 @@ package receive
 
 import (
 	"fmt"
-	"time"
-
-	"github.com/rs/zerolog"
 
 	"github.com/softflow-fec/softflow/graph"
 )
@@ -24,18 +21,6 @@ func oneStream(in graph.Signal) error {
 		return fmt.Errorf("it takes one stream, as a reader with no length gives, and not %v", in)
 	}
 	return nil
-}
-
-// calmed keeps a lock that comes and goes from flooding the log.
-func calmed(log zerolog.Logger) zerolog.Logger {
-	return log.Sample(&zerolog.BurstSampler{Burst: 20, Period: 10 * time.Second})
-}
-
-func level(on bool) float64 {
-	if on {
-		return 1
-	}
-	return 0
 }
 
 var enabledParam = graph.Param{Name: "enabled", Type: graph.Bool, Default: "on", Help: "off passes the input on as it is, so that a variable can take the block out"}

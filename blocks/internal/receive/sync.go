@@ -54,15 +54,7 @@ func setUpFrameSync(s *graph.Setup) (graph.Maker, error) {
 	out.Streams, out.Len = 0, config.Length
 	s.SetOutput("out", out)
 	s.Memory(4 * int64(config.Flywheel+2) * int64(config.Length))
-	return func(env *graph.Env) (graph.Block, error) {
-		sync, err := framing.NewSync(config)
-		return &syncBlock{
-			Sync: sync, ops: lanes.New(), log: calmed(env.Log),
-			locked:  env.Gauge("locked", "1 while the markers come where they are due, else 0."),
-			found:   env.Gauge("frames_total", "Frames found."),
-			bridged: env.Gauge("bridged_total", "Frames given although their own marker was not found."),
-		}, err
-	}, nil
+	return func(env *graph.Env) (graph.Block, error) { return newSyncBlock(env, config) }, nil
 }
 
 func parseMasks(text string) (masks [][]byte, err error) {
@@ -84,24 +76,42 @@ func parseMasks(text string) (masks [][]byte, err error) {
 
 type syncBlock struct {
 	*framing.Sync
-	ops                    *lanes.Ops
-	log                    zerolog.Logger
-	locked, found, bridged *graph.Gauge
+	*lockGauge
+	ops            *lanes.Ops
+	log            zerolog.Logger
+	found, bridged *graph.Gauge
+	noFrame        vainSearch
 
 	bits   []byte
-	frames []byte // whole, and not given yet
-	seen   framing.Counts
-	fed    bool // any bits have come
-	ended  bool
+	frames []byte         // whole, and not given yet
+	seen   framing.Counts // of this stream, as last reported
+	// The run has brought so many bits, and so many frames before this stream.
+	taken, earlier int64
+	ended          bool
+}
+
+func newSyncBlock(env *graph.Env, config framing.Config) (b *syncBlock, err error) {
+	b = &syncBlock{
+		ops: lanes.New(), log: calmed(env.Log),
+		lockGauge: &lockGauge{gauge: env.Gauge("locked", "1 while the markers come where they are due, else 0.")},
+		found:     env.Gauge("frames_total", "Frames found."),
+		bridged:   env.Gauge("bridged_total", "Frames given although their own marker was not found."),
+		// Wherever a stream starts, two markers and the frame between them lie within three periods.
+		noFrame: vainSearch{log: env.Log, enough: 3 * int64(len(config.Marker)+config.Length)},
+	}
+	config.OnLoss = b.lost
+	b.Sync, err = framing.NewSync(config)
+	return b, err
 }
 
 func (b *syncBlock) Work(c *graph.Call) error {
 	if c.Start {
 		b.Reset()
-		b.frames, b.seen, b.fed, b.ended = b.frames[:0], framing.Counts{}, false, false
+		b.earlier += int64(b.seen.Frames)
+		b.frames, b.seen, b.ended = b.frames[:0], framing.Counts{}, false
 	}
 	if !b.ended {
-		b.take(c.In[0].Bits, c.End)
+		b.take(c)
 	}
 	out := c.Out[0]
 	c.Frames = min(c.Frames, len(b.frames)/out.Len)
@@ -113,31 +123,47 @@ func (b *syncBlock) Work(c *graph.Call) error {
 	return nil
 }
 
-func (b *syncBlock) take(words []uint32, last bool) {
+func (b *syncBlock) take(c *graph.Call) {
+	words := c.In[0].Bits
 	b.bits = slices.Grow(b.bits[:0], len(words))[:len(words)]
 	bits := b.bits[:len(words)]
 	for i, word := range words {
 		bits[i] = byte(word & 1)
 	}
-	b.frames, b.fed = b.Append(b.frames, bits), b.fed || len(bits) > 0
-	b.locked.Set(level(b.Counts().Locked))
-	if b.ended = last; last {
+	b.frames, b.taken = b.Append(b.frames, bits), b.taken+int64(len(bits))
+	if b.ended = c.End; c.End {
 		b.frames = b.Flush(b.frames)
 	}
+	b.count()
+	b.show(b.seen.Locked, c)
+	switch {
+	case !c.End:
+	case b.seen.Partial > 0:
+		how := "ends"
+		if c.Break {
+			how = "breaks off"
+		}
+		b.log.Warn().Int64("frames", b.earlier+int64(b.seen.Frames)).Msgf("the input %s %d bits into a frame, which is left out", how, b.seen.Partial)
+	default:
+		b.noFrame.warn(b.taken, c).Msg("found no frame; check the marker and the frame's length")
+	}
+}
+
+// count reports the frames that are new.
+func (b *syncBlock) count() {
 	now := b.Counts()
 	b.found.Add(float64(now.Frames - b.seen.Frames))
 	b.bridged.Add(float64(now.Bridged - b.seen.Bridged))
 	if b.seen.Frames == 0 && now.Frames > 0 {
 		b.log.Info().Msg("found the marker")
+		b.noFrame.found = true
 	}
-	if now.Losses > b.seen.Losses {
-		b.log.Warn().Int("frames", now.Frames).Msg("a marker did not come where it was due; the frame before it may be damaged, or its length wrong")
-	}
-	switch b.seen = now; {
-	case !last:
-	case now.Partial > 0:
-		b.log.Warn().Int("frames", now.Frames).Msgf("the input ends %d bits into a frame, which is left out", now.Partial)
-	case now.Frames == 0 && b.fed:
-		b.log.Warn().Msg("found no frame; check the marker and the frame's length")
-	}
+	b.seen = now
+}
+
+func (b *syncBlock) lost(frame int) {
+	b.count()
+	index := b.earlier + int64(frame)
+	b.log.Warn().Int64("frame", index).Int64("frames", index+1).
+		Msg("a marker did not come where it was due; the frame before it may be damaged, or its length wrong")
 }
