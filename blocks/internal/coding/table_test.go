@@ -52,6 +52,16 @@ var wrongTables = map[string]string{
 	"2 0 2 1":             "entries 0 and 2 are both 2",
 	"2 0 4 1":             "entry 2 is 4",
 	"2\n0\n3\n1\ntotal 6": `line 5: "total"`,
+
+	"K = 4\npi,note\n2,a\n0,b\n3,c\n1,d": `line 3 was taken for a heading, since "a" is not a number`,
+	"a 2\nb 0\nc 3\nd 1":                 `line 1 was taken for a heading, since "a"`,
+	"pi\nn/a\n0\n3\n1":                   `line 2 was taken for a heading, since "n/a"`,
+	"pi\n2\n#N/A\n3\n1":                  `line 3: "#N/A" is not a number`,
+	"2,0\n#DIV/0!,1":                     `line 2: "#DIV/0!"`,
+	"pi\n2\n\"\"\n3\n1":                  "line 3 has an empty cell",
+	"2\n0,,1":                            "line 2 has an empty cell",
+	"pi\n2\n0\n3\n0.5":                   "line 5: entry 3 is 0.5",
+	"pi\n2\n0\n2\n1":                     "line 4: counting from 0, ",
 }
 
 func TestWrongTablesAreRefused(t *testing.T) {
