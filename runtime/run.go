@@ -102,6 +102,10 @@ func (r *run) newWorkers() (workers []*worker, err error) {
 	return workers, nil
 }
 
+// firstCountGrace is how long past its time a simulation of streams may take to
+// count anything. Unlike a first batch of frames, that may never happen.
+const firstCountGrace = time.Second
+
 // supervise starts the workers, and passes on news from outside until they end.
 func (r *run) supervise(workers []*worker, cancel context.CancelCauseFunc) {
 	var group sync.WaitGroup
@@ -114,7 +118,7 @@ func (r *run) supervise(workers []*worker, cancel context.CancelCauseFunc) {
 		close(finished)
 	}()
 
-	var progress, timeUp <-chan time.Time
+	var progress, timeUp, overdue <-chan time.Time
 	if r.Progress != nil {
 		ticker := time.NewTicker(limits.ProgressPeriod)
 		defer ticker.Stop()
@@ -134,7 +138,14 @@ func (r *run) supervise(workers []*worker, cancel context.CancelCauseFunc) {
 		case <-timeUp:
 			if !r.simulation || r.collector.snapshot().Next > 0 { // else its first count stops it
 				r.stopFor(ByTime)
+			} else if r.mode == segments {
+				overdue = time.After(firstCountGrace)
 			}
+		case <-overdue:
+			if r.collector.snapshot().Next == 0 {
+				r.Log.Warn().Stringer("vars", r.Vars).Msg("the time is up, and the streams have not yet given a stretch to count; allow more time")
+			}
+			r.stopFor(ByTime)
 		case <-progress:
 			result := r.collector.snapshot()
 			result.Gauges = r.gauges.read()

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	ossignal "os/signal"
 	"strings"
 	"syscall"
 	"testing"
@@ -15,7 +16,10 @@ import (
 )
 
 func TestASignalDrainsALiveRun(t *testing.T) {
-	for _, signal := range []os.Signal{syscall.SIGINT, syscall.SIGTERM} {
+	for _, signal := range []os.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP} {
+		if signal == syscall.SIGHUP && ossignal.Ignored(signal) { // the test runs under nohup
+			continue
+		}
 		command := exec.CommandContext(t.Context(), "flowrun", "run", "turbo-decode", "k=40", "in_format=s8", "latency=off")
 		stdin, stdout := testkit.Must(command.StdinPipe()), testkit.Must(command.StdoutPipe())
 		if err := command.Start(); err != nil {

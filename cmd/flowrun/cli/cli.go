@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/isa"
+	"github.com/softflow-fec/softflow/internal/transport"
 	"github.com/spf13/cobra"
 )
 
@@ -31,7 +33,7 @@ type app struct {
 // 130 if it was interrupted. It takes over the process's signals and standard
 // streams, and may lower GOMAXPROCS, so it should be the last thing that main does.
 func Main(registry graph.Registry) int {
-	a := &app{registry: registry, stderr: newTerminal(os.Stderr)}
+	a := &app{registry: registry, drain: context.Background(), stderr: newTerminal(os.Stderr)}
 	root := a.rootCommand()
 	err := root.ExecuteContext(context.Background())
 	a.stderr.clear()
@@ -50,7 +52,7 @@ func Main(registry graph.Registry) int {
 		fmt.Fprintf(os.Stderr, "%s: %v\n", root.Name(), strings.TrimSpace(err.Error()))
 	}
 	switch {
-	case errors.Is(err, errInterrupted):
+	case errors.Is(err, errInterrupted), errors.Is(err, transport.ErrUndelivered) && errors.Is(context.Cause(a.drain), errInterrupted):
 		return exitInterrupted
 	case errors.As(err, &failure{}):
 		return exitFailed
@@ -92,6 +94,18 @@ func arguments(least, most int) cobra.PositionalArgs {
 
 // printText writes a command's whole result to standard output.
 func printText(text string) error {
-	_, err := os.Stdout.WriteString(text)
+	_, err := io.WriteString(stdout{os.Stdout}, text)
 	return failed(err)
+}
+
+// stdout takes it for no error that its reader has gone. On Unix SIGPIPE ends a
+// command quietly then, but Windows has no such signal.
+type stdout struct{ file *os.File }
+
+func (s stdout) Write(p []byte) (int, error) {
+	n, err := s.file.Write(p)
+	if transport.BrokenPipe(err) {
+		return len(p), nil
+	}
+	return n, err
 }

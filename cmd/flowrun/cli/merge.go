@@ -45,7 +45,7 @@ func (a *app) mergeCommand() *cobra.Command {
 }
 
 func printMerged(merged *journal.Contents, format string, plot *plotFlags) error {
-	printer := report.NewPrinter(format, os.Stdout, merged.Results())
+	printer := report.NewPrinter(format, stdout{os.Stdout}, merged.Results())
 	for _, result := range merged.Results() {
 		if err := printer.Print(result); err != nil {
 			return failed(err)

@@ -7,10 +7,10 @@ import (
 	"io"
 	"os"
 	goruntime "runtime"
-	"syscall"
 
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/report"
+	"github.com/softflow-fec/softflow/internal/transport"
 	"github.com/softflow-fec/softflow/runtime"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -137,6 +137,7 @@ func (a *app) run(ctx context.Context, r *request, f *runFlags) (err error) {
 		return failed(err)
 	}
 	defer watcher.close()
+	r.runner = abandoning(r.runner)
 	detach, err := a.attach(ctx, &f.long, r)
 	if err != nil {
 		return err
@@ -161,7 +162,7 @@ func runPoints(ctx context.Context, r *request, watcher *watcher, printer *repor
 		switch printErr := printer.Print(result); {
 		case err != nil:
 			return results, err
-		case errors.Is(printErr, syscall.EPIPE):
+		case transport.BrokenPipe(printErr):
 			return results, nil // nobody reads the results any more
 		case printErr != nil:
 			return results, printErr

@@ -5,32 +5,107 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
+
+	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/sweep"
+	"github.com/softflow-fec/softflow/runtime"
 )
 
-// catchSignals makes a first interrupt drain the run and a second cancel the
-// context that it returns. A third ends the process.
+const (
+	// repeatWindow is the time within which a signal that comes again is the same
+	// request. GNU timeout signals its child, and then the child's process group.
+	repeatWindow = 250 * time.Millisecond
+	// slowStop is how long a run drains before the user is told what else to do.
+	slowStop = 2 * time.Second
+	// After a second interrupt a run is left behind at the first of these, which
+	// gives time to record its counts, and the process ends at the second.
+	abandonAfter, exitAfter = 400 * time.Millisecond, 850 * time.Millisecond
+)
+
+// catchSignals makes a first interrupt drain the run. A second cancels the
+// context that it returns, and ends the process if that is not enough.
 func (a *app) catchSignals(ctx context.Context) (_ context.Context, release func()) {
 	// A closed pipe is then a write error, which ends a flow quietly.
 	signal.Ignore(syscall.SIGPIPE)
-	signals := make(chan os.Signal, 2)
+	// They stay caught, or a repeat would kill a process that is about to end well.
+	signals := make(chan os.Signal, 8)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
 
 	ctx, cancel := context.WithCancelCause(ctx)
-	drain, startDrain := context.WithCancel(context.Background())
+	drain, startDrain := context.WithCancelCause(context.Background())
 	a.drain = drain
 	go func() {
-		defer signal.Stop(signals)
-		for _, act := range []func(){startDrain, func() { cancel(errInterrupted) }} {
-			select {
-			case <-signals:
-				act()
-			case <-ctx.Done():
-				return
-			}
+		var first os.Signal
+		select {
+		case first = <-signals:
+			startDrain(errInterrupted)
+		case <-ctx.Done():
+			return
+		}
+		defer time.AfterFunc(slowStop, func() { a.log.Info().Msg("still stopping; interrupt again to end at once") }).Stop()
+		if awaitSecond(ctx, signals, first) {
+			cancel(errInterrupted)
+			time.AfterFunc(exitAfter, func() { os.Exit(exitInterrupted) })
 		}
 	}()
 	return ctx, func() {
 		cancel(nil)
-		startDrain()
+		startDrain(nil)
+	}
+}
+
+// awaitSecond reports whether a second interrupt came before ctx was done. A hangup
+// is never one: a closing terminal and its shell each send it, and no person does.
+func awaitSecond(ctx context.Context, signals <-chan os.Signal, first os.Signal) bool {
+	for began := time.Now(); ; {
+		select {
+		case next := <-signals:
+			if next != syscall.SIGHUP && (next != first || time.Since(began) >= repeatWindow) {
+				return true
+			}
+		case <-ctx.Done():
+			return false
+		}
+	}
+}
+
+// abandoning returns a runner that does not wait for a cancelled run, whose blocks
+// may be in the middle of a long call, and gives its last progress instead. The
+// options must have Progress, and the process must end soon after.
+func abandoning(run sweep.Runner) sweep.Runner {
+	return func(ctx context.Context, plan *graph.Plan, options runtime.Options) (runtime.Result, error) {
+		var (
+			result         runtime.Result
+			err            error
+			show, latest   = options.Progress, runtime.Result{Vars: plan.Vars}
+			updates, shown = make(chan runtime.Result), make(chan error)
+			done           = make(chan struct{})
+		)
+		// Progress writes the journal, so it is called here and never after the return.
+		options.Progress = func(update runtime.Result) error {
+			updates <- update
+			return <-shown
+		}
+		go func() {
+			defer close(done)
+			result, err = run(ctx, plan, options)
+		}()
+		var abandon <-chan time.Time
+		for cancelled := ctx.Done(); ; {
+			select {
+			case <-done:
+				return result, err
+			case latest = <-updates:
+				shown <- show(latest)
+			case <-cancelled:
+				cancelled, abandon = nil, time.After(abandonAfter)
+			case <-abandon:
+				return latest, context.Cause(ctx)
+			}
+		}
 	}
 }

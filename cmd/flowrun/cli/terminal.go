@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"io"
 	"os"
 	"strings"
 	"sync"
 
+	"github.com/mattn/go-colorable"
 	"golang.org/x/term"
 )
 
@@ -13,13 +15,17 @@ import (
 type terminal struct {
 	file        *os.File
 	interactive bool
+	// coloured turns escape codes into calls for a Windows console that needs it.
+	// zerolog does that only if it is given os.Stderr itself.
+	coloured io.Writer
 
 	mutex sync.Mutex
 	shown int // the width of the line
 }
 
 func newTerminal(file *os.File) *terminal {
-	return &terminal{file: file, interactive: term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"}
+	interactive := term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
+	return &terminal{file: file, interactive: interactive, coloured: colorable.NewColorable(file)}
 }
 
 // show replaces the line. Spaces erase it, which every terminal understands.
@@ -51,5 +57,5 @@ func (t *terminal) Write(p []byte) (int, error) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	t.erase()
-	return t.file.Write(p)
+	return t.coloured.Write(p)
 }
