@@ -3,10 +3,15 @@ package journal
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 
 	"github.com/rs/zerolog"
+	"github.com/softflow-fec/softflow/internal/paths"
 )
+
+// lockFile is a variable so that a test can stand in for a mount without locks.
+var lockFile = lock
 
 func acquire(path string, log *zerolog.Logger) (*Journal, extent, error) {
 	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
@@ -14,26 +19,44 @@ func acquire(path string, log *zerolog.Logger) (*Journal, extent, error) {
 		return nil, extent{}, err
 	}
 	j, e := &Journal{file: file}, extent{}
-	switch taken, lockErr := lock(file); {
-	case taken:
+	taken, lockErr := lockFile(file)
+	if taken || replaced(file) {
 		err = fmt.Errorf("another run is writing %s; wait for it, or give each run a file of its own and merge them", path)
-	case lockErr != nil:
-		err = fmt.Errorf("cannot lock %s against other runs: %w", path, lockErr)
-	default:
+	} else {
 		j.Contents, e, err = load(file, log)
 	}
 	if err != nil {
 		return nil, e, errors.Join(err, file.Close())
 	}
+	if lockErr != nil { // as on some Lustre and NFS mounts
+		log.Warn().Str("file", path).Err(lockErr).Msg("the file system cannot lock the file; make sure that no other run writes it")
+	}
 	return j, e, nil
+}
+
+// replaced reports whether a Save has taken the file's name since it was opened.
+// Whatever was then written to it would be lost.
+func replaced(file *os.File) bool {
+	opened, err := file.Stat()
+	if err != nil {
+		return false
+	}
+	named, err := os.Stat(file.Name())
+	return errors.Is(err, fs.ErrNotExist) || err == nil && !os.SameFile(opened, named)
 }
 
 // Close lets another run have the file.
 func (j *Journal) Close() error { return j.file.Close() }
 
-// Save writes the contents as a new journal. It will not replace results.
+// Save writes the contents as a new journal, whole or not at all. It will not
+// replace results.
 func (c *Contents) Save(path string, log *zerolog.Logger) (err error) {
-	j, e, err := acquire(path, log)
+	data, err := c.encode()
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	_, absent := os.Lstat(path)
+	j, _, err := acquire(path, log)
 	if err != nil {
 		return err
 	}
@@ -41,12 +64,22 @@ func (c *Contents) Save(path string, log *zerolog.Logger) (err error) {
 	if len(j.Points) > 0 {
 		return fmt.Errorf("%s already holds results; remove it, or name a new file", path)
 	}
-	var records []*record
+	if err = paths.Replace(paths.File{Path: path, Data: data}); err != nil && absent != nil {
+		_ = os.Remove(path) // it was made only to be locked, and is empty
+	}
+	return err
+}
+
+func (c *Contents) encode() (data []byte, err error) {
+	records := []*record{{Run: c.run}, {Run: c.run}} // twice, as Journal.begin writes it
 	for _, p := range c.Points {
 		records = append(records, p.definition(), p.count())
 	}
-	if err := j.begin(e, c.run); err != nil {
-		return err
+	data = []byte(preamble)
+	for _, r := range records {
+		if data, err = r.appendTo(data); err != nil {
+			return nil, err
+		}
 	}
-	return j.write(records...)
+	return data, nil
 }
