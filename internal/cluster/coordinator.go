@@ -14,10 +14,15 @@ import (
 	"github.com/softflow-fec/softflow/internal/stored"
 	"github.com/softflow-fec/softflow/internal/version"
 	"github.com/softflow-fec/softflow/runtime"
+	"golang.org/x/sync/errgroup"
 )
 
-// A worker that has not answered for this long no longer has jobs kept ready.
-const workerMemory = time.Minute
+const (
+	// A worker that has not answered for workerMemory no longer has jobs kept ready.
+	workerMemory = time.Minute
+	// exchangesAtOnce hides the round trips of looking up a large cluster's jobs.
+	exchangesAtOnce = 64
+)
 
 var errDrained = errors.New("drained")
 
@@ -26,6 +31,14 @@ type Coordinator struct {
 	*queue
 	source  string
 	workers map[string]time.Time // when each last answered
+	// token ends the subjects of this run's jobs and answers. No two of its jobs
+	// have one ID, so nothing that a point leaves behind counts for a later one.
+	token   string
+	issued  int64
+	answers *listener
+	// trusted is the number of reconnections when the workers' consumer was last
+	// known to be sound.
+	trusted uint64
 }
 
 // Connect returns a coordinator for the flow with the given text.
@@ -34,26 +47,23 @@ func Connect(ctx context.Context, address string, source []byte, log *zerolog.Lo
 	if err != nil {
 		return nil, err
 	}
-	return &Coordinator{q, string(source), map[string]time.Time{}}, nil
+	token := rand.Text()
+	return &Coordinator{queue: q, source: string(source), workers: map[string]time.Time{}, token: token, answers: newListener(q, token)}, nil
 }
 
-// Close ends the connection.
-func (c *Coordinator) Close() { c.connection.Close() }
+// Close removes what the run has on the server, and ends the connection.
+func (c *Coordinator) Close() {
+	c.answers.close()
+	c.connection.Close()
+}
 
-// A point is one call of Run. It has subjects of its own, so that nothing which
-// an earlier one left behind can reach it.
+// A point is one call of Run.
 type point struct {
 	*Coordinator
 	*ledger
-	token    string
 	template job
 	began    time.Time
-
-	arrivals  chan []byte
-	listening jetstream.ConsumeContext
-	// heard is when an answer last came, or the queue was last looked at.
-	heard  time.Time
-	warned bool
+	stall    stall
 }
 
 // Run runs a point on the workers, and gives the counts that [runtime.Run] would.
@@ -62,9 +72,10 @@ func (c *Coordinator) Run(ctx context.Context, plan *graph.Plan, options runtime
 }
 
 func (c *Coordinator) newPoint(plan *graph.Plan, options runtime.Options) *point {
+	l := newLedger(plan, options)
+	l.lastID = c.issued
 	return &point{
-		Coordinator: c, ledger: newLedger(plan, options), token: rand.Text(),
-		began: time.Now().Add(-options.From.Elapsed), heard: time.Now(), arrivals: make(chan []byte),
+		Coordinator: c, ledger: l, began: time.Now().Add(-options.From.Elapsed),
 		template: job{
 			Envelope: envelope{Protocol: protocol, Arithmetic: version.Results, Software: version.String()},
 			Flow:     plan.Name, Source: c.source, Vars: stored.VarsOf(plan.Vars), Fingerprint: stored.Fingerprint(stored.Revised(plan.View())), Seed: options.Seed,
@@ -84,7 +95,8 @@ func (p *point) run(ctx context.Context, options runtime.Options) (runtime.Resul
 	}
 	err := p.serve(ctx, options.Progress)
 	cancel(nil)
-	p.cleanUp()
+	p.withdraw(p.waiting())
+	p.issued = p.lastID
 	if errors.Is(err, errDrained) {
 		p.result.StoppedBy, err = runtime.ByInterrupt, nil
 	}
@@ -94,7 +106,7 @@ func (p *point) run(ctx context.Context, options runtime.Options) (runtime.Resul
 func (p *point) serve(ctx context.Context, progress func(runtime.Result) error) error {
 	ticker := time.NewTicker(limits.ProgressPeriod)
 	defer ticker.Stop()
-	err := p.listen(ctx)
+	err := p.answers.keepListening(ctx)
 	for err == nil && p.result.StoppedBy == "" {
 		if err = p.publish(ctx, p.fill(len(p.workers))...); err != nil {
 			break
@@ -102,8 +114,10 @@ func (p *point) serve(ctx context.Context, progress func(runtime.Result) error) 
 		select {
 		case <-ctx.Done():
 			err = context.Cause(ctx)
-		case data := <-p.arrivals:
-			err = p.take(ctx, data)
+		case <-p.denied.Done():
+			err = context.Cause(p.denied)
+		case message := <-p.answers.arrivals:
+			err = p.take(ctx, p.answers.read(message))
 		case <-ticker.C:
 			if err = p.watch(ctx); err == nil && progress != nil {
 				err = progress(p.result)
@@ -116,35 +130,13 @@ func (p *point) serve(ctx context.Context, progress func(runtime.Result) error) 
 	return err
 }
 
-// listen reads the point's answers from the first on.
-func (p *point) listen(ctx context.Context) error {
-	if p.listening != nil {
-		p.listening.Stop()
-	}
-	return p.persist(ctx, func(attempt context.Context) error {
-		consumer, err := p.CreateConsumer(attempt, answerStream, jetstream.ConsumerConfig{
-			FilterSubject: answerSubjects + p.token, AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, InactiveThreshold: 10 * time.Second,
-		})
-		if err != nil {
-			return err
-		}
-		p.listening, err = consumer.Consume(func(message jetstream.Msg) {
-			select {
-			case p.arrivals <- message.Data():
-			case <-ctx.Done():
-			}
-		})
-		return err
-	})
-}
-
 func (p *point) publish(ctx context.Context, spans ...*span) error {
 	for _, s := range spans {
 		j := p.template
 		j.Envelope.ID, j.From, j.End, j.Errors = s.id, stored.TallyOf(s.from), s.end, s.errors
 		data, err := stored.Marshal(&j)
 		if err == nil {
-			err = p.send(ctx, jobSubjects+p.token, data)
+			s.sequence, err = p.send(ctx, jobSubjects+p.token, data)
 		}
 		if err != nil {
 			return fmt.Errorf("cannot queue a job: %w", err)
@@ -158,72 +150,61 @@ func (p *point) take(ctx context.Context, data []byte) error {
 	if err := stored.Unmarshal(data, &a); err != nil {
 		return fmt.Errorf("a worker's answer cannot be read; it may run another version: %w", err)
 	}
-	p.heard, p.workers[a.Worker] = time.Now(), time.Now()
+	p.workers[a.Worker] = time.Now()
 	p.record(&a)
 	again, err := p.reckon()
 	if again != nil {
-		p.purge(ctx, jobStream, jobSubjects)
+		p.withdraw(p.dropped)
 		return p.publish(ctx, again)
 	}
 	return err
 }
 
-// watch looks into a silence. The server redelivers the job of a dead worker, but
-// a server that has died itself may have lost jobs, answers, or our place in them.
-func (p *point) watch(ctx context.Context) error {
-	for name, answered := range p.workers {
-		if time.Since(answered) > workerMemory {
-			delete(p.workers, name)
+// holds reports whether a span's job is still in the stream. Its number alone
+// does not tell, since a server that has lost messages uses their numbers again.
+func (p *point) holds(ctx context.Context, jobs jetstream.Stream, s *span) (bool, error) {
+	message, err := jobs.GetMsg(ctx, s.sequence)
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return false, nil
+	} else if err != nil || message.Subject != jobSubjects+p.token {
+		return false, err
+	}
+	e, err := envelopeOf(message.Data)
+	return e.ID == s.id, err
+}
+
+// eachJob calls visit, many at a time, with the index of each span whose job the
+// stream still holds.
+func (p *point) eachJob(ctx context.Context, spans []*span, visit func(jobs jetstream.Stream, i int)) error {
+	jobs, err := p.Stream(ctx, jobStream)
+	if err != nil {
+		return err
+	}
+	var group errgroup.Group
+	group.SetLimit(exchangesAtOnce)
+	for i, s := range spans {
+		if s.sequence == 0 {
+			continue
 		}
-	}
-	if time.Since(p.heard) < patience {
-		return nil
-	}
-	var queued uint64
-	err := p.persist(ctx, func(ctx context.Context) error {
-		stream, err := p.Stream(ctx, jobStream)
-		if err != nil {
+		group.Go(func() error {
+			held, err := p.holds(ctx, jobs, s)
+			if held {
+				visit(jobs, i)
+			}
 			return err
-		}
-		info, err := stream.Info(ctx, jetstream.WithSubjectFilter(jobSubjects+p.token))
-		if err == nil {
-			queued = info.State.Subjects[jobSubjects+p.token]
-		}
-		return err
-	})
-	p.heard = time.Now()
-	if len(p.workers) == 0 && !p.warned {
-		p.warned = true
-		p.log.Info().Msg("no answer yet; workers join with: flowrun worker --cluster URL")
+		})
 	}
-	if err != nil || queued >= uint64(len(p.unanswered)) {
-		return err
-	}
-	if err := p.listen(ctx); err != nil || queued > 0 {
-		return err
-	}
-	for _, s := range p.spans {
-		if !s.answered {
-			err = errors.Join(err, p.publish(ctx, s))
-		}
-	}
-	return err
+	return group.Wait()
 }
 
-// purge spares the workers and the server what nobody needs. It may fail, since
-// all of that ends by itself.
-func (p *point) purge(ctx context.Context, name, subjects string) {
-	if stream, err := p.Stream(ctx, name); err == nil {
-		_ = stream.Purge(ctx, jetstream.WithPurgeSubject(subjects+p.token))
+// withdraw spares the workers jobs that nobody needs. It may fail, since they end
+// by themselves. It deletes them singly: on a 2.9 server a purge of their subject
+// would move the workers' consumer past the jobs of other runs.
+func (p *point) withdraw(spans []*span) {
+	if len(spans) == 0 {
+		return
 	}
-}
-
-func (p *point) cleanUp() {
-	if p.listening != nil {
-		p.listening.Stop()
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	ctx, cancel := context.WithTimeout(p.denied, patience)
 	defer cancel()
-	p.purge(ctx, jobStream, jobSubjects)
-	p.purge(ctx, answerStream, answerSubjects)
+	_ = p.eachJob(ctx, spans, func(jobs jetstream.Stream, i int) { _ = jobs.DeleteMsg(ctx, spans[i].sequence) })
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
@@ -28,6 +29,8 @@ type ledger struct {
 	seen runtime.Result
 	// closing says that the last span is out; see reckon.
 	closing bool
+	// dropped are the unanswered spans that closing made needless.
+	dropped []*span
 }
 
 // A span is the frames of one job.
@@ -36,6 +39,8 @@ type span struct {
 	from   runtime.Result
 	end    int64
 	errors int64
+	// sequence is the job's number in the server's stream, or 0 before it is there.
+	sequence uint64
 
 	answered bool
 	result   runtime.Result
@@ -54,6 +59,11 @@ func (l *ledger) issue(s *span) *span {
 	s.id = l.lastID
 	l.spans, l.unanswered[s.id] = append(l.spans, s), s
 	return s
+}
+
+// waiting returns the unanswered spans, in order.
+func (l *ledger) waiting() []*span {
+	return slices.DeleteFunc(slices.Clone(l.spans), func(s *span) bool { return s.answered })
 }
 
 // fill returns the spans that keep so many workers busy, with one waiting for
@@ -144,6 +154,7 @@ func (l *ledger) reckon() (again *span, err error) {
 				return nil, err
 			}
 			if sum.Reached(graph.Stop{Errors: l.stop.Errors}) != "" {
+				l.dropped = l.waiting()
 				l.closing, l.spans = true, nil
 				clear(l.unanswered)
 				return l.issue(&span{from: l.result, end: s.end, errors: l.stop.Errors}), nil

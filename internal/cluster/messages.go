@@ -18,6 +18,14 @@ type envelope struct {
 	ID         int64  `msgpack:"id"`
 }
 
+func envelopeOf(job []byte) (envelope, error) {
+	var sealed struct {
+		Envelope envelope `msgpack:"envelope"`
+	}
+	err := stored.Unmarshal(job, &sealed)
+	return sealed.Envelope, err
+}
+
 // A job asks for the frames from From.Next up to End. The answer goes to the
 // subject that ends as the job's does.
 type job struct {

@@ -5,6 +5,7 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,6 +33,11 @@ const (
 	retryPause = 200 * time.Millisecond
 	// lifetime is how long the server keeps what a dead coordinator left.
 	lifetime = 24 * time.Hour
+	// firstReminder is the time until a wait is explained, or explained again.
+	firstReminder = 10 * time.Second
+
+	// The oldest server is the first that makes consumers by name.
+	oldestMajor, oldestMinor = 2, 9
 )
 
 // A queue is a connection to the server, which it keeps up for good.
@@ -39,6 +45,9 @@ type queue struct {
 	connection *nats.Conn
 	jetstream.JetStream
 	log *zerolog.Logger
+	// denied ends once the server has refused a subject. It says so aside, and
+	// leaves the exchange itself unanswered.
+	denied context.Context
 }
 
 func connect(ctx context.Context, address string, log *zerolog.Logger) (*queue, error) {
@@ -49,12 +58,20 @@ func connect(ctx context.Context, address string, log *zerolog.Logger) (*queue, 
 	if err != nil {
 		return nil, err
 	}
+	denied, deny := context.WithCancelCause(context.Background())
+	report := func(_ *nats.Conn, _ *nats.Subscription, err error) {
+		if errors.Is(err, nats.ErrPermissionViolation) {
+			deny(fmt.Errorf("the NATS user must be allowed to publish to softflow.>, $JS.API.> and $JS.ACK.>, and to subscribe to _INBOX.>: %w", err))
+		} else {
+			log.Warn().Err(err).Msg("NATS")
+		}
+	}
 	connection, err := nats.Connect(address, append(options,
 		nats.Name("flowrun"), nats.MaxReconnects(-1), nats.ReconnectWait(retryPause), nats.PingInterval(10*time.Second),
 		nats.ReconnectBufSize(-1), nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { log.Warn().Err(err).Msg("lost the NATS server") }),
 		nats.ReconnectHandler(func(*nats.Conn) { log.Info().Msg("the NATS server is back") }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn().Err(err).Msg("NATS") }),
+		nats.ErrorHandler(report),
 	)...)
 	if malformed := (*url.Error)(nil); errors.As(err, &malformed) {
 		err = malformed.Err // without the address, which may hold a password
@@ -62,15 +79,27 @@ func connect(ctx context.Context, address string, log *zerolog.Logger) (*queue, 
 	if err != nil {
 		return nil, fmt.Errorf("cannot connect to the cluster's NATS server: %w", err)
 	}
-	q := &queue{connection: connection, log: log}
-	if q.JetStream, err = jetstream.New(connection, jetstream.WithDefaultTimeout(patience)); err == nil {
+	q := &queue{connection: connection, log: log, denied: denied}
+	if err = checkVersion(connection.ConnectedServerVersion()); err == nil {
+		q.JetStream, err = jetstream.New(connection, jetstream.WithDefaultTimeout(patience))
+	}
+	if err == nil {
 		err = q.declare(ctx)
 	}
 	if err != nil {
 		connection.Close()
-		return nil, fmt.Errorf("cannot set up the cluster's queues; the server must run as nats-server -js: %w", err)
+		return nil, fmt.Errorf("cannot set up the cluster's queues: %w", cmp.Or(context.Cause(denied), err))
 	}
 	return q, nil
+}
+
+// checkVersion gives the benefit of the doubt to a version that it cannot read.
+func checkVersion(version string) error {
+	var major, minor int
+	if n, _ := fmt.Sscanf(version, "%d.%d", &major, &minor); n == 2 && cmp.Or(major-oldestMajor, minor-oldestMinor) < 0 {
+		return fmt.Errorf("the NATS server has version %s, and a cluster needs %d.%d or later", version, oldestMajor, oldestMinor)
+	}
+	return nil
 }
 
 // credentials reads the variables that NATS's own command line does.
@@ -100,52 +129,60 @@ func credentials() (options []nats.Option, err error) {
 	return options, nil
 }
 
-// declare makes the streams and the workers' consumer, unless they are there.
-// An operator may have made them beforehand, with replicas, say.
-func (q *queue) declare(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*patience)
-	defer cancel()
-	for _, config := range []jetstream.StreamConfig{
-		{Name: answerStream, Subjects: []string{answerSubjects + "*"}, MaxAge: time.Hour},
-		{Name: jobStream, Subjects: []string{jobSubjects + "*"}, MaxAge: lifetime, Retention: jetstream.WorkQueuePolicy},
-	} {
-		if _, err := q.CreateStream(ctx, config); err != nil && !errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
-			return err
-		}
+// A reminder spaces the messages about one wait ever more widely.
+type reminder struct{ next time.Duration }
+
+func (r *reminder) due(waited time.Duration) bool {
+	if waited < r.next {
+		return false
 	}
-	_, err := q.CreateOrUpdateConsumer(ctx, jobStream, jetstream.ConsumerConfig{
-		Durable: workersName, AckPolicy: jetstream.AckExplicitPolicy, AckWait: ackWait, MaxAckPending: -1, MaxWaiting: 1 << 16,
-	})
-	return err
+	r.next = waited + min(max(waited, firstReminder), 10*time.Minute)
+	return true
 }
 
-// persist repeats an exchange until it succeeds, or can never do so. In between
-// it makes anew what a server may have lost in a restart.
+// persist repeats an exchange until it succeeds, or can never do so, and says why
+// it waits. In between it makes anew what a server may have lost in a restart.
 func (q *queue) persist(ctx context.Context, exchange func(context.Context) error) error {
-	for {
+	var remind reminder
+	var undeclared error
+	for began := time.Now(); ; {
 		attempt, cancel := context.WithTimeout(ctx, patience)
 		err := exchange(attempt)
 		cancel()
-		switch {
+		switch waited := time.Since(began); {
+		case q.denied.Err() != nil:
+			return context.Cause(q.denied)
 		case err == nil || errors.Is(err, nats.ErrMaxPayload):
 			return err
+		case hasCode(err, jetstream.JSErrCodeStreamMessageExceedsMaximum):
+			return explain(err)
 		case q.connection.IsClosed():
 			return fmt.Errorf("the NATS server has closed the connection: %w", errors.Join(err, q.connection.LastError()))
-		case q.connection.IsConnected() && ctx.Err() == nil:
-			q.log.Warn().Err(err).Msg("trying the NATS server again")
+		case ctx.Err() != nil:
+		case !q.connection.IsConnected():
+			if waited >= firstReminder && remind.due(waited) { // the loss itself has been reported
+				q.log.Warn().Msg("still waiting for the NATS server to come back")
+			}
+		case remind.due(waited):
+			q.log.Warn().Err(cmp.Or(undeclared, explain(err))).Msg("trying the NATS server again")
 		}
 		select {
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		case <-time.After(retryPause):
-			_ = q.declare(ctx) // the next attempt tells
+			undeclared = q.declare(ctx)
 		}
 	}
 }
 
-func (q *queue) send(ctx context.Context, subject string, data []byte) error {
-	return q.persist(ctx, func(ctx context.Context) error {
-		_, err := q.Publish(ctx, subject, data)
+// send returns the message's sequence number in its stream.
+func (q *queue) send(ctx context.Context, subject string, data []byte) (sequence uint64, err error) {
+	err = q.persist(ctx, func(ctx context.Context) error {
+		stored, err := q.Publish(ctx, subject, data)
+		if err == nil {
+			sequence = stored.Sequence
+		}
 		return err
 	})
+	return sequence, err
 }

@@ -86,6 +86,10 @@ func (w *worker) fetch(ctx context.Context) (message jetstream.Msg, err error) {
 		w.consumer = nil // it may be gone, which only asking for it shows
 		return nil, nil
 	}
+	if errors.Is(err, jetstream.ErrConsumerDeleted) { // a coordinator is renewing it
+		w.consumer = nil
+		return nil, nil
+	}
 	return message, err
 }
 
@@ -112,7 +116,7 @@ func (w *worker) handle(ctx context.Context, message jetstream.Msg) error {
 		data, err = stored.Marshal(&answer{ID: id, Worker: w.name, Error: "the counts are too many for the NATS server's max_payload; raise it"})
 	}
 	if err == nil {
-		err = w.send(ctx, answerSubjects+strings.TrimPrefix(message.Subject(), jobSubjects), data)
+		_, err = w.send(ctx, answerSubjects+strings.TrimPrefix(message.Subject(), jobSubjects), data)
 	}
 	if err == nil {
 		_ = message.Ack()
@@ -137,13 +141,10 @@ func keep(message jetstream.Msg) (release func()) {
 }
 
 func (w *worker) compute(ctx context.Context, data []byte) (id int64, result runtime.Result, err error) {
-	var sealed struct {
-		Envelope envelope `msgpack:"envelope"`
-	}
-	if err := stored.Unmarshal(data, &sealed); err != nil {
+	e, err := envelopeOf(data)
+	if err != nil {
 		return 0, result, err
 	}
-	e := sealed.Envelope
 	if e.Protocol != protocol || e.Arithmetic != version.Results {
 		return e.ID, result, fmt.Errorf("the job is from an incompatible version: softflow %s has protocol %d and arithmetic %d, and this worker's %s has %d and %d",
 			e.Software, e.Protocol, e.Arithmetic, version.String(), protocol, version.Results)
