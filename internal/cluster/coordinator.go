@@ -51,7 +51,7 @@ func Connect(ctx context.Context, address string, source []byte, log *zerolog.Lo
 	return &Coordinator{queue: q, source: string(source), workers: map[string]time.Time{}, token: token, answers: newListener(q, token)}, nil
 }
 
-// Close removes what the run has on the server, and ends the connection.
+// Close deletes the run's consumer, and ends the connection.
 func (c *Coordinator) Close() {
 	c.answers.close()
 	c.connection.Close()
@@ -96,6 +96,7 @@ func (p *point) run(ctx context.Context, options runtime.Options) (runtime.Resul
 	err := p.serve(ctx, options.Progress)
 	cancel(nil)
 	p.withdraw(p.waiting())
+	p.answers.discard()
 	p.issued = p.lastID
 	if errors.Is(err, errDrained) {
 		p.result.StoppedBy, err = runtime.ByInterrupt, nil

@@ -90,16 +90,19 @@ func (l *listener) deleteConsumer(ctx context.Context) error {
 	return nil
 }
 
-// close may fail, since the consumer and the answers also expire. The answers are
-// left to do so while another run listens: on a 2.9 server a purge of one subject
-// moves every consumer of the stream.
+// discard drops the run's answers, unless the stream has more consumers than the
+// run's own: on a 2.9 server a purge of one subject moves them all. It may fail,
+// since answers also expire.
+func (l *listener) discard() {
+	ctx, cancel := context.WithTimeout(l.denied, patience)
+	defer cancel()
+	if answers, err := l.Stream(ctx, answerStream); err == nil && l.stop != nil && answers.CachedInfo().State.Consumers == 1 {
+		_ = answers.Purge(ctx, jetstream.WithPurgeSubject(answerSubjects+l.token))
+	}
+}
+
 func (l *listener) close() {
 	ctx, cancel := context.WithTimeout(l.denied, patience)
 	defer cancel()
-	if l.deleteConsumer(ctx) != nil {
-		return
-	}
-	if answers, err := l.Stream(ctx, answerStream); err == nil && answers.CachedInfo().State.Consumers == 0 {
-		_ = answers.Purge(ctx, jetstream.WithPurgeSubject(answerSubjects+l.token))
-	}
+	_ = l.deleteConsumer(ctx) // else it expires
 }

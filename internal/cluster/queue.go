@@ -84,7 +84,7 @@ func connect(ctx context.Context, address string, log *zerolog.Logger) (*queue, 
 		q.JetStream, err = jetstream.New(connection, jetstream.WithDefaultTimeout(patience))
 	}
 	if err == nil {
-		err = q.declare(ctx)
+		err = q.declare(ctx, 5*patience)
 	}
 	if err != nil {
 		connection.Close()
@@ -170,7 +170,7 @@ func (q *queue) persist(ctx context.Context, exchange func(context.Context) erro
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		case <-time.After(retryPause):
-			undeclared = q.declare(ctx)
+			undeclared = q.declare(ctx, 2*patience)
 		}
 	}
 }

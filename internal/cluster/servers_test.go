@@ -44,7 +44,11 @@ func eachSite(t *testing.T, settings broker.Settings, test func(*testing.T, *sit
 		ctx, cancel := context.WithTimeout(t.Context(), hopeless)
 		t.Cleanup(cancel)
 		s := &site{Server: server, t: t, ctx: ctx}
-		t.Cleanup(func() { t.Log(s.said()) })
+		t.Cleanup(func() {
+			if said := s.said(); said != "" {
+				t.Log(said)
+			}
+		})
 		test(t, s)
 	})
 }
@@ -155,8 +159,8 @@ func TestRunsAtOnceLeaveEachOthersJobsAlone(t *testing.T) {
 	eachSite(t, broker.Settings{}, func(t *testing.T, s *site) {
 		s.startWorker()
 		first, second := s.coordinator(), s.coordinator()
-		wait := s.background(func() { s.run(first, batches(300)) })
-		s.sweep(second, 20)
+		wait := s.background(func() { s.run(first, batches(80)) })
+		s.sweep(second, 8)
 		second.Close()
 		wait()
 		if strings.Contains(s.said(), "afresh") {
@@ -198,21 +202,23 @@ func TestLostJobIsQueuedAgainWhileLaterOnesAreAnswered(t *testing.T) {
 	})
 }
 
-func TestRunOutlivesKillsOfTheServer(t *testing.T) {
+func TestRunOutlivesAKillThatCutsTheStreamShort(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it waits for redeliveries")
 	}
-	eachSite(t, broker.Settings{}, func(_ *testing.T, s *site) { s.killDuringRun(1) })
+	eachSite(t, broker.Settings{}, func(_ *testing.T, s *site) {
+		s.killDuringRun(1, func() { s.LoseMessages(jobStream) })
+	})
 }
 
 func TestRunOutlivesManyKillsOfTheServer(t *testing.T) {
 	testkit.Long(t)
-	eachSite(t, broker.Settings{}, func(_ *testing.T, s *site) { s.killDuringRun(4) })
+	eachSite(t, broker.Settings{}, func(_ *testing.T, s *site) { s.killDuringRun(5, func() {}) })
 }
 
 // killDuringRun kills the server amid a stream of jobs, and ends the run once it
 // has counted on after each restart.
-func (s *site) killDuringRun(kills int) {
+func (s *site) killDuringRun(kills int, damage func()) {
 	s.startWorker()
 	plan := compile(s.t, lossy)
 	drain, interrupt := context.WithCancel(s.ctx)
@@ -220,12 +226,13 @@ func (s *site) killDuringRun(kills int) {
 	var next int64
 	options := runtime.Options{Drain: drain, Progress: func(result runtime.Result) error {
 		switch {
-		case result.Next < next+200*graph.Lanes:
+		case result.Next < next+40*graph.Lanes:
 		case kills == 0:
 			interrupt()
 		default:
 			kills, next = kills-1, result.Next
 			s.Kill()
+			damage()
 			s.Start()
 		}
 		return nil
@@ -279,7 +286,7 @@ func TestRunsWorkUnderLimits(t *testing.T) {
 				s.startWorker()
 				for range 2 { // the second finds the streams there
 					c := s.coordinator()
-					s.sweep(c, 3)
+					s.sweep(c, 1)
 					c.Close()
 				}
 			})
@@ -301,6 +308,22 @@ func TestLimitThatLeavesNoRoomIsNamed(t *testing.T) {
 	}
 }
 
+func TestRunWaitsForStorage(t *testing.T) {
+	eachSite(t, account("max_file: 64KB"), func(_ *testing.T, s *site) {
+		c, operator := s.coordinator(), s.operator()
+		testkit.Must(operator.CreateStream(s.ctx, jetstream.StreamConfig{Name: "other"}))
+		s.await("a full store", func() bool {
+			_, err := operator.Publish(s.ctx, "other", make([]byte, 200))
+			return hasCode(err, codeAccountFull)
+		})
+		wait := s.background(func() { s.run(c, batches(3)) })
+		s.awaitMessage("raise max_file")
+		testkit.Must(0, operator.DeleteStream(s.ctx, "other"))
+		s.startWorker()
+		wait()
+	})
+}
+
 func TestRunWaitsItsTurnForAConsumer(t *testing.T) {
 	eachSite(t, account("max_consumers: 1"), func(_ *testing.T, s *site) {
 		s.startWorker()
@@ -313,19 +336,19 @@ func TestRunWaitsItsTurnForAConsumer(t *testing.T) {
 	})
 }
 
-func TestSweepHoldsOneConsumerAndLeavesNothing(t *testing.T) {
+func TestSweepHoldsOneConsumerAndDeletesIt(t *testing.T) {
 	eachSite(t, broker.Settings{}, func(t *testing.T, s *site) {
 		c := s.coordinator()
 		s.startWorker()
 		for range 10 {
 			s.run(c, batches(3))
 		}
-		if n := s.stream(answerStream).CachedInfo().State.Consumers; n != 1 {
-			t.Errorf("the sweep holds %d consumers", n)
+		if state := s.stream(answerStream).CachedInfo().State; state.Consumers != 1 || state.Msgs >= 30 {
+			t.Errorf("the sweep holds %d consumers and %d answers", state.Consumers, state.Msgs)
 		}
 		c.Close()
-		if state := s.stream(answerStream).CachedInfo().State; state.Consumers > 0 || state.Msgs > 0 {
-			t.Errorf("%d consumers and %d answers are left", state.Consumers, state.Msgs)
+		if n := s.stream(answerStream).CachedInfo().State.Consumers; n > 0 {
+			t.Errorf("%d consumers are left", n)
 		}
 	})
 }

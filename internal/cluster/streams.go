@@ -57,8 +57,8 @@ func explain(err error) error {
 // declare makes the streams and the workers' consumer, unless they are there.
 // An operator may have made them beforehand, with replicas, say. It looks first,
 // because a server at a limit refuses to make even what it has.
-func (q *queue) declare(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*patience)
+func (q *queue) declare(ctx context.Context, timeout time.Duration) error {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	defer context.AfterFunc(q.denied, cancel)()
 	for _, config := range []jetstream.StreamConfig{

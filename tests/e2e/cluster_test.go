@@ -1,7 +1,6 @@
 package e2e_test
 
 import (
-	"net"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,9 +13,9 @@ import (
 	"github.com/softflow-fec/softflow/internal/testkit/broker"
 )
 
-func worker(t *testing.T, s *server.Server) *process {
+func worker(t *testing.T, url string) *process {
 	t.Helper()
-	return start(t, "worker", "--cluster", s.ClientURL(), "--workers", "1")
+	return start(t, "worker", "--cluster", url, "--workers", "1")
 }
 
 // echo sends each answer to the server a second time, and counts them.
@@ -43,24 +42,25 @@ func TestClusterCountsTheSameWhateverDies(t *testing.T) {
 		t.Skip("it waits for several redeliveries")
 	}
 	t.Parallel()
-	options := server.Options{StoreDir: t.TempDir()}
-	s := broker.Start(t, options)
-	options.Port = s.Addr().(*net.TCPAddr).Port
-	path := filepath.Join(t.TempDir(), "lte.results")
-	shared := []string{"--cluster", s.ClientURL(), "--results", path}
-	echoed := echo(t, s.ClientURL())
+	broker.Each(t, broker.Settings{}, countTheSameWhateverDies)
+}
 
-	coordinator, first := start(t, lte(append(shared, endless...)...)...), worker(t, s)
+func countTheSameWhateverDies(t *testing.T, s *broker.Server) {
+	path := filepath.Join(t.TempDir(), "lte.results")
+	shared := []string{"--cluster", s.URL(), "--results", path}
+	echoed := echo(t, s.URL())
+
+	coordinator, first := start(t, lte(append(shared, endless...)...)...), worker(t, s.URL())
 	awaitCheckpoint(t, path)
 	first.kill()
-	late := worker(t, s)
+	late := worker(t, s.URL())
 	awaitCheckpoint(t, path)
 
 	// The server comes back once with its store, and once without.
-	for _, store := range []string{options.StoreDir, t.TempDir()} {
-		broker.Stop(s)
-		options.StoreDir = store
-		s = broker.Start(t, options)
+	for _, meanwhile := range []func(){func() {}, s.LoseStore} {
+		s.Kill()
+		meanwhile()
+		s.Start()
 		awaitCheckpoint(t, path)
 		awaitCheckpoint(t, path)
 	}
@@ -91,6 +91,6 @@ edges: [src -> channel -> decide -> count.decoded, src -> count.sent]`), 0o600);
 	}
 	t.Setenv("NATS_USER", "ada")
 	t.Setenv("NATS_PASSWORD", "secret")
-	worker(t, s)
+	worker(t, s.ClientURL())
 	wantSame(t, start(t, remote...).finish(0), start(t, run...).finish(0))
 }

@@ -66,6 +66,17 @@ func (s *Server) Kill() { s.kill() }
 // LoseStore has the next Start begin with an empty store.
 func (s *Server) LoseStore() { s.store = s.tb.TempDir() }
 
+// LoseMessages empties a stream of a killed server, but leaves its consumers where
+// they were. It is the extreme of a kill that comes before the last writes.
+func (s *Server) LoseMessages(stream string) {
+	s.tb.Helper()
+	found := testkit.Must(filepath.Glob(filepath.Join(s.store, "jetstream", "*", "streams", stream, "msgs")))
+	if len(found) != 1 {
+		s.tb.Fatalf("the store has %d streams named %s", len(found), stream)
+	}
+	testkit.Must(0, os.RemoveAll(found[0]))
+}
+
 // Start starts a server that has been killed.
 func (s *Server) Start() {
 	s.tb.Helper()
