@@ -65,11 +65,12 @@ func appendElement(held []float32, element any, o format.Options) ([]float32, er
 		}
 	}
 	types := "[]float32, []float64, []int8 or []int16"
-	if s.Kind == graph.Bits {
+	switch {
+	case s.Kind == graph.Bits:
 		types = "[]byte"
-	} else if o.SoftBits > 0 {
+	case o.SoftBits > 0:
 		types = "[]byte, []uint16, " + types
-	} else if takesComplex {
+	case takesComplex:
 		types = "[]complex64, " + types
 	}
 	return nil, fmt.Errorf("an element of type %T cannot give %v; send %s, or state a format for raw bytes", element, s, types)

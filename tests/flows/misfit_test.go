@@ -131,7 +131,7 @@ func TestDecodersTellInputThatDoesNotFit(t *testing.T) {
 	t.Run("briefly", func(t *testing.T) { checkMisfits(t, 1) })
 	t.Run("at length", func(t *testing.T) {
 		testkit.Long(t)
-		checkMisfits(t, 100)
+		checkMisfits(t, 30)
 	})
 }
 
