@@ -249,6 +249,25 @@ edges: [read -> demap -> decode.channel, decode.posterior -> write]
 	expectWarning(t, "noise", warnings, likeNoise)
 }
 
+// An inner decoder that gets feedback may work below the capacity for its own rate.
+func TestOnlyTheInnerDecoderOfALoopIsExamined(t *testing.T) {
+	const flow = `
+version: 1
+blocks:
+  read:  {type: read_llrs, format: f32}
+  inner: {type: bcjr, code: "7,5", length: 200, algorithm: max-log}
+  outer: {type: bcjr, code: "5,7", algorithm: max-log}
+  write: {type: write}
+edges: [read -> inner.channel, inner.extrinsic -> outer.channel, outer.posterior -> write]
+feedback: [{edge: outer.code_extrinsic -> inner.prior, iterations: 2}]
+`
+	symbols, sigma := dataLink{family: "conv", code: "code=7,5 k=200"}.send(t, 1, 40000)
+	for want, f := range map[string]impairment{"": gaussian, likeNoise: pureNoise} {
+		_, warnings := pipeLogged(t, flow, scalar.AppendFloat32(nil, impair(1, symbols, sigma, -3, f)))
+		expectWarning(t, "at -3 dB", warnings, want)
+	}
+}
+
 func TestSimulationsAreNotExamined(t *testing.T) {
 	for _, flow := range []string{"conv", "turbo", "stream-turbo"} {
 		_, warnings := pipeLogged(t, flow, nil, "ebn0=-20")
