@@ -19,6 +19,8 @@ type Dealer struct {
 	places  []Place
 	rows    int
 	scratch []float32 // a batch, of which a full one of ordinary frames touches only the start
+	// Step is that of the frames last dealt.
+	Step Step
 }
 
 // NewDealer takes a place for each value of a frame. No Most may be below 1.
@@ -45,6 +47,7 @@ func (d *Dealer) Deal(fixed []int16, frames []float32) (numbers bool) {
 		clear(d.scratch[copy(d.scratch, frames):])
 		frames = d.scratch
 	}
+	d.Step = step
 	perUnit, most := inverse(&step), n/side*side
 	nan := o.deal(fixed, frames, n, d.places[:most], perUnit)
 	return !deal(fixed, frames[most:], n, d.places[most:], perUnit) && !nan

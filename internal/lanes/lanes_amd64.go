@@ -59,6 +59,12 @@ func scaleAVX2(dst []float32, src []float32, factor float32)
 func fadeAVX2(dst []float32, src []float32, gains []float32, factor float32, share int)
 
 //go:noescape
+func leastAVX2(batch []float32) (found [32]float32)
+
+//go:noescape
+func leastFixedAVX2(fixed []int16) (found [32]int16)
+
+//go:noescape
 func tileAVX512(dst []float32, src []float32, dstStride int, srcStride int)
 
 //go:noescape
@@ -111,3 +117,9 @@ func scaleAVX512(dst []float32, src []float32, factor float32)
 
 //go:noescape
 func fadeAVX512(dst []float32, src []float32, gains []float32, factor float32, share int)
+
+//go:noescape
+func leastAVX512(batch []float32) (found [32]float32)
+
+//go:noescape
+func leastFixedAVX512(fixed []int16) (found [32]int16)

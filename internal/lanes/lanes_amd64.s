@@ -1524,6 +1524,84 @@ test18:
 	VZEROUPPER
 	RET
 
+// func leastAVX2(batch []float32) (found [32]float32)
+// Requires: AVX, AVX2
+TEXT ·leastAVX2(SB), NOSPLIT, $0-152
+	MOVQ         batch_base+0(FP), AX
+	VBROADCASTSS const7fffffff<>+0(SB), Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	VBROADCASTSS const7f800000<>+0(SB), Y5
+	VORPS        Y5, Y1, Y1
+	VORPS        Y5, Y2, Y2
+	VORPS        Y5, Y3, Y3
+	VORPS        Y5, Y4, Y4
+	MOVQ         batch_len+8(FP), CX
+	JMP          test20
+
+loop20:
+	VMOVUPS (AX), Y5
+	VMOVUPS 32(AX), Y6
+	VMOVUPS 64(AX), Y7
+	VMOVUPS 96(AX), Y8
+	VANDPS  Y0, Y5, Y5
+	VANDPS  Y0, Y6, Y6
+	VANDPS  Y0, Y7, Y7
+	VANDPS  Y0, Y8, Y8
+	VPMINUD Y5, Y1, Y1
+	VPMINUD Y6, Y2, Y2
+	VPMINUD Y7, Y3, Y3
+	VPMINUD Y8, Y4, Y4
+	ADDQ    $0x00000080, AX
+
+test20:
+	SUBQ    $0x00000020, CX
+	JGE     loop20
+	LEAQ    found_0+24(FP), AX
+	VMOVUPS Y1, (AX)
+	VMOVUPS Y2, 32(AX)
+	VMOVUPS Y3, 64(AX)
+	VMOVUPS Y4, 96(AX)
+	VZEROUPPER
+	RET
+
+DATA const7f800000<>+0(SB)/4, $0x7f800000
+GLOBL const7f800000<>(SB), RODATA|NOPTR, $4
+
+// func leastFixedAVX2(fixed []int16) (found [32]int16)
+// Requires: AVX, AVX2
+TEXT ·leastFixedAVX2(SB), NOSPLIT, $0-88
+	MOVQ         fixed_base+0(FP), AX
+	VXORPS       Y0, Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	MOVL         $0x7fff7fff, CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VORPS        Y2, Y0, Y0
+	VORPS        Y2, Y1, Y1
+	MOVQ         fixed_len+8(FP), CX
+	JMP          test21
+
+loop21:
+	VMOVUPS (AX), Y2
+	VMOVUPS 32(AX), Y3
+	VPABSW  Y2, Y2
+	VPABSW  Y3, Y3
+	VPMINUW Y2, Y0, Y0
+	VPMINUW Y3, Y1, Y1
+	ADDQ    $0x00000040, AX
+
+test21:
+	SUBQ    $0x00000020, CX
+	JGE     loop21
+	LEAQ    found_0+24(FP), AX
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VZEROUPPER
+	RET
+
 // func tileAVX512(dst []float32, src []float32, dstStride int, srcStride int)
 // Requires: AVX, AVX512F
 TEXT ·tileAVX512(SB), NOSPLIT, $0-64
@@ -1744,9 +1822,9 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-64
 	VXORPS       Z0, Z0, Z0
 	VXORPS       Z1, Z1, Z1
 	VBROADCASTSS const00000001<>+0(SB), Z2
-	JMP          test20
+	JMP          test22
 
-loop20:
+loop22:
 	SUBQ      CX, AX
 	VPADDD    Z0, Z0, Z0
 	VPADDD    Z1, Z1, Z1
@@ -1757,9 +1835,9 @@ loop20:
 	VORPS     Z3, Z0, Z0
 	VORPS     Z4, Z1, Z1
 
-test20:
+test22:
 	SUBQ    $0x00000001, DX
-	JGE     loop20
+	JGE     loop22
 	MOVQ    words_base+0(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -1776,9 +1854,9 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-64
 	VMOVUPS      64(DX), Z1
 	VBROADCASTSS const00000001<>+0(SB), Z2
 	MOVQ         count+56(FP), DX
-	JMP          test21
+	JMP          test23
 
-loop21:
+loop23:
 	VANDPS  Z2, Z0, Z3
 	VANDPS  Z2, Z1, Z4
 	VPMOVDB Z3, (AX)
@@ -1787,9 +1865,9 @@ loop21:
 	VPSRLVD Z2, Z1, Z1
 	ADDQ    CX, AX
 
-test21:
+test23:
 	SUBQ $0x00000001, DX
-	JGE  loop21
+	JGE  loop23
 	VZEROUPPER
 	RET
 
@@ -1837,9 +1915,9 @@ TEXT ·nthAVX512(SB), NOSPLIT, $0-288
 	VXORPS       Z1, Z1, Z1
 	VBROADCASTSS const40000000<>+0(SB), Z2
 	MOVQ         $0x0000001f, CX
-	JMP          test22
+	JMP          test24
 
-loop22:
+loop24:
 	VORPS        Z2, Z0, Z0
 	VORPS        Z2, Z1, Z1
 	MOVQ         batch_base+0(FP), DX
@@ -1880,9 +1958,9 @@ more:
 	VXORPS  Z4, Z1, Z1
 	VPSRLD  $0x01, Z2, Z2
 
-test22:
+test24:
 	SUBQ    $0x00000001, CX
-	JGE     loop22
+	JGE     loop24
 	LEAQ    found_0+160(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -1898,9 +1976,9 @@ TEXT ·quantiseAVX512(SB), NOSPLIT, $0-180
 	VBROADCASTSS gain+48(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         fixed_len+8(FP), BX
-	JMP          test23
+	JMP          test25
 
-loop23:
+loop25:
 	PREFETCHT0   2048(CX)
 	PREFETCHT0   2112(CX)
 	PREFETCHT0   2048(AX)
@@ -1939,9 +2017,9 @@ loop23:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000080, CX
 
-test23:
+test25:
 	SUBQ $0x00000020, BX
-	JGE  loop23
+	JGE  loop25
 	VZEROUPPER
 	RET
 
@@ -1970,9 +2048,9 @@ TEXT ·dealAVX512(SB), NOSPLIT, $192-209
 	VMOVUPS         Z1, 64(R8)
 	XORQ            DI, DI
 	MOVQ            places_len+64(FP), R9
-	JMP             test24
+	JMP             test26
 
-loop24:
+loop26:
 	MOVQ            DI, R10
 	IMULQ           CX, R10
 	ADDQ            AX, R10
@@ -2161,9 +2239,9 @@ loop24:
 	ADDQ            $0x00000010, AX
 	ADDQ            $0x00000020, SI
 
-test24:
+test26:
 	SUBQ     $0x00000004, R9
-	JGE      loop24
+	JGE      loop26
 	VPTESTMD Z0, Z0, K1
 	KORTESTW K1, K1
 	SETNE    nan+208(FP)
@@ -2182,9 +2260,9 @@ TEXT ·dequantiseAVX512(SB), NOSPLIT, $0-176
 	VMOVUPS (DX), Z0
 	VMOVUPS 64(DX), Z1
 	MOVQ    batch_len+8(FP), DX
-	JMP     test25
+	JMP     test27
 
-loop25:
+loop27:
 	VPMOVSXWD (CX), Z2
 	VPMOVSXWD 32(CX), Z3
 	VCVTDQ2PS Z2, Z2
@@ -2196,9 +2274,9 @@ loop25:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000040, CX
 
-test25:
+test27:
 	SUBQ $0x00000020, DX
-	JGE  loop25
+	JGE  loop27
 	VZEROUPPER
 	RET
 
@@ -2209,9 +2287,9 @@ TEXT ·decideAVX512(SB), NOSPLIT, $0-48
 	MOVQ   batch_base+24(FP), CX
 	VXORPS Z0, Z0, Z0
 	MOVQ   bits_len+8(FP), DX
-	JMP    test26
+	JMP    test28
 
-loop26:
+loop28:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VCMPPS  $0x12, Z0, Z1, K1
@@ -2221,9 +2299,9 @@ loop26:
 	ADDQ    $0x00000004, AX
 	ADDQ    $0x00000080, CX
 
-test26:
+test28:
 	SUBQ $0x00000001, DX
-	JGE  loop26
+	JGE  loop28
 	VZEROUPPER
 	RET
 
@@ -2236,17 +2314,17 @@ TEXT ·decideFixedAVX512(SB), NOSPLIT, $0-48
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Z0
 	MOVQ         bits_len+8(FP), DX
-	JMP          test27
+	JMP          test29
 
-loop27:
+loop29:
 	VPCMPGTW (CX), Z0, K1
 	KMOVD    K1, (AX)
 	ADDQ     $0x00000004, AX
 	ADDQ     $0x00000040, CX
 
-test27:
+test29:
 	SUBQ $0x00000001, DX
-	JGE  loop27
+	JGE  loop29
 	VZEROUPPER
 	RET
 
@@ -2262,9 +2340,9 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test28
+	JMP  test30
 
-loop28:
+loop30:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000080, R9, R9
 	ADDQ       CX, R9
@@ -2284,13 +2362,13 @@ loop28:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000080, AX
 
-test28:
+test30:
 	SUBQ $0x00000001, SI
-	JGE  loop28
+	JGE  loop30
 	ADDQ $0x00000019, SI
-	JMP  test29
+	JMP  test31
 
-loop29:
+loop31:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -2305,9 +2383,9 @@ loop29:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000080, AX
 
-test29:
+test31:
 	SUBQ $0x00000001, SI
-	JGE  loop29
+	JGE  loop31
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -2324,9 +2402,9 @@ TEXT ·gatherFixedAVX512(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test30
+	JMP  test32
 
-loop30:
+loop32:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000040, R9, R9
 	ADDQ       CX, R9
@@ -2343,13 +2421,13 @@ loop30:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000040, AX
 
-test30:
+test32:
 	SUBQ $0x00000001, SI
-	JGE  loop30
+	JGE  loop32
 	ADDQ $0x00000019, SI
-	JMP  test31
+	JMP  test33
 
-loop31:
+loop33:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -2362,9 +2440,9 @@ loop31:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000040, AX
 
-test31:
+test33:
 	SUBQ $0x00000001, SI
-	JGE  loop31
+	JGE  loop33
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -2380,9 +2458,9 @@ TEXT ·countDifferingAVX512(SB), NOSPLIT, $64-176
 	VMOVUPS      laneNumbers<>+0(SB), Z2
 	VMOVUPS      laneNumbers<>+64(SB), Z3
 	VBROADCASTSS const00000001<>+0(SB), Z4
-	JMP          test32
+	JMP          test34
 
-loop32:
+loop34:
 	VMOVUPS      (AX), Z5
 	VMOVUPS      (CX), Z6
 	VXORPS       Z6, Z5, Z5
@@ -2507,13 +2585,13 @@ equal:
 	ADDQ $0x00000040, AX
 	ADDQ $0x00000040, CX
 
-test32:
+test34:
 	SUBQ $0x00000010, DX
-	JGE  loop32
+	JGE  loop34
 	ADDQ $0x00000010, DX
-	JMP  test33
+	JMP  test35
 
-loop33:
+loop35:
 	VBROADCASTSS (AX), Z5
 	VBROADCASTSS (CX), Z6
 	VXORPS       Z6, Z5, Z5
@@ -2526,9 +2604,9 @@ loop33:
 	ADDQ         $0x00000004, AX
 	ADDQ         $0x00000004, CX
 
-test33:
+test35:
 	SUBQ    $0x00000001, DX
-	JGE     loop33
+	JGE     loop35
 	LEAQ    counts_0+48(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -2541,9 +2619,9 @@ TEXT ·skipNumbersAVX512(SB), NOSPLIT, $0-32
 	MOVQ values_base+0(FP), AX
 	XORQ CX, CX
 	MOVQ values_len+8(FP), DX
-	JMP  test34
+	JMP  test36
 
-loop34:
+loop36:
 	VMOVUPS  (AX), Z0
 	VMOVUPS  64(AX), Z1
 	VCMPPS   $0x03, Z1, Z0, K1
@@ -2552,9 +2630,9 @@ loop34:
 	ADDQ     $0x00000020, CX
 	ADDQ     $0x00000080, AX
 
-test34:
+test36:
 	SUBQ $0x00000020, DX
-	JGE  loop34
+	JGE  loop36
 
 found:
 	MOVQ CX, ret+24(FP)
@@ -2573,9 +2651,9 @@ TEXT ·lookupAVX512(SB), NOSPLIT, $0-88
 	MOVQ    values+48(FP), SI
 	VMOVUPS (SI), Z0
 	MOVQ    groups+64(FP), SI
-	JMP     test35
+	JMP     test37
 
-loop35:
+loop37:
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	MOVQ   picks+56(FP), DI
@@ -2606,9 +2684,9 @@ pick:
 	ADDQ         DX, AX
 	ADDQ         BX, CX
 
-test35:
+test37:
 	SUBQ $0x00000001, SI
-	JGE  loop35
+	JGE  loop37
 	VZEROUPPER
 	RET
 
@@ -2619,9 +2697,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-52
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS factor+48(FP), Z0
 	MOVQ         dst_len+8(FP), DX
-	JMP          test36
+	JMP          test38
 
-loop36:
+loop38:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VMULPS  Z0, Z1, Z1
@@ -2631,9 +2709,9 @@ loop36:
 	ADDQ    $0x00000080, AX
 	ADDQ    $0x00000080, CX
 
-test36:
+test38:
 	SUBQ $0x00000020, DX
-	JGE  loop36
+	JGE  loop38
 	VZEROUPPER
 	RET
 
@@ -2645,17 +2723,17 @@ TEXT ·fadeAVX512(SB), NOSPLIT, $0-88
 	MOVQ         gains_base+48(FP), DX
 	VBROADCASTSS factor+72(FP), Z0
 	MOVQ         gains_len+56(FP), BX
-	JMP          test37
+	JMP          test39
 
-loop37:
+loop39:
 	VMOVUPS (DX), Z1
 	VMOVUPS 64(DX), Z2
 	VMULPS  Z0, Z1, Z1
 	VMULPS  Z0, Z2, Z2
 	MOVQ    share+80(FP), SI
-	JMP     test38
+	JMP     test40
 
-loop38:
+loop40:
 	VMOVUPS   (CX), Z3
 	VMOVUPS   64(CX), Z4
 	VMULPS    Z1, Z3, Z3
@@ -2669,13 +2747,70 @@ loop38:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000080, CX
 
-test38:
+test40:
 	SUBQ $0x00000001, SI
-	JGE  loop38
+	JGE  loop40
 	ADDQ $0x00000080, DX
 
-test37:
+test39:
 	SUBQ $0x00000020, BX
-	JGE  loop37
+	JGE  loop39
+	VZEROUPPER
+	RET
+
+// func leastAVX512(batch []float32) (found [32]float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·leastAVX512(SB), NOSPLIT, $0-152
+	MOVQ         batch_base+0(FP), AX
+	VBROADCASTSS const7fffffff<>+0(SB), Z0
+	VXORPS       Z1, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VBROADCASTSS const7f800000<>+0(SB), Z3
+	VORPS        Z3, Z1, Z1
+	VORPS        Z3, Z2, Z2
+	MOVQ         batch_len+8(FP), CX
+	JMP          test41
+
+loop41:
+	VMOVUPS (AX), Z3
+	VMOVUPS 64(AX), Z4
+	VANDPS  Z0, Z3, Z3
+	VANDPS  Z0, Z4, Z4
+	VPMINUD Z3, Z1, Z1
+	VPMINUD Z4, Z2, Z2
+	ADDQ    $0x00000080, AX
+
+test41:
+	SUBQ    $0x00000020, CX
+	JGE     loop41
+	LEAQ    found_0+24(FP), AX
+	VMOVUPS Z1, (AX)
+	VMOVUPS Z2, 64(AX)
+	VZEROUPPER
+	RET
+
+// func leastFixedAVX512(fixed []int16) (found [32]int16)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·leastFixedAVX512(SB), NOSPLIT, $0-88
+	MOVQ         fixed_base+0(FP), AX
+	VXORPS       Z0, Z0, Z0
+	MOVL         $0x7fff7fff, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	VORPS        Z1, Z0, Z0
+	MOVQ         fixed_len+8(FP), CX
+	JMP          test42
+
+loop42:
+	VMOVUPS (AX), Z1
+	VPABSW  Z1, Z1
+	VPMINUW Z1, Z0, Z0
+	ADDQ    $0x00000040, AX
+
+test42:
+	SUBQ    $0x00000020, CX
+	JGE     loop42
+	LEAQ    found_0+24(FP), AX
+	VMOVUPS Z0, (AX)
 	VZEROUPPER
 	RET

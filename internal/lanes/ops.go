@@ -33,12 +33,14 @@ type Ops struct {
 	lookup         func(dst []float32, words []uint32, values *[16]float32, picks, groups, dstStep, wordStep int)
 	scale          func(dst, src []float32, factor float32)
 	fade           func(dst, src, gains []float32, factor float32, share int)
+	least          func(batch []float32) [N]float32
+	leastFixed     func(fixed []int16) [N]int16
 }
 
 var opsFor = [isa.AVX512 + 1]Ops{isa.Portable: {
 	tile, pack, unpack, countBelow, nth, quantise, deal, dequantise, decide[float32], decide[int16],
 	gather[float32], gather[int16], countDiffering, func([]float32) int { return 0 },
-	lookup, scale, fade,
+	lookup, scale, fade, least, leastFixed,
 }}
 
 // New returns the operations for the best instruction set.

@@ -36,6 +36,8 @@ func main() {
 		g.lookup()
 		g.scale()
 		g.fade()
+		g.least()
+		g.leastFixed()
 	})
 }
 
