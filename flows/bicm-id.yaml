@@ -10,7 +10,7 @@ vars:
   iterations: 8
   demapper: exact      # or max-log
   algorithm: map       # or max-log
-  early_stop: off      # on: a frame leaves once its decisions stop changing
+  early_stop: off      # on: a frame leaves once the demapper and the decoder agree
 blocks:
   source:       {type: random_bits, length: $k}
   encode:       {type: conv_encoder, code: $code, termination: zero}
@@ -22,14 +22,19 @@ blocks:
   decode:       {type: bcjr, concatenation: serial, algorithm: $algorithm}
   interleave:   {type: interleaver}
   decide:       {type: hard_decision}
-  check:        {type: settled}
+  reencode:     {type: conv_encoder, code: $code, termination: zero}
+  repermute:    {type: interleaver}
+  check:        {type: agreed, threshold: 16, patience: 2}  # this loop's LLRs stop growing, so some stay weak
   count:        {type: error_counter}
 edges:
   - source -> encode -> permute -> map -> noise -> demap.in
   - demap -> deinterleave -> decode.channel
   - decode.code_extrinsic -> interleave
   - decode.posterior -> decide -> count.decoded
-  - decide -> check
+  - demap -> check.first
+  - interleave -> check.next_prior
+  - decide -> reencode -> repermute -> check.second
+  - decode.posterior -> check.posterior
   - source -> count.sent
 feedback:
   - {edge: interleave -> demap.prior, iterations: $iterations, until: check, early_stop: $early_stop}

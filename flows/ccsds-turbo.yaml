@@ -6,7 +6,7 @@ vars:
   ebn0: 0.4
   iterations: 10
   algorithm: map   # or max-log
-  early_stop: off  # on: a frame leaves once its decisions stop changing
+  early_stop: off  # on: a frame leaves once both decoders agree and no LLR is weak
 blocks:
   source:       {type: random_bits, length: $k}
   encode:       {type: turbo_encoder, code: ccsds, rate: $rate}
@@ -20,7 +20,7 @@ blocks:
   deinterleave: {type: deinterleaver}
   restore:      {type: deinterleaver}
   decide:       {type: hard_decision}
-  check:        {type: settled}
+  check:        {type: agreed}
   count:        {type: error_counter}
 edges:
   - source -> encode -> map -> noise -> demap -> split
@@ -29,7 +29,9 @@ edges:
   - dec1.extrinsic -> interleave -> dec2.prior
   - dec2.extrinsic -> deinterleave
   - dec2.posterior -> restore -> decide -> count.decoded
-  - decide -> check
+  - dec1.posterior -> check.first
+  - decide -> check.second
+  - dec2.posterior -> check.posterior
   - source -> count.sent
 feedback:
   - {edge: deinterleave -> dec1.prior, iterations: $iterations, until: check, early_stop: $early_stop}

@@ -10,7 +10,7 @@ vars:
   ebn0: 1
   iterations: 8
   algorithm: max-log   # or map
-  early_stop: off      # on: a frame leaves once its decisions stop changing
+  early_stop: off      # on: a frame leaves once both decoders agree and no LLR is weak
   modulation: bpsk
   channel: awgn        # or rayleigh
 blocks:
@@ -28,14 +28,16 @@ blocks:
   dec_outer:    {type: bcjr, concatenation: serial, algorithm: $algorithm, code: $code, termination: $termination}
   interleave:   {type: interleaver}
   decide:       {type: hard_decision}
-  check:        {type: settled}
+  check:        {type: agreed}
   count:        {type: error_counter}
 edges:
   - source -> outer -> permute -> inner -> puncture -> map -> noise -> demap -> depuncture -> dec_inner.channel
   - dec_inner.extrinsic -> deinterleave -> dec_outer.channel
   - dec_outer.code_extrinsic -> interleave
   - dec_outer.posterior -> decide -> count.decoded
-  - decide -> check
+  - dec_inner.posterior -> check.first
+  - interleave -> check.second
+  - dec_outer.posterior -> check.posterior
   - source -> count.sent
 feedback:
   - {edge: interleave -> dec_inner.prior, iterations: $iterations, until: check, early_stop: $early_stop}

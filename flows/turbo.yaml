@@ -12,7 +12,7 @@ vars:
   ebn0: 1
   iterations: 8
   algorithm: max-log     # or map
-  early_stop: off        # on: a frame leaves once its decisions stop changing
+  early_stop: off        # on: a frame leaves once both decoders agree and no LLR is weak
   modulation: bpsk
   channel: awgn          # or rayleigh
 blocks:
@@ -37,7 +37,7 @@ blocks:
   deinterleave: {type: deinterleaver}
   restore:      {type: deinterleaver}
   decide:       {type: hard_decision}
-  check:        {type: settled}
+  check:        {type: agreed}
   count:        {type: error_counter}
 edges:
   - source -> encode -> map -> noise -> demap -> split
@@ -46,7 +46,9 @@ edges:
   - dec1.extrinsic -> interleave -> dec2.prior
   - dec2.extrinsic -> deinterleave
   - dec2.posterior -> restore -> decide -> count.decoded
-  - decide -> check
+  - dec1.posterior -> check.first
+  - decide -> check.second
+  - dec2.posterior -> check.posterior
   - source -> count.sent
 feedback:
   - {edge: deinterleave -> dec1.prior, iterations: $iterations, until: check, early_stop: $early_stop}

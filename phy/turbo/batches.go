@@ -30,7 +30,7 @@ func newBatches(code *Code, o options, ops *lanes.Ops, it iterator) *batches {
 		options: o, iterator: it, ops: ops, code: code,
 		decisions: make([]uint32, k), previous: make([]uint32, k), messages: make([]uint32, k),
 	}
-	if o.earlyStop {
+	if o.stop != never {
 		b.slow, b.slowLLRs, b.slowBits = make([]int, 0, lanes.N), make([]float32, n*lanes.N), make([]byte, k*lanes.N)
 	}
 	return b
@@ -82,13 +82,14 @@ func (b *batches) decodeBatch(messages []byte, llrs []float32, mayPutOff bool) (
 	left = uint32(uint64(1)<<(len(llrs)/b.code.CodeBits()) - 1)
 	for i, idled := 1, 0; left != 0; i++ {
 		b.decisions, b.previous = b.previous, b.decisions
-		if err := b.iterate(i, b.decisions); err != nil {
+		agreed, err := b.iterate(i, b.decisions)
+		if err != nil {
 			return 0, err
 		}
 		if !b.decides(i) {
 			continue
 		}
-		left &^= b.latch(i, left)
+		left &^= b.latch(i, left, agreed)
 		// They are put off once the idle lanes have cost as much as their share of
 		// another batch would, if that is less than waiting may still cost.
 		n := bits.OnesCount32(left)
@@ -103,17 +104,16 @@ func (b *batches) decodeBatch(messages []byte, llrs []float32, mayPutOff bool) (
 
 // latch keeps the decisions of the frames that end with iteration i, so that
 // the iterations that their neighbours need do not change them.
-func (b *batches) latch(i int, left uint32) (ended uint32) {
+func (b *batches) latch(i int, left, agreed uint32) (ended uint32) {
 	switch {
 	case i == b.iterations:
 		ended = left
-	case b.crc != nil:
+	case b.stop == onCRC:
 		ended = left & b.crc.CheckBatch(b.decisions)
+	case b.stop == whenAgreed:
+		ended = left & agreed
 	case i > 1:
-		ended = left
-		for j, word := range b.decisions {
-			ended &^= word ^ b.previous[j]
-		}
+		ended = left & lanes.Equal(b.decisions, b.previous)
 	}
 	if ended != 0 {
 		messages := b.messages[:len(b.decisions)]

@@ -25,7 +25,7 @@ func ExampleDecoder() {
 	}
 
 	// Leave out SingleFrame where a call can hold 32 frames or more.
-	dec, err := turbo.NewDecoder(code, turbo.Iterations(8), turbo.StopWhenSettled(), turbo.SingleFrame())
+	dec, err := turbo.NewDecoder(code, turbo.Iterations(8), turbo.StopWhenAgreed(), turbo.SingleFrame())
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -172,11 +172,50 @@ func TestEarlyStopping(t *testing.T) {
 	}
 }
 
+func frameErrors(got, sent []byte, k int) (errors int) {
+	for at := 0; at < len(sent); at += k {
+		if !bytes.Equal(got[at:][:k], sent[at:][:k]) {
+			errors++
+		}
+	}
+	return errors
+}
+
+func TestStopWhenAgreedCostsFewFrames(t *testing.T) {
+	code := testkit.Must(turbo.LTE(40))
+	sent, llrs := transmit(code, 3000, 2, 1, nil)
+	eachMode(t, func(t *testing.T, opts []turbo.Option) {
+		without := frameErrors(decodeAll(code, llrs, opts...), sent, 40)
+		if with := frameErrors(decodeAll(code, llrs, append(opts, turbo.StopWhenAgreed())...), sent, 40); 10*with > 11*without {
+			t.Errorf("%d frame errors with it, and %d without", with, without)
+		}
+	})
+}
+
+// Max-log gives the same bits at any gain, so any difference is a frame that has
+// stopped: none where the threshold is out of reach, and some where it is void.
+func TestStopWhenAgreedReadsTheAmplitude(t *testing.T) {
+	code := testkit.Must(turbo.LTE(40))
+	_, llrs := transmit(code, 3000, 1, 1, nil)
+	for _, opts := range [][]turbo.Option{nil, {turbo.SingleFrame()}} {
+		want := decodeAll(code, llrs, opts...)
+		for gain, stops := range map[float32]bool{1.0 / 1024: false, 1024: true} {
+			scaled := slices.Clone(llrs)
+			for i := range scaled {
+				scaled[i] *= gain
+			}
+			if n := frameErrors(decodeAll(code, scaled, append(opts, turbo.StopWhenAgreed())...), want, 40); n > 0 != stops {
+				t.Errorf("at a gain of %v, %d frames differ", gain, n)
+			}
+		}
+	}
+}
+
 func TestDecodeAllocatesNothing(t *testing.T) {
 	code := testkit.Must(turbo.New(40, turbo.Config{}))
 	bits, llrs := transmit(code, 70, 1, 1, nil)
 	eachMode(t, func(t *testing.T, opts []turbo.Option) {
-		for _, stop := range []turbo.Option{turbo.Iterations(2), turbo.StopWhenSettled(), turbo.StopOnCRC(testkit.Must(crc.Parse("0x107")))} {
+		for _, stop := range []turbo.Option{turbo.Iterations(2), turbo.StopWhenAgreed(), turbo.StopWhenSettled(), turbo.StopOnCRC(testkit.Must(crc.Parse("0x107")))} {
 			dec := testkit.Must(turbo.NewDecoder(code, append(opts, stop)...))
 			if n := testing.AllocsPerRun(2, func() { _ = dec.Decode(bits, llrs) }); n != 0 {
 				t.Errorf("%v allocations a call", n)

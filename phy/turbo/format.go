@@ -19,11 +19,15 @@ type format[T siso.Value] struct {
 	spread, whole func(n int) func(llrs []float32) []T
 	gather        func(dst, src []T, index []int32)
 	decide        func(bits []uint32, batch []T)
+	// atLeast is [lanes.Ops.AtLeast] for LLRs that stem from the latest input.
+	atLeast func(batch []T, threshold float32) uint32
 }
 
 func fixedPoint(ops *lanes.Ops) format[int16] {
+	var step lanes.Step // of the latest input
 	return format[int16]{
 		ops: ops, newSISO: siso.NewMaxLog, certain: math.MaxInt16, gather: ops.GatherFixed, decide: ops.DecideFixed,
+		atLeast: func(batch []int16, threshold float32) uint32 { return ops.AtLeastFixed(batch, &step, threshold) },
 		spread: func(n int) func([]float32) []int16 {
 			fixed, places := lanes.Make[int16](n*lanes.N), make([]lanes.Place, n)
 			for i := range places {
@@ -34,13 +38,13 @@ func fixedPoint(ops *lanes.Ops) format[int16] {
 				if !dealer.Deal(fixed, frames) {
 					return nil
 				}
+				step = dealer.Step
 				return fixed
 			}
 		},
 		whole: func(n int) func([]float32) []int16 {
 			fixed := lanes.Make[int16](n)
 			return func(frame []float32) []int16 {
-				var step lanes.Step
 				for l, one := 0, lanes.MeasureOne(frame); l < lanes.N; l++ {
 					step[l] = one
 				}
@@ -53,7 +57,7 @@ func fixedPoint(ops *lanes.Ops) format[int16] {
 
 func floating(ops *lanes.Ops) format[float32] {
 	return format[float32]{
-		ops: ops, newSISO: siso.NewMAP, certain: float32(math.Inf(1)), gather: ops.Gather, decide: ops.Decide,
+		ops: ops, newSISO: siso.NewMAP, certain: float32(math.Inf(1)), gather: ops.Gather, decide: ops.Decide, atLeast: ops.AtLeast,
 		spread: func(n int) func([]float32) []float32 {
 			batch := lanes.Make[float32](n * lanes.N)
 			return func(frames []float32) []float32 {

@@ -11,12 +11,13 @@ type iterator interface {
 	// receive takes up to a batch of frames, and reports whether none has a NaN.
 	receive(llrs []float32) bool
 	// iterate runs iteration i, counted from 1. If that decides, it fills
-	// decisions in the order of the message; else it may spoil them.
-	iterate(i int, decisions []uint32) error
+	// decisions in the order of the message; else it may spoil them. Under the
+	// rule whenAgreed it returns the lanes that pass.
+	iterate(i int, decisions []uint32) (agreed uint32, err error)
 }
 
 func newIterator[T siso.Value](code *Code, o options, f format[T]) (iterator, error) {
-	if !o.exact {
+	if !o.exact && o.stop != whenAgreed { // a Pair keeps no posterior
 		switch pair, err := siso.NewPair(code.constituents, code.permutation); {
 		case err != nil:
 			return nil, err
@@ -41,7 +42,7 @@ func newInterleaving[T siso.Value](code *Code, o options, f format[T]) (iterator
 		return nil, err
 	}
 	orders := [2][]int32{interleave.Inverse(code.permutation), code.permutation}
-	l.exchange = func(to int) { f.gather(l.prior, l.extrinsic[:len(l.prior)], orders[to]) }
+	l.exchange = func(to int, from []T) { f.gather(l.prior, from[:len(l.prior)], orders[to]) }
 	return &interleaving[T]{l, code, f.spread(code.CodeBits()), orders[0]}, nil
 }
 
@@ -56,12 +57,12 @@ func (v *interleaving[T]) receive(llrs []float32) bool {
 	return true
 }
 
-func (v *interleaving[T]) iterate(i int, decisions []uint32) error {
-	err := v.loop.iterate(i)
+func (v *interleaving[T]) iterate(i int, decisions []uint32) (agreed uint32, err error) {
+	agreed, err = v.loop.iterate(i)
 	if v.loop.decides(i) {
 		lanes.GatherNarrow(decisions, v.loop.decisions, v.deinterleaver)
 	}
-	return err
+	return agreed, err
 }
 
 // inPlace gives the same bits faster, for the codes that a [siso.Pair] takes.
@@ -85,7 +86,7 @@ func newInPlace(code *Code, o options, ops *lanes.Ops, pair *siso.Pair) *inPlace
 
 func (p *inPlace) receive(llrs []float32) bool { return p.dealer.Deal(p.pair.Received, llrs) }
 
-func (p *inPlace) iterate(i int, decisions []uint32) error {
+func (p *inPlace) iterate(i int, decisions []uint32) (agreed uint32, err error) {
 	p.pair.Iterate(i == 1, [2]float64{p.scale, p.feedbackScale(i)}, decisions, p.decides(i))
-	return nil
+	return 0, nil
 }

@@ -11,12 +11,13 @@ type loop[T siso.Value] struct {
 	options
 	format[T]
 	decoders [2]*siso.Decoder[T]
-	// exchange sets prior for a constituent from the other's extrinsic.
-	exchange func(to int)
+	// exchange sets prior for a constituent from values in the other's order.
+	exchange func(to int, from []T)
 
 	channels                    [2][]T
 	prior, extrinsic, posterior []T
 	decisions                   []uint32 // the second constituent's, in its order
+	firstDecisions              []uint32 // in the same order, for the rule whenAgreed
 }
 
 func newLoop[T siso.Value](frames [2]*trellis.Frame, o options, f format[T]) (*loop[T], error) {
@@ -30,41 +31,53 @@ func newLoop[T siso.Value](frames [2]*trellis.Frame, o options, f format[T]) (*l
 		l.channels[i] = lanes.Make[T](frame.CodeBits() * lanes.N)
 	}
 	k := frames[0].MessageBits()
-	// The value after the extrinsic ones stands for a bit that is known to be 0.
+	// The value after a constituent's outputs stands for a bit that is known to be 0.
 	l.prior, l.extrinsic = lanes.Make[T](k*lanes.N), lanes.Make[T](k*lanes.N+1)
-	l.extrinsic[k*lanes.N] = f.certain
-	l.posterior = l.extrinsic[:k*lanes.N]
-	if o.earlyStop {
-		l.posterior = lanes.Make[T](k * lanes.N)
+	l.posterior = l.extrinsic
+	if o.stop != never {
+		l.posterior = lanes.Make[T](k*lanes.N + 1)
 	}
-	l.decisions = make([]uint32, k)
+	l.extrinsic[k*lanes.N], l.posterior[k*lanes.N] = f.certain, f.certain
+	l.decisions, l.firstDecisions = make([]uint32, k), make([]uint32, k)
 	return l, nil
 }
 
-// iterate runs iteration i, counted from 1.
-func (l *loop[T]) iterate(i int) error {
-	extrinsic := l.extrinsic[:len(l.prior)]
+// iterate runs iteration i, counted from 1. Under the rule whenAgreed it returns
+// the lanes that pass.
+func (l *loop[T]) iterate(i int) (agreed uint32, err error) {
+	extrinsic, posterior := l.extrinsic[:len(l.prior)], l.posterior[:len(l.prior)]
+	compares := l.stop == whenAgreed && i < l.iterations
 	first := trellis.LLRs[T]{Channel: l.channels[0], Extrinsic: extrinsic}
 	if i > 1 {
-		l.exchange(0)
+		l.exchange(0, l.extrinsic)
 		first.Prior = l.prior
 	}
+	if compares {
+		first.Posterior = posterior
+	}
 	if err := l.decoders[0].Decode(&first); err != nil {
-		return err
+		return 0, err
+	}
+	if compares {
+		l.exchange(1, l.posterior)
+		l.decide(l.firstDecisions, l.prior)
 	}
 
-	l.exchange(1)
+	l.exchange(1, l.extrinsic)
 	l.decoders[1].SetScale(l.feedbackScale(i))
 	second := trellis.LLRs[T]{Channel: l.channels[1], Prior: l.prior}
 	if i < l.iterations {
 		second.Extrinsic = extrinsic
 	}
 	if l.decides(i) {
-		second.Posterior = l.posterior
+		second.Posterior = posterior
 	}
 	if err := l.decoders[1].Decode(&second); err != nil || !l.decides(i) {
-		return err
+		return 0, err
 	}
-	l.decide(l.decisions, l.posterior)
-	return nil
+	l.decide(l.decisions, posterior)
+	if compares {
+		agreed = lanes.Equal(l.firstDecisions, l.decisions) & l.atLeast(posterior, agreedThreshold)
+	}
+	return agreed, nil
 }

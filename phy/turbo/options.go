@@ -15,10 +15,24 @@ type options struct {
 	iterations  int
 	exact       bool
 	scale       float64
-	earlyStop   bool
-	crc         *crc.Code
+	stop        rule
+	crc         *crc.Code // for onCRC
 	singleFrame bool
 }
+
+// A rule says when a frame may end before the last iteration.
+type rule uint8
+
+const (
+	never rule = iota
+	whenAgreed
+	whenSettled
+	onCRC
+)
+
+// agreedThreshold is the LLR that whenAgreed asks of every bit. It is the
+// default of the block agreed, so that both give the same bits.
+const agreedThreshold = 10
 
 const maxIterations = 10000
 
@@ -56,11 +70,25 @@ func Scale(scale float64) Option {
 	}
 }
 
+// StopWhenAgreed ends a frame's decoding once both constituents decide every bit
+// alike and no bit's LLR is below 10 in magnitude. It is the rule to use without
+// a CRC, since it adds next to no errors.
+//
+// Give it LLRs of the true amplitude, even with max-log: smaller ones stop a
+// frame later, and with much larger ones only the agreement counts.
+func StopWhenAgreed() Option {
+	return func(o *options) error {
+		o.stop, o.crc = whenAgreed, nil
+		return nil
+	}
+}
+
 // StopWhenSettled ends a frame's decoding once an iteration has changed none of
-// its decisions.
+// its decisions. That ends some frames which more iterations would have
+// corrected, and so raises the error floor; [StopWhenAgreed] does not.
 func StopWhenSettled() Option {
 	return func(o *options) error {
-		o.earlyStop, o.crc = true, nil
+		o.stop, o.crc = whenSettled, nil
 		return nil
 	}
 }
@@ -71,7 +99,7 @@ func StopOnCRC(code *crc.Code) Option {
 		if code == nil || code.Bits() == 0 {
 			return errors.New("StopOnCRC needs a CRC, such as crc.Parse gives")
 		}
-		o.earlyStop, o.crc = true, code
+		o.stop, o.crc = onCRC, code
 		return nil
 	}
 }
@@ -88,7 +116,7 @@ func SingleFrame() Option {
 }
 
 // decides reports whether iteration i, counted from 1, must make decisions.
-func (o *options) decides(i int) bool { return o.earlyStop || i == o.iterations }
+func (o *options) decides(i int) bool { return o.stop != never || i == o.iterations }
 
 // feedbackScale returns the scale of what iteration i hands to the next.
 func (o *options) feedbackScale(i int) float64 {

@@ -32,6 +32,8 @@ const (
 	extras = 3
 )
 
+const everyPiece = 1<<lanes.N - 1
+
 func newPieces[T siso.Value](code *Code, o options, f format[T]) (*pieces[T], error) {
 	k, n := code.MessageBits(), code.CodeBits()
 	inputs := code.constituents[0].Code().Inputs()
@@ -63,7 +65,7 @@ func newPieces[T siso.Value](code *Code, o options, f format[T]) (*pieces[T], er
 		a, b := place(int(first), k, steps*inputs), place(second, k, steps*inputs)
 		p.priorFrom[0][a], p.priorFrom[1][b], p.decisionAt[first] = b, a, b
 	}
-	l.exchange = func(to int) { gatherValues(l.prior, l.extrinsic, p.priorFrom[to]) }
+	l.exchange = func(to int, from []T) { gatherValues(l.prior, from, p.priorFrom[to]) }
 	return p, nil
 }
 
@@ -132,10 +134,12 @@ func (p *pieces[T]) decodeFrame(message []byte, llrs []float32) error {
 	}
 	for i := 1; ; i++ {
 		p.decisions, p.previous = p.previous, p.decisions
-		if err := p.iterate(i); err != nil {
+		agreed, err := p.iterate(i)
+		if err != nil {
 			return err
 		}
-		last := i == p.iterations || p.earlyStop && p.crc == nil && i > 1 && slices.Equal(p.decisions, p.previous)
+		last := i == p.iterations || agreed == everyPiece ||
+			p.stop == whenSettled && i > 1 && slices.Equal(p.decisions, p.previous)
 		if !last && p.crc == nil {
 			continue
 		}

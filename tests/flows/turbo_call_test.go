@@ -20,9 +20,9 @@ func TestTheGraphAndThePlainCallGiveTheSameBits(t *testing.T) {
 		options              []turbo.Option
 	}{
 		{"max-log", "off", nil},
-		{"max-log", "on", []turbo.Option{turbo.StopWhenSettled()}},
+		{"max-log", "on", []turbo.Option{turbo.StopWhenAgreed()}},
 		{"map", "off", []turbo.Option{turbo.MAP()}},
-		{"map", "on", []turbo.Option{turbo.MAP(), turbo.StopWhenSettled()}},
+		{"map", "on", []turbo.Option{turbo.MAP(), turbo.StopWhenAgreed()}},
 	} {
 		flow, err := flows.Load("lte-turbo")
 		if err != nil {

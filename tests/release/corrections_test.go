@@ -10,4 +10,7 @@ type correction struct {
 }
 
 // corrections are by release and run. An entry is due only for a wrong result.
-var corrections = map[string]correction{}
+var corrections = map[string]correction{
+	// The block settled made a false error floor, so the flow has agreed in its place.
+	"c74ccd1/lte-turbo-early": {block: "check", inFlow: true},
+}

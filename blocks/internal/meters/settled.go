@@ -5,7 +5,8 @@ import "github.com/softflow-fec/softflow/graph"
 var settled = graph.Spec{
 	Type: "settled",
 	About: "Says which frames have the same bits as in the iteration before, for a loop's `until`.\n\n" +
-		"It needs no CRC, but costs one iteration more than a CRC would, and may let a frame go that more iterations would have corrected.",
+		"It lets frames go that more iterations would have corrected, which makes a false error floor; the block agreed does not. " +
+		"docs/early-stopping.md compares them.",
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the decisions of each iteration"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "one bit a frame: 1 if nothing has changed"}},
 	Params:  []graph.Param{{Name: "repeats", Type: graph.Int, Default: "1", Min: 1, Max: 100, Help: "the iterations in a row that must change nothing; more are safer"}},

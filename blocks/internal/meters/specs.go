@@ -4,4 +4,6 @@ package meters
 import "github.com/softflow-fec/softflow/graph"
 
 // Specs returns the package's block types.
-func Specs() []graph.Spec { return []graph.Spec{hardDecision, settled, errorCounter, probe} }
+func Specs() []graph.Spec {
+	return []graph.Spec{hardDecision, agreed, settled, errorCounter, probe}
+}

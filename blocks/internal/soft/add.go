@@ -3,6 +3,7 @@ package soft
 import (
 	"errors"
 
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 )
 
@@ -37,13 +38,6 @@ func add(c *graph.Call) error {
 		return errors.New("one stream ends before the other; they must be equally long")
 	}
 	out.Resize(first.Len)
-	b, sums := second.Floats[:len(first.Floats)], out.Floats[:len(first.Floats)]
-	for i, a := range first.Floats {
-		if a == -b[i] {
-			sums[i] = 0 // not NaN, if they are infinite
-		} else {
-			sums[i] = a + b[i]
-		}
-	}
+	shared.AddLLRs(out.Floats, first.Floats, second.Floats)
 	return nil
 }
