@@ -16,7 +16,7 @@ blocks:
   demap:        {type: demapper}
   split:        {type: turbo_split, code: lte}
   dec1:         {type: bcjr, code: lte, algorithm: $algorithm}
-  dec2:         {type: bcjr, code: lte, algorithm: $algorithm, final_iteration: $iterations}
+  dec2:         {type: bcjr, code: lte, algorithm: $algorithm, final_iteration: last}
   interleave:   {type: interleaver, law: qpp}
   deinterleave: {type: deinterleaver, law: qpp}
   restore:      {type: deinterleaver, law: qpp}

@@ -43,8 +43,9 @@ type Call struct {
 	// meaning. A block that makes frames out of nothing, or out of a stream,
 	// finds it set to the most that are wanted, and may lower it, even to 0.
 	Frames int
-	// Iteration counts the passes of a loop over this batch from 0.
-	Iteration int
+	// Iteration counts the passes of a loop over this batch from 0. Iterations is
+	// the most that the loop makes, and 1 outside a loop.
+	Iteration, Iterations int
 
 	// Start marks the first call on a stream and End the last, at which
 	// the inputs may hold a part of a step. A source ends its stream by

@@ -68,6 +68,7 @@ func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
 		c.findPeriods()
 		c.chooseFormats()
 		c.findLoops()
+		c.numberLastIterations(settings)
 	}
 	if len(c.problems) > 0 {
 		return nil, c.problems.err()

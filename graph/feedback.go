@@ -2,6 +2,7 @@ package graph
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/softflow-fec/softflow/internal/words"
 )
@@ -54,6 +55,25 @@ func (w *wiring) readFeedback(decl feedbackDecl) *feedback {
 		}
 	}
 	return fb
+}
+
+// Last stands for the last iteration of a block's loop; see [Param.TakesLast].
+const Last = "last"
+
+// numberLastIterations replaces Last in the settings by the number that it stands
+// for, so that a flow has the same stored results whichever of the two it writes.
+func (c *compiler) numberLastIterations(settings map[string]string) {
+	for _, b := range c.blocks {
+		iterations := 1
+		if b.Loop != nil {
+			iterations = b.Loop.Iterations
+		}
+		for _, param := range b.Spec.Params {
+			if key := b.Name + "." + param.Name; param.TakesLast && settings[key] == Last {
+				settings[key] = strconv.Itoa(iterations)
+			}
+		}
+	}
 }
 
 func (c *compiler) feedbackEdges() []*edge {

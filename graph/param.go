@@ -38,6 +38,9 @@ type Param struct {
 
 	// Min and Max bound a number, unless both are 0. Give both or neither.
 	Min, Max float64
+	// TakesLast lets an Int that names an iteration, counting from 1, be given as
+	// [Last]. [Setup.Text] then returns that word, and [Call.Iterations] has the number.
+	TakesLast bool
 	// Choices, if any, are the texts allowed, in any letter case.
 	Choices []string
 	// Canonical, if set, turns all the spellings of a text into one, which Setup
@@ -73,6 +76,9 @@ func (p *Param) check() error {
 func (p *Param) parse(text string) (value, error) {
 	switch p.Type {
 	case Int:
+		if p.TakesLast && strings.EqualFold(text, Last) {
+			return value{text: Last}, nil
+		}
 		n, err := words.Int(text)
 		return p.bounded(value{strconv.FormatInt(n, 10), float64(n), n}, err)
 	case Float:

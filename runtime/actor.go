@@ -127,6 +127,9 @@ func (a *actor) invoke(head message) message {
 	}
 	a.steps.align(c)
 	c.Iteration, c.Start, c.More, c.Readings = head.iteration, !a.started, false, c.Readings[:0]
+	if c.Iterations = 1; a.Loop != nil {
+		c.Iterations = a.Loop.Iterations
+	}
 	offered := c.Frames
 
 	began := time.Now()

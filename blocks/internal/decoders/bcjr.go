@@ -40,7 +40,7 @@ func bcjrSpec(typ string, schedule bcjr.Schedule, about string) graph.Spec {
 		{Name: "algorithm", Default: "map", Choices: algorithms, Help: "how probabilities are added: exactly, by the larger, with a table's correction, or so on short words"},
 		{Name: "schedule", Default: schedule.String(), Choices: schedules, Help: "which backward metrics are kept; forward and combined need the algorithm map"},
 		{Name: "scale", Type: graph.Float, Min: 0.01, Max: 1, Help: "multiplies the extrinsic outputs; by default 0.75 for max-log in a concatenation, else 1"},
-		{Name: "final_iteration", Type: graph.Int, Max: 1 << 20, Help: "for the decoder that feeds back in a loop of frames: the loop's iterations; what it hands to the last of them is then not scaled"},
+		{Name: "final_iteration", Type: graph.Int, Max: 1 << 20, TakesLast: true, Help: "for the decoder that feeds back in a loop of frames: last, or an iteration's number; what it hands to that iteration is not scaled"},
 		{Name: "clip", Type: graph.Float, Max: 1e30, Help: "the largest magnitude of an extrinsic output; 0 for no limit"},
 		{Name: "window", Type: graph.Int, Max: 1 << 20, Help: "the steps that a window puts out; by default as many as overlap, and 8 times that on a stream"},
 		{Name: "overlap", Type: graph.Int, Max: 1 << 16, Help: "the steps beyond a window over which metrics converge; by default 5 constraint lengths, more if punctured"},

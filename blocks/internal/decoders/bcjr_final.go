@@ -1,6 +1,8 @@
 package decoders
 
 import (
+	"cmp"
+
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/phy/bcjr"
 )
@@ -8,10 +10,10 @@ import (
 // finalUnscaled is frameBCJR with a second, unscaled decoder for the iteration
 // before the final one.
 func finalUnscaled(s *graph.Setup, d decoding, c bcjr.Config) (graph.Maker, error) {
-	final := s.Int("final_iteration")
+	final, last := s.Int("final_iteration"), s.Text("final_iteration") == graph.Last
 	usual, bytes, err := frameBCJR(s, d, c)
 	s.Memory(bytes)
-	if err != nil || final < 2 || c.Scale == 0 || c.Scale == 1 {
+	if err != nil || final < 2 && !last || c.Scale == 0 || c.Scale == 1 {
 		return usual, err
 	}
 	c.Scale = 1
@@ -23,18 +25,18 @@ func finalUnscaled(s *graph.Setup, d decoding, c bcjr.Config) (graph.Maker, erro
 			return nil, err
 		}
 		once, err := unscaled(env)
-		return &twoScales{most, once, final - 2}, err // iterations count from 0
+		return &twoScales{most, once, final}, err
 	}, err
 }
 
 // twoScales has two decoders that differ in their scale alone.
 type twoScales struct {
 	most, once graph.Block
-	iteration  int
+	final      int // counted from 1; 0 for the loop's last
 }
 
 func (t *twoScales) Work(c *graph.Call) error {
-	if c.Iteration == t.iteration {
+	if c.Iteration == cmp.Or(t.final, c.Iterations)-2 {
 		return t.once.Work(c)
 	}
 	return t.most.Work(c)
