@@ -25,6 +25,9 @@ type Batch struct {
 	// brings a block's inputs to one step, and presets it on the outputs.
 	Step [Lanes]float32
 
+	// Attributes are those of the frames; see [Batch.Attribute]. The runtime keeps the list.
+	Attributes []AttributeValues
+
 	signal Signal
 }
 
@@ -32,6 +35,9 @@ type Batch struct {
 func NewBatch(s Signal) *Batch {
 	b := &Batch{signal: s}
 	b.Resize(s.Len)
+	for _, a := range s.attributes {
+		b.Attributes = append(b.Attributes, AttributeValues{Name: a.Name})
+	}
 	return b
 }
 

@@ -9,15 +9,16 @@ import (
 // A block is a node of the plan while it is being compiled.
 type block struct {
 	*Node
-	at      place
-	given   map[string]given // the parameters that the flow names
-	values  map[string]value
-	feeds   []*edge // by input; nil where it is open
-	readers []*edge
-	wants   []int // by input; see Setup.Want
-	aligns  []int // by input; see Setup.Align
-	format  format
-	watches bool // see Setup.EveryIteration
+	at         place
+	given      map[string]given // the parameters that the flow names
+	values     map[string]value
+	feeds      []*edge // by input; nil where it is open
+	readers    []*edge
+	wants      []int       // by input; see Setup.Want
+	aligns     []int       // by input; see Setup.Align
+	attributes []Attribute // see Setup.AddAttribute
+	format     format
+	watches    bool // see Setup.EveryIteration
 
 	known  bool // its type is, and so are its ports
 	broken bool // it has a problem, or waits for a block that has
@@ -66,6 +67,7 @@ func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
 		c.checkCuts()
 		settings = c.settings()
 		c.findPeriods()
+		c.carryAttributesRound()
 		c.chooseFormats()
 		c.findLoops()
 		c.numberLastIterations(settings)

@@ -17,6 +17,9 @@ type Frame struct {
 	Bits   []byte    // each 0 or 1
 	Floats []float32 // LLRs, or symbols with I before Q
 	Gains  []float32 // of faded symbols
+
+	batch *Batch // which holds its attributes
+	lane  int
 }
 
 // FrameFunc works on one frame at each port, in the order of the Spec. It must set
@@ -121,7 +124,7 @@ func pick(frames, all []Frame, batches []*Batch, lane int, index int64) {
 		frames[i] = Frame{}
 		if batch != nil {
 			frames[i] = all[i].lanes(lane, lane+1)
-			frames[i].Index = index
+			frames[i].Index, frames[i].batch, frames[i].lane = index, batch, lane
 		}
 	}
 }

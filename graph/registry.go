@@ -11,13 +11,18 @@ import (
 
 // Registry is a set of block types. It is a value: the zero one is empty, and
 // [Registry.With] leaves its receiver as it was.
-type Registry struct{ specs map[string]*Spec }
+type Registry struct {
+	specs map[string]*Spec
+	tags  map[string]Tag
+}
 
 // With returns a registry that also holds the given types. It refuses a spec
 // that is malformed, or whose type is taken.
 func (r Registry) With(specs ...Spec) (Registry, error) {
 	all := map[string]*Spec{}
 	maps.Copy(all, r.specs)
+	tags := map[string]Tag{}
+	maps.Copy(tags, r.tags)
 	for _, spec := range specs {
 		if err := spec.check(); err != nil {
 			return r, err
@@ -27,8 +32,15 @@ func (r Registry) With(specs ...Spec) (Registry, error) {
 			return r, fmt.Errorf("block type %q is already registered", spec.Type)
 		}
 		all[key] = &spec
+		for _, tag := range spec.Tags {
+			if known, ok := tags[tag.Name]; ok && known.Scope != tag.Scope {
+				return r, fmt.Errorf("block type %q: the tag %s already holds %v; give it that scope, or another name", spec.Type, tag.Name, known.Scope)
+			}
+			tags[tag.Name] = tag
+		}
 	}
-	return Registry{all}, nil
+	r.specs, r.tags = all, tags
+	return r, nil
 }
 
 // Types returns the names of the types, in order.

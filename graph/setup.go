@@ -8,8 +8,9 @@ import (
 // Setup is what a block type sees of its place in a graph. Naming a port or a
 // parameter that the Spec lacks is a bug, which is reported as the block's error.
 type Setup struct {
-	block  *block
-	sealed bool
+	block    *block
+	sealed   bool
+	registry Registry
 }
 
 // Has reports whether a parameter has a value: given, inherited or by default.

@@ -59,7 +59,11 @@ func (c *compiler) setUpBlock(b *block) {
 		if b.Make, err = b.Spec.Setup(s); err != nil {
 			return err
 		}
-		return b.finishOutputs()
+		if err := s.finishOutputs(); err != nil {
+			return err
+		}
+		_, err = b.carryAttributes()
+		return err
 	})
 	if !b.broken {
 		c.checkInputs(b)
@@ -79,7 +83,7 @@ func (c *compiler) guard(b *block, f func(*Setup) error) {
 		}
 	}()
 	var blamed *ParamError
-	if err := f(&Setup{b, c.Sealed}); errors.As(err, &blamed) {
+	if err := f(&Setup{b, c.Sealed, c.registry}); errors.As(err, &blamed) {
 		c.failParam(b, blamed)
 	} else if err != nil {
 		c.fail(b, b.at, "%v", err)
@@ -110,7 +114,8 @@ func (c *compiler) checkInputs(b *block) {
 	}
 }
 
-func (b *block) finishOutputs() error {
+func (s *Setup) finishOutputs() error {
+	b := s.block
 	if b.Make == nil {
 		return errors.New("its Setup returned no Maker")
 	}
@@ -126,7 +131,7 @@ func (b *block) finishOutputs() error {
 				*out = out.As(port.Kind)
 			}
 		}
-		*out = out.As(out.Kind)
+		*out = s.endKind(out.As(out.Kind))
 		out.Fixed, out.Period = false, 0
 		if out.shares == nil && out.Rate > 0 {
 			out.shares = own

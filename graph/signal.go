@@ -3,7 +3,6 @@ package graph
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math/big"
 
 	"github.com/softflow-fec/softflow/internal/lanes"
@@ -60,9 +59,10 @@ type Signal struct {
 	Period int64
 
 	// These are never changed once set, so copies may share them.
-	tags   map[string]string
-	shares []share  // whose information Rate counts
-	pace   *big.Rat // positions for each of the source's; nil for 1
+	tags       map[string]tagValue
+	attributes []Attribute
+	shares     []share  // whose information Rate counts
+	pace       *big.Rat // positions for each of the source's; nil for 1
 }
 
 // Lanes returns the number of values in a row of the signal's batches.
@@ -94,26 +94,6 @@ func (s Signal) As(kind Kind) Signal {
 	if kind == Bits {
 		s.Variance = 0
 	}
-	return s
-}
-
-// WithTag returns the signal with a tag: a fact, such as a modulation's name, that
-// travels downstream so that the user states it once. A [Param] that inherits
-// takes the tag of its own name. An empty value removes the tag.
-func (s Signal) WithTag(tag, value string) Signal {
-	tags := map[string]string{}
-	maps.Copy(tags, s.tags)
-	tags[tag] = value
-	s.tags = tags
-	return s
-}
-
-// Tag returns the value that [Signal.WithTag] gave a tag upstream, or "".
-func (s Signal) Tag(tag string) string { return s.tags[tag] }
-
-// Untagged returns the signal without its tags.
-func (s Signal) Untagged() Signal {
-	s.tags = nil
 	return s
 }
 

@@ -15,6 +15,10 @@ type Spec struct {
 
 	Inputs, Outputs []Port
 	Params          []Param
+	// Tags are those that the block puts on its outputs, and Attributes those that it
+	// gives each frame.
+	Tags       []Tag
+	Attributes []Attribute
 
 	// TakesStreams says that the inputs may be streams as well as frames.
 	TakesStreams bool
@@ -93,6 +97,14 @@ func (s *Spec) check() error {
 	for _, param := range s.Params {
 		declare("parameter", param.Name)
 		errs = append(errs, param.check())
+	}
+	for _, tag := range s.Tags {
+		if declare("tag", tag.Name); tag.Scope > SameKind {
+			errs = append(errs, fmt.Errorf("the tag %s has no known scope", tag.Name))
+		}
+	}
+	for _, attribute := range s.Attributes {
+		errs = append(errs, attribute.check())
 	}
 	if err := errors.Join(errs...); err != nil {
 		return fmt.Errorf("block type %q: %w", s.Type, err)

@@ -17,12 +17,13 @@ type actor struct {
 	in  inbox
 	out outbox
 
-	step    func(*actor) message // produce, transform or advance
-	call    graph.Call
-	pools   []*pool   // by output
-	made    []*buffer // by output, during a tick
-	steps   stepAligner
-	backlog []backlog // by link, if the inputs are streams
+	step       func(*actor) message // produce, transform or advance
+	call       graph.Call
+	pools      []*pool    // by output
+	attributes [][]string // by output
+	made       []*buffer  // by output, during a tick
+	steps      stepAligner
+	backlog    []backlog // by link, if the inputs are streams
 	// cutShort says that a break, or the run in stopping, has ended the inputs within
 	// a step. The block may object, but the data is not at fault.
 	cutShort bool
@@ -39,6 +40,7 @@ func (r *run) newActor(s *station, in *instance, pools pools) *actor {
 	for _, out := range s.Out {
 		a.pools = append(a.pools, pools.of(out))
 	}
+	a.attributes = attributeNames(s.Out)
 	a.steps = newStepAligner(s.Node)
 	switch {
 	case s.isSource():
@@ -53,7 +55,7 @@ func (r *run) newActor(s *station, in *instance, pools pools) *actor {
 func (a *actor) delegate(reader *actor, input int) {
 	permuter, permutes := a.block.(graph.Permuter)
 	taker, takes := reader.block.(graph.OrderTaker)
-	if permutes && takes && len(a.readers) == 1 {
+	if permutes && takes && len(a.readers) == 1 && len(a.In) == 1 && slices.Equal(a.In[0].Attributes(), a.Out[0].Attributes()) {
 		a.forwards = taker.TakeOrder(input, permuter.Order())
 	}
 }
@@ -123,6 +125,7 @@ func (a *actor) invoke(head message) message {
 		if c.Out[i] = nil; wanted {
 			a.made[i] = a.pools[i].get()
 			c.Out[i] = a.made[i].Batch
+			inheritAttributes(c.Out[i], a.attributes[i], c.In)
 		}
 	}
 	a.steps.align(c)

@@ -12,16 +12,17 @@ type move struct{ to, from uint8 }
 
 // copyLanes copies the frames in some lanes of src, in order, to as many of dst.
 func copyLanes(dst, src *graph.Batch, to, from laneSet) {
+	moves := make([]move, 0, graph.Lanes)
+	for to, from := to, from; from != 0; to, from = to&(to-1), from&(from-1) {
+		m := move{uint8(bits.TrailingZeros32(to)), uint8(bits.TrailingZeros32(from))}
+		moves, dst.Step[m.to] = append(moves, m), src.Step[m.from]
+	}
+	moveAttributes(dst, src, moves)
 	if to == from && src.Bits != nil {
 		for i, word := range src.Bits {
 			dst.Bits[i] = dst.Bits[i]&^to | word&to
 		}
 		return
-	}
-	moves := make([]move, 0, graph.Lanes)
-	for ; from != 0; to, from = to&(to-1), from&(from-1) {
-		m := move{uint8(bits.TrailingZeros32(to)), uint8(bits.TrailingZeros32(from))}
-		moves, dst.Step[m.to] = append(moves, m), src.Step[m.from]
 	}
 	for i, word := range src.Bits {
 		for _, m := range moves {

@@ -59,7 +59,7 @@ func (s *stepAligner) rescale(input int, in *graph.Batch) *graph.Batch {
 		s.floats = lanes.Make[float32](len(in.Fixed))
 	}
 	out, floats := s.rescaled[input], s.floats[:len(in.Fixed)]
-	out.Step = s.step
+	out.Step, out.Attributes = s.step, in.Attributes
 	s.ops.Dequantise(floats, in.Fixed, &in.Step)
 	s.ops.Quantise(out.Fixed, floats, &out.Step)
 	return out

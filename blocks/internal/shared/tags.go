@@ -1,0 +1,15 @@
+package shared
+
+import "github.com/softflow-fec/softflow/graph"
+
+// The tags that blocks of several packages set or read.
+var (
+	CodeTag          = graph.Tag{Name: "code", Scope: graph.SameCode, Help: "the convolutional code, or a turbo code's name or first constituent"}
+	TerminationTag   = graph.Tag{Name: "termination", Scope: graph.SameCode, Help: "how a codeword ends"}
+	PatternTag       = graph.Tag{Name: "pattern", Scope: graph.SameCode, Help: "the puncturing pattern"}
+	ConcatenationTag = graph.Tag{Name: "concatenation", Scope: graph.SameCode, Help: "parallel on a turbo code's constituent"}
+	ModulationTag    = graph.Tag{Name: "modulation", Help: "the constellation and its labels"}
+	FilledTag        = graph.Tag{Name: "filled", Help: "set on a stream whose last symbol may be filled up with zeros"}
+	SignsOnlyTag     = graph.Tag{Name: "signs_only", Scope: graph.SameCode, Help: "the decoder whose LLRs are all +1 or -1"}
+	ReceivedTag      = graph.Tag{Name: "received", Scope: graph.SameCode, Help: "set on soft values from outside the program, which a decoder then tests against its code"}
+)
