@@ -33,7 +33,7 @@ func summary(spec graph.Spec) string {
 	return line
 }
 
-// An entry is a port or a parameter.
+// An entry is a port, a parameter, a tag or an attribute.
 type entry struct{ role, name, takes, help string }
 
 func entries(spec graph.Spec) (all []entry) {
@@ -49,6 +49,12 @@ func entries(spec graph.Spec) (all []entry) {
 	}
 	for _, param := range spec.Params {
 		all = append(all, entry{"parameter", param.Name, values(param), param.Help})
+	}
+	for _, tag := range spec.Tags {
+		all = append(all, entry{"tag", tag.Name, "holds " + tag.Scope.String(), tag.Help})
+	}
+	for _, attribute := range spec.Attributes {
+		all = append(all, entry{"attribute", attribute.Name, attribute.Type.String(), attribute.Help})
 	}
 	return all
 }
@@ -105,7 +111,7 @@ func Text(spec graph.Spec) string {
 func Markdown(specs []graph.Spec) string {
 	var out strings.Builder
 	cell := strings.NewReplacer("|", `\|`, "\n", " ").Replace
-	out.WriteString("# Blocks\n\nThis page is generated from the blocks' specs. `flowrun blocks TYPE` prints the same.\n\n| type | |\n|---|---|\n")
+	out.WriteString("# Blocks\n\nThis page is generated from the blocks' specs. `flowrun blocks TYPE` prints the same. A *tag* is a fact that a block puts on its outputs, and that a parameter of the same name downstream takes. An *attribute* is a number that it gives each frame.\n\n| type | |\n|---|---|\n")
 	for _, spec := range specs {
 		fmt.Fprintf(&out, "| [`%s`](#%[1]s) | %s |\n", spec.Type, cell(summary(spec)))
 	}

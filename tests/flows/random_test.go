@@ -1,6 +1,7 @@
 package flows_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -125,9 +126,16 @@ func TestRandomChains(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
+			wantDeclaredTags(t, plan)
+			information := map[*graph.Node]float64{} // the bits that reach each block of the sender
 			for _, e := range plan.View().Edges {
-				if s := e.Signal; s.Kind == graph.Symbols && math.Abs(s.Rate*float64(s.Len)-float64(length)) > 1e-9 {
-					t.Errorf("%s gives %v at the rate %v, for %d bits", e.From.Name, s, s.Rate, length)
+				bits := cmp.Or(information[e.From], float64(length))
+				if e.From.Spec.Type == "demux" && length > 0 {
+					bits *= float64(e.Signal.Len) / float64(e.From.In[0].Len)
+				}
+				information[e.To] = bits
+				if s := e.Signal; s.Kind == graph.Symbols && math.Abs(s.Rate*float64(s.Len)-bits) > 1e-9 {
+					t.Errorf("%s gives %v at the rate %v, for %v bits", e.From.Name, s, s.Rate, bits)
 				}
 			}
 			if count := flowtest.Count(t, flow, 70); count.Frames != 70 || count.BitErrors > 0 {

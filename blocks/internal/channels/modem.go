@@ -13,9 +13,7 @@ import (
 	"github.com/softflow-fec/softflow/phy/modem"
 )
 
-// mappedBits is the tag that tells a demapper a frame's length before its last
-// symbol was filled up.
-const mappedBits = "mapped_bits"
+var mappedBits = graph.Tag{Name: "mapped_bits", Scope: graph.SameKind, Help: "a frame's length before its last symbol was filled up"}
 
 var mapper = graph.Spec{
 	Type: "mapper",
@@ -28,6 +26,7 @@ Zeros fill up a last symbol. In a frame the demapper drops them, and Eb/N0 count
 		Name: "modulation", Default: "bpsk", Choices: modem.Presets(),
 		Help: "the constellation: Gray mapped, or with -sp by set partitioning, for a demapper in a loop",
 	}},
+	Tags:         []graph.Tag{shared.ModulationTag, mappedBits, shared.FilledTag},
 	TakesStreams: true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		m, err := modem.Parse(s.Text("modulation"))
@@ -39,10 +38,10 @@ Zeros fill up a last symbol. In a frame the demapper drops them, and Eb/N0 count
 		if in.Streams == 0 {
 			out = in.Stretch(m.Symbols(in.Len), in.Len)
 		}
-		out = out.As(graph.Symbols).WithTag("modulation", m.String()).WithTag(mappedBits, strconv.Itoa(in.Len))
+		out = out.As(graph.Symbols).WithTag("modulation", m.String()).WithTag(mappedBits.Name, strconv.Itoa(in.Len))
 		out.Complex, out.Variance = m.Dimensions() == 2, 0
 		if in.Streams > 0 && m.Bits() > 1 {
-			out = out.WithTag("filled", "on") // for an error_counter
+			out = out.WithTag(shared.FilledTag.Name, "on")
 		}
 		s.SetOutput("out", out)
 		s.Consume("in", m.Bits())
@@ -108,7 +107,7 @@ func setUpDemapper(s *graph.Setup) (graph.Maker, error) {
 		return nil, err
 	}
 	out.Variance = variance / margin
-	s.SetOutput("out", out.As(graph.LLRs).WithTag(mappedBits, ""))
+	s.SetOutput("out", out.As(graph.LLRs))
 	s.Want("prior", out.Len)
 	s.Consume("prior", m.Bits())
 
@@ -158,7 +157,7 @@ func squaredMargin(m *modem.Modem) (float64, error) {
 // what a decoder wants, if that differs only in the last symbol.
 func frameBits(s *graph.Setup, m *modem.Modem) int {
 	in := s.Input("in")
-	mapped, _ := strconv.Atoi(in.Tag(mappedBits))
+	mapped, _ := strconv.Atoi(in.Tag(mappedBits.Name))
 	for _, bits := range []int{mapped, s.Wanted("out")} {
 		if m.Symbols(bits) == in.Len {
 			return bits

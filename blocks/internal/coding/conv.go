@@ -26,6 +26,7 @@ func convEncoder() graph.Spec {
 			{Name: "termination", Default: "zero", Choices: shared.Terminations, Help: "how a frame ends"},
 			lengthParam,
 		},
+		Tags:         []graph.Tag{shared.CodeTag, shared.TerminationTag},
 		TakesStreams: true,
 		Needs:        func(s *graph.Setup) { s.Want("in", s.Int("length")) },
 		Setup:        setUpConvEncoder,
@@ -41,7 +42,7 @@ func setUpConvEncoder(s *graph.Setup) (graph.Maker, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := recoded(s.Input("in")).WithTag("code", code.String())
+	in := s.Recoded(s.Input("in")).WithTag("code", code.String())
 	if in.Streams > 0 {
 		if termination == trellis.TailBiting {
 			return nil, shared.NoTail(in)

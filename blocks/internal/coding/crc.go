@@ -25,6 +25,7 @@ func crcAppend() graph.Spec {
 		Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the message"}},
 		Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the message, then its parity"}},
 		Params:  []graph.Param{crcParam(false)},
+		Tags:    []graph.Tag{{Name: "crc", Help: "the CRC that ends each frame, until crc_check strips it"}},
 		Needs: func(s *graph.Setup) {
 			if shared.SameLength(s); s.Wanted("out") > 0 {
 				if code, err := crc.Parse(s.Text("crc")); err == nil {
@@ -53,7 +54,8 @@ func crcCheck() graph.Spec {
 			{Name: "out", Kind: graph.Bits, Help: "the message, whether it passed or not"},
 			{Name: "passed", Kind: graph.Bits, Help: "one bit a frame, 1 if the parity is right; a loop's until takes it"},
 		},
-		Params: []graph.Param{crcParam(true)},
+		Params:     []graph.Param{crcParam(true)},
+		Attributes: []graph.Attribute{{Name: "failed", Type: graph.Bool, Help: "the frame's parity is wrong"}},
 		Needs: func(s *graph.Setup) {
 			if code, err := crc.Parse(s.Text("crc")); err == nil && s.Wanted("out") > 0 {
 				s.Want("in", s.Wanted("out")+code.Bits())
@@ -71,11 +73,20 @@ func crcCheck() graph.Spec {
 			s.SetOutput("out", in.Stretch(in.Len-code.Bits(), in.Len).WithTag("crc", ""))
 			s.SetOutput("passed", graph.Signal{Kind: graph.Bits, Len: 1})
 			return graph.Stateless(func(c *graph.Call) error {
+				right := code.CheckBatch(c.In[0].Bits)
 				if message := c.Out[0]; message != nil {
 					copy(message.Bits, c.In[0].Bits)
 				}
 				if passed := c.Out[1]; passed != nil {
-					passed.Bits[0] = code.CheckBatch(c.In[0].Bits)
+					passed.Bits[0] = right
+				}
+				for _, out := range c.Out {
+					if out != nil {
+						failed := out.Attribute("failed")
+						for lane := range failed {
+							failed[lane] = float64(^right >> lane & 1)
+						}
+					}
 				}
 				return nil
 			}), nil

@@ -6,6 +6,8 @@ import (
 	"github.com/softflow-fec/softflow/phy/interleave"
 )
 
+var lawTag = graph.Tag{Name: "law", Help: "the interleaver's law"}
+
 func interleaver() graph.Spec {
 	return permuter("interleaver", "Permutes each frame, or a stream: out[i] = in[π(i)].\n\n"+
 		"The output is tagged with the law, so a deinterleaver downstream needs none. "+
@@ -25,6 +27,7 @@ func permuter(name, about string, inverse bool) graph.Spec {
 			Name: "law", Required: true, Inherit: true, Canonical: canonicalLaw,
 			Help: "qpp, umts, ccsds, block[:ROWS], rotated[:ROWS], random[:SEED], s-random[:SPREAD[:SEED]] or file:PATH; " + streamLaws,
 		}},
+		Tags:  []graph.Tag{lawTag},
 		Needs: shared.SameLength,
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			in := s.Input("in")

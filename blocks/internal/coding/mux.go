@@ -17,10 +17,11 @@ var turnsParam = graph.Param{
 	Help: "whose each position is, 1 for first and 2 for second, repeated: 1,2 alternates and 1,1,2 gives first two in three",
 }
 
-// dealtCode is the tag that keeps the whole's code from a demux to its mux, while
-// "code" describes a part. It has a line for each demux, the latest first: the
-// part's turns, then the code.
-const dealtCode = "dealt_code"
+// While the tag code describes a part, these keep what the mux needs to restore it.
+var (
+	dealtTag = graph.Tag{Name: "dealt", Scope: graph.SameCode, Help: "the signal that a demux has dealt this part from"}
+	turnsTag = graph.Tag{Name: "dealt_turns", Scope: graph.SameCode, Help: "the positions of that signal that this part has"}
+)
 
 var errUnevenEnds = errors.New("the streams end at different places, so they cannot take turns to the end")
 
@@ -36,6 +37,7 @@ func demux() graph.Spec {
 			{Name: "second", Kind: shared.AnyKind, Help: "those whose turn is 2"},
 		},
 		Params:       []graph.Param{turnsParam},
+		Tags:         []graph.Tag{shared.CodeTag, dealtTag, turnsTag},
 		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
 			if first, second := s.Wanted("first"), s.Wanted("second"); first > 0 && second > 0 {
@@ -51,8 +53,7 @@ func demux() graph.Spec {
 			s.Consume("in", turns[0].Period())
 			parts := dealtParts(s, turns)
 			for i, port := range constituentPorts {
-				dealt := fmt.Sprintf("%v %s\n%s", turns[i], in.Tag("code"), in.Tag(dealtCode))
-				s.SetOutput(port, parts[i].WithTag("code", partOfCode(in, turns[i])).WithTag(dealtCode, dealt))
+				s.SetOutput(port, parts[i].WithTag("code", partOfCode(in, turns[i])).WithTag(turnsTag.Name, turns[i].String()).WithWhole(dealtTag.Name, in))
 			}
 			return gathering(s, sentBy(turns[0]), sentBy(turns[1])), nil
 		},
@@ -88,6 +89,7 @@ func mux() graph.Spec {
 		},
 		Outputs:      []graph.Port{{Name: "out", Kind: shared.AnyKind, Help: "the whole, whose rate counts the information of both, and what they have in common once"}},
 		Params:       []graph.Param{turnsParam},
+		Tags:         []graph.Tag{shared.CodeTag},
 		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
 			if turns, err := parseTurns(s.Text("turns")); err == nil {
@@ -124,16 +126,16 @@ func setUpMux(s *graph.Setup) (graph.Maker, error) {
 	for i, port := range constituentPorts {
 		s.Consume(port, turns[i].Sent(period))
 	}
-	latest, earlier, _ := strings.Cut(first.Tag(dealtCode), "\n")
-	code, undone := strings.CutPrefix(latest, turns[0].String()+" ")
-	if !undone {
-		code, earlier = "", ""
+	var dealt graph.Signal // has no tags unless this undoes a demux
+	if first.Tag(turnsTag.Name) == turns[0].String() {
+		dealt = first.Whole(dealtTag.Name)
 	}
 	whole := first.Join(turns[0].Sent(n), second, turns[1].Sent(n))
 	if whole.Rate != first.Stretch(n, turns[0].Sent(n)).Rate {
 		s.Revision(1)
 	}
-	s.SetOutput("out", whole.WithTag("code", code).WithTag(dealtCode, earlier))
+	s.SetOutput("out", whole.WithTag("code", dealt.Tag("code")).
+		WithTag(turnsTag.Name, dealt.Tag(turnsTag.Name)).WithWhole(dealtTag.Name, dealt.Whole(dealtTag.Name)))
 	return scattering(s, sentBy(turns[0]), sentBy(turns[1])), nil
 }
 

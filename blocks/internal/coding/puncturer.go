@@ -26,6 +26,7 @@ func puncturer() graph.Spec {
 		Inputs:       []graph.Port{{Name: "in", Kind: graph.Bits | graph.LLRs, Help: "the code bits, or a value for each"}},
 		Outputs:      []graph.Port{{Name: "out", Kind: graph.Bits | graph.LLRs, Help: "those that are sent"}},
 		Params:       punctureParams,
+		Tags:         []graph.Tag{shared.PatternTag, shared.CodeTag, {Name: "unpunctured", Help: "a frame's length before puncturing, until the depuncturer"}},
 		TakesStreams: true,
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			p, err := newPuncturing(s)
@@ -47,6 +48,7 @@ func depuncturer() graph.Spec {
 		Inputs:       []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "a value for each bit that was sent"}},
 		Outputs:      []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "a value for each code bit"}},
 		Params:       punctureParams,
+		Tags:         []graph.Tag{shared.PatternTag, shared.CodeTag},
 		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
 			// Any length will do to let Setup run and say what is wrong.

@@ -22,11 +22,3 @@ func blame(param string, err error) error {
 	}
 	return &graph.ParamError{Param: param, Err: err}
 }
-
-// recoded returns a signal without the tags that described an earlier code.
-func recoded(signal graph.Signal) graph.Signal {
-	for _, param := range turboParams(false) {
-		signal = signal.WithTag(param.Name, "")
-	}
-	return signal.WithTag("pattern", "").WithTag("concatenation", "").WithTag(dealtCode, "")
-}

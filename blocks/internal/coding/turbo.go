@@ -3,6 +3,7 @@ package coding
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/softflow-fec/softflow/blocks/internal/fit"
@@ -29,6 +30,17 @@ func turboParams(inherit bool) []graph.Param {
 	return params
 }
 
+// turboTags returns a tag for each of turboParams.
+func turboTags() []graph.Tag {
+	tags := []graph.Tag{shared.CodeTag, shared.TerminationTag}
+	for _, param := range turboParams(false) {
+		if !slices.ContainsFunc(tags, func(t graph.Tag) bool { return t.Name == param.Name }) {
+			tags = append(tags, graph.Tag{Name: param.Name, Scope: graph.SameCode, Help: "the turbo encoder's parameter of this name"})
+		}
+	}
+	return tags
+}
+
 var constituentPorts = [2]string{"first", "second"}
 
 func turboEncoder() graph.Spec {
@@ -39,6 +51,7 @@ func turboEncoder() graph.Spec {
 		Inputs:       []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the message"}},
 		Outputs:      []graph.Port{{Name: "out", Kind: graph.Bits, Help: "each step's message and parity bits, then the tails"}},
 		Params:       append(turboParams(false), lengthParam),
+		Tags:         turboTags(),
 		TakesStreams: true,
 		Needs:        func(s *graph.Setup) { s.Want("in", s.Int("length")) },
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
@@ -51,7 +64,7 @@ func turboEncoder() graph.Spec {
 				return nil, err
 			}
 			s.Want("in", s.Int("length"))
-			s.SetOutput("out", code.describe(recoded(in), "").Stretch(code.CodeBits(), in.Len))
+			s.SetOutput("out", code.describe(s.Recoded(in)).Stretch(code.CodeBits(), in.Len))
 			return graph.Stateless(func(c *graph.Call) error { return code.EncodeBatch(c.Out[0].Bits, c.In[0].Bits) }), nil
 		},
 	}
@@ -69,6 +82,7 @@ func turboSplit() graph.Spec {
 			{Name: "second", Kind: graph.LLRs, Help: "for the second's, whose message is interleaved"},
 		},
 		Params:       append(turboParams(true), lengthParam),
+		Tags:         []graph.Tag{shared.CodeTag, shared.TerminationTag, shared.ConcatenationTag, lawTag, codewordTag},
 		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
 			// Any length will do to let Setup run and say what is wrong.
@@ -94,7 +108,7 @@ func setUpTurboSplit(s *graph.Setup) (_ graph.Maker, err error) {
 		return nil, err
 	}
 	s.Want("in", code.CodeBits())
-	part := code.describe(fit.Examined(recoded(in)), wholeTag).WithTag(wholeTag+"length", strconv.Itoa(k)).
+	part := s.Recoded(in).WithWhole(codewordTag.Name, code.describe(in.Untagged()).WithTag("length", strconv.Itoa(k))).
 		WithTag("concatenation", "parallel").WithTag("law", code.law)
 	var constituents [2]fit.Constituent
 	for i, port := range constituentPorts {
@@ -107,9 +121,8 @@ func setUpTurboSplit(s *graph.Setup) (_ graph.Maker, err error) {
 	return warningOfMisfit(s, float64(k)/float64(code.CodeBits()), constituents, split), nil
 }
 
-// wholeTag prefixes the tags that keep a turbo code's description while "code"
-// and "termination" describe a constituent.
-const wholeTag = "turbo_"
+// codewordTag keeps a turbo code's description while code and termination describe a constituent.
+var codewordTag = graph.Tag{Name: "turbo_codeword", Help: "the signal that a turbo_split has parted, for a turbo_join"}
 
 func turboJoin() graph.Spec {
 	return graph.Spec{
@@ -121,9 +134,10 @@ func turboJoin() graph.Spec {
 			{Name: "second", Kind: graph.LLRs, Help: "the same for the second"},
 		},
 		Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "a value for each bit of the turbo codeword"}},
+		Tags:    turboTags(),
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			first := s.Input("first")
-			param := func(name string) string { return first.Tag(wholeTag + name) }
+			param := first.Whole(codewordTag.Name).Tag
 			k, err := strconv.Atoi(param("length"))
 			if err != nil {
 				return nil, fmt.Errorf("the %v at first do not stem from a turbo_split; connect the code_extrinsic of a decoder that one feeds", first)
@@ -135,7 +149,7 @@ func turboJoin() graph.Spec {
 			for i, port := range constituentPorts {
 				s.Want(port, code.Constituent(i).CodeBits())
 			}
-			s.SetOutput("out", code.describe(recoded(first), "").Stretch(code.CodeBits(), first.Len))
+			s.SetOutput("out", code.describe(s.Recoded(first)).Stretch(code.CodeBits(), first.Len))
 			return scattering(s, tabled(code.Layout(0)), tabled(code.Layout(1))), nil
 		},
 	}
@@ -179,11 +193,11 @@ func newTurbo(s *graph.Setup, param func(name string) string, k int) (_ turboCod
 	return turboCode{code, param, law}, err
 }
 
-func (c turboCode) describe(signal graph.Signal, prefix string) graph.Signal {
+func (c turboCode) describe(signal graph.Signal) graph.Signal {
 	for _, param := range turboParams(false) {
-		signal = signal.WithTag(prefix+param.Name, c.param(param.Name))
+		signal = signal.WithTag(param.Name, c.param(param.Name))
 	}
-	return signal.WithTag(prefix+"interleaver", c.law)
+	return signal.WithTag("interleaver", c.law)
 }
 
 // isTurboCodeword tells a turbo code's name in the tag "code" from a

@@ -48,7 +48,7 @@ func setUpStreamTurboEncoder(s *graph.Setup) (graph.Maker, error) {
 	steps, codeBits := code.Period()
 	s.Consume("in", k)
 	s.Align("in", streamPeriod(code)*k)
-	tagged := turboCode{param: s.Text, law: s.Text("interleaver")}.describe(recoded(s.Input("in")), "")
+	tagged := turboCode{param: s.Text, law: s.Text("interleaver")}.describe(s.Recoded(s.Input("in")))
 	s.SetOutput("out", tagged.Stretch(codeBits, steps*k))
 	return func(*graph.Env) (graph.Block, error) {
 		encoder, err := code.NewEncoder()
@@ -73,7 +73,7 @@ func setUpStreamTurboSplit(s *graph.Setup) (graph.Maker, error) {
 	in := s.Input("in")
 	steps, codeBits := code.Period()
 	s.Align("in", streamPeriod(code)/steps*codeBits)
-	part := fit.Examined(recoded(in)).WithTag("termination", trellis.Open.String()).WithTag("concatenation", "parallel").WithTag("law", s.Text("interleaver"))
+	part := s.Recoded(in).WithTag("termination", trellis.Open.String()).WithTag("concatenation", "parallel").WithTag("law", s.Text("interleaver"))
 	// The second starts with the interleaver's fill, which is wrong after a loss.
 	constituents := [2]fit.Constituent{1: {Lead: code.Law().Delay()}}
 	for i, port := range constituentPorts {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/softflow-fec/softflow/blocks/internal/fit"
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/phy/trellis"
@@ -57,11 +56,7 @@ func setUpCode(s *graph.Setup, input string) (d decoding, err error) {
 		s.Want(input, d.frame.CodeBits())
 		d.message = in.Stretch(d.frame.MessageBits(), d.frame.CodeBits())
 	}
-	// These describe the code that is now undone, not one further out.
-	for _, tag := range []string{"code", "dealt_code", "termination", "pattern", "concatenation", shared.SignsOnlyTag} {
-		d.message = d.message.WithTag(tag, "")
-	}
-	d.message = fit.Examined(d.message)
+	d.message = s.Recoded(d.message)
 	return d, nil
 }
 

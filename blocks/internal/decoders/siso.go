@@ -3,7 +3,7 @@ package decoders
 import (
 	"slices"
 
-	"github.com/softflow-fec/softflow/blocks/internal/fit"
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
@@ -51,7 +51,7 @@ func sisoSpec(typ, about string, params []graph.Param, setup func(*graph.Setup, 
 			}
 			s.SetOutput("extrinsic", d.message)
 			s.SetOutput("posterior", d.message)
-			s.SetOutput("code_extrinsic", fit.Examined(s.Input("channel")))
+			s.SetOutput("code_extrinsic", s.Input("channel").WithTag(shared.ReceivedTag.Name, ""))
 			maker, err := setup(s, d)
 			return warningOfMisfit(s, d, s.Connected("prior") || s.Connected("code_extrinsic"), maker), err
 		},

@@ -28,6 +28,7 @@ var viterbiSpec = graph.Spec{
 		graph.Param{Name: "depth", Type: graph.Int, Max: 1 << 16, Help: "on a stream: the least number of later steps that a decision takes into account; by default 20 constraint lengths"},
 		graph.Param{Name: "start", Default: "zero", Choices: []string{"zero", "any"}, Help: "on a stream: the encoder's first state; any is for a stream that is joined on its way"},
 	),
+	Tags:  []graph.Tag{shared.SignsOnlyTag},
 	Needs: needCodeBits("channel"),
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		d, err := setUpCode(s, "channel")
@@ -36,7 +37,7 @@ var viterbiSpec = graph.Spec{
 		}
 		decisions := d.message.As(graph.Bits)
 		s.SetOutput("bits", decisions)
-		s.SetOutput("posterior", decisions.As(graph.LLRs).WithTag(shared.SignsOnlyTag, "viterbi"))
+		s.SetOutput("posterior", decisions.As(graph.LLRs).WithTag(shared.SignsOnlyTag.Name, "viterbi"))
 		maker, err := setUpViterbi(s, d)
 		return warningOfMisfit(s, d, false, maker), err
 	},

@@ -5,6 +5,7 @@ import (
 
 	"github.com/reugn/go-streams"
 
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/bridge"
 	"github.com/softflow-fec/softflow/internal/format"
@@ -27,6 +28,7 @@ var readLLRs = graph.Spec{
 		"A complex sample gives two, I and then Q. The formats bits and packed give +1 for a 0 and -1 for a 1.",
 	Outputs:    []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "the values times the gain, in frames or as one stream"}},
 	Params:     slices.Concat(softReadParams, bridge.FrameParams),
+	Tags:       []graph.Tag{shared.ReceivedTag},
 	Sequential: true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		return setUpReader(s, func(e *end) { e.Signal.Kind, e.Gain, e.SoftBits = graph.LLRs, gain(s), s.Int("soft_bits") })
@@ -41,6 +43,7 @@ var readSymbols = graph.Spec{
 		{Name: "complex", Type: graph.Bool, Help: "each symbol is I and then Q; by default that is so in the format cf32 alone"},
 		{Name: "faded", Type: graph.Bool, Default: "off", Help: "each symbol comes with its channel gain, as msgpack records it after a fading channel"},
 	}),
+	Tags:       []graph.Tag{shared.ReceivedTag},
 	Sequential: true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		return setUpReader(s, func(e *end) {

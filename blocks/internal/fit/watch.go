@@ -7,19 +7,15 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/bridge"
 )
-
-// Examined returns a signal that no block downstream will examine: its values are
-// a decoder's, or a block has examined them already.
-func Examined(signal graph.Signal) graph.Signal { return signal.WithTag(bridge.ReceivedTag, "") }
 
 // Watch makes a block warn if its input comes from outside the program and does
 // not fit its code. There is one constituent, or the two of a turbo code, and
 // codewords returns the batches that hold their code bits after a call.
 func Watch(maker graph.Maker, in graph.Signal, codewords func(*graph.Call) []*graph.Batch, constituents ...Constituent) graph.Maker {
-	if maker == nil || in.Tag(bridge.ReceivedTag) == "" || in.Streams > 1 {
+	if maker == nil || in.Tag(shared.ReceivedTag.Name) == "" || in.Streams > 1 {
 		return maker
 	}
 	// The workers of a run share a monitor, lest each repeat the work and the

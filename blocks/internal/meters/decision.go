@@ -21,10 +21,10 @@ var hardDecision = graph.Spec{
 		in := s.Input("in")
 		if !s.Bool("soft_output") {
 			s.AllowFixed()
-			s.SetOutput("out", in.As(graph.Bits).WithTag(shared.SignsOnlyTag, ""))
+			s.SetOutput("out", in.As(graph.Bits).WithTag(shared.SignsOnlyTag.Name, ""))
 			return newDecider, nil
 		}
-		if decoder := in.Tag(shared.SignsOnlyTag); decoder != "" {
+		if decoder := in.Tag(shared.SignsOnlyTag.Name); decoder != "" {
 			return nil, &graph.ParamError{Param: "soft_output", Err: fmt.Errorf("the decoder %s tells no reliabilities; for LLRs choose the decoder sova or bcjr", decoder)}
 		}
 		return graph.Stateless(passOn), nil

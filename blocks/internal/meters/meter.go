@@ -3,6 +3,7 @@ package meters
 import (
 	"errors"
 
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 )
 
@@ -37,7 +38,7 @@ func newMeter(s *graph.Setup, newTally func(*graph.Env) tally) graph.Maker {
 		if env.In[0].Streams > 0 {
 			m.length = stretch
 		}
-		if env.In[len(env.In)-1].Tag("filled") != "" {
+		if env.In[len(env.In)-1].Tag(shared.FilledTag.Name) != "" {
 			m.spare = maxFill
 		}
 		return m, nil

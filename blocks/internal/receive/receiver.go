@@ -24,6 +24,7 @@ var receiverSpec = graph.Spec{
 		{Name: "pattern", Inherit: true, Default: "none", Canonical: strings.ToLower, Help: "the puncturing, as for the puncturer"},
 		{Name: "window", Type: graph.Int, Default: "0", Help: "the values judged at a time; more lock on a weaker signal, fewer on a shorter burst; 0 suits the rate"},
 	},
+	Tags:         []graph.Tag{{Name: "masks", Help: "the repeating sequences of which one may have been added to the bits, until frame_sync"}},
 	TakesStreams: true,
 	Setup:        setUpReceiver,
 }

@@ -11,9 +11,6 @@ import (
 // AnyKind is the Kind of a port that does not look at its values.
 const AnyKind = graph.Bits | graph.Symbols | graph.LLRs
 
-// SignsOnlyTag names the decoder whose LLRs are all +1 or -1.
-const SignsOnlyTag = "signs_only"
-
 // SameLength is the Needs of a block whose output is as long as its input.
 func SameLength(s *graph.Setup) { s.Want("in", s.Wanted("out")) }
 

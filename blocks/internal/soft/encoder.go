@@ -32,6 +32,7 @@ var softEncoder = graph.Spec{
 			Help: "approximates with a correction table of so many entries, 0 giving max-log or sign times minimum; without it the encoder is exact",
 		},
 	},
+	Tags:         []graph.Tag{shared.CodeTag, shared.TerminationTag},
 	TakesStreams: true,
 	Needs:        func(s *graph.Setup) { s.Want("in", s.Int("length")) },
 	Setup:        setUpEncoder,

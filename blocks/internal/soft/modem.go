@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/phy/softenc"
@@ -17,6 +18,7 @@ var softMapper = graph.Spec{
 		{Name: "out", Kind: graph.Symbols, Help: "the symbols"},
 		{Name: "reliability", Kind: graph.Symbols, Help: "one value a frame, for the soft_demapper: the power before scaling, from 0 to 1"},
 	},
+	Tags:  []graph.Tag{shared.ModulationTag},
 	Needs: func(s *graph.Setup) { s.Want("in", s.Wanted("out")) },
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		symbols := s.Input("in").As(graph.Symbols).WithTag("modulation", "bpsk")
