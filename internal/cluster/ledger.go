@@ -49,7 +49,7 @@ type span struct {
 
 func newLedger(plan *graph.Plan, options runtime.Options) *ledger {
 	l := &ledger{stop: options.Stop, granule: runtime.FramesPerJob(plan), jobTime: time.Second, result: options.From, unanswered: map[int64]*span{}}
-	l.result.Vars, l.result.StoppedBy = plan.Vars, l.result.Reached(l.stop)
+	l.result.Vars, l.result.Channel, l.result.StoppedBy = plan.Vars, plan.Channel, l.result.Reached(l.stop)
 	l.next, l.size, l.seen = l.result.Next, l.granule, l.result
 	return l
 }
