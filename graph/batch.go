@@ -1,6 +1,6 @@
 package graph
 
-import "github.com/softflow-fec/softflow/internal/lanes"
+import "github.com/softflow-fec/softflow/lanes"
 
 // Batch is the data on an edge: frames or streams side by side, one to a lane.
 //

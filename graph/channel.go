@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/softflow-fec/softflow/internal/elementary"
+	"github.com/softflow-fec/softflow/lanes/elementary"
 )
 
 // Channel says how a simulated channel is used. What is not known is 0.

@@ -3,7 +3,7 @@ package graph
 import (
 	"slices"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // A format says in which numbers a block takes and gives LLRs.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // Frame is one frame at one port, as plain slices. It is the zero Frame at an

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math/big"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/words"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // Lanes is the number of frames in a full batch.

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // A move takes a frame from one lane to another.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/interval"
+	"github.com/softflow-fec/softflow/runtime/internal/interval"
 )
 
 // Result is what a run has measured.

@@ -2,7 +2,7 @@ package runtime
 
 import (
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // A stepAligner brings a block's fixed-point inputs to one step. They differ

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math/bits"
 
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 func (k *Kernel) vectorForward(decisions []uint32, llrs []Row, table []branch, steps int) (done bool) {

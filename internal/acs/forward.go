@@ -10,7 +10,7 @@ import (
 	"math"
 
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/format"
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/scalar"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // layout moves values between batches and plain slices.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/bits"
+	mathbits "math/bits"
 	"slices"
 
 	"github.com/softflow-fec/softflow/internal/scalar"
@@ -78,7 +78,7 @@ func (c *Checker) notLevel(i int, v float32) error {
 	case c.guessed:
 		hint = fmt.Sprintf("check soft_bits; the input was taken for %s, so state its format if it has another", c.Format)
 	case v < 1<<MaxSoftBits-1:
-		hint = fmt.Sprintf("it needs soft_bits=%d or more", bits.Len(uint(math.Ceil(float64(v)))))
+		hint = fmt.Sprintf("it needs soft_bits=%d or more", mathbits.Len(uint(math.Ceil(float64(v)))))
 	}
 	return fmt.Errorf("%s is %v, but the levels of soft_bits=%d run from 0 to %v; %s", c.place(i), v, c.SoftBits, c.topLevel(), hint)
 }

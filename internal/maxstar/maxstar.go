@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/elementary"
+	"github.com/softflow-fec/softflow/lanes/elementary"
 )
 
 // MaxSize is the largest number of entries that a [Table] may have.

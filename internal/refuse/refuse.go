@@ -4,7 +4,7 @@ package refuse
 import (
 	"fmt"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // NaN reports a NaN among LLRs. The arguments, as for [fmt.Sprintf], say where.

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/interleave"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )

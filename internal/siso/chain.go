@@ -1,7 +1,7 @@
 package siso
 
 import (
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // seam is the number of steps over which a chained lane works out the metrics

@@ -3,8 +3,8 @@ package siso
 import (
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/elementary"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/lanes/elementary"
 )
 
 // Probabilities in float32 cannot tell very large LLRs from each other, nor a

@@ -2,7 +2,7 @@ package siso
 
 import (
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // fused holds max-log kernels that keep the metrics of a small code in

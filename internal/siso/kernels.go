@@ -1,6 +1,6 @@
 package siso
 
-import "github.com/softflow-fec/softflow/internal/lanes"
+import "github.com/softflow-fec/softflow/lanes"
 
 //go:generate go run -C ../../tools ./gen/siso -out ../internal/siso/vector_amd64.s -stubs ../internal/siso/vector_amd64.go -pkg siso
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // limit is the greatest magnitude with which a variable enters the trellis: 28

@@ -3,7 +3,7 @@ package siso
 import (
 	"slices"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // A priorOrder tells the run kernels where each step's prior is.

@@ -1,6 +1,6 @@
 package siso
 
-import "github.com/softflow-fec/softflow/internal/lanes"
+import "github.com/softflow-fec/softflow/lanes"
 
 // A packed row has four lanes in each word, as the digits of a number in base
 // 2^16, where a digit may be negative or too large. So words add as their lanes

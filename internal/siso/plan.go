@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

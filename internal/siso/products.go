@@ -3,7 +3,7 @@ package siso
 import (
 	"math/bits"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // A productsKernel multiplies out the weights of a few variables in each record.

@@ -2,7 +2,7 @@ package siso
 
 import (
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // runBlock is the steps in a fused block of 8 states.

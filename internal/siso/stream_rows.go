@@ -2,7 +2,7 @@ package siso
 
 import (
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // A zipper changes between rows and successive steps for the commonest codes.

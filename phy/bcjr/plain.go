@@ -3,7 +3,7 @@ package bcjr
 import (
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/elementary"
+	"github.com/softflow-fec/softflow/lanes/elementary"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

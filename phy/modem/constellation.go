@@ -3,7 +3,7 @@ package modem
 import (
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // A factor is some of a symbol's bits and the coordinates that they alone set.

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/words"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // maxBits is the most bits that any symbol carries.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 func eachModem(t *testing.T, f func(t *testing.T, m *Modem)) {

@@ -1,6 +1,6 @@
 package modem
 
-import "github.com/softflow-fec/softflow/internal/lanes"
+import "github.com/softflow-fec/softflow/lanes"
 
 const (
 	// planeSize is the number of symbols demapped at a time, few enough that

@@ -2,7 +2,7 @@ package noise
 
 import (
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // chunk is the number of rows drawn at a time, few enough to stay in the first

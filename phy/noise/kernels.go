@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 //go:generate go run -C ../../tools ./gen/noise -out ../phy/noise/noise_amd64.s -stubs ../phy/noise/noise_amd64.go -pkg noise

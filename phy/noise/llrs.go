@@ -1,6 +1,6 @@
 package noise
 
-import "github.com/softflow-fec/softflow/internal/lanes"
+import "github.com/softflow-fec/softflow/lanes"
 
 // GaussianLLRs sets dst to true LLRs of the bits, as BPSK over Gaussian noise gives
 // them: their standard deviation is sigma, and their mean ±sigma²/2. bits must

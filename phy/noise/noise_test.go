@@ -8,9 +8,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/internal/uncoded"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 func TestGeneratorsGiveTheirPublishedOutputs(t *testing.T) {

@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/internal/uncoded"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 var samples = flag.Float64("samples", 2e7, "Gaussian samples for TestCountedTails")

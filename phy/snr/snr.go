@@ -6,7 +6,7 @@ package snr
 import (
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/elementary"
+	"github.com/softflow-fec/softflow/lanes/elementary"
 )
 
 // The estimate of amplitude²/variance is kept within these. Few values of a weak

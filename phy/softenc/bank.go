@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/softflow-fec/softflow/internal/elementary"
-	"github.com/softflow-fec/softflow/internal/softbit"
+	"github.com/softflow-fec/softflow/lanes/elementary"
+	"github.com/softflow-fec/softflow/phy/internal/softbit"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/softflow-fec/softflow/internal/softbit"
+	"github.com/softflow-fec/softflow/phy/internal/softbit"
 )
 
 // underflows reports whether an LLR is too large to be held as a probability,

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/softbit"
+	"github.com/softflow-fec/softflow/phy/internal/softbit"
 )
 
 // Mapper sends uncertain bits as BPSK symbols of any amplitude. It is not safe

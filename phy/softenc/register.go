@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/softflow-fec/softflow/internal/softbit"
+	"github.com/softflow-fec/softflow/phy/internal/softbit"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

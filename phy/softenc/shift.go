@@ -3,7 +3,7 @@ package softenc
 import (
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/softbit"
+	"github.com/softflow-fec/softflow/phy/internal/softbit"
 )
 
 // Each input has a row: its past, then a stretch of new values.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/internal/refuse"
-	"github.com/softflow-fec/softflow/internal/softbit"
+	"github.com/softflow-fec/softflow/phy/internal/softbit"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

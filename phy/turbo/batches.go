@@ -3,7 +3,7 @@ package turbo
 import (
 	"math/bits"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // few is the most frames of a batch that are put off.

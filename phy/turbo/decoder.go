@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/internal/siso"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // Decoder is the iterative decoder of a [Code]. A frame's result does not

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/softflow-fec/softflow/internal/acs"
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/refuse"
+	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

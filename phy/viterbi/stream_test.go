@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/oracle"
 	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/trellis"
 	"github.com/softflow-fec/softflow/phy/viterbi"
 )

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 const endless = math.MaxInt64

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // A scheduler is the block that runs a schedule.

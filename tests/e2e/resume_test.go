@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
-	"github.com/softflow-fec/softflow/internal/journal"
+	"github.com/softflow-fec/softflow/runtime/journal"
 )
 
 func lte(more ...string) []string {

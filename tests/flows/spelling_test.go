@@ -1,13 +1,13 @@
 package flows_test
 
 import (
+	"maps"
 	"strings"
 	"testing"
 
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/stored"
 	"github.com/softflow-fec/softflow/internal/testkit"
 )
 
@@ -30,11 +30,11 @@ func TestSpellingsOfOneValueAreOneSimulation(t *testing.T) {
 		{"turbo", "code=umts", "code=UMTS", "code=1,15/13"},
 		{"soft-relay", "code=7,5", "code=07,05", "code=5,7"},
 	} {
-		one := stored.Fingerprint(settings(c.flow, c.one))
-		if stored.Fingerprint(settings(c.flow, c.same)) != one {
+		one := settings(c.flow, c.one)
+		if !maps.Equal(settings(c.flow, c.same), one) {
 			t.Errorf("%s: %s and %s differ", c.flow, c.one, c.same)
 		}
-		if stored.Fingerprint(settings(c.flow, c.other)) == one {
+		if maps.Equal(settings(c.flow, c.other), one) {
 			t.Errorf("%s: %s and %s are the same", c.flow, c.one, c.other)
 		}
 	}

@@ -75,7 +75,7 @@ func TestStreamDecodeIgnoresHowReadsAreCut(t *testing.T) {
 }
 
 // A decision that came late would leave this test waiting for it. One that came
-// early would have seen too little, which internal/period's tests rule out.
+// early would have seen too little, which runtime/period's tests rule out.
 func TestALiveStreamIsDecidedAfter24Bits(t *testing.T) {
 	vars := []string{"period=3", "multiplicity=1", "iterations=2", "window=3"}
 	message := testkit.RandomBits(4, 60)

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/turbo"
 )
 

@@ -44,12 +44,12 @@ func list(t *testing.T, args ...string) (packages []goPackage) {
 
 // exempt are the packages that only look at counts or values: for confidence intervals,
 // and for a warning.
-var exempt = []string{module + "internal/interval", module + "blocks/internal/fit"}
+var exempt = []string{module + "runtime/internal/interval", module + "blocks/internal/fit"}
 
 // counting returns the module's packages on which a count can depend.
 func counting(t *testing.T) []goPackage {
 	t.Helper()
-	return slices.DeleteFunc(list(t, "-deps", module+"phy/...", module+"blocks/...", module+"runtime/...", module+"internal/sweep"), func(p goPackage) bool {
+	return slices.DeleteFunc(list(t, "-deps", module+"phy/...", module+"blocks/...", module+"runtime/..."), func(p goPackage) bool {
 		return !strings.HasPrefix(p.ImportPath, module) || slices.Contains(exempt, p.ImportPath)
 	})
 }
@@ -101,7 +101,7 @@ func TestCountsUseNoInexactFunction(t *testing.T) {
 	}
 	for _, p := range counting(t) {
 		for _, use := range inexactUses(p) {
-			t.Errorf("%s differs between processors; use internal/elementary", use)
+			t.Errorf("%s differs between processors; use lanes/elementary", use)
 		}
 	}
 }

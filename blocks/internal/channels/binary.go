@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/elementary"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/lanes/elementary"
 )
 
 var bsc = binaryChannel("bsc", "Flips each bit with probability p: the binary symmetric channel.",

@@ -6,8 +6,8 @@ import (
 
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/elementary"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/lanes/elementary"
 )
 
 // maxDecibels keeps every LLR, and any frame's sum of them, far inside float32.

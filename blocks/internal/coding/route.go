@@ -2,7 +2,7 @@ package coding
 
 import (
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // A route ties the positions of a part to those of the whole that it is taken

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // clipping bounds the extrinsic outputs of a SISO decoder, unless limit is 0.

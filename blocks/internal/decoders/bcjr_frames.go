@@ -4,9 +4,9 @@ import (
 	"cmp"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/internal/siso"
+	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/bcjr"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )

@@ -2,7 +2,7 @@ package decoders
 
 import (
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // signs holds the eight bits of each byte as LLRs, the lowest first.

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/elementary"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/lanes/elementary"
 )
 
 var information = graph.Spec{

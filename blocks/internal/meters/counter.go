@@ -2,7 +2,7 @@ package meters
 
 import (
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 var errorCounter = graph.Spec{

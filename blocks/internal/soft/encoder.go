@@ -6,8 +6,8 @@ import (
 
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/lanes"
 	"github.com/softflow-fec/softflow/internal/maxstar"
+	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/softenc"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/elementary"
+	"github.com/softflow-fec/softflow/lanes/elementary"
 	"github.com/softflow-fec/softflow/phy/noise"
 )
 

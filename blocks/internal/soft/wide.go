@@ -2,7 +2,7 @@ package soft
 
 import (
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/lanes"
+	"github.com/softflow-fec/softflow/lanes"
 )
 
 // A widener takes batches to package softenc, which wants one lane at a time

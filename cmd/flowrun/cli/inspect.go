@@ -5,10 +5,10 @@ import (
 	goruntime "runtime"
 	"strings"
 
+	"github.com/softflow-fec/softflow/cmd/flowrun/internal/diagram"
+	"github.com/softflow-fec/softflow/cmd/flowrun/internal/reference"
 	"github.com/softflow-fec/softflow/flows"
-	"github.com/softflow-fec/softflow/internal/diagram"
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/reference"
 	"github.com/softflow-fec/softflow/internal/version"
 	"github.com/softflow-fec/softflow/runtime/period"
 	"github.com/spf13/cobra"

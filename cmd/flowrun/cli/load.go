@@ -12,8 +12,8 @@ import (
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/limits"
-	"github.com/softflow-fec/softflow/internal/sweep"
 	"github.com/softflow-fec/softflow/runtime"
+	"github.com/softflow-fec/softflow/runtime/sweep"
 	"github.com/spf13/pflag"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/softflow-fec/softflow/internal/cluster"
-	"github.com/softflow-fec/softflow/internal/journal"
 	"github.com/softflow-fec/softflow/runtime"
+	"github.com/softflow-fec/softflow/runtime/cluster"
+	"github.com/softflow-fec/softflow/runtime/journal"
 	"github.com/spf13/pflag"
 )
 

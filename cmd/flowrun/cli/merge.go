@@ -3,8 +3,8 @@ package cli
 import (
 	"os"
 
-	"github.com/softflow-fec/softflow/internal/journal"
-	"github.com/softflow-fec/softflow/internal/report"
+	"github.com/softflow-fec/softflow/cmd/flowrun/internal/report"
+	"github.com/softflow-fec/softflow/runtime/journal"
 	"github.com/spf13/cobra"
 )
 

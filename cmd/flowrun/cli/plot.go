@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/softflow-fec/softflow/internal/chart"
-	"github.com/softflow-fec/softflow/internal/journal"
+	"github.com/softflow-fec/softflow/cmd/flowrun/internal/chart"
 	"github.com/softflow-fec/softflow/internal/paths"
 	"github.com/softflow-fec/softflow/runtime"
+	"github.com/softflow-fec/softflow/runtime/journal"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 )

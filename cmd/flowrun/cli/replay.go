@@ -5,9 +5,9 @@ import (
 	"os"
 	"strings"
 
-	"github.com/softflow-fec/softflow/internal/journal"
-	"github.com/softflow-fec/softflow/internal/replay"
+	"github.com/softflow-fec/softflow/cmd/flowrun/internal/replay"
 	"github.com/softflow-fec/softflow/runtime"
+	"github.com/softflow-fec/softflow/runtime/journal"
 	"github.com/spf13/cobra"
 )
 

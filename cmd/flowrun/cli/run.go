@@ -8,8 +8,8 @@ import (
 	"os"
 	goruntime "runtime"
 
+	"github.com/softflow-fec/softflow/cmd/flowrun/internal/report"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/report"
 	"github.com/softflow-fec/softflow/internal/transport"
 	"github.com/softflow-fec/softflow/runtime"
 	"github.com/spf13/cobra"

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/sweep"
 	"github.com/softflow-fec/softflow/runtime"
+	"github.com/softflow-fec/softflow/runtime/sweep"
 )
 
 const (

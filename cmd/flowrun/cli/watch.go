@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/softflow-fec/softflow/internal/metrics"
-	"github.com/softflow-fec/softflow/internal/report"
+	"github.com/softflow-fec/softflow/cmd/flowrun/internal/metrics"
+	"github.com/softflow-fec/softflow/cmd/flowrun/internal/report"
 	"github.com/softflow-fec/softflow/runtime"
 	"github.com/spf13/pflag"
 )

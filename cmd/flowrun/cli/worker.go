@@ -1,8 +1,8 @@
 package cli
 
 import (
-	"github.com/softflow-fec/softflow/internal/cluster"
 	"github.com/softflow-fec/softflow/runtime"
+	"github.com/softflow-fec/softflow/runtime/cluster"
 	"github.com/spf13/cobra"
 )
 

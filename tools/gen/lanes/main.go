@@ -1,4 +1,4 @@
-// Command lanes generates the kernels of internal/lanes, whose Go twins say
+// Command lanes generates the kernels of lanes, whose Go twins say
 // what each one does.
 package main
 

@@ -1,4 +1,4 @@
-// Command softbit generates the kernels of internal/softbit. Each follows its
+// Command softbit generates the kernels of phy/internal/softbit. Each follows its
 // twin in portable.go operation by operation.
 package main
 

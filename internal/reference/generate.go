@@ -1,3 +1,0 @@
-package reference
-
-//go:generate go run ./write ../../docs

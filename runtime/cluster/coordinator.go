@@ -1,0 +1,211 @@
+package cluster
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+	"github.com/rs/zerolog"
+	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/limits"
+	"github.com/softflow-fec/softflow/internal/version"
+	"github.com/softflow-fec/softflow/runtime"
+	"github.com/softflow-fec/softflow/runtime/internal/stored"
+	"golang.org/x/sync/errgroup"
+)
+
+const (
+	// A worker that has not answered for workerMemory no longer has jobs kept ready.
+	workerMemory = time.Minute
+	// exchangesAtOnce hides the round trips of looking up a large cluster's jobs.
+	exchangesAtOnce = 64
+)
+
+var errDrained = errors.New("drained")
+
+// Coordinator runs the points of one flow on a cluster, one after another.
+type Coordinator struct {
+	*queue
+	source  string
+	workers map[string]time.Time // when each last answered
+	// token ends the subjects of this run's jobs and answers. No two of its jobs
+	// have one ID, so nothing that a point leaves behind counts for a later one.
+	token   string
+	issued  int64
+	answers *listener
+	// trusted is the number of reconnections when the workers' consumer was last
+	// known to be sound.
+	trusted uint64
+}
+
+// Connect returns a coordinator for the flow with the given text.
+func Connect(ctx context.Context, address string, source []byte, log *zerolog.Logger) (*Coordinator, error) {
+	q, err := connect(ctx, address, log)
+	if err != nil {
+		return nil, err
+	}
+	token := rand.Text()
+	return &Coordinator{queue: q, source: string(source), workers: map[string]time.Time{}, token: token, answers: newListener(q, token)}, nil
+}
+
+// Close deletes the run's consumer, and ends the connection.
+func (c *Coordinator) Close() {
+	c.answers.close()
+	c.connection.Close()
+}
+
+// A point is one call of Run.
+type point struct {
+	*Coordinator
+	*ledger
+	template job
+	began    time.Time
+	stall    stall
+}
+
+// Run runs a point on the workers, and gives the counts that [runtime.Run] would.
+func (c *Coordinator) Run(ctx context.Context, plan *graph.Plan, options runtime.Options) (runtime.Result, error) {
+	return c.newPoint(plan, options).run(ctx, options)
+}
+
+func (c *Coordinator) newPoint(plan *graph.Plan, options runtime.Options) *point {
+	l := newLedger(plan, options)
+	l.lastID = c.issued
+	return &point{
+		Coordinator: c, ledger: l, began: time.Now().Add(-options.From.Elapsed),
+		template: job{
+			Envelope: envelope{Protocol: protocol, Arithmetic: version.Results, Software: version.String()},
+			Flow:     plan.Name, Source: c.source, Vars: stored.VarsOf(plan.Vars), Fingerprint: stored.Fingerprint(stored.Revised(plan.View())), Seed: options.Seed,
+		},
+	}
+}
+
+func (p *point) run(ctx context.Context, options runtime.Options) (runtime.Result, error) {
+	if p.granule == 0 {
+		return p.result, fmt.Errorf("%s is not a simulation, so a cluster cannot run it", p.template.Flow)
+	} else if p.result.StoppedBy != "" {
+		return p.result, nil
+	}
+	ctx, cancel := context.WithCancelCause(ctx)
+	if options.Drain != nil {
+		defer context.AfterFunc(options.Drain, func() { cancel(errDrained) })()
+	}
+	err := p.serve(ctx, options.Progress)
+	cancel(nil)
+	p.withdraw(p.waiting())
+	p.answers.discard()
+	p.issued = p.lastID
+	if errors.Is(err, errDrained) {
+		p.result.StoppedBy, err = runtime.ByInterrupt, nil
+	}
+	return p.result, err
+}
+
+func (p *point) serve(ctx context.Context, progress func(runtime.Result) error) error {
+	ticker := time.NewTicker(limits.ProgressPeriod)
+	defer ticker.Stop()
+	err := p.answers.keepListening(ctx)
+	for err == nil && p.result.StoppedBy == "" {
+		if err = p.publish(ctx, p.fill(len(p.workers))...); err != nil {
+			break
+		}
+		select {
+		case <-ctx.Done():
+			err = context.Cause(ctx)
+		case <-p.denied.Done():
+			err = context.Cause(p.denied)
+		case message := <-p.answers.arrivals:
+			err = p.take(ctx, p.answers.read(message))
+		case <-ticker.C:
+			if err = p.watch(ctx); err == nil && progress != nil {
+				err = progress(p.result)
+			}
+		}
+		if p.result.Elapsed = time.Since(p.began); p.result.StoppedBy == "" && p.result.Next > 0 {
+			p.result.StoppedBy = p.result.Reached(p.stop)
+		}
+	}
+	return err
+}
+
+func (p *point) publish(ctx context.Context, spans ...*span) error {
+	for _, s := range spans {
+		j := p.template
+		j.Envelope.ID, j.From, j.End, j.Errors = s.id, stored.TallyOf(s.from), s.end, s.errors
+		data, err := stored.Marshal(&j)
+		if err == nil {
+			s.sequence, err = p.send(ctx, jobSubjects+p.token, data)
+		}
+		if err != nil {
+			return fmt.Errorf("cannot queue a job: %w", err)
+		}
+	}
+	return nil
+}
+
+func (p *point) take(ctx context.Context, data []byte) error {
+	var a answer
+	if err := stored.Unmarshal(data, &a); err != nil {
+		return fmt.Errorf("a worker's answer cannot be read; it may run another version: %w", err)
+	}
+	p.workers[a.Worker] = time.Now()
+	p.record(&a)
+	again, err := p.reckon()
+	if again != nil {
+		p.withdraw(p.dropped)
+		return p.publish(ctx, again)
+	}
+	return err
+}
+
+// holds reports whether a span's job is still in the stream. Its number alone
+// does not tell, since a server that has lost messages uses their numbers again.
+func (p *point) holds(ctx context.Context, jobs jetstream.Stream, s *span) (bool, error) {
+	message, err := jobs.GetMsg(ctx, s.sequence)
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return false, nil
+	} else if err != nil || message.Subject != jobSubjects+p.token {
+		return false, err
+	}
+	e, err := envelopeOf(message.Data)
+	return e.ID == s.id, err
+}
+
+// eachJob calls visit, many at a time, with the index of each span whose job the
+// stream still holds.
+func (p *point) eachJob(ctx context.Context, spans []*span, visit func(jobs jetstream.Stream, i int)) error {
+	jobs, err := p.Stream(ctx, jobStream)
+	if err != nil {
+		return err
+	}
+	var group errgroup.Group
+	group.SetLimit(exchangesAtOnce)
+	for i, s := range spans {
+		if s.sequence == 0 {
+			continue
+		}
+		group.Go(func() error {
+			held, err := p.holds(ctx, jobs, s)
+			if held {
+				visit(jobs, i)
+			}
+			return err
+		})
+	}
+	return group.Wait()
+}
+
+// withdraw spares the workers jobs that nobody needs. It may fail, since they end
+// by themselves. It deletes them singly: on a 2.9 server a purge of their subject
+// would move the workers' consumer past the jobs of other runs.
+func (p *point) withdraw(spans []*span) {
+	if len(spans) == 0 {
+		return
+	}
+	ctx, cancel := context.WithTimeout(p.denied, patience)
+	defer cancel()
+	_ = p.eachJob(ctx, spans, func(jobs jetstream.Stream, i int) { _ = jobs.DeleteMsg(ctx, spans[i].sequence) })
+}
