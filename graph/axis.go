@@ -22,7 +22,7 @@ type Axis struct {
 // parted by commas. Values that hold commas themselves are parted by |.
 func ParseAxis(name, values string) (Axis, error) {
 	if ends := strings.Split(values, ":"); len(ends) > 1 && !strings.ContainsAny(values, ",|") {
-		if _, err := words.Float(ends[0]); err == nil {
+		if _, err := words.Number(ends[0]); err == nil {
 			if len(ends) != 3 {
 				return Axis{}, fmt.Errorf("the range %q must be from:step:to, such as 0:0.1:1", values)
 			}
@@ -57,9 +57,9 @@ func listAxis(name string, values []string) (Axis, error) {
 }
 
 func rangeAxis(name, fromText, stepText, toText string) (Axis, error) {
-	from, err1 := words.Float(fromText)
-	step, err2 := words.Float(stepText)
-	to, err3 := words.Float(toText)
+	from, err1 := words.Number(fromText)
+	step, err2 := words.Number(stepText)
+	to, err3 := words.Number(toText)
 	if err := errors.Join(err1, err2, err3); err != nil {
 		return Axis{}, err
 	}

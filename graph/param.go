@@ -82,7 +82,7 @@ func (p *Param) parse(text string) (value, error) {
 		n, err := words.Int(text)
 		return p.bounded(value{strconv.FormatInt(n, 10), float64(n), n}, err)
 	case Float:
-		x, err := words.Float(text)
+		x, err := words.Number(text)
 		return p.bounded(value{strconv.FormatFloat(x, 'g', -1, 64), x, int64(x)}, err)
 	case Bool:
 		on, err := words.Bool(text)

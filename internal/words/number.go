@@ -6,13 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/big"
 	"strconv"
 	"strings"
 	"time"
 )
 
 // Float reads a finite number. Besides Go's decimal forms it takes a fraction
-// (1/3), a Unicode minus and a trailing "dB".
+// (1/3), a Unicode minus and a trailing "dB". It suits data, where 3-4 is no number.
 func Float(text string) (float64, error) {
 	clean := strings.ReplaceAll(strings.ToLower(strings.TrimSpace(text)), "−", "-")
 	clean = strings.TrimSuffix(clean, "db")
@@ -36,29 +37,42 @@ func Float(text string) (float64, error) {
 	return x, nil
 }
 
-// Int reads a whole number, also in a form such as 1e6 or 20*20.
+// Int reads a whole number, also in a form such as 1e6, and with the arithmetic of [Number].
 func Int(text string) (int64, error) {
 	if n, err := strconv.ParseInt(strings.TrimSpace(text), 10, 64); err == nil {
 		return n, nil
 	}
-	first, second, product := strings.Cut(text, "*")
-	x, err := Float(first)
-	if err == nil && product {
-		var y float64
-		y, err = Float(second)
-		if x *= y; y < 0 {
-			return 0, fmt.Errorf("%q has a negative factor", text)
-		}
+	if n, ok := roundedProduct(text); ok {
+		return n, nil
+	}
+	x, err := Number(text)
+	if err != nil {
+		return 0, err
+	}
+	exact, err := evaluate(text)
+	if err != nil { // a form that only Float reads
+		exact = new(big.Rat).SetFloat64(x)
 	}
 	switch {
-	case err != nil:
-		return 0, err
-	case x != math.Trunc(x):
+	case !exact.IsInt():
 		return 0, fmt.Errorf("%q is not a whole number", text)
-	case math.Abs(x) >= 1<<63:
+	case !exact.Num().IsInt64():
 		return 0, fmt.Errorf("%q is too large", text)
 	}
-	return int64(x), nil
+	return exact.Num().Int64(), nil
+}
+
+// roundedProduct reads one or two factors that give a whole number in floating point,
+// as 3*0.3333333333333333 does. Stored flows may rely on that rounding.
+func roundedProduct(text string) (n int64, ok bool) {
+	first, second, product := strings.Cut(text, "*")
+	x, err := Float(first)
+	y := 1.0
+	if err == nil && product {
+		y, err = Float(second)
+	}
+	x *= y
+	return int64(x), err == nil && x == math.Trunc(x) && math.Abs(x) < 1<<63
 }
 
 // Count reads a whole number that is not negative.
@@ -92,7 +106,7 @@ func Size(bytes int64) string {
 
 // Duration reads a span of time such as 90s or 1h30m. A bare number is seconds.
 func Duration(text string) (time.Duration, error) {
-	if seconds, err := Float(text); err == nil && seconds >= 0 && seconds < 1e9 {
+	if seconds, err := Number(text); err == nil && seconds >= 0 && seconds < 1e9 {
 		return time.Duration(seconds * float64(time.Second)), nil
 	}
 	d, err := time.ParseDuration(strings.ReplaceAll(strings.ToLower(text), " ", ""))
@@ -110,7 +124,7 @@ func ParseSize(text string) (int64, error) {
 	if i := strings.IndexAny(number, "kmgt"); i >= 0 && i == len(number)-1 {
 		number, unit = number[:i], math.Ldexp(1, 10*(1+strings.IndexByte("kmgt", number[i])))
 	}
-	x, err := Float(number)
+	x, err := Number(number)
 	if err != nil || x < 0 || x*unit >= 1<<62 {
 		return 0, fmt.Errorf("%q is not a size; write it as 512MiB or 16GiB", text)
 	}

@@ -43,8 +43,8 @@ func (c *Contents) Find(vars graph.Vars, failed bool) (*Point, error) {
 
 func (p *Point) has(v graph.Var) bool {
 	value, ok := p.Result.Vars.Get(v.Name)
-	x, errX := words.Float(value)
-	y, errY := words.Float(v.Value)
+	x, errX := words.Number(value)
+	y, errY := words.Number(v.Value)
 	return ok && (strings.EqualFold(value, v.Value) || errX == nil && errY == nil && x == y)
 }
 

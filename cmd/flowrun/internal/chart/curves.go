@@ -62,7 +62,7 @@ func variety(samples []sample, name string) (values int, numeric bool) {
 	numeric = true
 	for _, s := range samples {
 		if text, ok := s.value(name); ok {
-			x, err := words.Float(text)
+			x, err := words.Number(text)
 			if numeric = numeric && err == nil; err == nil {
 				text = fmt.Sprint(x)
 			}
@@ -121,7 +121,7 @@ func (f Figure) curves(samples []sample, x string) ([]curve, error) {
 		if !ok || x != iterationAxis && !shown[s.iteration] {
 			continue
 		}
-		s.x, _ = words.Float(text) // the axis is numeric
+		s.x, _ = words.Number(text) // the axis is numeric
 		i := slices.IndexFunc(curves, func(c curve) bool { return c.label == label(s) && c.samples[0].set == s.set })
 		if i < 0 {
 			i, curves = len(curves), append(curves, curve{label: label(s)})
