@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -19,7 +20,7 @@ type Axis struct {
 }
 
 // ParseAxis reads the values of a variable: a range from:step:to, or a list
-// parted by commas. Values that hold commas themselves are parted by |.
+// separated by commas. Values that contain commas are separated by |.
 func ParseAxis(name, values string) (Axis, error) {
 	if ends := strings.Split(values, ":"); len(ends) > 1 && !strings.ContainsAny(values, ",|") {
 		if _, err := words.Number(ends[0]); err == nil {
@@ -36,6 +37,14 @@ func ParseAxis(name, values string) (Axis, error) {
 		return Axis{}, fmt.Errorf("the range %q has a comma; write decimals with a point, as in 0:0.1:1", values)
 	}
 	return listAxis(name, strings.Split(values, separator))
+}
+
+func cloneAxes(axes []Axis) []Axis {
+	axes = slices.Clone(axes)
+	for i := range axes {
+		axes[i].Values = slices.Clone(axes[i].Values)
+	}
+	return axes
 }
 
 func listAxis(name string, values []string) (Axis, error) {

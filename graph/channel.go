@@ -3,7 +3,6 @@ package graph
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/softflow-fec/softflow/lanes/elementary"
 )
@@ -73,32 +72,28 @@ func common(channels []Channel, value func(Channel) float64) float64 {
 	return value(channels[0])
 }
 
-// byEsN0 returns the flow with esn0 in place of its variable ebn0, if the named
+// withEsN0 returns the flow with esn0 in place of its variable ebn0, if the named
 // variables ask for that. So no flow has to be written for both.
-func (f *Flow) byEsN0(named Vars) *Flow {
+func (f *Flow) withEsN0(named Vars) *Flow {
 	at := f.vars.index(ebn0)
 	if named.index(esn0) < 0 || f.vars.index(esn0) >= 0 || at < 0 {
 		return f
 	}
 	g := *f
-	g.vars, g.blocks, g.problems = slices.Clone(f.vars), slices.Clone(f.blocks), slices.Clone(f.problems)
+	g.vars, g.problems = slices.Clone(f.vars), slices.Clone(f.problems)
 	g.vars[at].Name = esn0
 	g.Sweep = slices.DeleteFunc(slices.Clone(f.Sweep), func(a Axis) bool { return a.Var == ebn0 })
 	if named.index(ebn0) >= 0 {
 		g.problems.add(place{file: f.Name}, "ebn0 and esn0 both set the noise; give one of them")
 		g.vars = append(g.vars, f.vars[at])
 	}
-	for i, b := range f.blocks {
-		g.blocks[i].params = slices.Clone(b.params)
-		for j, p := range b.params {
-			if _, used, _ := f.vars.expand(p.value); used.index(ebn0) < 0 {
-				continue
-			}
-			if p.name != ebn0 {
-				g.problems.add(p.at, "%s: esn0 cannot stand in for ebn0, which sets its %s; give the flow a variable esn0 of its own", b.name.value, p.name)
-			}
-			g.blocks[i].params[j] = paramDecl{strings.Replace(p.name, ebn0, esn0, 1), text{renamed(p.value, ebn0, esn0), p.at}}
-		}
-	}
 	return &g
+}
+
+// standsIn reports whether a value has esn0 where its text has ebn0.
+func (c *compiler) standsIn(g given) bool { return c.byEsN0 && g.used.index(esn0) >= 0 }
+
+// refuseStandIn reports a use of ebn0 that is not a channel's parameter of that name.
+func (c *compiler) refuseStandIn(at place, owner, what string) {
+	c.problems.add(at, "%s: esn0 cannot stand in for ebn0, which sets its %s; give the flow a variable esn0 of its own", owner, what)
 }

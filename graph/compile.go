@@ -20,6 +20,8 @@ type block struct {
 	format     format
 	watches    bool // see Setup.EveryIteration
 
+	inner *scope // of a use of a sub-flow, which has ports like a block but is no node
+
 	known  bool // its type is, and so are its ports
 	broken bool // it has a problem, or waits for a block that has
 	ready  bool // its Setup has succeeded
@@ -39,21 +41,40 @@ type compiler struct {
 	*Flow
 	registry Registry
 	values   Vars
+	byEsN0   bool // esn0 stands in for the flow's variable ebn0
 	problems Problems
 	expanded int // bytes so far
 	blocks   []*block
-	byName   map[string]*block
+	byName   map[string]*block // by the names in the plan
 	loops    []*Loop
+
+	scopes   []*scope  // the flow's own, then each use of a sub-flow, outer before inner
+	includer *includer // nil except in [Flow.Include]
+	flat     flatFlow
+}
+
+// newCompiler declares nothing yet. The variables named as fixed get their values
+// written into the flat flow.
+func newCompiler(f *Flow, registry Registry, pinned Vars, fixed map[string]bool) *compiler {
+	c := &compiler{Flow: f.withEsN0(pinned), registry: registry, byName: map[string]*block{}, flat: newFlatFlow()}
+	c.byEsN0, c.problems = c.Flow != f, slices.Clone(c.Flow.problems)
+	c.values = c.resolve(pinned, &c.problems)
+	c.scopes = []*scope{c.topScope(fixed)}
+	return c
+}
+
+// flatten declares and wires the blocks, those of all the sub-flows among them.
+func (c *compiler) flatten() {
+	c.declareBlocks(c.scopes[0])
+	c.wire()
 }
 
 // Compile checks the flow, with some variables pinned to values other than
-// their defaults. Its error is of type [Problems].
+// their defaults. Its error is of type [Problems]. It reads no flow file, so
+// sub-flows in other files need [Flow.Include] first.
 func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
-	f = f.byEsN0(pinned)
-	c := &compiler{Flow: f, registry: registry, problems: slices.Clone(f.problems), byName: map[string]*block{}}
-	c.values = f.resolve(pinned, &c.problems)
-	c.declareBlocks()
-	if c.wire(); c.hopeless() {
+	c := newCompiler(f, registry, pinned, nil)
+	if c.flatten(); c.hopeless() {
 		return nil, c.problems.err()
 	}
 	c.sort()

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -14,66 +15,62 @@ const (
 )
 
 // hopeless says that reading on would only take time.
-func (c *compiler) hopeless() bool { return len(c.problems) >= maxProblems || c.expanded > maxExpanded }
-
-// A given is a text of the flow with its variables filled in.
-type given struct {
-	text
-	used Vars
+func (c *compiler) hopeless() bool {
+	return len(c.problems) >= maxProblems || c.expanded > maxExpanded || c.tooMany()
 }
 
-// origin tells a user who pinned a variable why this line is blamed.
-func (g given) origin() string {
-	if len(g.used) == 0 {
-		return ""
-	}
-	return fmt.Sprintf(" (from %v)", g.used)
-}
+func (c *compiler) tooMany() bool { return max(len(c.blocks), len(c.scopes)-1) > maxBlocks }
 
-func (c *compiler) expand(t text, owner string) (g given, ok bool) {
-	if c.hopeless() {
-		return given{}, false
-	}
-	value, used, err := c.values.expand(t.value)
-	if c.expanded += len(t.value) + len(value); c.expanded > maxExpanded {
-		err = fmt.Errorf("the flow has more than %s, with its aliases and variables written out", words.Size(maxExpanded))
-	}
-	if err != nil {
-		c.problems.add(t.at, "%s: %v", owner, err)
-	}
-	return given{text{value, t.at}, used}, err == nil
-}
-
-func (c *compiler) declareBlocks() {
-	decls := c.Flow.blocks
+func (c *compiler) declareBlocks(s *scope) {
+	decls := s.flow.blocks
 	if len(decls) == 0 || len(decls) > maxBlocks {
-		c.problems.add(place{file: c.Name}, "a flow has from 1 to %d blocks, not %d", maxBlocks, len(decls))
+		c.problems.add(place{file: s.flow.Name, scope: s}, "a flow has from 1 to %d blocks, not %d", maxBlocks, len(decls))
 		decls = decls[:min(len(decls), maxBlocks)]
 	}
 	for _, decl := range decls {
-		name := decl.name
-		if err := checkName("block", name.value); err != nil {
-			c.problems.add(name.at, "%v", err)
+		if c.tooMany() {
+			break
 		}
-		if other := c.byName[name.value]; other != nil {
+		name := s.own(decl.name)
+		if other := s.byName[name.value]; other != nil {
 			c.problems.add(name.at, "%s: line %d already has a block of that name; rename one", name.value, other.at.line)
 			continue
 		}
-		spec, known := c.spec(decl)
-		b := newBlock(name.value, spec, name.at)
-		b.known, b.broken = known, !known
-		if known {
-			c.readParams(b, decl.params)
-		}
-		c.blocks, c.byName[b.Name] = append(c.blocks, b), b
+		s.byName[name.value] = c.declareBlock(s, name, decl)
 	}
+	if s.parent == nil && c.tooMany() {
+		c.problems.add(place{file: c.Name}, "a flow has at most %d blocks, with its sub-flows written out, and as many uses of sub-flows", maxBlocks)
+	}
+}
+
+func (c *compiler) declareBlock(s *scope, name text, decl blockDecl) *block {
+	full := s.prefix + name.value
+	if err := cmp.Or(checkName("block", name.value), checkName("block", full)); err != nil {
+		c.problems.add(name.at, "%v", err)
+	}
+	typ, known := c.findType(s.own(decl.typ), full)
+	b := newBlock(full, typ.spec, name.at)
+	b.known, b.broken = known, !known
+	if typ.flow != nil {
+		c.declareSubFlow(b, typ, decl.params)
+		return b
+	}
+	if other := c.byName[full]; other != nil {
+		c.problems.add(name.at, "%s: %s already has a block of that name; rename one, or give its sub-flow another prefix", full, other.at.from(name.at))
+	}
+	c.blocks, c.byName[full] = append(c.blocks, b), b
+	if known {
+		c.flat.blocks[b] = &blockDecl{name: text{value: full}, typ: text{value: typ.name.flat.text}}
+		c.readParams(b, decl.params)
+	}
+	return b
 }
 
 func newBlock(name string, spec Spec, at place) *block {
 	inputs := len(spec.Inputs)
 	return &block{
 		Node: &Node{
-			Name: name, Spec: spec, File: at.file, Line: at.line,
+			Name: name, Spec: spec, File: at.file, Line: at.line, Within: at.scope.uses(),
 			In: make([]Signal, inputs), Out: make([]Signal, len(spec.Outputs)),
 			Consumes: slices.Repeat([]int{1}, inputs),
 		},
@@ -82,36 +79,34 @@ func newBlock(name string, spec Spec, at place) *block {
 	}
 }
 
-func (c *compiler) spec(decl blockDecl) (Spec, bool) {
-	name := decl.name.value
-	typ, ok := c.expand(decl.typ, name)
-	if !ok {
-		return Spec{}, false
-	}
-	spec, err := c.registry.Spec(typ.value)
-	if typ.value == "" {
-		c.problems.add(typ.at, "%s: it has no type%s; write it as %[1]s: {type: ...}", name, typ.origin())
-	} else if err != nil {
-		c.problems.add(typ.at, "%s: type%s: %v", name, typ.origin(), err)
-	}
-	return spec, err == nil
-}
-
 func (c *compiler) readParams(b *block, decls []paramDecl) {
 	var names []string
 	for _, param := range b.Spec.Params {
 		names = append(names, param.Name)
 	}
 	for _, decl := range decls {
-		g, ok := c.expand(decl.text, b.Name)
+		g, ok := c.fill(b.at.scope.own(decl.text), b.Name)
+		name := decl.name
+		if c.standsIn(g) && name == ebn0 {
+			name = esn0
+		} else if c.standsIn(g) {
+			c.refuseStandIn(g.at, b.Name, name)
+		}
+		i := slices.Index(names, name)
+		if i >= 0 && b.Spec.Params[i].isFreeText() {
+			g.value, g.flat.number = g.asText, g.flat.text
+		}
 		switch {
 		case !ok:
 			b.broken = true
-		case slices.Contains(names, decl.name):
-			b.given[decl.name] = g
-		case g.value != "" || len(g.used) == 0:
-			// An empty variable may go to a parameter that only some types have.
-			c.fail(b, decl.at, "%v", words.Unknown("parameter", decl.name, names))
+		case i < 0 && !g.isEmptyVariable():
+			c.fail(b, g.at, "%v", words.Unknown("parameter", name, names))
+		case b.given[name].value != "" && g.value != "":
+			c.fail(b, g.at, "ebn0 and esn0 both set the noise; give one of them") // no other name can come twice
+		case b.given[name].value == "":
+			if c.flat.blocks[b].set(name, g.flat.number); i >= 0 {
+				b.given[name] = g
+			}
 		}
 	}
 	misspelt := b.broken
@@ -136,11 +131,14 @@ func (c *compiler) setParam(b *block, param Param, text string) {
 }
 
 func (c *compiler) missing(b *block, param Param) {
-	if g := b.given[param.Name]; len(g.used) > 0 {
+	switch g := b.given[param.Name]; {
+	case len(g.used) > 0:
 		c.fail(b, g.at, "the variable %s has no value; set it with %[1]s=... (%s)", g.used[0].Name, param.Help)
-		return
+	case len(g.local) > 0:
+		c.fail(b, g.at, "the sub-flow's variable %s has no value; give it one where the sub-flow is used (%s)", g.local[0].Name, param.Help)
+	default:
+		c.fail(b, b.at, "the parameter %q is missing; add it (%s)", param.Name, param.Help)
 	}
-	c.fail(b, b.at, "the parameter %q is missing; add it (%s)", param.Name, param.Help)
 }
 
 // inherit fills the parameters that travel along the edges.

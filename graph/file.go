@@ -3,6 +3,7 @@ package graph
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/softflow-fec/softflow/internal/words"
 	"go.yaml.in/yaml/v4"
@@ -11,28 +12,93 @@ import (
 // The version of the flow file that this release reads.
 const fileVersion = 1
 
-// Parse reads a flow file of up to 1 MiB; its name is for messages. The error, of
-// type [Problems], is for a file that is not YAML, or not a flow of this version.
-// Other mistakes wait for [Flow.Compile], so that all come at once.
+// Parse reads a flow file of up to 1 MiB. Its name is for messages, and is the path
+// beside which [Flow.Include] looks for sub-flows; Parse itself reads no file. The
+// error, of type [Problems], is for a file that is not YAML, or not a flow of this
+// version. Other mistakes wait for [Flow.Compile], so that all come at once.
 func Parse(name string, source []byte) (*Flow, error) {
 	r := reader{Flow: New(name)}
-	r.source = slices.Clone(source)
-	if root := r.document(source); root != nil {
-		sections := r.fields(root, "the file", "version", "about", "vars", "blocks", "edges", "feedback", "sweep", "stop")
-		if r.version(sections["version"], root) {
-			r.About = r.scalar(sections["about"], "about").value
-			r.readVars(sections["vars"])
-			r.readBlocks(sections["blocks"])
-			r.readEdges(sections["edges"])
-			r.readFeedback(sections["feedback"])
-			r.readSweep(sections["sweep"])
-			r.readStop(sections["stop"])
-			if !r.overrun() {
-				return r.Flow, nil
-			}
-		}
+	if root := r.document(source); root != nil && r.readFlow(root, "the file", 0) && !r.overrun() {
+		r.size = max(r.size, len(source))
+		r.parsed = &parsedFile{slices.Clone(source), r.About, cloneAxes(r.Sweep), r.Stop}
+		return r.Flow, nil
 	}
 	return nil, r.problems.err()
+}
+
+// readFlow reads a file's root, or a part so many levels below it. It reports
+// whether that is a flow of this version.
+func (r *reader) readFlow(node *yaml.Node, what string, depth int) bool {
+	sections := r.fields(node, what, "version", "about", "inputs", "outputs", "vars", "blocks", "edges", "feedback", "sweep", "stop", "parts")
+	r.inline = depth > 0 && sections["version"] == nil
+	if !r.inline && !r.version(sections["version"], node) {
+		return false
+	}
+	r.About = r.scalar(sections["about"], "about").value
+	r.inputs = r.readPorts(sections["inputs"], "inputs")
+	r.outputs = r.readPorts(sections["outputs"], "outputs")
+	r.readVars(sections["vars"])
+	r.readBlocks(sections["blocks"])
+	r.readEdges(sections["edges"])
+	r.readFeedback(sections["feedback"])
+	r.readSweep(sections["sweep"])
+	r.readStop(sections["stop"])
+	r.readParts(sections["parts"], depth)
+	return true
+}
+
+func (r *reader) readParts(node *yaml.Node, depth int) {
+	for name, body := range r.entries(node, "parts") {
+		if depth == maxDepth {
+			r.problems.add(name.at, "parts: %v", errTooDeep)
+			return
+		}
+		if err := checkName("part", name.value); err != nil && !isPath(name.value) {
+			r.problems.add(name.at, "%v", err)
+		} else if r.part(name.value) != nil {
+			r.problems.add(name.at, "parts: %q is given twice, in different letter case; remove one", name.value)
+		}
+		inner := reader{Flow: New(r.Name), visits: r.visits}
+		p := part{name: name.value, flow: inner.Flow}
+		if !inner.readFlow(body, name.value, depth+1) {
+			p.flow, p.err = nil, errors.New("that part cannot be read")
+		}
+		// Its mistakes are the file's, whether or not it is used.
+		r.problems, inner.problems = append(r.problems, inner.problems...), nil
+		r.parts, r.visits, r.size = append(r.parts, p), inner.visits, r.size+inner.size
+	}
+}
+
+func (r *reader) readPorts(node *yaml.Node, what string) (ports []portDecl) {
+	for name, body := range r.entries(node, what) {
+		port := portDecl{name: name, help: comment(body)}
+		if body.Kind == yaml.MappingNode && what == "inputs" {
+			fields := r.fields(body, name.value, "to", "optional")
+			if optional := r.scalar(fields["optional"], "optional"); optional.value != "" {
+				var err error
+				if port.optional, err = words.Bool(optional.value); err != nil {
+					r.problems.add(optional.at, "%s: optional: %v", name.value, err)
+				}
+			}
+			body = fields["to"]
+		}
+		items := []*yaml.Node{body}
+		if body != nil && body.Kind == yaml.SequenceNode && what == "inputs" {
+			items = r.items(body, name.value)
+		}
+		for _, item := range items {
+			if !absent(item) {
+				port.inner = append(port.inner, r.scalar(item, what+": "+name.value))
+			}
+		}
+		ports = append(ports, port)
+	}
+	return ports
+}
+
+// comment returns the comment at the end of a value's line.
+func comment(node *yaml.Node) string {
+	return strings.TrimSpace(strings.TrimLeft(node.LineComment, "#"))
 }
 
 func (r *reader) version(node, root *yaml.Node) bool {
@@ -51,7 +117,7 @@ func (r *reader) version(node, root *yaml.Node) bool {
 
 func (r *reader) readVars(node *yaml.Node) {
 	for key, value := range r.entries(node, "vars") {
-		r.declare(key.value, text{r.scalar(value, key.value).value, key.at})
+		r.declare(key.value, text{r.scalar(value, key.value).value, key.at}, comment(value))
 	}
 }
 
@@ -81,15 +147,19 @@ func (r *reader) readEdges(node *yaml.Node) {
 }
 
 func (r *reader) readFeedback(node *yaml.Node) {
+	var keys []string
+	for _, field := range new(feedbackDecl).fields() {
+		keys = append(keys, field.key)
+	}
 	for _, item := range r.items(node, "feedback") {
-		fields := r.fields(item, "feedback", "edge", "iterations", "until", "early_stop", "periods")
-		field := func(name string) text {
-			if fields[name] == nil {
-				return text{at: r.place(item)}
+		var decl feedbackDecl
+		values := r.fields(item, "feedback", keys...)
+		for _, field := range decl.fields() {
+			if field.at = r.place(item); values[field.key] != nil {
+				*field.text = r.scalar(values[field.key], field.key)
 			}
-			return r.scalar(fields[name], name)
 		}
-		r.feedback = append(r.feedback, feedbackDecl{field("edge"), field("iterations"), field("until"), field("early_stop"), field("periods")})
+		r.feedback = append(r.feedback, decl)
 	}
 }
 
@@ -137,6 +207,9 @@ func (r *reader) readStop(node *yaml.Node) {
 			r.Stop.Frames, err = words.Count(limit.value)
 		default:
 			r.Stop.Time, err = words.Duration(limit.value)
+		}
+		if err != nil && strings.Contains(limit.value, "$") {
+			err = errors.New("a limit holds for the whole sweep, so it cannot use a variable; write a number")
 		}
 		if err != nil {
 			r.problems.add(limit.at, "stop: %s: %v", name, err)

@@ -14,7 +14,7 @@ import (
 // methods below. Nothing is refused until [Flow.Compile], which reports all
 // mistakes at once, each with the line that made it.
 type Flow struct {
-	Name  string // for messages
+	Name  string // for messages; also a part's name, or a file's path
 	About string
 	// Sweep and Stop are what a simulation does unless told otherwise.
 	Sweep []Axis
@@ -28,13 +28,26 @@ type Flow struct {
 	chains   []text
 	feedback []feedbackDecl
 	problems Problems
-	source   []byte // of a flow that was parsed
+	parsed   *parsedFile // nil for a flow that was built or extended in Go
+	size     int         // the bytes of its file, or of its values with the aliases written out if that is more
+
+	// What a flow needs to be a sub-flow, and to use others.
+	inputs, outputs []portDecl
+	varDecls        map[string]varDecl
+	parts           []part
+	inline          bool   // it is written inside another flow, and may use that one's parts
+	origin          string // the file or the registry's entry that it is a copy of
 }
 
 // A text is a value as written, before its variables are filled in.
 type text struct {
 	value string
 	at    place
+}
+
+type varDecl struct {
+	at   place
+	help string
 }
 
 type blockDecl struct {
@@ -47,7 +60,27 @@ type paramDecl struct {
 	text
 }
 
+// A portDecl is a port of a sub-flow, with the ports of its blocks that it stands for.
+type portDecl struct {
+	name     text
+	inner    []text
+	optional bool
+	help     string
+}
+
 type feedbackDecl struct{ edge, iterations, until, earlyStop, periods text }
+
+type feedbackField struct {
+	key string
+	*text
+}
+
+// fields lists the keys of a feedback entry, for all that reads, copies or writes one.
+func (d *feedbackDecl) fields() []feedbackField {
+	return []feedbackField{
+		{"edge", &d.edge}, {"iterations", &d.iterations}, {"until", &d.until}, {"early_stop", &d.earlyStop}, {"periods", &d.periods},
+	}
+}
 
 // Params are a block's parameters, written as in a flow file.
 type Params map[string]string
@@ -71,27 +104,27 @@ func New(name string) *Flow { return &Flow{Name: name} }
 // Var declares a variable with its default. Types and parameters refer to it
 // as $name or ${name}.
 func (f *Flow) Var(name, value string) *Flow {
-	f.declare(name, text{value, caller()})
+	f.declare(name, text{value, f.extend()}, "")
 	return f
 }
 
-func (f *Flow) declare(name string, value text) {
+func (f *Flow) declare(name string, value text, help string) {
 	if !variableName.MatchString(name) {
 		f.problems.add(value.at, "%q cannot name a variable; use letters, digits and _, starting with a letter", name)
 	}
-	f.vars = f.vars.With(name, value.value)
+	if f.varDecls == nil {
+		f.varDecls = map[string]varDecl{}
+	}
+	f.vars, f.varDecls[name] = f.vars.With(name, value.value), varDecl{value.at, help}
 }
-
-// Source returns a flow file that [Parse] reads as this flow with no other file
-// at hand, as a journal stores it and a cluster's workers get it.
-func (f *Flow) Source() []byte { return slices.Clone(f.source) }
 
 // Vars returns the variables with their defaults, in the order declared.
 func (f *Flow) Vars() Vars { return slices.Clone(f.vars) }
 
-// Add adds a block of a registered type.
+// Add adds a block. Its type is a registered one, a part, or the path of a flow
+// file (see [Flow.Include]).
 func (f *Flow) Add(name, typ string, params Params) *Flow {
-	at := caller()
+	at := f.extend()
 	decl := blockDecl{name: text{name, at}, typ: text{typ, at}}
 	for _, param := range slices.Sorted(maps.Keys(params)) {
 		decl.params = append(decl.params, paramDecl{param, text{params[param], at}})
@@ -104,13 +137,13 @@ func (f *Flow) Add(name, typ string, params Params) *Flow {
 // dec2.prior". A block's name alone stands for its only output, or its only
 // input that is not optional.
 func (f *Flow) Connect(chain string) *Flow {
-	f.chains = append(f.chains, text{chain, caller()})
+	f.chains = append(f.chains, text{chain, f.extend()})
 	return f
 }
 
 // Loop adds a feedback edge, which must close a cycle.
 func (f *Flow) Loop(fb Feedback) *Flow {
-	at := caller()
+	at := f.extend()
 	f.feedback = append(f.feedback, feedbackDecl{
 		edge:       text{fb.Edge, at},
 		iterations: text{strconv.Itoa(fb.Iterations), at},
@@ -120,10 +153,34 @@ func (f *Flow) Loop(fb Feedback) *Flow {
 	return f
 }
 
-// caller returns the place from which a method of Flow was called.
-func caller() place {
+// Input gives the flow an input for its use as a sub-flow. It feeds the given inputs
+// of the flow's blocks, such as "dec1.channel", and is optional if they all are.
+func (f *Flow) Input(name string, to ...string) *Flow {
+	f.inputs = append(f.inputs, newPort(f.extend(), name, to...))
+	return f
+}
+
+// Output gives the flow an output for its use as a sub-flow. It stands for an
+// output of one of the flow's blocks, such as "dec2.posterior".
+func (f *Flow) Output(name, from string) *Flow {
+	f.outputs = append(f.outputs, newPort(f.extend(), name, from))
+	return f
+}
+
+func newPort(at place, name string, inner ...string) portDecl {
+	port := portDecl{name: text{name, at}}
+	for _, end := range inner {
+		port.inner = append(port.inner, text{end, at})
+	}
+	return port
+}
+
+// extend notes that the flow differs from any file that it was read from, and
+// returns the place from which a method of Flow was called.
+func (f *Flow) extend() place {
+	f.parsed = nil
 	_, file, line, _ := runtime.Caller(2)
-	return place{cmp.Or(filepath.Base(file), "?"), line}
+	return place{file: cmp.Or(filepath.Base(file), "?"), line: line}
 }
 
 func splitChain(chain string) []string {

@@ -73,6 +73,9 @@ func (p *Param) check() error {
 	return nil
 }
 
+// isFreeText says that the value may be a path or the like, where 2024-01/3 is no arithmetic.
+func (p *Param) isFreeText() bool { return p.Type == Text && p.Canonical == nil }
+
 func (p *Param) parse(text string) (value, error) {
 	switch p.Type {
 	case Int:

@@ -38,6 +38,8 @@ type Node struct {
 	// File and Line say where the block is declared.
 	File string
 	Line int
+	// Within lists the sub-flows that the block lies in, from the outermost.
+	Within []SubFlow
 
 	In, Out  []Signal
 	Consumes []int // by input; see [Setup.Consume]
@@ -57,7 +59,7 @@ type Node struct {
 
 // Errorf returns [Problems] that blame the block, at the line that declares it.
 func (n *Node) Errorf(format string, args ...any) error {
-	return Problems{{File: n.File, Line: n.Line, Message: n.Name + ": " + fmt.Sprintf(format, args...)}}
+	return Problems{Problem{n.File, n.Line, n.Name + ": " + fmt.Sprintf(format, args...)}.within(n.Within)}
 }
 
 // Edge joins an output to an input, each given by its index in the Spec.
@@ -97,6 +99,7 @@ func (p *Plan) View() *View {
 		n := *node
 		n.In, n.Out, n.Consumes = slices.Clone(n.In), slices.Clone(n.Out), slices.Clone(n.Consumes)
 		n.Reads, n.Writes, n.Loop = slices.Clone(n.Reads), slices.Clone(n.Writes), loops[n.Loop]
+		n.Within = slices.Clone(n.Within)
 		nodes[node], v.Nodes = &n, append(v.Nodes, &n)
 	}
 	for _, loop := range v.Loops {

@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-// Problem is one thing that is wrong with a flow.
+// Problem is one thing that is wrong with a flow. For a mistake inside a sub-flow,
+// File and Line say where that is used, and Message gives those of each level below.
 type Problem struct {
 	File    string
 	Line    int // 0 if it concerns the whole file
@@ -35,12 +36,30 @@ func (ps Problems) Error() string {
 
 // A place is a line of a flow file, or of the Go program that built the flow.
 type place struct {
-	file string
-	line int
+	file  string
+	line  int
+	scope *scope // the use of the flow that is being compiled; nil before that
+}
+
+// from names the place in a message about another one.
+func (p place) from(other place) string {
+	if p.file == other.file {
+		return fmt.Sprint("line ", p.line)
+	}
+	return fmt.Sprintf("line %d of %s", p.line, p.file)
+}
+
+// within moves a problem inside sub-flows to the line that uses the outermost,
+// and keeps the file and the line of each level in its message.
+func (p Problem) within(uses []SubFlow) Problem {
+	for _, use := range slices.Backward(uses) {
+		p = Problem{use.File, use.Line, fmt.Sprintf("in %s: %v", use.Name, p)}
+	}
+	return p
 }
 
 func (ps *Problems) add(at place, format string, args ...any) {
-	*ps = append(*ps, Problem{at.file, at.line, fmt.Sprintf(format, args...)})
+	*ps = append(*ps, Problem{at.file, at.line, fmt.Sprintf(format, args...)}.within(at.scope.uses()))
 }
 
 func (ps Problems) err() error {
@@ -48,5 +67,10 @@ func (ps Problems) err() error {
 		return nil
 	}
 	slices.SortStableFunc(ps, func(a, b Problem) int { return cmp.Compare(a.Line, b.Line) })
-	return slices.Compact(ps)
+	seen := map[Problem]bool{}
+	return slices.DeleteFunc(ps, func(p Problem) bool {
+		repeated := seen[p]
+		seen[p] = true
+		return repeated
+	})
 }

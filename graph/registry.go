@@ -9,11 +9,13 @@ import (
 	"github.com/softflow-fec/softflow/internal/words"
 )
 
-// Registry is a set of block types. It is a value: the zero one is empty, and
-// [Registry.With] leaves its receiver as it was.
+// Registry is a set of block types, and of parts: flows that other flows may use
+// as block types. It is a value: the zero one is empty, and [Registry.With] and
+// [Registry.WithParts] leave their receiver as it was.
 type Registry struct {
 	specs map[string]*Spec
 	tags  map[string]Tag
+	parts map[string]*Flow
 }
 
 // With returns a registry that also holds the given types. It refuses a spec
@@ -43,7 +45,42 @@ func (r Registry) With(specs ...Spec) (Registry, error) {
 	return r, nil
 }
 
-// Types returns the names of the types, in order.
+// WithParts returns a registry that also holds copies of the given flows as parts,
+// each under its Name. It refuses a name that another part has. A block type of
+// the same name hides a part, whichever is added first.
+func (r Registry) WithParts(parts ...*Flow) (Registry, error) {
+	all := map[string]*Flow{}
+	maps.Copy(all, r.parts)
+	for _, flow := range parts {
+		if err := checkName("part", flow.Name); err != nil {
+			return r, err
+		}
+		key := strings.ToLower(flow.Name)
+		if all[key] != nil {
+			return r, fmt.Errorf("part %q is already registered", flow.Name)
+		}
+		all[key] = flow.clone()
+		all[key].origin = "the part " + key
+	}
+	r.parts = all
+	return r, nil
+}
+
+// Parts returns the names of the parts that no block type hides, in order.
+func (r Registry) Parts() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(r.parts)), func(name string) bool { return r.specs[name] != nil })
+}
+
+// Part returns a copy of one of [Registry.Parts], named in any letter case.
+func (r Registry) Part(name string) (*Flow, error) {
+	key := strings.ToLower(name)
+	if r.parts[key] == nil || r.specs[key] != nil {
+		return nil, words.Unknown("part", name, r.Parts())
+	}
+	return r.parts[key].clone(), nil
+}
+
+// Types returns the names of the block types, in order.
 func (r Registry) Types() []string { return slices.Sorted(maps.Keys(r.specs)) }
 
 // Spec returns a type by its name, in any letter case.

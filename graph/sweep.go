@@ -22,7 +22,7 @@ func (f *Flow) Points(pinned Vars, axes []Axis) ([]Vars, error) {
 	for _, axis := range axes {
 		named = named.With(axis.Var, "")
 	}
-	f = f.byEsN0(named)
+	f = f.withEsN0(named)
 	var problems Problems
 	var swept []Axis
 	at := place{file: f.Name}

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -61,39 +62,82 @@ const variablePattern = `[A-Za-z_][A-Za-z0-9_]*`
 
 var (
 	variableName = regexp.MustCompile(`^` + variablePattern + `$`)
-	reference    = regexp.MustCompile(`\$(\$|` + variablePattern + `|\{` + variablePattern + `\})`)
+	// reference also matches $$ and a lone $, which both stand for a dollar sign.
+	reference = regexp.MustCompile(`\$(\$|` + variablePattern + `|\{` + variablePattern + `\})?`)
+	// soleReference matches a text that is one variable and nothing else.
+	soleReference = regexp.MustCompile(`^\s*\$(` + variablePattern + `|\{` + variablePattern + `\})\s*$`)
 )
 
 // maxValue bounds a text with its variables filled in.
 const maxValue = 16 << 10
 
-// expand fills in $name and ${name}, and turns $$ into $. It also returns the
-// variables that it used. Their values are taken as they stand.
-func (vs Vars) expand(text string) (expanded string, used Vars, err error) {
-	for len(expanded)+len(text) <= maxValue {
+var errLongValue = fmt.Errorf("a value may have at most %s, with its variables filled in", words.Size(maxValue))
+
+// substitute replaces $name and ${name} with what lookup gives, and a dollar sign
+// with dollar. It reports false if the text grows past the limit.
+func substitute(text, dollar string, limit int, lookup func(name string) string) (string, bool) {
+	var out strings.Builder
+	for out.Len()+len(text) <= limit {
 		match := reference.FindStringIndex(text)
 		if match == nil {
-			return strings.TrimSpace(expanded + text), used, nil
+			return out.String() + text, true
 		}
-		value := "$"
+		out.WriteString(text[:match[0]])
 		if name := strings.Trim(text[match[0]:match[1]], "${}"); name != "" {
-			if err := vs.check(name); err != nil {
-				return "", nil, err
-			}
-			value, _ = vs.Get(name)
-			used = used.With(name, value)
+			out.WriteString(lookup(name))
+		} else {
+			out.WriteString(dollar)
 		}
-		expanded, text = expanded+text[:match[0]]+value, text[match[1]:]
+		text = text[match[1]:]
 	}
-	return "", nil, fmt.Errorf("a value may have at most %s, with its variables filled in", words.Size(maxValue))
+	return "", false
 }
 
-// renamed returns a text that refers to one variable in place of another.
-func renamed(text, from, to string) string {
-	return reference.ReplaceAllStringFunc(text, func(match string) string {
-		if strings.Trim(match, "${}") == from {
-			return "${" + to + "}"
+// expand fills in the variables' values as they stand, and returns those that it used.
+func (vs Vars) expand(text string) (expanded string, used Vars, err error) {
+	expanded, fits := substitute(text, "$", maxValue, func(name string) string {
+		value, known := vs.Get(name)
+		if !known && err == nil {
+			err = vs.check(name)
+		} else if known && used.index(name) < 0 {
+			used = append(used, Var{name, value})
 		}
-		return match
+		return value
 	})
+	if err == nil && !fits {
+		err = errLongValue
+	}
+	return strings.TrimSpace(expanded), used, err
+}
+
+// expandAsNumber is expand with each value kept together as one operand: $a*2 with
+// a=1+2 gives (1+2)*2. The text must be one that expand accepts.
+func (vs Vars) expandAsNumber(text string) string {
+	return groupOperands(text, "$", words.IsArithmetic, func(name string) (string, bool) {
+		value, _ := vs.Get(name)
+		return value, words.HasOperator(value)
+	})
+}
+
+// groupOperands substitutes in each field of a text such as convolutional:$n*2:5. It
+// puts brackets round the compound values wherever the field is then arithmetic.
+func groupOperands(text, dollar string, arithmetic func(string) bool, lookup func(name string) (value string, compound bool)) string {
+	fields := strings.Split(text, ":")
+	for i, field := range fields {
+		fill := func(before, after string) string {
+			filled, _ := substitute(field, dollar, math.MaxInt, func(name string) string {
+				value, compound := lookup(name)
+				if compound {
+					return before + value + after
+				}
+				return value
+			})
+			return filled
+		}
+		fields[i] = fill("", "")
+		if grouped := fill("(", ")"); grouped != fields[i] && !soleReference.MatchString(field) && arithmetic(grouped) {
+			fields[i] = grouped
+		}
+	}
+	return strings.TrimSpace(strings.Join(fields, ":"))
 }

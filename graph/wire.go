@@ -13,6 +13,7 @@ import (
 type end struct {
 	block         *block
 	input, output int
+	port          string // as written; empty where the block's name stands alone
 }
 
 // A wiring remembers the blocks that a faulty edge may have been meant for, so
@@ -24,27 +25,49 @@ type wiring struct {
 
 func (c *compiler) wire() {
 	w := wiring{compiler: c, excused: map[*block]bool{}}
-	for _, chain := range c.chains {
-		w.connect(chain, nil)
+	for _, s := range slices.Backward(c.scopes) {
+		w.declarePorts(s)
 	}
-	for _, decl := range c.feedback {
-		w.connect(decl.edge, w.readFeedback(decl))
+	for _, s := range c.scopes {
+		for _, chain := range s.flow.chains {
+			w.connect(s.own(chain), nil)
+		}
 	}
+	for _, s := range c.scopes {
+		for _, decl := range s.flow.feedback {
+			for _, field := range decl.fields() {
+				*field.text = s.own(*field.text)
+			}
+			fb := w.readFeedback(decl)
+			w.connect(decl.edge, fb)
+			w.recordFeedback(fb, decl)
+		}
+	}
+	if c.hopeless() {
+		return
+	}
+	w.closeSubFlows()
 	for _, b := range c.blocks {
 		for i, port := range b.Spec.Inputs {
-			switch {
-			case b.feeds[i] != nil || port.Optional || c.hopeless():
-			case w.excused[b]:
-				b.broken = true
-			default:
-				c.fail(b, b.at, "the input %q is open; add an edge that brings %v to %s.%[1]s", port.Name, port.Kind, b.Name)
+			if b.feeds[i] == nil && !port.Optional {
+				w.reportOpen(b, port)
 			}
 		}
 	}
+	c.dropUnused()
 }
 
+func (w *wiring) reportOpen(b *block, port Port) {
+	if b.broken = true; !w.excused[b] && !w.hopeless() {
+		w.fail(b, b.at, "the input %q is open; add an edge that brings %v to %s.%[1]s", port.Name, port.Kind, b.localName())
+	}
+}
+
+// localName is the block's name in the text that declares it.
+func (b *block) localName() string { return strings.TrimPrefix(b.Name, b.at.scope.prefix) }
+
 func (w *wiring) connect(chain text, fb *feedback) {
-	g, ok := w.expand(chain, "edge")
+	g, ok := w.expandName(chain, "edge")
 	names := splitChain(g.value)
 	switch {
 	case !ok:
@@ -60,9 +83,11 @@ func (w *wiring) connect(chain text, fb *feedback) {
 		if w.hopeless() {
 			return
 		}
-		next := w.end(name, i > 0, i < len(names)-1, chain.at)
-		if i > 0 && next.block != nil {
-			w.join(previous, next, chain.at, fb)
+		next := w.findEnd(name, i > 0, i < len(names)-1, chain.at)
+		if i > 0 {
+			for _, to := range w.targets(next) {
+				w.join(previous.source(), to, chain.at, fb)
+			}
 		}
 		previous = next
 	}
@@ -73,32 +98,42 @@ func (w *wiring) join(from, to end, at place, fb *feedback) {
 		w.excused[to.block], to.block.broken = true, true
 		return
 	}
-	e := &edge{from.block, to.block, from.output, to.input, at, fb}
+	e := &edge{from: from.block, to: to.block, output: from.output, input: to.input, at: at, feedback: fb}
 	if other := e.to.feeds[e.input]; other != nil {
-		w.problems.add(at, "%s is fed twice, by %s here and by %s on line %d; an input takes one edge",
-			e.target(), e.source(), other.source(), other.at.line)
+		w.problems.add(at, "%s is fed twice, by %s here and by %s on %s; an input takes one edge",
+			e.target(), e.source(), other.source(), other.at.from(at))
 		e.to.broken = true
 		return
 	}
 	e.to.feeds[e.input], e.from.readers = e, append(e.from.readers, e)
+	w.flat.edges = append(w.flat.edges, flatEdge{e, from.outputName(), to.inputName()})
 	w.checkKind(e, e.from.Spec.Outputs[e.output].Kind)
 }
 
-// end resolves "block" or "block.port" where a chain enters it, leaves it or both.
+// end is findEnd, except that an output of a sub-flow gives the block behind it.
 func (w *wiring) end(name string, enters, leaves bool, at place) end {
+	e := w.findEnd(name, enters, leaves, at)
+	if !enters {
+		return e.source()
+	}
+	return e
+}
+
+// findEnd resolves "block" or "block.port" where a chain enters it, leaves it or both.
+func (w *wiring) findEnd(name string, enters, leaves bool, at place) end {
 	blockName, port, _ := strings.Cut(name, ".")
-	b := w.byName[blockName]
+	b := at.scope.byName[blockName]
 	if b == nil {
-		w.problems.add(at, "%v", words.Unknown("block", blockName, slices.Sorted(maps.Keys(w.byName))))
+		w.problems.add(at, "%v", words.Unknown("block", blockName, slices.Sorted(maps.Keys(at.scope.byName))))
 		return end{}
 	}
-	e := end{b, portIndex(b.Spec.Inputs, port), portIndex(b.Spec.Outputs, port)}
+	e := end{b, portIndex(b.Spec.Inputs, port), portIndex(b.Spec.Outputs, port), port}
 	if !b.known {
 		return e
 	}
 	if port != "" && (!enters || e.input < 0) && (!leaves || e.output < 0) {
 		w.problems.add(at, "%s: %v", b.Name, wrongPort(b, port, enters, leaves))
-		return end{b, -1, -1}
+		return end{block: b, input: -1, output: -1}
 	}
 	if enters && e.input < 0 {
 		e.input = w.onlyPort(b, b.Spec.Inputs, "input", at)
@@ -136,7 +171,7 @@ func (w *wiring) onlyPort(b *block, ports []Port, what string, at place) int {
 	case len(ports) == 0:
 		w.problems.add(at, "%s: a block of type %s has no %s; remove this edge", b.Name, b.Spec.Type, what)
 	default:
-		w.problems.add(at, "%s: say which %s, as in %[1]s.%[3]s; it has %s", b.Name, what, ports[0].Name, strings.Join(portNames(ports), ", "))
+		w.problems.add(at, "%s: say which %s, as in %s.%s; it has %s", b.Name, what, b.localName(), ports[0].Name, strings.Join(portNames(ports), ", "))
 	}
 	return -1
 }

@@ -27,7 +27,7 @@ type reader struct {
 	visits int
 }
 
-func (r *reader) place(node *yaml.Node) place { return place{r.Name, node.Line} }
+func (r *reader) place(node *yaml.Node) place { return place{file: r.Name, line: node.Line} }
 
 var tabIndent = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`)
 
@@ -76,7 +76,7 @@ func (r *reader) syntaxError(source []byte, err error) {
 	if errors.As(err, &load) {
 		at.line, message = load.Mark.Line, load.Message
 		if load.ContextMark.Line > 0 && load.ContextMark.Line != at.line {
-			r.problems.add(place{r.Name, load.ContextMark.Line}, "not valid YAML: %s that starts here", load.ContextMsg)
+			r.problems.add(place{file: r.Name, line: load.ContextMark.Line}, "not valid YAML: %s that starts here", load.ContextMsg)
 		}
 	}
 	if tab := tabIndent.FindIndex(source); tab != nil {
@@ -111,6 +111,7 @@ func (r *reader) scalar(node *yaml.Node, what string) text {
 		return text{}
 	case absent(node):
 	case node.Kind == yaml.ScalarNode:
+		r.size += len(node.Value)
 		return text{node.Value, r.place(node)}
 	default:
 		r.problems.add(r.place(node), "%s must be a single value, not a list or a mapping", what)
