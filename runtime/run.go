@@ -102,10 +102,6 @@ func (r *run) newWorkers() (workers []*worker, err error) {
 	return workers, nil
 }
 
-// firstCountGrace is how long past its time a simulation of streams may take to
-// count anything. Unlike a first batch of frames, that may never happen.
-const firstCountGrace = time.Second
-
 // supervise starts the workers, and passes on news from outside until they end.
 func (r *run) supervise(workers []*worker, cancel context.CancelCauseFunc) {
 	var group sync.WaitGroup
@@ -139,7 +135,7 @@ func (r *run) supervise(workers []*worker, cancel context.CancelCauseFunc) {
 			if !r.simulation || r.collector.snapshot().Next > 0 { // else its first count stops it
 				r.stopFor(ByTime)
 			} else if r.mode == segments {
-				overdue = time.After(firstCountGrace)
+				overdue = time.After(limits.FirstCountGrace)
 			}
 		case <-overdue:
 			if r.collector.snapshot().Next == 0 {

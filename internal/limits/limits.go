@@ -10,6 +10,9 @@ const (
 	Workers = 1024
 	// Memory is the bytes that a process plans to take at most, by default.
 	Memory = 8 << 30
+	// FirstCountGrace is how long past its time a simulation of streams may take to
+	// count anything. Unlike a first batch of frames, that may never happen.
+	FirstCountGrace = time.Second
 	// ProgressPeriod is the time between two reports of progress.
 	ProgressPeriod = 100 * time.Millisecond
 )

@@ -17,6 +17,7 @@ import (
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/internal/testkit/broker"
 	"github.com/softflow-fec/softflow/internal/version"
 	"github.com/softflow-fec/softflow/runtime"
@@ -117,7 +118,7 @@ func join(tb testing.TB, source string, registry graph.Registry, cores int) *Coo
 	url := broker.Start(tb, server.Options{StoreDir: tb.TempDir()}).ClientURL()
 	var group sync.WaitGroup
 	tb.Cleanup(group.Wait)
-	c, err := Connect(tb.Context(), url, []byte(source), silent)
+	c, err := Connect(tb.Context(), url, testkit.Must(graph.Parse("flow", []byte(source))), silent)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -160,5 +161,13 @@ func BenchmarkJob(b *testing.B) {
 	b.ResetTimer()
 	if _, err := p.run(b.Context(), runtime.Options{}); err != nil {
 		b.Fatal(err)
+	}
+}
+
+func TestTimeEndsStreamsThatNoWorkerHasCounted(t *testing.T) {
+	source := string(testkit.Must(flows.Source("stream-turbo")))
+	result, err := join(t, source, blocks.Registry(), 0).Run(t.Context(), compile(t, source), runtime.Options{Stop: graph.Stop{Time: time.Millisecond}})
+	if err != nil || result.StoppedBy != runtime.ByTime {
+		t.Error(result.StoppedBy, err)
 	}
 }

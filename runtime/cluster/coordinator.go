@@ -41,14 +41,15 @@ type Coordinator struct {
 	trusted uint64
 }
 
-// Connect returns a coordinator for the flow with the given text.
-func Connect(ctx context.Context, address string, source []byte, log *zerolog.Logger) (*Coordinator, error) {
+// Connect returns a coordinator for the plans of a flow, given the URL of a NATS
+// server. The log may be nil.
+func Connect(ctx context.Context, address string, flow *graph.Flow, log *zerolog.Logger) (*Coordinator, error) {
 	q, err := connect(ctx, address, log)
 	if err != nil {
 		return nil, err
 	}
 	token := rand.Text()
-	return &Coordinator{queue: q, source: string(source), workers: map[string]time.Time{}, token: token, answers: newListener(q, token)}, nil
+	return &Coordinator{queue: q, source: string(flow.Source()), workers: map[string]time.Time{}, token: token, answers: newListener(q, token)}, nil
 }
 
 // Close deletes the run's consumer, and ends the connection.
@@ -124,8 +125,12 @@ func (p *point) serve(ctx context.Context, progress func(runtime.Result) error) 
 				err = progress(p.result)
 			}
 		}
-		if p.result.Elapsed = time.Since(p.began); p.result.StoppedBy == "" && p.result.Next > 0 {
-			p.result.StoppedBy = p.result.Reached(p.stop)
+		p.result.Elapsed = time.Since(p.began)
+		overdue := p.granule > graph.Lanes && p.stop.Time > 0 && p.result.Elapsed > p.stop.Time+limits.FirstCountGrace
+		if p.result.StoppedBy == "" && (p.result.Next > 0 || overdue) {
+			if p.result.StoppedBy = p.result.Reached(p.stop); p.result.Next == 0 {
+				p.log.Warn().Msg("the time is up, and no worker has finished a job of streams; allow more time")
+			}
 		}
 	}
 	return err
@@ -177,7 +182,7 @@ func (p *point) holds(ctx context.Context, jobs jetstream.Stream, s *span) (bool
 // eachJob calls visit, many at a time, with the index of each span whose job the
 // stream still holds.
 func (p *point) eachJob(ctx context.Context, spans []*span, visit func(jobs jetstream.Stream, i int)) error {
-	jobs, err := p.Stream(ctx, jobStream)
+	jobs, err := p.js.Stream(ctx, jobStream)
 	if err != nil {
 		return err
 	}

@@ -51,7 +51,7 @@ func (l *listener) listen(ctx context.Context) error {
 		if err := l.deleteConsumer(ctx); err != nil {
 			return err
 		}
-		consumer, err := l.CreateConsumer(ctx, answerStream, config)
+		consumer, err := l.js.CreateConsumer(ctx, answerStream, config)
 		if err != nil {
 			return err
 		}
@@ -84,7 +84,7 @@ func (l *listener) deleteConsumer(ctx context.Context) error {
 		l.stop()
 		l.stop = nil
 	}
-	if err := l.DeleteConsumer(ctx, answerStream, l.token); !errors.Is(err, jetstream.ErrConsumerNotFound) {
+	if err := l.js.DeleteConsumer(ctx, answerStream, l.token); !errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return err
 	}
 	return nil
@@ -96,7 +96,7 @@ func (l *listener) deleteConsumer(ctx context.Context) error {
 func (l *listener) discard() {
 	ctx, cancel := context.WithTimeout(l.denied, patience)
 	defer cancel()
-	if answers, err := l.Stream(ctx, answerStream); err == nil && l.stop != nil && answers.CachedInfo().State.Consumers == 1 {
+	if answers, err := l.js.Stream(ctx, answerStream); err == nil && l.stop != nil && answers.CachedInfo().State.Consumers == 1 {
 		_ = answers.Purge(ctx, jetstream.WithPurgeSubject(answerSubjects+l.token))
 	}
 }

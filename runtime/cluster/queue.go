@@ -43,8 +43,8 @@ const (
 // A queue is a connection to the server, which it keeps up for good.
 type queue struct {
 	connection *nats.Conn
-	jetstream.JetStream
-	log *zerolog.Logger
+	js         jetstream.JetStream
+	log        *zerolog.Logger
 	// denied ends once the server has refused a subject. It says so aside, and
 	// leaves the exchange itself unanswered.
 	denied context.Context
@@ -54,6 +54,7 @@ func connect(ctx context.Context, address string, log *zerolog.Logger) (*queue, 
 	if strings.TrimSpace(address) == "" {
 		return nil, errors.New("the cluster has no address; give its NATS server as nats://HOST:4222")
 	}
+	log = cmp.Or(log, new(zerolog.Nop()))
 	options, err := credentials()
 	if err != nil {
 		return nil, err
@@ -81,7 +82,7 @@ func connect(ctx context.Context, address string, log *zerolog.Logger) (*queue, 
 	}
 	q := &queue{connection: connection, log: log, denied: denied}
 	if err = checkVersion(connection.ConnectedServerVersion()); err == nil {
-		q.JetStream, err = jetstream.New(connection, jetstream.WithDefaultTimeout(patience))
+		q.js, err = jetstream.New(connection, jetstream.WithDefaultTimeout(patience))
 	}
 	if err == nil {
 		err = q.declare(ctx, 5*patience)
@@ -178,7 +179,7 @@ func (q *queue) persist(ctx context.Context, exchange func(context.Context) erro
 // send returns the message's sequence number in its stream.
 func (q *queue) send(ctx context.Context, subject string, data []byte) (sequence uint64, err error) {
 	err = q.persist(ctx, func(ctx context.Context) error {
-		stored, err := q.Publish(ctx, subject, data)
+		stored, err := q.js.Publish(ctx, subject, data)
 		if err == nil {
 			sequence = stored.Sequence
 		}

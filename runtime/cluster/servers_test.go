@@ -105,7 +105,7 @@ func (s *site) awaitJobs(n uint64) jetstream.Stream {
 
 func (s *site) coordinator() *Coordinator {
 	s.t.Helper()
-	c, err := Connect(s.ctx, s.URL(), []byte(lossy), new(zerolog.New(s)))
+	c, err := Connect(s.ctx, s.URL(), testkit.Must(graph.Parse("flow", []byte(lossy))), new(zerolog.New(s)))
 	if err != nil {
 		s.t.Fatal(err)
 	}
@@ -384,7 +384,7 @@ func TestManualListsThePermissions(t *testing.T) {
 				failures := make(chan error, 2)
 				s.background(func() { failures <- s.work() })
 				s.background(func() {
-					c, err := Connect(s.ctx, s.URL(), []byte(lossy), silent)
+					c, err := Connect(s.ctx, s.URL(), testkit.Must(graph.Parse("flow", []byte(lossy))), silent)
 					if err == nil {
 						defer c.Close()
 						_, err = c.Run(s.ctx, compile(t, lossy), runtime.Options{})

@@ -140,7 +140,7 @@ func (p *point) requeue(ctx context.Context) error {
 
 func (p *point) backlog(ctx context.Context) (b backlog, err error) {
 	err = p.persist(ctx, func(ctx context.Context) error {
-		jobs, err := p.Stream(ctx, jobStream)
+		jobs, err := p.js.Stream(ctx, jobStream)
 		if err != nil {
 			return err
 		}
@@ -167,10 +167,10 @@ func (p *point) renew(ctx context.Context, config jetstream.ConsumerConfig) erro
 	p.log.Warn().Msg("jobs wait beside an idle worker; having the NATS server hand them out afresh")
 	p.trusted = p.connection.Stats().Reconnects
 	return p.persist(ctx, func(ctx context.Context) error {
-		if err := p.DeleteConsumer(ctx, jobStream, workersName); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
+		if err := p.js.DeleteConsumer(ctx, jobStream, workersName); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
 			return err
 		}
-		_, err := p.CreateOrUpdateConsumer(ctx, jobStream, config)
+		_, err := p.js.CreateOrUpdateConsumer(ctx, jobStream, config)
 		return err
 	})
 }

@@ -65,10 +65,10 @@ func (q *queue) declare(ctx context.Context, timeout time.Duration) error {
 		{Name: answerStream, Subjects: []string{answerSubjects + "*"}, MaxAge: time.Hour},
 		{Name: jobStream, Subjects: []string{jobSubjects + "*"}, MaxAge: lifetime, Retention: jetstream.WorkQueuePolicy},
 	} {
-		_, err := q.Stream(ctx, config.Name)
+		_, err := q.js.Stream(ctx, config.Name)
 		if errors.Is(err, jetstream.ErrStreamNotFound) {
 			if err = q.createStream(ctx, config); err != nil {
-				if _, absent := q.Stream(ctx, config.Name); absent == nil {
+				if _, absent := q.js.Stream(ctx, config.Name); absent == nil {
 					continue // another side was quicker
 				}
 			}
@@ -80,7 +80,7 @@ func (q *queue) declare(ctx context.Context, timeout time.Duration) error {
 	if q.hasWorkersConsumer(ctx) {
 		return nil
 	}
-	_, err := q.CreateOrUpdateConsumer(ctx, jobStream, jetstream.ConsumerConfig{
+	_, err := q.js.CreateOrUpdateConsumer(ctx, jobStream, jetstream.ConsumerConfig{
 		Durable: workersName, AckPolicy: jetstream.AckExplicitPolicy, AckWait: ackWait, MaxAckPending: -1, MaxWaiting: 1 << 16,
 	})
 	if err != nil && !q.hasWorkersConsumer(ctx) {
@@ -90,16 +90,16 @@ func (q *queue) declare(ctx context.Context, timeout time.Duration) error {
 }
 
 func (q *queue) hasWorkersConsumer(ctx context.Context) bool {
-	consumer, err := q.Consumer(ctx, jobStream, workersName)
+	consumer, err := q.js.Consumer(ctx, jobStream, workersName)
 	return err == nil && consumer.CachedInfo().Config.AckWait == ackWait
 }
 
 func (q *queue) createStream(ctx context.Context, config jetstream.StreamConfig) error {
-	_, err := q.CreateStream(ctx, config)
+	_, err := q.js.CreateStream(ctx, config)
 	if !hasCode(err, codeMaxBytesRequired) {
 		return err
 	}
-	account, err := q.AccountInfo(ctx)
+	account, err := q.js.AccountInfo(ctx)
 	if err != nil {
 		return err
 	}
@@ -111,7 +111,7 @@ func (q *queue) createStream(ctx context.Context, config jetstream.StreamConfig)
 		config.Discard = jetstream.DiscardNew // old answers have been read, but old jobs are the most urgent
 	}
 	for {
-		_, err := q.CreateStream(ctx, config)
+		_, err := q.js.CreateStream(ctx, config)
 		if config.MaxBytes /= 2; config.MaxBytes < minStreamBytes || !hasCode(err, codeMaxStreamBytes, codeNoStorage) {
 			return err
 		}

@@ -23,7 +23,7 @@ import (
 
 // Work takes jobs until ctx is done, and hands back those that are under way.
 // Of the options it uses Workers, each of which has a job of its own, Memory,
-// which they share, and Log, which must be set.
+// which they share, and Log.
 func Work(ctx context.Context, address string, registry graph.Registry, options runtime.Options) error {
 	if options.Workers > limits.Workers {
 		return fmt.Errorf("a worker uses from 1 to %d cores, not %d", limits.Workers, options.Workers)
@@ -78,7 +78,7 @@ func (w *worker) serve(ctx context.Context) error {
 // fetch returns nil if no job came for a while.
 func (w *worker) fetch(ctx context.Context) (message jetstream.Msg, err error) {
 	if w.consumer == nil {
-		if w.consumer, err = w.Consumer(ctx, jobStream, workersName); err != nil {
+		if w.consumer, err = w.js.Consumer(ctx, jobStream, workersName); err != nil {
 			return nil, err
 		}
 	}

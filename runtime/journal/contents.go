@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -32,14 +33,15 @@ type Point struct {
 	outdated []string
 }
 
-// Read reads a journal, also one that a run is still writing.
+// Read reads a journal, also one that a run is still writing. Damage that it
+// passes over goes to the log, unless that is nil.
 func Read(path string, log *zerolog.Logger) (*Contents, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	c, _, err := load(file, log)
+	c, _, err := load(file, cmp.Or(log, new(zerolog.Nop())))
 	if err == nil && len(c.Results()) == 0 {
 		return nil, fmt.Errorf("%s holds no results yet", path)
 	}

@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -14,6 +15,7 @@ import (
 var lockFile = lock
 
 func acquire(path string, log *zerolog.Logger) (*Journal, extent, error) {
+	log = cmp.Or(log, new(zerolog.Nop()))
 	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
 	if err != nil {
 		return nil, extent{}, err
@@ -49,7 +51,7 @@ func replaced(file *os.File) bool {
 func (j *Journal) Close() error { return j.file.Close() }
 
 // Save writes the contents as a new journal, whole or not at all. It will not
-// replace results.
+// replace results. The log may be nil.
 func (c *Contents) Save(path string, log *zerolog.Logger) (err error) {
 	data, err := c.encode()
 	if err != nil {

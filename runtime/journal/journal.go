@@ -20,24 +20,28 @@ import (
 // A kill loses the work of at most this long, and what was in flight.
 const checkpointPeriod = time.Second
 
-// Journal is a file that is open for more results. No other can be for the same file.
+// Journal is a file that is open for more results, and locked against other runs.
 type Journal struct {
-	*Contents
-	file  *os.File
-	shard runtime.Shard
+	*Contents // so far
+	file      *os.File
+	shard     runtime.Shard
 }
 
-// Open opens or creates the journal of a sweep, whose flow file is source and
-// whose points may differ in the varying variables. It refuses the file of another
-// simulation, and then leaves it as it was.
-func Open(path string, s *sweep.Sweep, source []byte, varying []string) (*Journal, error) {
+// Open opens or creates the journal of a sweep, once that has its options. The points
+// may differ in ebn0, esn0 and the variables that any run on the file has swept. It
+// refuses the file of another simulation, and then leaves it as it was.
+func Open(path string, s *sweep.Sweep) (*Journal, error) {
+	varying := []string{"ebn0", "esn0"}
+	for _, axis := range slices.Concat(s.Axes, s.Flow.Sweep) {
+		varying = append(varying, axis.Var)
+	}
 	j, e, err := acquire(path, s.Options.Log)
 	if err != nil {
 		return nil, err
 	}
 	j.shard = cmp.Or(s.Options.Shard, whole)
 	run := &runRecord{
-		Flow: s.Flow.Name, Source: string(source), Seed: s.Options.Seed,
+		Flow: s.Flow.Name, Source: string(s.Flow.Source()), Seed: s.Options.Seed,
 		Arithmetic: version.Results, Software: version.String(), Varying: union(varying),
 	}
 	if len(j.Points) > 0 {

@@ -44,11 +44,8 @@ func resume(t *testing.T, content, source []byte) (counts []runtime.Count, path 
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := &sweep.Sweep{Flow: flow, Registry: blocks.Registry(), Options: runtime.Options{Seed: 1, Stop: flow.Stop, Log: silent}}
-	if s.Points, err = flow.Points(nil, nil); err != nil {
-		t.Fatal(err)
-	}
-	j, err := Open(path, s, source, []string{"ebn0"})
+	s := testkit.Must(sweep.New(flow, blocks.Registry(), nil))
+	j, err := Open(path, s)
 	if err != nil {
 		return nil, path, err
 	}
@@ -91,7 +88,7 @@ func TestAFailedWriteIsReportedOnce(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			source := fixture(t, ".yaml")
 			s := &sweep.Sweep{Flow: testkit.Must(graph.Parse("flow", source)), Registry: blocks.Registry(), Points: []graph.Vars{nil}, Options: runtime.Options{Log: silent}}
-			j := testkit.Must(Open(filepath.Join(t.TempDir(), "journal"), s, source, nil))
+			j := testkit.Must(Open(filepath.Join(t.TempDir(), "journal"), s))
 			_, err := j.Resume(func(_ context.Context, _ *graph.Plan, options runtime.Options) (runtime.Result, error) {
 				testkit.Must(0, j.Close())
 				time.Sleep(runsFor)

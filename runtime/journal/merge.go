@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"errors"
 	"fmt"
 	"math/big"
 	"slices"
@@ -19,9 +20,13 @@ type part struct {
 	path string
 }
 
-// Merge sums the journals of one simulation, and words what they lack. It
-// refuses those that have counted the same frames.
-func Merge(registry graph.Registry, files ...*Contents) (merged *Contents, missing []string, err error) {
+// Merge sums the journals of one simulation. It refuses those that have counted the
+// same frames, and warns of missing or unfinished shards and of blocks that have
+// been corrected since.
+func Merge(registry graph.Registry, files ...*Contents) (merged *Contents, warnings []string, err error) {
+	if len(files) == 0 {
+		return nil, nil, errors.New("there are no journals to merge")
+	}
 	run := *files[0].run
 	merged = &Contents{run: &run, byID: map[string]*Point{}}
 	for _, file := range files {
@@ -56,10 +61,10 @@ func Merge(registry graph.Registry, files ...*Contents) (merged *Contents, missi
 			return nil, nil, fmt.Errorf("%s: %w", merged.name(p), err)
 		}
 		for _, lack := range lacks {
-			missing = append(missing, merged.name(p)+": "+lack)
+			warnings = append(warnings, merged.name(p)+": "+lack)
 		}
 	}
-	return merged, missing, nil
+	return merged, warnings, nil
 }
 
 // goesWith needs the flow's blocks and tables only if the files were not written

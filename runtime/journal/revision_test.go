@@ -35,7 +35,7 @@ func count(t *testing.T, path string, revision int, decision, ebn0 string) error
 		Points:  []graph.Vars{{{Name: "ebn0", Value: ebn0}, {Name: "decision", Value: decision}}},
 		Options: runtime.Options{Stop: graph.Stop{Frames: 32}, Log: silent},
 	}
-	j, err := Open(path, s, []byte(revisable), []string{"ebn0"})
+	j, err := Open(path, s)
 	if err != nil {
 		return err
 	}

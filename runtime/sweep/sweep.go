@@ -13,19 +13,29 @@ import (
 // Runner runs one point. [runtime.Run] is one; a journal or a cluster gives others.
 type Runner func(context.Context, *graph.Plan, runtime.Options) (runtime.Result, error)
 
-// Sweep is a flow with the points at which to run it. The flow, the registry and
-// the points must not change once a method has been called.
+// Sweep is a flow with the points at which to run it. Only its Options may be changed.
 type Sweep struct {
 	Flow     *graph.Flow
 	Registry graph.Registry
-	// Points come from [graph.Flow.Points].
-	Points  []graph.Vars
+	// Axes are those that were given beside the flow's own.
+	Axes   []graph.Axis
+	Points []graph.Vars
+	// Options start as the command's: the seed 1, and the flow's limits.
 	Options runtime.Options
 
 	first *graph.Plan
 }
 
-// Plan compiles a point. Only the first plan is kept, as each may hold large tables.
+// New returns the sweep over the points that [graph.Flow.Points] gives.
+func New(flow *graph.Flow, registry graph.Registry, pinned graph.Vars, axes ...graph.Axis) (*Sweep, error) {
+	points, err := flow.Points(pinned, axes)
+	if err != nil {
+		return nil, err
+	}
+	return &Sweep{Flow: flow, Registry: registry, Axes: axes, Points: points, Options: runtime.Options{Seed: 1, Stop: flow.Stop}}, nil
+}
+
+// Plan compiles the point with the given index. Only the first plan is kept, as each may hold large tables.
 func (s *Sweep) Plan(point int) (*graph.Plan, error) {
 	if point == 0 && s.first != nil {
 		return s.first, nil
@@ -67,7 +77,6 @@ func (s *Sweep) Results(ctx context.Context, run Runner) iter.Seq2[runtime.Resul
 			plan, err := s.Plan(i)
 			if err == nil {
 				result, err = run(ctx, plan, s.Options)
-				result.Channel = plan.Channel // which a journal or a cluster does not count
 			}
 			if !yield(result, err) || err != nil || result.StoppedBy == runtime.ByInterrupt {
 				return

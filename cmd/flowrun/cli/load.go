@@ -6,7 +6,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/softflow-fec/softflow/flows"
@@ -35,11 +34,8 @@ func readFlow(name string) ([]byte, error) {
 
 // A request is a flow with what the command line says of its variables.
 type request struct {
-	sweep.Sweep
+	*sweep.Sweep
 	runner sweep.Runner
-	source []byte
-	// varying are the variables whose values make points, not other simulations.
-	varying []string
 }
 
 func sweepFlag(flags *pflag.FlagSet, sweeps *[]string) {
@@ -64,12 +60,8 @@ func (a *app) load(args, sweeps []string) (*request, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &request{Sweep: sweep.Sweep{Flow: flow, Registry: a.registry}, runner: runtime.Run, source: source, varying: []string{"ebn0", "esn0"}}
-	for _, axis := range slices.Concat(axes, flow.Sweep) {
-		r.varying = append(r.varying, axis.Var)
-	}
-	r.Points, err = flow.Points(pinned, axes)
-	return r, err
+	s, err := sweep.New(flow, a.registry, pinned, axes...)
+	return &request{s, runtime.Run}, err
 }
 
 func assignments(args []string) (vars graph.Vars, err error) {

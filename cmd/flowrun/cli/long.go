@@ -52,12 +52,12 @@ func (a *app) attach(ctx context.Context, f *longFlags, r *request) (detach func
 		return nil
 	}
 	if f.results != "" {
-		if kept, err = journal.Open(f.results, &r.Sweep, r.source, r.varying); err != nil {
+		if kept, err = journal.Open(f.results, r.Sweep); err != nil {
 			return nil, err
 		}
 	}
 	if f.cluster != "" {
-		if coordinator, err = cluster.Connect(ctx, f.cluster, r.source, &a.log); err != nil {
+		if coordinator, err = cluster.Connect(ctx, f.cluster, r.Flow, &a.log); err != nil {
 			return nil, failed(errors.Join(err, detach()))
 		}
 		r.runner = coordinator.Run

@@ -24,15 +24,15 @@ func (a *app) mergeCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			merged, missing, err := journal.Merge(a.registry, files...)
+			merged, warnings, err := journal.Merge(a.registry, files...)
 			if err == nil && path != "" {
 				err = merged.Save(path, &a.log)
 			}
 			if err != nil {
 				return err
 			}
-			for _, lack := range missing {
-				a.log.Warn().Msg(lack)
+			for _, warning := range warnings {
+				a.log.Warn().Msg(warning)
 			}
 			return printMerged(merged, format, &plot)
 		},

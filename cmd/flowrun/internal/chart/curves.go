@@ -100,8 +100,10 @@ func (f Figure) axis(samples []sample) (string, error) {
 		return "", errors.New("no variable is a number, so none can be the horizontal axis")
 	}
 	best := slices.MaxFunc(numeric, func(a, b string) int { return values[a] - values[b] })
-	if values["ebn0"] > 1 || values["ebn0"] == values[best] {
-		return "ebn0", nil
+	for _, name := range []string{"ebn0", "esn0"} {
+		if values[name] > 1 || values[name] == values[best] {
+			return name, nil
+		}
 	}
 	return best, nil
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/softflow-fec/softflow/internal/uncoded"
+	"github.com/softflow-fec/softflow/phy/modem"
 	"github.com/softflow-fec/softflow/runtime"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -35,8 +36,8 @@ func (f Figure) ratePanels(samples []sample) (panels []*plot.Plot, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.Uncoded && (x != "ebn0" || f.Rate == "fer") {
-		return nil, errors.New("the uncoded curve is a bit error rate over ebn0, and this figure shows none")
+	if f.Uncoded && (x != "ebn0" && x != "esn0" || f.Rate == "fer") {
+		return nil, errors.New("the uncoded curve is a bit error rate over ebn0 or esn0, and this figure shows none")
 	}
 	for _, r := range rates {
 		if f.Rate != r.name && cmp.Or(f.Rate, "both") != "both" {
@@ -48,7 +49,7 @@ func (f Figure) ratePanels(samples []sample) (panels []*plot.Plot, err error) {
 			return nil, err
 		}
 		if f.Uncoded && r.name == "ber" {
-			if err := drawUncoded(panel, samples[0]); err != nil {
+			if err := drawUncoded(panel, samples[0], x); err != nil {
 				return nil, err
 			}
 		}
@@ -112,15 +113,19 @@ func (f Figure) drawReferences(panel *plot.Plot, rate, x string, first bool) err
 }
 
 // drawUncoded takes the modulation and the channel from the variables of those names.
-func drawUncoded(panel *plot.Plot, first sample) error {
+func drawUncoded(panel *plot.Plot, first sample, axis string) error {
 	modulation, _ := first.vars.Get("modulation")
 	channel, _ := first.vars.Get("channel")
 	modulation, channel = strings.ToLower(cmp.Or(modulation, "bpsk")), strings.ToLower(cmp.Or(channel, "awgn"))
+	var symbolGain float64 // Es/N0 less Eb/N0, without a code
+	if m, err := modem.Parse(modulation); err == nil && axis == "esn0" {
+		symbolGain = 10 * math.Log10(float64(m.Bits()))
+	}
 	const steps = 100
 	var points plotter.XYs
 	for i := range steps + 1 {
 		x := panel.X.Min + (panel.X.Max-panel.X.Min)*float64(i)/steps
-		ber, ok := uncoded.BER(modulation, channel, x)
+		ber, ok := uncoded.BER(modulation, channel, x-symbolGain)
 		if !ok {
 			return fmt.Errorf("no closed form is known for uncoded %s over %s", modulation, channel)
 		}
