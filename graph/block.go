@@ -1,5 +1,10 @@
 package graph
 
+import (
+	"crypto/sha256"
+	"encoding/binary"
+)
+
 // Block is a running instance of a block type. Its calls never overlap. If it
 // is also an [io.Closer], it is closed when the run ends, however that happens.
 type Block interface {
@@ -37,15 +42,26 @@ type Call struct {
 
 	// First is the index of the frame, or the stream, in lane 0. The other
 	// lanes count up from it. A loop that stops early may regroup its slow
-	// frames, so there a block that relies on First must set [Spec.Random].
+	// frames, so there a block must use [Call.Index], or else set [Spec.Random].
 	First int64
+	// Indices is nil unless the frames have been regrouped; see [Call.Index].
+	Indices *[Lanes]int64
 	// Frames is the number of lanes in use; the rest hold finite values of no
 	// meaning. A block that makes frames out of nothing, or out of a stream,
 	// finds it set to the most that are wanted, and may lower it, even to 0.
 	Frames int
-	// Iteration counts the passes of a loop over this batch from 0. Iterations is
-	// the most that the loop makes, and 1 outside a loop.
+	// Iteration counts the passes of the innermost loop over this batch from 0.
+	// Iterations is the most that the loop makes, and 1 outside a loop. A block may
+	// keep state by lane from one iteration to the next, and drops it at Iteration 0.
 	Iteration, Iterations int
+	// Outer says the same of the loops round that one, from the inside out. It is
+	// borrowed for the call.
+	Outer []Pass
+	// Round counts the rounds of a loop that resends (see [Feedback.Resend]) from 0,
+	// and is 0 outside one. Frames are regrouped between rounds and take only the
+	// feedback with them. So each round is a fresh start: a block that is in no inner
+	// loop has Iteration 0 of 1, and finds the rounds in Outer.
+	Round int
 
 	// Start marks the first call on a stream and End the last, at which
 	// the inputs may hold a part of a step. A source ends its stream by
@@ -67,6 +83,34 @@ type Call struct {
 	// frames, or one for each stretch of its streams that this call completes.
 	Readings []Reading
 }
+
+// Pass is how far a loop is with a batch; see [Call.Iteration].
+type Pass struct{ Iteration, Iterations int }
+
+// Index returns the index of the frame in a lane, also where frames are regrouped.
+func (c *Call) Index(lane int) int64 {
+	if c.Indices != nil {
+		return c.Indices[lane]
+	}
+	return c.First + int64(lane)
+}
+
+// RoundKey returns the key for a random block's numbers in this round, given
+// [Env.Key]. It is that key in the first round, and an unrelated one in each other.
+func (c *Call) RoundKey(key uint64) uint64 {
+	if c.Round == 0 {
+		return key
+	}
+	var text [16]byte
+	binary.LittleEndian.PutUint64(text[:], key)
+	binary.LittleEndian.PutUint64(text[8:], uint64(c.Round))
+	sum := sha256.Sum256(text[:])
+	return binary.LittleEndian.Uint64(sum[:])
+}
+
+// AllowRegrouping says that a [Spec.Random] block takes each frame's index from
+// [Call.Index]. Otherwise a loop round it keeps every batch together, which is slower.
+func (s *Setup) AllowRegrouping() { s.block.Regroups = true }
 
 // Reading is what a meter measured of each frame of a batch, or of one stretch
 // of each stream.

@@ -111,7 +111,7 @@ func (c *compiler) plan(settings map[string]string) *Plan {
 		for _, e := range b.readers {
 			parts.Edges = append(parts.Edges, &Edge{
 				From: b.Node, To: e.to.Node, Output: e.output, Input: e.input,
-				Signal: b.Out[e.output], Feedback: e.feedback != nil,
+				Signal: b.Out[e.output], Feedback: e.feedback != nil, Level: e.level(),
 			})
 			e.to.In[e.input] = b.Out[e.output]
 		}

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -12,16 +13,52 @@ type feedback struct {
 	iterations int
 	periods    int
 	until      end // its block is nil without early stopping
+	level      int
+	inner      InnerStart
+	resend     end // its block is nil unless the iterations are rounds
 	at         place
+}
+
+// InnerStart is what an inner loop starts from in each iteration of the loop round
+// it. The zero value is Restart in a loop that resends, and Carry in any other.
+type InnerStart uint8
+
+// The starts.
+const (
+	// Carry goes on from the feedback that each frame last left the inner loop with.
+	Carry InnerStart = iota + 1
+	// Restart feeds zeros back in the inner loop's first iteration, every time.
+	Restart
+)
+
+// String returns the word that flow files use, or "" for the zero value.
+func (s InnerStart) String() string {
+	if s == 0 {
+		return ""
+	}
+	return words.Constant(int(s)-1, "InnerStart", innerParam.Choices...)
+}
+
+// maxLevel is how deep loops can nest.
+const maxLevel = 8
+
+// level is 0 unless the edge is a feedback edge.
+func (e *edge) level() int {
+	if e.feedback == nil {
+		return 0
+	}
+	return e.feedback.level
 }
 
 var (
 	iterationsParam = Param{Type: Int, Min: 1, Max: 10_000}
 	periodsParam    = Param{Type: Int, Min: 1, Max: 1 << 16}
+	levelParam      = Param{Type: Int, Min: 1, Max: maxLevel}
+	innerParam      = Param{Choices: []string{"carry", "restart"}}
 )
 
 func (w *wiring) readFeedback(decl feedbackDecl) *feedback {
-	fb := &feedback{periods: 1, at: decl.iterations.at}
+	fb := &feedback{periods: 1, level: 1, at: decl.iterations.at}
 	if g, ok := w.expand(decl.iterations, "feedback"); ok {
 		v, err := iterationsParam.parse(g.value)
 		if g.value == "" {
@@ -31,13 +68,10 @@ func (w *wiring) readFeedback(decl feedbackDecl) *feedback {
 		}
 		fb.iterations = int(v.whole)
 	}
-	if g, ok := w.expand(decl.periods, "feedback"); ok && g.value != "" {
-		v, err := periodsParam.parse(g.value)
-		if err != nil {
-			w.problems.add(g.at, "feedback: periods%s: %v", g.origin(), err)
-		}
+	if v, ok := w.readOption(decl.periods, "periods", periodsParam); ok {
 		fb.periods = int(v.whole)
 	}
+	w.readNesting(decl, fb)
 	until, ok := w.expand(decl.until, "feedback")
 	if ok && until.value != "" {
 		if e := w.end(until.value, false, true, until.at); e.output >= 0 {
@@ -55,6 +89,53 @@ func (w *wiring) readFeedback(decl feedbackDecl) *feedback {
 		}
 	}
 	return fb
+}
+
+// readOption reports false if a key of a feedback entry is not given, or is wrong.
+func (w *wiring) readOption(t text, key string, param Param) (value, bool) {
+	g, ok := w.expand(t, "feedback")
+	if !ok || g.value == "" {
+		return value{}, false
+	}
+	v, err := param.parse(g.value)
+	if err != nil {
+		w.problems.add(g.at, "feedback: %s%s: %v", key, g.origin(), err)
+	}
+	return v, err == nil
+}
+
+func (w *wiring) readNesting(decl feedbackDecl, fb *feedback) {
+	if v, ok := w.readOption(decl.level, "level", levelParam); ok {
+		fb.level = int(v.whole)
+	}
+	if v, ok := w.readOption(decl.inner, "inner", innerParam); ok {
+		fb.inner = InnerStart(slices.Index(innerParam.Choices, v.text) + 1)
+		if fb.level == 1 {
+			w.problems.add(decl.inner.at, "feedback: inner is for a loop round another, and this one has level 1; put it on the outer loop's edge, with \"level: 2\"")
+		}
+	}
+	if v, ok := w.readOption(decl.resend, "resend", Param{}); ok {
+		switch targets := w.targets(w.findEnd(v.text, true, false, decl.resend.at)); {
+		case len(targets) > 1:
+			w.problems.add(decl.resend.at, "feedback: resend names %s, which feeds several blocks; name the input of one block, upstream of them all", v.text)
+		case len(targets) == 1 && targets[0].input >= 0:
+			fb.resend = targets[0]
+		}
+	}
+}
+
+// nestingSettings is empty for a loop that neither nests nor resends.
+func (fb *feedback) nestingSettings() (text string) {
+	if fb.level > 1 {
+		text += fmt.Sprintf(", level %d", fb.level)
+	}
+	if fb.resend.block != nil {
+		text += ", resending from " + fb.resend.block.Name
+	}
+	if fb.inner != 0 {
+		text += ", inner loops " + fb.inner.String()
+	}
+	return text
 }
 
 // Last stands for the last iteration of a block's loop; see [Param.TakesLast].

@@ -77,6 +77,12 @@ func (w *wiring) recordFeedback(fb *feedback, decl feedbackDecl) {
 		switch {
 		case field.text == &decl.earlyStop:
 			switchable = len(g.used) > 0
+		case field.text == &decl.resend:
+			if w.flat.fix(g); fb.resend.block != nil {
+				flat.resend.value = fb.resend.inputName()
+			} else {
+				flat.resend.value = ""
+			}
 		case field.text == &decl.until && ok:
 			if w.flat.fix(g); g.value == "" {
 				continue

@@ -68,7 +68,7 @@ type portDecl struct {
 	help     string
 }
 
-type feedbackDecl struct{ edge, iterations, until, earlyStop, periods text }
+type feedbackDecl struct{ edge, iterations, until, earlyStop, periods, level, inner, resend text }
 
 type feedbackField struct {
 	key string
@@ -79,6 +79,7 @@ type feedbackField struct {
 func (d *feedbackDecl) fields() []feedbackField {
 	return []feedbackField{
 		{"edge", &d.edge}, {"iterations", &d.iterations}, {"until", &d.until}, {"early_stop", &d.earlyStop}, {"periods", &d.periods},
+		{"level", &d.level}, {"inner", &d.inner}, {"resend", &d.resend},
 	}
 }
 
@@ -96,6 +97,16 @@ type Feedback struct {
 	// Periods is how many periods a loop of streams takes in one step, trading
 	// delay for speed. Zero means 1.
 	Periods int
+
+	// Level puts the loop round every loop of a lower level that it touches.
+	// Edges of one level whose cycles overlap form one loop. Zero means 1, and
+	// the most is 8.
+	Level int
+	// Inner is what the loops directly inside start from in each iteration.
+	Inner InnerStart
+	// Resend optionally names an input upstream, which makes the iterations rounds of
+	// a transmission: all from there on runs in each, with new random numbers.
+	Resend string
 }
 
 // New returns an empty flow.
@@ -144,11 +155,18 @@ func (f *Flow) Connect(chain string) *Flow {
 // Loop adds a feedback edge, which must close a cycle.
 func (f *Flow) Loop(fb Feedback) *Flow {
 	at := f.extend()
+	var level string
+	if fb.Level != 0 {
+		level = strconv.Itoa(fb.Level)
+	}
 	f.feedback = append(f.feedback, feedbackDecl{
 		edge:       text{fb.Edge, at},
 		iterations: text{strconv.Itoa(fb.Iterations), at},
 		until:      text{fb.Until, at},
 		periods:    text{strconv.Itoa(cmp.Or(fb.Periods, 1)), at},
+		level:      text{level, at},
+		inner:      text{fb.Inner.String(), at},
+		resend:     text{fb.Resend, at},
 	})
 	return f
 }

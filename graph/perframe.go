@@ -95,7 +95,7 @@ func (b *frameBlock) Work(c *Call) error {
 		}
 	}
 	for lane := range c.Frames {
-		index := c.First + int64(lane)
+		index := c.Index(lane)
 		pick(b.inFrame, b.in, c.In, lane, index)
 		pick(b.outFrame, b.out, c.Out, lane, index)
 		err := b.work(b.inFrame, b.outFrame)

@@ -46,12 +46,13 @@ type Node struct {
 	// Key stands for the block and the sweep point: the values given to the
 	// parameters of all the plan's random blocks.
 	Key uint64
-	// Loop is the loop in each of whose iterations the block runs, or nil.
+	// Loop is the innermost loop in each of whose iterations the block runs, or nil.
 	Loop *Loop
 
 	Reads, Writes []string      // see [Setup.Reads]
 	Memory        int64         // see [Setup.Memory]
 	Revision      int           // see [Setup.Revision]
+	Regroups      bool          // see [Setup.AllowRegrouping]
 	Channel       Channel       // see [Setup.Channel]
 	Law           *IndexLaw     // see [Setup.Reorders]
 	Module        *WindowModule // see [Setup.Windows]
@@ -69,6 +70,8 @@ type Edge struct {
 	Signal        Signal
 	// Feedback edges deliver in the next iteration, and zeros in the first.
 	Feedback bool
+	// Level is that of the loop that a feedback edge closes, and otherwise 0.
+	Level int
 }
 
 // Source returns the name of the output, as block.port.
@@ -84,6 +87,16 @@ type Loop struct {
 	// says that a frame needs no more iterations.
 	Until       *Node
 	UntilOutput int
+
+	// Level is 1 or more, and Outer is nil or the next loop round this one, which
+	// has a higher level.
+	Level int
+	Outer *Loop
+	// Carries says that the loops directly inside start each pass from the
+	// feedback that they ended the one before with.
+	Carries bool
+	// Resends says that the iterations are rounds of a transmission; see [Call.Round].
+	Resends bool
 }
 
 // View returns a new copy of the plan's inside, so changing it changes no plan.
@@ -103,7 +116,7 @@ func (p *Plan) View() *View {
 		nodes[node], v.Nodes = &n, append(v.Nodes, &n)
 	}
 	for _, loop := range v.Loops {
-		loop.Until = nodes[loop.Until]
+		loop.Until, loop.Outer = nodes[loop.Until], loops[loop.Outer]
 	}
 	for _, edge := range p.view.Edges {
 		e := *edge

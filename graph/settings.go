@@ -40,7 +40,7 @@ func (fb *feedback) settings() string {
 	if fb.periods > 1 {
 		text += fmt.Sprintf(", %d periods", fb.periods)
 	}
-	return text
+	return text + fb.nestingSettings()
 }
 
 // point names the sweep point by what the random blocks were given. So a pinned

@@ -129,10 +129,8 @@ func (a *actor) invoke(head message) message {
 		}
 	}
 	a.steps.align(c)
-	c.Iteration, c.Start, c.More, c.Readings = head.iteration, !a.started, false, c.Readings[:0]
-	if c.Iterations = 1; a.Loop != nil {
-		c.Iterations = a.Loop.Iterations
-	}
+	c.Start, c.More, c.Readings = !a.started, false, c.Readings[:0]
+	head.progress.describe(c)
 	offered := c.Frames
 
 	began := time.Now()

@@ -13,7 +13,7 @@ func (l *layout) workers(o Options) (int, error) {
 	if !l.simulation && (o.Shard.Count > 1 || o.From.Next > 0) {
 		return 0, fmt.Errorf("%s reads or writes data in order, so it cannot be resumed or shared out; only a simulation can", l.Name)
 	}
-	bytes := int64(1)
+	bytes := 1 + l.loopBytes()
 	for _, node := range l.Nodes {
 		bytes += node.Memory
 		for _, out := range node.Out {
@@ -38,6 +38,31 @@ func (l *layout) workers(o Options) (int, error) {
 		workers = 1
 	}
 	return int(workers), nil
+}
+
+// tallyBytes is about the size of a [graph.Reading].
+const tallyBytes = 12 * graph.Lanes
+
+// loopBytes returns what nested loops and loops of rounds hold besides a batch for
+// each output: the feedback that is carried over, and the groups of slow frames.
+func (l *layout) loopBytes() (bytes int64) {
+	_, regroups := l.window()
+	for _, e := range l.Edges {
+		var batches int
+		if e.Feedback {
+			loop := e.Closes()
+			for ; isCarried(loop); loop = loop.Outer {
+				batches += 2 // what a pass starts from, and what it ends with
+			}
+			if loop == regroups && loop.Resends {
+				batches += groupsOf(loop)
+			}
+		} else if regroups != nil && regroups.Resends && regroups.Contains(e.From.Loop) != regroups.Contains(e.To.Loop) {
+			batches = groupsOf(regroups)
+		}
+		bytes += int64(batches) * batchBytes(e.Signal)
+	}
+	return bytes
 }
 
 // batchBytes returns the size of a batch of frames; 0 for a stream.

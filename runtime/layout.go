@@ -2,6 +2,7 @@ package runtime
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
@@ -33,8 +34,9 @@ type layout struct {
 	readers    int // sequential sources
 
 	series     []series
-	empty      Result              // with a Count or a Mean for each series
-	iterations map[*graph.Loop]int // the series of a loop that stops early
+	empty      Result                     // with a Count or a Mean for each series
+	iterations map[*graph.Loop]int        // the series of a loop that stops early
+	meters     map[*graph.Loop][]*station // those that report each iteration
 }
 
 // A series is one line of results: an element of Counts or of Means.
@@ -52,9 +54,9 @@ type station struct {
 	// outside says that a sequential source decides how much data arrives.
 	outside bool
 	series  int // its first, if it is a meter
-	// wanted says which outputs something reads, by whether this is the last
+	// wanted says which outputs something reads, by which loops are in their last
 	// iteration. It is nil where the node is not called at all.
-	wanted map[bool][]bool
+	wanted map[lastSet][]bool
 }
 
 // A sourceSet has a bit for each source. Those from the 64th on share the last.
@@ -66,7 +68,8 @@ func isStream(s graph.Signal) bool { return s.Streams > 0 }
 func isFramed(s graph.Signal) bool { return s.Kind != 0 && s.Streams == 0 }
 
 func newLayout(plan *graph.Plan, taps []Tap) (l *layout, err error) {
-	l = &layout{Plan: plan, View: plan.View(), stations: map[*graph.Node]*station{}, iterations: map[*graph.Loop]int{}, simulation: true}
+	l = &layout{Plan: plan, View: plan.View(), stations: map[*graph.Node]*station{}, simulation: true}
+	l.iterations, l.meters = map[*graph.Loop]int{}, map[*graph.Loop][]*station{}
 	if len(l.Nodes) == 0 {
 		return nil, errors.New("the plan is empty; get one from Flow.Compile")
 	}
@@ -78,7 +81,7 @@ func newLayout(plan *graph.Plan, taps []Tap) (l *layout, err error) {
 		return nil, unknownOutput(l.View, taps[0].Output)
 	}
 	for _, node := range l.Nodes {
-		l.stations[node] = &station{Node: node, wanted: map[bool][]bool{}}
+		l.stations[node] = &station{Node: node, wanted: map[lastSet][]bool{}}
 		l.simulation = l.simulation && !node.Spec.Sequential
 	}
 	for _, e := range l.Edges {
@@ -87,8 +90,7 @@ func newLayout(plan *graph.Plan, taps []Tap) (l *layout, err error) {
 	}
 	l.traceSources()
 	l.listSeries()
-	l.findWanted(false)
-	l.findWanted(true)
+	l.findWanted()
 	l.chooseMode()
 	return l, nil
 }
@@ -130,6 +132,7 @@ func (l *layout) listSeries() {
 		case node.Loop == nil:
 			add(node.Spec.Meter, node.Name, 0)
 		default:
+			l.meters[node.Loop] = append(l.meters[node.Loop], l.stations[node])
 			for i := range node.Loop.Iterations {
 				add(node.Spec.Meter, node.Name, i+1)
 			}
@@ -138,34 +141,41 @@ func (l *layout) listSeries() {
 	for _, loop := range l.Loops {
 		if loop.Until != nil {
 			l.iterations[loop] = len(l.series)
-			add(graph.Probe, loop.Until.Name+".iterations", 0)
+			add(graph.Probe, iterationsName(loop), 0)
 		}
 	}
 }
 
-func (l *layout) findWanted(last bool) {
-	for _, node := range slices.Backward(l.Nodes) {
-		s, loop := l.stations[node], node.Loop
-		wanted := make([]bool, len(node.Out))
-		for _, e := range s.readers {
-			switch {
-			case loop == nil:
-			case e.Feedback && last:
-				continue
-			case e.To.Loop != loop && !last && loop.Until == nil:
-				continue
-			case e.To.Loop == loop && !e.Feedback && l.stations[e.To].wanted[last] == nil:
-				continue
+// iterationsName names the mean of a loop that stops early. Loops inside each
+// other may share a test.
+func iterationsName(loop *graph.Loop) string {
+	switch {
+	case loop.Resends:
+		return loop.Until.Name + ".rounds"
+	case loop.Level > 1:
+		return fmt.Sprintf("%s.level%d_iterations", loop.Until.Name, loop.Level)
+	}
+	return loop.Until.Name + ".iterations"
+}
+
+// tallied returns the series that are summed for each frame as it passes through a
+// loop and all those inside or round it, since frames leave them at different times.
+func (l *layout) tallied(loop *graph.Loop) (series []int) {
+	for loop.Outer != nil {
+		loop = loop.Outer
+	}
+	for _, early := range l.Loops {
+		if early.Until == nil || !loop.Contains(early) {
+			continue
+		}
+		series = append(series, l.iterations[early])
+		for _, meter := range l.meters[early] {
+			for i := range early.Iterations {
+				series = append(series, meter.series+i)
 			}
-			wanted[e.Output] = true
-		}
-		if loop != nil && loop.Until == node && !last {
-			wanted[loop.UntilOutput] = true
-		}
-		if len(wanted) == 0 || node.Spec.Meter != 0 || len(node.Writes) > 0 || slices.Contains(wanted, true) {
-			s.wanted[last] = wanted
 		}
 	}
+	return series
 }
 
 func (l *layout) chooseMode() {

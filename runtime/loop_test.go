@@ -72,7 +72,10 @@ func TestEarlyStoppingLatchesEachFrame(t *testing.T) {
 }
 
 func TestNoAllocationInSteadyState(t *testing.T) {
-	for name, text := range map[string]string{"loop": accumulator, "stragglers": fmt.Sprintf(withStragglers, "index"), "streams": noisyStreams} {
+	for name, text := range map[string]string{
+		"loop": accumulator, "stragglers": fmt.Sprintf(withStragglers, "index"), "streams": noisyStreams,
+		"nest": fmt.Sprintf(twoLevels, "carry"), "rounds": fmt.Sprintf(rounds, 100, 4),
+	} {
 		plan := new(toys).compile(t, parse(t, text))
 		allocations := func(batches int64) float64 {
 			return testing.AllocsPerRun(1, func() { run(t, plan, runtime.Options{Workers: 1, Stop: graph.Stop{Frames: batches * graph.Lanes}}) })

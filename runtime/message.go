@@ -43,7 +43,8 @@ type message struct {
 	periods int64
 
 	iteration int
-	last      bool // iteration, as the only one outside a loop is
+	last      lastSet
+	progress  *progress // nil outside a loop
 }
 
 // with returns the message with other data.

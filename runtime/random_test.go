@@ -23,6 +23,9 @@ type design struct {
 	// outputs are those that later blocks may read, and values has a row for each.
 	outputs []string
 	values  [][]int
+	// iterations has those of each frame in the loops of nests that stop early,
+	// by the block that feeds back.
+	iterations map[string][]int
 }
 
 func (d *design) add(typ string, params graph.Params, from ...string) string {
@@ -53,6 +56,10 @@ func (d *design) offer(name string, value func(frame int) int) {
 }
 
 func (d *design) grow() {
+	if rapid.Bool().Draw(d.T, "nest") {
+		d.growNest()
+		return
+	}
 	a, x := d.pick()
 	b, y := d.pick()
 	if rapid.Bool().Draw(d.T, "plain") {
@@ -83,7 +90,7 @@ func TestRandomGraphs(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		frames := rapid.IntRange(1, 400).Draw(t, "frames")
 		onData := rapid.Bool().Draw(t, "on data")
-		d := &design{T: t, flow: graph.New("random"), values: [][]int{make([]int, frames)}}
+		d := &design{T: t, flow: graph.New("random"), values: [][]int{make([]int, frames)}, iterations: map[string][]int{}}
 		options := runtime.Options{Workers: rapid.IntRange(1, 5).Draw(t, "workers")}
 		if onData {
 			d.outputs = []string{d.add("file", graph.Params{"frames": strconv.Itoa(frames)})}
@@ -118,7 +125,8 @@ func TestRandomGraphs(t *testing.T) {
 			d.flow.Add("out", "keep", nil).Connect(hook + " -> out")
 		}
 
-		result, err := runtime.Run(t.Context(), toys.compile(t, d.flow, flowtest.Capture("keep", &written)), options)
+		plan := toys.compile(t, d.flow, flowtest.Capture("keep", &written))
+		result, err := runtime.Run(t.Context(), plan, options)
 		if errors.Is(err, errBroken) != (good < frames) || (err == nil) != (good == frames) {
 			t.Fatalf("got %v with %d of %d frames good", err, good, frames)
 		}
@@ -131,6 +139,7 @@ func TestRandomGraphs(t *testing.T) {
 				t.Fatalf("got %+v, want %d frames, %d errors, %d squared", count, good, sum, squares)
 			}
 		}
+		d.checkIterations(plan.View(), result.Means, good)
 		if onData && !slices.EqualFunc(written.Floats(), values[:good], func(a float32, b int) bool { return int(a) == b }) {
 			t.Fatalf("wrote %v, want %v", written.Floats(), values[:good])
 		}

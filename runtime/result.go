@@ -74,7 +74,9 @@ func (c Count) BERInterval() (low, high float64) {
 }
 
 // Mean is what one probe has seen. A loop that stops early has one too, named
-// after its test with ".iterations" added.
+// after its test with ".iterations" added; above level 1 that is ".level2_iterations"
+// and so on, and in a loop that resends ".rounds". That of an inner loop counts a
+// frame's iterations in all its passes together.
 type Mean struct {
 	Probe     string
 	Iteration int // as in [Count]

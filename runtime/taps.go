@@ -12,8 +12,8 @@ type Tap struct {
 	// Output is named as by [graph.Edge.Source], such as "dec1.extrinsic".
 	Output string
 	// Make makes a block of one input and no output, for each worker. In a loop of
-	// frames it is called in every iteration, and in a loop of streams it gets the
-	// last. The run waits for it.
+	// frames it is called in every iteration of every loop round the output's block,
+	// and in a loop of streams it gets the last. The run waits for it.
 	Make graph.Maker
 }
 

@@ -70,6 +70,10 @@ func (t *toys) specs() []graph.Spec {
 		{Type: "add", Inputs: llrs("a", "b"), Outputs: llrs("out"), Params: []graph.Param{number("modulo")}, Setup: t.add},
 		{Type: "reached", Inputs: llrs("a"), Outputs: []graph.Port{{Name: "out", Kind: graph.Bits}}, Params: []graph.Param{number("level")}, Setup: t.reached},
 		{Type: "tally", Meter: graph.Counter, Inputs: llrs("a"), Params: []graph.Param{{Name: "every", Type: graph.Bool}}, Setup: t.tally},
+		{Type: "draw", Random: true, Inputs: llrs("a"), Outputs: llrs("out"), Setup: func(s *graph.Setup) (graph.Maker, error) {
+			s.AllowRegrouping()
+			return t.lanewise(func(c *graph.Call, lane int) { c.Out[0].Floats[lane] = float32(drawn(c.Index(lane), c.Round)) }), nil
+		}},
 		{Type: "hook", Inputs: llrs("a"), Outputs: llrs("out"), Setup: func(*graph.Setup) (graph.Maker, error) {
 			return t.maker(func(env *graph.Env, c *graph.Call) error {
 				copy(c.Out[0].Floats, c.In[0].Floats)
@@ -77,6 +81,11 @@ func (t *toys) specs() []graph.Spec {
 			}), nil
 		}},
 	}
+}
+
+// drawn is what a block of type "draw" gives, whatever its input.
+func drawn(frame int64, round int) int {
+	return int((uint64(frame+1) * uint64(2*round+1) * 0x9e3779b97f4a7c15 >> 32) % modulus)
 }
 
 // index gives each frame its index, and ends after so many if that is not 0.

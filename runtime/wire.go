@@ -1,6 +1,10 @@
 package runtime
 
-import "github.com/softflow-fec/softflow/graph"
+import (
+	"slices"
+
+	"github.com/softflow-fec/softflow/graph"
+)
 
 // newWorker makes a copy of the graph. It starts no goroutine.
 func (r *run) newWorker(shared map[*graph.Node]*instance) (*worker, error) {
@@ -22,23 +26,24 @@ func (r *run) newWorker(shared map[*graph.Node]*instance) (*worker, error) {
 			}
 		}
 		w.actors[node] = r.newActor(r.stations[node], in, w.pools)
-		if loop := node.Loop; loop != nil && w.loopers[loop] == nil {
-			w.loopers[loop] = &looper{Loop: loop, run: r, name: node.Name}
-		}
+		w.addLooper(node.Loop, node)
 	}
 	for _, e := range r.Edges {
 		w.connect(e)
 		w.actors[e.From].delegate(w.actors[e.To], e.Input)
 	}
 	for _, l := range w.loopers {
-		w.closeLoop(l, l.Loop == slow)
+		w.connectTest(l)
+	}
+	for _, l := range w.loopers {
+		w.tieEnds(&l.in, &l.out, l.Outer)
 	}
 	for _, node := range r.Nodes {
-		a := w.actors[node]
-		if l := w.loopers[node.Loop]; l == nil {
-			w.tieEnds(&a.in, &a.out)
-		} else if len(a.out) == 0 {
-			w.link(&a.out, -1, &l.signals, nil)
+		w.tieEnds(&w.actors[node].in, &w.actors[node].out, node.Loop)
+	}
+	for _, l := range w.loopers {
+		if l.current = l.newBatch(); l.Loop == slow {
+			l.stragglers = newStragglers(l, w)
 		}
 	}
 	return w, nil
@@ -51,45 +56,93 @@ func (w *worker) link(from *outbox, index int, to *inbox, e *graph.Edge) {
 	to.add(l, e, e != nil && w.run.stations[e.From].outside)
 }
 
+// addLooper makes the looper of a loop and of those round it, unless they exist.
+// The node is the loop's first.
+func (w *worker) addLooper(loop *graph.Loop, node *graph.Node) {
+	if loop == nil || w.loopers[loop] != nil {
+		return
+	}
+	w.addLooper(loop.Outer, node)
+	l := &looper{Loop: loop, run: w.run, name: node.Name, series: w.run.tallied(loop)}
+	w.loopers[loop] = l
+	if outer := w.loopers[loop.Outer]; outer != nil {
+		outer.inner = append(outer.inner, l)
+	}
+}
+
 // connect lays an edge, by way of the loopers whose borders it crosses.
 func (w *worker) connect(e *graph.Edge) {
-	from, index, to := &w.actors[e.From].out, e.Output, &w.actors[e.To].in
-	leaves, enters := w.loopers[e.From.Loop], w.loopers[e.To.Loop]
+	var (
+		from   *outbox
+		index  int
+		within *graph.Loop
+	)
 	if e.Feedback {
-		w.link(from, index, &enters.returns, e)
-		from, index = &enters.feedback, len(enters.feedback)
-		enters.zeros = append(enters.zeros, blank(e.Signal))
+		within = e.Closes()
+		from, index = w.feedBack(e, within)
+	} else {
+		r := forwardRoute(e)
+		within = r.within
+		from, index = w.leave(r, e)
 	}
-	if leaves != enters && leaves != nil {
-		w.link(from, index, &leaves.exits, e)
-		from, index = &leaves.out, len(leaves.out)
-		leaves.exitPools = append(leaves.exitPools, w.pools.of(e.Signal))
+	var entered []*looper
+	for loop := e.To.Loop; loop != within; loop = loop.Outer {
+		entered = append(entered, w.loopers[loop])
 	}
-	if leaves != enters && enters != nil {
-		w.link(from, index, &enters.in, e)
-		from, index = &enters.entries, len(enters.entries)
+	for _, l := range slices.Backward(entered) {
+		w.link(from, index, &l.in, e)
+		from, index = &l.entries, len(l.in.links)-1
 	}
-	w.link(from, index, to, e)
+	w.link(from, index, &w.actors[e.To].in, e)
 }
 
-func (w *worker) closeLoop(l *looper, gathersStragglers bool) {
+// leave lays a route out of the loops that it leaves, and returns where it then starts.
+func (w *worker) leave(r route, e *graph.Edge) (from *outbox, index int) {
+	from, index = &w.actors[r.from].out, r.output
+	for loop := r.from.Loop; loop != r.within; loop = loop.Outer {
+		l := w.loopers[loop]
+		w.link(from, index, &l.exits, e)
+		from, index = &l.out, len(l.exitRoutes)
+		l.exitRoutes, l.exitPools = append(l.exitRoutes, r), append(l.exitPools, w.pools.of(r.from.Out[r.output]))
+	}
+	return from, index
+}
+
+// feedBack has a loop carry an edge's data to its next iteration, and returns
+// where that then starts.
+func (w *worker) feedBack(e *graph.Edge, loop *graph.Loop) (*outbox, int) {
+	l := w.loopers[loop]
+	from, index := w.leave(feedbackRoute(e, loop), e)
+	w.link(from, index, &l.returns, e)
+	if isCarried(loop) {
+		from, index := w.feedBack(e, loop.Outer)
+		w.link(from, index, &l.in, e)
+		l.carried = append(l.carried, len(l.in.links)-1)
+	} else {
+		l.zeros = append(l.zeros, blank(e.Signal))
+	}
+	return &l.feedback, len(l.returns.links) - 1
+}
+
+// connectTest lays the edge from a loop's test to its looper.
+func (w *worker) connectTest(l *looper) {
 	if l.Until != nil {
-		w.link(&w.actors[l.Until].out, l.UntilOutput, &l.signals, nil)
+		from, index := w.leave(untilRoute(l.Loop), nil)
+		w.link(from, index, &l.signals, nil)
 	}
-	l.inputs, l.fed = make([]*buffer, len(l.entries)), make([]*buffer, len(l.feedback))
-	l.current.results = make([]*buffer, len(l.exitPools))
-	if gathersStragglers {
-		l.stragglers = newStragglers(l, w)
-	}
-	w.tieEnds(&l.in, &l.out)
 }
 
-// tieEnds has the worker start what nothing feeds, and await what nothing reads.
-func (w *worker) tieEnds(in *inbox, out *outbox) {
+// tieEnds has the loop round a goroutine, or else the worker, start it if nothing
+// feeds it, and await it if nothing reads it.
+func (w *worker) tieEnds(in *inbox, out *outbox, loop *graph.Loop) {
+	starts, ends := &w.starts, &w.ends
+	if l := w.loopers[loop]; l != nil {
+		starts, ends = &l.entries, &l.signals
+	}
 	if len(in.links) == 0 {
-		w.link(&w.starts, -1, in, nil)
+		w.link(starts, -1, in, nil)
 	}
 	if len(*out) == 0 {
-		w.link(out, -1, &w.ends, nil)
+		w.link(out, -1, ends, nil)
 	}
 }

@@ -78,7 +78,7 @@ func (w *worker) begin(t *tick) {
 	t.more.Store(false)
 	t.going.Store(0)
 	t.ahead.Store(0)
-	m := message{tick: t, first: w.run.firstFrame(t.job), frames: graph.Lanes, last: true}
+	m := message{tick: t, first: w.run.firstFrame(t.job), frames: graph.Lanes}
 	switch w.run.mode {
 	case batches:
 		if w.run.readers == 0 {

@@ -34,12 +34,18 @@ func NewBatch(key uint64, first int64) *Batch {
 
 // Seed restarts b as [NewBatch] would make it.
 func (b *Batch) Seed(key uint64, first int64) {
+	b.SeedLanes(key, func(lane int) int64 { return first + int64(lane) })
+}
+
+// SeedLanes is [Batch.Seed] for frames that do not follow each other: it asks
+// for the index of the frame in each lane.
+func (b *Batch) SeedLanes(key uint64, frame func(lane int) int64) {
 	if b.kernels == nil {
 		b.kernels, b.words = &kernelsFor[isa.Best()], lanes.Make[uint32](chunk*lanes.N)
 	}
 	b.hasSpare, b.bitsLeft = false, nil
 	for l := range lanes.N {
-		for i, word := range seed(key, first+int64(l)) {
+		for i, word := range seed(key, frame(l)) {
 			b.state[i][l] = word
 		}
 	}

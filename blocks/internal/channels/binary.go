@@ -33,6 +33,7 @@ func binaryChannel(name, about, outHelp, pHelp string, llrs func(p float64) (spa
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			p, signal := s.Float("p"), s.Input("in")
 			s.Channel(graph.Channel{CodeRate: signal.Rate})
+			s.AllowRegrouping()
 			spared, hit := llrs(p)
 			// 0-x, unlike -x, leaves no negative zero to tell the bit that was erased.
 			table := []lanes.Table{{Picks: 0b11, Values: [16]float32{spared + 0, 0 - spared, hit + 0, 0 - hit}}}

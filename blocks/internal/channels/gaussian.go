@@ -44,6 +44,7 @@ func gaussianChannel(name, about string, fades bool) graph.Spec {
 			out.Variance += variance
 			out.Faded = out.Faded || fades
 			s.SetOutput("out", out)
+			s.AllowRegrouping()
 			s.Channel(graph.Channel{CodeRate: shared.CodeRate(out), EsN0: 1 / (2 * out.Variance)})
 			return func(env *graph.Env) (graph.Block, error) {
 				b := &gaussianBlock{

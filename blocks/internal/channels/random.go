@@ -49,7 +49,7 @@ func (d *dice) of(c *graph.Call) numbers {
 
 func (d *dice) batchOf(c *graph.Call) *noise.Batch {
 	if d.streams == 0 || c.Start {
-		d.batch.Seed(d.key, c.First)
+		d.batch.SeedLanes(c.RoundKey(d.key), c.Index)
 	}
 	return d.batch
 }

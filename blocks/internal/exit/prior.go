@@ -23,10 +23,11 @@ var gaussianPrior = graph.Spec{
 	Random:  true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		wanted := s.Float("information")
+		s.AllowRegrouping()
 		return func(env *graph.Env) (graph.Block, error) {
 			sigma, draws := inverseJ(wanted), noise.NewBatch(env.Key, 0)
 			return graph.Func(func(c *graph.Call) error {
-				draws.Seed(env.Key, c.First)
+				draws.SeedLanes(c.RoundKey(env.Key), c.Index)
 				draws.GaussianLLRs(c.Out[0].Floats, c.In[0].Bits, sigma)
 				return nil
 			}), nil

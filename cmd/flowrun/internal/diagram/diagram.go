@@ -52,24 +52,23 @@ func Mermaid(view *graph.View) string {
 
 func draw(parts *graph.View, l language) string {
 	var out strings.Builder
-	nodes := func(loop *graph.Loop) {
+	var drawInside func(*graph.Loop)
+	drawInside = func(outer *graph.Loop) {
 		for i, node := range parts.Nodes {
-			if node.Loop == loop {
+			if node.Loop == outer {
 				fmt.Fprintf(&out, l.node, i, l.label(node.Name, node.Spec.Type, channel(node.Channel)))
+			}
+		}
+		for i, loop := range parts.Loops {
+			if loop.Outer == outer {
+				fmt.Fprintf(&out, l.beginLoop, i, l.label(title(loop)))
+				drawInside(loop)
+				out.WriteString(l.endLoop)
 			}
 		}
 	}
 	out.WriteString(l.begin)
-	nodes(nil)
-	for i, loop := range parts.Loops {
-		title := fmt.Sprintf("%d iterations", loop.Iterations)
-		if loop.Until != nil {
-			title = "until " + loop.Until.Name + ", at most " + title
-		}
-		fmt.Fprintf(&out, l.beginLoop, i, l.label(title))
-		nodes(loop)
-		out.WriteString(l.endLoop)
-	}
+	drawInside(nil)
 	for _, e := range parts.Edges {
 		format := l.edge
 		if e.Feedback {
@@ -78,6 +77,17 @@ func draw(parts *graph.View, l language) string {
 		fmt.Fprintf(&out, format, slices.Index(parts.Nodes, e.From), slices.Index(parts.Nodes, e.To), l.label(ports(e), e.Signal.String()))
 	}
 	return out.String() + l.end
+}
+
+func title(loop *graph.Loop) string {
+	text := fmt.Sprintf("%d iterations", loop.Iterations)
+	if loop.Resends {
+		text = fmt.Sprintf("%d rounds", loop.Iterations)
+	}
+	if loop.Until != nil {
+		text = "until " + loop.Until.Name + ", at most " + text
+	}
+	return text
 }
 
 func channel(c graph.Channel) string {

@@ -85,7 +85,8 @@ func (t *tap) work(c *graph.Call) error {
 	return nil
 }
 
-// arrays returns the tap's files by name. In a loop they have a row for each iteration.
+// arrays returns the tap's files by name. In a loop they have a row for each iteration,
+// and in nested loops the rows of one pass follow those of the pass before.
 func (t *tap) arrays() map[string][]byte {
 	if t.calls == 0 {
 		return nil
