@@ -146,7 +146,7 @@ const Last = "last"
 func (c *compiler) numberLastIterations(settings map[string]string) {
 	for _, b := range c.blocks {
 		iterations := 1
-		if b.Loop != nil {
+		if b.Loop != nil && !b.Loop.Resends { // as in Call.Iterations
 			iterations = b.Loop.Iterations
 		}
 		for _, param := range b.Spec.Params {
