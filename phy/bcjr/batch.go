@@ -34,7 +34,7 @@ func (c Config) forKernels() siso.Config {
 
 // batchBytes returns the memory of a batch, or 0 if the kernels do not serve.
 func batchBytes(frame *trellis.Frame, c Config) int64 {
-	if c.Algorithm > MaxLog || c.Schedule.inverts() || c.Double {
+	if !c.Batched() {
 		return 0
 	}
 	memory, valueBytes := siso.Memory[float32], int64(4)

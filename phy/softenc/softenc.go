@@ -49,6 +49,9 @@ func ParseAlgorithm(name string) (Algorithm, error) {
 // Option changes how an encoder computes.
 type Option func(*config) error
 
+// MaxTableSize is the largest number of entries that [Table] takes.
+const MaxTableSize = maxstar.MaxSize
+
 // Table makes an encoder approximate, as hardware would: it works on
 // logarithms and reads ln(1 + e^-x) from a table of up to 65536 entries. With
 // none, the trellis recursions are max-log, and boxplus is sign times minimum.

@@ -41,29 +41,13 @@ func (l *LLRs[T]) CheckLengths(f *Frame, frames int) error {
 	if f == nil || f.code == nil {
 		return refuse.ErrNoFrame
 	}
-	const inputs = 2
-	all := [...]struct {
-		name   string
-		values []T
-		length int
-	}{
-		{"Channel", l.Channel, f.CodeBits()},
-		{"Prior", l.Prior, f.messageBits},
-		{"Posterior", l.Posterior, f.messageBits},
-		{"Extrinsic", l.Extrinsic, f.messageBits},
-		{"CodeExtrinsic", l.CodeExtrinsic, f.CodeBits()},
-	}
-	for i, s := range all {
-		if (i == 0 || s.values != nil) && len(s.values) != frames*s.length {
-			return fmt.Errorf("%s has %d values; %d frame(s) of %d need %d", s.name, len(s.values), frames, s.length, frames*s.length)
-		}
-		for _, other := range all[:i] {
-			if i >= inputs && refuse.Overlap(s.values, other.values) {
-				return fmt.Errorf("%s overlaps %s; give each output a slice of its own", s.name, other.name)
-			}
+	all := [...][]T{l.Channel, l.Prior, l.Posterior, l.Extrinsic, l.CodeExtrinsic}
+	for i, length := range [...]int{f.CodeBits(), f.messageBits, f.messageBits, f.messageBits, f.CodeBits()} {
+		if (i == 0 || all[i] != nil) && len(all[i]) != frames*length {
+			return fmt.Errorf("%s has %d values; %d frame(s) of %d need %d", refuse.LLRNames[i], len(all[i]), frames, length, frames*length)
 		}
 	}
-	return nil
+	return refuse.OverlappingOutput(&all)
 }
 
 func checkNumbers[T int16 | float32 | float64](name string, values []T) error {

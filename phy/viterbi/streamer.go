@@ -1,6 +1,7 @@
 package viterbi
 
 import (
+	"cmp"
 	"fmt"
 	"math/bits"
 
@@ -32,17 +33,21 @@ type streamer struct {
 
 const maxDepth = 1 << 16
 
-func newStreamer(c *trellis.Code, config StreamConfig, width int) (streamer, error) {
+func (config StreamConfig) check(c *trellis.Code) error {
 	if c == nil || c.Inputs() == 0 {
-		return streamer{}, refuse.ErrNoCode
+		return refuse.ErrNoCode
 	}
-	s := streamer{config: config, width: width, depth: config.Depth}
-	if s.depth == 0 {
-		s.depth = 20 * (c.TailSteps() + 1)
+	if config.Depth < 0 || config.Depth > maxDepth {
+		return fmt.Errorf("the traceback depth is %d; it must be from 1 to %d, or 0 for the default", config.Depth, maxDepth)
 	}
-	if s.depth < 0 || s.depth > maxDepth {
-		return s, fmt.Errorf("the traceback depth is %d; it must be from 1 to %d, or 0 for the default", s.depth, maxDepth)
+	return nil
+}
+
+func newStreamer(c *trellis.Code, config StreamConfig, width int) (streamer, error) {
+	if err := config.check(c); err != nil {
+		return streamer{}, err
 	}
+	s := streamer{config: config, width: width, depth: cmp.Or(config.Depth, 20*(c.TailSteps()+1))}
 	s.block = max(512, 1<<bits.Len(uint(2*s.depth-1))) // so that pieces of a power of two fill the lanes
 	if _, err := acs.Memory(c, 2*s.block); err != nil {
 		return s, err
