@@ -24,10 +24,10 @@ import (
 func Registry() graph.Registry { return shipped() }
 
 var shipped = sync.OnceValue(func() graph.Registry {
-	registry, err := graph.Registry{}.With(shared.HintingAtBinary(slices.Concat(
-		channels.Specs(), coding.Specs(), decoders.BCJR(), decoders.Viterbi(),
-		soft.Specs(), meters.Specs(), exit.Specs(), ends.Specs(), receive.Specs(),
-	))...)
+	hinting := shared.HintingAtBinary(slices.Concat( // the decoders get the hint from package siso
+		channels.Specs(), coding.Specs(), soft.Specs(), meters.Specs(), exit.Specs(), ends.Specs(), receive.Specs(),
+	))
+	registry, err := graph.Registry{}.With(slices.Concat(hinting, decoders.BCJR(), decoders.Viterbi())...)
 	if err != nil {
 		panic(err) // a malformed spec of our own, which any test meets
 	}

@@ -1,79 +1,88 @@
-package decoders
+package siso
 
 import (
+	"fmt"
+
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// A sisoStreamer is a SISO decoder of endless streams.
-type sisoStreamer interface {
+// StreamDecoder is a SISO decoder of [Task.Streams] endless streams side by side, such as
+// a bcjr.Stream. Value i of stream l is element i*Streams+l of a slice.
+type StreamDecoder interface {
+	// Decode takes the next piece, of any whole number of steps, from Channel and Prior.
+	// It sets each output that is not nil to the steps that are now ready. Each arrives
+	// with room for the piece and Delay steps more.
 	Decode(*trellis.LLRs[float32]) error
+	// Finish is Decode for the last piece, which may be empty, and gives all that is held.
 	Finish(*trellis.LLRs[float32]) error
+	// Reset drops what is held, to begin new streams.
 	Reset()
+	// Delay returns the largest number of steps that are in and not yet out.
 	Delay() int
-	Memory() int64
 }
 
-// streamSISO sets up a block around the decoder that construct makes.
-func streamSISO[Config any, S sisoStreamer](s *graph.Setup, d decoding, config Config,
-	construct func(*trellis.Code, Config, int) (S, error),
-) (graph.Maker, error) {
-	streams := d.message.Streams
-	stream, err := construct(d.code, config, streams)
-	if err != nil {
-		return nil, err
+// StreamBlock returns a block that decodes streams outside a loop. It resets the decoder
+// at each start, also after a break. If a stream ends within a step, the rest of that
+// step is taken as erased.
+func (t Task) StreamBlock(decoder StreamDecoder) graph.Block {
+	if t.Streams == 0 {
+		return failing(fmt.Errorf("a decoder of streams cannot take frames of %d LLRs", t.N))
 	}
-	s.Memory(stream.Memory())
-	return warningOfSpares(d.code, func(*graph.Env) (graph.Block, error) {
-		stream, err := construct(d.code, config, streams)
-		return &sisoStream{stream: stream, code: d.code, streams: streams}, err
-	}), nil
+	return &streamBlock{Task: t, decoder: decoder}
 }
 
-type sisoStream struct {
-	stream  sisoStreamer
-	code    *trellis.Code
-	streams int
+type streamBlock struct {
+	Task
+	decoder StreamDecoder
+	llrs    trellis.LLRs[float32] // of the call in progress
 }
 
-func (b *sisoStream) Work(c *graph.Call) error {
+// widths returns the positions that a step gives at each output.
+func (t Task) widths() [3]int { return [...]int{Extrinsic: t.K, Posterior: t.K, CodeExtrinsic: t.N} }
+
+func (b *streamBlock) Work(c *graph.Call) error {
 	if c.Start {
-		b.stream.Reset()
+		b.decoder.Reset()
 	}
-	k, n := b.code.Inputs(), b.code.Outputs()
-	steps := (c.In[inChannel].Len + n - 1) / n
-	widths := [...]int{outExtrinsic: k, outPosterior: k, outCodeExtrinsic: n}
-	for i, out := range c.Out {
-		if out != nil {
-			out.Resize((steps + b.stream.Delay()) * widths[i])
+	steps := (c.In[Channel].Len + b.N - 1) / b.N
+	for i, width := range b.widths() {
+		if out := c.Out[i]; out != nil {
+			out.Resize(max(steps+b.decoder.Delay(), 1) * width) // never empty, since nil means unwanted
 		}
 	}
-	llrs, decode, missing := batchLLRs(c, floats), b.stream.Decode, steps*n-c.In[inChannel].Len
-	if c.End { // what a last step lacks is unknown
-		llrs.Channel, llrs.Prior = erasuresAfter(llrs.Channel, steps*n*b.streams), erasuresAfter(llrs.Prior, steps*k*b.streams)
-		decode = b.stream.Finish
+	b.llrs = batchLLRs[float32](c)
+	llrs, decode := &b.llrs, b.decoder.Decode
+	if c.End {
+		llrs.Channel, llrs.Prior = padded(llrs.Channel, steps*b.N*b.Streams), padded(llrs.Prior, steps*b.K*b.Streams)
+		decode = b.decoder.Finish
 	}
-	if err := decode(&llrs); err != nil {
+	if err := decode(llrs); err != nil {
 		return err
 	}
-	for i, positions := range [...]int{
-		outExtrinsic:     len(llrs.Extrinsic) / b.streams,
-		outPosterior:     len(llrs.Posterior) / b.streams,
-		outCodeExtrinsic: len(llrs.CodeExtrinsic)/b.streams - missing,
-	} {
-		if c.Out[i] != nil {
-			c.Out[i].Resize(positions)
-		}
-	}
+	b.put(c.Out[Extrinsic], llrs.Extrinsic, 0)
+	b.put(c.Out[Posterior], llrs.Posterior, 0)
+	b.put(c.Out[CodeExtrinsic], llrs.CodeExtrinsic, steps*b.N-c.In[Channel].Len)
 	return nil
 }
 
-// erasuresAfter returns llrs, or a copy that zeros bring to the given length.
-func erasuresAfter(llrs []float32, length int) []float32 {
+// put makes an output hold the decoder's values, less so many positions of padding.
+func (b *streamBlock) put(out *graph.Batch, llrs []float32, padding int) {
+	if out == nil {
+		return
+	}
+	out.Resize(max(len(llrs)/b.Streams-padding, 0))
+	if out.Len > 0 && &out.Floats[0] != &llrs[0] { // the decoder gave a slice of its own
+		copy(out.Floats, llrs)
+	}
+}
+
+// padded returns llrs, or a copy that erasures bring to the given length.
+func padded(llrs []float32, length int) []float32 {
 	if llrs == nil || len(llrs) == length {
 		return llrs
 	}
-	padded := make([]float32, length)
-	copy(padded, llrs)
-	return padded
+	longer := make([]float32, length)
+	copy(longer, llrs)
+	return longer
 }

@@ -1,22 +1,41 @@
-package decoders
+package siso
 
 import (
 	"github.com/softflow-fec/softflow/blocks/internal/fit"
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 )
 
-// warningOfMisfit makes a decoder on data say so if its input does not fit the
-// code. With aid from other blocks in a loop, it can do with less from the channel.
-func warningOfMisfit(s *graph.Setup, d decoding, aided bool, maker graph.Maker) graph.Maker {
-	perStep := float64(d.code.Inputs())
-	if d.frame != nil {
-		perStep = float64(d.frame.MessageBits()) / float64(d.frame.Steps())
+// withWarnings makes a trellis decoder warn of input that hints at a wrong code.
+// aided says that other blocks of a loop help it, so that it needs less from the channel.
+func (t Task) withWarnings(s *graph.Setup, maker graph.Maker, aided bool) graph.Maker {
+	if maker == nil {
+		return nil
 	}
-	if aided { // the whole's rate is not known here; half allows for a second code as strong as this
-		perStep /= 2
+	bitsPerStep := float64(t.K)
+	if t.Frame != nil {
+		bitsPerStep /= float64(t.Frame.Steps())
+	} else {
+		maker = t.warningOfPartStep(maker)
 	}
-	return fit.Watch(maker, s.Input("channel"), func(c *graph.Call) []*graph.Batch { return c.In[inChannel:] }, fit.Constituent{
-		Code: d.code, Frame: d.frame,
-		Information: func(steps, _ int) float64 { return perStep * float64(steps) },
+	if aided { // the overall rate is not known here; half allows for a second code as strong as this one
+		bitsPerStep /= 2
+	}
+	return fit.Watch(maker, s.Input("channel"), func(c *graph.Call) []*graph.Batch { return c.In[Channel:] }, fit.Constituent{
+		Code: t.Code, Frame: t.Frame,
+		Information: func(steps, _ int) float64 { return bitsPerStep * float64(steps) },
+	})
+}
+
+// warningOfPartStep makes a decoder of streams warn if its input ends within a step,
+// which hints at a wrong code or at lost values. A break may fall anywhere.
+func (t Task) warningOfPartStep(maker graph.Maker) graph.Maker {
+	return shared.Wrap(maker, func(env *graph.Env, decoder graph.Block) graph.Func {
+		return func(c *graph.Call) error {
+			if spare := c.In[Channel].Len % t.N; c.End && !c.Break && spare > 0 {
+				env.Log.Warn().Msgf("the stream ends with %d spare value(s), short of a step of %d; the rest of that step is taken as erased", spare, t.N)
+			}
+			return decoder.Work(c)
+		}
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
+	"github.com/softflow-fec/softflow/blocks/siso"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/phy/bcjr"
 	"github.com/softflow-fec/softflow/phy/puncture"
@@ -36,7 +37,7 @@ func bcjrSpec(typ string, schedule bcjr.Schedule, about string) graph.Spec {
 	word := func(name, what string) graph.Param {
 		return graph.Param{Name: name, Type: graph.Int, Min: 2, Max: 16, Help: "for fixed-point: the word length of " + what}
 	}
-	return sisoSpec(typ, about, []graph.Param{
+	return siso.Trellis(graph.Spec{Type: typ, About: about, TakesStreams: true, Params: []graph.Param{
 		{Name: "algorithm", Default: "map", Choices: algorithms, Help: "how probabilities are added: exactly, by the larger, with a table's correction, or so on short words"},
 		{Name: "schedule", Default: schedule.String(), Choices: schedules, Help: "which backward metrics are kept; forward and combined need the algorithm map"},
 		{Name: "scale", Type: graph.Float, Min: 0.01, Max: 1, Help: "multiplies the extrinsic outputs; by default 0.75 for max-log in a concatenation, else 1"},
@@ -55,22 +56,22 @@ func bcjrSpec(typ string, schedule bcjr.Schedule, about string) graph.Spec {
 		word("alpha_bits", "forward metrics; by default 8"),
 		word("beta_bits", "backward metrics; by default 8"),
 		word("output_bits", "priors and outputs; by default 8"),
-	}, setUpBCJR)
+	}}, setUpBCJR)
 }
 
-func setUpBCJR(s *graph.Setup, d decoding) (graph.Maker, error) {
-	config := bcjrConfig(s, d)
+func setUpBCJR(s *graph.Setup, task siso.Task) (graph.Maker, error) {
+	config := bcjrConfig(s, task)
 	limit := float32(s.Float("clip"))
-	if d.frame != nil {
-		maker, err := finalUnscaled(s, d, config)
+	if task.Frame != nil {
+		maker, err := finalUnscaled(s, task, config)
 		return clipping(maker, limit), err
 	}
-	s.Windows(windowModule(s, d, config))
-	maker, err := streamSISO(s, d, config, bcjr.NewStream)
+	s.Windows(windowModule(s, task, config))
+	maker, err := streamSISO(s, task, config, bcjr.NewStream)
 	return clipping(maker, limit), err
 }
 
-func bcjrConfig(s *graph.Setup, d decoding) bcjr.Config {
+func bcjrConfig(s *graph.Setup, task siso.Task) bcjr.Config {
 	c := bcjr.Config{
 		Algorithm: bcjr.Algorithm(slices.Index(algorithms, s.Text("algorithm"))),
 		TableSize: s.Int("table_size"),
@@ -85,7 +86,7 @@ func bcjrConfig(s *graph.Setup, d decoding) bcjr.Config {
 		Window:   s.Int("window"), Overlap: s.Int("overlap"),
 		Tolerance: s.Float("tolerance"), Interval: s.Int("interval"),
 
-		Scale: s.Float("scale"), Parallel: d.parallel,
+		Scale: s.Float("scale"), Parallel: task.Parallel,
 	}
 	channel := s.Input("channel")
 	if c.Algorithm == bcjr.MaxLog && s.Has("concatenation") {
@@ -97,18 +98,18 @@ func bcjrConfig(s *graph.Setup, d decoding) bcjr.Config {
 			s.Revision(1)
 		}
 	}
-	if d.frame == nil || c.Schedule == bcjr.Sliding || c.Schedule == bcjr.Combined {
-		c.Overlap = cmp.Or(c.Overlap, bcjr.Overlap(d.code, puncturedRate(channel, d)))
+	if task.Frame == nil || c.Schedule == bcjr.Sliding || c.Schedule == bcjr.Combined {
+		c.Overlap = cmp.Or(c.Overlap, bcjr.Overlap(task.Code, puncturedRate(channel, task)))
 	}
 	return c
 }
 
 // puncturedRate returns the code's rate under the pattern that a depuncturer
 // upstream undid, or 0 if there was none.
-func puncturedRate(channel graph.Signal, d decoding) float64 {
+func puncturedRate(channel graph.Signal, task siso.Task) float64 {
 	pattern, err := puncture.Parse(channel.Tag("pattern"))
 	if err != nil || pattern.Sent(pattern.Period()) == pattern.Period() {
 		return 0
 	}
-	return float64(d.code.Inputs()*pattern.Period()) / float64(d.code.Outputs()*pattern.Sent(pattern.Period()))
+	return float64(task.Code.Inputs()*pattern.Period()) / float64(task.Code.Outputs()*pattern.Sent(pattern.Period()))
 }

@@ -3,6 +3,7 @@ package decoders
 import (
 	"math"
 
+	"github.com/softflow-fec/softflow/blocks/siso"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/lanes"
 )
@@ -16,8 +17,8 @@ func clipping(maker graph.Maker, limit float32) graph.Maker {
 		decoder, err := maker(env)
 		return graph.Func(func(c *graph.Call) error {
 			err := decoder.Work(c)
-			clipBatch(c.Out[outExtrinsic], limit)
-			clipBatch(c.Out[outCodeExtrinsic], limit)
+			clipBatch(c.Out[siso.Extrinsic], limit)
+			clipBatch(c.Out[siso.CodeExtrinsic], limit)
 			return err
 		}), err
 	}

@@ -3,21 +3,22 @@ package decoders
 import (
 	"cmp"
 
+	"github.com/softflow-fec/softflow/blocks/siso"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/phy/bcjr"
 )
 
 // finalUnscaled is frameBCJR with a second, unscaled decoder for the iteration
 // before the final one.
-func finalUnscaled(s *graph.Setup, d decoding, c bcjr.Config) (graph.Maker, error) {
+func finalUnscaled(s *graph.Setup, task siso.Task, c bcjr.Config) (graph.Maker, error) {
 	final, last := s.Int("final_iteration"), s.Text("final_iteration") == graph.Last
-	usual, bytes, err := frameBCJR(s, d, c)
+	usual, bytes, err := frameBCJR(s, task, c)
 	s.Memory(bytes)
 	if err != nil || final < 2 && !last || c.Scale == 0 || c.Scale == 1 {
 		return usual, err
 	}
 	c.Scale = 1
-	unscaled, more, err := frameBCJR(s, d, c)
+	unscaled, more, err := frameBCJR(s, task, c)
 	s.Memory(bytes + more)
 	return func(env *graph.Env) (graph.Block, error) {
 		most, err := usual(env)

@@ -1,20 +1,22 @@
 package decoders
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
+	"github.com/softflow-fec/softflow/blocks/siso"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/sova"
+	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
 var rules = shared.Choices(sova.Battail)
 
-var sovaSpec = sisoSpec("sova",
-	"Decodes a convolutional code with the soft-output Viterbi algorithm.\n\ndocs/viterbi.md explains the rules and the threshold.",
-	[]graph.Param{
+var sovaSpec = siso.Trellis(graph.Spec{
+	Type:         "sova",
+	About:        "Decodes a convolutional code with the soft-output Viterbi algorithm.\n\ndocs/viterbi.md explains the rules and the threshold.",
+	TakesStreams: true,
+	Params: []graph.Param{
 		{Name: "rule", Default: "hagenauer", Choices: rules, Help: "which rival paths lower a bit's reliability; battail with no depth is max-log BCJR"},
 		{
 			Name: "threshold", Type: graph.Float, Max: 1e30,
@@ -26,33 +28,27 @@ var sovaSpec = sisoSpec("sova",
 			Help: "where a frame ends open: count all survivors as rivals of the best, or ignore them, which overrates the last bits",
 		},
 		{Name: "scale", Type: graph.Float, Default: "1", Min: 0.01, Max: 1, Help: "multiplies the extrinsic outputs"},
-	}, setUpSOVA)
+	},
+}, setUpSOVA)
 
-func setUpSOVA(s *graph.Setup, d decoding) (graph.Maker, error) {
+func setUpSOVA(s *graph.Setup, task siso.Task) (graph.Maker, error) {
 	config := sova.Config{
 		Rule: sova.Rule(slices.Index(rules, s.Text("rule"))), Threshold: s.Float("threshold"), Depth: s.Int("depth"),
-		BestEnd: s.Text("open_end") == "best", Scale: s.Float("scale"), Parallel: d.parallel,
+		BestEnd: s.Text("open_end") == "best", Scale: s.Float("scale"), Parallel: task.Parallel,
 	}
 	if variance := s.Input("channel").Variance; variance > 0 {
 		config.Threshold *= 2 / variance
 	}
-	if d.frame == nil {
-		return streamSISO(s, d, config, sova.NewStream)
+	if task.Frame == nil {
+		return streamSISO(s, task, config, sova.NewStream)
 	}
-	decoder, err := sova.NewDecoder(d.frame, config)
+	decoder, err := sova.NewDecoder(task.Frame, config)
 	if err != nil {
 		return nil, err
 	}
 	s.Memory(decoder.Memory())
-	return func(*graph.Env) (graph.Block, error) {
-		decoder, err := sova.NewDecoder(d.frame, config)
-		ops := lanes.New()
-		return graph.Func(func(c *graph.Call) error {
-			llrs := batchLLRs(c, floats)
-			if err := decoder.DecodeBatch(&llrs); err != nil {
-				return cmp.Or(checkNumbers(ops, c), err) // the first knows the frame's index
-			}
-			return nil
-		}), err
+	return func(env *graph.Env) (graph.Block, error) {
+		decoder, err := sova.NewDecoder(task.Frame, config)
+		return siso.BatchBlock(env, func(_ *graph.Call, llrs *trellis.LLRs[float32]) error { return decoder.DecodeBatch(llrs) }), err
 	}, nil
 }

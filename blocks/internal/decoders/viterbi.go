@@ -1,68 +1,47 @@
 package decoders
 
 import (
-	"cmp"
 	"errors"
 
-	"github.com/softflow-fec/softflow/blocks/internal/shared"
+	"github.com/softflow-fec/softflow/blocks/siso"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/acs"
-	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/viterbi"
 )
 
 // Viterbi returns the Viterbi and SOVA decoders' block types.
 func Viterbi() []graph.Spec { return []graph.Spec{viterbiSpec, sovaSpec} }
 
-var viterbiSpec = graph.Spec{
+var viterbiSpec = siso.HardOutput(graph.Spec{
 	Type: "viterbi",
 	About: "Finds the most likely message of a convolutional code.\n\n" +
 		"The input may have any amplitude. docs/viterbi.md gives the precision, the delay on a stream and the limits.",
 	TakesStreams: true,
-	Inputs:       []graph.Port{{Name: "channel", Kind: graph.LLRs, Help: "what is known of each code bit; 0 where it was punctured"}},
-	Outputs: []graph.Port{
-		{Name: "bits", Kind: graph.Bits, Help: "the message"},
-		{Name: "posterior", Kind: graph.LLRs, Help: "the message as +1 for a 0 and -1 for a 1, to stand in for a soft decoder's output; it tells no reliability"},
+	Params: []graph.Param{
+		{Name: "depth", Type: graph.Int, Max: 1 << 16, Help: "on a stream: the least number of later steps that a decision takes into account; by default 20 constraint lengths"},
+		{Name: "start", Default: "zero", Choices: []string{"zero", "any"}, Help: "on a stream: the encoder's first state; any is for a stream that is joined on its way"},
 	},
-	Params: append(codeParams(),
-		graph.Param{Name: "depth", Type: graph.Int, Max: 1 << 16, Help: "on a stream: the least number of later steps that a decision takes into account; by default 20 constraint lengths"},
-		graph.Param{Name: "start", Default: "zero", Choices: []string{"zero", "any"}, Help: "on a stream: the encoder's first state; any is for a stream that is joined on its way"},
-	),
-	Tags:  []graph.Tag{shared.SignsOnlyTag},
-	Needs: needCodeBits("channel"),
-	Setup: func(s *graph.Setup) (graph.Maker, error) {
-		d, err := setUpCode(s, "channel")
-		if err != nil {
-			return nil, err
-		}
-		decisions := d.message.As(graph.Bits)
-		s.SetOutput("bits", decisions)
-		s.SetOutput("posterior", decisions.As(graph.LLRs).WithTag(shared.SignsOnlyTag.Name, "viterbi"))
-		maker, err := setUpViterbi(s, d)
-		return warningOfMisfit(s, d, false, maker), err
-	},
-}
+}, setUpViterbi)
 
-func setUpViterbi(s *graph.Setup, d decoding) (graph.Maker, error) {
+func setUpViterbi(s *graph.Setup, task siso.Task) (graph.Maker, error) {
 	config := viterbi.StreamConfig{Depth: s.Int("depth"), AnyStart: s.Text("start") == "any"}
-	if d.frame == nil {
-		return streamViterbi(s, d, config)
+	if task.Frame == nil {
+		return streamViterbi(s, task, config)
 	}
 	if config != (viterbi.StreamConfig{}) {
 		return nil, errors.New("depth and start are for streams; a frame is decoded whole, as its termination says")
 	}
-	return frameViterbi(s, d)
+	return frameViterbi(s, task)
 }
 
-func frameViterbi(s *graph.Setup, d decoding) (graph.Maker, error) {
-	bytes, err := acs.Memory(d.code, d.frame.Steps())
+func frameViterbi(s *graph.Setup, task siso.Task) (graph.Maker, error) {
+	bytes, err := viterbi.BatchMemory(task.Frame)
 	s.Memory(bytes)
 	return func(*graph.Env) (graph.Block, error) {
-		decoder, err := viterbi.NewBatchDecoder(d.frame)
-		words, ops := make([]uint32, d.frame.MessageBits()), lanes.New()
+		decoder, err := viterbi.NewBatchDecoder(task.Frame)
+		words := make([]uint32, task.K)
 		return graph.Func(func(c *graph.Call) error {
-			if err := decoder.Decode(words, c.In[inChannel].Floats); err != nil {
-				return cmp.Or(checkNumbers(ops, c), err) // the first knows the frame's index
+			if err := decoder.Decode(words, c.In[siso.Channel].Floats); err != nil {
+				return err
 			}
 			giveWords(c, words)
 			return nil
@@ -70,17 +49,17 @@ func frameViterbi(s *graph.Setup, d decoding) (graph.Maker, error) {
 	}, err
 }
 
-func streamViterbi(s *graph.Setup, d decoding, config viterbi.StreamConfig) (graph.Maker, error) {
-	bytes, err := acs.Memory(d.code, max(8*config.Depth, 2048))
+func streamViterbi(s *graph.Setup, task siso.Task, config viterbi.StreamConfig) (graph.Maker, error) {
+	bytes, err := viterbi.StreamMemory(task.Code, config)
 	s.Memory(bytes)
-	return warningOfSpares(d.code, func(*graph.Env) (graph.Block, error) {
-		if d.message.Streams == 1 {
-			stream, err := viterbi.NewStream(d.code, config)
+	return func(*graph.Env) (graph.Block, error) {
+		if task.Streams == 1 {
+			stream, err := viterbi.NewStream(task.Code, config)
 			return continuous(stream, giveBytes), err
 		}
-		streams, err := viterbi.NewBatchStream(d.code, config)
+		streams, err := viterbi.NewBatchStream(task.Code, config)
 		return continuous(streams, giveWords), err
-	}), err
+	}, err
 }
 
 type viterbiStream[Bit byte | uint32] interface {
@@ -95,7 +74,7 @@ func continuous[Bit byte | uint32](stream viterbiStream[Bit], give func(*graph.C
 		if c.Start {
 			stream.Reset()
 		}
-		if bits, err = stream.Decode(bits[:0], c.In[inChannel].Floats); err != nil {
+		if bits, err = stream.Decode(bits[:0], c.In[siso.Channel].Floats); err != nil {
 			return err
 		}
 		if c.End {

@@ -23,36 +23,23 @@ func Watch(maker graph.Maker, in graph.Signal, codewords func(*graph.Call) []*gr
 	var (
 		making sync.Mutex
 		run    context.Context
-		shared *monitor
+		latest *monitor
 	)
-	return func(env *graph.Env) (graph.Block, error) {
+	return shared.Wrap(maker, func(env *graph.Env, block graph.Block) graph.Func {
 		making.Lock()
 		defer making.Unlock()
-		if shared == nil || run != env.Context {
-			run, shared = env.Context, newMonitor(env.Log, constituents)
+		if latest == nil || run != env.Context {
+			run, latest = env.Context, newMonitor(env.Log, constituents)
 		}
-		block, err := maker(env)
-		return &watched{block, shared, codewords}, err
-	}
-}
-
-type watched struct {
-	block     graph.Block
-	monitor   *monitor
-	codewords func(*graph.Call) []*graph.Batch
-}
-
-func (w *watched) Work(c *graph.Call) error {
-	err := w.block.Work(c)
-	if err == nil && c.Iteration == 0 {
-		w.monitor.take(c, w.codewords(c))
-	}
-	return err
-}
-
-func (w *watched) TakeOrder(input int, order graph.Order) bool {
-	taker, ok := w.block.(graph.OrderTaker)
-	return ok && taker.TakeOrder(input, order)
+		m := latest
+		return func(c *graph.Call) error {
+			err := block.Work(c)
+			if err == nil && c.Iteration == 0 {
+				m.take(c, codewords(c))
+			}
+			return err
+		}
+	})
 }
 
 // A monitor logs the changes in the verdicts on a block's input.

@@ -6,7 +6,6 @@ import (
 
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/maxstar"
 	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/softenc"
 	"github.com/softflow-fec/softflow/phy/trellis"
@@ -28,7 +27,7 @@ var softEncoder = graph.Spec{
 			Help: "auto is shift-register, or forward for a recursive code; those and bcjr give the same LLRs, and hard encodes decisions",
 		},
 		{
-			Name: "table_size", Type: graph.Int, Max: maxstar.MaxSize,
+			Name: "table_size", Type: graph.Int, Max: softenc.MaxTableSize,
 			Help: "approximates with a correction table of so many entries, 0 giving max-log or sign times minimum; without it the encoder is exact",
 		},
 	},
