@@ -3,8 +3,8 @@ package bcjr
 import (
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/maxstar"
-	"github.com/softflow-fec/softflow/internal/siso"
+	"github.com/softflow-fec/softflow/phy/internal/maxstar"
+	"github.com/softflow-fec/softflow/phy/internal/siso"
 )
 
 // certain is the magnitude at which LLRs saturate, in and out. It keeps sums

@@ -1,8 +1,8 @@
 package bcjr
 
 import (
-	"github.com/softflow-fec/softflow/internal/siso"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/siso"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

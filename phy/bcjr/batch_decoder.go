@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/softflow-fec/softflow/internal/refuse"
-	"github.com/softflow-fec/softflow/internal/siso"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/refuse"
+	"github.com/softflow-fec/softflow/phy/internal/siso"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/maxstar"
+	"github.com/softflow-fec/softflow/phy/internal/maxstar"
 )
 
 // Words holds word lengths in bits, from 2 to 16. The ranges are those of

@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/softflow-fec/softflow/internal/maxstar"
 	"github.com/softflow-fec/softflow/lanes/elementary"
+	"github.com/softflow-fec/softflow/phy/internal/maxstar"
 )
 
 // linear is the domain of probabilities, rescaled by powers of two. Within the

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/softflow-fec/softflow/internal/siso"
+	"github.com/softflow-fec/softflow/phy/internal/siso"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/internal/words"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/refuse"
 )
 
 // Algorithm is how a demapper adds the likelihoods of several points.

@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/maxstar"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/maxstar"
 )
 
 var inf = float32(math.Inf(1))

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/internal/words"
+	"github.com/softflow-fec/softflow/phy/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

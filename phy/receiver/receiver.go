@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/softflow-fec/softflow/internal/refuse"
+	"github.com/softflow-fec/softflow/phy/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/puncture"
 	"github.com/softflow-fec/softflow/phy/trellis"
 	"github.com/softflow-fec/softflow/phy/viterbi"

@@ -3,8 +3,8 @@ package softenc
 import (
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/maxstar"
 	"github.com/softflow-fec/softflow/lanes/elementary"
+	"github.com/softflow-fec/softflow/phy/internal/maxstar"
 )
 
 // BoxPlus returns the LLR of the XOR of two independent bits, equation (9). It

@@ -3,7 +3,7 @@ package softenc
 import (
 	"fmt"
 
-	"github.com/softflow-fec/softflow/internal/refuse"
+	"github.com/softflow-fec/softflow/phy/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

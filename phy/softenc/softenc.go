@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/softflow-fec/softflow/internal/maxstar"
 	"github.com/softflow-fec/softflow/internal/words"
+	"github.com/softflow-fec/softflow/phy/internal/maxstar"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

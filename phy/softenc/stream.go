@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/softflow-fec/softflow/internal/refuse"
+	"github.com/softflow-fec/softflow/phy/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/internal/softbit"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/softflow-fec/softflow/internal/maxstar"
 	"github.com/softflow-fec/softflow/lanes/elementary"
+	"github.com/softflow-fec/softflow/phy/internal/maxstar"
 )
 
 // A walk is the forward recursion as the paper writes it, on the whole trellis:

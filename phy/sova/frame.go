@@ -3,8 +3,8 @@ package sova
 import (
 	"errors"
 
-	"github.com/softflow-fec/softflow/internal/refuse"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

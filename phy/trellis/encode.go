@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math/bits"
 
-	"github.com/softflow-fec/softflow/internal/refuse"
+	"github.com/softflow-fec/softflow/phy/internal/refuse"
 )
 
 // Encode fills codeword with the code bits of message. Both hold a bit in each

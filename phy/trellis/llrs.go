@@ -3,7 +3,7 @@ package trellis
 import (
 	"fmt"
 
-	"github.com/softflow-fec/softflow/internal/refuse"
+	"github.com/softflow-fec/softflow/phy/internal/refuse"
 )
 
 // LLRs holds the inputs and outputs of a soft-input soft-output decoder. The

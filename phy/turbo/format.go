@@ -3,8 +3,8 @@ package turbo
 import (
 	"math"
 
-	"github.com/softflow-fec/softflow/internal/siso"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/siso"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

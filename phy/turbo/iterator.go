@@ -1,9 +1,9 @@
 package turbo
 
 import (
-	"github.com/softflow-fec/softflow/internal/siso"
 	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/interleave"
+	"github.com/softflow-fec/softflow/phy/internal/siso"
 )
 
 // An iterator runs the iterations on a batch that has a frame in each lane.

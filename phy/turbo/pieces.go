@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/softflow-fec/softflow/internal/siso"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/siso"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

@@ -1,8 +1,8 @@
 package viterbi
 
 import (
-	"github.com/softflow-fec/softflow/internal/acs"
-	"github.com/softflow-fec/softflow/internal/refuse"
+	"github.com/softflow-fec/softflow/phy/internal/acs"
+	"github.com/softflow-fec/softflow/phy/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

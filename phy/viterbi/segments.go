@@ -3,8 +3,8 @@ package viterbi
 import (
 	"slices"
 
-	"github.com/softflow-fec/softflow/internal/acs"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/acs"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/softflow-fec/softflow/internal/acs"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/acs"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 

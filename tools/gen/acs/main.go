@@ -1,4 +1,4 @@
-// Command acs generates the kernels of internal/acs, whose Go twins explain the
+// Command acs generates the kernels of phy/internal/acs, whose Go twins explain the
 // arithmetic.
 package main
 

@@ -1,4 +1,4 @@
-// Command siso generates the kernels of internal/siso. Their Go twins there say
+// Command siso generates the kernels of phy/internal/siso. Their Go twins there say
 // what each one computes.
 package main
 

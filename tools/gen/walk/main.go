@@ -1,4 +1,4 @@
-// Command walk generates the recursions of one stream in internal/siso, which
+// Command walk generates the recursions of one stream in phy/internal/siso, which
 // have the states in the lanes. Their Go twin is walker.walk. It also generates
 // what carries values to and from those recursions.
 package main

@@ -4,7 +4,7 @@ package siso
 
 import "github.com/softflow-fec/softflow/internal/isa"
 
-//go:generate go run -C ../../tools ./gen/walk -out ../internal/siso/walks_amd64.s -stubs ../internal/siso/walks_amd64.go -pkg siso
+//go:generate go run -C ../../../tools ./gen/walk -out ../phy/internal/siso/walks_amd64.s -stubs ../phy/internal/siso/walks_amd64.go -pkg siso
 
 func init() {
 	mapUnrolled[isa.AVX2] = map[string]unrolled{

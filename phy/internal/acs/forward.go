@@ -14,7 +14,7 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-//go:generate go run -C ../../tools ./gen/acs -out ../internal/acs/acs_amd64.s -stubs ../internal/acs/acs_amd64.go -pkg acs
+//go:generate go run -C ../../../tools ./gen/acs -out ../phy/internal/acs/acs_amd64.s -stubs ../phy/internal/acs/acs_amd64.go -pkg acs
 
 // Row holds a value for each lane.
 type Row = [lanes.N]int16

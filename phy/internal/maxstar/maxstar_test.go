@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/softflow-fec/softflow/internal/maxstar"
+	"github.com/softflow-fec/softflow/phy/internal/maxstar"
 )
 
 func table(t *testing.T, size int) maxstar.Table {
