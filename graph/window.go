@@ -13,7 +13,7 @@ type IndexLaw struct {
 }
 
 // WindowModule describes a block that works on ranges of streams of LLRs, such as a
-// decoder. One instance serves all the iterations of a loop. A step takes what
+// decoder. An input that comes from outside the loop may carry symbols. One instance serves all the iterations of a loop. A step takes what
 // [Setup.Consume] says from each input, and a finite stream has as many steps
 // as its first input.
 type WindowModule struct {
@@ -53,6 +53,8 @@ type Window struct {
 	// In and Out are laid out and left nil like [Batch.Floats] in a [Call]. An
 	// input that a feedback edge feeds holds zeros in the first iteration.
 	In, Out [][]float32
+	// Gains has [Batch.Gains] for each of In that carries faded symbols, and else nil.
+	Gains [][]float32
 }
 
 // Reorders lets the block stand in a loop of streams, in place of its Maker.

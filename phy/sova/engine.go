@@ -20,6 +20,8 @@ type window struct {
 	known      bool // it starts in state 0
 	tail       int  // the step at which a zero tail begins
 	period     int
+	// carried is nil, or gets the metrics at stop. It has those at from, unless known.
+	carried []float32
 }
 
 // An engine decodes windows. It keeps the metrics of one chunk of steps, and
@@ -138,8 +140,14 @@ func (e *engine) decode(d data, w window) {
 func (e *engine) decodeLanes(d *data, w *window) {
 	mark := func(chunk int) []float32 { return e.rows(e.marks, chunk*e.states, e.states) }
 	clear(mark(0))
+	var carried []float32
+	if w.carried != nil {
+		carried = e.rows(w.carried, d.first/e.width*e.states, e.states)
+	}
 	if w.known {
 		bar(mark(0)[e.width:])
+	} else {
+		copy(mark(0), carried)
 	}
 	last := (w.to - w.from - 1) / e.chunk
 	for c := range last {
@@ -150,6 +158,9 @@ func (e *engine) decodeLanes(d *data, w *window) {
 		from := w.from + c*e.chunk
 		base, to := max(from-e.reach, w.from), min(from+e.chunk, w.to)
 		end := e.advance(d, w, mark((base-w.from)/e.chunk), base, to)
+		if from < w.stop && w.stop <= to {
+			copy(carried, e.rows(e.alpha, (w.stop-base)*(e.states+1), e.states))
+		}
 		if c == last {
 			if copy(e.loss, end); e.config.BestEnd {
 				barLosers(e.loss)

@@ -29,17 +29,16 @@ func (s *schedule) checkStages() error {
 }
 
 func (st *stage) check() error {
-	wrong := func(s graph.Signal) bool {
-		return s.Kind != 0 && (s.Kind != graph.LLRs || s.Streams != st.In[0].Streams)
-	}
+	unfit := func(s graph.Signal) bool { return s.Kind == graph.Bits || s.Kind != 0 && s.Streams != st.In[0].Streams }
+	symbols := func(s graph.Signal) bool { return s.Kind == graph.Symbols }
 	switch m, law := st.Module, st.Law; {
 	case m == nil && law == nil:
 		return st.Errorf("this %s cannot stand in a loop of streams, as it declares neither an index law nor a window module; move it out of the loop, or give the source a frame length",
 			st.Spec.Type)
 	case st.in[0].wire == nil || st.in[0].feedback:
 		return st.Errorf("its first input, %q, sets the length of its stream, so it cannot be open or take the feedback; feed back into another input", st.Spec.Inputs[0].Name)
-	case slices.ContainsFunc(slices.Concat(st.In, st.Out), wrong):
-		return st.Errorf("a loop of streams carries only streams of LLRs; move this block out of it")
+	case slices.ContainsFunc(slices.Concat(st.In, st.Out), unfit) || slices.ContainsFunc(st.Out, symbols):
+		return st.Errorf("a loop of streams takes in streams of LLRs or symbols, and carries only LLRs; move this block out of it")
 	case m != nil && (m.Make == nil || m.Ahead < 0 || m.Ahead > maxStep || len(m.Gives) != len(st.Out) || slices.Min(m.Gives) < 1):
 		return st.Errorf("the module of type %s needs a Make, an Ahead from 0 to %d and a positive Gives for each output", st.Spec.Type, maxStep)
 	case m != nil:

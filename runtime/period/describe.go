@@ -51,7 +51,7 @@ func (s *schedule) describe() string {
 	}
 	line("\nring\tsymbols\tvalues a symbol")
 	for _, w := range s.wires {
-		line("%s\t%d\t%d", w.name, w.size, w.width)
+		line("%s\t%d\t%d", w.name, w.size, w.width*(w.floats()+w.gains())/w.signal.Lanes())
 	}
 	line("\nstep:\t%d symbols (periods: %d)", s.step, s.periods)
 	for _, w := range s.outputs {

@@ -76,7 +76,7 @@ func (s *schedule) node() *graph.Node {
 	n.In, n.Out, n.Consumes = nil, nil, nil
 	n.Spec = graph.Spec{Type: "loop", About: "A loop of streams on the period schedule.", TakesStreams: true}
 	for i, w := range s.inputs {
-		n.Spec.Inputs = append(n.Spec.Inputs, graph.Port{Name: "in" + strconv.Itoa(i), Kind: graph.LLRs})
+		n.Spec.Inputs = append(n.Spec.Inputs, graph.Port{Name: "in" + strconv.Itoa(i), Kind: w.signal.Kind})
 		n.In, n.Consumes = append(n.In, w.signal), append(n.Consumes, w.width)
 	}
 	for i, w := range s.outputs {

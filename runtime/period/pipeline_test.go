@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/phy/sova"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -17,6 +18,7 @@ import (
 type plainDecoder struct {
 	code *trellis.Code
 	add  func(a, b float64) float64
+	sova *sova.Config // if set, it is a SOVA instead
 	// It decides step steps at a time, delay behind the input, and looks ahead.
 	step, ahead, delay int
 }
@@ -33,6 +35,9 @@ func logSum(a, b float64) float64 {
 
 // decode returns the posterior of each code bit; the first of a step is its input.
 func (p plainDecoder) decode(channel, prior []float64) []float64 {
+	if p.sova != nil {
+		return p.byFrames(channel, prior)
+	}
 	states, steps := p.code.States(), len(channel)/2
 	never := func(n int) []float64 { return slices.Repeat([]float64{math.Inf(-1)}, n) }
 	branches := func(t int, visit func(from, to, output int, gamma float64)) {
@@ -80,6 +85,10 @@ func tabulate(n int, f func(k int) float64) []float64 {
 		values[k] = f(k)
 	}
 	return values
+}
+
+func (l loop) lastLane(rows []float32) []float64 {
+	return tabulate(len(rows)/l.streams, func(k int) float64 { return float64(rows[(k+1)*l.streams-1]) })
 }
 
 // pipeline decodes with 2I decoders in a row, each with memory of its own.
@@ -151,14 +160,11 @@ func TestEqualsAPipelineOf2IDecoders(t *testing.T) {
 		if err != nil || len(got) != bits*l.streams {
 			t.Fatalf("%d values for %d bits: %v", len(got), bits, err)
 		}
-		lastLane := func(rows []float32) []float64 {
-			return tabulate(len(rows)/l.streams, func(k int) float64 { return float64(rows[(k+1)*l.streams-1]) })
-		}
-		want := l.pipeline(template, bits, lastLane(inputs["in_a"]), lastLane(inputs["in_b"]))
+		want := l.pipeline(template, bits, l.lastLane(inputs["in_a"]), l.lastLane(inputs["in_b"]))
 		// MAP on float32 is exact for LLRs up to about 40, which only a message of
 		// a few bits can reach on noise.
 		saturated := slices.ContainsFunc(want, func(llr float64) bool { return math.Abs(llr) > 30 })
-		for k, llr := range lastLane(got) {
+		for k, llr := range l.lastLane(got) {
 			switch {
 			case maxLog && llr == want[k], !maxLog && math.Abs(llr-want[k]) < 1e-3, !maxLog && saturated && llr*want[k] > 0:
 			default:
@@ -188,8 +194,9 @@ func TestCutsOriginsAndEarlierStreamsChangeNothing(t *testing.T) {
 }
 
 func TestAStepAllocatesNothing(t *testing.T) {
-	for _, streams := range []int{1, 32} {
-		r := testkit.Must(loop{shape: decodersFirst, decoder: "bcjr, code: lte, beta: previous", n: 3, b: 1, w: 3, iterations: 2, periods: 1, streams: streams}.start())
+	for i, streams := range []int{1, 32, 1, 32} {
+		decoder := [...]string{"bcjr, code: lte, beta: previous", "sova, code: lte"}[i/2]
+		r := testkit.Must(loop{shape: decodersFirst, decoder: decoder, n: 3, b: 1, w: 3, iterations: 2, periods: 1, streams: streams}.start())
 		for _, in := range r.call.In {
 			in.Resize(2 * 90)
 		}
@@ -200,7 +207,7 @@ func TestAStepAllocatesNothing(t *testing.T) {
 			r.call.Start = false
 		}
 		if work(); testing.AllocsPerRun(10, work) > 0 {
-			t.Errorf("%d streams: it allocates", streams)
+			t.Errorf("%s on %d streams: it allocates", decoder, streams)
 		}
 	}
 }

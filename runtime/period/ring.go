@@ -11,16 +11,18 @@ const endless = math.MaxInt64
 
 // A ring holds the newest positions of a stream: position k is row k mod size.
 type ring struct {
-	values      []float32
-	size, lanes int
+	values []float32
+	size   int // positions
+	row    int // values at each
 	// The stream's positions are those from begin up to end, which is endless
 	// until the input has ended.
 	begin, end int64
 }
 
-func newRing(w *wire) ring {
-	r := ring{size: w.size * w.width, lanes: w.signal.Lanes()}
-	r.values = lanes.Make[float32](r.size * r.lanes)
+// newRing returns a ring for a wire, with so many values at each position.
+func newRing(w *wire, row int) ring {
+	r := ring{size: w.size * w.width, row: row}
+	r.values = lanes.Make[float32](r.size * r.row)
 	return r
 }
 
@@ -36,24 +38,24 @@ func mod(k int64, n int) int {
 func (r *ring) span(k int64, n int) (head, tail []float32) {
 	at := mod(k, r.size)
 	first := min(n, r.size-at)
-	return r.values[at*r.lanes:][:first*r.lanes], r.values[:(n-first)*r.lanes]
+	return r.values[at*r.row:][:first*r.row], r.values[:(n-first)*r.row]
 }
 
 func (r *ring) write(k int64, values []float32) {
-	head, tail := r.span(k, len(values)/r.lanes)
+	head, tail := r.span(k, len(values)/r.row)
 	copy(tail, values[copy(head, values):])
 }
 
 // read fills values from position k on, with zeros beyond the stream's end.
 func (r *ring) read(values []float32, k int64) {
-	head, tail := r.span(k, r.within(k, len(values)/r.lanes))
+	head, tail := r.span(k, r.within(k, len(values)/r.row))
 	values = values[copy(values, head):]
 	clear(values[copy(values, tail):])
 }
 
 // view is read without the copy, where the positions lie side by side.
 func (r *ring) view(scratch []float32, k int64) []float32 {
-	if head, _ := r.span(k, r.within(k, len(scratch)/r.lanes)); len(head) == len(scratch) {
+	if head, _ := r.span(k, r.within(k, len(scratch)/r.row)); len(head) == len(scratch) {
 		return head
 	}
 	r.read(scratch, k)
@@ -65,7 +67,7 @@ func (r *ring) within(k int64, n int) int { return int(max(min(k+int64(n), r.end
 
 // reorder sets n positions from k on by a law.
 func (r *ring) reorder(k int64, n int, src *ring, law *graph.IndexLaw) {
-	if r.lanes == 1 {
+	if r.row == 1 {
 		reorder(r.values, src.values, law.Fill, k, n, src, law.Offsets)
 		return
 	}

@@ -66,6 +66,21 @@ func (w *wire) delay() int {
 	return w.from.delay
 }
 
+// floats and gains return how many of each a position has, in all the streams together.
+func (w *wire) floats() int {
+	if w.signal.Complex {
+		return 2 * w.signal.Lanes()
+	}
+	return w.signal.Lanes()
+}
+
+func (w *wire) gains() int {
+	if w.signal.Faded {
+		return w.signal.Lanes()
+	}
+	return 0
+}
+
 func derive(view *graph.View, loop *graph.Loop) (*schedule, error) {
 	s := &schedule{iterations: loop.Iterations, periods: loop.Periods}
 	s.gather(view, loop)
@@ -197,7 +212,7 @@ func (s *schedule) countMemory() error {
 		if w == nil {
 			return 0
 		}
-		return 4 * int64(w.signal.Lanes()) * int64(w.width) * int64(symbols)
+		return 4 * int64(w.floats()+w.gains()) * int64(w.width) * int64(symbols)
 	}
 	for _, w := range s.wires {
 		s.ringBytes += bytes(w, w.size)

@@ -12,6 +12,7 @@ import (
 type scheduler struct {
 	*schedule
 	rings   []ring    // by wire
+	gains   []ring    // by wire; used only where it is faded
 	modules []*module // by stage; nil for a law
 
 	origin  int64 // the index of a stream's first symbol
@@ -20,21 +21,21 @@ type scheduler struct {
 }
 
 type module struct {
-	work    func(*graph.Window) error
-	window  graph.Window
-	in, out [][]float32 // for the ranges that do not lie in one piece in their rings
+	work           func(*graph.Window) error
+	window         graph.Window
+	in, gains, out [][]float32 // for the ranges that do not lie in one piece in their rings
 }
 
 func newScheduler(s *schedule, origin int64) (*scheduler, error) {
 	r := &scheduler{schedule: s, origin: origin, modules: make([]*module, len(s.stages))}
 	for _, w := range s.wires {
-		r.rings = append(r.rings, newRing(w))
+		r.rings, r.gains = append(r.rings, newRing(w, w.floats())), append(r.gains, newRing(w, w.gains()))
 	}
-	scratch := func(w *wire, symbols int) []float32 {
-		if w == nil {
+	scratch := func(w *wire, rings []ring, symbols int) []float32 {
+		if w == nil || rings[w.index].row == 0 {
 			return nil
 		}
-		return lanes.Make[float32](symbols * w.width * w.signal.Lanes())
+		return lanes.Make[float32](symbols * w.width * rings[w.index].row)
 	}
 	for i, st := range s.stages {
 		if st.Module == nil {
@@ -46,12 +47,13 @@ func newScheduler(s *schedule, origin int64) (*scheduler, error) {
 		}
 		m := &module{work: work}
 		for _, in := range st.in {
-			m.in = append(m.in, scratch(in.wire, s.step+st.ahead))
+			m.in = append(m.in, scratch(in.wire, r.rings, s.step+st.ahead))
+			m.gains = append(m.gains, scratch(in.wire, r.gains, s.step+st.ahead))
 		}
 		for _, w := range st.out {
-			m.out = append(m.out, scratch(w, s.step))
+			m.out = append(m.out, scratch(w, r.rings, s.step))
 		}
-		m.window.In, m.window.Out = slices.Clone(m.in), slices.Clone(m.out)
+		m.window.In, m.window.Gains, m.window.Out = slices.Clone(m.in), slices.Clone(m.gains), slices.Clone(m.out)
 		r.modules[i] = m
 	}
 	r.reset()
@@ -62,6 +64,7 @@ func (r *scheduler) reset() {
 	r.arrived, r.front = r.origin, r.origin+int64(r.step)
 	for i, w := range r.wires {
 		r.rings[i].begin, r.rings[i].end = r.origin*int64(w.width), endless
+		r.gains[i].end = endless
 	}
 }
 
@@ -84,9 +87,13 @@ func (r *scheduler) Work(c *graph.Call) error {
 	for r.arrived < last {
 		upTo := min(r.front, last)
 		for i, w := range r.inputs {
-			values, row := c.In[i].Floats, int64(w.width*w.signal.Lanes())
-			at := func(symbol int64) int64 { return min((symbol-first)*row, int64(len(values))) }
-			r.rings[w.index].write(r.arrived*int64(w.width), values[at(r.arrived):at(upTo)])
+			in, k := c.In[i], r.arrived*int64(w.width)
+			at := func(symbol int64) int { return int(min((symbol-first)*int64(w.width), int64(in.Len))) }
+			from, to := at(r.arrived), at(upTo)
+			r.rings[w.index].write(k, in.Floats[from*w.floats():to*w.floats()])
+			if w.signal.Faded {
+				r.gains[w.index].write(k, in.Gains[from*w.gains():to*w.gains()])
+			}
 		}
 		if r.arrived = upTo; upTo < r.front {
 			break
@@ -105,6 +112,7 @@ func (r *scheduler) Work(c *graph.Call) error {
 func (r *scheduler) finish(rest []*graph.Batch) (last int64) {
 	for i, w := range r.inputs {
 		r.rings[w.index].end = r.arrived*int64(w.width) + int64(rest[i].Len)
+		r.gains[w.index].end = r.rings[w.index].end
 	}
 	for _, st := range r.stages {
 		steps := r.steps(st)
@@ -170,12 +178,15 @@ func (r *scheduler) call(st *stage, m *module, iteration int, first int64, steps
 		if in.wire == nil {
 			continue
 		}
-		ring := &r.rings[in.index]
-		w.In[i] = m.in[i][:(steps+w.Ahead)*st.takes(i)*ring.lanes]
+		k, positions := first*int64(st.takes(i)), (steps+w.Ahead)*st.takes(i)
+		w.In[i] = m.in[i][:positions*in.floats()]
 		if in.feedback && iteration == 0 {
 			clear(w.In[i])
 		} else {
-			w.In[i] = ring.view(w.In[i], first*int64(st.takes(i)))
+			w.In[i] = r.rings[in.index].view(w.In[i], k)
+		}
+		if in.signal.Faded {
+			w.Gains[i] = r.gains[in.index].view(m.gains[i][:positions*in.gains()], k)
 		}
 	}
 	for i, out := range st.out {

@@ -120,6 +120,7 @@ func setUpDemapper(s *graph.Setup) (graph.Maker, error) {
 	if s.Text("algorithm") == modem.MaxLog.String() {
 		algorithm = modem.MaxLog
 	}
+	s.Windows(demapperModule(m, algorithm, variance))
 	return func(env *graph.Env) (graph.Block, error) {
 		if env.Out[0].Fixed {
 			return quantiser(slope), nil

@@ -27,6 +27,7 @@ var sovaSpec = siso.Trellis(graph.Spec{
 			Name: "open_end", Default: "merge", Choices: []string{"merge", "best"},
 			Help: "where a frame ends open: count all survivors as rivals of the best, or ignore them, which overrates the last bits",
 		},
+		{Name: "overlap", Type: graph.Int, Max: 1 << 16, Help: "in a loop of streams: the steps that it reads beyond those it decides; by default 5 constraint lengths, more if punctured, and at least depth"},
 		{Name: "scale", Type: graph.Float, Default: "1", Min: 0.01, Max: 1, Help: "multiplies the extrinsic outputs"},
 	},
 }, setUpSOVA)
@@ -40,6 +41,7 @@ func setUpSOVA(s *graph.Setup, task siso.Task) (graph.Maker, error) {
 		config.Threshold *= 2 / variance
 	}
 	if task.Frame == nil {
+		s.Windows(sovaModule(s, task, config))
 		return streamSISO(s, task, config, sova.NewStream)
 	}
 	decoder, err := sova.NewDecoder(task.Frame, config)
