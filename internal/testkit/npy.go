@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/softflow-fec/softflow/internal/npy"
+	"github.com/softflow-fec/softflow/blocks/ends/npy"
 )
 
 // Array loads a .npy file, row after row, with its shape.

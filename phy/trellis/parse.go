@@ -7,8 +7,6 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
-
-	"github.com/softflow-fec/softflow/internal/words"
 )
 
 // Parse reads a preset's name or a line of octal polynomials, whose highest
@@ -39,7 +37,7 @@ func Parse(text string) (*Code, error) {
 
 // binaryHint is for a line that would be a code if its digits were binary.
 func binaryHint(line string) string {
-	binary, ok := words.AsBinary(line)
+	binary, ok := AsBinary(line)
 	if _, err := parseRows(splitRows(binary)); !ok || err != nil {
 		return ""
 	}

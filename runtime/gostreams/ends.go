@@ -9,8 +9,7 @@ import (
 	"github.com/reugn/go-streams"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/bridge"
-	"github.com/softflow-fec/softflow/internal/format"
+	"github.com/softflow-fec/softflow/graph/bridge"
 )
 
 const anyKind = graph.Bits | graph.Symbols | graph.LLRs
@@ -33,7 +32,7 @@ func Source(typ string, source streams.Outlet, signal graph.Signal) graph.Spec {
 			}
 			latency, err := bridge.Frame(s, &signal)
 			return func(env *graph.Env) (graph.Block, error) {
-				return bridge.FromSlices(env, source, format.Options{Gain: 1}, latency), nil
+				return bridge.FromSlices(env, source.Out(), bridge.Options{Gain: 1}, latency), nil
 			}, err
 		},
 	}
@@ -48,7 +47,7 @@ func Sink(typ string, sink streams.Sink) graph.Spec {
 		if used.Swap(true) {
 			return nil, errors.New("its sink has been used already; make a new one for each block and each run")
 		}
-		return closing{bridge.ToSlices(env, sink, 1), env, sink}, nil
+		return closing{bridge.ToSlices(env, sink.In(), 1), env, sink}, nil
 	})
 }
 

@@ -21,7 +21,7 @@ import (
 	"github.com/reugn/go-streams/flow"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/bridge"
+	"github.com/softflow-fec/softflow/graph/bridge"
 	"github.com/softflow-fec/softflow/runtime"
 )
 
@@ -64,7 +64,7 @@ func Block(ctx context.Context, registry graph.Registry, typ string, params grap
 	f := newFlow()
 	in := Source("pipeline_in", &stdin{elements: f.in}, input)
 	out := outflow("pipeline_out", func(env *graph.Env) (graph.Block, error) {
-		return bridge.ToSlices(env, &stdout{elements: f.out}, 1), nil
+		return bridge.ToSlices(env, f.out, 1), nil
 	})
 	if registry, err = (graph.Registry{}).With(in, spec, out); err != nil {
 		return nil, err

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/softflow-fec/softflow/blocks/ends/scalar"
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/internal/flowtest"
-	"github.com/softflow-fec/softflow/internal/scalar"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/runtime"
 	"github.com/softflow-fec/softflow/runtime/gostreams"

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/softflow-fec/softflow/internal/npy"
-	"github.com/softflow-fec/softflow/internal/words"
+	"github.com/softflow-fec/softflow/blocks/ends/npy"
+	"github.com/softflow-fec/softflow/graph/words"
 	"github.com/softflow-fec/softflow/phy/interleave"
 )
 

@@ -5,10 +5,10 @@ import (
 
 	"github.com/reugn/go-streams"
 
+	"github.com/softflow-fec/softflow/blocks/internal/format"
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/bridge"
-	"github.com/softflow-fec/softflow/internal/format"
+	"github.com/softflow-fec/softflow/graph/bridge"
 )
 
 var readBits = graph.Spec{
@@ -73,7 +73,7 @@ func setUpReader(s *graph.Setup, describe func(*end)) (graph.Maker, error) {
 	}
 	return func(env *graph.Env) (graph.Block, error) {
 		if outlet, ok := env.Stdin.(streams.Outlet); ok && e.takesElements() {
-			return bridge.FromSlices(env, outlet, e.Options, latency), nil
+			return bridge.FromSlices(env, outlet.Out(), e.Meaning(), latency), nil
 		}
 		src, err := openSource(env, e)
 		if err != nil {
@@ -84,7 +84,7 @@ func setUpReader(s *graph.Setup, describe func(*end)) (graph.Maker, error) {
 		if src.input.Live {
 			r.Latency = latency
 		}
-		r.Open(env, src)
+		r.Open(env, src.Out())
 		return r, nil
 	}, nil
 }

@@ -9,9 +9,9 @@ import (
 
 	"github.com/reugn/go-streams"
 
+	"github.com/softflow-fec/softflow/blocks/internal/format"
+	"github.com/softflow-fec/softflow/blocks/internal/transport"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/format"
-	"github.com/softflow-fec/softflow/internal/transport"
 )
 
 // sink writes to a place. It stands in for the WriterSink of go-streams, which

@@ -5,15 +5,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"os"
 
 	"github.com/reugn/go-streams"
 	"github.com/reugn/go-streams/flow"
 
+	"github.com/softflow-fec/softflow/blocks/internal/format"
+	"github.com/softflow-fec/softflow/blocks/internal/transport"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/format"
-	"github.com/softflow-fec/softflow/internal/transport"
 )
 
 const (
@@ -81,11 +82,10 @@ func (s *source) run() {
 	for {
 		err := s.readPeer()
 		var broken net.Error
-		var spare *format.SpareError
 		switch {
 		case errors.Is(err, context.Canceled):
 			return
-		case s.place.Reconnect && (err == nil || errors.As(err, &spare) || errors.As(err, &broken) && s.connected):
+		case s.place.Reconnect && (err == nil || errors.Is(err, io.ErrUnexpectedEOF) || errors.As(err, &broken) && s.connected):
 			s.env.Log.Warn().Err(err).Msgf("the connection of %v ended; waiting for another", s.place)
 			s.send(0, 0, true)
 			continue

@@ -8,9 +8,10 @@ import (
 	"io/fs"
 	"slices"
 
+	"github.com/softflow-fec/softflow/blocks/internal/format"
+	"github.com/softflow-fec/softflow/blocks/internal/transport"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/format"
-	"github.com/softflow-fec/softflow/internal/transport"
+	"github.com/softflow-fec/softflow/graph/bridge"
 )
 
 // Specs returns the package's block types.
@@ -27,7 +28,7 @@ var (
 		{Name: "positive", Type: graph.Int, Default: "0", Max: 1, Help: "the bit that a positive stored value stands for"},
 	})
 	softReadParams = slices.Concat(softParams, []graph.Param{{
-		Name: "soft_bits", Type: graph.Int, Max: format.MaxSoftBits,
+		Name: "soft_bits", Type: graph.Int, Max: bridge.MaxSoftBits,
 		Help: "n, if the numbers are unsigned levels from 0, a sure zero, to 2^n - 1, a sure one; by default, or at 0, the format says what they mean",
 	}})
 )

@@ -7,11 +7,11 @@ import (
 
 	"github.com/reugn/go-streams"
 
+	"github.com/softflow-fec/softflow/blocks/internal/format"
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
+	"github.com/softflow-fec/softflow/blocks/internal/transport"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/bridge"
-	"github.com/softflow-fec/softflow/internal/format"
-	"github.com/softflow-fec/softflow/internal/transport"
+	"github.com/softflow-fec/softflow/graph/bridge"
 )
 
 var write = graph.Spec{
@@ -62,7 +62,7 @@ type writer struct {
 
 func openWriter(env *graph.Env, e end) (graph.Block, error) {
 	if inlet, ok := env.Stdout.(streams.Inlet); ok && e.takesElements() {
-		return bridge.ToSlices(env, inlet, e.Gain), nil
+		return bridge.ToSlices(env, inlet.In(), e.Gain), nil
 	}
 	if e.place.Scheme == transport.Standard && transport.IsTerminal(env.Stdout) {
 		e.Format = cmp.Or(e.Format, format.Text)
@@ -80,7 +80,7 @@ func openWriter(env *graph.Env, e end) (graph.Block, error) {
 	if e.place.Reconnect && e.Format != format.Msgpack {
 		w.outflow.Step = env.In[0].Period // so that a new reader's first value starts a period
 	}
-	w.outflow.Open(env, e.Signal, s)
+	w.outflow.Open(env, e.Signal, s.In())
 	return w, nil
 }
 

@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/words"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -22,7 +21,7 @@ func HintingAtBinary(specs []graph.Spec) []graph.Spec {
 			specs[i].Setup = func(s *graph.Setup) (graph.Maker, error) {
 				maker, err := spec.Setup(s)
 				text := s.Text(name)
-				binary, ok := words.AsBinary(text)
+				binary, ok := trellis.AsBinary(text)
 				if err != nil || !ok || len(spec.Inputs) > 0 && s.Input(spec.Inputs[0].Name).Tag(name) == text {
 					return maker, err
 				}

@@ -12,10 +12,12 @@ import (
 	"strings"
 
 	"github.com/rs/zerolog"
-	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/isa"
-	"github.com/softflow-fec/softflow/internal/transport"
 	"github.com/spf13/cobra"
+
+	"github.com/softflow-fec/softflow/blocks/ends"
+	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/files"
+	"github.com/softflow-fec/softflow/internal/isa"
 )
 
 // An app is what all the commands share.
@@ -52,7 +54,7 @@ func Main(registry graph.Registry) int {
 		fmt.Fprintf(os.Stderr, "%s: %v\n", root.Name(), strings.TrimSpace(err.Error()))
 	}
 	switch {
-	case errors.Is(err, errInterrupted), errors.Is(err, transport.ErrUndelivered) && errors.Is(context.Cause(a.drain), errInterrupted):
+	case errors.Is(err, errInterrupted), errors.Is(err, ends.ErrUndelivered) && errors.Is(context.Cause(a.drain), errInterrupted):
 		return exitInterrupted
 	case errors.As(err, &failure{}):
 		return exitFailed
@@ -104,7 +106,7 @@ type stdout struct{ file *os.File }
 
 func (s stdout) Write(p []byte) (int, error) {
 	n, err := s.file.Write(p)
-	if transport.BrokenPipe(err) {
+	if files.BrokenPipe(err) {
 		return len(p), nil
 	}
 	return n, err

@@ -8,12 +8,13 @@ import (
 	"os"
 	goruntime "runtime"
 
-	"github.com/softflow-fec/softflow/cmd/flowrun/internal/report"
-	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/transport"
-	"github.com/softflow-fec/softflow/runtime"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/softflow-fec/softflow/cmd/flowrun/internal/report"
+	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/files"
+	"github.com/softflow-fec/softflow/runtime"
 )
 
 type runFlags struct {
@@ -162,7 +163,7 @@ func runPoints(ctx context.Context, r *request, watcher *watcher, printer *repor
 		switch printErr := printer.Print(result); {
 		case err != nil:
 			return results, err
-		case transport.BrokenPipe(printErr):
+		case files.BrokenPipe(printErr):
 			return results, nil // nobody reads the results any more
 		case printErr != nil:
 			return results, printErr

@@ -8,10 +8,10 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/softflow-fec/softflow/blocks/ends/npy"
+	"github.com/softflow-fec/softflow/blocks/ends/scalar"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/npy"
 	"github.com/softflow-fec/softflow/internal/paths"
-	"github.com/softflow-fec/softflow/internal/scalar"
 	"github.com/softflow-fec/softflow/runtime"
 	"github.com/softflow-fec/softflow/runtime/period"
 )

@@ -1,0 +1,119 @@
+package format
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/softflow-fec/softflow/blocks/ends/npy"
+	"github.com/softflow-fec/softflow/graph"
+)
+
+// Signatures are long enough that samples will not begin with one by chance.
+var (
+	signatures = map[string]Format{npy.Magic: Npy, recordStart: Msgpack}
+	foreign    = map[string]string{
+		"\x1f\x8b\x08":     "compressed with gzip; unpack it",
+		"\xfd7zXZ\x00":     "compressed with xz; unpack it",
+		"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it",
+		"PK\x03\x04":       "a zip archive; unpack it",
+		"RIFF":             "a WAV file; save its samples alone",
+		"MATLAB":           "a MAT-file; save the values with fwrite or writematrix",
+		"\x89HDF\r\n":      "an HDF5 file; save the array with numpy.save",
+	}
+)
+
+// identify settles the format by the first bytes, waiting for no more of them
+// than it must. What has no signature and is not text is guessed to be plain.
+func (r *Reader) identify() error {
+	for signature, f := range signatures {
+		if !startsWith(r.in, signature) {
+			continue
+		}
+		if r.Format != "" && r.Format != f {
+			return fmt.Errorf("the input is %s, not %s", f, r.Format)
+		}
+		r.Format = f
+	}
+	if r.Format == F32 && isText(r.in) && r.in.Buffered() >= enoughText {
+		r.Warn("the input starts like text, but is read as f32; check the format")
+	}
+	if r.Format != "" {
+		return nil
+	}
+	for signature, what := range foreign {
+		if startsWith(r.in, signature) {
+			return fmt.Errorf("the input is %s", what)
+		}
+	}
+	switch {
+	case isText(r.in):
+		r.Format = Text
+	case r.SoftBits > 0:
+		r.Format, r.checker.Guessed = r.levelFormat(), true
+	case r.takeAsHardBits(r.in):
+		r.Format = Bits
+	default:
+		r.Format, r.checker.Guessed = cmp.Or(r.Fallback, Plain(r.Signal)), true
+	}
+	return nil
+}
+
+// takeAsHardBits recognises an encoder's output where LLRs are wanted: bytes of 0
+// and 1. Zeros alone may be a receiver's silence, so they count only at the end.
+func (r *Reader) takeAsHardBits(in *bufio.Reader) bool {
+	const enoughBits = 64
+	for i, one := 0, false; r.Signal.Kind == graph.LLRs && r.SoftBits == 0 && i < bufferSize; i++ {
+		start, err := in.Peek(i + 1)
+		if errors.Is(err, io.EOF) || one && i >= enoughBits {
+			r.Warn("the soft input holds only 0 and 1, so these look like hard bits, and are read as such: 0 as +1 and 1 as -1")
+			return true
+		}
+		if err != nil || start[i] > 1 {
+			break
+		}
+		one = one || start[i] == 1
+	}
+	return false
+}
+
+// enoughText is a run of characters that random bytes give about once in 10^13.
+const enoughText = 32
+
+func isText(in *bufio.Reader) bool {
+	from, step := 0, 1
+	if startsWith(in, "\xff\xfe") { // UTF-16, as PowerShell writes
+		from, step = 2, 2
+	} else if startsWith(in, "\ufeff") {
+		from = 3
+	}
+	for i := from; i < enoughText; i += step {
+		if step == 1 && i+2 < enoughText && continuesWith(in, i, "−") {
+			i += 2
+			continue
+		}
+		start, err := in.Peek(i + step)
+		if err != nil {
+			break
+		}
+		c := start[i]
+		if (c < ' ' || c > '~') && !strings.ContainsRune("\t\r\n", rune(c)) || step == 2 && start[i+1] != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func startsWith(in *bufio.Reader, prefix string) bool { return continuesWith(in, 0, prefix) }
+
+func continuesWith(in *bufio.Reader, at int, text string) bool {
+	for n := range len(text) {
+		if start, err := in.Peek(at + n + 1); err != nil || start[at+n] != text[n] {
+			return false
+		}
+	}
+	return true
+}

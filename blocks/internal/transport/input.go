@@ -1,0 +1,187 @@
+package transport
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net"
+	"os"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/files"
+)
+
+// Input is an open place to read from. Once the run drains or is cancelled,
+// its reads return [context.Canceled].
+type Input struct {
+	// Live says that data may be slow to come. A file's is not.
+	Live bool
+
+	ctx     context.Context
+	stop    func()
+	next    func() (io.Reader, error)
+	current io.Closer // what next last opened
+	lasting io.Closer
+}
+
+// readGrace lets in what is already on its way when a run begins to drain, such
+// as the last output of a receiver that the same Ctrl-C stopped.
+const readGrace = 100 * time.Millisecond
+
+// OpenInput does what need not wait, so that a missing file or a port in use
+// fails at once.
+func OpenInput(env *graph.Env, p Place) (in *Input, err error) {
+	in = &Input{Live: true}
+	in.ctx, in.stop = after(env.Context, env.Drain, readGrace)
+	switch p.Scheme {
+	case Standard:
+		if IsTerminal(env.Stdin) {
+			env.Log.Info().Msg("reading from the terminal, since no input was named")
+		}
+		err = in.openStream(env, env.Stdin)
+	case File:
+		err = in.openPath(env, p.Name)
+	case TCP:
+		err = in.openTCP(env, p)
+	case UDP:
+		err = in.openUDP(env, p)
+	}
+	if err != nil {
+		return nil, errors.Join(err, in.Close())
+	}
+	return in, nil
+}
+
+// Next waits for a peer and returns its data. Only TCP has more than one. Where UDP
+// has dropped some, a read returns [Dropped], and the next goes on after them.
+func (in *Input) Next() (io.Reader, error) {
+	in.hangUp()
+	return in.next()
+}
+
+// Stop makes Next and reads return. Unlike the rest it may be called at any time.
+func (in *Input) Stop() { in.stop() }
+
+// Close releases the place.
+func (in *Input) Close() error {
+	in.stop()
+	if in.hangUp(); in.lasting == nil {
+		return nil
+	}
+	return in.lasting.Close()
+}
+
+func (in *Input) hangUp() {
+	if in.current != nil {
+		_ = in.current.Close() // all that it had to give has been read
+		in.current = nil
+	}
+}
+
+func (in *Input) openPath(env *graph.Env, path string) error {
+	switch info, err := os.Stat(path); {
+	case err != nil:
+		return files.Explain("read", path, err)
+	case info.IsDir():
+		return fmt.Errorf("cannot read %s: it is a folder", path)
+	case info.Mode()&fs.ModeNamedPipe != 0:
+		in.next = func() (io.Reader, error) {
+			f, err := openFIFO(in.ctx, path, os.O_RDONLY)
+			if err != nil {
+				return nil, err
+			}
+			in.current = f
+			return interruptibleReader(in.ctx, f), nil
+		}
+		return nil
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return files.Explain("read", path, err)
+	}
+	in.lasting = f
+	return in.openStream(env, f)
+}
+
+func (in *Input) openStream(env *graph.Env, r io.Reader) error {
+	switch {
+	case r == nil:
+		return errors.New("this run has no standard input")
+	case sameFile(r, env.Stdout):
+		return errors.New("the standard output goes to the file that is being read; choose another output")
+	case regular(r) != nil:
+		in.Live, r = false, fileReader{r, in.ctx, env.Drain}
+	default:
+		r = interruptibleReader(in.ctx, r)
+	}
+	in.next = func() (io.Reader, error) { return r, nil }
+	return nil
+}
+
+func (in *Input) openTCP(env *graph.Env, p Place) error {
+	link, err := newLink(env, p)
+	if err != nil {
+		return err
+	}
+	in.lasting = link
+	in.next = func() (io.Reader, error) {
+		conn, err := link.connect(in.ctx)
+		if err != nil {
+			return nil, err
+		}
+		in.current = conn
+		return connReader{in.ctx, conn}, nil
+	}
+	return nil
+}
+
+type fileReader struct {
+	io.Reader
+	ctx, drain context.Context
+}
+
+func (r fileReader) Read(p []byte) (int, error) {
+	if r.ctx.Err() != nil || r.drain.Err() != nil {
+		return 0, context.Canceled
+	}
+	return r.Reader.Read(p)
+}
+
+type connReader struct {
+	ctx  context.Context
+	conn net.Conn
+}
+
+func (r connReader) Read(p []byte) (int, error) {
+	for r.ctx.Err() == nil {
+		_ = r.conn.SetReadDeadline(time.Now().Add(tick)) // it fails only if Read will
+		if n, err := r.conn.Read(p); n > 0 || !errors.Is(err, os.ErrDeadlineExceeded) {
+			return n, err
+		}
+	}
+	return 0, context.Canceled
+}
+
+// regular describes a stream if it is an ordinary file, and is otherwise nil.
+func regular(stream any) fs.FileInfo {
+	if f, ok := stream.(*os.File); ok {
+		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+			return info
+		}
+	}
+	return nil
+}
+
+// IsTerminal reports whether a standard stream is a person's terminal.
+func IsTerminal(stream any) bool {
+	f, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// sameFile catches what the shell's redirections hide from a flow's own check.
+func sameFile(r io.Reader, w io.Writer) bool { return os.SameFile(regular(r), regular(w)) }
