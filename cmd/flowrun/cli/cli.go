@@ -23,7 +23,7 @@ import (
 // An app is what all the commands share.
 type app struct {
 	registry graph.Registry
-	// drain is done after a first interrupt, and the command's context after a second.
+	// drain is cancelled by a first interrupt. A second cancels the command's context.
 	drain    context.Context
 	stderr   *terminal
 	log      zerolog.Logger
@@ -47,7 +47,7 @@ func Main(registry graph.Registry) int {
 	case onlyInterrupted(err):
 	case errors.As(err, &problems):
 		fmt.Fprintln(os.Stderr, err)
-		return exitWrongCall
+		return exitUsage
 	case a.logFlags.format == "json":
 		a.log.Error().Msg(err.Error())
 	default:
@@ -59,7 +59,7 @@ func Main(registry graph.Registry) int {
 	case errors.As(err, &failure{}):
 		return exitFailed
 	}
-	return exitWrongCall
+	return exitUsage
 }
 
 func (a *app) rootCommand() *cobra.Command {
@@ -84,7 +84,7 @@ func (a *app) rootCommand() *cobra.Command {
 	return root
 }
 
-// arguments accepts at least so many, and at most so many unless that is negative.
+// arguments accepts from least to most arguments. A negative most means no limit.
 func arguments(least, most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || most >= 0 && len(args) > most {
@@ -100,8 +100,8 @@ func printText(text string) error {
 	return failed(err)
 }
 
-// stdout takes it for no error that its reader has gone. On Unix SIGPIPE ends a
-// command quietly then, but Windows has no such signal.
+// stdout ignores a broken pipe, which means that its reader has gone. On Unix SIGPIPE
+// then ends a command quietly, but Windows has no such signal.
 type stdout struct{ file *os.File }
 
 func (s stdout) Write(p []byte) (int, error) {

@@ -9,14 +9,14 @@ import (
 const (
 	exitDone        = 0
 	exitFailed      = 1
-	exitWrongCall   = 2
+	exitUsage       = 2
 	exitInterrupted = 130
 )
 
 var errInterrupted = errors.New("interrupted")
 
-// A failure is an error that arose while work was being done. Any other is a
-// mistake in the call or the flow file.
+// A failure is an error that arose while work was being done. Any other error is a
+// mistake in the command line or the flow file.
 type failure struct{ error }
 
 func (f failure) Unwrap() error { return f.error }
@@ -28,8 +28,8 @@ func failed(err error) error {
 	return failure{err}
 }
 
-// onlyInterrupted reports whether nothing went wrong besides an interrupt, which
-// the user knows of.
+// onlyInterrupted reports whether nothing went wrong besides an interrupt, which needs
+// no message.
 func onlyInterrupted(err error) bool {
 	var joined interface{ Unwrap() []error }
 	if errors.As(err, &joined) {

@@ -11,16 +11,16 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// A parsed is a flag whose value is read as a flow file's would be.
-type parsed[T int64 | time.Duration | string] struct {
+// A parsedFlag is a flag whose value is read as a flow file's would be.
+type parsedFlag[T int64 | time.Duration | string] struct {
 	value *T
 	kind  string
 	parse func(string) (T, error)
 }
 
-func (p parsed[T]) Type() string { return p.kind }
+func (p parsedFlag[T]) Type() string { return p.kind }
 
-func (p parsed[T]) String() string {
+func (p parsedFlag[T]) String() string {
 	var zero T
 	if *p.value == zero {
 		return ""
@@ -28,22 +28,22 @@ func (p parsed[T]) String() string {
 	return fmt.Sprint(*p.value)
 }
 
-func (p parsed[T]) Set(text string) (err error) {
+func (p parsedFlag[T]) Set(text string) (err error) {
 	*p.value, err = p.parse(text)
 	return err
 }
 
-func countFlag(value *int64) pflag.Value { return parsed[int64]{value, "N", words.Count} }
-func sizeFlag(value *int64) pflag.Value  { return parsed[int64]{value, "SIZE", words.ParseSize} }
+func countFlag(value *int64) pflag.Value { return parsedFlag[int64]{value, "N", words.Count} }
+func sizeFlag(value *int64) pflag.Value  { return parsedFlag[int64]{value, "SIZE", words.ParseSize} }
 
 func durationFlag(value *time.Duration) pflag.Value {
-	return parsed[time.Duration]{value, "D", words.Duration}
+	return parsedFlag[time.Duration]{value, "D", words.Duration}
 }
 
 // choiceFlag takes the first choice for its default.
 func choiceFlag(value *string, choices ...string) pflag.Value {
 	*value = choices[0]
-	return parsed[string]{value, strings.Join(choices, "|"), func(text string) (string, error) {
+	return parsedFlag[string]{value, strings.Join(choices, "|"), func(text string) (string, error) {
 		if !slices.Contains(choices, strings.ToLower(text)) {
 			return choices[0], words.Unknown("choice", text, choices)
 		}
@@ -55,7 +55,7 @@ type logFlags struct{ format, level string }
 
 func (f *logFlags) register(flags *pflag.FlagSet) {
 	flags.Var(choiceFlag(&f.format, "console", "json"), "log", "the form of the log on standard error")
-	flags.Var(choiceFlag(&f.level, "info", "debug", "warn", "error"), "log-level", "the least that is logged")
+	flags.Var(choiceFlag(&f.level, "info", "debug", "warn", "error"), "log-level", "the lowest level that is logged")
 }
 
 func (f *logFlags) logger(stderr *terminal) zerolog.Logger {

@@ -17,7 +17,7 @@ import (
 type longFlags struct{ results, shard, cluster string }
 
 func (f *longFlags) register(flags *pflag.FlagSet) {
-	flags.StringVar(&f.results, "results", "", "keep the results in `FILE`, and go on from what it holds")
+	flags.StringVar(&f.results, "results", "", "keep the results in `FILE`, and resume from what it holds")
 	flags.StringVar(&f.shard, "shard", "", "count only share `I/N` of the frames, I from 1; flowrun merge sums the shares")
 	flags.StringVar(&f.cluster, "cluster", "", "leave the work to the workers of the NATS server at `URL`")
 }
@@ -38,21 +38,22 @@ func (f *longFlags) parseShard() (runtime.Shard, error) {
 	return runtime.Shard{Index: int(index), Count: int(count)}, nil
 }
 
-// attach gives the request its runner, and returns what ends it.
+// attach makes the request's runner use the journal and the cluster that the flags
+// name, and returns a function that closes them.
 func (a *app) attach(ctx context.Context, f *longFlags, r *request) (detach func() error, err error) {
-	var kept *journal.Journal
+	var resultsFile *journal.Journal
 	var coordinator *cluster.Coordinator
 	detach = func() error {
 		if coordinator != nil {
 			coordinator.Close()
 		}
-		if kept != nil {
-			return failed(kept.Close())
+		if resultsFile != nil {
+			return failed(resultsFile.Close())
 		}
 		return nil
 	}
 	if f.results != "" {
-		if kept, err = journal.Open(f.results, r.Sweep); err != nil {
+		if resultsFile, err = journal.Open(f.results, r.Sweep); err != nil {
 			return nil, err
 		}
 	}
@@ -62,8 +63,8 @@ func (a *app) attach(ctx context.Context, f *longFlags, r *request) (detach func
 		}
 		r.runner = coordinator.Run
 	}
-	if kept != nil {
-		r.runner = kept.Resume(r.runner)
+	if resultsFile != nil {
+		r.runner = resultsFile.Resume(r.runner)
 	}
 	return detach, nil
 }

@@ -30,13 +30,13 @@ func (f *plotFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.figure.Title, "title", "", "the plot's `title`")
 }
 
-// prepare finds the mistakes that should not wait for the end of a run. kept are
-// the command's other files.
-func (f *plotFlags) prepare(expected []runtime.Result, kept ...string) error {
+// prepare reads the references, and finds the mistakes that would otherwise show only
+// at the end of a run. The plot must not overwrite any of otherFiles.
+func (f *plotFlags) prepare(expected []runtime.Result, otherFiles ...string) error {
 	if f.path == "" {
 		return nil
 	}
-	for _, other := range slices.Concat(kept, f.references) {
+	for _, other := range slices.Concat(otherFiles, f.references) {
 		if paths.Same(f.path, other) {
 			return fmt.Errorf("--plot %s would write over %s; give the plot a file of its own", f.path, other)
 		}

@@ -40,10 +40,10 @@ func (f *machineFlags) register(flags *pflag.FlagSet) {
 	flags.Var(sizeFlag(&f.memory), "memory", "the most memory that a run may plan to take (default 8GiB)")
 }
 
-// confine gives Go no more cores than there are workers. It would spread each
-// copy's goroutines over idle ones, away from their batch's cache, and spin on
-// cores that other processes were meant to have.
-func (f *machineFlags) confine() {
+// limitCores lowers GOMAXPROCS to the number of workers. Otherwise Go would spread
+// each worker's goroutines over idle cores, away from the cache that holds their
+// batch, and spin on cores that were meant for other processes.
+func (f *machineFlags) limitCores() {
 	if f.workers > 0 && f.workers < int64(goruntime.GOMAXPROCS(0)) {
 		goruntime.GOMAXPROCS(int(f.workers))
 	}
@@ -59,7 +59,7 @@ func (a *app) runCommand() *cobra.Command {
 		Use:   "run FLOW [name=value ...]",
 		Short: "Run a flow file, or a shipped flow by its name",
 		Long: "Run a flow file, or a shipped flow by its name. name=value pins one of its variables.\n" +
-			"A point stops at the first limit reached. The flow gives the limits that no flag does; 0 turns one off.",
+			"A point stops at the first limit reached. A flag overrides the flow's own limit, and 0 turns a limit off.",
 		Example: "  flowrun run lte-turbo\n" +
 			"  flowrun run lte-turbo k=1024 --sweep ebn0=0:0.25:1.5 --sweep algorithm=map,max-log\n" +
 			"  flowrun run turbo-decode k=6144 in=llrs.f32 out=message.bits",
@@ -100,7 +100,7 @@ func (a *app) runCommand() *cobra.Command {
 	return cmd
 }
 
-// limits returns the flow's, with those replaced that a flag gives.
+// limits returns the flow's stop rule, with each limit replaced that a flag sets.
 func (f *runFlags) limits(flags *pflag.FlagSet, stop graph.Stop) graph.Stop {
 	if flags.Changed("errors") {
 		stop.Errors = f.stop.Errors
@@ -131,14 +131,14 @@ func (a *app) run(ctx context.Context, r *request, f *runFlags) (err error) {
 		return fmt.Errorf("--results, --shard and --cluster are for simulations, and %s works on data or has no counter", plan.Name)
 	}
 	if simulation {
-		f.machine.confine()
+		f.machine.limitCores()
 	}
 	watcher, err := a.watch(r, &f.watch, simulation, report.Shown(expected))
 	if err != nil {
 		return failed(err)
 	}
 	defer watcher.close()
-	r.runner = abandoning(r.runner)
+	r.runner = abandonOnCancel(r.runner)
 	detach, err := a.attach(ctx, &f.long, r)
 	if err != nil {
 		return err

@@ -16,10 +16,10 @@ const (
 	// repeatWindow is the time within which a signal that comes again is the same
 	// request. GNU timeout signals its child, and then the child's process group.
 	repeatWindow = 250 * time.Millisecond
-	// slowStop is how long a run drains before the user is told what else to do.
+	// slowStop is how long a run drains before the user is told how to end it at once.
 	slowStop = 2 * time.Second
-	// After a second interrupt a run is left behind at the first of these, which
-	// gives time to record its counts, and the process ends at the second.
+	// After a second interrupt the command waits abandonAfter for the run, and the process
+	// ends at exitAfter. The time between them is for recording the counts.
 	abandonAfter, exitAfter = 400 * time.Millisecond, 850 * time.Millisecond
 )
 
@@ -28,7 +28,8 @@ const (
 func (a *app) catchSignals(ctx context.Context) (_ context.Context, release func()) {
 	// A closed pipe is then a write error, which ends a flow quietly.
 	signal.Ignore(syscall.SIGPIPE)
-	// They stay caught, or a repeat would kill a process that is about to end well.
+	// The signals are never released, or a repeated one would kill a process that is about
+	// to end cleanly.
 	signals := make(chan os.Signal, 8)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
@@ -58,8 +59,8 @@ func (a *app) catchSignals(ctx context.Context) (_ context.Context, release func
 	}
 }
 
-// awaitSecond reports whether a second interrupt came before ctx was done. A hangup
-// is never one: a closing terminal and its shell each send it, and no person does.
+// awaitSecond reports whether a second interrupt came before ctx was done. SIGHUP
+// never counts as one, since a closing terminal and its shell each send it.
 func awaitSecond(ctx context.Context, signals <-chan os.Signal, first os.Signal) bool {
 	for began := time.Now(); ; {
 		select {
@@ -73,10 +74,10 @@ func awaitSecond(ctx context.Context, signals <-chan os.Signal, first os.Signal)
 	}
 }
 
-// abandoning returns a runner that does not wait for a cancelled run, whose blocks
-// may be in the middle of a long call, and gives its last progress instead. The
-// options must have Progress, and the process must end soon after.
-func abandoning(run sweep.Runner) sweep.Runner {
+// abandonOnCancel returns a runner that does not wait for a cancelled run, whose
+// blocks may be in the middle of a long call. It returns the run's last progress
+// instead. The options must have Progress, and the process must end soon after.
+func abandonOnCancel(run sweep.Runner) sweep.Runner {
 	return func(ctx context.Context, plan *graph.Plan, options runtime.Options) (runtime.Result, error) {
 		var (
 			result         runtime.Result
@@ -85,7 +86,8 @@ func abandoning(run sweep.Runner) sweep.Runner {
 			updates, shown = make(chan runtime.Result), make(chan error)
 			done           = make(chan struct{})
 		)
-		// Progress writes the journal, so it is called here and never after the return.
+		// Progress writes the journal, so it must not be called after this function has
+		// returned. The run therefore hands its updates to this goroutine.
 		options.Progress = func(update runtime.Result) error {
 			updates <- update
 			return <-shown

@@ -10,8 +10,8 @@ import (
 	"golang.org/x/term"
 )
 
-// A terminal is standard error with a line of progress at its foot, which gives
-// way to whatever else is written. Where no person is watching it has none.
+// A terminal is standard error with a progress line at the bottom, which is erased
+// before anything else is written. The line is shown only if it is interactive.
 type terminal struct {
 	file        *os.File
 	interactive bool
@@ -19,8 +19,8 @@ type terminal struct {
 	// zerolog does that only if it is given os.Stderr itself.
 	coloured io.Writer
 
-	mutex sync.Mutex
-	shown int // the width of the line
+	mutex     sync.Mutex
+	lineWidth int // of the progress line on the screen
 }
 
 func newTerminal(file *os.File) *terminal {
@@ -28,7 +28,7 @@ func newTerminal(file *os.File) *terminal {
 	return &terminal{file: file, interactive: interactive, coloured: colorable.NewColorable(file)}
 }
 
-// show replaces the line. Spaces erase it, which every terminal understands.
+// show replaces the progress line. It erases with spaces, which work on every terminal.
 func (t *terminal) show(line string) {
 	if !t.interactive {
 		return
@@ -41,13 +41,13 @@ func (t *terminal) show(line string) {
 	defer t.mutex.Unlock()
 	t.erase()
 	_, _ = t.file.WriteString(string(text)) // progress is not worth failing for
-	t.shown = len(text)
+	t.lineWidth = len(text)
 }
 
 func (t *terminal) erase() {
-	if t.shown > 0 {
-		_, _ = t.file.WriteString("\r" + strings.Repeat(" ", t.shown) + "\r")
-		t.shown = 0
+	if t.lineWidth > 0 {
+		_, _ = t.file.WriteString("\r" + strings.Repeat(" ", t.lineWidth) + "\r")
+		t.lineWidth = 0
 	}
 }
 

@@ -16,7 +16,7 @@ func (a *app) workerCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			_, release := a.catchSignals(cmd.Context())
 			defer release()
-			machine.confine()
+			machine.limitCores()
 			err := cluster.Work(a.drain, address, a.registry, runtime.Options{Workers: int(machine.workers), Memory: machine.memory, Log: &a.log})
 			if a.drain.Err() != nil {
 				return errInterrupted

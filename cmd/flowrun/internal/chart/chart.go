@@ -34,7 +34,7 @@ type Figure struct {
 	References []Reference
 }
 
-// Set is the results of one file. Its name tells them from those of others.
+// Set is the results of one file. Its name labels its curves.
 type Set struct {
 	Name    string
 	Results []runtime.Result
@@ -46,8 +46,8 @@ const (
 	height = 11 * vg.Centimeter
 )
 
-// Check reports why the figure could not be saved, so that a long run does not
-// find out at its end. The results, if known, need not have counted anything yet.
+// Check reports why the figure could not be saved, so that a long run does not find
+// out only at its end. expected may be nil, or results that have no counts yet.
 func (f Figure) Check(path string, expected []runtime.Result) error {
 	if _, err := newCanvas(path, 1); err != nil {
 		return err

@@ -27,7 +27,8 @@ func (r Reference) title(column int) string {
 	return ""
 }
 
-// rateOf passes over the ends of the intervals in flowrun's own CSV.
+// rateOf returns the error rate that a column's title names: ber, fer or "". The
+// bounds of the intervals in flowrun's own CSV name none.
 func rateOf(title string) string {
 	if strings.HasSuffix(title, "_low") || strings.HasSuffix(title, "_high") {
 		return ""
@@ -43,8 +44,8 @@ func rateOf(title string) string {
 	return ""
 }
 
-// curves takes the column that is named as the axis, or the first, for x. If any
-// column names a rate, only those that do are curves.
+// curves takes x from the column with that title, or else from the first. If any title
+// names an error rate, only such columns become curves.
 func (r Reference) curves(x string) (curves []referenceCurve, err error) {
 	xColumn := max(0, slices.IndexFunc(r.header, func(title string) bool {
 		return strings.TrimSuffix(notAlphanumeric.ReplaceAllString(strings.ToLower(title), ""), "db") == notAlphanumeric.ReplaceAllString(x, "")
@@ -71,10 +72,10 @@ func (r Reference) curves(x string) (curves []referenceCurve, err error) {
 	return curves, nil
 }
 
-// points leaves out empty cells, and the zeros that a logarithmic axis lacks.
+// points leaves out empty cells, and zeros, which a logarithmic axis cannot show.
 func (r Reference) points(xColumn, column int) (points plotter.XYs, err error) {
 	for _, row := range r.rows {
-		if r.header != nil && filled(row.cells) > len(r.header) {
+		if r.header != nil && filledCells(row.cells) > len(r.header) {
 			return nil, fmt.Errorf("%s:%d: it has %d cells under %d titles; write decimals with a point", r.path, row.line, len(row.cells), len(r.header))
 		}
 		if max(xColumn, column) >= len(row.cells) || row.cells[column] == "" {

@@ -55,9 +55,9 @@ func (s sample) value(name string) (string, bool) {
 	return s.vars.Get(name)
 }
 
-// variety returns how many values a variable takes where it has one, and whether
-// they are all numbers.
-func variety(samples []sample, name string) (values int, numeric bool) {
+// distinctValues returns how many values a variable takes in the samples that have it,
+// and whether they are all numbers.
+func distinctValues(samples []sample, name string) (values int, numeric bool) {
 	seen := map[string]bool{}
 	numeric = true
 	for _, s := range samples {
@@ -87,7 +87,7 @@ func (f Figure) axis(samples []sample) (string, error) {
 	var numeric []string
 	values := map[string]int{}
 	for _, name := range append(variables(samples), iterationAxis) {
-		if n, ok := variety(samples, name); ok {
+		if n, ok := distinctValues(samples, name); ok {
 			numeric, values[name] = append(numeric, name), n
 		}
 	}
@@ -108,7 +108,7 @@ func (f Figure) axis(samples []sample) (string, error) {
 	return best, nil
 }
 
-// A curve is the samples that differ only along the horizontal axis, in its order.
+// A curve is the samples that differ only along the horizontal axis, sorted by x.
 type curve struct {
 	label   string
 	samples []sample
@@ -138,15 +138,15 @@ func (f Figure) curves(samples []sample, x string) ([]curve, error) {
 	return curves, nil
 }
 
-// labeller words what tells a curve from the others: its file if there are
-// several, and what varies within that.
+// labeller returns a function that gives the label of a sample's curve: its file, if
+// there are several, and the meter and variables that vary within that file.
 func (f Figure) labeller(samples []sample, x string) func(sample) string {
 	varying := make([][]string, len(f.Sets))
 	severalMeters := make([]bool, len(f.Sets))
 	for set := range f.Sets {
 		own := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return s.set != set })
 		for _, name := range append(variables(own), iterationAxis) {
-			if n, _ := variety(own, name); n > 1 && name != x {
+			if n, _ := distinctValues(own, name); n > 1 && name != x {
 				varying[set] = append(varying[set], name)
 			}
 		}

@@ -10,13 +10,13 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// What makes results an EXIT chart: the variable that holds the priors'
+// The names that an EXIT chart looks for: the variable that holds the a priori
 // information, and the probes of the two curves and of the trajectory.
 const exitPrior = "prior"
 
 var (
-	exitCurves = [2]string{"exit1", "exit2"}
-	exitPaths  = [2]string{"path1", "path2"}
+	exitCurves     = [2]string{"exit1", "exit2"}
+	exitTrajectory = [2]string{"path1", "path2"}
 )
 
 func (c curve) means() (points plotter.XYs) {
@@ -44,28 +44,28 @@ func (f Figure) probePanel(samples []sample) ([]*plot.Plot, error) {
 
 // exitPanel mirrors the second decoder's curve, whose output is the first's input.
 func (f Figure) exitPanel(samples []sample) ([]*plot.Plot, error) {
-	if _, numeric := variety(samples, exitPrior); !numeric {
+	if _, numeric := distinctValues(samples, exitPrior); !numeric {
 		return nil, errors.New("an EXIT chart needs the priors' information in a variable named " + exitPrior)
 	}
-	of := func(meter string) []sample {
+	ofMeter := func(meter string) []sample {
 		return slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return s.meter != meter })
 	}
-	firsts, err := f.curves(of(exitCurves[0]), exitPrior)
+	firsts, err := f.curves(ofMeter(exitCurves[0]), exitPrior)
 	if err != nil {
 		return nil, err
 	}
-	label := f.labeller(of(exitCurves[0]), exitPrior)
+	label := f.labeller(ofMeter(exitCurves[0]), exitPrior)
 	panel := newPanel(f.Title, "information into the first decoder, out of the second", "information out of the first, into the second")
 	panel.Legend.Left, panel.Legend.XOffs = false, -8
 	for i, first := range firsts {
-		beside := func(meter string) []sample {
-			return slices.DeleteFunc(of(meter), func(s sample) bool { return s.set != first.samples[0].set || label(s) != first.label })
+		atSameSettings := func(meter string) []sample {
+			return slices.DeleteFunc(ofMeter(meter), func(s sample) bool { return s.set != first.samples[0].set || label(s) != first.label })
 		}
 		p := pen{line: penFor(i).line}
 		if p.trace(panel, "", first.means()); len(firsts) > 1 {
 			p.trace(panel, first.label, nil)
 		}
-		if second := beside(exitCurves[1]); len(second) > 0 {
+		if second := atSameSettings(exitCurves[1]); len(second) > 0 {
 			curves, err := f.curves(second, exitPrior)
 			if err != nil {
 				return nil, err
@@ -78,7 +78,7 @@ func (f Figure) exitPanel(samples []sample) ([]*plot.Plot, error) {
 			p.trace(panel, "", mirrored)
 		}
 		p.line.Dashes, p.line.Width = nil, 0.5
-		p.trace(panel, "", staircase(byIteration(beside(exitPaths[0])), byIteration(beside(exitPaths[1]))))
+		p.trace(panel, "", staircase(byIteration(atSameSettings(exitTrajectory[0])), byIteration(atSameSettings(exitTrajectory[1]))))
 	}
 	panel.Legend.Add("first decoder", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: 1.2}})
 	panel.Legend.Add("second decoder", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: 1.2, Dashes: dashed}})
@@ -87,7 +87,8 @@ func (f Figure) exitPanel(samples []sample) ([]*plot.Plot, error) {
 	return []*plot.Plot{panel}, nil
 }
 
-// byIteration averages over the points, each of which has measured the trajectory anew.
+// byIteration returns each iteration's mean over the points, since every point
+// measures the same trajectory again.
 func byIteration(samples []sample) (means []float64) {
 	for iteration := 1; ; iteration++ {
 		var sum, n float64

@@ -15,7 +15,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// A rate is what one panel shows of a count.
+// A rate is the error rate that one panel shows.
 type rate struct {
 	name, title string
 	value       func(runtime.Count) float64
@@ -117,7 +117,7 @@ func drawUncoded(panel *plot.Plot, first sample, axis string) error {
 	modulation, _ := first.vars.Get("modulation")
 	channel, _ := first.vars.Get("channel")
 	modulation, channel = strings.ToLower(cmp.Or(modulation, "bpsk")), strings.ToLower(cmp.Or(channel, "awgn"))
-	var symbolGain float64 // Es/N0 less Eb/N0, without a code
+	var symbolGain float64 // Es/N0 minus Eb/N0, without a code
 	if m, err := modem.Parse(modulation); err == nil && axis == "esn0" {
 		symbolGain = 10 * math.Log10(float64(m.Bits()))
 	}

@@ -28,8 +28,8 @@ type referenceRow struct {
 	cells []string
 }
 
-// ReadReference reads a table whose cells are parted by commas, semicolons, tabs
-// or spaces, under any lines of titles and comments.
+// ReadReference reads a table whose cells are separated by commas, semicolons, tabs
+// or spaces. Lines of titles and comments may come before the numbers.
 func ReadReference(path string) (Reference, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -90,7 +90,8 @@ func parseReference(path string, text []byte) (Reference, error) {
 	return r, r.chooseHeader(headings)
 }
 
-// titles drops a comment's mark, and the units that spaces have made cells of.
+// titles returns the column titles of a heading, without a leading #. Where spaces
+// separate the cells, it also drops units such as (dB), which would count as titles.
 func titles(cells []string, separator rune) []string {
 	cells[0] = strings.TrimLeft(cells[0], "# ")
 	if separator == ' ' {
@@ -99,14 +100,14 @@ func titles(cells []string, separator rune) []string {
 	return cells
 }
 
-// chooseHeader takes the last line above the numbers that has a title for each
-// column, and rather one that names a rate than a line of units.
+// chooseHeader takes the last line above the numbers whose titles fit the columns. It
+// prefers a line that names an error rate, so that a line of units does not win.
 func (r *Reference) chooseHeader(headings [][]string) error {
 	var misfit []string
 	for _, heading := range headings {
 		switch {
 		case len(heading) < 2:
-		case filled(heading) > r.columns():
+		case filledCells(heading) > r.columns():
 			if namesRate(heading) {
 				misfit = heading
 			}
@@ -115,7 +116,7 @@ func (r *Reference) chooseHeader(headings [][]string) error {
 		}
 	}
 	if misfit != nil && !namesRate(r.header) {
-		return fmt.Errorf("%s has %d titles, %q, over %d columns; part the cells with commas", r.path, filled(misfit), misfit, r.columns())
+		return fmt.Errorf("%s has %d titles, %q, over %d columns; separate the cells with commas", r.path, filledCells(misfit), misfit, r.columns())
 	}
 	return nil
 }
@@ -124,8 +125,8 @@ func namesRate(titles []string) bool {
 	return slices.ContainsFunc(titles, func(title string) bool { return rateOf(title) != "" })
 }
 
-// filled leaves out the empty cells at a line's end.
-func filled(cells []string) (n int) {
+// filledCells counts a line's cells, without the empty ones at its end.
+func filledCells(cells []string) (n int) {
 	for n = len(cells); n > 0 && cells[n-1] == ""; {
 		n--
 	}
@@ -144,7 +145,7 @@ func looksNumeric(cell string) bool {
 	return err == nil
 }
 
-// separator goes by the last line with a number, which is no title.
+// separator guesses from the last line that has a digit, since that is not a heading.
 func separator(text []byte) rune {
 	lines := numericLine.FindAll(text, -1)
 	for _, r := range ";\t|," {

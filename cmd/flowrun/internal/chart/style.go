@@ -56,12 +56,12 @@ func (p pen) trace(panel *plot.Plot, label string, points plotter.XYs) {
 		}
 	}
 	if label != "" {
-		panel.Legend.Add(plain(label), thumbnails...)
+		panel.Legend.Add(sanitise(label), thumbnails...)
 	}
 }
 
-// plain drops the characters that XML cannot hold, and shortens what would not fit.
-func plain(text string) string {
+// sanitise blanks the characters that XML cannot hold, and shortens text that would not fit.
+func sanitise(text string) string {
 	const longest = 70
 	runes := []rune(strings.Map(func(r rune) rune {
 		if unicode.IsGraphic(r) {
@@ -80,9 +80,9 @@ func newPanel(title, x, y string) *plot.Plot {
 	sans := func(size font.Length) font.Font {
 		return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
 	}
-	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = plain(title), sans(11), 4
+	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = sanitise(title), sans(11), 4
 	for axis, label := range map[*plot.Axis]string{&p.X: x, &p.Y: y} {
-		axis.Label.Text, axis.Label.TextStyle.Font, axis.Label.Padding = plain(label), sans(10), 3
+		axis.Label.Text, axis.Label.TextStyle.Font, axis.Label.Padding = sanitise(label), sans(10), 3
 		axis.Tick.Label.Font, axis.Tick.Marker, axis.Padding = sans(9), plot.TickerFunc(roundTicks), 0
 	}
 	p.Legend.TextStyle.Font, p.Legend.Padding = sans(8.5), 1.5
@@ -120,7 +120,7 @@ func roundTicks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// decadeTicks labels the powers of ten between two of them.
+// decadeTicks labels each power of ten from low to high, which are powers of ten.
 func decadeTicks(low, high float64) (ticks []plot.Tick) {
 	for e := int(math.Round(math.Log10(low))); math.Pow10(e) <= high; e++ {
 		label := "1e" + strconv.Itoa(e)

@@ -63,7 +63,7 @@ func (s *Server) Close() {
 
 type collector struct{ *Server }
 
-// Describe promises nothing, since blocks add their gauges as they start.
+// Describe declares no metrics in advance, since blocks add their gauges as they start.
 func (collector) Describe(chan<- *prometheus.Desc) {}
 
 func (c collector) Collect(out chan<- prometheus.Metric) {
@@ -88,7 +88,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		send("frame_errors_total", "Frames with errors at the current point.", float64(count.FrameErrors), labels)
 		send("bit_errors_total", "Wrong bits at the current point.", float64(count.BitErrors), labels)
 	}
-	helps := map[string]string{} // Prometheus wants one for each name
+	helps := map[string]string{} // Prometheus allows only one help text for each name
 	for _, gauge := range result.Gauges {
 		helps[gauge.Name] = cmp.Or(helps[gauge.Name], gauge.Help)
 		send(gauge.Name, helps[gauge.Name], gauge.Value, prometheus.Labels{"block": gauge.Block})

@@ -17,7 +17,8 @@ import (
 // A field is a named value of a row, for programs to read.
 type field struct {
 	name, value string
-	// literal values are numbers and truths. An empty one is missing.
+	// literal marks a value that JSON does not quote, such as a number or a boolean. An
+	// empty literal is a missing value.
 	literal bool
 }
 
@@ -54,7 +55,8 @@ func (r row) fields() []field {
 	)
 }
 
-// channel gives the fields that follow the probes, since those columns were released first.
+// channel gives the fields that come last. They follow the probes so that the first
+// release's columns keep their order.
 func (r row) channel() []field {
 	esn0, known := r.Channel.EsN0dB()
 	fields := []field{number("esn0_db", esn0), {"code_rate", strconv.FormatFloat(r.Channel.CodeRate, 'g', 12, 64), true}}
@@ -145,8 +147,8 @@ func (c *csvFormat) format(rows []row) []byte {
 	return out.Bytes()
 }
 
-// header gives a variable or a probe a prefix if its name is taken, and so too the
-// last columns, whose names a flow could use before they were there.
+// header gives a variable or a probe a prefix if a fixed column has its name. The last
+// columns came after the first release, so in a clash they get the prefix.
 func (c *csvFormat) header(fixed, last []string) []string {
 	variables, probes := prefixed("vars.", c.variables, fixed), prefixed("probes.", c.probes, slices.Concat(fixed, c.variables))
 	return slices.Concat(variables, fixed, probes, prefixed("channel.", last, slices.Concat(variables, probes)))
@@ -170,7 +172,8 @@ func names(fields []field) []string {
 	return names
 }
 
-// cells keeps a spreadsheet from taking a text for a formula.
+// cells puts the fields in the order of the columns. It escapes a text that a
+// spreadsheet would take for a formula.
 func cells(fields []field, columns []string) []string {
 	cells := make([]string, len(columns))
 	for _, f := range fields {

@@ -10,7 +10,7 @@ import (
 	"github.com/softflow-fec/softflow/runtime"
 )
 
-// Progress words a point that is under way, in one line.
+// Progress describes a point that is under way, in one line.
 func Progress(result runtime.Result, shown []string, options runtime.Options) string {
 	var parts []string
 	for _, name := range shown {
@@ -19,10 +19,10 @@ func Progress(result runtime.Result, shown []string, options runtime.Options) st
 	}
 	if count := result.FewestErrors(); count.Frames > 0 {
 		parts = append(parts, fmt.Sprintf("%d frames, %d errors, FER %s, %s Mb/s",
-			count.Frames, count.FrameErrors, rate(count.FER(), count.FERInterval), speed(mbps(count, &result))))
+			count.Frames, count.FrameErrors, formatRate(count.FER(), count.FERInterval), formatSpeed(mbps(count, &result))))
 	}
 	if left, ok := timeLeft(result, options); ok {
-		parts = append(parts, span(left)+" left")
+		parts = append(parts, formatDuration(left)+" left")
 	}
 	return strings.Join(parts, "  ")
 }

@@ -1,4 +1,4 @@
-// Package report words the results of runs, for people and for programs.
+// Package report formats the results of runs, for people and for programs.
 package report
 
 import (
@@ -17,8 +17,8 @@ type Printer struct {
 	format func(rows []row) []byte
 }
 
-// NewPrinter returns a printer, in one of [Formats], for points with the variables
-// and the meters of the expected ones.
+// NewPrinter returns a printer in one of [Formats]. Its columns suit the variables and
+// the meters of the expected points.
 func NewPrinter(format string, w io.Writer, expected []runtime.Result) *Printer {
 	switch format {
 	case "csv":
@@ -30,7 +30,7 @@ func NewPrinter(format string, w io.Writer, expected []runtime.Result) *Printer 
 	}
 }
 
-// Print prints the lines of one point. It has none if nothing was counted.
+// Print prints the lines of one point, or nothing if the point has no counts.
 func (p *Printer) Print(result runtime.Result) error {
 	rows := rowsOf(&result)
 	if len(rows) == 0 {
@@ -40,7 +40,7 @@ func (p *Printer) Print(result runtime.Result) error {
 	return err
 }
 
-// Shown returns the variables that tell some points apart, or else ebn0 or esn0.
+// Shown returns the variables whose values differ between the points, or else ebn0 or esn0.
 func Shown(points []runtime.Result) (names []string) {
 	for _, point := range points {
 		for _, v := range point.Vars {
@@ -71,7 +71,8 @@ func rowsOf(result *runtime.Result) (rows []row) {
 	for _, count := range result.Counts {
 		rows = append(rows, row{result, count})
 	}
-	// A probe outside the loop is shown on every row, so it needs its own only if there is none.
+	// A probe outside the loop is shown on every row, so it needs a row of its own only if
+	// there is no other.
 	for _, inLoop := range []bool{true, false} {
 		for _, mean := range result.Means {
 			if mean.Iteration > 0 == inLoop && !slices.ContainsFunc(rows, func(r row) bool { return r.shows(mean) }) {
@@ -114,7 +115,7 @@ func mbps(count runtime.Count, result *runtime.Result) float64 {
 	return float64(count.Bits) / result.Elapsed.Seconds() / 1e6
 }
 
-// stoppedBy also has a word for a point that has not reached its end.
+// stoppedBy returns why the point stopped, or "unfinished" if it has not.
 func (r row) stoppedBy() string {
 	if r.StoppedBy == "" {
 		return "unfinished"

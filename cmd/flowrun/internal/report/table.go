@@ -10,8 +10,8 @@ import (
 	"unicode/utf8"
 )
 
-// A table prints its lines as they come, so it settles its columns on the first
-// point, and starts anew if a later one needs others.
+// A table prints its lines as they come, so it chooses its columns at the first point.
+// It prints a new header if a later point needs other columns.
 type table struct {
 	shown   []string
 	columns []column
@@ -50,7 +50,7 @@ func (t *table) columnsFor(rows []row) (columns []column) {
 			value, _ := r.Vars.Get(name)
 			return printable(value)
 		}
-		width := 14 // for the names of choices, of which only the first is known yet
+		width := 14 // room for any name, since later points' values are not known yet
 		if _, err := strconv.ParseFloat(value(rows[0]), 64); err == nil {
 			width = 5
 		}
@@ -85,7 +85,7 @@ func (t *table) columnsFor(rows []row) (columns []column) {
 		columns = append(columns, column{"rate", 6, func(r row) string { return fmt.Sprintf("%.4f", r.Channel.CodeRate) }})
 	}
 	return append(columns,
-		column{"time", 6, func(r row) string { return span(r.Elapsed) }},
+		column{"time", 6, func(r row) string { return formatDuration(r.Elapsed) }},
 		column{"stop", 6, row.stoppedBy})
 }
 
@@ -99,11 +99,11 @@ func iterationCell(r row) string {
 func counterColumns() []column {
 	columns := []column{
 		{"errors", 7, func(r row) string { return fmt.Sprint(r.FrameErrors) }},
-		{"FER", 9, func(r row) string { return rate(r.FER(), r.FERInterval) }},
-		{"95% interval", 16, func(r row) string { return between(r.FERInterval()) }},
-		{"BER", 9, func(r row) string { return rate(r.BER(), r.BERInterval) }},
-		{"95% interval", 16, func(r row) string { return between(r.BERInterval()) }},
-		{"Mb/s", 6, func(r row) string { return speed(mbps(r.Count, r.Result)) }},
+		{"FER", 9, func(r row) string { return formatRate(r.FER(), r.FERInterval) }},
+		{"95% interval", 16, func(r row) string { return formatInterval(r.FERInterval()) }},
+		{"BER", 9, func(r row) string { return formatRate(r.BER(), r.BERInterval) }},
+		{"95% interval", 16, func(r row) string { return formatInterval(r.BERInterval()) }},
+		{"Mb/s", 6, func(r row) string { return formatSpeed(mbps(r.Count, r.Result)) }},
 	}
 	for i, c := range columns {
 		columns[i].cell = func(r row) string {
@@ -116,8 +116,8 @@ func counterColumns() []column {
 	return columns
 }
 
-// rate shows an upper bound where no error was seen.
-func rate(estimate float64, interval func() (low, high float64)) string {
+// formatRate shows an upper bound where no error was seen.
+func formatRate(estimate float64, interval func() (low, high float64)) string {
 	if estimate == 0 {
 		_, high := interval()
 		return fmt.Sprintf("<%.2e", high)
@@ -125,21 +125,21 @@ func rate(estimate float64, interval func() (low, high float64)) string {
 	return fmt.Sprintf("%.2e", estimate)
 }
 
-func between(low, high float64) string {
+func formatInterval(low, high float64) string {
 	if low == 0 {
 		return ""
 	}
 	return fmt.Sprintf("%.1e..%.1e", low, high)
 }
 
-func speed(mbps float64) string {
+func formatSpeed(mbps float64) string {
 	if mbps >= 100 {
 		return fmt.Sprintf("%.0f", mbps)
 	}
 	return fmt.Sprintf("%.3g", mbps)
 }
 
-func span(d time.Duration) string {
+func formatDuration(d time.Duration) string {
 	switch {
 	case d < time.Minute:
 		return fmt.Sprintf("%.1fs", d.Seconds())
@@ -150,7 +150,7 @@ func span(d time.Duration) string {
 	}
 }
 
-// printable keeps a user's text from steering the terminal.
+// printable quotes a text with control characters, which the terminal would act on.
 func printable(s string) string {
 	if strings.ContainsFunc(s, unicode.IsControl) {
 		return strconv.Quote(s)
