@@ -8,8 +8,8 @@ import (
 	"golang.org/x/sync/semaphore"
 )
 
-// A budget is the memory that a process's jobs share. One that needs more than
-// a core's share idles other cores.
+// A budget is the memory that a process's jobs share. A job that needs more than one
+// core's share may leave other cores idle.
 type budget struct {
 	total, share int64
 	free         *semaphore.Weighted
@@ -19,7 +19,7 @@ func newBudget(total int64, cores int) *budget {
 	return &budget{total, max(total/int64(cores), 1), semaphore.NewWeighted(total)}
 }
 
-// run waits until the memory that a plan needs is free.
+// run waits until the memory that a plan needs is free, and then runs it.
 func (b *budget) run(ctx context.Context, plan *graph.Plan, options runtime.Options) (runtime.Result, error) {
 	for options.Memory = b.share; options.Memory < b.total; options.Memory = min(2*options.Memory, b.total) {
 		if _, err := runtime.Check(plan, options); err == nil {

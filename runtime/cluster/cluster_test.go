@@ -59,7 +59,7 @@ func TestLedgerCountsAsOneRunDoes(t *testing.T) {
 		l := newLedger(plan, options)
 		var out []*span
 		for l.result.StoppedBy == "" {
-			out = append(out, l.fill(rapid.IntRange(0, 5).Draw(t, "workers"))...)
+			out = append(out, l.issueMore(rapid.IntRange(0, 5).Draw(t, "workers"))...)
 			i := rapid.IntRange(0, len(out)-1).Draw(t, "job")
 			s := out[i]
 			if l.unanswered[s.id] == nil || rapid.Bool().Draw(t, "acknowledged") {
@@ -67,7 +67,7 @@ func TestLedgerCountsAsOneRunDoes(t *testing.T) {
 			}
 			result := simulate(runtime.Options{From: s.from, Stop: graph.Stop{Frames: s.end, Errors: s.errors}})
 			l.record(&answer{ID: s.id, Tally: stored.TallyOf(result), Seconds: rapid.Float64Range(0.1, 3).Draw(t, "seconds")})
-			if again, err := l.reckon(); err != nil {
+			if again, err := l.addAnswered(); err != nil {
 				t.Fatal(err)
 			} else if again != nil {
 				out = append(out, again)

@@ -18,10 +18,10 @@ import (
 )
 
 const (
-	// A worker that has not answered for workerMemory no longer has jobs kept ready.
-	workerMemory = time.Minute
-	// exchangesAtOnce hides the round trips of looking up a large cluster's jobs.
-	exchangesAtOnce = 64
+	// No jobs are queued for a worker that has not answered for workerExpiry.
+	workerExpiry = time.Minute
+	// parallelRequests is how many jobs are looked up at once, to hide the round trips.
+	parallelRequests = 64
 )
 
 var errDrained = errors.New("drained")
@@ -31,14 +31,14 @@ type Coordinator struct {
 	*queue
 	source  string
 	workers map[string]time.Time // when each last answered
-	// token ends the subjects of this run's jobs and answers. No two of its jobs
-	// have one ID, so nothing that a point leaves behind counts for a later one.
+	// token is the last part of the subjects of this run's jobs and answers. A job's ID is
+	// unique in the run, so a late answer to one point never counts for another.
 	token   string
-	issued  int64
+	issued  int64 // the ID of the last job of the points so far
 	answers *listener
-	// trusted is the number of reconnections when the workers' consumer was last
-	// known to be sound.
-	trusted uint64
+	// reconnectsAtRenewal is the connection's count of reconnections when the workers'
+	// consumer was last known to be sound.
+	reconnectsAtRenewal uint64
 }
 
 // Connect returns a coordinator for the plans of a flow, given the URL of a NATS
@@ -110,7 +110,7 @@ func (p *point) serve(ctx context.Context, progress func(runtime.Result) error) 
 	defer ticker.Stop()
 	err := p.answers.keepListening(ctx)
 	for err == nil && p.result.StoppedBy == "" {
-		if err = p.publish(ctx, p.fill(len(p.workers))...); err != nil {
+		if err = p.publish(ctx, p.issueMore(len(p.workers))...); err != nil {
 			break
 		}
 		select {
@@ -119,9 +119,9 @@ func (p *point) serve(ctx context.Context, progress func(runtime.Result) error) 
 		case <-p.denied.Done():
 			err = context.Cause(p.denied)
 		case message := <-p.answers.arrivals:
-			err = p.take(ctx, p.answers.read(message))
+			err = p.handleAnswer(ctx, p.answers.read(message))
 		case <-ticker.C:
-			if err = p.watch(ctx); err == nil && progress != nil {
+			if err = p.checkStall(ctx); err == nil && progress != nil {
 				err = progress(p.result)
 			}
 		}
@@ -151,14 +151,14 @@ func (p *point) publish(ctx context.Context, spans ...*span) error {
 	return nil
 }
 
-func (p *point) take(ctx context.Context, data []byte) error {
+func (p *point) handleAnswer(ctx context.Context, data []byte) error {
 	var a answer
 	if err := stored.Unmarshal(data, &a); err != nil {
 		return fmt.Errorf("a worker's answer cannot be read; it may run another version: %w", err)
 	}
 	p.workers[a.Worker] = time.Now()
 	p.record(&a)
-	again, err := p.reckon()
+	again, err := p.addAnswered()
 	if again != nil {
 		p.withdraw(p.dropped)
 		return p.publish(ctx, again)
@@ -166,9 +166,10 @@ func (p *point) take(ctx context.Context, data []byte) error {
 	return err
 }
 
-// holds reports whether a span's job is still in the stream. Its number alone
-// does not tell, since a server that has lost messages uses their numbers again.
-func (p *point) holds(ctx context.Context, jobs jetstream.Stream, s *span) (bool, error) {
+// isQueued reports whether a span's job is still in the JetStream stream. Its sequence
+// number alone does not show that, since a server that has lost messages uses their
+// numbers again.
+func (p *point) isQueued(ctx context.Context, jobs jetstream.Stream, s *span) (bool, error) {
 	message, err := jobs.GetMsg(ctx, s.sequence)
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		return false, nil
@@ -179,21 +180,20 @@ func (p *point) holds(ctx context.Context, jobs jetstream.Stream, s *span) (bool
 	return e.ID == s.id, err
 }
 
-// eachJob calls visit, many at a time, with the index of each span whose job the
-// stream still holds.
+// eachJob calls visit concurrently, with the index of each span whose job is still queued.
 func (p *point) eachJob(ctx context.Context, spans []*span, visit func(jobs jetstream.Stream, i int)) error {
 	jobs, err := p.js.Stream(ctx, jobStream)
 	if err != nil {
 		return err
 	}
 	var group errgroup.Group
-	group.SetLimit(exchangesAtOnce)
+	group.SetLimit(parallelRequests)
 	for i, s := range spans {
 		if s.sequence == 0 {
 			continue
 		}
 		group.Go(func() error {
-			held, err := p.holds(ctx, jobs, s)
+			held, err := p.isQueued(ctx, jobs, s)
 			if held {
 				visit(jobs, i)
 			}
@@ -203,14 +203,14 @@ func (p *point) eachJob(ctx context.Context, spans []*span, visit func(jobs jets
 	return group.Wait()
 }
 
-// withdraw spares the workers jobs that nobody needs. It may fail, since they end
-// by themselves. It deletes them singly: on a 2.9 server a purge of their subject
-// would move the workers' consumer past the jobs of other runs.
+// withdraw deletes jobs that are no longer needed. A failure does no harm, since a
+// worker then just runs them. It deletes them one by one: on a 2.9 server a purge of
+// their subject would move the workers' consumer past the jobs of other runs.
 func (p *point) withdraw(spans []*span) {
 	if len(spans) == 0 {
 		return
 	}
-	ctx, cancel := context.WithTimeout(p.denied, patience)
+	ctx, cancel := context.WithTimeout(p.denied, requestTimeout)
 	defer cancel()
 	_ = p.eachJob(ctx, spans, func(jobs jetstream.Stream, i int) { _ = jobs.DeleteMsg(ctx, spans[i].sequence) })
 }

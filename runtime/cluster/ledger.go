@@ -11,25 +11,26 @@ import (
 	"github.com/softflow-fec/softflow/runtime"
 )
 
-// A ledger cuts one point into ranges, and adds up their answers in order.
+// A ledger cuts one point into spans of frames, and adds up their answers in order.
 type ledger struct {
 	stop    graph.Stop
-	granule int64 // see runtime.FramesPerJob
-	// jobTime is how long a job should take: little to lose to a kill, and much
-	// beside the cost of its two messages.
+	granule int64 // spans end at multiples of it; see runtime.FramesPerJob
+	// jobTime is how long a job should take: short enough that a killed worker loses
+	// little, and long compared with the cost of the job's two messages.
 	jobTime time.Duration
 	result  runtime.Result
 
 	spans      []*span // not yet in the result, in order
 	unanswered map[int64]*span
 	lastID     int64
-	next       int64 // the first frame of no span
-	size       int64
+	next       int64 // the first frame that no span covers yet
+	size       int64 // the frames that should take jobTime
 	// seen sums all the answers, whatever their order.
 	seen runtime.Result
-	// closing says that the last span is out; see reckon.
+	// closing says that the span which reaches the error limit has been issued again, as
+	// the point's last; see addAnswered.
 	closing bool
-	// dropped are the unanswered spans that closing made needless.
+	// dropped are the spans that were still unanswered then, and are not needed.
 	dropped []*span
 }
 
@@ -66,9 +67,10 @@ func (l *ledger) waiting() []*span {
 	return slices.DeleteFunc(slices.Clone(l.spans), func(s *span) bool { return s.answered })
 }
 
-// fill returns the spans that keep so many workers busy, with one waiting for
-// each. Towards the end of a point they shrink, so that all finish together.
-func (l *ledger) fill(workers int) (spans []*span) {
+// issueMore returns the new spans that keep this many workers busy, with one more
+// queued for each. Towards the end of a point they shrink, so that all finish
+// together.
+func (l *ledger) issueMore(workers int) (spans []*span) {
 	window := 2*workers + 2
 	for len(l.unanswered) < window && !l.closing && l.seen.Reached(graph.Stop{Errors: l.stop.Errors}) == "" {
 		size := max(int64(min(float64(l.size)*l.timeShare(), l.framesLeft()/float64(window))), l.granule)
@@ -97,8 +99,9 @@ func (l *ledger) framesLeft() float64 {
 	return left
 }
 
-// timeShare is the part of a job's usual time that is safe to take before a limit
-// on time, at which all that is under way is lost. A job waits behind two others.
+// timeShare is the fraction of jobTime that a new job should take. It shrinks as the
+// time limit nears, since the jobs under way are then lost, and a new job waits behind
+// two others.
 func (l *ledger) timeShare() float64 {
 	if l.stop.Time == 0 {
 		return 1
@@ -106,7 +109,7 @@ func (l *ledger) timeShare() float64 {
 	return min(max(float64(l.stop.Time-l.result.Elapsed)/float64(4*l.jobTime), 0.1), 1)
 }
 
-// record takes an answer. One that comes twice, or for a span that was dropped,
+// record stores an answer. A repeated answer, or one for a span that was dropped,
 // changes nothing.
 func (l *ledger) record(a *answer) {
 	s := l.unanswered[a.ID]
@@ -143,10 +146,10 @@ func (l *ledger) addTimes(blocks []blockTime) {
 	}
 }
 
-// reckon adds the answers that are next in order. A sum cannot tell at which frame
-// of a span the errors were reached, so that span is returned to be run again,
-// this time from the counts before it.
-func (l *ledger) reckon() (again *span, err error) {
+// addAnswered adds to the result the answers that are next in order. A span's totals
+// do not show at which frame the error limit was reached. So the span that reaches it
+// is returned to be run again, with the limit and the counts before it.
+func (l *ledger) addAnswered() (again *span, err error) {
 	for len(l.spans) > 0 && l.spans[0].answered && l.result.StoppedBy == "" {
 		s, sum := l.spans[0], l.spans[0].result
 		if !l.closing {

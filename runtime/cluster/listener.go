@@ -15,7 +15,7 @@ const orphanLifetime = 10 * time.Second
 // A listener reads the answers of one run, through one consumer for all its points.
 type listener struct {
 	*queue
-	token    string // ends the answers' subject, and names the consumer
+	token    string // the last part of the answers' subject, and the consumer's name
 	arrivals chan jetstream.Msg
 
 	stop       func() // nil before the first listen
@@ -29,8 +29,8 @@ func newListener(q *queue, token string) *listener {
 	return &listener{queue: q, token: token, arrivals: make(chan jetstream.Msg)}
 }
 
-// keepListening listens unless it does already. The consumer is in the server's
-// memory, so after a reconnection it is probably gone.
+// keepListening calls listen the first time, and again after each reconnection. The
+// consumer is only in the server's memory, so it is probably gone by then.
 func (l *listener) keepListening(ctx context.Context) error {
 	if l.stop != nil && l.reconnects == l.connection.Stats().Reconnects {
 		return nil
@@ -38,7 +38,7 @@ func (l *listener) keepListening(ctx context.Context) error {
 	return l.listen(ctx)
 }
 
-// listen makes the consumer anew, and goes on from the last answer read.
+// listen makes a new consumer, which starts at the last answer read.
 func (l *listener) listen(ctx context.Context) error {
 	config := jetstream.ConsumerConfig{
 		Name: l.token, FilterSubject: answerSubjects + l.token, AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, InactiveThreshold: orphanLifetime,
@@ -46,7 +46,7 @@ func (l *listener) listen(ctx context.Context) error {
 	if l.latest != nil {
 		config.DeliverPolicy, config.OptStartTime = jetstream.DeliverByStartTimePolicy, l.latest
 	}
-	return l.persist(ctx, func(ctx context.Context) error {
+	return l.retry(ctx, func(ctx context.Context) error {
 		l.reconnects = l.connection.Stats().Reconnects
 		if err := l.deleteConsumer(ctx); err != nil {
 			return err
@@ -71,7 +71,7 @@ func (l *listener) listen(ctx context.Context) error {
 	})
 }
 
-// read returns the content of an arrival.
+// read returns a message's data, and notes its time as the latest.
 func (l *listener) read(message jetstream.Msg) []byte {
 	if metadata, err := message.Metadata(); err == nil {
 		l.latest = &metadata.Timestamp
@@ -90,11 +90,11 @@ func (l *listener) deleteConsumer(ctx context.Context) error {
 	return nil
 }
 
-// discard drops the run's answers, unless the stream has more consumers than the
-// run's own: on a 2.9 server a purge of one subject moves them all. It may fail,
-// since answers also expire.
+// discard purges the run's answers, unless other runs have consumers too: on a 2.9
+// server a purge of one subject moves every consumer on. A failure does no harm, since
+// answers also expire.
 func (l *listener) discard() {
-	ctx, cancel := context.WithTimeout(l.denied, patience)
+	ctx, cancel := context.WithTimeout(l.denied, requestTimeout)
 	defer cancel()
 	if answers, err := l.js.Stream(ctx, answerStream); err == nil && l.stop != nil && answers.CachedInfo().State.Consumers == 1 {
 		_ = answers.Purge(ctx, jetstream.WithPurgeSubject(answerSubjects+l.token))
@@ -102,7 +102,7 @@ func (l *listener) discard() {
 }
 
 func (l *listener) close() {
-	ctx, cancel := context.WithTimeout(l.denied, patience)
+	ctx, cancel := context.WithTimeout(l.denied, requestTimeout)
 	defer cancel()
-	_ = l.deleteConsumer(ctx) // else it expires
+	_ = l.deleteConsumer(ctx) // if this fails, the consumer expires
 }

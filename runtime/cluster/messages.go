@@ -9,8 +9,8 @@ import (
 // protocol rises with any change to the messages that an older side could misread.
 const protocol = 1
 
-// An envelope is the part of a job that every version can read, so that any can
-// refuse it.
+// An envelope is the part of a job that every version can read, so that a worker of
+// any version can refuse the job.
 type envelope struct {
 	Protocol   int    `msgpack:"protocol"`
 	Arithmetic int    `msgpack:"arithmetic"` // see version.Results
@@ -19,26 +19,26 @@ type envelope struct {
 }
 
 func envelopeOf(job []byte) (envelope, error) {
-	var sealed struct {
+	var outer struct {
 		Envelope envelope `msgpack:"envelope"`
 	}
-	err := stored.Unmarshal(job, &sealed)
-	return sealed.Envelope, err
+	err := stored.Unmarshal(job, &outer)
+	return outer.Envelope, err
 }
 
-// A job asks for the frames from From.Next up to End. The answer goes to the
-// subject that ends as the job's does.
+// A job asks for the frames from From.Next up to End. The answer's subject ends in the
+// same token as the job's.
 type job struct {
 	Envelope envelope    `msgpack:"envelope"`
 	Flow     string      `msgpack:"flow"`
 	Source   string      `msgpack:"source"`
 	Vars     stored.Vars `msgpack:"vars"`
-	// Fingerprint is what the flow must come to with the worker's blocks.
+	// Fingerprint is that of the plan. The worker's own blocks must give the same.
 	Fingerprint string       `msgpack:"fingerprint"`
 	Seed        uint64       `msgpack:"seed"`
 	From        stored.Tally `msgpack:"from"`
 	End         int64        `msgpack:"end"`
-	// Errors, if not 0, stops the job at the frame that reaches them.
+	// Errors, if not 0, stops the job at the frame that reaches so many frame errors.
 	Errors int64 `msgpack:"errors"`
 }
 

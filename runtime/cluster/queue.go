@@ -26,27 +26,28 @@ const (
 	answerSubjects = "softflow.answers."
 	workersName    = "workers"
 
-	// A job goes to another worker once its own has been silent for ackWait.
+	// A job goes to another worker once its worker has been silent for ackWait.
 	ackWait = 4 * time.Second
-	// patience bounds one exchange with the server, and retryPause spaces them.
-	patience   = 2 * time.Second
-	retryPause = 200 * time.Millisecond
-	// lifetime is how long the server keeps what a dead coordinator left.
-	lifetime = 24 * time.Hour
-	// firstReminder is the time until a wait is explained, or explained again.
+	// requestTimeout bounds one exchange with the server, and retryPause separates attempts.
+	requestTimeout = 2 * time.Second
+	retryPause     = 200 * time.Millisecond
+	// jobLifetime is how long the server keeps the jobs of a dead coordinator.
+	jobLifetime = 24 * time.Hour
+	// firstReminder is how long a wait lasts before the user is told its cause, and the
+	// least time until the next such message.
 	firstReminder = 10 * time.Second
 
-	// The oldest server is the first that makes consumers by name.
+	// The oldest server supported is the first that can create a consumer by name.
 	oldestMajor, oldestMinor = 2, 9
 )
 
-// A queue is a connection to the server, which it keeps up for good.
+// A queue is a connection to the server, which reconnects whenever it is lost.
 type queue struct {
 	connection *nats.Conn
 	js         jetstream.JetStream
 	log        *zerolog.Logger
-	// denied ends once the server has refused a subject. It says so aside, and
-	// leaves the exchange itself unanswered.
+	// denied is cancelled once the server has refused permission for a subject. The server
+	// reports that asynchronously, and leaves the request itself unanswered.
 	denied context.Context
 }
 
@@ -82,10 +83,10 @@ func connect(ctx context.Context, address string, log *zerolog.Logger) (*queue, 
 	}
 	q := &queue{connection: connection, log: log, denied: denied}
 	if err = checkVersion(connection.ConnectedServerVersion()); err == nil {
-		q.js, err = jetstream.New(connection, jetstream.WithDefaultTimeout(patience))
+		q.js, err = jetstream.New(connection, jetstream.WithDefaultTimeout(requestTimeout))
 	}
 	if err == nil {
-		err = q.declare(ctx, 5*patience)
+		err = q.declare(ctx, 5*requestTimeout)
 	}
 	if err != nil {
 		connection.Close()
@@ -94,7 +95,7 @@ func connect(ctx context.Context, address string, log *zerolog.Logger) (*queue, 
 	return q, nil
 }
 
-// checkVersion gives the benefit of the doubt to a version that it cannot read.
+// checkVersion refuses a server that is too old. It accepts a version that it cannot parse.
 func checkVersion(version string) error {
 	var major, minor int
 	if n, _ := fmt.Sscanf(version, "%d.%d", &major, &minor); n == 2 && cmp.Or(major-oldestMajor, minor-oldestMinor) < 0 {
@@ -103,7 +104,7 @@ func checkVersion(version string) error {
 	return nil
 }
 
-// credentials reads the variables that NATS's own command line does.
+// credentials reads the same environment variables as NATS's own command line.
 func credentials() (options []nats.Option, err error) {
 	if path := os.Getenv("NATS_CREDS"); path != "" {
 		options = append(options, nats.UserCredentials(path))
@@ -130,7 +131,7 @@ func credentials() (options []nats.Option, err error) {
 	return options, nil
 }
 
-// A reminder spaces the messages about one wait ever more widely.
+// A reminder makes the messages about one wait come at growing intervals.
 type reminder struct{ next time.Duration }
 
 func (r *reminder) due(waited time.Duration) bool {
@@ -141,13 +142,14 @@ func (r *reminder) due(waited time.Duration) bool {
 	return true
 }
 
-// persist repeats an exchange until it succeeds, or can never do so, and says why
-// it waits. In between it makes anew what a server may have lost in a restart.
-func (q *queue) persist(ctx context.Context, exchange func(context.Context) error) error {
+// retry repeats an exchange until it succeeds or can never do so, and logs why it
+// waits. Between attempts it declares the streams and the consumer again, since the
+// server may have lost them in a restart.
+func (q *queue) retry(ctx context.Context, exchange func(context.Context) error) error {
 	var remind reminder
-	var undeclared error
+	var declareErr error
 	for began := time.Now(); ; {
-		attempt, cancel := context.WithTimeout(ctx, patience)
+		attempt, cancel := context.WithTimeout(ctx, requestTimeout)
 		err := exchange(attempt)
 		cancel()
 		switch waited := time.Since(began); {
@@ -165,20 +167,20 @@ func (q *queue) persist(ctx context.Context, exchange func(context.Context) erro
 				q.log.Warn().Msg("still waiting for the NATS server to come back")
 			}
 		case remind.due(waited):
-			q.log.Warn().Err(cmp.Or(undeclared, explain(err))).Msg("trying the NATS server again")
+			q.log.Warn().Err(cmp.Or(declareErr, explain(err))).Msg("trying the NATS server again")
 		}
 		select {
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		case <-time.After(retryPause):
-			undeclared = q.declare(ctx, 2*patience)
+			declareErr = q.declare(ctx, 2*requestTimeout)
 		}
 	}
 }
 
-// send returns the message's sequence number in its stream.
+// send publishes a message, and returns its sequence number in the JetStream stream.
 func (q *queue) send(ctx context.Context, subject string, data []byte) (sequence uint64, err error) {
-	err = q.persist(ctx, func(ctx context.Context) error {
+	err = q.retry(ctx, func(ctx context.Context) error {
 		stored, err := q.js.Publish(ctx, subject, data)
 		if err == nil {
 			sequence = stored.Sequence

@@ -256,7 +256,7 @@ func TestWaitingRunSaysWhy(t *testing.T) {
 		s.awaitMessage("no worker is taking jobs")
 
 		job := testkit.Must(testkit.Must(s.awaitJobs(2).Consumer(s.ctx, workersName)).Next())
-		release := keep(job)
+		release := keepAlive(job)
 		s.awaitMessage("workers are busy with 1 of the 2 jobs")
 		release()
 

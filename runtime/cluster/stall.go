@@ -13,10 +13,10 @@ import (
 // A stall is the time for which a point's first span has gone unanswered. Nothing
 // is counted meanwhile, however many later answers come.
 type stall struct {
-	first         *span
-	since, looked time.Time
-	// suspected says that the last look found jobs stranded. One look is not
-	// enough, since other runs change the queue between its exchanges.
+	first          *span
+	since, checked time.Time
+	// suspected says that the last check found jobs stranded. One check is not enough,
+	// since other runs change the queue between its requests.
 	suspected bool
 	// announced says that the user has been told how workers join.
 	announced bool
@@ -55,12 +55,12 @@ func (b backlog) String() string {
 	return "no worker is taking jobs; workers join with: flowrun worker --cluster URL"
 }
 
-// watch looks into a stall, mends what it can, and tells the user the rest. The
-// server redelivers the job of a dead worker, but a server that has died itself
-// may have lost jobs, answers, or a consumer's position in them.
-func (p *point) watch(ctx context.Context) error {
+// checkStall finds the cause of a stall, repairs it if it can, and otherwise tells the
+// user. The server redelivers the job of a dead worker, but a server that has died
+// itself may have lost jobs, answers, or a consumer's position in them.
+func (p *point) checkStall(ctx context.Context) error {
 	for name, answered := range p.workers {
-		if time.Since(answered) > workerMemory {
+		if time.Since(answered) > workerExpiry {
 			delete(p.workers, name)
 		}
 	}
@@ -68,12 +68,12 @@ func (p *point) watch(ctx context.Context) error {
 		return err
 	}
 	if p.stall.first != p.spans[0] {
-		p.stall = stall{first: p.spans[0], since: time.Now(), looked: time.Now(), reminder: reminder{firstReminder}}
+		p.stall = stall{first: p.spans[0], since: time.Now(), checked: time.Now(), reminder: reminder{firstReminder}}
 	}
-	if time.Since(p.stall.looked) < patience {
+	if time.Since(p.stall.checked) < requestTimeout {
 		return nil
 	}
-	defer func() { p.stall.looked = time.Now() }()
+	defer func() { p.stall.checked = time.Now() }()
 	lost, err := p.missing(ctx, p.spans[:1])
 	if err != nil {
 		return err
@@ -86,8 +86,8 @@ func (p *point) watch(ctx context.Context) error {
 	}
 	waited := time.Since(p.stall.since)
 	// After a restart the consumer may count jobs as taken that no worker has, and
-	// that it will not redeliver. Its figures cannot tell those from long jobs.
-	doubtful := b.idle() && p.trusted != p.connection.Stats().Reconnects && waited > 2*ackWait
+	// that it will not redeliver. Its counts do not distinguish those from long jobs.
+	doubtful := b.idle() && p.reconnectsAtRenewal != p.connection.Stats().Reconnects && waited > 2*ackWait
 	if p.stall.suspected && b.stranded() || doubtful {
 		p.stall.suspected = false
 		return p.renew(ctx, b.consumer.Config)
@@ -105,9 +105,9 @@ func (p *point) watch(ctx context.Context) error {
 
 // missing returns the spans whose jobs have left the stream.
 func (p *point) missing(ctx context.Context, spans []*span) (lost []*span, err error) {
-	for some := range slices.Chunk(spans, exchangesAtOnce) { // each within one attempt's patience
+	for some := range slices.Chunk(spans, parallelRequests) { // each chunk fits in one requestTimeout
 		held := make([]bool, len(some))
-		if err := p.persist(ctx, func(ctx context.Context) error {
+		if err := p.retry(ctx, func(ctx context.Context) error {
 			return p.eachJob(ctx, some, func(_ jetstream.Stream, i int) { held[i] = true })
 		}); err != nil {
 			return nil, err
@@ -121,8 +121,8 @@ func (p *point) missing(ctx context.Context, spans []*span) (lost []*span, err e
 	return lost, nil
 }
 
-// requeue mends both ways in which a job can leave the stream unanswered: the
-// server has lost it, or has not passed on its answer.
+// requeue recovers from both ways in which a job can leave the stream unanswered: the
+// server has lost the job, or has not passed on its answer.
 func (p *point) requeue(ctx context.Context) error {
 	if err := p.answers.listen(ctx); err != nil {
 		return err
@@ -139,7 +139,7 @@ func (p *point) requeue(ctx context.Context) error {
 }
 
 func (p *point) backlog(ctx context.Context) (b backlog, err error) {
-	err = p.persist(ctx, func(ctx context.Context) error {
+	err = p.retry(ctx, func(ctx context.Context) error {
 		jobs, err := p.js.Stream(ctx, jobStream)
 		if err != nil {
 			return err
@@ -165,8 +165,8 @@ func (p *point) backlog(ctx context.Context) (b backlog, err error) {
 // Jobs that are under way are then answered twice.
 func (p *point) renew(ctx context.Context, config jetstream.ConsumerConfig) error {
 	p.log.Warn().Msg("jobs wait beside an idle worker; having the NATS server hand them out afresh")
-	p.trusted = p.connection.Stats().Reconnects
-	return p.persist(ctx, func(ctx context.Context) error {
+	p.reconnectsAtRenewal = p.connection.Stats().Reconnects
+	return p.retry(ctx, func(ctx context.Context) error {
 		if err := p.js.DeleteConsumer(ctx, jobStream, workersName); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
 			return err
 		}

@@ -21,8 +21,8 @@ const (
 	codeMaxStreamBytes   jetstream.ErrorCode = 10122
 )
 
-// Where a stream must have a size, it gets the largest in this range that the
-// server grants. The upper end holds the jobs of some 10,000 cores.
+// Where the server requires a size limit, a JetStream stream gets the largest in this
+// range that it grants. The upper end holds the jobs of some 10,000 cores.
 const minStreamBytes, maxStreamBytes = 64 << 10, 64 << 20
 
 func hasCode(err error, codes ...jetstream.ErrorCode) bool {
@@ -54,22 +54,23 @@ func explain(err error) error {
 	return fmt.Errorf("%s: %w", advice, err)
 }
 
-// declare makes the streams and the workers' consumer, unless they are there.
-// An operator may have made them beforehand, with replicas, say. It looks first,
-// because a server at a limit refuses to make even what it has.
+// declare creates the JetStream streams and the workers' consumer, unless they exist.
+// An operator may have created them beforehand, for example with replicas. It looks
+// them up first, because a server at one of its limits refuses to create even what
+// exists already.
 func (q *queue) declare(ctx context.Context, timeout time.Duration) error {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	defer context.AfterFunc(q.denied, cancel)()
 	for _, config := range []jetstream.StreamConfig{
 		{Name: answerStream, Subjects: []string{answerSubjects + "*"}, MaxAge: time.Hour},
-		{Name: jobStream, Subjects: []string{jobSubjects + "*"}, MaxAge: lifetime, Retention: jetstream.WorkQueuePolicy},
+		{Name: jobStream, Subjects: []string{jobSubjects + "*"}, MaxAge: jobLifetime, Retention: jetstream.WorkQueuePolicy},
 	} {
 		_, err := q.js.Stream(ctx, config.Name)
 		if errors.Is(err, jetstream.ErrStreamNotFound) {
 			if err = q.createStream(ctx, config); err != nil {
-				if _, absent := q.js.Stream(ctx, config.Name); absent == nil {
-					continue // another side was quicker
+				if _, lookupErr := q.js.Stream(ctx, config.Name); lookupErr == nil {
+					continue // another process has created it meanwhile
 				}
 			}
 		}

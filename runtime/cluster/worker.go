@@ -47,7 +47,7 @@ func Work(ctx context.Context, address string, registry graph.Registry, options 
 		group.Go(func() { fail(w.serve(ctx)) })
 	}
 	group.Wait()
-	_ = q.connection.FlushTimeout(patience) // else the jobs come back after ackWait
+	_ = q.connection.FlushTimeout(requestTimeout) // if this fails, the jobs are redelivered after ackWait
 	return context.Cause(ctx)
 }
 
@@ -62,7 +62,7 @@ type worker struct {
 func (w *worker) serve(ctx context.Context) error {
 	for {
 		var message jetstream.Msg
-		err := w.persist(ctx, func(ctx context.Context) (err error) {
+		err := w.retry(ctx, func(ctx context.Context) (err error) {
 			message, err = w.fetch(ctx)
 			return err
 		})
@@ -83,7 +83,7 @@ func (w *worker) fetch(ctx context.Context) (message jetstream.Msg, err error) {
 		}
 	}
 	if message, err = w.consumer.Next(jetstream.FetchContext(ctx)); errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded) {
-		w.consumer = nil // it may be gone, which only asking for it shows
+		w.consumer = nil // it may have been deleted, which only a new lookup shows
 		return nil, nil
 	}
 	if errors.Is(err, jetstream.ErrConsumerDeleted) { // a coordinator is renewing it
@@ -96,7 +96,7 @@ func (w *worker) fetch(ctx context.Context) (message jetstream.Msg, err error) {
 // handle acknowledges a job once the server has its answer. A lost
 // acknowledgement only means that it is answered twice.
 func (w *worker) handle(ctx context.Context, message jetstream.Msg) error {
-	began, release := time.Now(), keep(message)
+	began, release := time.Now(), keepAlive(message)
 	id, result, err := w.compute(ctx, message.Data())
 	release()
 	if ctx.Err() != nil {
@@ -124,8 +124,8 @@ func (w *worker) handle(ctx context.Context, message jetstream.Msg) error {
 	return err
 }
 
-// keep tells the server that a job is under way, until it is released.
-func keep(message jetstream.Msg) (release func()) {
+// keepAlive tells the server that a job is under way, until release is called.
+func keepAlive(message jetstream.Msg) (release func()) {
 	done := make(chan struct{})
 	go func() {
 		for {

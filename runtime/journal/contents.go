@@ -25,11 +25,12 @@ type Contents struct {
 // Point is one point of a simulation.
 type Point struct {
 	Result runtime.Result
-	// shards are those whose frames it counts; none before its first count.
+	// shards are the shards whose frames the result counts. It is empty before the first count.
 	shards   []runtime.Shard
 	settings map[string]string
 	id       string
-	// outdated are its blocks that have been corrected since, once it is reviewed.
+	// outdated lists the blocks that have been corrected since the point was counted.
+	// [Contents.recompile] sets it.
 	outdated []string
 }
 
@@ -115,13 +116,13 @@ func (p *Point) count() *record {
 	return &record{Count: r}
 }
 
-// Results returns those of the points that have been counted.
+// Results returns the results of the points that have been counted.
 func (c *Contents) Results() (results []runtime.Result) {
 	for _, p := range c.Points {
 		if len(p.shards) == 0 {
 			continue
 		}
-		if results = append(results, p.Result); absent(p.shards) != "" {
+		if results = append(results, p.Result); missingShards(p.shards) != "" {
 			results[len(results)-1].StoppedBy = incomplete
 		}
 	}
@@ -136,7 +137,7 @@ func (c *Contents) FlowName() string { return c.run.Flow }
 
 func (c *Contents) flow() (*graph.Flow, error) { return graph.Parse(c.run.Flow, []byte(c.run.Source)) }
 
-// name words a point by the variables in which the points may differ.
+// name describes a point by the variables in which the points may differ.
 func (c *Contents) name(p *Point) string {
 	vars := slices.DeleteFunc(slices.Clone(p.Result.Vars), func(v graph.Var) bool { return !slices.Contains(c.run.Varying, v.Name) })
 	if len(vars) == 0 {

@@ -14,15 +14,15 @@ import (
 // lockFile is a variable so that a test can stand in for a mount without locks.
 var lockFile = lock
 
-func acquire(path string, log *zerolog.Logger) (*Journal, extent, error) {
+func openLocked(path string, log *zerolog.Logger) (*Journal, extent, error) {
 	log = cmp.Or(log, new(zerolog.Nop()))
 	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
 	if err != nil {
 		return nil, extent{}, err
 	}
 	j, e := &Journal{file: file}, extent{}
-	taken, lockErr := lockFile(file)
-	if taken || replaced(file) {
+	heldByOther, lockErr := lockFile(file)
+	if heldByOther || replaced(file) {
 		err = fmt.Errorf("another run is writing %s; wait for it, or give each run a file of its own and merge them", path)
 	} else {
 		j.Contents, e, err = load(file, log)
@@ -36,8 +36,8 @@ func acquire(path string, log *zerolog.Logger) (*Journal, extent, error) {
 	return j, e, nil
 }
 
-// replaced reports whether a Save has taken the file's name since it was opened.
-// Whatever was then written to it would be lost.
+// replaced reports whether a Save has put another file at this one's path since it was
+// opened. Whatever was then written to this one would be lost.
 func replaced(file *os.File) bool {
 	opened, err := file.Stat()
 	if err != nil {
@@ -50,15 +50,15 @@ func replaced(file *os.File) bool {
 // Close lets another run have the file.
 func (j *Journal) Close() error { return j.file.Close() }
 
-// Save writes the contents as a new journal, whole or not at all. It will not
-// replace results. The log may be nil.
+// Save writes the contents as a new journal, whole or not at all. It refuses a path
+// that already holds results. The log may be nil.
 func (c *Contents) Save(path string, log *zerolog.Logger) (err error) {
 	data, err := c.encode()
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	_, absent := os.Lstat(path)
-	j, _, err := acquire(path, log)
+	_, statErr := os.Lstat(path)
+	j, _, err := openLocked(path, log)
 	if err != nil {
 		return err
 	}
@@ -66,7 +66,7 @@ func (c *Contents) Save(path string, log *zerolog.Logger) (err error) {
 	if len(j.Points) > 0 {
 		return fmt.Errorf("%s already holds results; remove it, or name a new file", path)
 	}
-	if err = paths.Replace(paths.File{Path: path, Data: data}); err != nil && absent != nil {
+	if err = paths.Replace(paths.File{Path: path, Data: data}); err != nil && statErr != nil {
 		_ = os.Remove(path) // it was made only to be locked, and is empty
 	}
 	return err

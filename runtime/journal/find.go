@@ -18,8 +18,8 @@ func (p *Point) Failed() []int64 {
 	return runtime.Result{Counts: counts}.FewestErrors().FailedFrames
 }
 
-// Find returns the one point that has the given values, and a failed frame if
-// that is asked for.
+// Find returns the one point that has the given values. If failed is set, it looks
+// only among the points that have a failed frame.
 func (c *Contents) Find(vars graph.Vars, failed bool) (*Point, error) {
 	var found []*Point
 	var eligible []string
@@ -70,8 +70,9 @@ func (c *Contents) Plan(p *Point, registry graph.Registry) (*graph.Plan, error) 
 	return plan, nil
 }
 
-// compile leaves out the variables that the flow, which a later run may have
-// stored, does not have. Any flow with ebn0 takes esn0 in its place.
+// compile leaves out the point's variables that the flow does not declare, since a
+// later run may have stored another version of it. It keeps esn0, which any flow with
+// ebn0 accepts instead.
 func (p *Point) compile(flow *graph.Flow, registry graph.Registry) (*graph.Plan, error) {
 	declared := flow.Vars()
 	return flow.Compile(registry, slices.DeleteFunc(slices.Clone(p.Result.Vars), func(v graph.Var) bool {

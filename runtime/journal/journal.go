@@ -17,7 +17,7 @@ import (
 	"github.com/softflow-fec/softflow/runtime/sweep"
 )
 
-// A kill loses the work of at most this long, and what was in flight.
+// A kill loses at most checkpointPeriod of work, and the batches in flight.
 const checkpointPeriod = time.Second
 
 // Journal is a file that is open for more results, and locked against other runs.
@@ -27,19 +27,19 @@ type Journal struct {
 	shard     runtime.Shard
 }
 
-// Open opens or creates the journal of a sweep, once that has its options. The points
-// may differ in ebn0, esn0 and the variables that any run on the file has swept. It
-// refuses the file of another simulation, and then leaves it as it was.
+// Open opens or creates the journal of a sweep, whose Options must be set by then. The
+// points may differ in ebn0, esn0 and the variables that any run on the file has
+// swept. It refuses the file of another simulation, and then leaves it as it was.
 func Open(path string, s *sweep.Sweep) (*Journal, error) {
 	varying := []string{"ebn0", "esn0"}
 	for _, axis := range slices.Concat(s.Axes, s.Flow.Sweep) {
 		varying = append(varying, axis.Var)
 	}
-	j, e, err := acquire(path, s.Options.Log)
+	j, e, err := openLocked(path, s.Options.Log)
 	if err != nil {
 		return nil, err
 	}
-	j.shard = cmp.Or(s.Options.Shard, whole)
+	j.shard = cmp.Or(s.Options.Shard, allFrames)
 	run := &runRecord{
 		Flow: s.Flow.Name, Source: string(s.Flow.Source()), Seed: s.Options.Seed,
 		Arithmetic: version.Results, Software: version.String(), Varying: union(varying),
@@ -57,7 +57,8 @@ func Open(path string, s *sweep.Sweep) (*Journal, error) {
 	return j, nil
 }
 
-var whole = runtime.Shard{Index: 1, Count: 1}
+// allFrames is the shard of a run that is not split.
+var allFrames = runtime.Shard{Index: 1, Count: 1}
 
 func (j *Journal) check(other candidate) error {
 	if err := j.admits(other, (*Point).matches); errors.As(err, &correctedError{}) {
@@ -67,13 +68,13 @@ func (j *Journal) check(other candidate) error {
 	}
 	for _, p := range j.Points {
 		if len(p.shards) > 0 && !slices.Equal(p.shards, []runtime.Shard{j.shard}) {
-			return fmt.Errorf("%s holds shard %s and this run is shard %v; resume each shard in its own file, and merge them", j.Path, list(p.shards), j.shard)
+			return fmt.Errorf("%s holds shard %s and this run is shard %v; resume each shard in its own file, and merge them", j.Path, shardNames(p.shards), j.shard)
 		}
 	}
 	return nil
 }
 
-// begin cuts off a torn record, and notes the run unless it is the last again.
+// begin cuts off a torn last record, and records the run unless it equals the last one.
 func (j *Journal) begin(e extent, run *runRecord) error {
 	if err := j.file.Truncate(e.end); err != nil {
 		return err
@@ -89,7 +90,7 @@ func (j *Journal) begin(e extent, run *runRecord) error {
 	if reflect.DeepEqual(j.run, run) {
 		return nil
 	}
-	if j.run == nil { // nothing after it could be read without it
+	if j.run == nil { // the first is written twice, since nothing after it can be read without it
 		return j.write(&record{Run: run}, &record{Run: run})
 	}
 	return j.write(&record{Run: run})

@@ -9,8 +9,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// lock takes the file until it is closed or the process dies, without waiting.
-func lock(file *os.File) (taken bool, err error) {
+// lock locks the file until it is closed or the process dies. It does not wait.
+func lock(file *os.File) (heldByOther bool, err error) {
 	err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB)
 	return errors.Is(err, unix.EWOULDBLOCK), err
 }

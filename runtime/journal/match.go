@@ -12,7 +12,7 @@ import (
 	"github.com/softflow-fec/softflow/runtime/internal/stored"
 )
 
-// A candidate is a simulation that is to share a file with others' results.
+// A candidate is a simulation whose results are to join those in a journal.
 type candidate struct {
 	*runRecord
 	flow     *graph.Flow
@@ -26,7 +26,7 @@ func union(lists ...[]string) []string {
 	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(lists...))))
 }
 
-// sameRandomness reports why two runs would not draw or decode alike.
+// sameRandomness returns an error if two runs differ in their seed or version.Results.
 func sameRandomness(was, is *runRecord) error {
 	switch {
 	case was.Seed != is.Seed:
@@ -37,8 +37,9 @@ func sameRandomness(was, is *runRecord) error {
 	return nil
 }
 
-// admits reports why the candidate is another simulation: it must come out as
-// each stored point did, by the given test, once it has that point's swept variables.
+// admits returns an error if the candidate is another simulation. For each stored
+// point it compiles the candidate with that point's swept variables, and compares the
+// two by same.
 func (c *Contents) admits(other candidate, same func(*Point, *graph.Plan) error) error {
 	if err := sameRandomness(c.run, other.runRecord); err != nil {
 		return err
@@ -62,14 +63,14 @@ func (c *Contents) admits(other candidate, same func(*Point, *graph.Plan) error)
 	return nil
 }
 
-// matches names the difference between a plan and the one that was counted.
+// matches returns an error that names how a plan differs from the one that was counted.
 func (p *Point) matches(plan *graph.Plan) error {
 	settings, err := stored.Settings(plan)
 	if err != nil {
 		return err
 	}
 	if was, is := unrevised(p.settings), unrevised(settings); !maps.Equal(was, is) {
-		return cmp.Or(p.otherVars(plan), difference(was, is))
+		return cmp.Or(p.varsDifference(plan), difference(was, is))
 	}
 	if blocks := revised(p.settings, settings); blocks != nil {
 		return correctedError{blocks, p}
@@ -77,7 +78,7 @@ func (p *Point) matches(plan *graph.Plan) error {
 	return nil
 }
 
-// sameFlow is matches, whatever the revisions of the blocks.
+// sameFlow is like matches, but ignores the revisions of the blocks.
 func (p *Point) sameFlow(plan *graph.Plan) error {
 	if err := p.matches(plan); !errors.As(err, &correctedError{}) {
 		return err
@@ -85,7 +86,7 @@ func (p *Point) sameFlow(plan *graph.Plan) error {
 	return nil
 }
 
-func (p *Point) otherVars(plan *graph.Plan) error {
+func (p *Point) varsDifference(plan *graph.Plan) error {
 	// A variable that a flow has gained or lost explains nothing by itself.
 	wasVars, isVars := asMap(p.Result.Vars), asMap(plan.Vars)
 	for _, name := range keysOf(wasVars, isVars) {

@@ -14,8 +14,8 @@ import (
 // incomplete is the reason given for a point that lacks a shard.
 const incomplete runtime.Reason = "incomplete"
 
-// A part is what one file has of a point.
-type part struct {
+// A filePoint is a point as one file holds it.
+type filePoint struct {
 	*Point
 	path string
 }
@@ -31,11 +31,11 @@ func Merge(registry graph.Registry, files ...*Contents) (merged *Contents, warni
 	merged = &Contents{run: &run, byID: map[string]*Point{}}
 	for _, file := range files {
 		run.Varying = union(run.Varying, file.run.Varying)
-		file.review(registry)
+		file.recompile(registry)
 	}
-	parts := map[string][]part{}
+	parts := map[string][]filePoint{}
 	for _, file := range files {
-		if err := files[0].goesWith(file, registry, run.Varying); err != nil {
+		if err := files[0].sameSimulation(file, registry, run.Varying); err != nil {
 			return nil, nil, fmt.Errorf("%s and %s hold different simulations: %w", files[0].Path, file.Path, err)
 		}
 		for _, p := range file.Points {
@@ -46,30 +46,31 @@ func Merge(registry graph.Registry, files ...*Contents) (merged *Contents, warni
 				merged.byID[p.id] = &Point{id: p.id, settings: p.settings, Result: runtime.Result{Vars: p.Result.Vars, Channel: p.Result.Channel}, outdated: p.outdated}
 				merged.Points = append(merged.Points, merged.byID[p.id])
 			}
-			parts[p.id] = append(parts[p.id], part{p, file.Path})
+			parts[p.id] = append(parts[p.id], filePoint{p, file.Path})
 		}
 	}
 	if err := sameRevisions(files); err != nil {
 		return nil, nil, err
 	}
 	for _, p := range merged.Points {
-		lacks, err := p.sum(parts[p.id])
+		problems, err := p.sum(parts[p.id])
 		if p.outdated != nil {
-			lacks = append(lacks, correctedError{p.outdated, p}.Error())
+			problems = append(problems, correctedError{p.outdated, p}.Error())
 		}
 		if err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", merged.name(p), err)
 		}
-		for _, lack := range lacks {
-			warnings = append(warnings, merged.name(p)+": "+lack)
+		for _, problem := range problems {
+			warnings = append(warnings, merged.name(p)+": "+problem)
 		}
 	}
 	return merged, warnings, nil
 }
 
-// goesWith needs the flow's blocks and tables only if the files were not written
-// by the same command.
-func (c *Contents) goesWith(other *Contents, registry graph.Registry, varying []string) error {
+// sameSimulation returns an error if two journals are of different simulations. It
+// needs the flow's blocks and tables only if they were not written by the same
+// command.
+func (c *Contents) sameSimulation(other *Contents, registry graph.Registry, varying []string) error {
 	if slices.ContainsFunc(other.Points, func(p *Point) bool { return c.byID[p.id] != nil }) && c.run.Source == other.run.Source {
 		return sameRandomness(c.run, other.run)
 	}
@@ -82,10 +83,10 @@ func (c *Contents) goesWith(other *Contents, registry graph.Registry, varying []
 	return c.admits(candidate{&run, flow, registry, other.Points[0].Result.Vars}, (*Point).sameFlow)
 }
 
-func (p *Point) sum(parts []part) (lacks []string, err error) {
+func (p *Point) sum(parts []filePoint) (problems []string, err error) {
 	var sum runtime.Result
 	reason := runtime.ByFrames
-	var limit *part // one that has counted all its frames below a limit
+	var limit *filePoint // the first that was stopped by its limit on frames
 	for i, part := range parts {
 		for _, earlier := range parts[:i] {
 			if err := overlap(earlier, part); err != nil {
@@ -100,28 +101,29 @@ func (p *Point) sum(parts []part) (lacks []string, err error) {
 		case own == runtime.ByErrors || own == runtime.ByTime:
 			reason = own
 		case own != runtime.ByFrames:
-			lacks = append(lacks, fmt.Sprintf("shard %s in %s is not finished", list(part.shards), part.path))
+			problems = append(problems, fmt.Sprintf("shard %s in %s is not finished", shardNames(part.shards), part.path))
 		case limit == nil:
 			limit = &part
 		case limit.Result.Next != part.Result.Next:
-			lacks = append(lacks, fmt.Sprintf("%s ends at --frames %d and %s at %d", limit.path, limit.Result.Next, part.path, part.Result.Next))
+			problems = append(problems, fmt.Sprintf("%s ends at --frames %d and %s at %d", limit.path, limit.Result.Next, part.path, part.Result.Next))
 		}
 	}
-	if sum.Vars, sum.Channel, sum.StoppedBy = p.Result.Vars, p.Result.Channel, reason; len(lacks) > 0 {
+	if sum.Vars, sum.Channel, sum.StoppedBy = p.Result.Vars, p.Result.Channel, reason; len(problems) > 0 {
 		sum.StoppedBy = ""
 	}
 	p.Result = sum
 	slices.SortFunc(p.shards, func(a, b runtime.Shard) int { return a.Index - b.Index })
-	if absent := absent(p.shards); absent != "" {
-		lacks = append(lacks, absent)
-	} else if sum.StoppedBy == runtime.ByFrames { // just what one run would have counted, so one can continue it
-		p.shards = []runtime.Shard{whole}
+	if missing := missingShards(p.shards); missing != "" {
+		problems = append(problems, missing)
+	} else if sum.StoppedBy == runtime.ByFrames { // the counts are those of an unsplit run, which can then continue them
+		p.shards = []runtime.Shard{allFrames}
 	}
-	return lacks, nil
+	return problems, nil
 }
 
-// overlap relies on shard i of n having the jobs that are i-1 modulo n.
-func overlap(a, b part) error {
+// overlap returns an error if two files have counted the same frames. Shard i of n has
+// the jobs whose index is i-1 modulo n.
+func overlap(a, b filePoint) error {
 	for _, x := range a.shards {
 		for _, y := range b.shards {
 			common := new(big.Int).GCD(nil, nil, big.NewInt(int64(x.Count)), big.NewInt(int64(y.Count))).Int64()
@@ -133,9 +135,10 @@ func overlap(a, b part) error {
 	return nil
 }
 
-// absent words the shards that some disjoint ones, in order, lack.
-func absent(shards []runtime.Shard) string {
-	const named = 20
+// missingShards describes the shards that are missing from a sorted list of disjoint
+// ones. It returns "" if the list covers all frames.
+func missingShards(shards []runtime.Shard) string {
+	const maxNamed = 20
 	have, count := new(big.Rat), shards[0].Count
 	for _, s := range shards {
 		have.Add(have, big.NewRat(1, int64(s.Count)))
@@ -143,7 +146,7 @@ func absent(shards []runtime.Shard) string {
 	if have.IsInt() {
 		return ""
 	}
-	if count-len(shards) > named || slices.ContainsFunc(shards, func(s runtime.Shard) bool { return s.Count != count }) {
+	if count-len(shards) > maxNamed || slices.ContainsFunc(shards, func(s runtime.Shard) bool { return s.Count != count }) {
 		return fmt.Sprintf("shards with %v of the frames are missing", have.Sub(big.NewRat(1, 1), have))
 	}
 	var lacking []runtime.Shard
@@ -152,10 +155,10 @@ func absent(shards []runtime.Shard) string {
 			lacking = append(lacking, s)
 		}
 	}
-	return "missing shard " + list(lacking)
+	return "missing shard " + shardNames(lacking)
 }
 
-func list(shards []runtime.Shard) string {
+func shardNames(shards []runtime.Shard) string {
 	names := make([]string, len(shards))
 	for i, s := range shards {
 		names[i] = s.String()

@@ -23,14 +23,14 @@ const (
 	formatVersion = 1
 	preamble      = magic + string(rune(formatVersion))
 
-	// A record is the array [CRC-32 of the body, body], with both at full width.
+	// A record is the array [CRC-32 of the body, body], as a uint32 and a bin32.
 	headSize      = 11
 	maxRecordSize = 16 << 20
 	maxDamaged    = 64
 )
 
-// A record has one of its members. A later release may add others, which this
-// one passes over.
+// A record has exactly one of its members set. A later release may add others, which
+// this one ignores.
 type record struct {
 	Run   *runRecord   `msgpack:"run,omitempty"`
 	Point *pointRecord `msgpack:"point,omitempty"`
@@ -121,7 +121,7 @@ func scan(file io.ReaderAt, size int64, take func(*record) error) (extent, error
 	return e, nil
 }
 
-// readPreamble also accepts the start of one, as a kill may leave it.
+// readPreamble also accepts a preamble that a kill has cut short.
 func readPreamble(in io.Reader) (whole bool, err error) {
 	start, err := io.ReadAll(io.LimitReader(in, int64(len(preamble))))
 	switch {

@@ -28,7 +28,7 @@ func revised(was, is map[string]string) (blocks []string) {
 	return blocks
 }
 
-// A correctedError says that a block computes otherwise than when a point was counted.
+// A correctedError says that a block's revision has changed since a point was counted.
 type correctedError struct {
 	blocks []string
 	point  *Point
@@ -42,10 +42,10 @@ func (e correctedError) Error() string {
 	return "it was counted by another revision of the block " + strings.Join(names, " and ") + ", which gives other counts"
 }
 
-// review compiles each point again, where this program has the flow's blocks and
-// tables. That shows which were counted before a correction, and gives the others
-// the channel, which the first release did not store.
-func (c *Contents) review(registry graph.Registry) {
+// recompile compiles each point again, if this program has the flow's blocks and
+// tables. That shows which points were counted before a correction. It gives the
+// others their code rate and Es/N0, which the first release did not store.
+func (c *Contents) recompile(registry graph.Registry) {
 	flow, err := c.flow()
 	if err != nil {
 		return
@@ -64,26 +64,22 @@ func (c *Contents) review(registry graph.Registry) {
 }
 
 // sameRevisions refuses to put the counts from before a correction beside those
-// from after it. The files have been reviewed.
+// from after it. The files have been recompiled.
 func sameRevisions(files []*Contents) error {
-	type place struct {
-		*Point
-		path string
-	}
-	twins := map[string]place{}    // by the fingerprint of the unrevised settings
-	outdated := map[string]place{} // by block
-	var all []place
+	sameSettings := map[string]filePoint{} // by the fingerprint of the unrevised settings
+	outdated := map[string]filePoint{}     // by block
+	var all []filePoint
 	for _, file := range files {
 		for _, p := range file.Points {
-			all = append(all, place{p, file.Path})
+			all = append(all, filePoint{p, file.Path})
 			for _, block := range p.outdated {
-				outdated[block] = place{p, file.Path}
+				outdated[block] = filePoint{p, file.Path}
 			}
 		}
 	}
 	for _, here := range all {
 		id := stored.Fingerprint(unrevised(here.settings))
-		others := []place{twins[id]}
+		others := []filePoint{sameSettings[id]}
 		for _, block := range revised(nil, here.settings) {
 			if !slices.Contains(here.outdated, block) {
 				others = append(others, outdated[block])
@@ -97,7 +93,7 @@ func sameRevisions(files []*Contents) error {
 				return fmt.Errorf("%s does not go with %s: %w", other.path, here.path, correctedError{blocks, other.Point})
 			}
 		}
-		twins[id] = here
+		sameSettings[id] = here
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package sweep runs a flow at many points, here or through a journal or a cluster.
+// Package sweep runs a flow at many points, locally or through a journal or a cluster.
 package sweep
 
 import (
@@ -20,7 +20,7 @@ type Sweep struct {
 	// Axes are those that were given beside the flow's own.
 	Axes   []graph.Axis
 	Points []graph.Vars
-	// Options start as the command's: the seed 1, and the flow's limits.
+	// Options start as flowrun's defaults: the seed 1, and the flow's limits.
 	Options runtime.Options
 
 	first *graph.Plan
@@ -47,8 +47,8 @@ func (s *Sweep) Plan(point int) (*graph.Plan, error) {
 	return plan, err
 }
 
-// Check is [runtime.Check] for every point, so that a mistake in the last does not
-// wait for the others to be run.
+// Check calls [runtime.Check] for every point, so that a mistake in the last one is
+// found before any is run.
 func (s *Sweep) Check() ([]runtime.Result, error) {
 	results := make([]runtime.Result, len(s.Points))
 	for i := range s.Points {

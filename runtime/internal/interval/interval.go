@@ -8,8 +8,8 @@ import (
 
 const tail = 0.025
 
-// Binomial returns the Clopper-Pearson interval of a probability, from so many
-// events in so many trials. Neither need be whole.
+// Binomial returns the Clopper-Pearson interval of a probability, given the numbers of
+// events and of trials. Neither need be an integer.
 func Binomial(events, trials float64) (low, high float64) {
 	low, high = 0, 1
 	if events > 0 {
@@ -21,8 +21,8 @@ func Binomial(events, trials float64) (low, high float64) {
 	return low, high
 }
 
-// betaQuantile takes the distribution's limits where a parameter is so large
-// that the incomplete beta function would lose more digits than they do.
+// betaQuantile uses the limiting normal or gamma distribution where a parameter is so
+// large that this is more accurate than the incomplete beta function.
 func betaQuantile(a, b, p float64) float64 {
 	const large = 1e7
 	switch {
@@ -42,16 +42,16 @@ func betaQuantile(a, b, p float64) float64 {
 // one. squares is the sum over the clusters of their events squared.
 //
 // It is the binomial interval for the number of independent trials that would
-// give the variance seen between the clusters. Where nothing shows that variance,
-// a whole cluster counts as one trial.
+// give the variance seen between the clusters. Where that variance cannot be
+// estimated, a whole cluster counts as one trial.
 func Clustered(events, squares, trials, clusters float64) (low, high float64) {
 	if clusters == 0 {
 		return 0, 1
 	}
 	rate, effective := events/trials, clusters
 	if clusters > 1 && events > 0 && events < trials {
-		spread := max(squares-events*events/clusters, 0) / (clusters - 1)
-		effective = min(rate*(1-rate)*trials*trials/(clusters*spread), trials)
+		variance := max(squares-events*events/clusters, 0) / (clusters - 1)
+		effective = min(rate*(1-rate)*trials*trials/(clusters*variance), trials)
 		// The variance is itself an estimate, and a poor one from few clusters.
 		widening := distuv.StudentsT{Sigma: 1, Nu: min(clusters-1, 1e5)}.Quantile(1-tail) / distuv.UnitNormal.Quantile(1-tail)
 		effective = max(effective/(widening*widening), clusters)

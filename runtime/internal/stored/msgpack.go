@@ -15,7 +15,7 @@ const (
 	maxValues = 1 << 20
 )
 
-// Marshal encodes a struct in the fewest bytes, and the same ones each time.
+// Marshal encodes a struct compactly, and always to the same bytes.
 func Marshal[T any](v *T) ([]byte, error) {
 	var data bytes.Buffer
 	encoder := msgpack.NewEncoder(&data)

@@ -90,7 +90,7 @@ func (pairs Vars) Vars() (vars graph.Vars) {
 	return vars
 }
 
-// RevisionOf, before a block's name, is the key of its revision in the settings.
+// RevisionOf, followed by a block's name, is the key of its revision in the settings.
 const RevisionOf = "the revision of "
 
 // Revised returns a view's settings with the revision of each block that has one.
@@ -120,7 +120,7 @@ func Settings(plan *graph.Plan) (map[string]string, error) {
 	return settings, nil
 }
 
-// Fingerprint returns a short name for some settings.
+// Fingerprint returns a short hash of some settings.
 func Fingerprint(settings map[string]string) string {
 	var text []byte
 	for _, key := range slices.Sorted(maps.Keys(settings)) {
