@@ -15,8 +15,8 @@ const Typical = 32
 const (
 	signBit = 1 << 31
 	infBits = 0x7f800000
-	// fewest is the number of values on which a median may rest, if there are more.
-	fewest = 12
+	// minSample is the fewest values that a median is taken of, if the frame has more.
+	minSample = 12
 )
 
 // Measure chooses each frame's step from its own values, so that a decoder in
@@ -28,19 +28,19 @@ const (
 func (o *Ops) Measure(step *Step, batch []float32) { o.measure(step, batch, 1) }
 
 func (o *Ops) measure(step *Step, batch []float32, gain float32) {
-	rows := len(batch) / N
-	batch, stride := batch[:rows*N], sampleStride(rows)
+	rows := rowCount("batch", batch)
+	stride := sampleStride(rows)
 	rank, count := o.middle(batch, stride)
 	median := o.nth(batch, stride, rank)
 
-	if stride > 1 && slices.Min(count[:]) < fewest {
+	if stride > 1 && slices.Min(count[:]) < minSample {
 		// Erasures or certainties fill the sample of some frame: read all of it.
 		var all [N]int32
 		var whole [N]float32
 		rank, all = o.middle(batch, 1)
 		searched := false
 		for l := range count {
-			if count[l] < min(fewest, all[l]) {
+			if count[l] < min(minSample, all[l]) {
 				if !searched {
 					whole, searched = o.nth(batch, 1, rank), true
 				}
@@ -123,18 +123,18 @@ func isBelow(v float32, limit uint32) int32 {
 	return int32((math.Float32bits(v)&^signBit - limit) >> 31)
 }
 
-// Quantise divides by the step and rounds. It saturates at ±32767, and only 0
-// gives 0, so every value keeps its sign. NaN counts as 0.
+// Quantise sets fixed to the batch divided by each lane's step, and rounded. It
+// saturates at ±32767, and only 0 gives 0, so every value keeps its sign. NaN gives 0.
 func (o *Ops) Quantise(fixed []int16, batch []float32, step *Step) {
-	o.quantise(fixed[:len(batch)], batch, 1, inverse(step))
+	o.quantise(first("fixed", fixed, rowCount("batch", batch)*N), batch, 1, inverse(step))
 }
 
 // QuantiseTimes does in one pass what multiplying the batch by a positive gain,
-// Measure and Quantise do, and to the bit unless a product leaves the range of
+// [Ops.Measure] and [Ops.Quantise] do, with the same result unless a product leaves the range of
 // float32.
 func (o *Ops) QuantiseTimes(fixed []int16, step *Step, batch []float32, gain float32) {
 	o.measure(step, batch, gain)
-	o.quantise(fixed[:len(batch)], batch, gain, inverse(step))
+	o.quantise(first("fixed", fixed, len(batch)), batch, gain, inverse(step))
 }
 
 func inverse(step *Step) (perUnit [N]float32) {
@@ -164,9 +164,9 @@ func quantise(fixed []int16, batch []float32, gain float32, perUnit [N]float32) 
 	}
 }
 
-// Dequantise multiplies by the step.
+// Dequantise sets the batch to fixed times each lane's step.
 func (o *Ops) Dequantise(batch []float32, fixed []int16, step *Step) {
-	o.dequantise(batch[:len(fixed)], fixed, *step)
+	o.dequantise(first("batch", batch, rowCount("fixed", fixed)*N), fixed, *step)
 }
 
 func dequantise(batch []float32, fixed []int16, step [N]float32) {

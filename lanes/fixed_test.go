@@ -48,7 +48,7 @@ func TestMeasureTakesTheMedianOfItsSample(t *testing.T) {
 		o.Measure(&step, batch)
 		for l, got := range step {
 			sample := magnitudes(batch, l, sampleStride(n))
-			if len(sample) < fewest {
+			if len(sample) < minSample {
 				sample = magnitudes(batch, l, 1)
 			}
 			var frame []float32
@@ -113,7 +113,7 @@ func TestMeasureIsNotThrown(t *testing.T) {
 	}
 }
 
-func pick(first bool, a, b float32) float32 {
+func pick[T any](first bool, a, b T) T {
 	if first {
 		return a
 	}

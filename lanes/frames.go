@@ -86,5 +86,5 @@ func (o *Ops) measureFrames(step *Step, frames, scratch []float32) bool {
 	for l, median := range o.nth(sample, 1, rank) {
 		step[l] = stepFor(median, true, false)
 	}
-	return slices.Min(count[:]) >= fewest
+	return slices.Min(count[:]) >= minSample
 }

@@ -1,12 +1,23 @@
-// Package lanes holds the memory layout of a batch, and the operations that
-// move data into it, out of it and between its number formats.
+// Package lanes holds the memory layout of a batch, and the vector operations on it:
+// [Ops] moves data into it, out of it and between its number formats, and
+// [Arithmetic] computes with it. Every instruction set gives the same bits.
 //
 // A batch is [N] frames side by side, one to a vector lane. Position i of the
 // frame in lane l is element i*N+l of a slice of numbers, or bit l of word i of
 // a slice of uint32. The N values at one position are a row.
+//
+// LLRs are float32, or int16 with a [Step] for each lane, which is called fixed point.
+//
+// An operation's destination comes first, and its source sets the amount of work. The
+// other slices may be longer than that needs. One that is too short, or a batch with a
+// partial row, causes a panic that names it. No operation reaches beyond a slice's
+// length, and none allocates.
 package lanes
 
-import "unsafe"
+import (
+	"fmt"
+	"unsafe"
+)
 
 // N is the number of lanes. It is the same for every instruction set, so that
 // no result depends on the machine.
@@ -21,6 +32,9 @@ type Number interface {
 // alignment, but a vector that straddles two lines costs two accesses.
 func Make[T Number](n int) []T {
 	const line = 64
+	if n < 0 {
+		panic(fmt.Sprintf("lanes: cannot make a slice of %d elements", n))
+	}
 	size := int(unsafe.Sizeof(T(0)))
 	s := make([]T, n+line/size)
 	adviseHuge(unsafe.Pointer(&s[0]), n*size)
@@ -28,7 +42,7 @@ func Make[T Number](n int) []T {
 	return s[skip : skip+n : skip+n]
 }
 
-// Rows views a batch as its rows.
+// Rows views the whole rows of a batch as arrays, which share its memory.
 func Rows[T Number](batch []T) [][N]T {
 	if len(batch) < N {
 		return nil

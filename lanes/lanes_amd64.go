@@ -65,6 +65,57 @@ func leastAVX2(batch []float32) (found [32]float32)
 func leastFixedAVX2(fixed []int16) (found [32]int16)
 
 //go:noescape
+func scaleFixedAVX2(dst []int16, src []int16, factor int16)
+
+//go:noescape
+func translateAVX2(dst []int16, src []int16, table []int16)
+
+//go:noescape
+func peaksAVX2(fixed []int16) (found [32]uint16)
+
+//go:noescape
+func addFixedAVX2(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func subFixedAVX2(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func lesserFixedAVX2(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func greaterFixedAVX2(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func mulSignFixedAVX2(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func minSumFixedAVX2(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func chooseFixedAVX2(dst []int16, a []int16, b []int16, bits []uint32)
+
+//go:noescape
+func addAVX2(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func subAVX2(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func lesserAVX2(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func greaterAVX2(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func mulSignAVX2(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func minSumAVX2(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func chooseAVX2(dst []float32, a []float32, b []float32, bits []uint32)
+
+//go:noescape
 func tileAVX512(dst []float32, src []float32, dstStride int, srcStride int)
 
 //go:noescape
@@ -123,3 +174,54 @@ func leastAVX512(batch []float32) (found [32]float32)
 
 //go:noescape
 func leastFixedAVX512(fixed []int16) (found [32]int16)
+
+//go:noescape
+func scaleFixedAVX512(dst []int16, src []int16, factor int16)
+
+//go:noescape
+func translateAVX512(dst []int16, src []int16, table []int16)
+
+//go:noescape
+func peaksAVX512(fixed []int16) (found [32]uint16)
+
+//go:noescape
+func addFixedAVX512(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func subFixedAVX512(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func lesserFixedAVX512(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func greaterFixedAVX512(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func mulSignFixedAVX512(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func minSumFixedAVX512(dst []int16, a []int16, b []int16)
+
+//go:noescape
+func chooseFixedAVX512(dst []int16, a []int16, b []int16, bits []uint32)
+
+//go:noescape
+func addAVX512(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func subAVX512(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func lesserAVX512(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func greaterAVX512(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func mulSignAVX512(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func minSumAVX512(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func chooseAVX512(dst []float32, a []float32, b []float32, bits []uint32)

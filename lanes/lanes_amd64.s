@@ -1602,6 +1602,709 @@ test21:
 	VZEROUPPER
 	RET
 
+// func scaleFixedAVX2(dst []int16, src []int16, factor int16)
+// Requires: AVX, AVX2
+TEXT ·scaleFixedAVX2(SB), NOSPLIT, $0-50
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	VBROADCASTSS const7fff7fff<>+0(SB), Y0
+	VPBROADCASTW factor+48(FP), Y1
+	MOVQ         dst_len+8(FP), DX
+	JMP          test22
+
+loop22:
+	VMOVUPS   (CX), Y2
+	VMOVUPS   32(CX), Y3
+	VPABSW    Y2, Y4
+	VPABSW    Y3, Y5
+	VPMINUW   Y0, Y4, Y4
+	VPMINUW   Y0, Y5, Y5
+	VPMULHRSW Y1, Y4, Y4
+	VPMULHRSW Y1, Y5, Y5
+	VPSRAW    $0x0f, Y2, Y2
+	VPSRAW    $0x0f, Y3, Y3
+	VXORPS    Y2, Y4, Y4
+	VXORPS    Y3, Y5, Y5
+	VPSUBW    Y2, Y4, Y2
+	VPSUBW    Y3, Y5, Y3
+	VMOVUPS   Y2, (AX)
+	VMOVUPS   Y3, 32(AX)
+	ADDQ      $0x00000040, AX
+	ADDQ      $0x00000040, CX
+
+test22:
+	SUBQ $0x00000020, DX
+	JGE  loop22
+	VZEROUPPER
+	RET
+
+DATA const7fff7fff<>+0(SB)/4, $0x7fff7fff
+GLOBL const7fff7fff<>(SB), RODATA|NOPTR, $4
+
+// func translateAVX2(dst []int16, src []int16, table []int16)
+// Requires: AVX, AVX2
+TEXT ·translateAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	MOVQ         table_base+48(FP), DX
+	MOVQ         table_len+56(FP), BX
+	SHRQ         $0x06, BX
+	VMOVD        BX, X0
+	VPBROADCASTW X0, Y0
+	VXORPS       Y1, Y1, Y1
+	VPSUBW       Y0, Y1, Y1
+	VBROADCASTSS const0000ffff<>+0(SB), Y2
+	VMOVUPS      laneNumbers<>+0(SB), Y3
+	VMOVUPS      laneNumbers<>+32(SB), Y4
+	VMOVUPS      laneNumbers<>+64(SB), Y5
+	VMOVUPS      laneNumbers<>+96(SB), Y5
+	MOVQ         dst_len+8(FP), BX
+	JMP          test23
+
+loop23:
+	VMOVUPS      (CX), Y5
+	VPMAXSW      Y1, Y5, Y5
+	VPMINSW      Y0, Y5, Y5
+	VPADDW       Y0, Y5, Y5
+	VANDPS       Y2, Y5, Y6
+	VPSLLD       $0x04, Y6, Y6
+	VPADDD       Y3, Y6, Y6
+	VXORPS       Y7, Y7, Y7
+	VBROADCASTSS constffffffff<>+0(SB), Y8
+	VPGATHERDD   Y8, (DX)(Y6*4), Y7
+	VPSRLD       $0x10, Y5, Y5
+	VPSLLD       $0x04, Y5, Y5
+	VPADDD       Y3, Y5, Y5
+	VXORPS       Y6, Y6, Y6
+	VBROADCASTSS constffffffff<>+0(SB), Y8
+	VPGATHERDD   Y8, (DX)(Y5*4), Y6
+	VANDPS       Y2, Y7, Y5
+	VANDNPS      Y6, Y2, Y6
+	VORPS        Y6, Y5, Y5
+	VMOVUPS      Y5, (AX)
+	VMOVUPS      32(CX), Y5
+	VPMAXSW      Y1, Y5, Y5
+	VPMINSW      Y0, Y5, Y5
+	VPADDW       Y0, Y5, Y5
+	VANDPS       Y2, Y5, Y6
+	VPSLLD       $0x04, Y6, Y6
+	VPADDD       Y4, Y6, Y6
+	VXORPS       Y7, Y7, Y7
+	VBROADCASTSS constffffffff<>+0(SB), Y8
+	VPGATHERDD   Y8, (DX)(Y6*4), Y7
+	VPSRLD       $0x10, Y5, Y5
+	VPSLLD       $0x04, Y5, Y5
+	VPADDD       Y4, Y5, Y5
+	VXORPS       Y6, Y6, Y6
+	VBROADCASTSS constffffffff<>+0(SB), Y8
+	VPGATHERDD   Y8, (DX)(Y5*4), Y6
+	VANDPS       Y2, Y7, Y5
+	VANDNPS      Y6, Y2, Y6
+	VORPS        Y6, Y5, Y5
+	VMOVUPS      Y5, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+
+test23:
+	SUBQ $0x00000020, BX
+	JGE  loop23
+	VZEROUPPER
+	RET
+
+DATA const0000ffff<>+0(SB)/4, $0x0000ffff
+GLOBL const0000ffff<>(SB), RODATA|NOPTR, $4
+
+DATA constffffffff<>+0(SB)/4, $0xffffffff
+GLOBL constffffffff<>(SB), RODATA|NOPTR, $4
+
+// func peaksAVX2(fixed []int16) (found [32]uint16)
+// Requires: AVX, AVX2
+TEXT ·peaksAVX2(SB), NOSPLIT, $0-88
+	MOVQ   fixed_base+0(FP), AX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	MOVQ   fixed_len+8(FP), CX
+	JMP    test24
+
+loop24:
+	VMOVUPS (AX), Y2
+	VMOVUPS 32(AX), Y3
+	VPABSW  Y2, Y2
+	VPABSW  Y3, Y3
+	VPMAXUW Y2, Y0, Y0
+	VPMAXUW Y3, Y1, Y1
+	ADDQ    $0x00000040, AX
+
+test24:
+	SUBQ    $0x00000020, CX
+	JGE     loop24
+	LEAQ    found_0+24(FP), AX
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VZEROUPPER
+	RET
+
+// func addFixedAVX2(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX2
+TEXT ·addFixedAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const80018001<>+0(SB), Y0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test25
+
+loop25:
+	VMOVUPS (CX), Y1
+	VMOVUPS 32(CX), Y2
+	VMOVUPS (DX), Y3
+	VMOVUPS 32(DX), Y4
+	VPADDSW Y3, Y1, Y1
+	VPADDSW Y4, Y2, Y2
+	VPMAXSW Y0, Y1, Y1
+	VPMAXSW Y0, Y2, Y2
+	VMOVUPS Y1, (AX)
+	VMOVUPS Y2, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test25:
+	SUBQ $0x00000020, BX
+	JGE  loop25
+	VZEROUPPER
+	RET
+
+DATA const80018001<>+0(SB)/4, $0x80018001
+GLOBL const80018001<>(SB), RODATA|NOPTR, $4
+
+// func subFixedAVX2(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX2
+TEXT ·subFixedAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const80018001<>+0(SB), Y0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test26
+
+loop26:
+	VMOVUPS (CX), Y1
+	VMOVUPS 32(CX), Y2
+	VMOVUPS (DX), Y3
+	VMOVUPS 32(DX), Y4
+	VPSUBSW Y3, Y1, Y1
+	VPSUBSW Y4, Y2, Y2
+	VPMAXSW Y0, Y1, Y1
+	VPMAXSW Y0, Y2, Y2
+	VMOVUPS Y1, (AX)
+	VMOVUPS Y2, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test26:
+	SUBQ $0x00000020, BX
+	JGE  loop26
+	VZEROUPPER
+	RET
+
+// func lesserFixedAVX2(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX2
+TEXT ·lesserFixedAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test27
+
+loop27:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS (DX), Y2
+	VMOVUPS 32(DX), Y3
+	VPMINSW Y2, Y0, Y0
+	VPMINSW Y3, Y1, Y1
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test27:
+	SUBQ $0x00000020, BX
+	JGE  loop27
+	VZEROUPPER
+	RET
+
+// func greaterFixedAVX2(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX2
+TEXT ·greaterFixedAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test28
+
+loop28:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS (DX), Y2
+	VMOVUPS 32(DX), Y3
+	VPMAXSW Y2, Y0, Y0
+	VPMAXSW Y3, Y1, Y1
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test28:
+	SUBQ $0x00000020, BX
+	JGE  loop28
+	VZEROUPPER
+	RET
+
+// func mulSignFixedAVX2(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX2
+TEXT ·mulSignFixedAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const80018001<>+0(SB), Y0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test29
+
+loop29:
+	VMOVUPS (CX), Y1
+	VMOVUPS 32(CX), Y2
+	VMOVUPS (DX), Y3
+	VMOVUPS 32(DX), Y4
+	VPMAXSW Y0, Y1, Y1
+	VPMAXSW Y0, Y2, Y2
+	VPSRAW  $0x0f, Y3, Y3
+	VPSRAW  $0x0f, Y4, Y4
+	VXORPS  Y3, Y1, Y1
+	VXORPS  Y4, Y2, Y2
+	VPSUBW  Y3, Y1, Y1
+	VPSUBW  Y4, Y2, Y2
+	VMOVUPS Y1, (AX)
+	VMOVUPS Y2, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test29:
+	SUBQ $0x00000020, BX
+	JGE  loop29
+	VZEROUPPER
+	RET
+
+// func minSumFixedAVX2(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX2
+TEXT ·minSumFixedAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const7fff7fff<>+0(SB), Y0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test30
+
+loop30:
+	VMOVUPS (CX), Y1
+	VMOVUPS 32(CX), Y2
+	VMOVUPS (DX), Y3
+	VMOVUPS 32(DX), Y4
+	VPABSW  Y1, Y5
+	VPABSW  Y2, Y6
+	VPABSW  Y3, Y7
+	VPABSW  Y4, Y8
+	VPMINUW Y7, Y5, Y5
+	VPMINUW Y8, Y6, Y6
+	VPMINUW Y0, Y5, Y5
+	VPMINUW Y0, Y6, Y6
+	VXORPS  Y3, Y1, Y1
+	VXORPS  Y4, Y2, Y2
+	VPSRAW  $0x0f, Y1, Y1
+	VPSRAW  $0x0f, Y2, Y2
+	VXORPS  Y1, Y5, Y3
+	VXORPS  Y2, Y6, Y4
+	VPSUBW  Y1, Y3, Y1
+	VPSUBW  Y2, Y4, Y2
+	VMOVUPS Y1, (AX)
+	VMOVUPS Y2, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test30:
+	SUBQ $0x00000020, BX
+	JGE  loop30
+	VZEROUPPER
+	RET
+
+// func chooseFixedAVX2(dst []int16, a []int16, b []int16, bits []uint32)
+// Requires: AVX, AVX2
+TEXT ·chooseFixedAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ bits_base+72(FP), BX
+	MOVQ dst_len+8(FP), SI
+	JMP  test31
+
+loop31:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      32(CX), Y1
+	VMOVUPS      (DX), Y2
+	VMOVUPS      32(DX), Y3
+	VMOVUPS      laneBitsFixed<>+0(SB), Y4
+	VPBROADCASTW (BX), Y5
+	VANDPS       Y4, Y5, Y5
+	VPCMPEQW     Y4, Y5, Y4
+	VPBLENDVB    Y4, Y2, Y0, Y0
+	VMOVUPS      laneBitsFixed<>+0(SB), Y2
+	VPBROADCASTW 2(BX), Y4
+	VANDPS       Y2, Y4, Y4
+	VPCMPEQW     Y2, Y4, Y2
+	VPBLENDVB    Y2, Y3, Y1, Y1
+	ADDQ         $0x00000004, BX
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+
+test31:
+	SUBQ $0x00000020, SI
+	JGE  loop31
+	VZEROUPPER
+	RET
+
+DATA laneBitsFixed<>+0(SB)/2, $0x0001
+DATA laneBitsFixed<>+2(SB)/2, $0x0002
+DATA laneBitsFixed<>+4(SB)/2, $0x0004
+DATA laneBitsFixed<>+6(SB)/2, $0x0008
+DATA laneBitsFixed<>+8(SB)/2, $0x0010
+DATA laneBitsFixed<>+10(SB)/2, $0x0020
+DATA laneBitsFixed<>+12(SB)/2, $0x0040
+DATA laneBitsFixed<>+14(SB)/2, $0x0080
+DATA laneBitsFixed<>+16(SB)/2, $0x0100
+DATA laneBitsFixed<>+18(SB)/2, $0x0200
+DATA laneBitsFixed<>+20(SB)/2, $0x0400
+DATA laneBitsFixed<>+22(SB)/2, $0x0800
+DATA laneBitsFixed<>+24(SB)/2, $0x1000
+DATA laneBitsFixed<>+26(SB)/2, $0x2000
+DATA laneBitsFixed<>+28(SB)/2, $0x4000
+DATA laneBitsFixed<>+30(SB)/2, $0x8000
+GLOBL laneBitsFixed<>(SB), RODATA|NOPTR, $32
+
+// func addAVX2(dst []float32, a []float32, b []float32)
+// Requires: AVX
+TEXT ·addAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test32
+
+loop32:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS 64(CX), Y2
+	VMOVUPS 96(CX), Y3
+	VMOVUPS (DX), Y4
+	VMOVUPS 32(DX), Y5
+	VMOVUPS 64(DX), Y6
+	VMOVUPS 96(DX), Y7
+	VADDPS  Y4, Y0, Y0
+	VADDPS  Y5, Y1, Y1
+	VADDPS  Y6, Y2, Y2
+	VADDPS  Y7, Y3, Y3
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test32:
+	SUBQ $0x00000020, BX
+	JGE  loop32
+	VZEROUPPER
+	RET
+
+// func subAVX2(dst []float32, a []float32, b []float32)
+// Requires: AVX
+TEXT ·subAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test33
+
+loop33:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS 64(CX), Y2
+	VMOVUPS 96(CX), Y3
+	VMOVUPS (DX), Y4
+	VMOVUPS 32(DX), Y5
+	VMOVUPS 64(DX), Y6
+	VMOVUPS 96(DX), Y7
+	VSUBPS  Y4, Y0, Y0
+	VSUBPS  Y5, Y1, Y1
+	VSUBPS  Y6, Y2, Y2
+	VSUBPS  Y7, Y3, Y3
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test33:
+	SUBQ $0x00000020, BX
+	JGE  loop33
+	VZEROUPPER
+	RET
+
+// func lesserAVX2(dst []float32, a []float32, b []float32)
+// Requires: AVX
+TEXT ·lesserAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test34
+
+loop34:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS 64(CX), Y2
+	VMOVUPS 96(CX), Y3
+	VMOVUPS (DX), Y4
+	VMOVUPS 32(DX), Y5
+	VMOVUPS 64(DX), Y6
+	VMOVUPS 96(DX), Y7
+	VMINPS  Y4, Y0, Y0
+	VMINPS  Y5, Y1, Y1
+	VMINPS  Y6, Y2, Y2
+	VMINPS  Y7, Y3, Y3
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test34:
+	SUBQ $0x00000020, BX
+	JGE  loop34
+	VZEROUPPER
+	RET
+
+// func greaterAVX2(dst []float32, a []float32, b []float32)
+// Requires: AVX
+TEXT ·greaterAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test35
+
+loop35:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS 64(CX), Y2
+	VMOVUPS 96(CX), Y3
+	VMOVUPS (DX), Y4
+	VMOVUPS 32(DX), Y5
+	VMOVUPS 64(DX), Y6
+	VMOVUPS 96(DX), Y7
+	VMAXPS  Y4, Y0, Y0
+	VMAXPS  Y5, Y1, Y1
+	VMAXPS  Y6, Y2, Y2
+	VMAXPS  Y7, Y3, Y3
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test35:
+	SUBQ $0x00000020, BX
+	JGE  loop35
+	VZEROUPPER
+	RET
+
+// func mulSignAVX2(dst []float32, a []float32, b []float32)
+// Requires: AVX
+TEXT ·mulSignAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const80000000<>+0(SB), Y0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test36
+
+loop36:
+	VMOVUPS (CX), Y1
+	VMOVUPS 32(CX), Y2
+	VMOVUPS 64(CX), Y3
+	VMOVUPS 96(CX), Y4
+	VMOVUPS (DX), Y5
+	VMOVUPS 32(DX), Y6
+	VMOVUPS 64(DX), Y7
+	VMOVUPS 96(DX), Y8
+	VANDPS  Y0, Y5, Y5
+	VANDPS  Y0, Y6, Y6
+	VANDPS  Y0, Y7, Y7
+	VANDPS  Y0, Y8, Y8
+	VXORPS  Y5, Y1, Y1
+	VXORPS  Y6, Y2, Y2
+	VXORPS  Y7, Y3, Y3
+	VXORPS  Y8, Y4, Y4
+	VMOVUPS Y1, (AX)
+	VMOVUPS Y2, 32(AX)
+	VMOVUPS Y3, 64(AX)
+	VMOVUPS Y4, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test36:
+	SUBQ $0x00000020, BX
+	JGE  loop36
+	VZEROUPPER
+	RET
+
+// func minSumAVX2(dst []float32, a []float32, b []float32)
+// Requires: AVX, AVX2
+TEXT ·minSumAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const80000000<>+0(SB), Y0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test37
+
+loop37:
+	VMOVUPS (CX), Y1
+	VMOVUPS 32(CX), Y2
+	VMOVUPS 64(CX), Y3
+	VMOVUPS 96(CX), Y4
+	VMOVUPS (DX), Y5
+	VMOVUPS 32(DX), Y6
+	VMOVUPS 64(DX), Y7
+	VMOVUPS 96(DX), Y8
+	VANDNPS Y1, Y0, Y9
+	VANDNPS Y5, Y0, Y10
+	VPMINUD Y10, Y9, Y9
+	VXORPS  Y5, Y1, Y1
+	VANDPS  Y0, Y1, Y1
+	VORPS   Y1, Y9, Y1
+	VANDNPS Y2, Y0, Y5
+	VANDNPS Y6, Y0, Y9
+	VPMINUD Y9, Y5, Y5
+	VXORPS  Y6, Y2, Y2
+	VANDPS  Y0, Y2, Y2
+	VORPS   Y2, Y5, Y2
+	VANDNPS Y3, Y0, Y5
+	VANDNPS Y7, Y0, Y6
+	VPMINUD Y6, Y5, Y5
+	VXORPS  Y7, Y3, Y3
+	VANDPS  Y0, Y3, Y3
+	VORPS   Y3, Y5, Y3
+	VANDNPS Y4, Y0, Y5
+	VANDNPS Y8, Y0, Y6
+	VPMINUD Y6, Y5, Y5
+	VXORPS  Y8, Y4, Y4
+	VANDPS  Y0, Y4, Y4
+	VORPS   Y4, Y5, Y4
+	VMOVUPS Y1, (AX)
+	VMOVUPS Y2, 32(AX)
+	VMOVUPS Y3, 64(AX)
+	VMOVUPS Y4, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test37:
+	SUBQ $0x00000020, BX
+	JGE  loop37
+	VZEROUPPER
+	RET
+
+// func chooseAVX2(dst []float32, a []float32, b []float32, bits []uint32)
+// Requires: AVX, AVX2
+TEXT ·chooseAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ bits_base+72(FP), BX
+	MOVQ dst_len+8(FP), SI
+	JMP  test38
+
+loop38:
+	VMOVUPS      (CX), Y0
+	VMOVUPS      32(CX), Y1
+	VMOVUPS      64(CX), Y2
+	VMOVUPS      96(CX), Y3
+	VMOVUPS      (DX), Y4
+	VMOVUPS      32(DX), Y5
+	VMOVUPS      64(DX), Y6
+	VMOVUPS      96(DX), Y7
+	VMOVUPS      laneBits<>+0(SB), Y8
+	VPBROADCASTB (BX), Y9
+	VANDPS       Y8, Y9, Y9
+	VPCMPEQD     Y8, Y9, Y8
+	VPBLENDVB    Y8, Y4, Y0, Y0
+	VMOVUPS      laneBits<>+0(SB), Y4
+	VPBROADCASTB 1(BX), Y8
+	VANDPS       Y4, Y8, Y8
+	VPCMPEQD     Y4, Y8, Y4
+	VPBLENDVB    Y4, Y5, Y1, Y1
+	VMOVUPS      laneBits<>+0(SB), Y4
+	VPBROADCASTB 2(BX), Y5
+	VANDPS       Y4, Y5, Y5
+	VPCMPEQD     Y4, Y5, Y4
+	VPBLENDVB    Y4, Y6, Y2, Y2
+	VMOVUPS      laneBits<>+0(SB), Y4
+	VPBROADCASTB 3(BX), Y5
+	VANDPS       Y4, Y5, Y5
+	VPCMPEQD     Y4, Y5, Y4
+	VPBLENDVB    Y4, Y7, Y3, Y3
+	ADDQ         $0x00000004, BX
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, 32(AX)
+	VMOVUPS      Y2, 64(AX)
+	VMOVUPS      Y3, 96(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, DX
+
+test38:
+	SUBQ $0x00000020, SI
+	JGE  loop38
+	VZEROUPPER
+	RET
+
+DATA laneBits<>+0(SB)/4, $0x00000001
+DATA laneBits<>+4(SB)/4, $0x00000002
+DATA laneBits<>+8(SB)/4, $0x00000004
+DATA laneBits<>+12(SB)/4, $0x00000008
+DATA laneBits<>+16(SB)/4, $0x00000010
+DATA laneBits<>+20(SB)/4, $0x00000020
+DATA laneBits<>+24(SB)/4, $0x00000040
+DATA laneBits<>+28(SB)/4, $0x00000080
+GLOBL laneBits<>(SB), RODATA|NOPTR, $32
+
 // func tileAVX512(dst []float32, src []float32, dstStride int, srcStride int)
 // Requires: AVX, AVX512F
 TEXT ·tileAVX512(SB), NOSPLIT, $0-64
@@ -1822,9 +2525,9 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-64
 	VXORPS       Z0, Z0, Z0
 	VXORPS       Z1, Z1, Z1
 	VBROADCASTSS const00000001<>+0(SB), Z2
-	JMP          test22
+	JMP          test39
 
-loop22:
+loop39:
 	SUBQ      CX, AX
 	VPADDD    Z0, Z0, Z0
 	VPADDD    Z1, Z1, Z1
@@ -1835,9 +2538,9 @@ loop22:
 	VORPS     Z3, Z0, Z0
 	VORPS     Z4, Z1, Z1
 
-test22:
+test39:
 	SUBQ    $0x00000001, DX
-	JGE     loop22
+	JGE     loop39
 	MOVQ    words_base+0(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -1854,9 +2557,9 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-64
 	VMOVUPS      64(DX), Z1
 	VBROADCASTSS const00000001<>+0(SB), Z2
 	MOVQ         count+56(FP), DX
-	JMP          test23
+	JMP          test40
 
-loop23:
+loop40:
 	VANDPS  Z2, Z0, Z3
 	VANDPS  Z2, Z1, Z4
 	VPMOVDB Z3, (AX)
@@ -1865,9 +2568,9 @@ loop23:
 	VPSRLVD Z2, Z1, Z1
 	ADDQ    CX, AX
 
-test23:
+test40:
 	SUBQ $0x00000001, DX
-	JGE  loop23
+	JGE  loop40
 	VZEROUPPER
 	RET
 
@@ -1915,9 +2618,9 @@ TEXT ·nthAVX512(SB), NOSPLIT, $0-288
 	VXORPS       Z1, Z1, Z1
 	VBROADCASTSS const40000000<>+0(SB), Z2
 	MOVQ         $0x0000001f, CX
-	JMP          test24
+	JMP          test41
 
-loop24:
+loop41:
 	VORPS        Z2, Z0, Z0
 	VORPS        Z2, Z1, Z1
 	MOVQ         batch_base+0(FP), DX
@@ -1958,9 +2661,9 @@ more:
 	VXORPS  Z4, Z1, Z1
 	VPSRLD  $0x01, Z2, Z2
 
-test24:
+test41:
 	SUBQ    $0x00000001, CX
-	JGE     loop24
+	JGE     loop41
 	LEAQ    found_0+160(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -1976,9 +2679,9 @@ TEXT ·quantiseAVX512(SB), NOSPLIT, $0-180
 	VBROADCASTSS gain+48(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         fixed_len+8(FP), BX
-	JMP          test25
+	JMP          test42
 
-loop25:
+loop42:
 	PREFETCHT0   2048(CX)
 	PREFETCHT0   2112(CX)
 	PREFETCHT0   2048(AX)
@@ -2017,9 +2720,9 @@ loop25:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000080, CX
 
-test25:
+test42:
 	SUBQ $0x00000020, BX
-	JGE  loop25
+	JGE  loop42
 	VZEROUPPER
 	RET
 
@@ -2048,9 +2751,9 @@ TEXT ·dealAVX512(SB), NOSPLIT, $192-209
 	VMOVUPS         Z1, 64(R8)
 	XORQ            DI, DI
 	MOVQ            places_len+64(FP), R9
-	JMP             test26
+	JMP             test43
 
-loop26:
+loop43:
 	MOVQ            DI, R10
 	IMULQ           CX, R10
 	ADDQ            AX, R10
@@ -2239,17 +2942,14 @@ loop26:
 	ADDQ            $0x00000010, AX
 	ADDQ            $0x00000020, SI
 
-test26:
+test43:
 	SUBQ     $0x00000004, R9
-	JGE      loop26
+	JGE      loop43
 	VPTESTMD Z0, Z0, K1
 	KORTESTW K1, K1
 	SETNE    nan+208(FP)
 	VZEROUPPER
 	RET
-
-DATA constffffffff<>+0(SB)/4, $0xffffffff
-GLOBL constffffffff<>(SB), RODATA|NOPTR, $4
 
 // func dequantiseAVX512(batch []float32, fixed []int16, step [32]float32)
 // Requires: AVX, AVX512F
@@ -2260,9 +2960,9 @@ TEXT ·dequantiseAVX512(SB), NOSPLIT, $0-176
 	VMOVUPS (DX), Z0
 	VMOVUPS 64(DX), Z1
 	MOVQ    batch_len+8(FP), DX
-	JMP     test27
+	JMP     test44
 
-loop27:
+loop44:
 	VPMOVSXWD (CX), Z2
 	VPMOVSXWD 32(CX), Z3
 	VCVTDQ2PS Z2, Z2
@@ -2274,9 +2974,9 @@ loop27:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000040, CX
 
-test27:
+test44:
 	SUBQ $0x00000020, DX
-	JGE  loop27
+	JGE  loop44
 	VZEROUPPER
 	RET
 
@@ -2287,9 +2987,9 @@ TEXT ·decideAVX512(SB), NOSPLIT, $0-48
 	MOVQ   batch_base+24(FP), CX
 	VXORPS Z0, Z0, Z0
 	MOVQ   bits_len+8(FP), DX
-	JMP    test28
+	JMP    test45
 
-loop28:
+loop45:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VCMPPS  $0x12, Z0, Z1, K1
@@ -2299,9 +2999,9 @@ loop28:
 	ADDQ    $0x00000004, AX
 	ADDQ    $0x00000080, CX
 
-test28:
+test45:
 	SUBQ $0x00000001, DX
-	JGE  loop28
+	JGE  loop45
 	VZEROUPPER
 	RET
 
@@ -2314,17 +3014,17 @@ TEXT ·decideFixedAVX512(SB), NOSPLIT, $0-48
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Z0
 	MOVQ         bits_len+8(FP), DX
-	JMP          test29
+	JMP          test46
 
-loop29:
+loop46:
 	VPCMPGTW (CX), Z0, K1
 	KMOVD    K1, (AX)
 	ADDQ     $0x00000004, AX
 	ADDQ     $0x00000040, CX
 
-test29:
+test46:
 	SUBQ $0x00000001, DX
-	JGE  loop29
+	JGE  loop46
 	VZEROUPPER
 	RET
 
@@ -2340,9 +3040,9 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test30
+	JMP  test47
 
-loop30:
+loop47:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000080, R9, R9
 	ADDQ       CX, R9
@@ -2362,13 +3062,13 @@ loop30:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000080, AX
 
-test30:
+test47:
 	SUBQ $0x00000001, SI
-	JGE  loop30
+	JGE  loop47
 	ADDQ $0x00000019, SI
-	JMP  test31
+	JMP  test48
 
-loop31:
+loop48:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -2383,9 +3083,9 @@ loop31:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000080, AX
 
-test31:
+test48:
 	SUBQ $0x00000001, SI
-	JGE  loop31
+	JGE  loop48
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -2402,9 +3102,9 @@ TEXT ·gatherFixedAVX512(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test32
+	JMP  test49
 
-loop32:
+loop49:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000040, R9, R9
 	ADDQ       CX, R9
@@ -2421,13 +3121,13 @@ loop32:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000040, AX
 
-test32:
+test49:
 	SUBQ $0x00000001, SI
-	JGE  loop32
+	JGE  loop49
 	ADDQ $0x00000019, SI
-	JMP  test33
+	JMP  test50
 
-loop33:
+loop50:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -2440,9 +3140,9 @@ loop33:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000040, AX
 
-test33:
+test50:
 	SUBQ $0x00000001, SI
-	JGE  loop33
+	JGE  loop50
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -2458,9 +3158,9 @@ TEXT ·countDifferingAVX512(SB), NOSPLIT, $64-176
 	VMOVUPS      laneNumbers<>+0(SB), Z2
 	VMOVUPS      laneNumbers<>+64(SB), Z3
 	VBROADCASTSS const00000001<>+0(SB), Z4
-	JMP          test34
+	JMP          test51
 
-loop34:
+loop51:
 	VMOVUPS      (AX), Z5
 	VMOVUPS      (CX), Z6
 	VXORPS       Z6, Z5, Z5
@@ -2585,13 +3285,13 @@ equal:
 	ADDQ $0x00000040, AX
 	ADDQ $0x00000040, CX
 
-test34:
+test51:
 	SUBQ $0x00000010, DX
-	JGE  loop34
+	JGE  loop51
 	ADDQ $0x00000010, DX
-	JMP  test35
+	JMP  test52
 
-loop35:
+loop52:
 	VBROADCASTSS (AX), Z5
 	VBROADCASTSS (CX), Z6
 	VXORPS       Z6, Z5, Z5
@@ -2604,9 +3304,9 @@ loop35:
 	ADDQ         $0x00000004, AX
 	ADDQ         $0x00000004, CX
 
-test35:
+test52:
 	SUBQ    $0x00000001, DX
-	JGE     loop35
+	JGE     loop52
 	LEAQ    counts_0+48(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -2619,9 +3319,9 @@ TEXT ·skipNumbersAVX512(SB), NOSPLIT, $0-32
 	MOVQ values_base+0(FP), AX
 	XORQ CX, CX
 	MOVQ values_len+8(FP), DX
-	JMP  test36
+	JMP  test53
 
-loop36:
+loop53:
 	VMOVUPS  (AX), Z0
 	VMOVUPS  64(AX), Z1
 	VCMPPS   $0x03, Z1, Z0, K1
@@ -2630,9 +3330,9 @@ loop36:
 	ADDQ     $0x00000020, CX
 	ADDQ     $0x00000080, AX
 
-test36:
+test53:
 	SUBQ $0x00000020, DX
-	JGE  loop36
+	JGE  loop53
 
 found:
 	MOVQ CX, ret+24(FP)
@@ -2651,9 +3351,9 @@ TEXT ·lookupAVX512(SB), NOSPLIT, $0-88
 	MOVQ    values+48(FP), SI
 	VMOVUPS (SI), Z0
 	MOVQ    groups+64(FP), SI
-	JMP     test37
+	JMP     test54
 
-loop37:
+loop54:
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	MOVQ   picks+56(FP), DI
@@ -2684,9 +3384,9 @@ pick:
 	ADDQ         DX, AX
 	ADDQ         BX, CX
 
-test37:
+test54:
 	SUBQ $0x00000001, SI
-	JGE  loop37
+	JGE  loop54
 	VZEROUPPER
 	RET
 
@@ -2697,9 +3397,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-52
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS factor+48(FP), Z0
 	MOVQ         dst_len+8(FP), DX
-	JMP          test38
+	JMP          test55
 
-loop38:
+loop55:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VMULPS  Z0, Z1, Z1
@@ -2709,9 +3409,9 @@ loop38:
 	ADDQ    $0x00000080, AX
 	ADDQ    $0x00000080, CX
 
-test38:
+test55:
 	SUBQ $0x00000020, DX
-	JGE  loop38
+	JGE  loop55
 	VZEROUPPER
 	RET
 
@@ -2723,17 +3423,17 @@ TEXT ·fadeAVX512(SB), NOSPLIT, $0-88
 	MOVQ         gains_base+48(FP), DX
 	VBROADCASTSS factor+72(FP), Z0
 	MOVQ         gains_len+56(FP), BX
-	JMP          test39
+	JMP          test56
 
-loop39:
+loop56:
 	VMOVUPS (DX), Z1
 	VMOVUPS 64(DX), Z2
 	VMULPS  Z0, Z1, Z1
 	VMULPS  Z0, Z2, Z2
 	MOVQ    share+80(FP), SI
-	JMP     test40
+	JMP     test57
 
-loop40:
+loop57:
 	VMOVUPS   (CX), Z3
 	VMOVUPS   64(CX), Z4
 	VMULPS    Z1, Z3, Z3
@@ -2747,14 +3447,14 @@ loop40:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000080, CX
 
-test40:
+test57:
 	SUBQ $0x00000001, SI
-	JGE  loop40
+	JGE  loop57
 	ADDQ $0x00000080, DX
 
-test39:
+test56:
 	SUBQ $0x00000020, BX
-	JGE  loop39
+	JGE  loop56
 	VZEROUPPER
 	RET
 
@@ -2769,9 +3469,9 @@ TEXT ·leastAVX512(SB), NOSPLIT, $0-152
 	VORPS        Z3, Z1, Z1
 	VORPS        Z3, Z2, Z2
 	MOVQ         batch_len+8(FP), CX
-	JMP          test41
+	JMP          test58
 
-loop41:
+loop58:
 	VMOVUPS (AX), Z3
 	VMOVUPS 64(AX), Z4
 	VANDPS  Z0, Z3, Z3
@@ -2780,9 +3480,9 @@ loop41:
 	VPMINUD Z4, Z2, Z2
 	ADDQ    $0x00000080, AX
 
-test41:
+test58:
 	SUBQ    $0x00000020, CX
-	JGE     loop41
+	JGE     loop58
 	LEAQ    found_0+24(FP), AX
 	VMOVUPS Z1, (AX)
 	VMOVUPS Z2, 64(AX)
@@ -2799,18 +3499,517 @@ TEXT ·leastFixedAVX512(SB), NOSPLIT, $0-88
 	VPBROADCASTD X1, Z1
 	VORPS        Z1, Z0, Z0
 	MOVQ         fixed_len+8(FP), CX
-	JMP          test42
+	JMP          test59
 
-loop42:
+loop59:
 	VMOVUPS (AX), Z1
 	VPABSW  Z1, Z1
 	VPMINUW Z1, Z0, Z0
 	ADDQ    $0x00000040, AX
 
-test42:
+test59:
 	SUBQ    $0x00000020, CX
-	JGE     loop42
+	JGE     loop59
 	LEAQ    found_0+24(FP), AX
 	VMOVUPS Z0, (AX)
+	VZEROUPPER
+	RET
+
+// func scaleFixedAVX512(dst []int16, src []int16, factor int16)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·scaleFixedAVX512(SB), NOSPLIT, $0-50
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	VBROADCASTSS const7fff7fff<>+0(SB), Z0
+	VPBROADCASTW factor+48(FP), Z1
+	MOVQ         dst_len+8(FP), DX
+	JMP          test60
+
+loop60:
+	VMOVUPS   (CX), Z2
+	VPABSW    Z2, Z3
+	VPMINUW   Z0, Z3, Z3
+	VPMULHRSW Z1, Z3, Z3
+	VPSRAW    $0x0f, Z2, Z2
+	VXORPS    Z2, Z3, Z3
+	VPSUBW    Z2, Z3, Z2
+	VMOVUPS   Z2, (AX)
+	ADDQ      $0x00000040, AX
+	ADDQ      $0x00000040, CX
+
+test60:
+	SUBQ $0x00000020, DX
+	JGE  loop60
+	VZEROUPPER
+	RET
+
+// func translateAVX512(dst []int16, src []int16, table []int16)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·translateAVX512(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	MOVQ         table_base+48(FP), DX
+	MOVQ         table_len+56(FP), BX
+	SHRQ         $0x06, BX
+	VMOVD        BX, X0
+	VPBROADCASTW X0, Z0
+	VXORPS       Z1, Z1, Z1
+	VPSUBW       Z0, Z1, Z1
+	VBROADCASTSS const0000ffff<>+0(SB), Z2
+	VMOVUPS      laneNumbers<>+0(SB), Z3
+	VMOVUPS      laneNumbers<>+64(SB), Z4
+	MOVQ         dst_len+8(FP), BX
+	JMP          test61
+
+loop61:
+	VMOVUPS    (CX), Z4
+	VPMAXSW    Z1, Z4, Z4
+	VPMINSW    Z0, Z4, Z4
+	VPADDW     Z0, Z4, Z4
+	VANDPS     Z2, Z4, Z5
+	VPSLLD     $0x04, Z5, Z5
+	VPADDD     Z3, Z5, Z5
+	VXORPS     Z6, Z6, Z6
+	KXNORW     K1, K1, K1
+	VPGATHERDD (DX)(Z5*4), K1, Z6
+	VPSRLD     $0x10, Z4, Z4
+	VPSLLD     $0x04, Z4, Z4
+	VPADDD     Z3, Z4, Z4
+	VXORPS     Z5, Z5, Z5
+	KXNORW     K2, K2, K2
+	VPGATHERDD (DX)(Z4*4), K2, Z5
+	VANDPS     Z2, Z6, Z4
+	VANDNPS    Z5, Z2, Z5
+	VORPS      Z5, Z4, Z4
+	VMOVUPS    Z4, (AX)
+	ADDQ       $0x00000040, AX
+	ADDQ       $0x00000040, CX
+
+test61:
+	SUBQ $0x00000020, BX
+	JGE  loop61
+	VZEROUPPER
+	RET
+
+// func peaksAVX512(fixed []int16) (found [32]uint16)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·peaksAVX512(SB), NOSPLIT, $0-88
+	MOVQ   fixed_base+0(FP), AX
+	VXORPS Z0, Z0, Z0
+	MOVQ   fixed_len+8(FP), CX
+	JMP    test62
+
+loop62:
+	VMOVUPS (AX), Z1
+	VPABSW  Z1, Z1
+	VPMAXUW Z1, Z0, Z0
+	ADDQ    $0x00000040, AX
+
+test62:
+	SUBQ    $0x00000020, CX
+	JGE     loop62
+	LEAQ    found_0+24(FP), AX
+	VMOVUPS Z0, (AX)
+	VZEROUPPER
+	RET
+
+// func addFixedAVX512(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·addFixedAVX512(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const80018001<>+0(SB), Z0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test63
+
+loop63:
+	VMOVUPS (CX), Z1
+	VMOVUPS (DX), Z2
+	VPADDSW Z2, Z1, Z1
+	VPMAXSW Z0, Z1, Z1
+	VMOVUPS Z1, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test63:
+	SUBQ $0x00000020, BX
+	JGE  loop63
+	VZEROUPPER
+	RET
+
+// func subFixedAVX512(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·subFixedAVX512(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const80018001<>+0(SB), Z0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test64
+
+loop64:
+	VMOVUPS (CX), Z1
+	VMOVUPS (DX), Z2
+	VPSUBSW Z2, Z1, Z1
+	VPMAXSW Z0, Z1, Z1
+	VMOVUPS Z1, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test64:
+	SUBQ $0x00000020, BX
+	JGE  loop64
+	VZEROUPPER
+	RET
+
+// func lesserFixedAVX512(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·lesserFixedAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test65
+
+loop65:
+	VMOVUPS (CX), Z0
+	VMOVUPS (DX), Z1
+	VPMINSW Z1, Z0, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test65:
+	SUBQ $0x00000020, BX
+	JGE  loop65
+	VZEROUPPER
+	RET
+
+// func greaterFixedAVX512(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·greaterFixedAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test66
+
+loop66:
+	VMOVUPS (CX), Z0
+	VMOVUPS (DX), Z1
+	VPMAXSW Z1, Z0, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test66:
+	SUBQ $0x00000020, BX
+	JGE  loop66
+	VZEROUPPER
+	RET
+
+// func mulSignFixedAVX512(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·mulSignFixedAVX512(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const80018001<>+0(SB), Z0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test67
+
+loop67:
+	VMOVUPS (CX), Z1
+	VMOVUPS (DX), Z2
+	VPMAXSW Z0, Z1, Z1
+	VPSRAW  $0x0f, Z2, Z2
+	VXORPS  Z2, Z1, Z1
+	VPSUBW  Z2, Z1, Z1
+	VMOVUPS Z1, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test67:
+	SUBQ $0x00000020, BX
+	JGE  loop67
+	VZEROUPPER
+	RET
+
+// func minSumFixedAVX512(dst []int16, a []int16, b []int16)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·minSumFixedAVX512(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const7fff7fff<>+0(SB), Z0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test68
+
+loop68:
+	VMOVUPS (CX), Z1
+	VMOVUPS (DX), Z2
+	VPABSW  Z1, Z3
+	VPABSW  Z2, Z4
+	VPMINUW Z4, Z3, Z3
+	VPMINUW Z0, Z3, Z3
+	VXORPS  Z2, Z1, Z1
+	VPSRAW  $0x0f, Z1, Z1
+	VXORPS  Z1, Z3, Z2
+	VPSUBW  Z1, Z2, Z1
+	VMOVUPS Z1, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+
+test68:
+	SUBQ $0x00000020, BX
+	JGE  loop68
+	VZEROUPPER
+	RET
+
+// func chooseFixedAVX512(dst []int16, a []int16, b []int16, bits []uint32)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·chooseFixedAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ bits_base+72(FP), BX
+	MOVQ dst_len+8(FP), SI
+	JMP  test69
+
+loop69:
+	VMOVUPS   (CX), Z0
+	VMOVUPS   (DX), Z1
+	KMOVD     (BX), K1
+	VMOVDQU16 Z1, K1, Z0
+	ADDQ      $0x00000004, BX
+	VMOVUPS   Z0, (AX)
+	ADDQ      $0x00000040, AX
+	ADDQ      $0x00000040, CX
+	ADDQ      $0x00000040, DX
+
+test69:
+	SUBQ $0x00000020, SI
+	JGE  loop69
+	VZEROUPPER
+	RET
+
+// func addAVX512(dst []float32, a []float32, b []float32)
+// Requires: AVX, AVX512F
+TEXT ·addAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test70
+
+loop70:
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	VMOVUPS (DX), Z2
+	VMOVUPS 64(DX), Z3
+	VADDPS  Z2, Z0, Z0
+	VADDPS  Z3, Z1, Z1
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test70:
+	SUBQ $0x00000020, BX
+	JGE  loop70
+	VZEROUPPER
+	RET
+
+// func subAVX512(dst []float32, a []float32, b []float32)
+// Requires: AVX, AVX512F
+TEXT ·subAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test71
+
+loop71:
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	VMOVUPS (DX), Z2
+	VMOVUPS 64(DX), Z3
+	VSUBPS  Z2, Z0, Z0
+	VSUBPS  Z3, Z1, Z1
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test71:
+	SUBQ $0x00000020, BX
+	JGE  loop71
+	VZEROUPPER
+	RET
+
+// func lesserAVX512(dst []float32, a []float32, b []float32)
+// Requires: AVX, AVX512F
+TEXT ·lesserAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test72
+
+loop72:
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	VMOVUPS (DX), Z2
+	VMOVUPS 64(DX), Z3
+	VMINPS  Z2, Z0, Z0
+	VMINPS  Z3, Z1, Z1
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test72:
+	SUBQ $0x00000020, BX
+	JGE  loop72
+	VZEROUPPER
+	RET
+
+// func greaterAVX512(dst []float32, a []float32, b []float32)
+// Requires: AVX, AVX512F
+TEXT ·greaterAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	JMP  test73
+
+loop73:
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	VMOVUPS (DX), Z2
+	VMOVUPS 64(DX), Z3
+	VMAXPS  Z2, Z0, Z0
+	VMAXPS  Z3, Z1, Z1
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test73:
+	SUBQ $0x00000020, BX
+	JGE  loop73
+	VZEROUPPER
+	RET
+
+// func mulSignAVX512(dst []float32, a []float32, b []float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·mulSignAVX512(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const80000000<>+0(SB), Z0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test74
+
+loop74:
+	VMOVUPS (CX), Z1
+	VMOVUPS 64(CX), Z2
+	VMOVUPS (DX), Z3
+	VMOVUPS 64(DX), Z4
+	VANDPS  Z0, Z3, Z3
+	VANDPS  Z0, Z4, Z4
+	VXORPS  Z3, Z1, Z1
+	VXORPS  Z4, Z2, Z2
+	VMOVUPS Z1, (AX)
+	VMOVUPS Z2, 64(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test74:
+	SUBQ $0x00000020, BX
+	JGE  loop74
+	VZEROUPPER
+	RET
+
+// func minSumAVX512(dst []float32, a []float32, b []float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·minSumAVX512(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	VBROADCASTSS const80000000<>+0(SB), Z0
+	MOVQ         dst_len+8(FP), BX
+	JMP          test75
+
+loop75:
+	VMOVUPS (CX), Z1
+	VMOVUPS 64(CX), Z2
+	VMOVUPS (DX), Z3
+	VMOVUPS 64(DX), Z4
+	VANDNPS Z1, Z0, Z5
+	VANDNPS Z3, Z0, Z6
+	VPMINUD Z6, Z5, Z5
+	VXORPS  Z3, Z1, Z1
+	VANDPS  Z0, Z1, Z1
+	VORPS   Z1, Z5, Z1
+	VANDNPS Z2, Z0, Z3
+	VANDNPS Z4, Z0, Z5
+	VPMINUD Z5, Z3, Z3
+	VXORPS  Z4, Z2, Z2
+	VANDPS  Z0, Z2, Z2
+	VORPS   Z2, Z3, Z2
+	VMOVUPS Z1, (AX)
+	VMOVUPS Z2, 64(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test75:
+	SUBQ $0x00000020, BX
+	JGE  loop75
+	VZEROUPPER
+	RET
+
+// func chooseAVX512(dst []float32, a []float32, b []float32, bits []uint32)
+// Requires: AVX, AVX512F
+TEXT ·chooseAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ bits_base+72(FP), BX
+	MOVQ dst_len+8(FP), SI
+	JMP  test76
+
+loop76:
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	VMOVUPS (DX), Z2
+	VMOVUPS 64(DX), Z3
+	KMOVW   (BX), K1
+	VMOVAPS Z2, K1, Z0
+	KMOVW   2(BX), K1
+	VMOVAPS Z3, K1, Z1
+	ADDQ    $0x00000004, BX
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+
+test76:
+	SUBQ $0x00000020, SI
+	JGE  loop76
 	VZEROUPPER
 	RET

@@ -5,6 +5,7 @@ import "math"
 // AtLeast returns a bit for each lane, which is 1 if none of the lane's
 // magnitudes is below the threshold.
 func (o *Ops) AtLeast(batch []float32, threshold float32) (passed uint32) {
+	rowCount("batch", batch)
 	for l, magnitude := range o.least(batch) {
 		if magnitude >= threshold {
 			passed |= 1 << l
@@ -13,9 +14,10 @@ func (o *Ops) AtLeast(batch []float32, threshold float32) (passed uint32) {
 	return passed
 }
 
-// AtLeastFixed is AtLeast in fixed point. The threshold is an LLR, which
-// certainty reaches at any step.
+// AtLeastFixed is [Ops.AtLeast] in fixed point. The threshold is an LLR. A saturated
+// value, ±32767, passes any threshold.
 func (o *Ops) AtLeastFixed(fixed []int16, step *Step, threshold float32) (passed uint32) {
+	rowCount("fixed", fixed)
 	for l, units := range o.leastFixed(fixed) {
 		if units == math.MaxInt16 || float32(units)*step[l] >= threshold {
 			passed |= 1 << l
@@ -27,7 +29,7 @@ func (o *Ops) AtLeastFixed(fixed []int16, step *Step, threshold float32) (passed
 // Equal returns a bit for each lane, which is 1 if a and b hold the same bits there.
 func Equal(a, b []uint32) uint32 {
 	var differing uint32
-	for i, word := range b[:len(a)] {
+	for i, word := range first("b", b, len(a)) {
 		differing |= word ^ a[i]
 	}
 	return ^differing

@@ -1,7 +1,6 @@
 package lanes
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -10,12 +9,10 @@ import (
 
 //go:generate go run -C ../tools ./gen/lanes -out ../lanes/lanes_amd64.s -stubs ../lanes/lanes_amd64.go -pkg lanes
 
-// Ops runs the package's operations on one instruction set. It holds no
-// state, so goroutines may share it.
-//
-// Its kernels take whole rows, and the methods check every length for them.
-// Rows go in and out by value, as a pointer would move them to the heap.
+// Ops moves, converts and tests batches on one instruction set. Get it from [New].
+// It holds no state, so goroutines may share it.
 type Ops struct {
+	// Single rows go in and out by value, as a pointer would move them to the heap.
 	tile           func(dst, src []float32, dstStride, srcStride int)
 	pack           func(words []uint32, frames []byte, stride, count int)
 	unpack         func(frames []byte, words []uint32, stride, count int)
@@ -35,22 +32,29 @@ type Ops struct {
 	fade           func(dst, src, gains []float32, factor float32, share int)
 	least          func(batch []float32) [N]float32
 	leastFixed     func(fixed []int16) [N]int16
+	scaleFixed     func(dst, src []int16, factor int16)
+	translate      func(dst, src, table []int16)
+	peaks          func(fixed []int16) [N]uint16
 }
 
 var opsFor = [isa.AVX512 + 1]Ops{isa.Portable: {
 	tile, pack, unpack, countBelow, nth, quantise, deal, dequantise, decide[float32], decide[int16],
 	gather[float32], gather[int16], countDiffering, func([]float32) int { return 0 },
-	lookup, scale, fade, least, leastFixed,
+	lookup, scale, fade, least, leastFixed, scaleFixed, translate, peaks,
 }}
 
 // New returns the operations for the best instruction set.
 func New() *Ops { return &opsFor[isa.Best()] }
 
-// Decide takes hard decisions: a value of 0 or less gives 1.
-func (o *Ops) Decide(bits []uint32, batch []float32) { o.decide(bits[:len(batch)/N], batch) }
+// Decide takes hard decisions, a word of bits for each row: a value of 0 or less gives 1.
+func (o *Ops) Decide(bits []uint32, batch []float32) {
+	o.decide(first("bits", bits, rowCount("batch", batch)), batch)
+}
 
-// DecideFixed is Decide in fixed point.
-func (o *Ops) DecideFixed(bits []uint32, fixed []int16) { o.decideFixed(bits[:len(fixed)/N], fixed) }
+// DecideFixed is [Ops.Decide] in fixed point.
+func (o *Ops) DecideFixed(bits []uint32, fixed []int16) {
+	o.decideFixed(first("bits", bits, rowCount("fixed", fixed)), fixed)
+}
 
 func decide[T int16 | float32](bits []uint32, batch []T) {
 	rows := Rows(batch)
@@ -68,20 +72,14 @@ func decide[T int16 | float32](bits []uint32, batch []T) {
 }
 
 // Gather sets row i of dst to row index[i] of src, or to zeros where the index
-// is negative.
+// is negative. The two may not overlap. It panics if an index lies beyond src.
 func (o *Ops) Gather(dst, src []float32, index []int32) {
-	checkRow(o.gather(dst[:len(index)*N], src, index), len(src)/N)
+	checkRow(o.gather(first("dst", dst, len(index)*N), src, index), rowCount("src", src))
 }
 
-// GatherFixed is Gather in fixed point.
+// GatherFixed is [Ops.Gather] in fixed point.
 func (o *Ops) GatherFixed(dst, src []int16, index []int32) {
-	checkRow(o.gatherFixed(dst[:len(index)*N], src, index), len(src)/N)
-}
-
-func checkRow(row, rows int) {
-	if row >= rows {
-		panic(fmt.Sprintf("lanes: gathering row %d of %d", row, rows))
-	}
+	checkRow(o.gatherFixed(first("dst", dst, len(index)*N), src, index), rowCount("src", src))
 }
 
 func gather[T int16 | float32](dst, src []T, index []int32) (highest int) {
@@ -98,22 +96,24 @@ func gather[T int16 | float32](dst, src []T, index []int32) (highest int) {
 	return highest
 }
 
-// GatherNarrow is Gather where a row is one value: a word of bits, or a number of
-// a single lane. It needs no kernel.
+// GatherNarrow is [Ops.Gather] where a row is one element: a word of bits, or a
+// value of a single stream.
 func GatherNarrow[T Number](dst, src []T, index []int32) {
-	dst = dst[:len(index)]
+	dst = first("dst", dst, len(index))
 	for i, row := range index {
 		var value T
-		if row >= 0 {
+		if uint(row) < uint(len(src)) {
 			value = src[row]
+		} else if row >= 0 {
+			checkRow(int(row), len(src))
 		}
 		dst[i] = value
 	}
 }
 
-// CountDiffering counts, for each lane, the positions at which a and b differ.
+// CountDiffering counts, for each lane, the positions at which the bits of a and b differ.
 func (o *Ops) CountDiffering(counts *[N]int32, a, b []uint32) {
-	*counts = o.countDiffering(a, b[:len(a)])
+	*counts = o.countDiffering(a, first("b", b, len(a)))
 }
 
 // countDiffering counts eight lanes in each addition, one in each byte of a word.

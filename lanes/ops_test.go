@@ -181,6 +181,7 @@ func everyOp(o *Ops, rows int) map[string]func() {
 	}
 	var step Step
 	o.Measure(&step, floats)
+	m, table := NewArithmetic[int16](), Make[int16](255*N)
 	return map[string]func(){
 		"Transpose":    func() { o.Transpose(floats2, floats) },
 		"Untranspose":  func() { o.Untranspose(floats2, floats) },
@@ -196,6 +197,11 @@ func everyOp(o *Ops, rows int) map[string]func() {
 		"GatherNarrow": func() { GatherNarrow(words2, words, index) },
 		"CountMany":    func() { o.CountDiffering(new([N]int32), words, zeros) },
 		"CountNone":    func() { o.CountDiffering(new([N]int32), words, words) },
+		"ScaleFixed":   func() { o.ScaleFixed(fixed2, fixed, 0.75) },
+		"Translate":    func() { o.Translate(fixed2, fixed, table) },
+		"Peak":         func() { o.Peak(fixed) },
+		"MinSum":       func() { m.MinSum(fixed2, fixed2, fixed) },
+		"Select":       func() { m.Select(fixed2, fixed2, fixed, words) },
 		"FirstNaN":     func() { o.FirstNaN(floats) },
 	}
 }
@@ -212,7 +218,8 @@ func TestNothingIsAllocated(t *testing.T) {
 
 func BenchmarkOps(b *testing.B) {
 	for _, level := range isa.Available() {
-		for name, op := range everyOp(&opsFor[level], 6144) {
+		b.Setenv(isa.Env, level.String())
+		for name, op := range everyOp(New(), 6144) {
 			b.Run(name+"/"+level.String(), func(b *testing.B) {
 				for b.Loop() {
 					op()

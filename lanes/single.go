@@ -16,7 +16,7 @@ func MeasureOne(frame []float32) float32 {
 		return count
 	}
 	zeros, finite := below(1), below(infBits)
-	if sampled := stride; finite-zeros < fewest {
+	if sampled := stride; finite-zeros < minSample {
 		stride = 1
 		if allZeros, all := below(1), below(infBits); all-allZeros > finite-zeros {
 			zeros, finite = allZeros, all

@@ -6,9 +6,10 @@ import "iter"
 const side = 16
 
 // Transpose spreads up to N frames of len(batch)/N values each, which lie one
-// after another in frames, over the lanes. Spare lanes get zeros.
+// after another in frames, over the lanes. Spare lanes get zeros. What follows the
+// last whole frame, or the Nth, is not read.
 func (o *Ops) Transpose(batch, frames []float32) {
-	n := len(batch) / N
+	n := rowCount("batch", batch)
 	count := frameCount(len(frames), n)
 	if count < N {
 		clear(batch)
@@ -24,9 +25,9 @@ func (o *Ops) Transpose(batch, frames []float32) {
 	}
 }
 
-// Untranspose undoes Transpose for as many frames as fit.
+// Untranspose undoes [Ops.Transpose] for as many whole frames as fit into frames.
 func (o *Ops) Untranspose(frames, batch []float32) {
-	n := len(batch) / N
+	n := rowCount("batch", batch)
 	count := frameCount(len(frames), n)
 	if n < side || count < side {
 		transpose(frames, batch, n, N, n, count)
@@ -39,7 +40,7 @@ func (o *Ops) Untranspose(frames, batch []float32) {
 	}
 }
 
-// Pack is Transpose for bits, which frames holds as bytes of 0 or 1.
+// Pack is [Ops.Transpose] for bits, which frames holds as bytes of 0 or 1.
 func (o *Ops) Pack(batch []uint32, frames []byte) {
 	n := len(batch)
 	count := frameCount(len(frames), n)
@@ -52,7 +53,7 @@ func (o *Ops) Pack(batch []uint32, frames []byte) {
 	}
 }
 
-// Unpack undoes Pack for as many frames as fit.
+// Unpack undoes [Ops.Pack] for as many whole frames as fit into frames.
 func (o *Ops) Unpack(frames []byte, batch []uint32) {
 	n := len(batch)
 	count := frameCount(len(frames), n)

@@ -38,6 +38,11 @@ func main() {
 		g.fade()
 		g.least()
 		g.leastFixed()
+		g.scaleFixed()
+		g.translate()
+		g.peaks()
+		g.fixedArithmetic()
+		g.floatArithmetic()
 	})
 }
 

@@ -123,5 +123,5 @@ func (g gen) narrow(row wide.Value) wide.Value {
 	return shorts
 }
 
-// inOrder mends the result of an AVX2 pack, which works within each half.
+// inOrder reorders the result of an AVX2 pack, which works within each half.
 func (g gen) inOrder(v wide.Value) wide.Value { return g.Shift(VPERMQ, v, 0xd8) }
