@@ -49,3 +49,24 @@ func ExampleStream() {
 	fmt.Printf("%d\n", stream.Flush(bits))
 	// Output: [1 0 1 1]
 }
+
+func ExampleBatchMemory() {
+	code, err := trellis.Parse("171,133")
+	if err != nil {
+		log.Fatal(err)
+	}
+	frame, err := code.Frame(100_000, trellis.Zero)
+	if err != nil {
+		log.Fatal(err)
+	}
+	frames, err := viterbi.BatchMemory(frame)
+	if err != nil {
+		log.Fatal(err)
+	}
+	streams, err := viterbi.StreamMemory(code, viterbi.StreamConfig{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(frames>>20, "MiB for frames,", streams>>10, "KiB for streams")
+	// Output: 36 MiB for frames, 784 KiB for streams
+}
