@@ -170,13 +170,16 @@ func (f loopFinder) addResent(loop *Loop, closing *edge) {
 	}
 }
 
-// addWatcher joins a meter to the last outermost loop upstream of it.
+// addWatcher joins a meter to the last outermost loop upstream of it. A loop of
+// rounds has it before any of a lower level: such a loop's cycle may end at the
+// combiner, and it reaches round the decoder only by its test or its meters.
 func (f loopFinder) addWatcher(b *block) {
 	var nearest *Loop
 	before := upstream(b)
-	for _, loop := range f.loops {
-		feeds := loop.Outer == nil && slices.ContainsFunc(f.members(loop), func(member *block) bool { return before[member] })
-		if feeds && (nearest == nil || !upstream(f.closing[nearest].to)[f.closing[loop].to]) {
+	for _, loop := range f.loops { // by rising level
+		switch {
+		case loop.Outer != nil || !slices.ContainsFunc(f.members(loop), func(member *block) bool { return before[member] }):
+		case nearest == nil, loop.Resends && loop.Level > nearest.Level, !upstream(f.closing[nearest].to)[f.closing[loop].to]:
 			nearest = loop
 		}
 	}

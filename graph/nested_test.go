@@ -60,6 +60,7 @@ func TestWhatEachLevelHolds(t *testing.T) {
 		"a:2 b:12 c:2 decide:2 count:2":         {"error_counter", "error_counter, every_iteration: on"},
 		"a:2 b:1":                               {"c -> a.second", "a -> a.second"},
 		"noise:2 a:2 b:12 c:2 decide:2 check:2": {"c -> a.second", "a -> a.second, resend: noise, until: check"},
+		"noise:2 a:2 b:12 c:2 decide:2 count:2": {"c -> a.second", "a -> a.second, resend: noise", "error_counter", "error_counter, every_iteration: on"},
 		"a:57 b:157 c:7":                        {"c -> a.second, iterations: 5, level: 2}", "b -> a.second, iterations: 5, level: 5}\n  - {edge: c -> c.second, iterations: 2, level: 7, resend: a}"},
 		"a:12 b:12":                             {"b -> b.second", "b -> a.second", "c -> a.second", "a -> b.second"},
 	} {

@@ -19,3 +19,23 @@ func TestNamesStayText(t *testing.T) {
 		}
 	}
 }
+
+func TestLoopsAreDrawnInsideEachOther(t *testing.T) {
+	check := &graph.Node{Name: "check"}
+	outer := &graph.Loop{Iterations: 4, Level: 2, Resends: true, Until: check}
+	inner := &graph.Loop{Iterations: 6, Level: 1, Outer: outer}
+	check.Loop = outer
+	view := &graph.View{Nodes: []*graph.Node{{Name: "in"}, {Name: "decode", Loop: inner}, check}, Loops: []*graph.Loop{inner, outer}}
+	want := `flowchart TD
+  n0("in")
+  subgraph loop1 ["until check, at most 4 rounds"]
+  n2("check")
+  subgraph loop0 ["6 iterations"]
+  n1("decode")
+  end
+  end
+`
+	if got := Mermaid(view); got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}

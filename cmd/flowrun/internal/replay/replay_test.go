@@ -61,3 +61,15 @@ func TestStretchesOfAStream(t *testing.T) {
 blocks: {source: {type: random_bits, length: 0}, channel: {type: bsc, p: 1e-4}, decide: hard_decision, count: {type: error_counter, stretch: 10}}
 edges: [source -> channel -> decide -> count.decoded, source -> count.sent]`, 10)
 }
+
+func TestRoundsWithALoopInside(t *testing.T) {
+	folder := replayFailures(t, `version: 1
+blocks: {source: {type: random_bits, length: 20}, channel: {type: bsc, p: 0.005}, sum: add_llrs, inner: add_llrs, decide: hard_decision, count: error_counter}
+edges: [source -> channel -> sum -> inner -> decide -> count.decoded, source -> count.sent]
+feedback: [{edge: inner -> inner.second, iterations: 2}, {edge: inner -> sum.second, level: 2, iterations: 3, resend: channel}]`, 0)
+	for name, want := range map[string][]int{"source.out": {20}, "channel.out": {3, 20}, "inner.out": {6, 20}} {
+		if _, shape := testkit.Array(t, filepath.Join(folder, name+".npy")); !slices.Equal(shape, want) {
+			t.Errorf("%s has the shape %v, want %v", name, shape, want)
+		}
+	}
+}
