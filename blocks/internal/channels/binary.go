@@ -11,17 +11,18 @@ import (
 
 var bsc = binaryChannel("bsc", "Flips each bit with probability p: the binary symmetric channel.",
 	"±ln((1-p)/p), by the bit received", "the probability of a flip",
-	func(p float64) (spared, hit float32) {
+	func(p float64) (intact, corrupted float32) {
 		llr := float32(elementary.Log1p(-p) - elementary.Log(p))
 		return llr, -llr
 	})
 
 var bec = binaryChannel("bec", "Erases each bit with probability p: the binary erasure channel.",
 	"0 for an erasure, else ±Inf", "the probability of an erasure",
-	func(float64) (spared, hit float32) { return float32(math.Inf(1)), 0 })
+	func(float64) (intact, corrupted float32) { return float32(math.Inf(1)), 0 })
 
-// binaryChannel hits each bit with probability p. llrs tells what a 0 becomes.
-func binaryChannel(name, about, outHelp, pHelp string, llrs func(p float64) (spared, hit float32)) graph.Spec {
+// binaryChannel describes a channel that corrupts each bit with probability p. llrs
+// returns the LLR of a sent 0 that arrives intact, and of one that is corrupted.
+func binaryChannel(name, about, outHelp, pHelp string, llrs func(p float64) (intact, corrupted float32)) graph.Spec {
 	return graph.Spec{
 		Type:         name,
 		About:        about,
@@ -34,19 +35,19 @@ func binaryChannel(name, about, outHelp, pHelp string, llrs func(p float64) (spa
 			p, signal := s.Float("p"), s.Input("in")
 			s.Channel(graph.Channel{CodeRate: signal.Rate})
 			s.AllowRegrouping()
-			spared, hit := llrs(p)
-			// 0-x, unlike -x, leaves no negative zero to tell the bit that was erased.
-			table := []lanes.Table{{Picks: 0b11, Values: [16]float32{spared + 0, 0 - spared, hit + 0, 0 - hit}}}
+			intact, corrupted := llrs(p)
+			// 0-x, unlike -x, gives no negative zero, whose sign would reveal an erased bit.
+			table := []lanes.Table{{Picks: 0b11, Values: [16]float32{intact + 0, 0 - intact, corrupted + 0, 0 - corrupted}}}
 			return func(env *graph.Env) (graph.Block, error) {
-				random, ops := newDice(env.Key, signal), lanes.New()
-				hits, pairs := make([]uint32, 256), make([]uint32, 2*256)
+				random, ops := newGenerator(env.Key, signal), lanes.New()
+				corruptions, pairs := make([]uint32, 256), make([]uint32, 2*256)
 				return graph.Func(func(c *graph.Call) error {
 					c.Out[0].Resize(c.In[0].Len)
-					numbers, out := random.of(c), c.Out[0].Floats
-					for sent := range slices.Chunk(c.In[0].Bits, len(hits)) {
-						numbers.Bernoulli(hits[:len(sent)], p)
+					numbers, out := random.forCall(c), c.Out[0].Floats
+					for sent := range slices.Chunk(c.In[0].Bits, len(corruptions)) {
+						numbers.Bernoulli(corruptions[:len(sent)], p)
 						for i, word := range sent {
-							pairs[2*i], pairs[2*i+1] = hits[i], word
+							pairs[2*i], pairs[2*i+1] = corruptions[i], word
 						}
 						ops.Lookup(out, signal.Lanes(), pairs[:2*len(sent)], 2, table)
 						out = out[len(sent)*signal.Lanes():]

@@ -49,14 +49,15 @@ func gaussianChannel(name, about string, fades bool) graph.Spec {
 			return func(env *graph.Env) (graph.Block, error) {
 				b := &gaussianBlock{
 					width: out.Lanes(), dimensions: 1, ops: lanes.New(),
-					sigma: float32(math.Sqrt(variance)), noise: newDice(env.Key, out),
+					sigma: float32(math.Sqrt(variance)), noise: newGenerator(env.Key, out),
 				}
 				if out.Complex {
 					b.dimensions = 2
 				}
 				if fades {
-					// With numbers of their own, gains and noise do not depend on how a stream is cut.
-					b.fading = newDice(^env.Key, out)
+					// The gains have their own generator, so that neither they nor the noise depend on how
+					// a stream is cut into pieces.
+					b.fading = newGenerator(^env.Key, out)
 				}
 				return b, nil
 			}, nil
@@ -82,7 +83,7 @@ type gaussianBlock struct {
 	width, dimensions int
 	ops               *lanes.Ops
 	sigma             float32
-	noise, fading     *dice
+	noise, fading     *generator
 }
 
 func (b *gaussianBlock) Work(c *graph.Call) error {
@@ -92,10 +93,10 @@ func (b *gaussianBlock) Work(c *graph.Call) error {
 	if b.fading == nil {
 		copy(out.Gains, in.Gains)
 	} else {
-		b.fading.of(c).Rayleigh(out.Gains)
+		b.fading.forCall(c).Rayleigh(out.Gains)
 		b.ops.Fade(out.Floats, in.Floats, out.Gains, 1, b.width, b.dimensions)
 		clean = out.Floats
 	}
-	b.noise.of(c).AddGaussian(out.Floats, clean, b.sigma)
+	b.noise.forCall(c).AddGaussian(out.Floats, clean, b.sigma)
 	return nil
 }

@@ -62,9 +62,9 @@ var demapper = graph.Spec{
 It uses the gains of faded symbols. With a prior it is a SISO module that can stand in a loop.`,
 	Inputs: []graph.Port{
 		{Name: "in", Kind: graph.Symbols, Help: "the symbols received"},
-		{Name: "prior", Kind: graph.LLRs, Optional: true, Help: "what is known of each bit beforehand"},
+		{Name: "prior", Kind: graph.LLRs, Optional: true, Help: "the a priori LLR of each bit"},
 	},
-	Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "what its symbol and the other bits' priors say of each bit"}},
+	Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "the extrinsic LLR of each bit, from its symbol and the other bits' priors"}},
 	Params: []graph.Param{
 		{Name: "modulation", Inherit: true, Default: "bpsk", Choices: modem.Presets(), Help: "the constellation and its labels"},
 		{Name: "algorithm", Default: "exact", Choices: shared.Choices(modem.MaxLog), Help: "whether to add up all points' likelihoods, or keep the greatest"},
@@ -95,7 +95,7 @@ func setUpDemapper(s *graph.Setup) (graph.Maker, error) {
 	case in.Complex != (m.Dimensions() == 2):
 		return nil, &graph.ParamError{Param: "modulation", Err: fmt.Errorf("%v does not fit %v; bpsk takes real symbols, and the others complex ones", m, in)}
 	case variance == 0:
-		return nil, errors.New("no channel upstream tells it the noise; give it a variance")
+		return nil, errors.New("the noise's variance is not known from a channel upstream; give it a variance")
 	}
 
 	out := in.Stretch(m.Bits(), 1)
@@ -130,8 +130,9 @@ func setUpDemapper(s *graph.Setup) (graph.Maker, error) {
 	}, nil
 }
 
-// squaredMargin returns the square of half the least distance between two points:
-// 1 for BPSK. Each constellation is so even that any point has a neighbour that near.
+// squaredMargin returns the square of half the minimum distance between two points: 1
+// for BPSK. In each constellation every point has a neighbour at that distance, so it
+// is enough to measure from the first.
 func squaredMargin(m *modem.Modem) (float64, error) {
 	var labels []byte
 	for label := range 1 << m.Bits() {
@@ -154,8 +155,9 @@ func squaredMargin(m *modem.Modem) (float64, error) {
 	return least / 4, nil
 }
 
-// frameBits is what a frame of symbols carries: what the mapper took, or else
-// what a decoder wants, if that differs only in the last symbol.
+// frameBits returns the number of bits that a frame of symbols carries. That is the
+// number that the mapper took, or else the number that a decoder wants, if it fills as
+// many symbols.
 func frameBits(s *graph.Setup, m *modem.Modem) int {
 	in := s.Input("in")
 	mapped, _ := strconv.Atoi(in.Tag(mappedBits.Name))
@@ -188,7 +190,7 @@ func (b *demapperBlock) Work(c *graph.Call) error {
 	if b.in.Streams > 0 {
 		bits := in.Len * b.modem.Bits()
 		if prior != nil {
-			bits = min(bits, prior.Len) // at the end, the priors may stop short
+			bits = min(bits, prior.Len) // at a stream's end there may be fewer priors than bits
 		}
 		out.Resize(bits)
 	}

@@ -23,35 +23,35 @@ func (s *oneLane) Bernoulli(dst []uint32, p float64) {
 	}
 }
 
-// dice keeps a block's random numbers in step with its frames or streams.
-type dice struct {
+// A generator keeps a block's random numbers in step with its frames or streams.
+type generator struct {
 	key     uint64
 	streams int
 	batch   *noise.Batch
 	single  oneLane
 }
 
-func newDice(key uint64, s graph.Signal) *dice {
-	return &dice{key: key, streams: s.Streams, batch: noise.NewBatch(key, 0)}
+func newGenerator(key uint64, s graph.Signal) *generator {
+	return &generator{key: key, streams: s.Streams, batch: noise.NewBatch(key, 0)}
 }
 
-// of returns the numbers for a call: new ones for frames, and for a stream
-// those that follow the last call's.
-func (d *dice) of(c *graph.Call) numbers {
-	if d.streams != 1 {
-		return d.batchOf(c)
+// forCall returns the random numbers for a call. Frames are seeded by their index, and
+// a stream goes on where the last call ended.
+func (g *generator) forCall(c *graph.Call) numbers {
+	if g.streams != 1 {
+		return g.batchForCall(c)
 	}
 	if c.Start {
-		d.single.Seed(d.key, c.First)
+		g.single.Seed(g.key, c.First)
 	}
-	return &d.single
+	return &g.single
 }
 
-func (d *dice) batchOf(c *graph.Call) *noise.Batch {
-	if d.streams == 0 || c.Start {
-		d.batch.SeedLanes(c.RoundKey(d.key), c.Index)
+func (g *generator) batchForCall(c *graph.Call) *noise.Batch {
+	if g.streams == 0 || c.Start {
+		g.batch.SeedLanes(c.RoundKey(g.key), c.Index)
 	}
-	return d.batch
+	return g.batch
 }
 
 // streamPiece is the number of bits that a stream's source gives in one call.
@@ -73,12 +73,12 @@ var randomBits = graph.Spec{
 		}
 		s.SetOutput("out", out)
 		return func(env *graph.Env) (graph.Block, error) {
-			random := newDice(env.Key, out)
+			random := newGenerator(env.Key, out)
 			return graph.Func(func(c *graph.Call) error {
 				if out.Streams > 0 {
 					c.Out[0].Resize(streamPiece)
 				}
-				random.batchOf(c).Bits(c.Out[0].Bits)
+				random.batchForCall(c).Bits(c.Out[0].Bits)
 				return nil
 			}), nil
 		}, nil
