@@ -264,7 +264,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		hint          string
 	}{
 		{"mux", bits, llrs, "must be of one kind"},
-		{"mux", bits, flowtest.Frames(graph.Bits, make([]byte, 39)), "part 80 into 40 and 40"},
+		{"mux", bits, flowtest.Frames(graph.Bits, make([]byte, 39)), "split 80 into 40 and 40"},
 		{"turbo_join", llrs, llrs, "do not stem from a turbo_split"},
 	} {
 		_, err := flowtest.Block(c.block, nil, flowtest.Ports{"first": c.first, "second": c.second}, "out")

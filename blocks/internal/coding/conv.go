@@ -11,7 +11,7 @@ import (
 
 var lengthParam = graph.Param{
 	Name: "length", Type: graph.Int, Max: 1 << 24,
-	Help: "the bits of a message, which a file's reader upstream then learns; 0 takes what arrives",
+	Help: "the bits of a message, which sets the frame length of a reader upstream; 0 accepts the input's length",
 }
 
 func convEncoder() graph.Spec {
@@ -61,8 +61,8 @@ func setUpConvEncoder(s *graph.Setup) (graph.Maker, error) {
 	return warnOfConstituent(s.Text("code"), encode), nil
 }
 
-// warnOfConstituent is for the two presets that do not name their standard's
-// convolutional code, as the others do.
+// warnOfConstituent warns if the preset is lte or umts. Those name a turbo code's
+// constituent, and are easily mistaken for the standard's convolutional code.
 func warnOfConstituent(preset string, maker graph.Maker) graph.Maker {
 	meant, ok := map[string]string{"lte": "lte-conv", "umts": "umts-1/2 or umts-1/3"}[strings.ToLower(preset)]
 	if !ok {

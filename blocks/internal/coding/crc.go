@@ -36,7 +36,7 @@ func crcAppend() graph.Spec {
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			code, err := crc.Parse(s.Text("crc"))
 			if err != nil {
-				return nil, blame("crc", err)
+				return nil, paramError("crc", err)
 			}
 			in := s.Input("in")
 			s.SetOutput("out", in.Stretch(in.Len+code.Bits(), in.Len).WithTag("crc", s.Text("crc")))
@@ -64,7 +64,7 @@ func crcCheck() graph.Spec {
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			code, err := crc.Parse(s.Text("crc"))
 			if err != nil {
-				return nil, blame("crc", err)
+				return nil, paramError("crc", err)
 			}
 			in := s.Input("in")
 			if in.Len <= code.Bits() {
@@ -101,7 +101,7 @@ func undetectedCounter() graph.Spec {
 			"A frame that fails the check counts as free of errors, so the frame error rate is the share of all frames that are wrong and pass.",
 		Inputs: []graph.Port{
 			{Name: "sent", Kind: graph.Bits, Help: "the message"},
-			{Name: "decoded", Kind: graph.Bits, Help: "what the receiver makes of it"},
+			{Name: "decoded", Kind: graph.Bits, Help: "the decoded message"},
 			{Name: "passed", Kind: graph.Bits, Help: "one bit a frame, as from crc_check"},
 		},
 		Meter: graph.Counter,

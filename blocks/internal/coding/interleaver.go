@@ -36,13 +36,13 @@ func permuter(name, about string, inverse bool) graph.Spec {
 			}
 			pi, err := permutation(s, s.Text("law"), in.Len)
 			if err != nil {
-				return nil, blame("law", err)
+				return nil, paramError("law", err)
 			}
 			s.SetOutput("out", in.WithTag("law", s.Text("law")))
 			if inverse {
 				pi = interleave.Inverse(pi)
 			}
-			gather := gathering(s, tabled(pi))
+			gather := gathering(s, tableRoute(pi))
 			return func(env *graph.Env) (graph.Block, error) {
 				block, err := gather(env)
 				return framePermuter{block, pi}, err

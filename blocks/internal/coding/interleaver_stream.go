@@ -16,12 +16,13 @@ func ringBytes(law *interleave.Periodic, signal graph.Signal) int64 {
 	return 8 * int64(law.Delay()) * int64(signal.Lanes())
 }
 
-// setUpStreamPermuter serves the interleaver and the deinterleaver. What stands
-// for the positions outside the stream is the bit 0: certain, or sent as +1.
+// setUpStreamPermuter serves the interleaver and the deinterleaver. Positions before
+// the stream's start and after its end are filled with the bit 0: as an LLR +Inf, and
+// as a symbol +1.
 func setUpStreamPermuter(s *graph.Setup, inverse bool) (graph.Maker, error) {
 	law, err := interleave.ParsePeriodic(s.Text("law"))
 	if err != nil {
-		return nil, blame("law", err)
+		return nil, paramError("law", err)
 	}
 	in, fill := s.Input("in"), float32(math.Inf(1))
 	s.SetOutput("out", in.WithTag("law", s.Text("law")))
@@ -38,29 +39,30 @@ func setUpStreamPermuter(s *graph.Setup, inverse bool) (graph.Maker, error) {
 		// A batch of one position shows which slices are in use, and how wide.
 		row := graph.NewBatch(in)
 		row.Resize(1)
-		bits, errBits := permuting(law, inverse, len(row.Bits), uint32(0))
-		floats, errFloats := permuting(law, inverse, len(row.Floats), fill)
-		gains, errGains := permuting(law, inverse, len(row.Gains), float32(1))
+		bits, errBits := slicePermuter(law, inverse, len(row.Bits), uint32(0))
+		floats, errFloats := slicePermuter(law, inverse, len(row.Floats), fill)
+		gains, errGains := slicePermuter(law, inverse, len(row.Gains), float32(1))
 		return graph.Func(func(c *graph.Call) error {
 			in, out := c.In[0], c.Out[0]
-			out.Resize(in.Len + flushed(c, law))
+			out.Resize(in.Len + maxFlushed(c, law))
 			out.Resize(max(bits(c, out.Bits, in.Bits), floats(c, out.Floats, in.Floats), gains(c, out.Gains, in.Gains)))
 			return nil
 		}), cmp.Or(errBits, errFloats, errGains)
 	}, nil
 }
 
-// flushed returns the most positions that an interleaver adds in a call.
-func flushed(c *graph.Call, law *interleave.Periodic) int {
+// maxFlushed returns the most positions that an interleaver adds to a call's output,
+// which it does only at a stream's end.
+func maxFlushed(c *graph.Call, law *interleave.Periodic) int {
 	if c.End {
 		return law.Delay()
 	}
 	return 0
 }
 
-// permuting returns what permutes one slice of a batch, and counts the
-// positions that it gives.
-func permuting[T uint32 | float32](law *interleave.Periodic, inverse bool, width int, fill T) (_ func(c *graph.Call, out, in []T) int, err error) {
+// slicePermuter returns a function that permutes one of a batch's slices, and returns
+// the number of positions that it has written.
+func slicePermuter[T uint32 | float32](law *interleave.Periodic, inverse bool, width int, fill T) (_ func(c *graph.Call, out, in []T) int, err error) {
 	var stream *interleave.Stream[T]
 	switch {
 	case width == 0:

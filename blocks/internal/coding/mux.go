@@ -14,16 +14,17 @@ import (
 
 var turnsParam = graph.Param{
 	Name: "turns", Default: "1,2",
-	Help: "whose each position is, 1 for first and 2 for second, repeated: 1,2 alternates and 1,1,2 gives first two in three",
+	Help: "a repeating list of the port that has each position, 1 for first and 2 for second: 1,2 alternates, and 1,1,2 gives first two positions in three",
 }
 
-// While the tag code describes a part, these keep what the mux needs to restore it.
+// A demux overwrites the tag code with that of a part. These tags keep what the mux
+// needs to restore it.
 var (
 	dealtTag = graph.Tag{Name: "dealt", Scope: graph.SameCode, Help: "the signal that a demux has dealt this part from"}
 	turnsTag = graph.Tag{Name: "dealt_turns", Scope: graph.SameCode, Help: "the positions of that signal that this part has"}
 )
 
-var errUnevenEnds = errors.New("the streams end at different places, so they cannot take turns to the end")
+var errUnevenEnds = errors.New("the streams end at different positions, so they cannot take turns to the end")
 
 func demux() graph.Spec {
 	return graph.Spec{
@@ -47,11 +48,11 @@ func demux() graph.Spec {
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			turns, err := parseTurns(s.Text("turns"))
 			if err != nil {
-				return nil, blame("turns", err)
+				return nil, paramError("turns", err)
 			}
 			in := s.Input("in")
 			s.Consume("in", turns[0].Period())
-			parts := dealtParts(s, turns)
+			parts := demuxOutputs(s, turns)
 			for i, port := range constituentPorts {
 				s.SetOutput(port, parts[i].WithTag("code", partOfCode(in, turns[i])).WithTag(turnsTag.Name, turns[i].String()).WithWhole(dealtTag.Name, in))
 			}
@@ -60,11 +61,12 @@ func demux() graph.Spec {
 	}
 }
 
-// dealtParts describes the outputs of a demux. Parts that are both still to be sent
-// share the message, so that Eb/N0 counts the energy of both. A part that is sent
-// alone is a punctured codeword, and one that has been received speaks of the whole
-// message; either keeps all the information, if it has room for that.
-func dealtParts(s *graph.Setup, turns [2]*puncture.Pattern) []graph.Signal {
+// demuxOutputs describes the outputs of a demux. If both are still to be sent, they
+// share the information bits, so that Eb/N0 counts the energy of both. An output that
+// is sent alone is a punctured codeword, and one that has been received bears on the
+// whole message. Either keeps all the information bits, unless that would be more than
+// one for each code bit.
+func demuxOutputs(s *graph.Setup, turns [2]*puncture.Pattern) []graph.Signal {
 	in := s.Input("in")
 	n := cmp.Or(in.Len, turns[0].Period())
 	parts := []graph.Signal{selected(in, turns[0]), selected(in, turns[1])}
@@ -105,18 +107,18 @@ func mux() graph.Spec {
 func setUpMux(s *graph.Setup) (graph.Maker, error) {
 	turns, err := parseTurns(s.Text("turns"))
 	if err != nil {
-		return nil, blame("turns", err)
+		return nil, paramError("turns", err)
 	}
 	first, second := s.Input("first"), s.Input("second")
 	if first.Kind != second.Kind || first.Complex != second.Complex || first.Faded != second.Faded {
 		return nil, fmt.Errorf("first has %v and second %v; they must be of one kind, and both faded or neither", first, second)
 	}
 	if first.Kind == graph.Symbols && first.Variance != second.Variance {
-		return nil, errors.New("the symbols differ in their noise, which one edge cannot say; demap them first")
+		return nil, errors.New("the symbols differ in their noise variance, and an edge has only one; demap them first")
 	}
 	n := first.Len + second.Len
 	if turns[0].Sent(n) != first.Len {
-		return nil, fmt.Errorf("first has %v and second %v, but the turns %s part %d into %d and %d",
+		return nil, fmt.Errorf("first has %v and second %v, but the turns %s split %d into %d and %d",
 			first, second, s.Text("turns"), n, turns[0].Sent(n), turns[1].Sent(n))
 	}
 	period := turns[0].Period()
@@ -152,8 +154,8 @@ func parseTurns(text string) (turns [2]*puncture.Pattern, err error) {
 	return turns, err
 }
 
-// partOfCode returns the code whose outputs are those that a pattern sends of
-// the signal's code, or "" if there is none.
+// partOfCode returns the code made of those outputs of the signal's code that a
+// pattern sends, or "" if there is no such code.
 func partOfCode(signal graph.Signal, p *puncture.Pattern) string {
 	whole, err := trellis.Parse(signal.Tag("code"))
 	if err != nil || isTurboCodeword(signal) || whole.Outputs() != p.Period() {

@@ -35,8 +35,8 @@ func canonicalLaw(law string) string {
 	return strings.ToLower(law)
 }
 
-// An S-random table is found by search, and every block of every sweep point
-// asks for the same one.
+// recentTables saves repeating the search for an S-random table, since every block of
+// every sweep point asks for the same one.
 var recentTables tableCache
 
 type tableCache struct {

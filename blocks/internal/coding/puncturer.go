@@ -51,7 +51,7 @@ func depuncturer() graph.Spec {
 		Tags:         []graph.Tag{shared.PatternTag, shared.CodeTag},
 		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
-			// Any length will do to let Setup run and say what is wrong.
+			// If the pattern is wrong, any length will do: it lets Setup run and report the mistake.
 			shared.SameLength(s)
 			if p, err := newPuncturing(s); err == nil {
 				s.Want("in", p.Sent(s.Wanted("out")))
@@ -73,7 +73,7 @@ func depuncturer() graph.Spec {
 			}
 			s.Consume("in", p.Sent(p.Period()))
 			s.SetOutput("out", p.describe(s, out).WithTag("unpunctured", ""))
-			return gathering(s, p.restoring()), nil
+			return gathering(s, p.depuncturingRoute()), nil
 		},
 	}
 }
@@ -99,11 +99,11 @@ func newPuncturing(s *graph.Setup) (puncturing, error) {
 	text := s.Text("pattern")
 	if !s.Has("code") || isTurboCodeword(s.Input("in")) {
 		if strings.Contains(text, "/") {
-			return puncturing{}, blame("pattern", fmt.Errorf("the rate %s names a pattern only for a convolutional code; give that as code, or write the pattern, such as 101,110", text))
+			return puncturing{}, paramError("pattern", fmt.Errorf("the rate %s names a pattern only for a convolutional code; give that as code, or write the pattern, such as 101,110", text))
 		}
 		p, err := puncture.Parse(text)
 		if err != nil {
-			return puncturing{}, blame("pattern", err)
+			return puncturing{}, paramError("pattern", err)
 		}
 		return puncturing{p, p.Rows()}, nil
 	}
@@ -112,15 +112,15 @@ func newPuncturing(s *graph.Setup) (puncturing, error) {
 		return puncturing{}, err
 	}
 	p, err := puncture.ForCode(text, code)
-	return puncturing{p, code.Outputs()}, blame("pattern", err)
+	return puncturing{p, code.Outputs()}, paramError("pattern", err)
 }
 
 func (p puncturing) describe(s *graph.Setup, signal graph.Signal) graph.Signal {
 	return signal.WithTag("pattern", p.String()).WithTag("code", s.Text("code"))
 }
 
-// frameLength returns how long the frames were before puncturing. What arrives
-// does not always tell, since the last bits may all have been left out.
+// frameLength returns how long the frames were before puncturing. The input's length
+// does not always determine that, since the last bits may all have been punctured.
 func (p puncturing) frameLength(s *graph.Setup) (int, error) {
 	in := s.Input("in")
 	tagged, _ := strconv.Atoi(in.Tag("unpunctured"))
@@ -132,16 +132,16 @@ func (p puncturing) frameLength(s *graph.Setup) (int, error) {
 	steps := p.Source(in.Len-1)/p.step + 1
 	switch n := steps * p.step; {
 	case p.Sent(n) != in.Len:
-		return 0, fmt.Errorf("the pattern %v never leaves %v: it leaves %d of %d steps and %d of %d",
+		return 0, fmt.Errorf("the pattern %v never leaves %v: it leaves %d bits of %d steps, and %d bits of %d steps",
 			p, in, p.Sent(n-p.step), steps-1, p.Sent(n), steps)
 	case p.Sent(n+p.step) == in.Len:
-		return 0, fmt.Errorf("the pattern %v leaves %v of both %d and %d; give the decoder its length", p, in, n, n+p.step)
+		return 0, fmt.Errorf("the pattern %v leaves %v from both %d and %d code bits; give the decoder its length", p, in, n, n+p.step)
 	default:
 		return n, nil
 	}
 }
 
-func (p puncturing) restoring() route {
+func (p puncturing) depuncturingRoute() route {
 	return route{
 		source: func(i int) int {
 			if !p.Sends(i) {
@@ -153,7 +153,7 @@ func (p puncturing) restoring() route {
 			if kept := p.Sent(p.Period()); sent%kept == 0 {
 				return sent / kept * p.Period()
 			}
-			// The stream ends here. A step of which nothing came was never sent.
+			// The stream ends within a period. A step of which no bit came was never sent.
 			missing := p.Source(sent)
 			if whole := missing - missing%p.step; p.Sent(whole) == sent {
 				return whole

@@ -5,28 +5,27 @@ import (
 	"github.com/softflow-fec/softflow/lanes"
 )
 
-// A route ties the positions of a part to those of the whole that it is taken
-// from. On a stream it starts afresh with each piece, so the block must consume
-// whole periods.
+// A route maps the positions of a part to those of the whole that it is taken from. On
+// a stream it starts afresh with each piece, so the block must consume whole periods.
 type route struct {
 	// source is where position i of the part stands in the whole. Where it is
 	// negative, the part has an erasure.
 	source func(i int) int
-	// length is the part's, given the whole's. Only streams need it.
+	// length returns the part's length, given the whole's. Only streams need it.
 	length func(whole int) int
 }
 
-func tabled(table []int32) route {
+func tableRoute(table []int32) route {
 	return route{source: func(i int) int { return int(table[i]) }}
 }
 
-// An index is a route written out, as far as it has been needed.
+// An index holds a route's sources as a table, which grows as far as it is needed.
 type index struct {
 	route
 	complex   bool
 	positions []int32
 	pairs     []int32 // the rows of complex symbols
-	inPlace   int     // so many leading positions are their own sources
+	inPlace   int     // the number of leading positions that are their own sources
 }
 
 func indexes(routes []route, signal graph.Signal) []index {
@@ -37,7 +36,8 @@ func indexes(routes []route, signal graph.Signal) []index {
 	return all
 }
 
-// upTo returns the sources of the first n positions, and of their rows of numbers.
+// upTo returns the sources of the first n positions, and those of their rows. A
+// complex symbol has two rows.
 func (x *index) upTo(n int) (positions, rows []int32) {
 	for i := len(x.positions); i < n; i++ {
 		from := int32(x.source(i))
@@ -106,7 +106,7 @@ func scattering(s *graph.Setup, routes ...route) graph.Maker {
 		return graph.Func(func(c *graph.Call) error {
 			out := c.Out[0]
 			if signal.Streams > 0 {
-				if err := sizeWhole(out, c.In, routes); err != nil {
+				if err := resizeWhole(out, c.In, routes); err != nil {
 					return err
 				}
 			}
@@ -123,7 +123,7 @@ func scattering(s *graph.Setup, routes ...route) graph.Maker {
 	}
 }
 
-func sizeWhole(whole *graph.Batch, parts []*graph.Batch, routes []route) error {
+func resizeWhole(whole *graph.Batch, parts []*graph.Batch, routes []route) error {
 	n := 0
 	for _, part := range parts {
 		n += part.Len

@@ -15,8 +15,8 @@ func Specs() []graph.Spec {
 	}
 }
 
-// blame points an error, if there is one, at a parameter's line.
-func blame(param string, err error) error {
+// paramError ties an error, if there is one, to a parameter's line in the flow file.
+func paramError(param string, err error) error {
 	if err == nil {
 		return nil
 	}

@@ -73,7 +73,7 @@ func turboEncoder() graph.Spec {
 func turboSplit() graph.Spec {
 	return graph.Spec{
 		Type: "turbo_split",
-		About: "Parts a turbo codeword into its two constituents' codewords.\n\n" +
+		About: "Splits a turbo codeword into its two constituents' codewords.\n\n" +
 			"Both get the systematic values, and erasures where bits were not sent. Each is tagged with code, termination, " +
 			"concatenation and law, so the decoders and interleavers of the loop need none of these.",
 		Inputs: []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "the codeword"}},
@@ -85,7 +85,7 @@ func turboSplit() graph.Spec {
 		Tags:         []graph.Tag{shared.CodeTag, shared.TerminationTag, shared.ConcatenationTag, lawTag, codewordTag},
 		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
-			// Any length will do to let Setup run and say what is wrong.
+			// If the code is wrong, any length will do: it lets Setup run and report the mistake.
 			codeBits, _ := turboConfig(s.Text).CodeBits(s.Int("length"))
 			s.Want("in", cmp.Or(codeBits, s.Int("length")))
 		},
@@ -117,18 +117,18 @@ func setUpTurboSplit(s *graph.Setup) (_ graph.Maker, err error) {
 		s.SetOutput(port, part.Stretch(frame.CodeBits(), in.Len).
 			WithTag("code", frame.Code().String()).WithTag("termination", frame.Termination().String()))
 	}
-	split := gathering(s, tabled(code.Layout(0)), tabled(code.Layout(1)))
-	return warningOfMisfit(s, float64(k)/float64(code.CodeBits()), constituents, split), nil
+	split := gathering(s, tableRoute(code.Layout(0)), tableRoute(code.Layout(1)))
+	return warnOfMisfit(s, float64(k)/float64(code.CodeBits()), constituents, split), nil
 }
 
 // codewordTag keeps a turbo code's description while code and termination describe a constituent.
-var codewordTag = graph.Tag{Name: "turbo_codeword", Help: "the signal that a turbo_split has parted, for a turbo_join"}
+var codewordTag = graph.Tag{Name: "turbo_codeword", Help: "the signal that a turbo_split has split, for a turbo_join"}
 
 func turboJoin() graph.Spec {
 	return graph.Spec{
 		Type: "turbo_join",
 		About: "Undoes the turbo_split upstream, to send the decoders' code-bit extrinsics back to a demapper or on through a relay.\n\n" +
-			"The systematic values are the first input's, whose decoder has already heard the second.",
+			"The systematic values are the first input's, since they already include the second decoder's extrinsic information.",
 		Inputs: []graph.Port{
 			{Name: "first", Kind: graph.LLRs, Help: "a value for each code bit of the first constituent"},
 			{Name: "second", Kind: graph.LLRs, Help: "the same for the second"},
@@ -150,7 +150,7 @@ func turboJoin() graph.Spec {
 				s.Want(port, code.Constituent(i).CodeBits())
 			}
 			s.SetOutput("out", code.describe(s.Recoded(first)).Stretch(code.CodeBits(), first.Len))
-			return scattering(s, tabled(code.Layout(0)), tabled(code.Layout(1))), nil
+			return scattering(s, tableRoute(code.Layout(0)), tableRoute(code.Layout(1))), nil
 		},
 	}
 }
@@ -175,16 +175,17 @@ func turboConfig(param func(name string) string) turbo.Config {
 
 func newTurbo(s *graph.Setup, param func(name string) string, k int) (_ turboCode, err error) {
 	config := turboConfig(param)
-	// A wrong code is a likelier mistake than the length that its interleaver refuses.
+	// Check the code first: a wrong code is a likelier mistake than a length that its
+	// interleaver refuses.
 	if _, err := config.CodeBits(k); err != nil {
 		return turboCode{}, err
 	}
 	law := config.Law()
 	if config.Permutation, err = permutation(s, law, k); err != nil {
 		if param("interleaver") != "" {
-			err = blame("interleaver", err)
+			err = paramError("interleaver", err)
 		} else if s.Int("length") > 0 { // a standard's law fails only by its size
-			err = blame("length", fmt.Errorf("%w; set the length (k in a shipped flow) to a size that it has", err))
+			err = paramError("length", fmt.Errorf("%w; set the length (k in a shipped flow) to a size that it has", err))
 		}
 		return turboCode{}, err
 	}
@@ -200,6 +201,6 @@ func (c turboCode) describe(signal graph.Signal) graph.Signal {
 	return signal.WithTag("interleaver", c.law)
 }
 
-// isTurboCodeword tells a turbo code's name in the tag "code" from a
-// convolutional code's.
+// isTurboCodeword reports whether the tag code names a turbo code, and not a
+// convolutional one.
 func isTurboCodeword(signal graph.Signal) bool { return signal.Tag("interleaver") != "" }

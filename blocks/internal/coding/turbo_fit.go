@@ -5,9 +5,9 @@ import (
 	"github.com/softflow-fec/softflow/graph"
 )
 
-// warningOfMisfit makes a turbo_split on data say so if its input does not fit
-// the code. It does that for the decoders, since it alone knows the whole's rate.
-func warningOfMisfit(s *graph.Setup, rate float64, constituents [2]fit.Constituent, maker graph.Maker) graph.Maker {
+// warnOfMisfit makes a turbo_split warn if data from outside does not fit the code.
+// The decoders cannot do that, since only the split knows the whole codeword's rate.
+func warnOfMisfit(s *graph.Setup, rate float64, constituents [2]fit.Constituent, maker graph.Maker) graph.Maker {
 	for i := range constituents {
 		constituents[i].Information = func(_, values int) float64 { return rate * float64(values) }
 	}

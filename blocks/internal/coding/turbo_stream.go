@@ -16,11 +16,11 @@ func newStreamTurbo(s *graph.Setup) (*turbo.StreamCode, error) {
 	config := turboConfig(s.Text)
 	switch _, err := interleave.ParsePeriodic(config.Interleaver); {
 	case err != nil && s.Has("interleaver"):
-		return nil, blame("interleaver", err)
+		return nil, paramError("interleaver", err)
 	case s.Int("length") > 0:
-		return nil, blame("length", errors.New("the input is a stream, which has no length; give the source a frame length, or leave this out"))
+		return nil, paramError("length", errors.New("the input is a stream, which has no length; give the source a frame length, or leave this out"))
 	case slices.Contains(config.Terminations[:], trellis.TailBiting):
-		return nil, blame("termination", errors.New("a stream has no tail to bite; give the source a frame length (k in a shipped flow)"))
+		return nil, paramError("termination", errors.New("a stream has no tail to bite; give the source a frame length (k in a shipped flow)"))
 	}
 	code, err := turbo.NewStreamCode(config)
 	if err == nil {
@@ -74,7 +74,8 @@ func setUpStreamTurboSplit(s *graph.Setup) (graph.Maker, error) {
 	steps, codeBits := code.Period()
 	s.Align("in", streamPeriod(code)/steps*codeBits)
 	part := s.Recoded(in).WithTag("termination", trellis.Open.String()).WithTag("concatenation", "parallel").WithTag("law", s.Text("interleaver"))
-	// The second starts with the interleaver's fill, which is wrong after a loss.
+	// The second constituent starts with the interleaver's fill, which is wrong after a
+	// loss, so the test of fit skips those steps.
 	constituents := [2]fit.Constituent{1: {Lead: code.Law().Delay()}}
 	for i, port := range constituentPorts {
 		constituent := code.Constituent(i)
@@ -82,7 +83,7 @@ func setUpStreamTurboSplit(s *graph.Setup) (graph.Maker, error) {
 		s.SetOutput(port, part.Stretch(steps*constituent.Outputs(), codeBits).WithTag("code", constituent.String()))
 	}
 	rate := float64(steps*code.Constituent(0).Inputs()) / float64(codeBits)
-	return warningOfMisfit(s, rate, constituents, streamSplitter(code, in)), nil
+	return warnOfMisfit(s, rate, constituents, streamSplitter(code, in)), nil
 }
 
 func streamSplitter(code *turbo.StreamCode, in graph.Signal) graph.Maker {
@@ -98,7 +99,7 @@ func streamSplitter(code *turbo.StreamCode, in graph.Signal) graph.Maker {
 			var parts [2][]float32
 			outs := [2]*graph.Batch{cmp.Or(c.Out[0], unread[0]), cmp.Or(c.Out[1], unread[1])}
 			for i, out := range outs {
-				most := (c.In[0].Len/codeBits+2)*steps + flushed(c, code.Law())
+				most := (c.In[0].Len/codeBits+2)*steps + maxFlushed(c, code.Law())
 				out.Resize(most * code.Constituent(i).Outputs())
 				parts[i] = out.Floats[:0]
 			}
