@@ -11,7 +11,7 @@ import (
 var information = graph.Spec{
 	Type: "information",
 	About: "Reports the mutual information between bits and their LLRs, in bits.\n\n" +
-		"It is 1 less the mean of log2(1 + exp(-s·L)), with L signed by the true bit and the scale s that makes it largest in each frame. " +
+		"It is 1 minus the mean of log2(1 + exp(-s·L)), where L is the LLR signed by the true bit, and s is the scale that maximises the result in each frame. " +
 		"That is the mutual information of true LLRs at any scale, and a close lower bound for those of max-log or SOVA. " +
 		"Choosing s adds about 0.7/n for frames of n bits.",
 	Inputs: []graph.Port{
@@ -60,8 +60,8 @@ func newInformation(env *graph.Env) (graph.Block, error) {
 }
 
 // A histogram has eight bins to the octave for each sign, from 2^-octaves to
-// 2^octaves. A bin stands for its values by their mean, which is off by about 1e-4
-// bits, and makes trying a scale cheap.
+// 2^octaves. Each bin's values are replaced by their mean. That changes the
+// information by about 1e-4 bits, and makes it cheap to try a scale.
 type histogram [2 * binsPerSign]bin
 
 type bin struct{ count, sum float64 }
@@ -80,8 +80,9 @@ func (h *histogram) add(llr float32) {
 	b.sum += float64(llr)
 }
 
-// information uses up the histogram. The doubt is convex in the scale, so the sign
-// of its slope leads to its least.
+// information returns the mutual information at the best scale, and overwrites the
+// histogram. The equivocation is convex in the scale, so bisection on the sign of its
+// slope finds the minimum.
 func (h *histogram) information(values int) float64 {
 	bins := h[:0]
 	for _, b := range h {
@@ -101,7 +102,7 @@ func (h *histogram) information(values int) float64 {
 	}
 	var missing float64
 	for _, b := range bins {
-		missing += float64(b.count * doubt(scale*b.sum/b.count))
+		missing += float64(b.count * equivocation(scale*b.sum/b.count))
 	}
 	return max(1-missing/float64(values), 0)
 }

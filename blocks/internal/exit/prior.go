@@ -1,5 +1,6 @@
-// Package exit holds the two blocks of an EXIT chart: a prior that holds a given
-// information about some bits, and a probe of the information in any LLRs.
+// Package exit holds the two blocks of an EXIT chart: a source of priors that have a
+// given mutual information with some bits, and a probe of that information in any
+// LLRs.
 package exit
 
 import (
@@ -16,9 +17,9 @@ func Specs() []graph.Spec { return []graph.Spec{gaussianPrior, information} }
 
 var gaussianPrior = graph.Spec{
 	Type:    "gaussian_prior",
-	About:   "Gives true Gaussian LLRs that hold a given information about each bit, as an EXIT chart assumes of a prior.",
+	About:   "Gives consistent Gaussian LLRs that have a given mutual information with the bits, as an EXIT chart assumes of a prior.",
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the true bits"}},
-	Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "what is known of them"}},
+	Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "their a priori LLRs"}},
 	Params:  []graph.Param{{Name: "information", Type: graph.Float, Required: true, Min: 0, Max: 1, Help: "the mutual information, in bits"}},
 	Random:  true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
@@ -35,26 +36,28 @@ var gaussianPrior = graph.Spec{
 	},
 }
 
-// j is ten Brink's J: the information in a true Gaussian LLR, whose mean is half
-// its variance. On so smooth an integrand the trapezoidal rule is exact to the last
-// digits, and it needs no nodes from a library, which would differ between processors.
+// j is ten Brink's J: the mutual information of a consistent Gaussian LLR, whose mean
+// is half its variance. On so smooth an integrand the trapezoidal rule is exact to the
+// last digits, and it needs no nodes from a library, which would differ between
+// processors.
 func j(sigma float64) float64 {
 	const reach, step = 9, 1.0 / 32 // standard deviations
 	sum := 0.0
 	for z := float64(-reach); z <= reach; z += step {
-		sum += float64(elementary.Exp(-z*z/2) * doubt(sigma*(float64(sigma/2)+z)))
+		sum += float64(elementary.Exp(-z*z/2) * equivocation(sigma*(float64(sigma/2)+z)))
 	}
 	return 1 - float64(sum*(step/math.Sqrt2/math.SqrtPi))
 }
 
-// inverseJ ends at a sigma whose information is 1 to twelve digits.
+// inverseJ returns the sigma that has a given information. The largest that it gives
+// has an information of 1 to twelve digits.
 func inverseJ(information float64) float32 {
 	const most, steps = 16, 1 << 16
 	return float32(sort.Search(steps, func(i int) bool { return information == 0 || j(float64(i)*most/steps) >= information })) * most / steps
 }
 
-// doubt is log2(1 + e^-llr): the bits still missing, given an LLR that is
-// positive where it is right.
-func doubt(llr float64) float64 {
+// equivocation is log2(1 + e^-llr): the information, in bits, that is still missing
+// given an LLR which is positive where it is right.
+func equivocation(llr float64) float64 {
 	return (max(-llr, 0) + elementary.Log1p(elementary.Exp(-math.Abs(llr)))) / math.Ln2
 }
