@@ -11,7 +11,7 @@ import (
 var hardDecision = graph.Spec{
 	Type:    "hard_decision",
 	About:   "Decides bits: an LLR of 0 or less gives 1.",
-	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "what is known of each bit"}},
+	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "the LLR of each bit"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits | graph.LLRs, Help: "the likelier value of each; with soft_output, its LLR"}},
 	Params: []graph.Param{
 		{Name: "soft_output", Type: graph.Bool, Default: "off", Help: "on passes the LLRs on undecided, so that one flow can write either"},
@@ -25,7 +25,7 @@ var hardDecision = graph.Spec{
 			return newDecider, nil
 		}
 		if decoder := in.Tag(shared.SignsOnlyTag.Name); decoder != "" {
-			return nil, &graph.ParamError{Param: "soft_output", Err: fmt.Errorf("the decoder %s tells no reliabilities; for LLRs choose the decoder sova or bcjr", decoder)}
+			return nil, &graph.ParamError{Param: "soft_output", Err: fmt.Errorf("the decoder %s gives no reliabilities; for LLRs choose the decoder sova or bcjr", decoder)}
 		}
 		return graph.Stateless(passOn), nil
 	},

@@ -9,8 +9,8 @@ import (
 
 var errUnequal = errors.New("one of its streams ends before the other; they must be equally long")
 
-// maxFill bounds what a receiver makes of the zeros with which a mapper fills up a
-// stream's last symbol: 7 bits, in whole steps of a code.
+// maxFill bounds the extra bits that a receiver decodes from the zeros with which a
+// mapper pads a stream's last symbol: 7 bits, rounded to whole steps of a code.
 const maxFill = 8
 
 var stretchParam = graph.Param{
@@ -48,7 +48,7 @@ func newMeter(s *graph.Setup, newTally func(*graph.Env) tally) graph.Maker {
 type meter struct {
 	tally   tally
 	length  int
-	spare   int           // the positions by which a later input may outlast the first
+	spare   int           // the positions by which another input may be longer than the first
 	reading graph.Reading // its Bits are the positions so far
 }
 

@@ -5,7 +5,7 @@ import "github.com/softflow-fec/softflow/graph"
 var settled = graph.Spec{
 	Type: "settled",
 	About: "Says which frames have the same bits as in the iteration before, for a loop's `until`.\n\n" +
-		"It lets frames go that more iterations would have corrected, which makes a false error floor; the block agreed does not. " +
+		"It stops frames that more iterations would have corrected, which makes a false error floor; the block agreed does not. " +
 		"docs/early-stopping.md compares them.",
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the decisions of each iteration"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "one bit a frame: 1 if nothing has changed"}},
@@ -21,7 +21,7 @@ var settled = graph.Spec{
 
 type settling struct {
 	before []uint32
-	// changes holds the frames that each of the latest iterations has changed.
+	// changes has a mask for each of the latest iterations, of the lanes whose bits it changed.
 	changes []uint32
 }
 
