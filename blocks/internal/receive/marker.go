@@ -26,7 +26,7 @@ var attachMarker = graph.Spec{
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "one stream"}},
 	Params: []graph.Param{
 		markerParam,
-		{Name: "bytes", Type: graph.Int, Max: maxBytes, Help: "the length of a frame, which a file's reader upstream then learns; 0 takes what arrives"},
+		{Name: "bytes", Type: graph.Int, Max: maxBytes, Help: "the length of a frame, which a reader upstream then uses too; 0 accepts the input's length"},
 	},
 	Sequential: true,
 	Needs:      func(s *graph.Setup) { s.Want("in", 8*s.Int("bytes")) },

@@ -16,13 +16,13 @@ var receiverSpec = graph.Spec{
 	Type: "receiver",
 	About: "Locks on a convolutionally coded stream of unknown alignment, and decodes it by Viterbi's algorithm.\n\n" +
 		"It finds the symbol alignment, the puncturing phase, the polarity, the rotation of QPSK and a swap of I and Q, and finds them again after a slip. " +
-		"What the code cannot tell, such as the polarity of 171,133, is left to a frame_sync downstream through the tag masks." + takesOneStream,
+		"An ambiguity that the code cannot resolve, such as the polarity of 171,133, is left to a frame_sync downstream through the tag masks." + takesOneStream,
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "one stream of soft values, of any amplitude; for QPSK, I and Q in turn"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the message; nothing while there is no lock"}},
 	Params: []graph.Param{
 		{Name: "code", Required: true, Inherit: true, Canonical: shared.CanonicalCode, Help: shared.CodeHelp},
 		{Name: "pattern", Inherit: true, Default: "none", Canonical: strings.ToLower, Help: "the puncturing, as for the puncturer"},
-		{Name: "window", Type: graph.Int, Default: "0", Help: "the values judged at a time; more lock on a weaker signal, fewer on a shorter burst; 0 suits the rate"},
+		{Name: "window", Type: graph.Int, Default: "0", Help: "the values tested at a time; a longer window locks on a weaker signal, and a shorter one on a shorter burst; 0 chooses by the rate"},
 	},
 	Tags:         []graph.Tag{{Name: "masks", Help: "the repeating sequences of which one may have been added to the bits, until frame_sync"}},
 	TakesStreams: true,
@@ -66,7 +66,7 @@ type receiverBlock struct {
 	neverLocked      vainSearch
 
 	bits []byte
-	// The run has brought so many values, and so many before this stream.
+	// values counts the whole run's input, and earlier the part before the current stream.
 	values, earlier int64
 	wasLocked       bool
 }
@@ -77,7 +77,7 @@ func newReceiverBlock(env *graph.Env, code *trellis.Code, config receiver.Config
 		lockGauge: &lockGauge{gauge: env.Gauge("locked", "1 while the receiver has a lock, else 0.")},
 		locks:     env.Gauge("locks_total", "Times that the receiver has locked, after a slip too."),
 		errorRate: env.Gauge("channel_error_rate", "The share of recent soft values whose sign the decoder corrected."),
-		// The default windows fit several times into so many values.
+		// This many values hold several windows of any default size.
 		neverLocked: vainSearch{log: env.Log, enough: 1 << 16},
 	}
 	config.OnChange = b.changed

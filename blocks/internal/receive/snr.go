@@ -17,7 +17,7 @@ var snrEstimator = graph.Spec{
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "soft values of any amplitude"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "their LLRs"}},
 	Params: []graph.Param{
-		{Name: "window", Type: graph.Int, Default: "8192", Min: 16, Max: 1 << 20, Help: "the values of a stream that share an estimate, and wait for it"},
+		{Name: "window", Type: graph.Int, Default: "8192", Min: 16, Max: 1 << 20, Help: "the values of a stream that share an estimate, and are held back until it is made"},
 		enabledParam,
 	},
 	TakesStreams: true,
@@ -53,7 +53,7 @@ type scaler struct {
 	esN0          *graph.Gauge
 
 	estimators [graph.Lanes]snr.Estimator
-	rows       []float32 // a window of each lane, end to end
+	byLane     []float32 // a window of each lane, end to end
 }
 
 func (b *scaler) Work(c *graph.Call) error {
@@ -63,24 +63,24 @@ func (b *scaler) Work(c *graph.Call) error {
 		clear(b.estimators[:])
 	}
 	scaled := out.Floats
-	for batch := range slices.Chunk(in.Floats, b.window*b.width) {
-		// The end of a stream may be too short to judge, so it shares the last window's sums.
-		if len(batch) == b.window*b.width {
+	for piece := range slices.Chunk(in.Floats, b.window*b.width) {
+		// The end of a stream may be too short for an estimate, so it shares the last window's sums.
+		if len(piece) == b.window*b.width {
 			clear(b.estimators[:])
 		}
 		if b.width == 1 {
-			b.scale(scaled, batch, &b.estimators[0])
+			b.scale(scaled, piece, &b.estimators[0])
 		} else {
-			length := len(batch) / b.width
-			b.rows = slices.Grow(b.rows[:0], len(batch))[:length*c.Frames]
-			b.ops.Untranspose(b.rows, batch)
+			length := len(piece) / b.width
+			b.byLane = slices.Grow(b.byLane[:0], len(piece))[:length*c.Frames]
+			b.ops.Untranspose(b.byLane, piece)
 			for lane := range c.Frames {
-				row := b.rows[lane*length:][:length]
-				b.scale(row, row, &b.estimators[lane])
+				values := b.byLane[lane*length:][:length]
+				b.scale(values, values, &b.estimators[lane])
 			}
-			b.ops.Transpose(scaled[:len(batch)], b.rows)
+			b.ops.Transpose(scaled[:len(piece)], b.byLane)
 		}
-		scaled = scaled[len(batch):]
+		scaled = scaled[len(piece):]
 	}
 	return nil
 }

@@ -1,5 +1,5 @@
-// Package receive holds the blocks that find their way into a received stream,
-// and those that prepare a stream to be found.
+// Package receive holds the blocks that synchronise to a received stream and scale its
+// soft values, and the sender's blocks that attach markers and randomise frames.
 package receive
 
 import (

@@ -9,12 +9,12 @@ import (
 	"github.com/softflow-fec/softflow/graph"
 )
 
-// calmed keeps a lock that comes and goes from flooding the log.
+// calmed limits a log's rate, so that a lock that comes and goes does not flood it.
 func calmed(log zerolog.Logger) zerolog.Logger {
 	return log.Sample(&zerolog.BurstSampler{Burst: 20, Period: 10 * time.Second})
 }
 
-// The least and the most time without input after which a lock is not shown.
+// The bounds on how long the input may be silent before the gauge shows no lock.
 const minSilence, maxSilence = 3 * time.Second, 30 * time.Second
 
 // A lockGauge shows a lock only while input comes. A block is not called while its
@@ -23,9 +23,9 @@ const minSilence, maxSilence = 3 * time.Second, 30 * time.Second
 type lockGauge struct {
 	gauge *graph.Gauge
 
-	mutex sync.Mutex
-	timer *time.Timer
-	heard time.Time // when input last came; zero at a stream's start
+	mutex     sync.Mutex
+	timer     *time.Timer
+	lastInput time.Time // when input last came; zero at a stream's start
 	// pause is the longest recent time between inputs. A slow link's pieces may be
 	// further apart than minSilence.
 	pause time.Duration
@@ -36,7 +36,7 @@ func (g *lockGauge) show(locked bool, c *graph.Call) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	if c.End {
-		g.heard, g.pause = time.Time{}, 0
+		g.lastInput, g.pause = time.Time{}, 0
 		g.gauge.Set(0)
 		return
 	}
@@ -45,27 +45,27 @@ func (g *lockGauge) show(locked bool, c *graph.Call) {
 	}
 	now := time.Now()
 	g.pause -= g.pause / 4
-	if pause := now.Sub(g.heard); pause < maxSilence {
+	if pause := now.Sub(g.lastInput); pause < maxSilence {
 		g.pause = max(g.pause, pause)
 	}
-	if g.heard = now; !locked {
+	if g.lastInput = now; !locked {
 		g.gauge.Set(0)
 		return
 	}
 	g.gauge.Set(1)
 	if g.timer == nil {
-		g.timer = time.AfterFunc(g.patience(), g.expire)
+		g.timer = time.AfterFunc(g.silenceLimit(), g.expire)
 	} else {
-		g.timer.Reset(g.patience())
+		g.timer.Reset(g.silenceLimit())
 	}
 }
 
-func (g *lockGauge) patience() time.Duration { return min(max(2*g.pause, minSilence), maxSilence) }
+func (g *lockGauge) silenceLimit() time.Duration { return min(max(2*g.pause, minSilence), maxSilence) }
 
 func (g *lockGauge) expire() {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
-	if time.Since(g.heard) >= g.patience() { // else input has come just as the timer fired
+	if time.Since(g.lastInput) >= g.silenceLimit() { // else input has come just as the timer fired
 		g.gauge.Set(0)
 	}
 }
@@ -82,11 +82,11 @@ func (g *lockGauge) Close() error {
 }
 
 // A vainSearch warns that a whole run has found nothing. A run with breaks may never
-// end, so it warns at a break too: once there has been enough input to blame the
-// settings, and again whenever that has grown fourfold.
+// end, so it also warns at a break: first when there has been enough input to suspect
+// the settings, and again whenever the input has grown fourfold.
 type vainSearch struct {
 	log    zerolog.Logger
-	enough int64
+	enough int64 // the least input for a warning at a break
 	warned int64 // the input at the last warning
 	found  bool
 }
