@@ -1,7 +1,7 @@
 package shared
 
-// AddLLRs sets sums, which may be first itself, to first plus second.
-// Certainties that contradict each other give an erasure, not NaN.
+// AddLLRs sets sums to first plus second; sums may be the same slice as first.
+// Opposite infinities give an erasure, not NaN.
 func AddLLRs(sums, first, second []float32) {
 	sums, second = sums[:len(first)], second[:len(first)]
 	for i, a := range first {

@@ -7,8 +7,8 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// CanonicalCode is the [graph.Param.Canonical] of a code. A preset stays a name,
-// since to a turbo code it says more than its polynomials.
+// CanonicalCode is the [graph.Param.Canonical] of a code. A preset stays a name, since
+// for a turbo code it fixes more than the polynomials, such as the interleaver.
 func CanonicalCode(text string) string {
 	text = strings.ToLower(text)
 	if code, err := trellis.Parse(text); err == nil && !slices.Contains(trellis.Presets(), text) {
