@@ -39,8 +39,7 @@ func Check() error {
 	return err
 }
 
-// Available lists the levels that this processor and build can run, whatever
-// the cap.
+// Available lists the levels that this processor and build can run, regardless of [Env].
 func Available() []Level {
 	return []Level{Portable, AVX2, AVX512}[:hardware()+1]
 }

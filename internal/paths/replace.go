@@ -9,14 +9,14 @@ import (
 	"path/filepath"
 )
 
-// File is a name and all that it is to hold.
+// File is a path and the whole content to write to it.
 type File struct {
 	Path string
 	Data []byte
 }
 
-// Replace writes files. Each is first stored beside its name, and none takes the
-// place of an old file until all are stored, so a full disk destroys nothing.
+// Replace writes files. Each is first written to a temporary file in the same folder,
+// and no old file is replaced until all are written, so a full disk destroys nothing.
 // A symbolic link is followed, and an old file's permissions are kept.
 func Replace(files ...File) error {
 	drafts := make([]draft, len(files))
@@ -46,8 +46,8 @@ func Replace(files ...File) error {
 // A draft is a temporary file that is to be renamed as target.
 type draft struct{ name, target string }
 
-// store leaves the draft without a name if renaming cannot serve: for a device,
-// a link to nothing, or a folder that takes no new files.
+// store writes the draft. It leaves the name empty where renaming would not work: for
+// a device, a dangling link, or a folder in which no file can be created.
 func (d *draft) store(f File) error {
 	d.target = f.Path
 	old, err := os.Stat(f.Path)
@@ -75,8 +75,8 @@ func (d *draft) store(f File) error {
 	return errors.Join(err, file.Close())
 }
 
-// writable returns the file that a path leads to. Renaming would replace it even
-// if it is read-only.
+// writable follows a path's links, and checks that the file may be written. Renaming
+// would replace even a read-only file.
 func writable(path string) (string, error) {
 	file, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {
@@ -97,9 +97,9 @@ func writeInPlace(f File) error {
 	return errors.Join(err, file.Close())
 }
 
-// Overwrite makes data all that a newly opened file holds, and leaves the file
-// ready for more. What needs new room is written first, so if the disk is too
-// full for it, the count is 0 and the file is as it was.
+// Overwrite replaces the content of a newly opened file with data, and leaves the
+// offset at its end. The part beyond the old size is written first, so if the disk is
+// full, the count is 0 and the file is as it was.
 func Overwrite(file *os.File, data []byte) (int, error) {
 	info, err := file.Stat()
 	if err != nil {
@@ -121,7 +121,7 @@ func Overwrite(file *os.File, data []byte) (int, error) {
 	return n, errors.Join(err, file.Truncate(int64(n)))
 }
 
-// Explain words the system's error about a path, which it names once.
+// Explain rewrites a system error as "cannot VERB PATH: cause", with the path only once.
 func Explain(verb, path string, err error) error {
 	var inner *fs.PathError
 	if errors.As(err, &inner) {

@@ -11,8 +11,8 @@ import (
 // Q is the probability that a standard Gaussian exceeds x.
 func Q(x float64) float64 { return math.Erfc(x/math.Sqrt2) / 2 }
 
-// A channel gives the probability that noise carries a symbol across a line at
-// a squared distance of c·N0, and across both of two such at right angles.
+// A channel gives the probability that noise carries a symbol across one decision
+// boundary at a squared distance of c·N0, and across both of two perpendicular ones.
 type channel struct {
 	one  func(c float64) float64
 	both func(c1, c2 float64) float64
@@ -55,16 +55,18 @@ func BER(modulation, channelType string, ebn0 float64) (ber float64, ok bool) {
 	return 0, false
 }
 
-// psk8: two bits are each the side of an axis, and the third is the exclusive or
-// of the sides of the diagonals. In each pair of lines one is π/8 from the point.
+// psk8 is the BER of Gray 8-PSK. Two bits are each decided by an axis, and the third
+// by the exclusive or of the two diagonals. Of each pair of boundaries, one is π/8
+// from the point.
 func (ch channel) psk8(snr float64) float64 {
 	sin, cos := math.Sincos(math.Pi / 8)
 	near, far := 3*snr*sin*sin, 3*snr*cos*cos
 	return 2 * (ch.one(near) + ch.one(far) - ch.both(near, far)) / 3
 }
 
-// qam has n bits on each axis. Crossing a threshold changes the number of wrong
-// bits by one, up or down; by symmetry, those above the point count twice.
+// qam is the BER of Gray QAM with n bits on each axis. Crossing a threshold changes
+// the number of wrong bits by one, up or down. By symmetry it sums only over the
+// thresholds above the point, and doubles the sum.
 func (ch channel) qam(n int, snr float64) float64 {
 	levels := 1 << n
 	unit := 3 * float64(n) * snr / float64(levels*levels-1)

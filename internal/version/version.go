@@ -5,9 +5,9 @@ import "runtime/debug"
 
 const module = "github.com/softflow-fec/softflow"
 
-// Results numbers what a seed means to every flow: the random numbers, and how
-// frames are dealt out to jobs. Raising it parts all flows from their stored
-// results, so a correction of one block uses graph.Setup.Revision instead.
+// Results is the version of what a seed means to every flow: the random numbers, and
+// how frames are divided among jobs. Raising it makes every flow's stored results
+// incompatible, so a correction of one block uses graph.Setup.Revision instead.
 const Results = 1
 
 // String returns the module's version, as the Go tool recorded it.

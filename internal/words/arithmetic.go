@@ -60,7 +60,7 @@ func HasOperator(text string) bool {
 }
 
 // An evaluator reads arithmetic by recursive descent. After an error it goes on
-// with zeros, so that a mistake of form is found whatever the values are.
+// with zeros, so that a syntax error is found whatever the values are.
 type evaluator struct {
 	rest  string
 	depth int

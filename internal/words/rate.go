@@ -7,7 +7,7 @@ import (
 )
 
 // Rate writes a code's rate as a fraction in lowest terms, also if it is given
-// as 2/4 or rounded as in 0.33. What is no such rate comes back as it is.
+// as 2/4 or rounded as in 0.33. Any other text is only trimmed.
 func Rate(text string) string {
 	x, err := Float(text)
 	if err != nil {

@@ -5,10 +5,11 @@ import (
 	"strings"
 )
 
-// longest bounds the names that are listed, and the letters of one that is compared.
+// longest bounds both the number of names that are listed, and the length of a name
+// for which a near one is sought.
 const longest = 64
 
-// Unknown words the error for a name that is not among the known ones: it
+// Unknown returns the error for a name that is not among the known ones: it
 // offers the nearest, or lists them all if none is near.
 func Unknown(what, name string, known []string) error {
 	if len(known) == 0 {
