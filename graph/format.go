@@ -13,12 +13,16 @@ const (
 	floatOnly format = iota
 	fixedOnly
 	eitherFormat
+	// fixedInLoops is for a block that may change the size of its LLRs. It works on
+	// floats, unless a loop would then convert them there and back in each iteration.
+	fixedInLoops
 )
 
 // chooseFormats settles the blocks that allow either format, and puts a
 // conversion wherever neighbours still differ. Quantising goes as far upstream
 // as it can, since fixed point halves the memory that each later block moves.
 func (c *compiler) chooseFormats() {
+	c.settleLoopFormats()
 	fixed := blockSet{}
 	for _, b := range c.blocks {
 		fixed[b] = b.format == fixedOnly || b.format == eitherFormat && feedsOnlyFixed(b)
@@ -48,6 +52,22 @@ func (c *compiler) chooseFormats() {
 	c.blocks = blocks
 }
 
+// settleLoopFormats leaves no block with the format fixedInLoops.
+func (c *compiler) settleLoopFormats() {
+	between := blockSet{}
+	for _, b := range c.blocks {
+		between[b] = b.format == fixedInLoops && b.Out[0].Kind == LLRs && b.Out[0].Streams == 0 &&
+			downstream(b)[b.feeds[0].from] && feedsOnlyFixed(b) && fedOnlyFixed(b)
+	}
+	for _, b := range c.blocks {
+		if between[b] {
+			b.format = fixedOnly
+		} else if b.format == fixedInLoops {
+			b.format = floatOnly
+		}
+	}
+}
+
 func carryingLLRs(edges []*edge) []*edge {
 	return slices.DeleteFunc(slices.Clone(edges), func(e *edge) bool { return e == nil || e.from.Out[e.output].Kind != LLRs })
 }
@@ -55,15 +75,24 @@ func carryingLLRs(edges []*edge) []*edge {
 // feedsOnlyFixed reports whether a block's LLRs end up in blocks that need
 // fixed point, and in none that needs floats.
 func feedsOnlyFixed(b *block) bool {
+	return meetsOnlyFixed(b, func(b *block) []*edge { return b.readers }, func(e *edge) *block { return e.to })
+}
+
+// fedOnlyFixed is feedsOnlyFixed for where a block's LLRs come from.
+func fedOnlyFixed(b *block) bool {
+	return meetsOnlyFixed(b, func(b *block) []*edge { return b.feeds }, func(e *edge) *block { return e.from })
+}
+
+func meetsOnlyFixed(b *block, edges func(*block) []*edge, far func(*edge) *block) bool {
 	passedOn := func(b *block) []*edge {
-		if b.format != eitherFormat {
+		if b.format == floatOnly || b.format == fixedOnly {
 			return nil
 		}
-		return carryingLLRs(b.readers)
+		return carryingLLRs(edges(b))
 	}
-	var met [eitherFormat + 1]bool
-	for reader := range reach([]*block{b}, passedOn, func(e *edge) *block { return e.to }) {
-		met[reader.format] = true
+	var met [fixedInLoops + 1]bool
+	for other := range reach([]*block{b}, passedOn, far) {
+		met[other.format] = true
 	}
 	return met[fixedOnly] && !met[floatOnly]
 }

@@ -11,19 +11,19 @@ import (
 )
 
 var limiter = graph.Spec{
-	Type:    "limiter",
-	About:   "Clips LLRs, as a receiver with little headroom does.",
-	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "The LLRs."}},
-	Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "The same, within the limit."}},
-	Params:  []graph.Param{{Name: "limit", Type: graph.Float, Default: "4", Max: 1000, Help: "The largest magnitude."}},
+	Type:         "limiter",
+	About:        "Clips LLRs, as a receiver with little headroom does.",
+	Inputs:       []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "The LLRs."}},
+	Outputs:      []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "The same, within the limit."}},
+	Params:       []graph.Param{{Name: "limit", Type: graph.Float, Default: "4", Max: 1000, Help: "The largest magnitude."}},
+	TakesStreams: true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		limit := float32(s.Float("limit"))
-		return graph.PerFrame(func(in, out []graph.Frame) error {
-			for i, llr := range in[0].Floats {
-				out[0].Floats[i] = min(max(llr, -limit), limit)
+		return graph.PerValue(s, func(out, in []float32) {
+			for i, llr := range in {
+				out[i] = min(max(llr, -limit), limit)
 			}
-			return nil
-		}), nil
+		})
 	},
 }
 

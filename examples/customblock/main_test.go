@@ -20,22 +20,27 @@ func run(t *testing.T, args ...string) string {
 	return string(out)
 }
 
-func TestTheBlockHasTheWholeCommandLine(t *testing.T) {
-	if help := run(t, "blocks", "limiter"); !strings.Contains(help, "The largest magnitude.") {
-		t.Error(help)
-	}
-	var bitErrors []int
-	for line := range strings.Lines(run(t, "run", "limited.yaml", "--format", "json")) {
+// bitErrors runs a flow, and returns the bit errors of each point.
+func bitErrors(t *testing.T, args ...string) (counts []int) {
+	t.Helper()
+	for line := range strings.Lines(run(t, append([]string{"run", "--format", "json"}, args...)...)) {
 		var point struct {
 			BitErrors int `json:"bit_errors"`
 		}
 		if err := json.Unmarshal([]byte(line), &point); err != nil {
 			t.Fatal(err)
 		}
-		bitErrors = append(bitErrors, point.BitErrors)
+		counts = append(counts, point.BitErrors)
+	}
+	return counts
+}
+
+func TestTheBlockHasTheWholeCommandLine(t *testing.T) {
+	if help := run(t, "blocks", "limiter"); !strings.Contains(help, "The largest magnitude.") {
+		t.Error(help)
 	}
 	// A limit far below the LLRs must cost errors, or the block has not run.
-	if len(bitErrors) != 3 || bitErrors[0] < 4*bitErrors[2] {
-		t.Errorf("the bit errors are %v", bitErrors)
+	if counts := bitErrors(t, "limited.yaml"); len(counts) != 3 || counts[0] < 4*counts[2] {
+		t.Errorf("the bit errors are %v", counts)
 	}
 }
