@@ -1,68 +1,28 @@
-package lanes_test
+package lanes
 
 import (
-	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
-
-	"github.com/softflow-fec/softflow/internal/testkit"
-	"github.com/softflow-fec/softflow/lanes"
 )
 
-func shuffledPlaces(rng *rand.Rand, n int) []lanes.Place {
-	places := make([]lanes.Place, n)
-	for i, row := range rng.Perm(n) {
-		places[i] = lanes.Place{Row: int32(row), Most: []int16{math.MaxInt16, 50, 1}[i%3]}
-	}
-	return places
-}
-
-func TestDealEqualsItsSteps(t *testing.T) {
-	inf := float32(math.Inf(1))
-	extremes := []float32{inf, -inf, 1e30, -1e30, 1e-44, -1e-44, 1e-3, -1e-3, float32(math.Copysign(0, -1))}
-	testkit.EachISA(t, func(t *testing.T) {
-		ops, rng := lanes.New(), rand.New(rand.NewPCG(1, 2))
-		for _, c := range []struct{ n, frames, oneIn int }{
-			{1, 32, 1}, {15, 1, 1}, {127, 32, 1}, {128, 32, 1}, {128, 32, 200}, {1001, 32, 2}, {1001, 31, 1}, {1001, 32, 50},
-		} {
-			frames, batch := testkit.Fenced[float32](t, c.n*c.frames), make([]float32, c.n*lanes.N)
-			for i := range frames {
-				if rng.IntN(c.oneIn) == 0 {
-					if frames[i] = float32(rng.NormFloat64()); rng.IntN(8) == 0 {
-						frames[i] = extremes[rng.IntN(len(extremes))]
-					}
-				}
-			}
-			places := shuffledPlaces(rng, c.n)
-			got, want := testkit.Fenced[int16](t, len(batch)), make([]int16, len(batch))
-			if !lanes.NewDealer(ops, places).Deal(got, frames) {
-				t.Errorf("%+v: a NaN where there is none", c)
-			}
-			var step lanes.Step
-			ops.Transpose(batch, frames)
-			ops.Measure(&step, batch)
-			ops.Quantise(want, batch, &step)
-			for i, row := range lanes.Rows(want) {
-				for l, q := range row {
-					row[l] = min(max(q, -places[i].Most), places[i].Most)
-				}
-				if !slices.Equal(lanes.Rows(got)[places[i].Row][:], row[:]) {
-					t.Fatalf("%+v: value %d differs", c, i)
-				}
+func TestPlainFramesMeasureAsABatch(t *testing.T) {
+	eachLength(t, func(t *testing.T, o *Ops, r *rand.Rand, n int) {
+		frames, batch := awkward(t, r, N*n), make([]float32, N*n)
+		for i := range frames {
+			if r.IntN(N) < i/n { // the later the frame, the more erasures
+				frames[i] = 0
 			}
 		}
-	})
-}
-
-func TestDealFindsANaNAnywhere(t *testing.T) {
-	testkit.EachISA(t, func(t *testing.T) {
-		const n = 19
-		dealer := lanes.NewDealer(lanes.New(), shuffledPlaces(rand.New(rand.NewPCG(1, 2)), n))
-		for at := range n * lanes.N {
-			frames := slices.Repeat([]float32{1}, n*lanes.N)
-			if frames[at] = float32(math.NaN()); dealer.Deal(make([]int16, len(frames)), frames) {
-				t.Fatalf("the NaN at %d is not reported", at)
+		var step Step
+		o.Transpose(batch, frames)
+		o.Measure(&step, batch)
+		var direct Step
+		if o.MeasureFrames(&direct, frames, batch); direct != step {
+			t.Fatalf("frames of %d values: the steps are %v, want %v", n, direct, step)
+		}
+		for l, want := range step {
+			if got := MeasureOne(frames[l*n:][:n]); got != want {
+				t.Fatalf("frame %d of %d values: the step is %v, want %v", l, n, got, want)
 			}
 		}
 	})

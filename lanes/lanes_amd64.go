@@ -23,12 +23,6 @@ func nthAVX2(batch []float32, stride int, rank [32]int32) (found [32]float32)
 func quantiseAVX2(fixed []int16, batch []float32, gain float32, perUnit [32]float32)
 
 //go:noescape
-func dealAVX2(fixed []int16, frames []float32, stride int, places []struct {
-	Row  int32
-	Most int16
-}, perUnit [32]float32) (nan bool)
-
-//go:noescape
 func dequantiseAVX2(batch []float32, fixed []int16, step [32]float32)
 
 //go:noescape
@@ -132,12 +126,6 @@ func nthAVX512(batch []float32, stride int, rank [32]int32) (found [32]float32)
 
 //go:noescape
 func quantiseAVX512(fixed []int16, batch []float32, gain float32, perUnit [32]float32)
-
-//go:noescape
-func dealAVX512(fixed []int16, frames []float32, stride int, places []struct {
-	Row  int32
-	Most int16
-}, perUnit [32]float32) (nan bool)
 
 //go:noescape
 func dequantiseAVX512(batch []float32, fixed []int16, step [32]float32)

@@ -582,315 +582,6 @@ GLOBL const3f800000<>(SB), RODATA|NOPTR, $4
 DATA const80000000<>+0(SB)/4, $0x80000000
 GLOBL const80000000<>(SB), RODATA|NOPTR, $4
 
-// func dealAVX2(fixed []int16, frames []float32, stride int, places []struct{Row int32; Most int16}, perUnit [32]float32) (nan bool)
-// Requires: AVX, AVX2, MMX+
-TEXT ·dealAVX2(SB), NOSPLIT, $192-209
-	MOVQ           frames_base+24(FP), AX
-	MOVQ           stride+48(FP), CX
-	SHLQ           $0x02, CX
-	VXORPS         Y0, Y0, Y0
-	LEAQ           (CX)(CX*2), DX
-	MOVQ           fixed_base+0(FP), BX
-	MOVQ           places_base+56(FP), SI
-	LEAQ           perUnit_0+80(FP), DI
-	LEAQ           63(SP), R8
-	ANDQ           $-64, R8
-	VBROADCASTF128 (DI), Y1
-	VINSERTF128    $0x01, 32(DI), Y1, Y1
-	VMOVUPS        Y1, (R8)
-	VBROADCASTF128 16(DI), Y1
-	VINSERTF128    $0x01, 48(DI), Y1, Y1
-	VMOVUPS        Y1, 32(R8)
-	VBROADCASTF128 64(DI), Y1
-	VINSERTF128    $0x01, 96(DI), Y1, Y1
-	VMOVUPS        Y1, 64(R8)
-	VBROADCASTF128 80(DI), Y1
-	VINSERTF128    $0x01, 112(DI), Y1, Y1
-	VMOVUPS        Y1, 96(R8)
-	XORQ           DI, DI
-	MOVQ           places_len+64(FP), R9
-	JMP            test5
-
-loop5:
-	MOVQ           DI, R10
-	IMULQ          CX, R10
-	ADDQ           AX, R10
-	PREFETCHT0     256(R10)
-	PREFETCHT0     256(R10)(CX*1)
-	PREFETCHT0     256(R10)(CX*2)
-	PREFETCHT0     256(R10)(DX*1)
-	ADDQ           $0x00000004, DI
-	MOVQ           DI, R10
-	IMULQ          CX, R10
-	ADDQ           AX, R10
-	PREFETCHT0     256(R10)
-	PREFETCHT0     256(R10)(CX*1)
-	PREFETCHT0     256(R10)(CX*2)
-	PREFETCHT0     256(R10)(DX*1)
-	ADDQ           $0x00000004, DI
-	ANDQ           $0x0000001f, DI
-	MOVQ           $0x00000000, R10
-	IMULQ          CX, R10
-	ADDQ           AX, R10
-	VBROADCASTF128 (R10), Y1
-	VBROADCASTF128 (R10)(CX*1), Y2
-	VBROADCASTF128 (R10)(CX*2), Y3
-	VBROADCASTF128 (R10)(DX*1), Y4
-	MOVQ           $0x00000008, R10
-	IMULQ          CX, R10
-	ADDQ           AX, R10
-	VINSERTF128    $0x01, (R10), Y1, Y1
-	VINSERTF128    $0x01, (R10)(CX*1), Y2, Y2
-	VINSERTF128    $0x01, (R10)(CX*2), Y3, Y3
-	VINSERTF128    $0x01, (R10)(DX*1), Y4, Y4
-	VUNPCKLPS      Y2, Y1, Y5
-	VUNPCKLPS      Y4, Y3, Y6
-	VUNPCKLPD      Y6, Y5, Y7
-	VUNPCKHPD      Y6, Y5, Y5
-	VUNPCKHPS      Y2, Y1, Y1
-	VUNPCKHPS      Y4, Y3, Y2
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	MOVQ           $0x00000004, R10
-	IMULQ          CX, R10
-	ADDQ           AX, R10
-	VBROADCASTF128 (R10), Y2
-	VBROADCASTF128 (R10)(CX*1), Y4
-	VBROADCASTF128 (R10)(CX*2), Y6
-	VBROADCASTF128 (R10)(DX*1), Y8
-	MOVQ           $0x0000000c, R10
-	IMULQ          CX, R10
-	ADDQ           AX, R10
-	VINSERTF128    $0x01, (R10), Y2, Y2
-	VINSERTF128    $0x01, (R10)(CX*1), Y4, Y4
-	VINSERTF128    $0x01, (R10)(CX*2), Y6, Y6
-	VINSERTF128    $0x01, (R10)(DX*1), Y8, Y8
-	VUNPCKLPS      Y4, Y2, Y9
-	VUNPCKLPS      Y8, Y6, Y10
-	VUNPCKLPD      Y10, Y9, Y11
-	VUNPCKHPD      Y10, Y9, Y9
-	VUNPCKHPS      Y4, Y2, Y2
-	VUNPCKHPS      Y8, Y6, Y4
-	VUNPCKLPD      Y4, Y2, Y6
-	VUNPCKHPD      Y4, Y2, Y2
-	MOVL           (SI), R10
-	SHLQ           $0x06, R10
-	VCMPPS         $0x03, Y11, Y7, Y4
-	VORPS          Y4, Y0, Y0
-	VXORPS         Y4, Y4, Y4
-	VADDPS         Y4, Y7, Y8
-	VADDPS         Y4, Y11, Y4
-	VPACKSSDW      Y4, Y8, Y4
-	VBROADCASTSS   const00010001<>+0(SB), Y8
-	VMULPS         (R8), Y7, Y7
-	VMULPS         32(R8), Y11, Y11
-	VPBROADCASTW   4(SI), Y10
-	VCVTPS2DQ      Y7, Y7
-	VCVTPS2DQ      Y11, Y11
-	VPACKSSDW      Y11, Y7, Y7
-	VPABSW         Y7, Y7
-	VPMINUW        Y10, Y7, Y7
-	VPMAXUW        Y8, Y7, Y7
-	VPSIGNW        Y4, Y7, Y7
-	VMOVUPS        Y7, (BX)(R10*1)
-	MOVL           8(SI), R10
-	SHLQ           $0x06, R10
-	VCMPPS         $0x03, Y9, Y5, Y4
-	VORPS          Y4, Y0, Y0
-	VXORPS         Y4, Y4, Y4
-	VADDPS         Y4, Y5, Y7
-	VADDPS         Y4, Y9, Y4
-	VPACKSSDW      Y4, Y7, Y4
-	VBROADCASTSS   const00010001<>+0(SB), Y7
-	VMULPS         (R8), Y5, Y5
-	VMULPS         32(R8), Y9, Y9
-	VPBROADCASTW   12(SI), Y8
-	VCVTPS2DQ      Y5, Y5
-	VCVTPS2DQ      Y9, Y9
-	VPACKSSDW      Y9, Y5, Y5
-	VPABSW         Y5, Y5
-	VPMINUW        Y8, Y5, Y5
-	VPMAXUW        Y7, Y5, Y5
-	VPSIGNW        Y4, Y5, Y5
-	VMOVUPS        Y5, (BX)(R10*1)
-	MOVL           16(SI), R10
-	SHLQ           $0x06, R10
-	VCMPPS         $0x03, Y6, Y3, Y4
-	VORPS          Y4, Y0, Y0
-	VXORPS         Y4, Y4, Y4
-	VADDPS         Y4, Y3, Y5
-	VADDPS         Y4, Y6, Y4
-	VPACKSSDW      Y4, Y5, Y4
-	VBROADCASTSS   const00010001<>+0(SB), Y5
-	VMULPS         (R8), Y3, Y3
-	VMULPS         32(R8), Y6, Y6
-	VPBROADCASTW   20(SI), Y7
-	VCVTPS2DQ      Y3, Y3
-	VCVTPS2DQ      Y6, Y6
-	VPACKSSDW      Y6, Y3, Y3
-	VPABSW         Y3, Y3
-	VPMINUW        Y7, Y3, Y3
-	VPMAXUW        Y5, Y3, Y3
-	VPSIGNW        Y4, Y3, Y3
-	VMOVUPS        Y3, (BX)(R10*1)
-	MOVL           24(SI), R10
-	SHLQ           $0x06, R10
-	VCMPPS         $0x03, Y2, Y1, Y3
-	VORPS          Y3, Y0, Y0
-	VXORPS         Y3, Y3, Y3
-	VADDPS         Y3, Y1, Y4
-	VADDPS         Y3, Y2, Y3
-	VPACKSSDW      Y3, Y4, Y3
-	VBROADCASTSS   const00010001<>+0(SB), Y4
-	VMULPS         (R8), Y1, Y1
-	VMULPS         32(R8), Y2, Y2
-	VPBROADCASTW   28(SI), Y5
-	VCVTPS2DQ      Y1, Y1
-	VCVTPS2DQ      Y2, Y2
-	VPACKSSDW      Y2, Y1, Y1
-	VPABSW         Y1, Y1
-	VPMINUW        Y5, Y1, Y1
-	VPMAXUW        Y4, Y1, Y1
-	VPSIGNW        Y3, Y1, Y1
-	VMOVUPS        Y1, (BX)(R10*1)
-	MOVQ           $0x00000010, R10
-	IMULQ          CX, R10
-	ADDQ           AX, R10
-	VBROADCASTF128 (R10), Y1
-	VBROADCASTF128 (R10)(CX*1), Y2
-	VBROADCASTF128 (R10)(CX*2), Y3
-	VBROADCASTF128 (R10)(DX*1), Y4
-	MOVQ           $0x00000018, R10
-	IMULQ          CX, R10
-	ADDQ           AX, R10
-	VINSERTF128    $0x01, (R10), Y1, Y1
-	VINSERTF128    $0x01, (R10)(CX*1), Y2, Y2
-	VINSERTF128    $0x01, (R10)(CX*2), Y3, Y3
-	VINSERTF128    $0x01, (R10)(DX*1), Y4, Y4
-	VUNPCKLPS      Y2, Y1, Y5
-	VUNPCKLPS      Y4, Y3, Y6
-	VUNPCKLPD      Y6, Y5, Y7
-	VUNPCKHPD      Y6, Y5, Y5
-	VUNPCKHPS      Y2, Y1, Y1
-	VUNPCKHPS      Y4, Y3, Y2
-	VUNPCKLPD      Y2, Y1, Y3
-	VUNPCKHPD      Y2, Y1, Y1
-	MOVQ           $0x00000014, R10
-	IMULQ          CX, R10
-	ADDQ           AX, R10
-	VBROADCASTF128 (R10), Y2
-	VBROADCASTF128 (R10)(CX*1), Y4
-	VBROADCASTF128 (R10)(CX*2), Y6
-	VBROADCASTF128 (R10)(DX*1), Y8
-	MOVQ           $0x0000001c, R10
-	IMULQ          CX, R10
-	ADDQ           AX, R10
-	VINSERTF128    $0x01, (R10), Y2, Y2
-	VINSERTF128    $0x01, (R10)(CX*1), Y4, Y4
-	VINSERTF128    $0x01, (R10)(CX*2), Y6, Y6
-	VINSERTF128    $0x01, (R10)(DX*1), Y8, Y8
-	VUNPCKLPS      Y4, Y2, Y9
-	VUNPCKLPS      Y8, Y6, Y10
-	VUNPCKLPD      Y10, Y9, Y11
-	VUNPCKHPD      Y10, Y9, Y9
-	VUNPCKHPS      Y4, Y2, Y2
-	VUNPCKHPS      Y8, Y6, Y4
-	VUNPCKLPD      Y4, Y2, Y6
-	VUNPCKHPD      Y4, Y2, Y2
-	MOVL           (SI), R10
-	SHLQ           $0x06, R10
-	VCMPPS         $0x03, Y11, Y7, Y4
-	VORPS          Y4, Y0, Y0
-	VXORPS         Y4, Y4, Y4
-	VADDPS         Y4, Y7, Y8
-	VADDPS         Y4, Y11, Y4
-	VPACKSSDW      Y4, Y8, Y4
-	VBROADCASTSS   const00010001<>+0(SB), Y8
-	VMULPS         64(R8), Y7, Y7
-	VMULPS         96(R8), Y11, Y11
-	VPBROADCASTW   4(SI), Y10
-	VCVTPS2DQ      Y7, Y7
-	VCVTPS2DQ      Y11, Y11
-	VPACKSSDW      Y11, Y7, Y7
-	VPABSW         Y7, Y7
-	VPMINUW        Y10, Y7, Y7
-	VPMAXUW        Y8, Y7, Y7
-	VPSIGNW        Y4, Y7, Y7
-	VMOVUPS        Y7, 32(BX)(R10*1)
-	MOVL           8(SI), R10
-	SHLQ           $0x06, R10
-	VCMPPS         $0x03, Y9, Y5, Y4
-	VORPS          Y4, Y0, Y0
-	VXORPS         Y4, Y4, Y4
-	VADDPS         Y4, Y5, Y7
-	VADDPS         Y4, Y9, Y4
-	VPACKSSDW      Y4, Y7, Y4
-	VBROADCASTSS   const00010001<>+0(SB), Y7
-	VMULPS         64(R8), Y5, Y5
-	VMULPS         96(R8), Y9, Y9
-	VPBROADCASTW   12(SI), Y8
-	VCVTPS2DQ      Y5, Y5
-	VCVTPS2DQ      Y9, Y9
-	VPACKSSDW      Y9, Y5, Y5
-	VPABSW         Y5, Y5
-	VPMINUW        Y8, Y5, Y5
-	VPMAXUW        Y7, Y5, Y5
-	VPSIGNW        Y4, Y5, Y5
-	VMOVUPS        Y5, 32(BX)(R10*1)
-	MOVL           16(SI), R10
-	SHLQ           $0x06, R10
-	VCMPPS         $0x03, Y6, Y3, Y4
-	VORPS          Y4, Y0, Y0
-	VXORPS         Y4, Y4, Y4
-	VADDPS         Y4, Y3, Y5
-	VADDPS         Y4, Y6, Y4
-	VPACKSSDW      Y4, Y5, Y4
-	VBROADCASTSS   const00010001<>+0(SB), Y5
-	VMULPS         64(R8), Y3, Y3
-	VMULPS         96(R8), Y6, Y6
-	VPBROADCASTW   20(SI), Y7
-	VCVTPS2DQ      Y3, Y3
-	VCVTPS2DQ      Y6, Y6
-	VPACKSSDW      Y6, Y3, Y3
-	VPABSW         Y3, Y3
-	VPMINUW        Y7, Y3, Y3
-	VPMAXUW        Y5, Y3, Y3
-	VPSIGNW        Y4, Y3, Y3
-	VMOVUPS        Y3, 32(BX)(R10*1)
-	MOVL           24(SI), R10
-	SHLQ           $0x06, R10
-	VCMPPS         $0x03, Y2, Y1, Y3
-	VORPS          Y3, Y0, Y0
-	VXORPS         Y3, Y3, Y3
-	VADDPS         Y3, Y1, Y4
-	VADDPS         Y3, Y2, Y3
-	VPACKSSDW      Y3, Y4, Y3
-	VBROADCASTSS   const00010001<>+0(SB), Y4
-	VMULPS         64(R8), Y1, Y1
-	VMULPS         96(R8), Y2, Y2
-	VPBROADCASTW   28(SI), Y5
-	VCVTPS2DQ      Y1, Y1
-	VCVTPS2DQ      Y2, Y2
-	VPACKSSDW      Y2, Y1, Y1
-	VPABSW         Y1, Y1
-	VPMINUW        Y5, Y1, Y1
-	VPMAXUW        Y4, Y1, Y1
-	VPSIGNW        Y3, Y1, Y1
-	VMOVUPS        Y1, 32(BX)(R10*1)
-	ADDQ           $0x00000010, AX
-	ADDQ           $0x00000020, SI
-
-test5:
-	SUBQ   $0x00000004, R9
-	JGE    loop5
-	VPTEST Y0, Y0
-	SETNE  nan+208(FP)
-	VZEROUPPER
-	RET
-
-DATA const00010001<>+0(SB)/4, $0x00010001
-GLOBL const00010001<>(SB), RODATA|NOPTR, $4
-
 // func dequantiseAVX2(batch []float32, fixed []int16, step [32]float32)
 // Requires: AVX, AVX2
 TEXT ·dequantiseAVX2(SB), NOSPLIT, $0-176
@@ -902,9 +593,9 @@ TEXT ·dequantiseAVX2(SB), NOSPLIT, $0-176
 	VMOVUPS 64(DX), Y2
 	VMOVUPS 96(DX), Y3
 	MOVQ    batch_len+8(FP), DX
-	JMP     test6
+	JMP     test5
 
-loop6:
+loop5:
 	VPMOVSXWD (CX), Y4
 	VPMOVSXWD 16(CX), Y5
 	VPMOVSXWD 32(CX), Y6
@@ -924,9 +615,9 @@ loop6:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000040, CX
 
-test6:
+test5:
 	SUBQ $0x00000020, DX
-	JGE  loop6
+	JGE  loop5
 	VZEROUPPER
 	RET
 
@@ -937,9 +628,9 @@ TEXT ·decideAVX2(SB), NOSPLIT, $0-48
 	MOVQ   batch_base+24(FP), CX
 	VXORPS Y0, Y0, Y0
 	MOVQ   bits_len+8(FP), DX
-	JMP    test7
+	JMP    test6
 
-loop7:
+loop6:
 	VMOVUPS   (CX), Y1
 	VMOVUPS   32(CX), Y2
 	VMOVUPS   64(CX), Y3
@@ -959,9 +650,9 @@ loop7:
 	ADDQ      $0x00000004, AX
 	ADDQ      $0x00000080, CX
 
-test7:
+test6:
 	SUBQ $0x00000001, DX
-	JGE  loop7
+	JGE  loop6
 	VZEROUPPER
 	RET
 
@@ -974,9 +665,9 @@ TEXT ·decideFixedAVX2(SB), NOSPLIT, $0-48
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Y0
 	MOVQ         bits_len+8(FP), DX
-	JMP          test8
+	JMP          test7
 
-loop8:
+loop7:
 	VPCMPGTW  (CX), Y0, Y1
 	VPCMPGTW  32(CX), Y0, Y2
 	VPACKSSWB Y2, Y1, Y1
@@ -986,9 +677,9 @@ loop8:
 	ADDQ      $0x00000004, AX
 	ADDQ      $0x00000040, CX
 
-test8:
+test7:
 	SUBQ $0x00000001, DX
-	JGE  loop8
+	JGE  loop7
 	VZEROUPPER
 	RET
 
@@ -1004,9 +695,9 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test9
+	JMP  test8
 
-loop9:
+loop8:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000080, R9, R9
 	ADDQ       CX, R9
@@ -1030,13 +721,13 @@ loop9:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000080, AX
 
-test9:
+test8:
 	SUBQ $0x00000001, SI
-	JGE  loop9
+	JGE  loop8
 	ADDQ $0x00000019, SI
-	JMP  test10
+	JMP  test9
 
-loop10:
+loop9:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -1055,9 +746,9 @@ loop10:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000080, AX
 
-test10:
+test9:
 	SUBQ $0x00000001, SI
-	JGE  loop10
+	JGE  loop9
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -1074,9 +765,9 @@ TEXT ·gatherFixedAVX2(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test11
+	JMP  test10
 
-loop11:
+loop10:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000040, R9, R9
 	ADDQ       CX, R9
@@ -1095,13 +786,13 @@ loop11:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000040, AX
 
-test11:
+test10:
 	SUBQ $0x00000001, SI
-	JGE  loop11
+	JGE  loop10
 	ADDQ $0x00000019, SI
-	JMP  test12
+	JMP  test11
 
-loop12:
+loop11:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -1116,9 +807,9 @@ loop12:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000040, AX
 
-test12:
+test11:
 	SUBQ $0x00000001, SI
-	JGE  loop12
+	JGE  loop11
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -1138,9 +829,9 @@ TEXT ·countDifferingAVX2(SB), NOSPLIT, $32-176
 	VMOVUPS      laneNumbers<>+64(SB), Y6
 	VMOVUPS      laneNumbers<>+96(SB), Y7
 	VBROADCASTSS const00000001<>+0(SB), Y8
-	JMP          test13
+	JMP          test12
 
-loop13:
+loop12:
 	VMOVUPS      (AX), Y9
 	VMOVUPS      (CX), Y10
 	VXORPS       Y10, Y9, Y9
@@ -1256,13 +947,13 @@ equal:
 	ADDQ $0x00000020, AX
 	ADDQ $0x00000020, CX
 
-test13:
+test12:
 	SUBQ $0x00000008, DX
-	JGE  loop13
+	JGE  loop12
 	ADDQ $0x00000008, DX
-	JMP  test14
+	JMP  test13
 
-loop14:
+loop13:
 	VBROADCASTSS (AX), Y9
 	VBROADCASTSS (CX), Y10
 	VXORPS       Y10, Y9, Y9
@@ -1281,9 +972,9 @@ loop14:
 	ADDQ         $0x00000004, AX
 	ADDQ         $0x00000004, CX
 
-test14:
+test13:
 	SUBQ    $0x00000001, DX
-	JGE     loop14
+	JGE     loop13
 	LEAQ    counts_0+48(FP), AX
 	VMOVUPS Y0, (AX)
 	VMOVUPS Y1, 32(AX)
@@ -1332,9 +1023,9 @@ TEXT ·skipNumbersAVX2(SB), NOSPLIT, $0-32
 	MOVQ values_base+0(FP), AX
 	XORQ CX, CX
 	MOVQ values_len+8(FP), DX
-	JMP  test15
+	JMP  test14
 
-loop15:
+loop14:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VMOVUPS 64(AX), Y2
@@ -1347,9 +1038,9 @@ loop15:
 	ADDQ    $0x00000020, CX
 	ADDQ    $0x00000080, AX
 
-test15:
+test14:
 	SUBQ $0x00000020, DX
-	JGE  loop15
+	JGE  loop14
 
 found:
 	MOVQ CX, ret+24(FP)
@@ -1369,9 +1060,9 @@ TEXT ·lookupAVX2(SB), NOSPLIT, $0-88
 	VMOVUPS (SI), Y0
 	VMOVUPS 32(SI), Y1
 	MOVQ    groups+64(FP), SI
-	JMP     test16
+	JMP     test15
 
-loop16:
+loop15:
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 	VXORPS Y4, Y4, Y4
@@ -1430,9 +1121,9 @@ pick:
 	ADDQ         DX, AX
 	ADDQ         BX, CX
 
-test16:
+test15:
 	SUBQ $0x00000001, SI
-	JGE  loop16
+	JGE  loop15
 	VZEROUPPER
 	RET
 
@@ -1443,9 +1134,9 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-52
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS factor+48(FP), Y0
 	MOVQ         dst_len+8(FP), DX
-	JMP          test17
+	JMP          test16
 
-loop17:
+loop16:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS 64(CX), Y3
@@ -1461,9 +1152,9 @@ loop17:
 	ADDQ    $0x00000080, AX
 	ADDQ    $0x00000080, CX
 
-test17:
+test16:
 	SUBQ $0x00000020, DX
-	JGE  loop17
+	JGE  loop16
 	VZEROUPPER
 	RET
 
@@ -1475,9 +1166,9 @@ TEXT ·fadeAVX2(SB), NOSPLIT, $0-88
 	MOVQ         gains_base+48(FP), DX
 	VBROADCASTSS factor+72(FP), Y0
 	MOVQ         gains_len+56(FP), BX
-	JMP          test18
+	JMP          test17
 
-loop18:
+loop17:
 	VMOVUPS (DX), Y1
 	VMOVUPS 32(DX), Y2
 	VMOVUPS 64(DX), Y3
@@ -1487,9 +1178,9 @@ loop18:
 	VMULPS  Y0, Y3, Y3
 	VMULPS  Y0, Y4, Y4
 	MOVQ    share+80(FP), SI
-	JMP     test19
+	JMP     test18
 
-loop19:
+loop18:
 	VMOVUPS (CX), Y5
 	VMOVUPS 32(CX), Y6
 	VMOVUPS 64(CX), Y7
@@ -1513,14 +1204,14 @@ loop19:
 	ADDQ    $0x00000080, AX
 	ADDQ    $0x00000080, CX
 
-test19:
+test18:
 	SUBQ $0x00000001, SI
-	JGE  loop19
+	JGE  loop18
 	ADDQ $0x00000080, DX
 
-test18:
+test17:
 	SUBQ $0x00000020, BX
-	JGE  loop18
+	JGE  loop17
 	VZEROUPPER
 	RET
 
@@ -1539,9 +1230,9 @@ TEXT ·leastAVX2(SB), NOSPLIT, $0-152
 	VORPS        Y5, Y3, Y3
 	VORPS        Y5, Y4, Y4
 	MOVQ         batch_len+8(FP), CX
-	JMP          test20
+	JMP          test19
 
-loop20:
+loop19:
 	VMOVUPS (AX), Y5
 	VMOVUPS 32(AX), Y6
 	VMOVUPS 64(AX), Y7
@@ -1556,9 +1247,9 @@ loop20:
 	VPMINUD Y8, Y4, Y4
 	ADDQ    $0x00000080, AX
 
-test20:
+test19:
 	SUBQ    $0x00000020, CX
-	JGE     loop20
+	JGE     loop19
 	LEAQ    found_0+24(FP), AX
 	VMOVUPS Y1, (AX)
 	VMOVUPS Y2, 32(AX)
@@ -1582,9 +1273,9 @@ TEXT ·leastFixedAVX2(SB), NOSPLIT, $0-88
 	VORPS        Y2, Y0, Y0
 	VORPS        Y2, Y1, Y1
 	MOVQ         fixed_len+8(FP), CX
-	JMP          test21
+	JMP          test20
 
-loop21:
+loop20:
 	VMOVUPS (AX), Y2
 	VMOVUPS 32(AX), Y3
 	VPABSW  Y2, Y2
@@ -1593,9 +1284,9 @@ loop21:
 	VPMINUW Y3, Y1, Y1
 	ADDQ    $0x00000040, AX
 
-test21:
+test20:
 	SUBQ    $0x00000020, CX
-	JGE     loop21
+	JGE     loop20
 	LEAQ    found_0+24(FP), AX
 	VMOVUPS Y0, (AX)
 	VMOVUPS Y1, 32(AX)
@@ -1610,9 +1301,9 @@ TEXT ·scaleFixedAVX2(SB), NOSPLIT, $0-50
 	VBROADCASTSS const7fff7fff<>+0(SB), Y0
 	VPBROADCASTW factor+48(FP), Y1
 	MOVQ         dst_len+8(FP), DX
-	JMP          test22
+	JMP          test21
 
-loop22:
+loop21:
 	VMOVUPS   (CX), Y2
 	VMOVUPS   32(CX), Y3
 	VPABSW    Y2, Y4
@@ -1632,9 +1323,9 @@ loop22:
 	ADDQ      $0x00000040, AX
 	ADDQ      $0x00000040, CX
 
-test22:
+test21:
 	SUBQ $0x00000020, DX
-	JGE  loop22
+	JGE  loop21
 	VZEROUPPER
 	RET
 
@@ -1659,9 +1350,9 @@ TEXT ·translateAVX2(SB), NOSPLIT, $0-72
 	VMOVUPS      laneNumbers<>+64(SB), Y5
 	VMOVUPS      laneNumbers<>+96(SB), Y5
 	MOVQ         dst_len+8(FP), BX
-	JMP          test23
+	JMP          test22
 
-loop23:
+loop22:
 	VMOVUPS      (CX), Y5
 	VPMAXSW      Y1, Y5, Y5
 	VPMINSW      Y0, Y5, Y5
@@ -1705,9 +1396,9 @@ loop23:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 
-test23:
+test22:
 	SUBQ $0x00000020, BX
-	JGE  loop23
+	JGE  loop22
 	VZEROUPPER
 	RET
 
@@ -1724,9 +1415,9 @@ TEXT ·peaksAVX2(SB), NOSPLIT, $0-88
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	MOVQ   fixed_len+8(FP), CX
-	JMP    test24
+	JMP    test23
 
-loop24:
+loop23:
 	VMOVUPS (AX), Y2
 	VMOVUPS 32(AX), Y3
 	VPABSW  Y2, Y2
@@ -1735,9 +1426,9 @@ loop24:
 	VPMAXUW Y3, Y1, Y1
 	ADDQ    $0x00000040, AX
 
-test24:
+test23:
 	SUBQ    $0x00000020, CX
-	JGE     loop24
+	JGE     loop23
 	LEAQ    found_0+24(FP), AX
 	VMOVUPS Y0, (AX)
 	VMOVUPS Y1, 32(AX)
@@ -1752,9 +1443,9 @@ TEXT ·addFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test25
+	JMP          test24
 
-loop25:
+loop24:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS (DX), Y3
@@ -1769,9 +1460,9 @@ loop25:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test25:
+test24:
 	SUBQ $0x00000020, BX
-	JGE  loop25
+	JGE  loop24
 	VZEROUPPER
 	RET
 
@@ -1786,9 +1477,9 @@ TEXT ·subFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test26
+	JMP          test25
 
-loop26:
+loop25:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS (DX), Y3
@@ -1803,9 +1494,9 @@ loop26:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test26:
+test25:
 	SUBQ $0x00000020, BX
-	JGE  loop26
+	JGE  loop25
 	VZEROUPPER
 	RET
 
@@ -1816,9 +1507,9 @@ TEXT ·lesserFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test27
+	JMP  test26
 
-loop27:
+loop26:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS (DX), Y2
@@ -1831,9 +1522,9 @@ loop27:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test27:
+test26:
 	SUBQ $0x00000020, BX
-	JGE  loop27
+	JGE  loop26
 	VZEROUPPER
 	RET
 
@@ -1844,9 +1535,9 @@ TEXT ·greaterFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test28
+	JMP  test27
 
-loop28:
+loop27:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS (DX), Y2
@@ -1859,9 +1550,9 @@ loop28:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test28:
+test27:
 	SUBQ $0x00000020, BX
-	JGE  loop28
+	JGE  loop27
 	VZEROUPPER
 	RET
 
@@ -1873,9 +1564,9 @@ TEXT ·mulSignFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test29
+	JMP          test28
 
-loop29:
+loop28:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS (DX), Y3
@@ -1894,9 +1585,9 @@ loop29:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test29:
+test28:
 	SUBQ $0x00000020, BX
-	JGE  loop29
+	JGE  loop28
 	VZEROUPPER
 	RET
 
@@ -1908,9 +1599,9 @@ TEXT ·minSumFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const7fff7fff<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test30
+	JMP          test29
 
-loop30:
+loop29:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS (DX), Y3
@@ -1937,9 +1628,9 @@ loop30:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test30:
+test29:
 	SUBQ $0x00000020, BX
-	JGE  loop30
+	JGE  loop29
 	VZEROUPPER
 	RET
 
@@ -1951,9 +1642,9 @@ TEXT ·chooseFixedAVX2(SB), NOSPLIT, $0-96
 	MOVQ b_base+48(FP), DX
 	MOVQ bits_base+72(FP), BX
 	MOVQ dst_len+8(FP), SI
-	JMP  test31
+	JMP  test30
 
-loop31:
+loop30:
 	VMOVUPS      (CX), Y0
 	VMOVUPS      32(CX), Y1
 	VMOVUPS      (DX), Y2
@@ -1975,9 +1666,9 @@ loop31:
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000040, DX
 
-test31:
+test30:
 	SUBQ $0x00000020, SI
-	JGE  loop31
+	JGE  loop30
 	VZEROUPPER
 	RET
 
@@ -2006,9 +1697,9 @@ TEXT ·addAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test32
+	JMP  test31
 
-loop32:
+loop31:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS 64(CX), Y2
@@ -2029,9 +1720,9 @@ loop32:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test32:
+test31:
 	SUBQ $0x00000020, BX
-	JGE  loop32
+	JGE  loop31
 	VZEROUPPER
 	RET
 
@@ -2042,9 +1733,9 @@ TEXT ·subAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test33
+	JMP  test32
 
-loop33:
+loop32:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS 64(CX), Y2
@@ -2065,9 +1756,9 @@ loop33:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test33:
+test32:
 	SUBQ $0x00000020, BX
-	JGE  loop33
+	JGE  loop32
 	VZEROUPPER
 	RET
 
@@ -2078,9 +1769,9 @@ TEXT ·lesserAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test34
+	JMP  test33
 
-loop34:
+loop33:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS 64(CX), Y2
@@ -2101,9 +1792,9 @@ loop34:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test34:
+test33:
 	SUBQ $0x00000020, BX
-	JGE  loop34
+	JGE  loop33
 	VZEROUPPER
 	RET
 
@@ -2114,9 +1805,9 @@ TEXT ·greaterAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test35
+	JMP  test34
 
-loop35:
+loop34:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS 64(CX), Y2
@@ -2137,9 +1828,9 @@ loop35:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test35:
+test34:
 	SUBQ $0x00000020, BX
-	JGE  loop35
+	JGE  loop34
 	VZEROUPPER
 	RET
 
@@ -2151,9 +1842,9 @@ TEXT ·mulSignAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80000000<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test36
+	JMP          test35
 
-loop36:
+loop35:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS 64(CX), Y3
@@ -2178,9 +1869,9 @@ loop36:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test36:
+test35:
 	SUBQ $0x00000020, BX
-	JGE  loop36
+	JGE  loop35
 	VZEROUPPER
 	RET
 
@@ -2192,9 +1883,9 @@ TEXT ·minSumAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80000000<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test37
+	JMP          test36
 
-loop37:
+loop36:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS 64(CX), Y3
@@ -2235,9 +1926,9 @@ loop37:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test37:
+test36:
 	SUBQ $0x00000020, BX
-	JGE  loop37
+	JGE  loop36
 	VZEROUPPER
 	RET
 
@@ -2249,9 +1940,9 @@ TEXT ·chooseAVX2(SB), NOSPLIT, $0-96
 	MOVQ b_base+48(FP), DX
 	MOVQ bits_base+72(FP), BX
 	MOVQ dst_len+8(FP), SI
-	JMP  test38
+	JMP  test37
 
-loop38:
+loop37:
 	VMOVUPS      (CX), Y0
 	VMOVUPS      32(CX), Y1
 	VMOVUPS      64(CX), Y2
@@ -2289,9 +1980,9 @@ loop38:
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000080, DX
 
-test38:
+test37:
 	SUBQ $0x00000020, SI
-	JGE  loop38
+	JGE  loop37
 	VZEROUPPER
 	RET
 
@@ -2525,9 +2216,9 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-64
 	VXORPS       Z0, Z0, Z0
 	VXORPS       Z1, Z1, Z1
 	VBROADCASTSS const00000001<>+0(SB), Z2
-	JMP          test39
+	JMP          test38
 
-loop39:
+loop38:
 	SUBQ      CX, AX
 	VPADDD    Z0, Z0, Z0
 	VPADDD    Z1, Z1, Z1
@@ -2538,9 +2229,9 @@ loop39:
 	VORPS     Z3, Z0, Z0
 	VORPS     Z4, Z1, Z1
 
-test39:
+test38:
 	SUBQ    $0x00000001, DX
-	JGE     loop39
+	JGE     loop38
 	MOVQ    words_base+0(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -2557,9 +2248,9 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-64
 	VMOVUPS      64(DX), Z1
 	VBROADCASTSS const00000001<>+0(SB), Z2
 	MOVQ         count+56(FP), DX
-	JMP          test40
+	JMP          test39
 
-loop40:
+loop39:
 	VANDPS  Z2, Z0, Z3
 	VANDPS  Z2, Z1, Z4
 	VPMOVDB Z3, (AX)
@@ -2568,9 +2259,9 @@ loop40:
 	VPSRLVD Z2, Z1, Z1
 	ADDQ    CX, AX
 
-test40:
+test39:
 	SUBQ $0x00000001, DX
-	JGE  loop40
+	JGE  loop39
 	VZEROUPPER
 	RET
 
@@ -2618,9 +2309,9 @@ TEXT ·nthAVX512(SB), NOSPLIT, $0-288
 	VXORPS       Z1, Z1, Z1
 	VBROADCASTSS const40000000<>+0(SB), Z2
 	MOVQ         $0x0000001f, CX
-	JMP          test41
+	JMP          test40
 
-loop41:
+loop40:
 	VORPS        Z2, Z0, Z0
 	VORPS        Z2, Z1, Z1
 	MOVQ         batch_base+0(FP), DX
@@ -2661,9 +2352,9 @@ more:
 	VXORPS  Z4, Z1, Z1
 	VPSRLD  $0x01, Z2, Z2
 
-test41:
+test40:
 	SUBQ    $0x00000001, CX
-	JGE     loop41
+	JGE     loop40
 	LEAQ    found_0+160(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -2679,9 +2370,9 @@ TEXT ·quantiseAVX512(SB), NOSPLIT, $0-180
 	VBROADCASTSS gain+48(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         fixed_len+8(FP), BX
-	JMP          test42
+	JMP          test41
 
-loop42:
+loop41:
 	PREFETCHT0   2048(CX)
 	PREFETCHT0   2112(CX)
 	PREFETCHT0   2048(AX)
@@ -2720,234 +2411,9 @@ loop42:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000080, CX
 
-test42:
+test41:
 	SUBQ $0x00000020, BX
-	JGE  loop42
-	VZEROUPPER
-	RET
-
-// func dealAVX512(fixed []int16, frames []float32, stride int, places []struct{Row int32; Most int16}, perUnit [32]float32) (nan bool)
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, MMX+
-TEXT ·dealAVX512(SB), NOSPLIT, $192-209
-	MOVQ            frames_base+24(FP), AX
-	MOVQ            stride+48(FP), CX
-	SHLQ            $0x02, CX
-	VXORPS          Z0, Z0, Z0
-	LEAQ            (CX)(CX*2), DX
-	MOVQ            fixed_base+0(FP), BX
-	MOVQ            places_base+56(FP), SI
-	LEAQ            perUnit_0+80(FP), DI
-	LEAQ            63(SP), R8
-	ANDQ            $-64, R8
-	VBROADCASTF32X4 (DI), Z1
-	VINSERTF32X4    $0x01, 32(DI), Z1, Z1
-	VINSERTF32X4    $0x02, 64(DI), Z1, Z1
-	VINSERTF32X4    $0x03, 96(DI), Z1, Z1
-	VMOVUPS         Z1, (R8)
-	VBROADCASTF32X4 16(DI), Z1
-	VINSERTF32X4    $0x01, 48(DI), Z1, Z1
-	VINSERTF32X4    $0x02, 80(DI), Z1, Z1
-	VINSERTF32X4    $0x03, 112(DI), Z1, Z1
-	VMOVUPS         Z1, 64(R8)
-	XORQ            DI, DI
-	MOVQ            places_len+64(FP), R9
-	JMP             test43
-
-loop43:
-	MOVQ            DI, R10
-	IMULQ           CX, R10
-	ADDQ            AX, R10
-	PREFETCHT0      256(R10)
-	PREFETCHT0      256(R10)(CX*1)
-	PREFETCHT0      256(R10)(CX*2)
-	PREFETCHT0      256(R10)(DX*1)
-	ADDQ            $0x00000004, DI
-	MOVQ            DI, R10
-	IMULQ           CX, R10
-	ADDQ            AX, R10
-	PREFETCHT0      256(R10)
-	PREFETCHT0      256(R10)(CX*1)
-	PREFETCHT0      256(R10)(CX*2)
-	PREFETCHT0      256(R10)(DX*1)
-	ADDQ            $0x00000004, DI
-	ANDQ            $0x0000001f, DI
-	MOVQ            $0x00000000, R10
-	IMULQ           CX, R10
-	ADDQ            AX, R10
-	VBROADCASTF32X4 (R10), Z1
-	VBROADCASTF32X4 (R10)(CX*1), Z2
-	VBROADCASTF32X4 (R10)(CX*2), Z3
-	VBROADCASTF32X4 (R10)(DX*1), Z4
-	MOVQ            $0x00000008, R10
-	IMULQ           CX, R10
-	ADDQ            AX, R10
-	VINSERTF32X4    $0x01, (R10), Z1, Z1
-	VINSERTF32X4    $0x01, (R10)(CX*1), Z2, Z2
-	VINSERTF32X4    $0x01, (R10)(CX*2), Z3, Z3
-	VINSERTF32X4    $0x01, (R10)(DX*1), Z4, Z4
-	MOVQ            $0x00000010, R10
-	IMULQ           CX, R10
-	ADDQ            AX, R10
-	VINSERTF32X4    $0x02, (R10), Z1, Z1
-	VINSERTF32X4    $0x02, (R10)(CX*1), Z2, Z2
-	VINSERTF32X4    $0x02, (R10)(CX*2), Z3, Z3
-	VINSERTF32X4    $0x02, (R10)(DX*1), Z4, Z4
-	MOVQ            $0x00000018, R10
-	IMULQ           CX, R10
-	ADDQ            AX, R10
-	VINSERTF32X4    $0x03, (R10), Z1, Z1
-	VINSERTF32X4    $0x03, (R10)(CX*1), Z2, Z2
-	VINSERTF32X4    $0x03, (R10)(CX*2), Z3, Z3
-	VINSERTF32X4    $0x03, (R10)(DX*1), Z4, Z4
-	VUNPCKLPS       Z2, Z1, Z5
-	VUNPCKLPS       Z4, Z3, Z6
-	VUNPCKLPD       Z6, Z5, Z7
-	VUNPCKHPD       Z6, Z5, Z5
-	VUNPCKHPS       Z2, Z1, Z1
-	VUNPCKHPS       Z4, Z3, Z2
-	VUNPCKLPD       Z2, Z1, Z3
-	VUNPCKHPD       Z2, Z1, Z1
-	MOVQ            $0x00000004, R10
-	IMULQ           CX, R10
-	ADDQ            AX, R10
-	VBROADCASTF32X4 (R10), Z2
-	VBROADCASTF32X4 (R10)(CX*1), Z4
-	VBROADCASTF32X4 (R10)(CX*2), Z6
-	VBROADCASTF32X4 (R10)(DX*1), Z8
-	MOVQ            $0x0000000c, R10
-	IMULQ           CX, R10
-	ADDQ            AX, R10
-	VINSERTF32X4    $0x01, (R10), Z2, Z2
-	VINSERTF32X4    $0x01, (R10)(CX*1), Z4, Z4
-	VINSERTF32X4    $0x01, (R10)(CX*2), Z6, Z6
-	VINSERTF32X4    $0x01, (R10)(DX*1), Z8, Z8
-	MOVQ            $0x00000014, R10
-	IMULQ           CX, R10
-	ADDQ            AX, R10
-	VINSERTF32X4    $0x02, (R10), Z2, Z2
-	VINSERTF32X4    $0x02, (R10)(CX*1), Z4, Z4
-	VINSERTF32X4    $0x02, (R10)(CX*2), Z6, Z6
-	VINSERTF32X4    $0x02, (R10)(DX*1), Z8, Z8
-	MOVQ            $0x0000001c, R10
-	IMULQ           CX, R10
-	ADDQ            AX, R10
-	VINSERTF32X4    $0x03, (R10), Z2, Z2
-	VINSERTF32X4    $0x03, (R10)(CX*1), Z4, Z4
-	VINSERTF32X4    $0x03, (R10)(CX*2), Z6, Z6
-	VINSERTF32X4    $0x03, (R10)(DX*1), Z8, Z8
-	VUNPCKLPS       Z4, Z2, Z9
-	VUNPCKLPS       Z8, Z6, Z10
-	VUNPCKLPD       Z10, Z9, Z11
-	VUNPCKHPD       Z10, Z9, Z9
-	VUNPCKHPS       Z4, Z2, Z2
-	VUNPCKHPS       Z8, Z6, Z4
-	VUNPCKLPD       Z4, Z2, Z6
-	VUNPCKHPD       Z4, Z2, Z2
-	MOVL            (SI), R10
-	SHLQ            $0x06, R10
-	VCMPPS          $0x03, Z11, Z7, K1
-	VBROADCASTSS    const00000001<>+0(SB), Z4
-	VMOVAPS         Z4, K1, Z0
-	VXORPS          Z4, Z4, Z4
-	VADDPS          Z4, Z7, Z8
-	VADDPS          Z4, Z11, Z4
-	VPACKSSDW       Z4, Z8, Z4
-	VBROADCASTSS    const00010001<>+0(SB), Z8
-	VMULPS          (R8), Z7, Z7
-	VMULPS          64(R8), Z11, Z11
-	VPBROADCASTW    4(SI), Z10
-	VCVTPS2DQ       Z7, Z7
-	VCVTPS2DQ       Z11, Z11
-	VPACKSSDW       Z11, Z7, Z7
-	VPABSW          Z7, Z7
-	VPMINUW         Z10, Z7, Z7
-	VPMAXUW         Z8, Z7, Z7
-	VPMINSW         Z8, Z4, Z4
-	VBROADCASTSS    constffffffff<>+0(SB), Z8
-	VPMAXSW         Z8, Z4, Z4
-	VPMULLW         Z4, Z7, Z4
-	VMOVUPS         Z4, (BX)(R10*1)
-	MOVL            8(SI), R10
-	SHLQ            $0x06, R10
-	VCMPPS          $0x03, Z9, Z5, K1
-	VBROADCASTSS    const00000001<>+0(SB), Z4
-	VMOVAPS         Z4, K1, Z0
-	VXORPS          Z4, Z4, Z4
-	VADDPS          Z4, Z5, Z7
-	VADDPS          Z4, Z9, Z4
-	VPACKSSDW       Z4, Z7, Z4
-	VBROADCASTSS    const00010001<>+0(SB), Z7
-	VMULPS          (R8), Z5, Z5
-	VMULPS          64(R8), Z9, Z9
-	VPBROADCASTW    12(SI), Z8
-	VCVTPS2DQ       Z5, Z5
-	VCVTPS2DQ       Z9, Z9
-	VPACKSSDW       Z9, Z5, Z5
-	VPABSW          Z5, Z5
-	VPMINUW         Z8, Z5, Z5
-	VPMAXUW         Z7, Z5, Z5
-	VPMINSW         Z7, Z4, Z4
-	VBROADCASTSS    constffffffff<>+0(SB), Z7
-	VPMAXSW         Z7, Z4, Z4
-	VPMULLW         Z4, Z5, Z4
-	VMOVUPS         Z4, (BX)(R10*1)
-	MOVL            16(SI), R10
-	SHLQ            $0x06, R10
-	VCMPPS          $0x03, Z6, Z3, K1
-	VBROADCASTSS    const00000001<>+0(SB), Z4
-	VMOVAPS         Z4, K1, Z0
-	VXORPS          Z4, Z4, Z4
-	VADDPS          Z4, Z3, Z5
-	VADDPS          Z4, Z6, Z4
-	VPACKSSDW       Z4, Z5, Z4
-	VBROADCASTSS    const00010001<>+0(SB), Z5
-	VMULPS          (R8), Z3, Z3
-	VMULPS          64(R8), Z6, Z6
-	VPBROADCASTW    20(SI), Z7
-	VCVTPS2DQ       Z3, Z3
-	VCVTPS2DQ       Z6, Z6
-	VPACKSSDW       Z6, Z3, Z3
-	VPABSW          Z3, Z3
-	VPMINUW         Z7, Z3, Z3
-	VPMAXUW         Z5, Z3, Z3
-	VPMINSW         Z5, Z4, Z4
-	VBROADCASTSS    constffffffff<>+0(SB), Z5
-	VPMAXSW         Z5, Z4, Z4
-	VPMULLW         Z4, Z3, Z3
-	VMOVUPS         Z3, (BX)(R10*1)
-	MOVL            24(SI), R10
-	SHLQ            $0x06, R10
-	VCMPPS          $0x03, Z2, Z1, K1
-	VBROADCASTSS    const00000001<>+0(SB), Z3
-	VMOVAPS         Z3, K1, Z0
-	VXORPS          Z3, Z3, Z3
-	VADDPS          Z3, Z1, Z4
-	VADDPS          Z3, Z2, Z3
-	VPACKSSDW       Z3, Z4, Z3
-	VBROADCASTSS    const00010001<>+0(SB), Z4
-	VMULPS          (R8), Z1, Z1
-	VMULPS          64(R8), Z2, Z2
-	VPBROADCASTW    28(SI), Z5
-	VCVTPS2DQ       Z1, Z1
-	VCVTPS2DQ       Z2, Z2
-	VPACKSSDW       Z2, Z1, Z1
-	VPABSW          Z1, Z1
-	VPMINUW         Z5, Z1, Z1
-	VPMAXUW         Z4, Z1, Z1
-	VPMINSW         Z4, Z3, Z2
-	VBROADCASTSS    constffffffff<>+0(SB), Z3
-	VPMAXSW         Z3, Z2, Z2
-	VPMULLW         Z2, Z1, Z1
-	VMOVUPS         Z1, (BX)(R10*1)
-	ADDQ            $0x00000010, AX
-	ADDQ            $0x00000020, SI
-
-test43:
-	SUBQ     $0x00000004, R9
-	JGE      loop43
-	VPTESTMD Z0, Z0, K1
-	KORTESTW K1, K1
-	SETNE    nan+208(FP)
+	JGE  loop41
 	VZEROUPPER
 	RET
 
@@ -2960,9 +2426,9 @@ TEXT ·dequantiseAVX512(SB), NOSPLIT, $0-176
 	VMOVUPS (DX), Z0
 	VMOVUPS 64(DX), Z1
 	MOVQ    batch_len+8(FP), DX
-	JMP     test44
+	JMP     test42
 
-loop44:
+loop42:
 	VPMOVSXWD (CX), Z2
 	VPMOVSXWD 32(CX), Z3
 	VCVTDQ2PS Z2, Z2
@@ -2974,9 +2440,9 @@ loop44:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000040, CX
 
-test44:
+test42:
 	SUBQ $0x00000020, DX
-	JGE  loop44
+	JGE  loop42
 	VZEROUPPER
 	RET
 
@@ -2987,9 +2453,9 @@ TEXT ·decideAVX512(SB), NOSPLIT, $0-48
 	MOVQ   batch_base+24(FP), CX
 	VXORPS Z0, Z0, Z0
 	MOVQ   bits_len+8(FP), DX
-	JMP    test45
+	JMP    test43
 
-loop45:
+loop43:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VCMPPS  $0x12, Z0, Z1, K1
@@ -2999,9 +2465,9 @@ loop45:
 	ADDQ    $0x00000004, AX
 	ADDQ    $0x00000080, CX
 
-test45:
+test43:
 	SUBQ $0x00000001, DX
-	JGE  loop45
+	JGE  loop43
 	VZEROUPPER
 	RET
 
@@ -3014,17 +2480,17 @@ TEXT ·decideFixedAVX512(SB), NOSPLIT, $0-48
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Z0
 	MOVQ         bits_len+8(FP), DX
-	JMP          test46
+	JMP          test44
 
-loop46:
+loop44:
 	VPCMPGTW (CX), Z0, K1
 	KMOVD    K1, (AX)
 	ADDQ     $0x00000004, AX
 	ADDQ     $0x00000040, CX
 
-test46:
+test44:
 	SUBQ $0x00000001, DX
-	JGE  loop46
+	JGE  loop44
 	VZEROUPPER
 	RET
 
@@ -3040,9 +2506,9 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test47
+	JMP  test45
 
-loop47:
+loop45:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000080, R9, R9
 	ADDQ       CX, R9
@@ -3062,13 +2528,13 @@ loop47:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000080, AX
 
-test47:
+test45:
 	SUBQ $0x00000001, SI
-	JGE  loop47
+	JGE  loop45
 	ADDQ $0x00000019, SI
-	JMP  test48
+	JMP  test46
 
-loop48:
+loop46:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -3083,9 +2549,9 @@ loop48:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000080, AX
 
-test48:
+test46:
 	SUBQ $0x00000001, SI
-	JGE  loop48
+	JGE  loop46
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -3102,9 +2568,9 @@ TEXT ·gatherFixedAVX512(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test49
+	JMP  test47
 
-loop49:
+loop47:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000040, R9, R9
 	ADDQ       CX, R9
@@ -3121,13 +2587,13 @@ loop49:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000040, AX
 
-test49:
+test47:
 	SUBQ $0x00000001, SI
-	JGE  loop49
+	JGE  loop47
 	ADDQ $0x00000019, SI
-	JMP  test50
+	JMP  test48
 
-loop50:
+loop48:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -3140,9 +2606,9 @@ loop50:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000040, AX
 
-test50:
+test48:
 	SUBQ $0x00000001, SI
-	JGE  loop50
+	JGE  loop48
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -3158,9 +2624,9 @@ TEXT ·countDifferingAVX512(SB), NOSPLIT, $64-176
 	VMOVUPS      laneNumbers<>+0(SB), Z2
 	VMOVUPS      laneNumbers<>+64(SB), Z3
 	VBROADCASTSS const00000001<>+0(SB), Z4
-	JMP          test51
+	JMP          test49
 
-loop51:
+loop49:
 	VMOVUPS      (AX), Z5
 	VMOVUPS      (CX), Z6
 	VXORPS       Z6, Z5, Z5
@@ -3285,13 +2751,13 @@ equal:
 	ADDQ $0x00000040, AX
 	ADDQ $0x00000040, CX
 
-test51:
+test49:
 	SUBQ $0x00000010, DX
-	JGE  loop51
+	JGE  loop49
 	ADDQ $0x00000010, DX
-	JMP  test52
+	JMP  test50
 
-loop52:
+loop50:
 	VBROADCASTSS (AX), Z5
 	VBROADCASTSS (CX), Z6
 	VXORPS       Z6, Z5, Z5
@@ -3304,9 +2770,9 @@ loop52:
 	ADDQ         $0x00000004, AX
 	ADDQ         $0x00000004, CX
 
-test52:
+test50:
 	SUBQ    $0x00000001, DX
-	JGE     loop52
+	JGE     loop50
 	LEAQ    counts_0+48(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -3319,9 +2785,9 @@ TEXT ·skipNumbersAVX512(SB), NOSPLIT, $0-32
 	MOVQ values_base+0(FP), AX
 	XORQ CX, CX
 	MOVQ values_len+8(FP), DX
-	JMP  test53
+	JMP  test51
 
-loop53:
+loop51:
 	VMOVUPS  (AX), Z0
 	VMOVUPS  64(AX), Z1
 	VCMPPS   $0x03, Z1, Z0, K1
@@ -3330,9 +2796,9 @@ loop53:
 	ADDQ     $0x00000020, CX
 	ADDQ     $0x00000080, AX
 
-test53:
+test51:
 	SUBQ $0x00000020, DX
-	JGE  loop53
+	JGE  loop51
 
 found:
 	MOVQ CX, ret+24(FP)
@@ -3351,9 +2817,9 @@ TEXT ·lookupAVX512(SB), NOSPLIT, $0-88
 	MOVQ    values+48(FP), SI
 	VMOVUPS (SI), Z0
 	MOVQ    groups+64(FP), SI
-	JMP     test54
+	JMP     test52
 
-loop54:
+loop52:
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	MOVQ   picks+56(FP), DI
@@ -3384,9 +2850,9 @@ pick:
 	ADDQ         DX, AX
 	ADDQ         BX, CX
 
-test54:
+test52:
 	SUBQ $0x00000001, SI
-	JGE  loop54
+	JGE  loop52
 	VZEROUPPER
 	RET
 
@@ -3397,9 +2863,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-52
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS factor+48(FP), Z0
 	MOVQ         dst_len+8(FP), DX
-	JMP          test55
+	JMP          test53
 
-loop55:
+loop53:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VMULPS  Z0, Z1, Z1
@@ -3409,9 +2875,9 @@ loop55:
 	ADDQ    $0x00000080, AX
 	ADDQ    $0x00000080, CX
 
-test55:
+test53:
 	SUBQ $0x00000020, DX
-	JGE  loop55
+	JGE  loop53
 	VZEROUPPER
 	RET
 
@@ -3423,17 +2889,17 @@ TEXT ·fadeAVX512(SB), NOSPLIT, $0-88
 	MOVQ         gains_base+48(FP), DX
 	VBROADCASTSS factor+72(FP), Z0
 	MOVQ         gains_len+56(FP), BX
-	JMP          test56
+	JMP          test54
 
-loop56:
+loop54:
 	VMOVUPS (DX), Z1
 	VMOVUPS 64(DX), Z2
 	VMULPS  Z0, Z1, Z1
 	VMULPS  Z0, Z2, Z2
 	MOVQ    share+80(FP), SI
-	JMP     test57
+	JMP     test55
 
-loop57:
+loop55:
 	VMOVUPS   (CX), Z3
 	VMOVUPS   64(CX), Z4
 	VMULPS    Z1, Z3, Z3
@@ -3447,14 +2913,14 @@ loop57:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000080, CX
 
-test57:
+test55:
 	SUBQ $0x00000001, SI
-	JGE  loop57
+	JGE  loop55
 	ADDQ $0x00000080, DX
 
-test56:
+test54:
 	SUBQ $0x00000020, BX
-	JGE  loop56
+	JGE  loop54
 	VZEROUPPER
 	RET
 
@@ -3469,9 +2935,9 @@ TEXT ·leastAVX512(SB), NOSPLIT, $0-152
 	VORPS        Z3, Z1, Z1
 	VORPS        Z3, Z2, Z2
 	MOVQ         batch_len+8(FP), CX
-	JMP          test58
+	JMP          test56
 
-loop58:
+loop56:
 	VMOVUPS (AX), Z3
 	VMOVUPS 64(AX), Z4
 	VANDPS  Z0, Z3, Z3
@@ -3480,9 +2946,9 @@ loop58:
 	VPMINUD Z4, Z2, Z2
 	ADDQ    $0x00000080, AX
 
-test58:
+test56:
 	SUBQ    $0x00000020, CX
-	JGE     loop58
+	JGE     loop56
 	LEAQ    found_0+24(FP), AX
 	VMOVUPS Z1, (AX)
 	VMOVUPS Z2, 64(AX)
@@ -3499,17 +2965,17 @@ TEXT ·leastFixedAVX512(SB), NOSPLIT, $0-88
 	VPBROADCASTD X1, Z1
 	VORPS        Z1, Z0, Z0
 	MOVQ         fixed_len+8(FP), CX
-	JMP          test59
+	JMP          test57
 
-loop59:
+loop57:
 	VMOVUPS (AX), Z1
 	VPABSW  Z1, Z1
 	VPMINUW Z1, Z0, Z0
 	ADDQ    $0x00000040, AX
 
-test59:
+test57:
 	SUBQ    $0x00000020, CX
-	JGE     loop59
+	JGE     loop57
 	LEAQ    found_0+24(FP), AX
 	VMOVUPS Z0, (AX)
 	VZEROUPPER
@@ -3523,9 +2989,9 @@ TEXT ·scaleFixedAVX512(SB), NOSPLIT, $0-50
 	VBROADCASTSS const7fff7fff<>+0(SB), Z0
 	VPBROADCASTW factor+48(FP), Z1
 	MOVQ         dst_len+8(FP), DX
-	JMP          test60
+	JMP          test58
 
-loop60:
+loop58:
 	VMOVUPS   (CX), Z2
 	VPABSW    Z2, Z3
 	VPMINUW   Z0, Z3, Z3
@@ -3537,9 +3003,9 @@ loop60:
 	ADDQ      $0x00000040, AX
 	ADDQ      $0x00000040, CX
 
-test60:
+test58:
 	SUBQ $0x00000020, DX
-	JGE  loop60
+	JGE  loop58
 	VZEROUPPER
 	RET
 
@@ -3559,9 +3025,9 @@ TEXT ·translateAVX512(SB), NOSPLIT, $0-72
 	VMOVUPS      laneNumbers<>+0(SB), Z3
 	VMOVUPS      laneNumbers<>+64(SB), Z4
 	MOVQ         dst_len+8(FP), BX
-	JMP          test61
+	JMP          test59
 
-loop61:
+loop59:
 	VMOVUPS    (CX), Z4
 	VPMAXSW    Z1, Z4, Z4
 	VPMINSW    Z0, Z4, Z4
@@ -3585,9 +3051,9 @@ loop61:
 	ADDQ       $0x00000040, AX
 	ADDQ       $0x00000040, CX
 
-test61:
+test59:
 	SUBQ $0x00000020, BX
-	JGE  loop61
+	JGE  loop59
 	VZEROUPPER
 	RET
 
@@ -3597,17 +3063,17 @@ TEXT ·peaksAVX512(SB), NOSPLIT, $0-88
 	MOVQ   fixed_base+0(FP), AX
 	VXORPS Z0, Z0, Z0
 	MOVQ   fixed_len+8(FP), CX
-	JMP    test62
+	JMP    test60
 
-loop62:
+loop60:
 	VMOVUPS (AX), Z1
 	VPABSW  Z1, Z1
 	VPMAXUW Z1, Z0, Z0
 	ADDQ    $0x00000040, AX
 
-test62:
+test60:
 	SUBQ    $0x00000020, CX
-	JGE     loop62
+	JGE     loop60
 	LEAQ    found_0+24(FP), AX
 	VMOVUPS Z0, (AX)
 	VZEROUPPER
@@ -3621,9 +3087,9 @@ TEXT ·addFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test63
+	JMP          test61
 
-loop63:
+loop61:
 	VMOVUPS (CX), Z1
 	VMOVUPS (DX), Z2
 	VPADDSW Z2, Z1, Z1
@@ -3633,9 +3099,9 @@ loop63:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test63:
+test61:
 	SUBQ $0x00000020, BX
-	JGE  loop63
+	JGE  loop61
 	VZEROUPPER
 	RET
 
@@ -3647,9 +3113,9 @@ TEXT ·subFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test64
+	JMP          test62
 
-loop64:
+loop62:
 	VMOVUPS (CX), Z1
 	VMOVUPS (DX), Z2
 	VPSUBSW Z2, Z1, Z1
@@ -3659,9 +3125,9 @@ loop64:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test64:
+test62:
 	SUBQ $0x00000020, BX
-	JGE  loop64
+	JGE  loop62
 	VZEROUPPER
 	RET
 
@@ -3672,9 +3138,9 @@ TEXT ·lesserFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test65
+	JMP  test63
 
-loop65:
+loop63:
 	VMOVUPS (CX), Z0
 	VMOVUPS (DX), Z1
 	VPMINSW Z1, Z0, Z0
@@ -3683,9 +3149,9 @@ loop65:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test65:
+test63:
 	SUBQ $0x00000020, BX
-	JGE  loop65
+	JGE  loop63
 	VZEROUPPER
 	RET
 
@@ -3696,9 +3162,9 @@ TEXT ·greaterFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test66
+	JMP  test64
 
-loop66:
+loop64:
 	VMOVUPS (CX), Z0
 	VMOVUPS (DX), Z1
 	VPMAXSW Z1, Z0, Z0
@@ -3707,9 +3173,9 @@ loop66:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test66:
+test64:
 	SUBQ $0x00000020, BX
-	JGE  loop66
+	JGE  loop64
 	VZEROUPPER
 	RET
 
@@ -3721,9 +3187,9 @@ TEXT ·mulSignFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test67
+	JMP          test65
 
-loop67:
+loop65:
 	VMOVUPS (CX), Z1
 	VMOVUPS (DX), Z2
 	VPMAXSW Z0, Z1, Z1
@@ -3735,9 +3201,9 @@ loop67:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test67:
+test65:
 	SUBQ $0x00000020, BX
-	JGE  loop67
+	JGE  loop65
 	VZEROUPPER
 	RET
 
@@ -3749,9 +3215,9 @@ TEXT ·minSumFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const7fff7fff<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test68
+	JMP          test66
 
-loop68:
+loop66:
 	VMOVUPS (CX), Z1
 	VMOVUPS (DX), Z2
 	VPABSW  Z1, Z3
@@ -3767,9 +3233,9 @@ loop68:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test68:
+test66:
 	SUBQ $0x00000020, BX
-	JGE  loop68
+	JGE  loop66
 	VZEROUPPER
 	RET
 
@@ -3781,9 +3247,9 @@ TEXT ·chooseFixedAVX512(SB), NOSPLIT, $0-96
 	MOVQ b_base+48(FP), DX
 	MOVQ bits_base+72(FP), BX
 	MOVQ dst_len+8(FP), SI
-	JMP  test69
+	JMP  test67
 
-loop69:
+loop67:
 	VMOVUPS   (CX), Z0
 	VMOVUPS   (DX), Z1
 	KMOVD     (BX), K1
@@ -3794,9 +3260,9 @@ loop69:
 	ADDQ      $0x00000040, CX
 	ADDQ      $0x00000040, DX
 
-test69:
+test67:
 	SUBQ $0x00000020, SI
-	JGE  loop69
+	JGE  loop67
 	VZEROUPPER
 	RET
 
@@ -3807,9 +3273,9 @@ TEXT ·addAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test70
+	JMP  test68
 
-loop70:
+loop68:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS (DX), Z2
@@ -3822,9 +3288,9 @@ loop70:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test70:
+test68:
 	SUBQ $0x00000020, BX
-	JGE  loop70
+	JGE  loop68
 	VZEROUPPER
 	RET
 
@@ -3835,9 +3301,9 @@ TEXT ·subAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test71
+	JMP  test69
 
-loop71:
+loop69:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS (DX), Z2
@@ -3850,9 +3316,9 @@ loop71:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test71:
+test69:
 	SUBQ $0x00000020, BX
-	JGE  loop71
+	JGE  loop69
 	VZEROUPPER
 	RET
 
@@ -3863,9 +3329,9 @@ TEXT ·lesserAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test72
+	JMP  test70
 
-loop72:
+loop70:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS (DX), Z2
@@ -3878,9 +3344,9 @@ loop72:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test72:
+test70:
 	SUBQ $0x00000020, BX
-	JGE  loop72
+	JGE  loop70
 	VZEROUPPER
 	RET
 
@@ -3891,9 +3357,9 @@ TEXT ·greaterAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test73
+	JMP  test71
 
-loop73:
+loop71:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS (DX), Z2
@@ -3906,9 +3372,9 @@ loop73:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test73:
+test71:
 	SUBQ $0x00000020, BX
-	JGE  loop73
+	JGE  loop71
 	VZEROUPPER
 	RET
 
@@ -3920,9 +3386,9 @@ TEXT ·mulSignAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80000000<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test74
+	JMP          test72
 
-loop74:
+loop72:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VMOVUPS (DX), Z3
@@ -3937,9 +3403,9 @@ loop74:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test74:
+test72:
 	SUBQ $0x00000020, BX
-	JGE  loop74
+	JGE  loop72
 	VZEROUPPER
 	RET
 
@@ -3951,9 +3417,9 @@ TEXT ·minSumAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80000000<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test75
+	JMP          test73
 
-loop75:
+loop73:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VMOVUPS (DX), Z3
@@ -3976,9 +3442,9 @@ loop75:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test75:
+test73:
 	SUBQ $0x00000020, BX
-	JGE  loop75
+	JGE  loop73
 	VZEROUPPER
 	RET
 
@@ -3990,9 +3456,9 @@ TEXT ·chooseAVX512(SB), NOSPLIT, $0-96
 	MOVQ b_base+48(FP), DX
 	MOVQ bits_base+72(FP), BX
 	MOVQ dst_len+8(FP), SI
-	JMP  test76
+	JMP  test74
 
-loop76:
+loop74:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS (DX), Z2
@@ -4008,8 +3474,8 @@ loop76:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test76:
+test74:
 	SUBQ $0x00000020, SI
-	JGE  loop76
+	JGE  loop74
 	VZEROUPPER
 	RET

@@ -19,7 +19,6 @@ type Ops struct {
 	countBelow     func(batch []float32, stride int, limit uint32) [N]int32
 	nth            func(batch []float32, stride int, rank [N]int32) [N]float32
 	quantise       func(fixed []int16, batch []float32, gain float32, perUnit [N]float32)
-	deal           func(fixed []int16, frames []float32, stride int, places []Place, perUnit [N]float32) (nan bool)
 	dequantise     func(batch []float32, fixed []int16, step [N]float32)
 	decide         func(bits []uint32, batch []float32)
 	decideFixed    func(bits []uint32, fixed []int16)
@@ -38,7 +37,7 @@ type Ops struct {
 }
 
 var opsFor = [isa.AVX512 + 1]Ops{isa.Portable: {
-	tile, pack, unpack, countBelow, nth, quantise, deal, dequantise, decide[float32], decide[int16],
+	tile, pack, unpack, countBelow, nth, quantise, dequantise, decide[float32], decide[int16],
 	gather[float32], gather[int16], countDiffering, func([]float32) int { return 0 },
 	lookup, scale, fade, least, leastFixed, scaleFixed, translate, peaks,
 }}

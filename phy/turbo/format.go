@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/scatter"
 	"github.com/softflow-fec/softflow/phy/internal/siso"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
@@ -29,16 +30,16 @@ func fixedPoint(ops *lanes.Ops) format[int16] {
 		ops: ops, newSISO: siso.NewMaxLog, certain: math.MaxInt16, gather: ops.GatherFixed, decide: ops.DecideFixed,
 		atLeast: func(batch []int16, threshold float32) uint32 { return ops.AtLeastFixed(batch, &step, threshold) },
 		spread: func(n int) func([]float32) []int16 {
-			fixed, places := lanes.Make[int16](n*lanes.N), make([]lanes.Place, n)
-			for i := range places {
-				places[i] = lanes.Place{Row: int32(i), Most: math.MaxInt16}
+			fixed, targets := lanes.Make[int16](n*lanes.N), make([]scatter.Target, n)
+			for i := range targets {
+				targets[i] = scatter.Target{Row: int32(i), Limit: math.MaxInt16}
 			}
-			dealer := lanes.NewDealer(ops, places)
+			quantiser := scatter.New(targets)
 			return func(frames []float32) []int16 {
-				if !dealer.Deal(fixed, frames) {
+				if !quantiser.Quantise(fixed, frames) {
 					return nil
 				}
-				step = dealer.Step
+				step = quantiser.Step
 				return fixed
 			}
 		},

@@ -3,6 +3,7 @@ package turbo
 import (
 	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/interleave"
+	"github.com/softflow-fec/softflow/phy/internal/scatter"
 	"github.com/softflow-fec/softflow/phy/internal/siso"
 )
 
@@ -22,7 +23,7 @@ func newIterator[T siso.Value](code *Code, o options, f format[T]) (iterator, er
 		case err != nil:
 			return nil, err
 		case pair != nil:
-			return newInPlace(code, o, f.ops, pair), nil
+			return newInPlace(code, o, pair), nil
 		}
 	}
 	return newInterleaving(code, o, f)
@@ -68,23 +69,23 @@ func (v *interleaving[T]) iterate(i int, decisions []uint32) (agreed uint32, err
 // inPlace gives the same bits faster, for the codes that a [siso.Pair] takes.
 type inPlace struct {
 	options
-	pair   *siso.Pair
-	dealer *lanes.Dealer
+	pair      *siso.Pair
+	quantiser *scatter.Quantiser
 }
 
-func newInPlace(code *Code, o options, ops *lanes.Ops, pair *siso.Pair) *inPlace {
-	places := make([]lanes.Place, code.CodeBits())
+func newInPlace(code *Code, o options, pair *siso.Pair) *inPlace {
+	targets := make([]scatter.Target, code.CodeBits())
 	for i, layout := range code.layouts {
 		for bit, at := range layout {
 			if at >= 0 {
-				places[at] = pair.Place(i, bit)
+				targets[at] = pair.Place(i, bit)
 			}
 		}
 	}
-	return &inPlace{o, pair, lanes.NewDealer(ops, places)}
+	return &inPlace{o, pair, scatter.New(targets)}
 }
 
-func (p *inPlace) receive(llrs []float32) bool { return p.dealer.Deal(p.pair.Received, llrs) }
+func (p *inPlace) receive(llrs []float32) bool { return p.quantiser.Quantise(p.pair.Received, llrs) }
 
 func (p *inPlace) iterate(i int, decisions []uint32) (agreed uint32, err error) {
 	p.pair.Iterate(i == 1, [2]float64{p.scale, p.feedbackScale(i)}, decisions, p.decides(i))

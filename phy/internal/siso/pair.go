@@ -5,6 +5,7 @@ import (
 
 	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/scatter"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -97,18 +98,18 @@ func NewPair(frames [2]*trellis.Frame, permutation []int32) (*Pair, error) {
 }
 
 // Place returns where in Received a code bit of a constituent goes.
-func (p *Pair) Place(constituent, bit int) lanes.Place {
+func (p *Pair) Place(constituent, bit int) scatter.Target {
 	h, step := &p.halves[constituent], bit/2
 	steps := len(p.systematic) / lanes.N
 	switch {
 	case step >= steps:
-		return lanes.Place{Row: int32(h.endsAt + bit - 2*(steps-h.head)), Most: limit}
+		return scatter.Target{Row: int32(h.endsAt + bit - 2*(steps-h.head)), Limit: limit}
 	case bit%2 == 0:
-		return lanes.Place{Row: int32(h.row(step)), Most: math.MaxInt16}
+		return scatter.Target{Row: int32(h.row(step)), Limit: math.MaxInt16}
 	case step < h.head:
-		return lanes.Place{Row: int32(h.endsAt + bit), Most: limit}
+		return scatter.Target{Row: int32(h.endsAt + bit), Limit: limit}
 	default:
-		return lanes.Place{Row: int32(h.paritiesAt + step - h.head), Most: limit}
+		return scatter.Target{Row: int32(h.paritiesAt + step - h.head), Limit: limit}
 	}
 }
 

@@ -76,7 +76,7 @@ func checkPair(t *testing.T, rt *rapid.T) {
 	for i, channel := range channels {
 		for at, v := range channel {
 			place := pair.Place(i, at/lanes.N)
-			lanes.Rows(pair.Received)[place.Row][at%lanes.N] = min(max(v, -place.Most), place.Most)
+			lanes.Rows(pair.Received)[place.Row][at%lanes.N] = min(max(v, -place.Limit), place.Limit)
 		}
 	}
 	pair.fence(t)

@@ -14,7 +14,7 @@ const signBit = 1 << 31
 
 // below counts the magnitudes under limit in every stride-th row of batch.
 func (g gen) below(limit wide.Value) wide.Value {
-	batch, size, stride := wide.Base("batch"), wide.Len("batch"), scaled("stride", wide.Lanes)
+	batch, size, stride := wide.Base("batch"), wide.Len("batch"), wide.Scaled("stride", wide.Lanes)
 	counts, magnitude := g.Zeros(g.Parts()), g.Bits(signBit-1)
 	JMP(LabelRef("more"))
 	Label("row")

@@ -4,7 +4,6 @@ package main
 
 import (
 	"fmt"
-	"math/bits"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -25,7 +24,6 @@ func main() {
 		g.countBelow()
 		g.nth()
 		g.quantise()
-		g.deal()
 		g.dequantise()
 		g.decide()
 		g.decideFixed()
@@ -44,13 +42,6 @@ func main() {
 		g.fixedArithmetic()
 		g.floatArithmetic()
 	})
-}
-
-// scaled loads an integer parameter, times a power of two.
-func scaled(name string, by int) Register {
-	r := Load(Param(name), GP64())
-	SHLQ(U8(bits.Len(uint(by))-1), r)
-	return r
 }
 
 func (g gen) decide() {
@@ -130,17 +121,6 @@ func (g gen) gather(name, element string, rowBytes int) {
 	vec.End()
 }
 
-// testAny clears the zero flag if any bit of v is set.
-func (g gen) testAny(v VecVirtual) {
-	if g.ISA == vec.AVX2 {
-		VPTEST(v, v)
-		return
-	}
-	flags := K()
-	VPTESTMD(v, v, flags)
-	KORTESTW(flags, flags)
-}
-
 // countDiffering passes over a vector of equal words at once.
 func (g gen) countDiffering() {
 	g.Func("countDiffering", "func(a, b []uint32) (counts [32]int32)")
@@ -152,7 +132,7 @@ func (g gen) countDiffering() {
 	words, differences := g.Bytes/4, AllocLocal(g.Bytes)
 	wide.Loop(count, words, func() {
 		x := g.Do(wide.Xor, g.Read(a, 1), g.Read(b, 1))
-		g.testAny(x[0])
+		g.TestAny(x[0])
 		JZ(LabelRef("equal"))
 		g.Store(x, differences)
 		for i := range words {

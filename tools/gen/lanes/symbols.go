@@ -11,7 +11,7 @@ import (
 func (g gen) lookup() {
 	g.Func("lookup", "func(dst []float32, words []uint32, values *[16]float32, picks, groups, dstStep, wordStep int)")
 	dst, words := wide.Base("dst"), wide.Base("words")
-	dstStep, wordStep := scaled("dstStep", 4), scaled("wordStep", 4)
+	dstStep, wordStep := wide.Scaled("dstStep", 4), wide.Scaled("wordStep", 4)
 	table := g.Read(Mem{Base: Load(Param("values"), GP64())}, 64/g.Bytes)
 	wide.Loop(Load(Param("groups"), GP64()), 1, func() {
 		index, left, at := g.Zeros(g.Parts()), Load(Param("picks"), GP64()), GP64()

@@ -15,7 +15,7 @@ func (g gen) tile() {
 	const side = 16
 	g.Func("tile", "func(dst, src []float32, dstStride, srcStride int)")
 	dst, src := wide.Base("dst"), wide.Base("src")
-	dstStride, srcStride := scaled("dstStride", 4), scaled("srcStride", 4)
+	dstStride, srcStride := wide.Scaled("dstStride", 4), wide.Scaled("srcStride", 4)
 	height := g.Bytes / 4
 	for column := 0; column < side; column += 4 {
 		from := Mem{Base: GP64()}
@@ -24,10 +24,10 @@ func (g gen) tile() {
 		for range side / height {
 			v := wide.Value{g.Reg(), g.Reg(), g.Reg(), g.Reg()}
 			for row := range height {
-				g.loadPart(v[row%4], row/4, from)
+				g.LoadPart(v[row%4], row/4, from)
 				ADDQ(srcStride, from.Base)
 			}
-			for i, column := range g.transposeParts(v) {
+			for i, column := range g.TransposeParts(v) {
 				columns[i] = append(columns[i], column...)
 			}
 		}
@@ -37,30 +37,6 @@ func (g gen) tile() {
 		}
 	}
 	vec.End()
-}
-
-// transposeParts transposes the 4 by 4 floats in each 128 bits of four vectors.
-func (g gen) transposeParts(v wide.Value) (columns []wide.Value) {
-	even, odd := wide.Value{v[0], v[2]}, wide.Value{v[1], v[3]}
-	for _, interleave := range []wide.Mnemonic{VUNPCKLPS, VUNPCKHPS} {
-		pairs := g.Do(interleave, even, odd)
-		columns = append(columns, g.Do(VUNPCKLPD, pairs[:1], pairs[1:]), g.Do(VUNPCKHPD, pairs[:1], pairs[1:]))
-	}
-	return columns
-}
-
-// loadPart sets 128 bits of v. Part 0 must come first.
-func (g gen) loadPart(v VecVirtual, part int, from Mem) {
-	switch {
-	case g.ISA == vec.AVX2 && part == 0:
-		VBROADCASTF128(from, v)
-	case g.ISA == vec.AVX2:
-		VINSERTF128(U8(part), from, v, v)
-	case part == 0:
-		VBROADCASTF32X4(from, v)
-	default:
-		VINSERTF32X4(U8(part), from, v, v)
-	}
 }
 
 // pack makes 32 words, shifting in the frames from the last to the first.
