@@ -90,7 +90,7 @@ func (pairs Vars) Vars() (vars graph.Vars) {
 	return vars
 }
 
-// RevisionOf, followed by a block's name, is the key of its revision in the settings.
+// RevisionOf is the prefix, before a block's name, of the key of its revision in the settings.
 const RevisionOf = "the revision of "
 
 // Revised returns a view's settings with the revision of each block that has one.
