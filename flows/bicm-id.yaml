@@ -15,9 +15,7 @@ blocks:
   source:       {type: random_bits, length: $k}
   encode:       {type: conv_encoder, code: $code, termination: zero}
   permute:      {type: interleaver, law: $interleaver}
-  map:          {type: mapper, modulation: $modulation}
-  noise:        {type: $channel, ebn0: $ebn0}
-  demap:        {type: demapper, algorithm: $demapper}
+  link:         {type: modem_channel, prefix: none, modulation: $modulation, channel: $channel, ebn0: $ebn0, demapper: $demapper}
   deinterleave: {type: deinterleaver}
   decode:       {type: bcjr, concatenation: serial, algorithm: $algorithm}
   interleave:   {type: interleaver}
@@ -27,16 +25,16 @@ blocks:
   check:        {type: agreed, threshold: 16, patience: 2}  # this loop's LLRs stop growing, so some stay weak
   count:        {type: error_counter}
 edges:
-  - source -> encode -> permute -> map -> noise -> demap.in
-  - demap -> deinterleave -> decode.channel
+  - source -> encode -> permute -> link.in
+  - link -> deinterleave -> decode.channel
   - decode.code_extrinsic -> interleave
   - decode.posterior -> decide -> count.decoded
-  - demap -> check.first
+  - link -> check.first
   - interleave -> check.next_prior
   - decide -> reencode -> repermute -> check.second
   - decode.posterior -> check.posterior
   - source -> count.sent
 feedback:
-  - {edge: interleave -> demap.prior, iterations: $iterations, until: check, early_stop: $early_stop}
+  - {edge: interleave -> link.prior, iterations: $iterations, until: check, early_stop: $early_stop}
 sweep: {ebn0: {from: 2, to: 6, step: 0.5}}
 stop: {errors: 100, frames: 50000}

@@ -8,32 +8,23 @@ vars:
   algorithm: map   # or max-log
   early_stop: off  # on: a frame leaves once both decoders agree and no LLR is weak
 blocks:
-  source:       {type: random_bits, length: $k}
-  encode:       {type: turbo_encoder, code: ccsds, rate: $rate}
-  map:          {type: mapper, modulation: bpsk}
-  noise:        {type: awgn, ebn0: $ebn0}
-  demap:        {type: demapper}
-  split:        {type: turbo_split}
-  dec1:         {type: bcjr, algorithm: $algorithm}
-  dec2:         {type: bcjr, algorithm: $algorithm, final_iteration: $iterations}
-  interleave:   {type: interleaver}
-  deinterleave: {type: deinterleaver}
-  restore:      {type: deinterleaver}
-  decide:       {type: hard_decision}
-  check:        {type: agreed}
-  count:        {type: error_counter}
+  source: {type: random_bits, length: $k}
+  encode: {type: turbo_encoder, code: ccsds, rate: $rate}
+  link:   {type: modem_channel, prefix: none, ebn0: $ebn0}
+  split:  {type: turbo_split}
+  decode:
+    type: turbo_decoder
+    prefix: none
+    iterations: $iterations
+    early_stop: $early_stop
+    algorithm: $algorithm
+    final_iteration: last
+  count:  {type: error_counter}
 edges:
-  - source -> encode -> map -> noise -> demap -> split
-  - split.first -> dec1.channel
-  - split.second -> dec2.channel
-  - dec1.extrinsic -> interleave -> dec2.prior
-  - dec2.extrinsic -> deinterleave
-  - dec2.posterior -> restore -> decide -> count.decoded
-  - dec1.posterior -> check.first
-  - decide -> check.second
-  - dec2.posterior -> check.posterior
+  - source -> encode -> link -> split
+  - split.first -> decode.first
+  - split.second -> decode.second
+  - decode.bits -> count.decoded
   - source -> count.sent
-feedback:
-  - {edge: deinterleave -> dec1.prior, iterations: $iterations, until: check, early_stop: $early_stop}
 sweep: {ebn0: {from: 0, to: 0.6, step: 0.2}}
 stop: {errors: 100, frames: 100000}

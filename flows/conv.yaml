@@ -13,15 +13,13 @@ blocks:
   source:     {type: random_bits, length: $k}
   encode:     {type: conv_encoder, code: $code, termination: $termination}
   puncture:   {type: puncturer, pattern: $puncture}
-  map:        {type: mapper, modulation: $modulation}
-  noise:      {type: $channel, ebn0: $ebn0}
-  demap:      {type: demapper}
+  link:       {type: modem_channel, prefix: none, modulation: $modulation, channel: $channel, ebn0: $ebn0}
   depuncture: {type: depuncturer}
   decode:     {type: $decoder}
   decide:     {type: hard_decision}
   count:      {type: error_counter}
 edges:
-  - source -> encode -> puncture -> map -> noise -> demap -> depuncture -> decode.channel
+  - source -> encode -> puncture -> link -> depuncture -> decode.channel
   - decode.posterior -> decide -> count.decoded
   - source -> count.sent
 sweep: {ebn0: {from: 0, to: 5, step: 0.5}}

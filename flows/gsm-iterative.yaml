@@ -7,16 +7,14 @@ vars:
 blocks:
   source: {type: random_bits, length: 185}
   encode: {type: conv_encoder, code: gsm}
-  map:    {type: mapper, modulation: bpsk}
-  noise:  {type: awgn, ebn0: $ebn0}
-  demap:  {type: demapper}
+  link:   {type: modem_channel, prefix: none, ebn0: $ebn0}
   split:  {type: demux}
   dec1:   {type: bcjr, algorithm: map, clip: 50}
   dec2:   {type: bcjr, algorithm: map, clip: 50}
   decide: {type: hard_decision}
   count:  {type: error_counter, every_iteration: $every_iteration}
 edges:
-  - source -> encode -> map -> noise -> demap -> split
+  - source -> encode -> link -> split
   - split.first -> dec1.channel
   - split.second -> dec2.channel
   - dec1.extrinsic -> dec2.prior

@@ -18,28 +18,27 @@ vars:
   modulation: bpsk
   channel: awgn       # or rayleigh
 blocks:
-  source:       {type: random_bits, length: 0}
-  outer:        {type: conv_encoder, code: $code}
-  permute:      {type: interleaver, law: "convolutional:$period:$multiplicity:$symbol"}
-  inner:        {type: conv_encoder, code: $inner_code}
-  puncture:     {type: puncturer, pattern: $puncture}
-  map:          {type: mapper, modulation: $modulation}
-  noise:        {type: $channel, ebn0: $ebn0}
-  demap:        {type: demapper}
-  depuncture:   {type: depuncturer}
-  dec_inner:    {type: bcjr, concatenation: serial, algorithm: $algorithm, scale: $scale, overlap: $window, beta: $beta}
-  deinterleave: {type: deinterleaver}
-  dec_outer:    {type: bcjr, concatenation: serial, algorithm: $algorithm, scale: $scale, overlap: $window, beta: $beta, code: $code}
-  interleave:   {type: interleaver}
-  decide:       {type: hard_decision}
-  count:        {type: error_counter, stretch: $stretch}
+  source:     {type: random_bits, length: 0}
+  outer:      {type: conv_encoder, code: $code}
+  permute:    {type: interleaver, law: "convolutional:$period:$multiplicity:$symbol"}
+  inner:      {type: conv_encoder, code: $inner_code}
+  puncture:   {type: puncturer, pattern: $puncture}
+  link:       {type: modem_channel, prefix: none, modulation: $modulation, channel: $channel, ebn0: $ebn0}
+  depuncture: {type: depuncturer}
+  decode:
+    type: serial_decoder
+    prefix: none
+    code: $code
+    iterations: $iterations
+    periods: $periods
+    algorithm: $algorithm
+    scale: $scale
+    overlap: $window
+    beta: $beta
+  count:      {type: error_counter, stretch: $stretch}
 edges:
-  - source -> outer -> permute -> inner -> puncture -> map -> noise -> demap -> depuncture -> dec_inner.channel
-  - dec_inner.extrinsic -> deinterleave -> dec_outer.channel
-  - dec_outer.code_extrinsic -> interleave
-  - dec_outer.posterior -> decide -> count.decoded
+  - source -> outer -> permute -> inner -> puncture -> link -> depuncture -> decode
+  - decode.bits -> count.decoded
   - source -> count.sent
-feedback:
-  - {edge: interleave -> dec_inner.prior, iterations: $iterations, periods: $periods}
 sweep: {ebn0: {from: 0.25, to: 1.5, step: 0.25}}
 stop: {errors: 100, frames: 20000}

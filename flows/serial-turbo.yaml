@@ -14,32 +14,25 @@ vars:
   modulation: bpsk
   channel: awgn        # or rayleigh
 blocks:
-  source:       {type: random_bits, length: $k}
-  outer:        {type: conv_encoder, code: $code, termination: $termination}
-  permute:      {type: interleaver, law: $interleaver}
-  inner:        {type: conv_encoder, code: $inner_code, termination: $termination}
-  puncture:     {type: puncturer, pattern: $puncture}
-  map:          {type: mapper, modulation: $modulation}
-  noise:        {type: $channel, ebn0: $ebn0}
-  demap:        {type: demapper}
-  depuncture:   {type: depuncturer}
-  dec_inner:    {type: bcjr, concatenation: serial, algorithm: $algorithm}
-  deinterleave: {type: deinterleaver}
-  dec_outer:    {type: bcjr, concatenation: serial, algorithm: $algorithm, code: $code, termination: $termination}
-  interleave:   {type: interleaver}
-  decide:       {type: hard_decision}
-  check:        {type: agreed}
-  count:        {type: error_counter}
+  source:     {type: random_bits, length: $k}
+  outer:      {type: conv_encoder, code: $code, termination: $termination}
+  permute:    {type: interleaver, law: $interleaver}
+  inner:      {type: conv_encoder, code: $inner_code, termination: $termination}
+  puncture:   {type: puncturer, pattern: $puncture}
+  link:       {type: modem_channel, prefix: none, modulation: $modulation, channel: $channel, ebn0: $ebn0}
+  depuncture: {type: depuncturer}
+  decode:
+    type: serial_decoder
+    prefix: none
+    code: $code
+    termination: $termination
+    iterations: $iterations
+    early_stop: $early_stop
+    algorithm: $algorithm
+  count:      {type: error_counter}
 edges:
-  - source -> outer -> permute -> inner -> puncture -> map -> noise -> demap -> depuncture -> dec_inner.channel
-  - dec_inner.extrinsic -> deinterleave -> dec_outer.channel
-  - dec_outer.code_extrinsic -> interleave
-  - dec_outer.posterior -> decide -> count.decoded
-  - dec_inner.posterior -> check.first
-  - interleave -> check.second
-  - dec_outer.posterior -> check.posterior
+  - source -> outer -> permute -> inner -> puncture -> link -> depuncture -> decode
+  - decode.bits -> count.decoded
   - source -> count.sent
-feedback:
-  - {edge: interleave -> dec_inner.prior, iterations: $iterations, until: check, early_stop: $early_stop}
 sweep: {ebn0: {from: 0.25, to: 1.5, step: 0.25}}
 stop: {errors: 100, frames: 200000}

@@ -12,9 +12,9 @@ vars:
   interleaver: s-random
   iterations: 4
 blocks:
-  source:       {type: random_bits, length: $k}
-  encode:       {type: conv_encoder, code: $code}
-  map:          {type: mapper, modulation: bpsk}
+  source: {type: random_bits, length: $k}
+  encode: {type: conv_encoder, code: $code}
+  map:    {type: mapper, modulation: bpsk}
 
   link_sr:      {type: awgn, ebn0: $ebn0_sr}
   relay_demap:  {type: demapper}
@@ -23,30 +23,21 @@ blocks:
   relay_encode: {type: soft_encoder, code: $relay_code, algorithm: $encoder}
   relay_map:    {type: soft_mapper}
 
-  link_sd:      {type: awgn, ebn0: $ebn0}
-  link_rd:      {type: awgn, ebn0: $ebn0_rd}
-  demap1:       {type: demapper}
-  demap2:       {type: soft_demapper, listen: $relay}
-  dec1:         {type: bcjr}
-  dec2:         {type: bcjr}
-  interleave:   {type: interleaver, law: $interleaver}
-  deinterleave: {type: deinterleaver, law: $interleaver}
-  restore:      {type: deinterleaver, law: $interleaver}
-  decide:       {type: hard_decision}
-  count:        {type: error_counter}
+  link_sd: {type: awgn, ebn0: $ebn0}
+  link_rd: {type: awgn, ebn0: $ebn0_rd}
+  demap1:  {type: demapper}
+  demap2:  {type: soft_demapper, listen: $relay}
+  decode:  {type: turbo_decoder, prefix: none, iterations: $iterations, interleaver: $interleaver}
+  count:   {type: error_counter}
 edges:
   - source -> encode -> map
   - map -> link_sr -> relay_demap -> relay_decode.channel
   - relay_decode.posterior -> relay_mix -> relay_encode -> relay_map
-  - map -> link_sd -> demap1 -> dec1.channel
+  - map -> link_sd -> demap1 -> decode.first
   - relay_map.out -> link_rd -> demap2.in
   - relay_map.reliability -> demap2.reliability
-  - demap2 -> dec2.channel
-  - dec1.extrinsic -> interleave -> dec2.prior
-  - dec2.extrinsic -> deinterleave
-  - dec2.posterior -> restore -> decide -> count.decoded
+  - demap2 -> decode.second
+  - decode.bits -> count.decoded
   - source -> count.sent
-feedback:
-  - {edge: deinterleave -> dec1.prior, iterations: $iterations}
 sweep: {ebn0: {from: -8, to: 6, step: 1}}
 stop: {errors: 100, frames: 20000}

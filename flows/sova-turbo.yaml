@@ -12,28 +12,25 @@ vars:
   every_iteration: off  # on: count the errors after each iteration
   ebn0: 1.5
 blocks:
-  source:       {type: random_bits, length: $side*$side}
-  encode:       {type: turbo_encoder, code: $code, interleaver: $interleaver, second_termination: none}
-  map:          {type: mapper, modulation: bpsk}
-  noise:        {type: awgn, ebn0: $ebn0}
-  demap:        {type: demapper}
-  split:        {type: turbo_split}
-  dec1:         {type: sova, rule: $rule, threshold: $threshold, depth: $depth}
-  dec2:         {type: sova, rule: $rule, threshold: $threshold, depth: $depth, open_end: $open_end}
-  interleave:   {type: interleaver}
-  deinterleave: {type: deinterleaver}
-  restore:      {type: deinterleaver}
-  decide:       {type: hard_decision}
-  count:        {type: error_counter, every_iteration: $every_iteration}
+  source: {type: random_bits, length: $side*$side}
+  encode: {type: turbo_encoder, code: $code, interleaver: $interleaver, second_termination: none}
+  link:   {type: modem_channel, prefix: none, ebn0: $ebn0}
+  split:  {type: turbo_split}
+  decode:
+    type: turbo_decoder
+    prefix: none
+    iterations: $iterations
+    decoder: sova
+    rule: $rule
+    threshold: $threshold
+    depth: $depth
+    open_end: $open_end
+  count:  {type: error_counter, every_iteration: $every_iteration}
 edges:
-  - source -> encode -> map -> noise -> demap -> split
-  - split.first -> dec1.channel
-  - split.second -> dec2.channel
-  - dec1.extrinsic -> interleave -> dec2.prior
-  - dec2.extrinsic -> deinterleave
-  - dec2.posterior -> restore -> decide -> count.decoded
+  - source -> encode -> link -> split
+  - split.first -> decode.first
+  - split.second -> decode.second
+  - decode.bits -> count.decoded
   - source -> count.sent
-feedback:
-  - {edge: deinterleave -> dec1.prior, iterations: $iterations}
 sweep: {ebn0: {from: 0, to: 2.5, step: 0.5}}
 stop: {errors: 100, frames: 200000}

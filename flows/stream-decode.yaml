@@ -21,22 +21,22 @@ vars:
   beta: uniform       # or previous, with which a shorter window will do
   periods: 1          # in one step; more are faster, and add their length to the delay
 blocks:
-  read:         {type: read_llrs, path: $in, format: $in_format, gain: $gain, positive: $positive, soft_bits: $soft_bits}
-  estimate:     {type: snr_estimator, enabled: $estimate}
-  split:        {type: turbo_split, code: $code, puncture: $puncture, interleaver: "convolutional:$period:$multiplicity"}
-  dec1:         {type: bcjr, algorithm: $algorithm, scale: $scale, overlap: $window, beta: $beta}
-  dec2:         {type: bcjr, algorithm: $algorithm, scale: $scale, overlap: $window, beta: $beta}
-  interleave:   {type: interleaver}
-  deinterleave: {type: deinterleaver}
-  restore:      {type: deinterleaver}
-  decide:       {type: hard_decision, soft_output: $soft_output}
-  write:        {type: write, path: $out, format: $out_format}
+  read:     {type: read_llrs, path: $in, format: $in_format, gain: $gain, positive: $positive, soft_bits: $soft_bits}
+  estimate: {type: snr_estimator, enabled: $estimate}
+  split:    {type: turbo_split, code: $code, puncture: $puncture, interleaver: "convolutional:$period:$multiplicity"}
+  decode:
+    type: turbo_decoder
+    prefix: none
+    iterations: $iterations
+    periods: $periods
+    algorithm: $algorithm
+    scale: $scale
+    overlap: $window
+    beta: $beta
+    soft_output: $soft_output
+  write:    {type: write, path: $out, format: $out_format}
 edges:
   - read -> estimate -> split
-  - split.first -> dec1.channel
-  - split.second -> dec2.channel
-  - dec1.extrinsic -> interleave -> dec2.prior
-  - dec2.extrinsic -> deinterleave
-  - dec2.posterior -> restore -> decide -> write
-feedback:
-  - {edge: deinterleave -> dec1.prior, iterations: $iterations, periods: $periods}
+  - split.first -> decode.first
+  - split.second -> decode.second
+  - decode.bits -> write

@@ -16,28 +16,25 @@ vars:
   modulation: bpsk
   channel: awgn       # or rayleigh
 blocks:
-  source:       {type: random_bits, length: 0}
-  encode:       {type: turbo_encoder, code: $code, puncture: $puncture, interleaver: "convolutional:$period:$multiplicity"}
-  map:          {type: mapper, modulation: $modulation}
-  noise:        {type: $channel, ebn0: $ebn0}
-  demap:        {type: demapper}
-  split:        {type: turbo_split}
-  dec1:         {type: bcjr, algorithm: $algorithm, scale: $scale, overlap: $window, beta: $beta}
-  dec2:         {type: bcjr, algorithm: $algorithm, scale: $scale, overlap: $window, beta: $beta}
-  interleave:   {type: interleaver}
-  deinterleave: {type: deinterleaver}
-  restore:      {type: deinterleaver}
-  decide:       {type: hard_decision}
-  count:        {type: error_counter, stretch: $stretch}
+  source: {type: random_bits, length: 0}
+  encode: {type: turbo_encoder, code: $code, puncture: $puncture, interleaver: "convolutional:$period:$multiplicity"}
+  link:   {type: modem_channel, prefix: none, modulation: $modulation, channel: $channel, ebn0: $ebn0}
+  split:  {type: turbo_split}
+  decode:
+    type: turbo_decoder
+    prefix: none
+    iterations: $iterations
+    periods: $periods
+    algorithm: $algorithm
+    scale: $scale
+    overlap: $window
+    beta: $beta
+  count:  {type: error_counter, stretch: $stretch}
 edges:
-  - source -> encode -> map -> noise -> demap -> split
-  - split.first -> dec1.channel
-  - split.second -> dec2.channel
-  - dec1.extrinsic -> interleave -> dec2.prior
-  - dec2.extrinsic -> deinterleave
-  - dec2.posterior -> restore -> decide -> count.decoded
+  - source -> encode -> link -> split
+  - split.first -> decode.first
+  - split.second -> decode.second
+  - decode.bits -> count.decoded
   - source -> count.sent
-feedback:
-  - {edge: deinterleave -> dec1.prior, iterations: $iterations, periods: $periods}
 sweep: {ebn0: {from: 0.5, to: 1.5, step: 0.25}}
 stop: {errors: 100, frames: 20000}

@@ -22,8 +22,8 @@ vars:
   iterations: 6
   algorithm: max-log      # or map
 blocks:
-  read:         {type: read_llrs, path: $in, format: $in_format, gain: $gain, positive: $positive, soft_bits: $soft_bits, latency: $latency}
-  estimate:     {type: snr_estimator, enabled: $estimate}
+  read:     {type: read_llrs, path: $in, format: $in_format, gain: $gain, positive: $positive, soft_bits: $soft_bits, latency: $latency}
+  estimate: {type: snr_estimator, enabled: $estimate}
   split:
     type: turbo_split
     code: $code
@@ -34,19 +34,16 @@ blocks:
     second_termination: $second_termination
     rate: $rate
     puncture: $puncture
-  dec1:         {type: bcjr, algorithm: $algorithm}
-  dec2:         {type: bcjr, algorithm: $algorithm, final_iteration: $iterations}
-  interleave:   {type: interleaver}
-  deinterleave: {type: deinterleaver}
-  restore:      {type: deinterleaver}
-  decide:       {type: hard_decision, soft_output: $soft_output}
-  write:        {type: write, path: $out, format: $out_format}
+  decode:
+    type: turbo_decoder
+    prefix: none
+    iterations: $iterations
+    algorithm: $algorithm
+    final_iteration: last
+    soft_output: $soft_output
+  write:  {type: write, path: $out, format: $out_format}
 edges:
   - read -> estimate -> split
-  - split.first -> dec1.channel
-  - split.second -> dec2.channel
-  - dec1.extrinsic -> interleave -> dec2.prior
-  - dec2.extrinsic -> deinterleave
-  - dec2.posterior -> restore -> decide -> write
-feedback:
-  - {edge: deinterleave -> dec1.prior, iterations: $iterations}
+  - split.first -> decode.first
+  - split.second -> decode.second
+  - decode.bits -> write

@@ -13,9 +13,7 @@ vars:
 blocks:
   source: {type: random_bits, length: $k}
   encode: {type: turbo_encoder, code: $code, interleaver: $interleaver, rate: $rate}
-  map:    {type: mapper, modulation: bpsk}
-  noise:  {type: awgn, ebn0: $ebn0}
-  demap:  {type: demapper}
+  link:   {type: modem_channel, prefix: none, ebn0: $ebn0}
   split:  {type: turbo_split}
   # The message in the second decoder's order.
   shuffle: {type: interleaver, law: $interleaver}
@@ -29,14 +27,11 @@ blocks:
   exit2:  {type: information}
 
   # The two in their loop. --plot draws path1 and path2 as the trajectory.
-  dec1:         {type: $decoder, algorithm: $algorithm}
-  dec2:         {type: $decoder, algorithm: $algorithm}
-  interleave:   {type: interleaver}
-  deinterleave: {type: deinterleaver}
-  path1:        {type: information}
-  path2:        {type: information}
+  decode: {type: turbo_decoder, prefix: none, iterations: $iterations, decoder: $decoder, algorithm: $algorithm}
+  path1:  {type: information}
+  path2:  {type: information}
 edges:
-  - source -> encode -> map -> noise -> demap -> split
+  - source -> encode -> link -> split
 
   - split.first -> alone1.channel
   - source -> prior1 -> alone1.prior
@@ -47,15 +42,11 @@ edges:
   - alone2.extrinsic -> exit2.llrs
   - shuffle -> exit2.bits
 
-  - split.first -> dec1.channel
-  - split.second -> dec2.channel
-  - dec1.extrinsic -> interleave -> dec2.prior
-  - dec2.extrinsic -> deinterleave
-  - dec1.extrinsic -> path1.llrs
+  - split.first -> decode.first
+  - split.second -> decode.second
+  - decode.first_extrinsic -> path1.llrs
   - source -> path1.bits
-  - deinterleave -> path2.llrs
+  - decode.first_prior -> path2.llrs
   - source -> path2.bits
-feedback:
-  - {edge: deinterleave -> dec1.prior, iterations: $iterations}
 sweep: {prior: {from: 0, to: 1, step: 0.05}}
 stop: {frames: 64}

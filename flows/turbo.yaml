@@ -27,30 +27,21 @@ blocks:
     second_termination: $second_termination
     rate: $rate
     puncture: $puncture
-  map:          {type: mapper, modulation: $modulation}
-  noise:        {type: $channel, ebn0: $ebn0}
-  demap:        {type: demapper}
-  split:        {type: turbo_split}
-  dec1:         {type: bcjr, algorithm: $algorithm}
-  dec2:         {type: bcjr, algorithm: $algorithm, final_iteration: $iterations}
-  interleave:   {type: interleaver}
-  deinterleave: {type: deinterleaver}
-  restore:      {type: deinterleaver}
-  decide:       {type: hard_decision}
-  check:        {type: agreed}
-  count:        {type: error_counter}
+  link:   {type: modem_channel, prefix: none, modulation: $modulation, channel: $channel, ebn0: $ebn0}
+  split:  {type: turbo_split}
+  decode:
+    type: turbo_decoder
+    prefix: none
+    iterations: $iterations
+    early_stop: $early_stop
+    algorithm: $algorithm
+    final_iteration: last
+  count:  {type: error_counter}
 edges:
-  - source -> encode -> map -> noise -> demap -> split
-  - split.first -> dec1.channel
-  - split.second -> dec2.channel
-  - dec1.extrinsic -> interleave -> dec2.prior
-  - dec2.extrinsic -> deinterleave
-  - dec2.posterior -> restore -> decide -> count.decoded
-  - dec1.posterior -> check.first
-  - decide -> check.second
-  - dec2.posterior -> check.posterior
+  - source -> encode -> link -> split
+  - split.first -> decode.first
+  - split.second -> decode.second
+  - decode.bits -> count.decoded
   - source -> count.sent
-feedback:
-  - {edge: deinterleave -> dec1.prior, iterations: $iterations, until: check, early_stop: $early_stop}
 sweep: {ebn0: {from: 0, to: 1.25, step: 0.25}}
 stop: {errors: 100, frames: 200000}

@@ -8,13 +8,11 @@ vars:
   demapper: max-log # decides on the nearest point, as the closed forms do; or exact
 blocks:
   source: {type: random_bits, length: $k}
-  map:    {type: mapper, modulation: $modulation}
-  noise:  {type: $channel, ebn0: $ebn0}
-  demap:  {type: demapper, algorithm: $demapper}
+  link:   {type: modem_channel, prefix: none, modulation: $modulation, channel: $channel, ebn0: $ebn0, demapper: $demapper}
   decide: {type: hard_decision}
   count:  {type: error_counter}
 edges:
-  - source -> map -> noise -> demap -> decide -> count.decoded
+  - source -> link -> decide -> count.decoded
   - source -> count.sent
 sweep: {ebn0: {from: 0, to: 11, step: 1}}
 stop: {errors: 1000, frames: 2000000}

@@ -20,7 +20,8 @@ type block struct {
 	format     format
 	watches    bool // see Setup.EveryIteration
 
-	inner *scope // of a use of a sub-flow, which has ports like a block but is no node
+	inner      *scope // of a use of a sub-flow, which has ports like a block but is no node
+	typeVaries bool   // a variable gives its type
 
 	known  bool // its type is, and so are its ports
 	broken bool // it has a problem, or waits for a block that has

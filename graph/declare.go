@@ -50,7 +50,7 @@ func (c *compiler) declareBlock(s *scope, name text, decl blockDecl) *block {
 	}
 	typ, known := c.findType(s.own(decl.typ), full)
 	b := newBlock(full, typ.spec, name.at)
-	b.known, b.broken = known, !known
+	b.known, b.broken, b.typeVaries = known, !known, len(typ.name.local) > 0
 	if typ.flow != nil {
 		c.declareSubFlow(b, typ, decl.params)
 		return b

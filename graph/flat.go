@@ -72,24 +72,20 @@ func (w *wiring) recordFeedback(fb *feedback, decl feedbackDecl) {
 	var flat flatFeedback
 	switchable := false
 	for i, field := range decl.fields() {
-		g, ok := w.fill(*field.text, "feedback")
+		g, _ := w.fill(*field.text, "feedback")
 		flat.fields()[i].value = shortReferences(g.flat.number)
-		switch {
-		case field.text == &decl.earlyStop:
+		port, isPort := w.named[g.text]
+		if isPort {
+			flat.fields()[i].value = port.flatName
+		}
+		if isPort || field.text == &decl.until {
+			w.flat.fix(g)
+		}
+		switch field.text {
+		case &decl.earlyStop:
 			switchable = len(g.used) > 0
-		case field.text == &decl.resend:
-			if w.flat.fix(g); fb.resend.block != nil {
-				flat.resend.value = fb.resend.inputName()
-			} else {
-				flat.resend.value = ""
-			}
-		case field.text == &decl.until && ok:
-			if w.flat.fix(g); g.value == "" {
-				continue
-			}
-			if e := w.end(g.value, false, true, g.at); e.block != nil && e.output >= 0 {
-				flat.test, flat.until.value = e.block, e.outputName()
-			}
+		case &decl.until:
+			flat.test = port.block
 		}
 	}
 	if fb.until.block == nil && !switchable && flat.test != nil && flat.test.at.scope.parent != nil {
@@ -140,21 +136,29 @@ func (c *compiler) writeFlat(flat *Flow) {
 		decl.typ.value = shortReferences(decl.typ.value)
 		flat.blocks, kept[b] = append(flat.blocks, decl), true
 	}
-	last := "" // the end of the last chain
+	leaving := map[*block][]flatEdge{}
 	for _, e := range c.flat.edges {
 		switch {
 		case !kept[e.from] || !kept[e.to]:
-		case e.feedback != nil:
+		case e.feedback == nil:
+			leaving[e.from] = append(leaving[e.from], e)
+		default:
 			fb := c.flat.feedback[e.feedback]
 			if fb.edge.value = e.fromName + " -> " + e.toName; fb.test != nil && !kept[fb.test] {
 				fb.until.value = ""
 			}
 			flat.feedback = append(flat.feedback, fb.feedbackDecl)
-		case e.fromName == last:
-			flat.chains[len(flat.chains)-1].value += " -> " + e.toName
-			last = e.toName
-		default:
-			flat.chains, last = append(flat.chains, text{value: e.fromName + " -> " + e.toName}), e.toName
+		}
+	}
+	// Each chain follows the data as far as it can. A block's edges keep their order.
+	for _, start := range c.blocks {
+		for len(leaving[start]) > 0 {
+			chain := []string{leaving[start][0].fromName}
+			for b := start; len(leaving[b]) > 0 && leaving[b][0].fromName == chain[len(chain)-1]; {
+				e := leaving[b][0]
+				leaving[b], chain, b = leaving[b][1:], append(chain, e.toName), e.to
+			}
+			flat.chains = append(flat.chains, text{value: strings.Join(chain, " -> ")})
 		}
 	}
 }

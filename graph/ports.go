@@ -36,6 +36,8 @@ func (w *wiring) declarePorts(s *scope) {
 				e = w.findEnd(g.value, isInput, !isInput, g.at)
 			}
 			switch {
+			case e.lacking != nil:
+				output = e
 			case e.block == nil:
 			case isInput && e.input >= 0:
 				behind := e.block.Spec.Inputs[e.input]
@@ -72,7 +74,7 @@ func (w *wiring) distinct(input subFlowInput, name text) (kept subFlowInput) {
 // source returns the output of a block that an end's output stands for.
 func (e end) source() end {
 	switch {
-	case e.block == nil || e.block.inner == nil:
+	case e.block == nil || e.block.inner == nil || e.lacking != nil:
 		return e
 	case e.output < 0:
 		return end{}

@@ -58,8 +58,12 @@ func (p Problem) within(uses []SubFlow) Problem {
 	return p
 }
 
+func (p place) problem(format string, args ...any) Problem {
+	return Problem{p.file, p.line, fmt.Sprintf(format, args...)}.within(p.scope.uses())
+}
+
 func (ps *Problems) add(at place, format string, args ...any) {
-	*ps = append(*ps, Problem{at.file, at.line, fmt.Sprintf(format, args...)}.within(at.scope.uses()))
+	*ps = append(*ps, at.problem(format, args...))
 }
 
 func (ps Problems) err() error {

@@ -63,7 +63,7 @@ func (c *compiler) findType(name text, owner string) (blockType, bool) {
 		c.problems.add(g.at, "%s: it has no type%s; write it as %[1]s: {type: ...}", owner, g.origin())
 		return blockType{}, false
 	}
-	typ, err := c.lookUp(g.value, g.home)
+	typ, err := c.lookUp(g)
 	if err == nil && typ.flow != nil {
 		typ.spec.Type, err = g.value, name.at.scope.admit(typ.flow, g.value)
 	}
@@ -81,12 +81,18 @@ func (c *compiler) findType(name text, owner string) (blockType, bool) {
 }
 
 // lookUp tries the parts of the flow that names the type, then the registry's block
-// types, then the registry's parts. So what a file defines means the same in every program.
-func (c *compiler) lookUp(name string, home *scope) (blockType, error) {
+// types, then the registry's parts. So what a file defines means the same in every
+// program. Only a name that a user may pin means a registered block type first.
+func (c *compiler) lookUp(typ given) (blockType, error) {
+	name, home := typ.value, typ.home
+	spec := c.registry.specs[strings.ToLower(name)]
+	if spec != nil && len(typ.used) > 0 {
+		return blockType{spec: *spec}, nil
+	}
 	if isPath(name) {
 		c.includer.include(home.flow, name)
 	}
-	known := slices.Concat(c.registry.Types(), c.registry.Parts())
+	var known []string
 	for s := home; s != nil; s = s.enclosing {
 		switch p := s.flow.part(name); {
 		case p != nil && p.flow != nil && p.flow.inline:
@@ -102,15 +108,15 @@ func (c *compiler) lookUp(name string, home *scope) (blockType, error) {
 			known = append(known, p.name)
 		}
 	}
-	if spec, err := c.registry.Spec(name); err == nil {
-		return blockType{spec: spec}, nil
+	if spec != nil {
+		return blockType{spec: *spec}, nil
 	}
 	flow := c.registry.parts[strings.ToLower(name)]
 	if flow == nil {
-		return blockType{}, words.Unknown("block type", name, known)
+		return blockType{}, words.Unknown("block type", name, slices.Concat(c.registry.Types(), c.registry.Parts(), known))
 	}
 	if c.includer.adopt(home.flow, name, flow) {
-		return c.lookUp(name, home)
+		return c.lookUp(typ)
 	}
 	return blockType{flow: flow}, nil
 }

@@ -14,6 +14,9 @@ type end struct {
 	block         *block
 	input, output int
 	port          string // as written; empty where the block's name stands alone
+	// lacking is set if the block has no such output, but might under another type.
+	// That is a mistake only if the sub-flow's blocks that need the output are used.
+	lacking *Problem
 }
 
 // A wiring remembers the blocks that a faulty edge may have been meant for, so
@@ -21,10 +24,17 @@ type end struct {
 type wiring struct {
 	*compiler
 	excused map[*block]bool
+	lacks   map[*block]Problems // see end
+	named   map[text]namedPort  // by the keys of feedback entries
+}
+
+type namedPort struct {
+	block    *block
+	flatName string
 }
 
 func (c *compiler) wire() {
-	w := wiring{compiler: c, excused: map[*block]bool{}}
+	w := wiring{compiler: c, excused: map[*block]bool{}, lacks: map[*block]Problems{}, named: map[text]namedPort{}}
 	for _, s := range slices.Backward(c.scopes) {
 		w.declarePorts(s)
 	}
@@ -55,6 +65,9 @@ func (c *compiler) wire() {
 		}
 	}
 	c.dropUnused()
+	for _, b := range c.blocks {
+		c.problems = append(c.problems, w.lacks[b]...)
+	}
 }
 
 func (w *wiring) reportOpen(b *block, port Port) {
@@ -96,6 +109,9 @@ func (w *wiring) connect(chain text, fb *feedback) {
 func (w *wiring) join(from, to end, at place, fb *feedback) {
 	if from.block == nil || from.output < 0 || to.input < 0 {
 		w.excused[to.block], to.block.broken = true, true
+		if from.lacking != nil {
+			w.lacks[to.block] = append(w.lacks[to.block], *from.lacking)
+		}
 		return
 	}
 	e := &edge{from: from.block, to: to.block, output: from.output, input: to.input, at: at, feedback: fb}
@@ -110,11 +126,27 @@ func (w *wiring) join(from, to end, at place, fb *feedback) {
 	w.checkKind(e, e.from.Spec.Outputs[e.output].Kind)
 }
 
-// end is findEnd, except that an output of a sub-flow gives the block behind it.
+// end resolves the input or the output that a key of a feedback entry names. For a
+// port of a sub-flow it gives the block behind it.
 func (w *wiring) end(name string, enters, leaves bool, at place) end {
-	e := w.findEnd(name, enters, leaves, at)
+	e, flatName := w.findEnd(name, enters, leaves, at), end.outputName
 	if !enters {
-		return e.source()
+		e = e.source()
+	} else if flatName = end.inputName; e.block != nil && e.block.inner != nil {
+		var behind []end
+		if e.input >= 0 {
+			behind = e.block.inner.inputs[e.input].targets
+		}
+		if len(behind) > 1 {
+			w.problems.add(at, "feedback: %s feeds several blocks of its sub-flow; name an input that feeds one", name)
+		}
+		e = append(slices.Clip(behind), end{})[0]
+	}
+	if e.lacking != nil {
+		w.problems = append(w.problems, *e.lacking)
+	}
+	if e.block != nil && (enters && e.input >= 0 || !enters && e.output >= 0) {
+		w.named[text{name, at}] = namedPort{e.block, flatName(e)}
 	}
 	return e
 }
@@ -127,12 +159,16 @@ func (w *wiring) findEnd(name string, enters, leaves bool, at place) end {
 		w.problems.add(at, "%v", words.Unknown("block", blockName, slices.Sorted(maps.Keys(at.scope.byName))))
 		return end{}
 	}
-	e := end{b, portIndex(b.Spec.Inputs, port), portIndex(b.Spec.Outputs, port), port}
+	e := end{block: b, input: portIndex(b.Spec.Inputs, port), output: portIndex(b.Spec.Outputs, port), port: port}
 	if !b.known {
 		return e
 	}
 	if port != "" && (!enters || e.input < 0) && (!leaves || e.output < 0) {
-		w.problems.add(at, "%s: %v", b.Name, wrongPort(b, port, enters, leaves))
+		problem := at.problem("%s: %v", b.Name, wrongPort(b, port, enters, leaves))
+		if b.typeVaries && !enters && at.scope.parent != nil {
+			return end{block: b, input: -1, output: -1, lacking: &problem}
+		}
+		w.problems = append(w.problems, problem)
 		return end{block: b, input: -1, output: -1}
 	}
 	if enters && e.input < 0 {

@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"cmp"
+	"strings"
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
@@ -11,7 +12,7 @@ import (
 // FrameParams are the parameters that [Frame] reads.
 var FrameParams = []graph.Param{
 	{Name: "length", Type: graph.Int, Max: 1 << 26, Help: "the positions in a frame; by default, or at 0, what the blocks downstream need, and a stream if they do not say"},
-	{Name: "latency", Default: "100ms", Help: "the longest that a frame from a live input waits for its batch to fill, or off"},
+	{Name: "latency", Default: "100ms", Canonical: strings.ToLower, Help: "the longest that a frame from a live input waits for its batch to fill, or off"},
 }
 
 // receivedTag marks soft values that come from outside the program, and that no

@@ -26,12 +26,14 @@ type Sweep struct {
 	first *graph.Plan
 }
 
-// New returns the sweep over the points that [graph.Flow.Points] gives.
+// New returns the sweep over the points that [graph.Flow.Points] gives. Its Flow
+// is a copy that holds every sub-flow that they use; see [graph.Flow.Include].
 func New(flow *graph.Flow, registry graph.Registry, pinned graph.Vars, axes ...graph.Axis) (*Sweep, error) {
 	points, err := flow.Points(pinned, axes)
 	if err != nil {
 		return nil, err
 	}
+	flow = flow.Include(registry, points...)
 	return &Sweep{Flow: flow, Registry: registry, Axes: axes, Points: points, Options: runtime.Options{Seed: 1, Stop: flow.Stop}}, nil
 }
 

@@ -123,7 +123,7 @@ func TestEsN0DoesNotGuess(t *testing.T) {
 	source := string(testkit.Must(flows.Source("uncoded")))
 	for want, c := range map[string][]string{
 		"give one of them":        {source, "ebn0=1", "esn0=1"},
-		"which sets its variance": {strings.Replace(source, "algorithm: $demapper", "variance: $ebn0", 1), "esn0=1"},
+		"which sets its variance": {strings.Replace(source, "demapper: $demapper", "variance: $ebn0", 1), "esn0=1"},
 	} {
 		if _, err := flowtest.Compile(c[0], c[1:]...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

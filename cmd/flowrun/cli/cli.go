@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/softflow-fec/softflow/blocks/ends"
+	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/graph/files"
 	"github.com/softflow-fec/softflow/internal/isa"
@@ -35,7 +36,7 @@ type app struct {
 // 130 if it was interrupted. It takes over the process's signals and standard
 // streams, and may lower GOMAXPROCS, so it should be the last thing that main does.
 func Main(registry graph.Registry) int {
-	a := &app{registry: registry, drain: context.Background(), stderr: newTerminal(os.Stderr)}
+	a := &app{registry: flows.WithParts(registry), drain: context.Background(), stderr: newTerminal(os.Stderr)}
 	root := a.rootCommand()
 	err := root.ExecuteContext(context.Background())
 	a.stderr.clear()
@@ -79,7 +80,7 @@ func (a *app) rootCommand() *cobra.Command {
 		return fmt.Errorf("%w; see %q", err, cmd.CommandPath()+" --help")
 	})
 	a.logFlags.register(root.PersistentFlags())
-	root.AddCommand(a.runCommand(), listCommand(), showCommand(), a.checkCommand(), a.graphCommand(), a.blocksCommand(),
+	root.AddCommand(a.runCommand(), a.listCommand(), a.showCommand(), a.checkCommand(), a.graphCommand(), a.blocksCommand(),
 		a.plotCommand(), a.mergeCommand(), a.replayCommand(), a.workerCommand(), versionCommand())
 	return root
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	goruntime "runtime"
+	"slices"
 	"strings"
 
 	"github.com/softflow-fec/softflow/cmd/flowrun/internal/diagram"
@@ -14,15 +15,20 @@ import (
 	"github.com/spf13/cobra"
 )
 
-func listCommand() *cobra.Command {
-	return &cobra.Command{
+func (a *app) listCommand() *cobra.Command {
+	var parts bool
+	cmd := &cobra.Command{
 		Use:   "list",
-		Short: "List the shipped flows",
+		Short: "List the shipped flows, or with --parts the sub-flows that they share",
 		Args:  arguments(0, 0),
 		RunE: func(*cobra.Command, []string) error {
+			names, load := flows.Names(), flows.Load
+			if parts {
+				names, load = a.registry.Parts(), a.registry.Part
+			}
 			var list strings.Builder
-			for _, name := range flows.Names() {
-				flow, err := flows.Load(name)
+			for _, name := range names {
+				flow, err := load(name)
 				if err != nil {
 					return err
 				}
@@ -32,22 +38,47 @@ func listCommand() *cobra.Command {
 			return printText(list.String())
 		},
 	}
+	cmd.Flags().BoolVar(&parts, "parts", false, "list the sub-flows that any flow may use as block types")
+	return cmd
 }
 
-func showCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:               "show FLOW",
-		Short:             "Print a flow's file, to read its variables or to start your own from it",
-		Args:              arguments(1, 1),
+func (a *app) showCommand() *cobra.Command {
+	var expand bool
+	cmd := &cobra.Command{
+		Use:               "show FLOW|PART [--expand [name=value ...]]",
+		Short:             "Print a flow's or a part's file, to read its variables or to start your own from it",
+		Args:              arguments(1, -1),
 		ValidArgsFunction: completeFlow,
-		RunE: func(_ *cobra.Command, args []string) error {
-			source, err := readFlow(args[0])
+		RunE: func(cmd *cobra.Command, args []string) error {
+			show := a.expand
+			if !expand {
+				if err := arguments(1, 1)(cmd, args); err != nil {
+					return err
+				}
+				show = func(args []string) ([]byte, error) { return a.readFlow(args[0]) }
+			}
+			source, err := show(args)
 			if err != nil {
 				return err
 			}
 			return printText(string(source))
 		},
 	}
+	cmd.Flags().BoolVar(&expand, "expand", false, "put each sub-flow's blocks in its place; the flow gives the same counts")
+	return cmd
+}
+
+// expand returns the flat flow for the arguments FLOW [name=value ...].
+func (a *app) expand(args []string) ([]byte, error) {
+	flow, pinned, err := a.parseFlow(args)
+	if err != nil {
+		return nil, err
+	}
+	flat, err := flow.Include(a.registry, pinned).Expand(a.registry, pinned...)
+	if err != nil {
+		return nil, err
+	}
+	return flat.Source(), nil
 }
 
 func completeFlow(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
@@ -122,13 +153,13 @@ func (a *app) blocksCommand() *cobra.Command {
 	var format string
 	cmd := &cobra.Command{
 		Use:       "blocks [TYPE]",
-		Short:     "List the block types, or describe one",
+		Short:     "List the block types and the parts, or describe one",
 		Args:      arguments(0, 1),
-		ValidArgs: a.registry.Types(),
+		ValidArgs: slices.Concat(a.registry.Types(), a.registry.Parts()),
 		RunE: func(_ *cobra.Command, args []string) error {
 			specs := reference.Specs(a.registry)
 			if len(args) == 1 {
-				spec, err := a.registry.Spec(args[0])
+				spec, err := reference.Find(specs, args[0])
 				if err != nil {
 					return err
 				}

@@ -16,14 +16,17 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// readFlow returns the text of a shipped flow or, failing that, of a file.
-func readFlow(name string) ([]byte, error) {
+// readFlow returns the text of a shipped flow or, failing that, of a file or a part.
+func (a *app) readFlow(name string) ([]byte, error) {
 	source, unknown := flows.Source(name)
 	if unknown == nil {
 		return source, nil
 	}
 	file, err := os.Open(name)
 	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(name, `./\`) {
+		if part, err := a.registry.Part(name); err == nil {
+			return part.Source(), nil
+		}
 		return nil, fmt.Errorf("there is no file %s, and it is an %w", name, unknown)
 	} else if err != nil {
 		return nil, err
@@ -42,17 +45,23 @@ func sweepFlag(flags *pflag.FlagSet, sweeps *[]string) {
 	flags.StringArrayVar(sweeps, "sweep", nil, "sweep a variable over `name=values`: from:step:to, or a,b,c (a|b where values hold commas); may be repeated")
 }
 
-// load reads the arguments FLOW [name=value ...].
-func (a *app) load(args, sweeps []string) (*request, error) {
-	source, err := readFlow(args[0])
+// parseFlow reads the arguments FLOW [name=value ...].
+func (a *app) parseFlow(args []string) (*graph.Flow, graph.Vars, error) {
+	source, err := a.readFlow(args[0])
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	flow, err := graph.Parse(args[0], source)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	pinned, err := assignments(args[1:])
+	return flow, pinned, err
+}
+
+// load is parseFlow with the points to run.
+func (a *app) load(args, sweeps []string) (*request, error) {
+	flow, pinned, err := a.parseFlow(args)
 	if err != nil {
 		return nil, err
 	}

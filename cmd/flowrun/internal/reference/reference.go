@@ -10,13 +10,31 @@ import (
 	"github.com/softflow-fec/softflow/internal/words"
 )
 
-// Specs returns a registry's specs, in the order of their names.
+// Specs returns a registry's block types in the order of their names, then its parts.
 func Specs(registry graph.Registry) (specs []graph.Spec) {
 	for _, name := range registry.Types() {
 		spec, _ := registry.Spec(name) // the name is the registry's own
 		specs = append(specs, spec)
 	}
+	for _, name := range registry.Parts() {
+		part, _ := registry.Part(name) // likewise
+		specs = append(specs, part.Spec(registry))
+	}
 	return specs
+}
+
+func isPart(spec graph.Spec) bool { return spec.Setup == nil }
+
+// Find returns the spec of a type, named in any letter case.
+func Find(specs []graph.Spec, name string) (graph.Spec, error) {
+	var names []string
+	for _, spec := range specs {
+		if strings.EqualFold(spec.Type, name) {
+			return spec, nil
+		}
+		names = append(names, spec.Type)
+	}
+	return graph.Spec{}, words.Unknown("block type", name, names)
 }
 
 // List returns a line for each type.
@@ -30,6 +48,9 @@ func List(specs []graph.Spec) string {
 
 func summary(spec graph.Spec) string {
 	line, _, _ := strings.Cut(spec.About, "\n")
+	if isPart(spec) {
+		return strings.TrimSpace("A sub-flow. " + line)
+	}
 	return line
 }
 
@@ -48,7 +69,7 @@ func entries(spec graph.Spec) (all []entry) {
 		all = append(all, entry{"output", port.Name, port.Kind.String(), port.Help})
 	}
 	for _, param := range spec.Params {
-		all = append(all, entry{"parameter", param.Name, values(param), param.Help})
+		all = append(all, entry{"parameter", param.Name, values(spec, param), param.Help})
 	}
 	for _, tag := range spec.Tags {
 		all = append(all, entry{"tag", tag.Name, "holds " + tag.Scope.String(), tag.Help})
@@ -60,9 +81,11 @@ func entries(spec graph.Spec) (all []entry) {
 }
 
 // values words what a parameter takes, and what it is if not given.
-func values(p graph.Param) string {
+func values(spec graph.Spec, p graph.Param) string {
 	takes := p.Type.String()
-	if len(p.Choices) > 0 {
+	if isPart(spec) {
+		takes = "a variable" // the blocks that it goes to check it
+	} else if len(p.Choices) > 0 {
 		takes = words.Or(p.Choices)
 	} else if p.Min != 0 || p.Max != 0 {
 		takes += fmt.Sprintf(" from %.10g to %.10g", p.Min, p.Max)
@@ -83,6 +106,8 @@ func values(p graph.Param) string {
 // about adds what the inputs may be, unless a paragraph of the spec says so.
 func about(spec graph.Spec) string {
 	switch {
+	case isPart(spec):
+		return fmt.Sprintf("%s\n\nIt is a sub-flow, whose blocks `flowrun show %s` prints.", spec.About, spec.Type)
 	case len(spec.Inputs) == 0 || strings.Contains(spec.About, "\n\nTakes "):
 		return spec.About
 	case spec.TakesStreams:

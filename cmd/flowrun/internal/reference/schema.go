@@ -88,7 +88,7 @@ func blockSchema(specs []graph.Spec) *schema {
 		names.Enum = append(names.Enum, spec.Type)
 		keys, params := []string{"type"}, []*schema{{Description: summary(spec)}}
 		for _, p := range spec.Params {
-			param := scalar(p.Help + " (" + values(p) + ")")
+			param := scalar(p.Help + " (" + values(spec, p) + ")")
 			if param.Examples = p.Choices; p.Min != 0 || p.Max != 0 {
 				param.Minimum, param.Maximum = new(max(p.Min, -1e308)), new(min(p.Max, 1e308))
 			}

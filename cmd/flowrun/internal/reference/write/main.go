@@ -1,4 +1,4 @@
-// Write puts the shipped blocks' reference page and JSON Schema into a folder.
+// Write puts the reference page and the JSON Schema of the shipped blocks and parts into a folder.
 package main
 
 import (
@@ -9,10 +9,11 @@ import (
 
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/cmd/flowrun/internal/reference"
+	"github.com/softflow-fec/softflow/flows"
 )
 
 func main() {
-	specs, folder := reference.Specs(blocks.Registry()), os.Args[1]
+	specs, folder := reference.Specs(flows.WithParts(blocks.Registry())), os.Args[1]
 	if err := errors.Join(
 		os.WriteFile(filepath.Join(folder, "blocks.md"), []byte(reference.Markdown(specs)), 0o644),
 		os.WriteFile(filepath.Join(folder, "flow.schema.json"), []byte(reference.Schema(specs)), 0o644),

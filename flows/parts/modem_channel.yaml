@@ -1,0 +1,20 @@
+version: 1
+about: Maps bits to symbols, sends them over a noisy channel, and demaps them to LLRs.
+inputs:
+  in: map             # the bits to send
+  prior: demap.prior  # what is known of each bit beforehand, for a demapper in a loop
+outputs:
+  out: demap          # what the channel and the other bits' priors say of each bit
+vars:
+  modulation: bpsk    # any of the mapper's
+  channel: awgn       # the channel's block type, such as rayleigh
+  ebn0: ""            # Eb/N0 in dB, at the true rate of the chain upstream
+  esn0: ""            # Es/N0 in dB, in place of ebn0
+  demapper: ""        # the demapper's algorithm: exact, which is its default, or max-log
+  variance: ""        # the noise variance that the demapper assumes; by default the true one
+blocks:
+  map:   {type: mapper, modulation: $modulation}
+  noise: {type: $channel, ebn0: $ebn0, esn0: $esn0}
+  demap: {type: demapper, algorithm: $demapper, variance: $variance}
+edges:
+  - map -> noise -> demap

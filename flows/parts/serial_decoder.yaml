@@ -1,0 +1,35 @@
+version: 1
+about: Decodes two convolutional codes in series, with a BCJR module for each in a loop.
+inputs:
+  in: dec_inner.channel                     # the inner code's bits
+outputs:
+  bits: decide                              # the decisions on the message
+  posterior: dec_outer.posterior            # the LLRs of the message
+  code_extrinsic: dec_inner.code_extrinsic  # of the inner code's bits, on the way back to a demapper
+vars:
+  code: ""         # the outer code; by default the inner one, which is as upstream
+  termination: ""  # of the outer code; by default as the inner one's
+  iterations: 8    # the most iterations
+  early_stop: off  # on: a frame leaves once both decoders agree and no LLR is weak
+  periods: ""      # for streams: the periods in one step
+  algorithm: ""    # map, which is the default, or max-log
+  scale: ""        # of the extrinsic values
+  overlap: ""      # of the decoders' windows
+  beta: ""         # for streams: uniform or previous
+blocks:
+  dec_inner:    {type: bcjr, concatenation: serial, algorithm: $algorithm, scale: $scale, overlap: $overlap, beta: $beta}
+  deinterleave: {type: deinterleaver}
+  dec_outer:    {type: bcjr, concatenation: serial, algorithm: $algorithm, scale: $scale, overlap: $overlap, beta: $beta,
+                 code: $code, termination: $termination}
+  interleave:   {type: interleaver}
+  decide:       {type: hard_decision}
+  check:        {type: agreed}
+edges:
+  - dec_inner.extrinsic -> deinterleave -> dec_outer.channel
+  - dec_outer.code_extrinsic -> interleave
+  - dec_outer.posterior -> decide
+  - dec_inner.posterior -> check.first
+  - interleave -> check.second
+  - dec_outer.posterior -> check.posterior
+feedback:
+  - {edge: interleave -> dec_inner.prior, iterations: $iterations, until: check, early_stop: $early_stop, periods: $periods}

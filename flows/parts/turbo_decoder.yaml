@@ -1,0 +1,49 @@
+version: 1
+about: Decodes two convolutional codes in parallel, with a SISO decoder for each in a loop.
+inputs:
+  first: dec1.channel                         # the first code's bits, as turbo_split gives them
+  second: dec2.channel                        # the second code's bits
+outputs:
+  bits: decide                                # the decisions on the message
+  posterior: restore                          # the LLRs of the message
+  first_prior: deinterleave                   # what the second decoder tells the first, in the message's order
+  first_extrinsic: dec1.extrinsic             # what the first decoder tells the second, in the message's order
+  second_extrinsic: dec2.extrinsic            # first_prior, in the interleaver's order
+  second_posterior: dec2.posterior            # posterior, in the interleaver's order
+  first_code_extrinsic: dec1.code_extrinsic   # of the first code's bits, for turbo_join on the way back to a demapper
+  second_code_extrinsic: dec2.code_extrinsic  # of the second code's bits
+vars:
+  iterations: 8        # the most iterations
+  early_stop: off      # on: a frame leaves once both decoders agree and no LLR is weak
+  periods: ""          # for streams: the periods in one step
+  interleaver: ""      # its law; by default as upstream
+  soft_output: ""      # on gives LLRs at the output bits too
+  decoder: bcjr        # or sova, or any other SISO block; it gets those of the following that have a value
+  algorithm: ""        # of bcjr: map, which is its default, or max-log
+  scale: ""            # of the extrinsic values
+  final_iteration: ""  # of bcjr on frames: last leaves the values for the last iteration unscaled
+  overlap: ""          # of bcjr's windows
+  beta: ""             # of bcjr on streams
+  rule: ""             # of sova
+  threshold: ""        # of sova
+  depth: ""            # of sova
+  open_end: ""         # of the second sova
+blocks:
+  dec1:         {type: $decoder, algorithm: $algorithm, scale: $scale, overlap: $overlap, beta: $beta,
+                 rule: $rule, threshold: $threshold, depth: $depth}
+  dec2:         {type: $decoder, algorithm: $algorithm, scale: $scale, overlap: $overlap, beta: $beta,
+                 rule: $rule, threshold: $threshold, depth: $depth, open_end: $open_end, final_iteration: $final_iteration}
+  interleave:   {type: interleaver, law: $interleaver}
+  deinterleave: {type: deinterleaver, law: $interleaver}
+  restore:      {type: deinterleaver, law: $interleaver}
+  decide:       {type: hard_decision, soft_output: $soft_output}
+  check:        {type: agreed}
+edges:
+  - dec1.extrinsic -> interleave -> dec2.prior
+  - dec2.extrinsic -> deinterleave
+  - dec2.posterior -> restore -> decide
+  - dec1.posterior -> check.first
+  - decide -> check.second
+  - dec2.posterior -> check.posterior
+feedback:
+  - {edge: deinterleave -> dec1.prior, iterations: $iterations, until: check, early_stop: $early_stop, periods: $periods}
