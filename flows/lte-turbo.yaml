@@ -11,7 +11,9 @@ vars:
 blocks:
   source:       {type: random_bits, length: $k}
   encode:       {type: turbo_encoder, code: lte}
-  link:         {type: modem_channel, prefix: none, modulation: $modulation, channel: $channel, ebn0: $ebn0}
+  map:          {type: mapper, modulation: $modulation}
+  noise:        {type: $channel, ebn0: $ebn0}
+  demap:        {type: demapper}
   split:        {type: turbo_split, code: lte}
   dec1:         {type: bcjr, code: lte, algorithm: $algorithm}
   dec2:         {type: bcjr, code: lte, algorithm: $algorithm, final_iteration: last}
@@ -22,7 +24,7 @@ blocks:
   check:        {type: agreed}
   count:        {type: error_counter}
 edges:
-  - source -> encode -> link -> split
+  - source -> encode -> map -> noise -> demap -> split
   - split.first -> dec1.channel
   - split.second -> dec2.channel
   - dec1.extrinsic -> interleave -> dec2.prior

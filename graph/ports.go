@@ -71,6 +71,8 @@ func (w *wiring) distinct(input subFlowInput, name text) (kept subFlowInput) {
 	return kept
 }
 
+func (e end) isOpen() bool { return e.input < 0 || e.block.feeds[e.input] == nil }
+
 // source returns the output of a block that an end's output stands for.
 func (e end) source() end {
 	switch {
@@ -108,7 +110,7 @@ func (w *wiring) closeSubFlows() {
 	for _, s := range w.scopes {
 		for i, input := range s.inputs {
 			switch port := s.use.Spec.Inputs[i]; {
-			case input.fed:
+			case input.fed || len(input.targets) > 0 && !slices.ContainsFunc(input.targets, end.isOpen):
 			case port.Optional:
 				w.dropStarved(s, port, input.targets)
 			default:

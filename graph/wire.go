@@ -72,12 +72,12 @@ func (c *compiler) wire() {
 
 func (w *wiring) reportOpen(b *block, port Port) {
 	if b.broken = true; !w.excused[b] && !w.hopeless() {
-		w.fail(b, b.at, "the input %q is open; add an edge that brings %v to %s.%[1]s", port.Name, port.Kind, b.localName())
+		w.fail(b, b.at, "the input %q is open; add an edge that brings %v to %s.%[1]s", port.Name, port.Kind, b.nameIn(b.at.scope))
 	}
 }
 
-// localName is the block's name in the text that declares it.
-func (b *block) localName() string { return strings.TrimPrefix(b.Name, b.at.scope.prefix) }
+// nameIn returns what the text of a scope calls the block.
+func (b *block) nameIn(s *scope) string { return strings.TrimPrefix(b.Name, s.prefix) }
 
 func (w *wiring) connect(chain text, fb *feedback) {
 	g, ok := w.expandName(chain, "edge")
@@ -154,9 +154,9 @@ func (w *wiring) end(name string, enters, leaves bool, at place) end {
 // findEnd resolves "block" or "block.port" where a chain enters it, leaves it or both.
 func (w *wiring) findEnd(name string, enters, leaves bool, at place) end {
 	blockName, port, _ := strings.Cut(name, ".")
-	b := at.scope.byName[blockName]
-	if b == nil {
-		w.problems.add(at, "%v", words.Unknown("block", blockName, slices.Sorted(maps.Keys(at.scope.byName))))
+	b, err := w.findBlock(blockName, at.scope)
+	if err != nil {
+		w.problems.add(at, "%v", err)
 		return end{}
 	}
 	e := end{block: b, input: portIndex(b.Spec.Inputs, port), output: portIndex(b.Spec.Outputs, port), port: port}
@@ -178,6 +178,25 @@ func (w *wiring) findEnd(name string, enters, leaves bool, at place) end {
 		e.output = w.onlyPort(b, b.Spec.Outputs, "output", at)
 	}
 	return e
+}
+
+// findBlock returns a block of the scope's own flow or, failing that, one that lies in
+// a sub-flow of it and has that name with its prefix. So any edge can be probed.
+func (c *compiler) findBlock(name string, s *scope) (*block, error) {
+	if b := s.byName[name]; b != nil {
+		return b, nil
+	}
+	if b := c.byName[s.prefix+name]; b != nil && s.holds(b.at.scope) {
+		return b, nil
+	}
+	names := slices.Collect(maps.Keys(s.byName))
+	for _, b := range c.blocks {
+		if s.holds(b.at.scope) {
+			names = append(names, b.nameIn(s))
+		}
+	}
+	slices.Sort(names)
+	return nil, words.Unknown("block", name, slices.Compact(names))
 }
 
 func wrongPort(b *block, port string, enters, leaves bool) error {
@@ -207,7 +226,7 @@ func (w *wiring) onlyPort(b *block, ports []Port, what string, at place) int {
 	case len(ports) == 0:
 		w.problems.add(at, "%s: a block of type %s has no %s; remove this edge", b.Name, b.Spec.Type, what)
 	default:
-		w.problems.add(at, "%s: say which %s, as in %s.%s; it has %s", b.Name, what, b.localName(), ports[0].Name, strings.Join(portNames(ports), ", "))
+		w.problems.add(at, "%s: say which %s, as in %s.%s; it has %s", b.Name, what, b.nameIn(at.scope), ports[0].Name, strings.Join(portNames(ports), ", "))
 	}
 	return -1
 }

@@ -230,7 +230,7 @@ edges: [read -> encode -> noise -> decode, decode.bits -> count.decoded, read ->
 func TestEachMeterSkipsTheStartOfAStreamByItself(t *testing.T) {
 	alone := string(testkit.Must(flows.Source("stream-turbo")))
 	probed := strings.NewReplacer(
-		"\nblocks:\n", "\nblocks:\n  size: {type: probe, stretch: 2000}\n", "\nedges:\n", "\nedges:\n  - link -> size\n",
+		"\nblocks:\n", "\nblocks:\n  size: {type: probe, stretch: 2000}\n", "\nedges:\n", "\nedges:\n  - demap -> size\n",
 	).Replace(alone)
 	vars := []string{"iterations=2", "stretch=20", "ebn0=0"}
 	if want, got := flowtest.Count(t, alone, 96, vars...), flowtest.Count(t, probed, 96, vars...); !reflect.DeepEqual(got, want) {
