@@ -115,11 +115,8 @@ func (w *wiring) readNesting(decl feedbackDecl, fb *feedback) {
 		}
 	}
 	if v, ok := w.readOption(decl.resend, "resend", Param{}); ok {
-		switch targets := w.targets(w.findEnd(v.text, true, false, decl.resend.at)); {
-		case len(targets) > 1:
-			w.problems.add(decl.resend.at, "feedback: resend names %s, which feeds several blocks; name the input of one block, upstream of them all", v.text)
-		case len(targets) == 1 && targets[0].input >= 0:
-			fb.resend = targets[0]
+		if e := w.end(v.text, true, false, decl.resend.at); e.input >= 0 {
+			fb.resend = e
 		}
 	}
 }

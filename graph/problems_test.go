@@ -13,14 +13,7 @@ import (
 
 func edited(t *testing.T, edits ...string) string {
 	t.Helper()
-	source := turbo
-	for i := 0; i < len(edits); i += 2 {
-		if !strings.Contains(source, edits[i]) {
-			t.Fatalf("the flow has no %q", edits[i])
-		}
-		source = strings.Replace(source, edits[i], edits[i+1], 1)
-	}
-	return source
+	return replaced(t, turbo, edits...)
 }
 
 func wantProblems(t *testing.T, err error, want ...string) {
@@ -172,12 +165,16 @@ func TestRegistryIsAValue(t *testing.T) {
 func FuzzFlowFile(f *testing.F) {
 	f.Add(turbo)
 	f.Add("version: 1\nblocks: {a: &x source, b: sink, c: *x}\nedges: [a -> b]\nsweep: {x: 0:1:2}")
+	f.Add(withParts)
 	registry := toys(f)
 	f.Fuzz(func(t *testing.T, source string) {
 		flow, err := graph.Parse("f.yaml", []byte(source))
 		if err == nil {
 			_, _ = flow.Points(nil, nil)
-			_, err = flow.Compile(registry)
+			var plan *graph.Plan
+			if plan, err = flow.Compile(registry); err == nil {
+				wantSameMeaning(t, flow, registry, plan)
+			}
 		}
 		if problems := (graph.Problems{}); err != nil && (!errors.As(err, &problems) || len(problems) == 0) {
 			t.Errorf("%T is not a list of problems: %[1]v", err)

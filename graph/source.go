@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"bytes"
 	"regexp"
 	"slices"
 	"strconv"
@@ -32,7 +33,8 @@ func (f *Flow) Source() []byte {
 	root.add("parts", f.partsNode())
 	// The nodes hold only valid text, which leaves the encoder no cause to fail.
 	source, _ := yaml.Dump(root.Node, yaml.WithIndent(2), yaml.WithCompactSeqIndent(false), yaml.WithLineWidth(-1))
-	return source
+	// Parse takes a no-break space for a plain one, unless it is escaped.
+	return bytes.ReplaceAll(source, []byte("\u00a0"), []byte(`\_`))
 }
 
 // A collection is a YAML mapping or list that is being written.

@@ -137,10 +137,11 @@ func (w *wiring) end(name string, enters, leaves bool, at place) end {
 		if e.input >= 0 {
 			behind = e.block.inner.inputs[e.input].targets
 		}
-		if len(behind) > 1 {
-			w.problems.add(at, "feedback: %s feeds several blocks of its sub-flow; name an input that feeds one", name)
+		if e = (end{}); len(behind) == 1 {
+			e = behind[0]
+		} else if len(behind) > 1 {
+			w.problems.add(at, "feedback: resend names %s, which feeds several blocks; name the input of one block, upstream of them all", name)
 		}
-		e = append(slices.Clip(behind), end{})[0]
 	}
 	if e.lacking != nil {
 		w.problems = append(w.problems, *e.lacking)

@@ -85,11 +85,12 @@ func TestWorkerRefuses(t *testing.T) {
 	for want, change := range map[string]func(*job){
 		"": func(*job) {},
 		"incompatible version: softflow v9 has protocol 2": func(j *job) { j.Envelope.Protocol++ },
-		"and arithmetic 0":                   func(j *job) { j.Envelope.Arithmetic = 0 },
-		`it uses "table.txt", but this flow`: func(j *job) { j.Vars = stored.Vars{{"law", "file:table.txt"}} },
-		"may not touch files or the network": func(j *job) { j.Source = string(decode) },
-		"run the same program on both sides": func(j *job) { j.Fingerprint = "other" },
-		"only a range":                       func(j *job) { j.End = 0 },
+		"and arithmetic 0":                                        func(j *job) { j.Envelope.Arithmetic = 0 },
+		`it uses "table.txt", but this flow`:                      func(j *job) { j.Vars = stored.Vars{{"law", "file:table.txt"}} },
+		"may not touch files or the network":                      func(j *job) { j.Source = string(decode) },
+		"run the same program on both sides":                      func(j *job) { j.Fingerprint = "other" },
+		"only a range":                                            func(j *job) { j.End = 0 },
+		"other.yaml is a file, but this flow may not touch files": func(j *job) { j.Source = "version: 1\nblocks: {a: other.yaml}" },
 		"for one worker": func(j *job) {
 			j.Source = strings.Replace(lossy, "length: 8", "length: 80000", 1)
 			j.Fingerprint = fingerprint(t, j.Source)

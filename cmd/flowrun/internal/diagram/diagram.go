@@ -13,62 +13,68 @@ import (
 // A language says how each part of a drawing is written. Nodes go by their
 // index, so that no user's name is ever read as syntax.
 type language struct {
-	begin, end         string
-	beginLoop, endLoop string // takes an index and a label
-	node               string // an index and a label
-	edge, feedback     string // two indices and a label
-	newline            string
-	escape             func(rune) string
+	begin, end              string
+	beginLoop, beginSubFlow string // takes an index and a label
+	endCluster              string
+	node                    string // an index and a label
+	edge, feedback          string // two indices and a label
+	newline                 string
+	escape                  func(rune) string
 }
 
 // DOT returns the plan as Graphviz reads it.
 func DOT(view *graph.View) string {
 	return draw(view, language{
-		begin:     "digraph {\n  node [shape=box, style=rounded];\n  edge [fontsize=10];\n",
-		end:       "}\n",
-		beginLoop: "  subgraph cluster_%d {\n  label=\"%s\";\n",
-		endLoop:   "  }\n",
-		node:      "  n%d [label=\"%s\"];\n",
-		edge:      "  n%d -> n%d [label=\"%s\"];\n",
-		feedback:  "  n%d -> n%d [label=\"%s\", style=dashed, constraint=false];\n",
-		newline:   `\n`,
-		escape:    func(r rune) string { return fmt.Sprintf("&#%d;", r) },
+		begin:        "digraph {\n  node [shape=box, style=rounded];\n  edge [fontsize=10];\n",
+		end:          "}\n",
+		beginLoop:    "  subgraph cluster_%d {\n  label=\"%s\";\n",
+		beginSubFlow: "  subgraph cluster_%d {\n  label=\"%s\";\n  style=rounded;\n  color=gray50;\n",
+		endCluster:   "  }\n",
+		node:         "  n%d [label=\"%s\"];\n",
+		edge:         "  n%d -> n%d [label=\"%s\"];\n",
+		feedback:     "  n%d -> n%d [label=\"%s\", style=dashed, constraint=false];\n",
+		newline:      `\n`,
+		escape:       func(r rune) string { return fmt.Sprintf("&#%d;", r) },
 	})
 }
 
 // Mermaid returns the plan as a Mermaid flowchart.
 func Mermaid(view *graph.View) string {
 	return draw(view, language{
-		begin:     "flowchart TD\n",
-		beginLoop: "  subgraph loop%d [\"%s\"]\n",
-		endLoop:   "  end\n",
-		node:      "  n%d(\"%s\")\n",
-		edge:      "  n%d -->|\"%[3]s\"| n%[2]d\n",
-		feedback:  "  n%d -.->|\"%[3]s\"| n%[2]d\n",
-		newline:   "<br>",
-		escape:    func(r rune) string { return fmt.Sprintf("#%d;", r) },
+		begin:        "flowchart TD\n",
+		beginLoop:    "  subgraph loop%d [\"%s\"]\n",
+		beginSubFlow: "  subgraph part%d [\"%s\"]\n",
+		endCluster:   "  end\n",
+		node:         "  n%d(\"%s\")\n",
+		edge:         "  n%d -->|\"%[3]s\"| n%[2]d\n",
+		feedback:     "  n%d -.->|\"%[3]s\"| n%[2]d\n",
+		newline:      "<br>",
+		escape:       func(r rune) string { return fmt.Sprintf("#%d;", r) },
 	})
 }
 
 func draw(parts *graph.View, l language) string {
 	var out strings.Builder
-	var drawInside func(*graph.Loop)
-	drawInside = func(outer *graph.Loop) {
-		for i, node := range parts.Nodes {
-			if node.Loop == outer {
-				fmt.Fprintf(&out, l.node, i, l.label(node.Name, node.Spec.Type, channel(node.Channel)))
-			}
+	clusters := 0
+	var drawInside func(nodes []*graph.Node, groups []group)
+	drawInside = func(nodes []*graph.Node, groups []group) {
+		loose, boxes := divide(nodes, groups)
+		for _, node := range loose {
+			fmt.Fprintf(&out, l.node, slices.Index(parts.Nodes, node), l.label(node.Name, node.Spec.Type, channel(node.Channel)))
 		}
-		for i, loop := range parts.Loops {
-			if loop.Outer == outer {
-				fmt.Fprintf(&out, l.beginLoop, i, l.label(title(loop)))
-				drawInside(loop)
-				out.WriteString(l.endLoop)
+		for _, box := range boxes {
+			begin := l.beginLoop
+			if box.subFlow {
+				begin = l.beginSubFlow
 			}
+			fmt.Fprintf(&out, begin, clusters, l.label(box.title, box.subtitle))
+			clusters++
+			drawInside(box.nodes, box.inner)
+			out.WriteString(l.endCluster)
 		}
 	}
 	out.WriteString(l.begin)
-	drawInside(nil)
+	drawInside(parts.Nodes, groupsOf(parts))
 	for _, e := range parts.Edges {
 		format := l.edge
 		if e.Feedback {

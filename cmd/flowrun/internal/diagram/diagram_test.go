@@ -1,6 +1,7 @@
 package diagram
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 
@@ -28,14 +29,36 @@ func TestLoopsAreDrawnInsideEachOther(t *testing.T) {
 	view := &graph.View{Nodes: []*graph.Node{{Name: "in"}, {Name: "decode", Loop: inner}, check}, Loops: []*graph.Loop{inner, outer}}
 	want := `flowchart TD
   n0("in")
-  subgraph loop1 ["until check, at most 4 rounds"]
+  subgraph loop0 ["until check, at most 4 rounds"]
   n2("check")
-  subgraph loop0 ["6 iterations"]
+  subgraph loop1 ["6 iterations"]
   n1("decode")
   end
   end
 `
 	if got := Mermaid(view); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}
+
+// outline writes a drawing's clusters as brackets, and its nodes by name.
+func outline(view *graph.View) string {
+	text := regexp.MustCompile(`subgraph \w+ \["(\w+).*`).ReplaceAllString(Mermaid(view), "$1[")
+	text = regexp.MustCompile(`n\d+\("(\w+).*`).ReplaceAllString(text, "$1")
+	return strings.ReplaceAll(strings.Join(strings.Fields(text)[2:], " "), " end", " ]")
+}
+
+func TestSubFlowsAndLoopsNest(t *testing.T) {
+	outer := &graph.Loop{Iterations: 2}
+	inner := &graph.Loop{Iterations: 1, Outer: outer}
+	p, q := []graph.SubFlow{{Name: "p"}}, []graph.SubFlow{{Name: "p"}, {Name: "q"}}
+	for want, nodes := range map[string][]*graph.Node{
+		"a p[ b q[ 2[ c ] ] ]":      {{Name: "a"}, {Name: "b", Within: p}, {Name: "c", Within: q, Loop: outer}},
+		"2[ a p[ b 1[ c ] ] ]":      {{Name: "a", Loop: outer}, {Name: "b", Within: p, Loop: outer}, {Name: "c", Within: p, Loop: inner}},
+		"p[ a 2[ b ] ] 2[ 1[ c ] ]": {{Name: "a", Within: p}, {Name: "b", Within: p, Loop: outer}, {Name: "c", Loop: inner}},
+	} {
+		if got := outline(&graph.View{Nodes: nodes, Loops: []*graph.Loop{inner, outer}}); got != want {
+			t.Errorf("got  %s\nwant %s", got, want)
+		}
 	}
 }
