@@ -10,7 +10,7 @@ import (
 type Setup struct {
 	block    *block
 	sealed   bool
-	registry Registry
+	registry *Registry
 }
 
 // Has reports whether a parameter has a value: given, inherited or by default.

@@ -83,7 +83,7 @@ func (c *compiler) guard(b *block, f func(*Setup) error) {
 		}
 	}()
 	var blamed *ParamError
-	if err := f(&Setup{b, c.Sealed, c.registry}); errors.As(err, &blamed) {
+	if err := f(&Setup{b, c.Sealed, &c.registry}); errors.As(err, &blamed) {
 		c.failParam(b, blamed)
 	} else if err != nil {
 		c.fail(b, b.at, "%v", err)
