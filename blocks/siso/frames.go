@@ -70,7 +70,7 @@ func values[T int16 | float32](b *graph.Batch) (llrs []T) {
 
 func refuseNaN(ops *lanes.Ops, c *graph.Call, input int, name string) error {
 	if i := ops.FirstNaN(values[float32](c.In[input])); i >= 0 {
-		return fmt.Errorf("frame %d: %s[%d] is NaN; an LLR of 0 stands for an unknown bit", c.First+int64(i%graph.Lanes), name, i/graph.Lanes)
+		return fmt.Errorf("frame %d: %s[%d] is NaN; an LLR of 0 stands for an unknown bit", c.Index(i%graph.Lanes), name, i/graph.Lanes)
 	}
 	return nil
 }

@@ -24,8 +24,8 @@ type arithmetic struct {
 	reliability float64
 	// resolution is the magnitude below which an output may be only the error of sum.
 	resolution float64
-	// firm is the input above which a frame is not mended.
-	firm float64
+	// weakLimit bounds the inputs of a frame whose outputs max-log may have to recompute.
+	weakLimit float64
 }
 
 var maxLog = arithmetic{sum: func(a, b float64) float64 { return max(a, b) }, reliability: 1}
@@ -37,12 +37,13 @@ func newArithmetic(c Config) (arithmetic, error) {
 	case LogMAP:
 		table, err := maxstar.NewTable(c.TableSize)
 		worst := math.Ln2 - table.Correction(0)
-		// Ordinary outputs lie below so coarse a resolution, so few frames are mended.
-		return arithmetic{sum: table.Sum, reliability: 1, resolution: 8 * worst, firm: 1}, err
+		// Ordinary outputs also lie below this coarse resolution, so only very weak frames are
+		// recomputed.
+		return arithmetic{sum: table.Sum, reliability: 1, resolution: 8 * worst, weakLimit: 1}, err
 	case FixedPoint:
 		return newFixedPoint(c.Words, c.Reliability)
 	default:
-		return arithmetic{sum: maxstar.Exact, reliability: 1, resolution: 1e-11, firm: siso.Firm}, nil
+		return arithmetic{sum: maxstar.Exact, reliability: 1, resolution: 1e-11, weakLimit: siso.Firm}, nil
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// batch brings frames into the lanes of the vector kernels, and back.
+// batch transposes frames into the lanes of the vector kernels, and the outputs back.
 type batch struct {
 	frame *trellis.Frame
 	ops   *lanes.Ops
@@ -32,7 +32,7 @@ func (c Config) forKernels() siso.Config {
 	return config
 }
 
-// batchBytes returns the memory of a batch, or 0 if the kernels do not serve.
+// batchBytes returns the memory of a batch, or 0 if the kernels cannot be used.
 func batchBytes(frame *trellis.Frame, c Config) int64 {
 	if !c.Batched() {
 		return 0

@@ -23,7 +23,7 @@ func randomLLRs[T int16 | float32](t *testing.T, key uint64, n int, deviation fl
 	return llrs
 }
 
-// randomRows returns random inputs and fenced outputs, of so many rows of a width.
+// randomRows returns random inputs and fenced outputs, of k and n rows of a width.
 func randomRows[T int16 | float32](t *testing.T, k, n, width int, deviation float32) trellis.LLRs[T] {
 	t.Helper()
 	return trellis.LLRs[T]{

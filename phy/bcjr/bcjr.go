@@ -21,8 +21,8 @@ type Decoder struct {
 	arith  arithmetic
 	ops    *lanes.Ops
 
-	plain *plain
-	wide  trellis.LLRs[float64] // one frame of a call to Decode
+	plain  *plain
+	double trellis.LLRs[float64] // one frame of a call to Decode
 
 	batch      *batch
 	batchBytes int64 // 0 if Decode does not use the kernels
@@ -52,9 +52,9 @@ func NewDecoder(frame *trellis.Frame, config Config) (*Decoder, error) {
 }
 
 // Memory returns a bound on the bytes that Decode takes.
-func (d *Decoder) Memory() int64 { return cmp.Or(d.batchBytes, d.wideBytes()) }
+func (d *Decoder) Memory() int64 { return cmp.Or(d.batchBytes, d.float64Bytes()) }
 
-func (d *Decoder) wideBytes() int64 { return plainBytes(d.frame, d.config) + 8*portValues(d.frame) }
+func (d *Decoder) float64Bytes() int64 { return plainBytes(d.frame, d.config) + 8*portValues(d.frame) }
 
 // Decode decodes one frame, or many that lie end to end in each slice. No frame
 // affects another.
@@ -68,14 +68,14 @@ func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
 	}
 	frames, check := countFrames(d.frame, llrs), llrs.CheckLengths
 	if d.ops.FirstNaN(llrs.Channel) >= 0 || d.ops.FirstNaN(llrs.Prior) >= 0 {
-		check = llrs.Check // which is slower, and words the error
+		check = llrs.Check // which is slower, but says where the NaN is
 	}
 	err := check(d.frame, frames)
 	if err != nil {
 		return err
 	}
 	if d.batchBytes == 0 {
-		d.decodeWide(llrs, frames)
+		d.decodeInFloat64(llrs, frames)
 		return nil
 	}
 	if d.batch == nil {
@@ -84,7 +84,7 @@ func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
 		}
 	}
 	for f := 0; f < frames && err == nil; f += lanes.N {
-		err = d.batch.decode(cut(d.frame, llrs, f, min(f+lanes.N, frames)))
+		err = d.batch.decode(frameRange(d.frame, llrs, f, min(f+lanes.N, frames)))
 	}
 	return err
 }
@@ -101,21 +101,21 @@ func (d *Decoder) Decode64(llrs *trellis.LLRs[float64]) error {
 		return err
 	}
 	for f := range frames {
-		d.reference().decode(cut(d.frame, llrs, f, f+1))
+		d.reference().decode(frameRange(d.frame, llrs, f, f+1))
 	}
 	return nil
 }
 
-func (d *Decoder) decodeWide(llrs *trellis.LLRs[float32], frames int) {
+func (d *Decoder) decodeInFloat64(llrs *trellis.LLRs[float32], frames int) {
 	for f := range frames {
-		one := cut(d.frame, llrs, f, f+1)
-		wide := shapedLike(&one, &d.wide, d.frame, 1, func(n int) []float64 { return make([]float64, n) })
-		convert(wide.Channel, one.Channel)
-		convert(wide.Prior, one.Prior)
-		d.reference().decode(wide)
-		convert(one.Posterior, wide.Posterior)
-		convert(one.Extrinsic, wide.Extrinsic)
-		convert(one.CodeExtrinsic, wide.CodeExtrinsic)
+		one := frameRange(d.frame, llrs, f, f+1)
+		double := shapedLike(&one, &d.double, d.frame, 1, func(n int) []float64 { return make([]float64, n) })
+		convert(double.Channel, one.Channel)
+		convert(double.Prior, one.Prior)
+		d.reference().decode(double)
+		convert(one.Posterior, double.Posterior)
+		convert(one.Extrinsic, double.Extrinsic)
+		convert(one.CodeExtrinsic, double.CodeExtrinsic)
 	}
 }
 

@@ -93,7 +93,7 @@ func TestFramesAreIndependent(t *testing.T) {
 	for _, config := range []Config{{}, {Algorithm: MaxLog}, {Schedule: Forward}} {
 		all, decoder := decode32(t, frame, config, channel, prior), newDecoder(t, frame, config)
 		for _, f := range []int{34, 0, 31} {
-			want := cut(frame, &all, f, f+1)
+			want := frameRange(frame, &all, f, f+1)
 			got := withOutputs(frame, want.Channel, want.Prior)
 			if err := decoder.Decode(&got); err != nil || distance(got, want) != 0 {
 				t.Errorf("%s: frame %d alone differs by %v (%v)", kind(config), f, distance(got, want), err)

@@ -35,7 +35,7 @@ type Schedule int
 const (
 	// Full keeps them all.
 	Full Schedule = iota
-	// Sliding keeps those of one window, and guesses β from beyond its end.
+	// Sliding keeps those of one window, and estimates β from the steps beyond its end.
 	Sliding
 	// Forward keeps a few, and gets the rest by inverting the backward recursion.
 	Forward
@@ -84,7 +84,7 @@ type Config struct {
 	// and a Window of 0 means as many steps as Overlap.
 	Window, Overlap int
 	// Tolerance bounds the error that Forward and Combined add to an LLR: they
-	// keep a β wherever it could be passed. 0 means 1e-3.
+	// keep a β wherever the error could exceed it. 0 means 1e-3.
 	Tolerance float64
 	// Interval replaces Tolerance by a fixed distance between the β that are
 	// kept. Nothing then bounds the error, which grows with the SNR.

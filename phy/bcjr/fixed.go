@@ -75,7 +75,8 @@ func fixedSum(accumulator word) func(a, b float64) float64 {
 	perUnit, beyond := 1/accumulator.step, math.Float64bits(float64(len(table)))
 	table = append(table, 0)
 	return func(a, b float64) float64 {
-		// Bits compare without a branch, and put the NaN of two impossible terms beyond.
+		// Comparing the bits needs no branch. It also sends NaN, the difference of two impossible
+		// terms, to the last entry.
 		i := math.Float64frombits(min(math.Float64bits(math.Abs(a-b)*perUnit), beyond))
 		return max(a, b) + table[int(i)]
 	}

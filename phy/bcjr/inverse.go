@@ -3,7 +3,7 @@ package bcjr
 import "math"
 
 // inverse runs the backward recursion forwards (5), and decides during the
-// backward pass for how long that can go on. It works in the domain linear.
+// backward pass for how long that can go on. It works on probabilities, not on logarithms.
 //
 // Undoing a sum is a subtraction, which magnifies the relative error of a small
 // term. A run of inverted steps starts from a kept β. The backward pass meets
@@ -48,7 +48,7 @@ func (v *inverse) restart() {
 // If not, the caller must keep the later one, and a new run begins.
 func (v *inverse) extend(s *step, earlier, later *metrics) bool {
 	v.length++
-	ok := v.length != v.interval && v.invert(s) && (v.interval != 0 || v.track(earlier, later))
+	ok := v.length != v.interval && v.invert(s) && (v.interval != 0 || v.updateBound(earlier, later))
 	if !ok {
 		v.restart()
 	}
@@ -68,23 +68,23 @@ func (v *inverse) invert(s *step) bool {
 	return true
 }
 
-// undo finds the later β from the earlier one, across a step that extend took.
-func (v *inverse) undo(s *step, earlier, later *metrics) {
+// invertStep finds the later β from the earlier one, across a step that extend took.
+func (v *inverse) invertStep(s *step, earlier, later *metrics) {
 	v.invert(s)
-	pushOn(later.of, earlier.of, v.branches, v.entries, v.count)
+	multiplyForward(later.of, earlier.of, v.branches, v.entries, v.count)
 	if v.interval != 0 { // errors may then grow until the sign is lost
 		for i, beta := range later.of {
-			later.of[i] = max(math.Abs(beta), leastMetric)
+			later.of[i] = max(math.Abs(beta), minMetric)
 		}
 	}
 	exponent, _ := rescaleLinear(later.of, v.count)
 	later.scale = earlier.scale + exponent
 }
 
-// track adds a step to the error bound, and reports whether it still holds.
-func (v *inverse) track(earlier, later *metrics) bool {
-	// Trying the step out shows the error of the inverse itself.
-	pushOn(v.spare, earlier.of, v.branches, v.entries, v.count)
+// updateBound adds a step to the error bound, and reports whether it still holds.
+func (v *inverse) updateBound(earlier, later *metrics) bool {
+	// Inverting the step here, where the right answer is known, shows the error of the inverse itself.
+	multiplyForward(v.spare, earlier.of, v.branches, v.entries, v.count)
 	unit := math.Ldexp(1, int(later.scale-earlier.scale))
 	bound := v.bound
 	for s, tried := range v.spare {
@@ -95,7 +95,7 @@ func (v *inverse) track(earlier, later *metrics) bool {
 	for i, entry := range v.entries {
 		v.entries[i] = math.Abs(entry)
 	}
-	pullBack(v.growth, v.spare, v.branches, v.entries, v.count)
+	multiplyBackward(v.growth, v.spare, v.branches, v.entries, v.count)
 	// A sum of products is off by at most an ulp for each of its terms.
 	rounding := 0x1p-52 * float64(len(v.branches)/len(v.growth))
 	total := 0.0

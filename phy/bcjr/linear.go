@@ -8,21 +8,21 @@ import (
 	"github.com/softflow-fec/softflow/phy/internal/maxstar"
 )
 
-// linear is the domain of probabilities, rescaled by powers of two. Within the
+// linearDomain is the domain of probabilities, rescaled by powers of two. Within the
 // bounds below no α·γ·β overflows or underflows, so 0 means impossible.
-type linear struct {
-	lost  bool      // a value has left the bounds, and the results are void
-	doubt []float64 // by bit of a label: e^-|L|, the odds against its LLR
-	count *operations
+type linearDomain struct {
+	outOfRange  bool      // a value has left the bounds, so the results are invalid
+	oddsAgainst []float64 // by bit of a label: e^-|L|, the odds against its LLR
+	count       *operations
 }
 
 const (
 	topExponent = 490      // of the best state's α or β
-	leastMetric = 0x1p-300 // any other state's, unless it is 0
-	mostLLRs    = 277      // in a step, the certain ones aside: γ ≥ 2^-400
+	minMetric   = 0x1p-300 // any other state's, unless it is 0
+	maxLLRSum   = 277      // of the finite magnitudes in a step, so that γ ≥ 2^-400
 )
 
-func (*linear) start(m *metrics, state int) {
+func (*linearDomain) start(m *metrics, state int) {
 	const top = 1 << topExponent
 	m.scale = 0
 	fill(m.of, top)
@@ -32,46 +32,46 @@ func (*linear) start(m *metrics, state int) {
 	}
 }
 
-func (l *linear) weighLabels(s *step) {
+func (l *linearDomain) branchMetrics(s *step) {
 	total := 0.0
 	for i, llr := range s.llr {
 		switch llr = math.Abs(llr); llr {
 		case 0:
-			l.doubt[i] = 1
+			l.oddsAgainst[i] = 1
 		case certain:
-			l.doubt[i] = 0
+			l.oddsAgainst[i] = 0
 		default:
-			l.doubt[i] = elementary.Exp(-llr)
+			l.oddsAgainst[i] = elementary.Exp(-llr)
 			total += llr
 		}
 	}
-	l.lost = l.lost || total > mostLLRs
+	l.outOfRange = l.outOfRange || total > maxLLRSum
 	for i, label := range s.labels {
-		s.gamma[i] = l.weighLabel(s, label, 0)
+		s.gamma[i] = l.branchMetric(s, label, 0)
 	}
 }
 
-// weighLabel returns γ without the bits in omit.
-func (l *linear) weighLabel(s *step, label, omit uint) float64 {
+// branchMetric returns γ without the bits in omit.
+func (l *linearDomain) branchMetric(s *step, label, omit uint) float64 {
 	gamma := 1.0
 	for wrong := (label ^ s.hard) &^ omit; wrong != 0; wrong &= wrong - 1 {
-		gamma *= l.doubt[bits.TrailingZeros(wrong)]
+		gamma *= l.oddsAgainst[bits.TrailingZeros(wrong)]
 	}
 	return gamma
 }
 
-func (l *linear) backward(s *step, earlier, later *metrics) {
-	pullBack(earlier.of, later.of, s.branches, s.gamma, l.count)
+func (l *linearDomain) backward(s *step, earlier, later *metrics) {
+	multiplyBackward(earlier.of, later.of, s.branches, s.gamma, l.count)
 	earlier.scale = later.scale + l.rescale(earlier.of)
 }
 
-func (l *linear) forward(s *step, earlier, later *metrics) {
-	pushOn(later.of, earlier.of, s.branches, s.gamma, l.count)
+func (l *linearDomain) forward(s *step, earlier, later *metrics) {
+	multiplyForward(later.of, earlier.of, s.branches, s.gamma, l.count)
 	later.scale = earlier.scale + l.rescale(later.of)
 }
 
-// pullBack multiplies later by the matrix that has a weight for each branch.
-func pullBack(earlier, later []float64, branches []branch, weights []float64, count *operations) {
+// multiplyBackward multiplies later by the matrix that has a weight for each branch.
+func multiplyBackward(earlier, later []float64, branches []branch, weights []float64, count *operations) {
 	clear(earlier)
 	for _, b := range branches {
 		earlier[b.from] += float64(later[b.to] * weights[b.label])
@@ -79,8 +79,8 @@ func pullBack(earlier, later []float64, branches []branch, weights []float64, co
 	count.add(len(branches), len(branches)-len(earlier))
 }
 
-// pushOn multiplies earlier by the transpose of that matrix.
-func pushOn(later, earlier []float64, branches []branch, weights []float64, count *operations) {
+// multiplyForward multiplies earlier by the transpose of that matrix.
+func multiplyForward(later, earlier []float64, branches []branch, weights []float64, count *operations) {
 	clear(later)
 	for _, b := range branches {
 		later[b.to] += float64(earlier[b.from] * weights[b.label])
@@ -88,9 +88,9 @@ func pushOn(later, earlier []float64, branches []branch, weights []float64, coun
 	count.add(len(branches), len(branches)-len(later))
 }
 
-func (l *linear) rescale(of []float64) (exponent float64) {
+func (l *linearDomain) rescale(of []float64) (exponent float64) {
 	exponent, fits := rescaleLinear(of, l.count)
-	l.lost = l.lost || !fits
+	l.outOfRange = l.outOfRange || !fits
 	return exponent
 }
 
@@ -109,23 +109,23 @@ func rescaleLinear(of []float64, count *operations) (exponent float64, fits bool
 		of[s] *= factor
 	}
 	count.add(len(of), 0)
-	return float64(e), math.Float64frombits(least+1)*factor >= leastMetric
+	return float64(e), math.Float64frombits(least+1)*factor >= minMetric
 }
 
-func (l *linear) weighBits(s *step, alpha, beta *metrics, bits []odds, first int) {
-	clear(s.mass)
+func (l *linearDomain) addBitOdds(s *step, alpha, beta *metrics, bits []odds, first int) {
+	clear(s.alphaBeta)
 	for _, b := range s.branches {
-		s.mass[b.label] += float64(alpha.of[b.from] * beta.of[b.to])
+		s.alphaBeta[b.label] += float64(alpha.of[b.from] * beta.of[b.to])
 	}
-	l.count.add(len(s.branches), len(s.branches)-len(s.mass))
+	l.count.add(len(s.branches), len(s.branches)-len(s.alphaBeta))
 	scale := float64(math.Ln2 * (alpha.scale + beta.scale))
 	for i := first; i < len(bits); i++ {
 		var sum [2]float64
 		for j, label := range s.labels {
-			sum[label>>i&1] += float64(s.mass[j] * l.weighLabel(s, label, s.own[i]))
+			sum[label>>i&1] += float64(s.alphaBeta[j] * l.branchMetric(s, label, s.own[i]))
 		}
 		l.count.add(len(s.labels), len(s.labels)-2)
-		l.lost = l.lost || sum[0]+sum[1] == 0 // certain inputs contradict each other
+		l.outOfRange = l.outOfRange || sum[0]+sum[1] == 0 // certain inputs contradict each other
 		for bit, p := range sum {
 			bits[i][bit] = maxstar.Exact(bits[i][bit], elementary.Log(p)+scale)
 		}

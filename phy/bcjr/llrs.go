@@ -17,8 +17,8 @@ func portValues(frame *trellis.Frame) int64 {
 	return 2*int64(frame.CodeBits()) + 3*int64(frame.MessageBits())
 }
 
-// cut returns the frames from one index up to another.
-func cut[T float](frame *trellis.Frame, l *trellis.LLRs[T], from, to int) trellis.LLRs[T] {
+// frameRange returns the frames from one index up to another.
+func frameRange[T float](frame *trellis.Frame, l *trellis.LLRs[T], from, to int) trellis.LLRs[T] {
 	part := func(s []T, length int) []T {
 		if s == nil {
 			return nil
@@ -32,8 +32,8 @@ func cut[T float](frame *trellis.Frame, l *trellis.LLRs[T], from, to int) trelli
 	}
 }
 
-// shapedLike returns slices for so many frames, nil where the model's are. They
-// are those of store, which gets each from allocate when it is first needed.
+// shapedLike returns a slice for the given number of frames wherever the model has one. The
+// slices belong to store, which gets each from allocate when it is first needed.
 func shapedLike[T value](model *trellis.LLRs[float32], store *trellis.LLRs[T], frame *trellis.Frame, frames int, allocate func(int) []T) trellis.LLRs[T] {
 	like := func(model []float32, store *[]T, length int) []T {
 		if model == nil {

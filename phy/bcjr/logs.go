@@ -5,10 +5,10 @@ import (
 	"math/bits"
 )
 
-// logs is the domain of logarithms, where + multiplies. Any input fits it.
-type logs struct{ *arithmetic }
+// logDomain is the domain of logarithms, where + multiplies. Any input fits it.
+type logDomain struct{ *arithmetic }
 
-func (l *logs) start(m *metrics, state int) {
+func (l *logDomain) start(m *metrics, state int) {
 	m.scale = 0
 	clear(m.of)
 	if state != anyState {
@@ -17,15 +17,15 @@ func (l *logs) start(m *metrics, state int) {
 	}
 }
 
-func (l *logs) weighLabels(s *step) {
+func (l *logDomain) branchMetrics(s *step) {
 	for i, label := range s.labels {
-		s.gamma[i] = l.weighLabel(s, label, 0)
+		s.gamma[i] = l.branchMetric(s, label, 0)
 	}
 }
 
-// weighLabel returns γ without the bits in omit. Only bits that contradict
+// branchMetric returns γ without the bits in omit. Only bits that contradict
 // their LLR count, so a huge LLR leaves the likely paths exact.
-func (l *logs) weighLabel(s *step, label, omit uint) float64 {
+func (l *logDomain) branchMetric(s *step, label, omit uint) float64 {
 	gamma := 0.0
 	for wrong := (label ^ s.hard) &^ omit; wrong != 0; wrong &= wrong - 1 {
 		gamma -= math.Abs(s.llr[bits.TrailingZeros(wrong)])
@@ -33,7 +33,7 @@ func (l *logs) weighLabel(s *step, label, omit uint) float64 {
 	return l.gamma.below(gamma)
 }
 
-func (l *logs) backward(s *step, earlier, later *metrics) {
+func (l *logDomain) backward(s *step, earlier, later *metrics) {
 	fill(earlier.of, impossible)
 	for _, b := range s.branches {
 		l.accumulate(&earlier.of[b.from], later.of[b.to]+s.gamma[b.label])
@@ -41,7 +41,7 @@ func (l *logs) backward(s *step, earlier, later *metrics) {
 	earlier.scale = later.scale + rescaleLogs(earlier.of, l.beta)
 }
 
-func (l *logs) forward(s *step, earlier, later *metrics) {
+func (l *logDomain) forward(s *step, earlier, later *metrics) {
 	fill(later.of, impossible)
 	for _, b := range s.branches {
 		l.accumulate(&later.of[b.to], earlier.of[b.from]+s.gamma[b.label])
@@ -53,7 +53,7 @@ func (l *logs) forward(s *step, earlier, later *metrics) {
 func rescaleLogs(of []float64, w word) float64 {
 	best := impossible
 	for _, v := range of {
-		if v > best { // max minds NaN, and takes several times as long
+		if v > best { // the builtin max handles NaN, and takes several times as long
 			best = v
 		}
 	}
@@ -63,20 +63,20 @@ func rescaleLogs(of []float64, w word) float64 {
 	return best
 }
 
-func (l *logs) weighBits(s *step, alpha, beta *metrics, bits []odds, first int) {
-	fill(s.mass, impossible)
+func (l *logDomain) addBitOdds(s *step, alpha, beta *metrics, bits []odds, first int) {
+	fill(s.alphaBeta, impossible)
 	for _, b := range s.branches {
-		l.accumulate(&s.mass[b.label], alpha.of[b.from]+beta.of[b.to])
+		l.accumulate(&s.alphaBeta[b.label], alpha.of[b.from]+beta.of[b.to])
 	}
 	scale := alpha.scale + beta.scale
 	for i := first; i < len(bits); i++ {
 		for j, label := range s.labels {
-			l.accumulate(&bits[i][label>>i&1], s.mass[j]+l.weighLabel(s, label, s.own[i])+scale)
+			l.accumulate(&bits[i][label>>i&1], s.alphaBeta[j]+l.branchMetric(s, label, s.own[i])+scale)
 		}
 	}
 }
 
-func (l *logs) accumulate(total *float64, term float64) {
+func (l *logDomain) accumulate(total *float64, term float64) {
 	if *total != impossible {
 		term = l.sum(*total, term)
 	}

@@ -1,7 +1,7 @@
 package bcjr
 
 // metrics holds α or β by state. The scale is the logarithm of the factor that
-// rescaling has taken out: natural in the domain logs, binary in linear.
+// rescaling has taken out: natural in logDomain, binary in linearDomain.
 type metrics struct {
 	of    []float64
 	scale float64

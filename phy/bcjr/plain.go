@@ -19,10 +19,10 @@ type plain struct {
 	llrs trellis.LLRs[float64]
 	step step
 
-	domain  domain // one of the next two
-	logs    logs
-	linear  linear
-	inverse *inverse // nil if the schedule keeps every β
+	domain       domain // one of the next two
+	logDomain    logDomain
+	linearDomain linearDomain
+	inverse      *inverse // nil if the schedule keeps every β
 
 	alpha, beta, spare metrics
 	kept               stack
@@ -30,38 +30,38 @@ type plain struct {
 	// and so has a row for every step.
 	odds []odds
 
-	mending bool // see decode
-	count   operations
+	recomputing bool // see recomputeByMaxLog
+	count       operations
 }
 
 // A domain is a way to hold probabilities.
 type domain interface {
 	// start makes one state certain, or all equally likely.
 	start(m *metrics, state int)
-	// weighLabels fills the step's gamma from its LLRs.
-	weighLabels(s *step)
+	// branchMetrics fills the step's gamma from its LLRs.
+	branchMetrics(s *step)
 	// backward is (1) and forward is (2), each with the rescaling of section 5.
 	backward(s *step, earlier, later *metrics)
 	forward(s *step, earlier, later *metrics)
-	// weighBits adds α·γ·β (3) to the odds of a label's bits, from the first on.
-	// A bit's own values are left out of γ: no division could remove a huge one.
-	weighBits(s *step, alpha, beta *metrics, bits []odds, first int)
+	// addBitOdds adds α·γ·β (3) to the odds of a label's bits, from the index first on.
+	// A bit's own LLRs are left out of γ, since no division could remove a huge one afterwards.
+	addBitOdds(s *step, alpha, beta *metrics, bits []odds, first int)
 }
 
 // odds holds the logarithms of the probabilities that a bit is 0 and 1.
 type odds [2]float64
 
-// step is what the inputs say of one step.
+// step holds the inputs and the branch metrics of one trellis step.
 type step struct {
 	branches []branch
 	labels   []uint
 	// own[i] marks the bits of a label that bit i's extrinsic value leaves out.
 	own []uint
 
-	llr   []float64 // by bit of a label
-	hard  uint      // the label that agrees with every LLR
-	gamma []float64 // by label
-	mass  []float64 // by label: the sum of α·β over its branches
+	llr       []float64 // by bit of a label
+	hard      uint      // the label that agrees with every LLR
+	gamma     []float64 // by label
+	alphaBeta []float64 // by label: the sum of α·β over its branches
 }
 
 // operations counts work on probabilities as Table 1 does, without that of γ.
@@ -82,12 +82,12 @@ func newPlain(frame *trellis.Frame, config Config, arith arithmetic) *plain {
 	}
 	p.step = step{
 		labels: p.labels, own: ownBits(code, config.Parallel), llr: make([]float64, p.n+p.k),
-		gamma: make([]float64, len(p.labels)), mass: make([]float64, len(p.labels)),
+		gamma: make([]float64, len(p.labels)), alphaBeta: make([]float64, len(p.labels)),
 	}
-	p.logs = logs{&p.arith}
-	p.linear = linear{doubt: make([]float64, p.n+p.k), count: &p.count}
+	p.logDomain = logDomain{&p.arith}
+	p.linearDomain = linearDomain{oddsAgainst: make([]float64, p.n+p.k), count: &p.count}
 	rows := 1
-	if p.bitesExactly() {
+	if p.exactTailBiting() {
 		rows = frame.Steps()
 	}
 	p.odds = make([]odds, rows*(p.n+p.k))
@@ -135,7 +135,7 @@ func (p *plain) read(t int) {
 			s.hard |= 1 << i
 		}
 	}
-	p.domain.weighLabels(s)
+	p.domain.branchMetrics(s)
 }
 
 // backward takes β across the step, and leaves the later β in spare.
@@ -150,13 +150,13 @@ func (p *plain) forward() {
 	p.domain.forward(&p.step, &p.spare, &p.alpha)
 }
 
-// weigh adds the step to the odds of the bits that an output needs.
-func (p *plain) weigh(bits []odds) {
+// addOdds adds the step to the odds of the bits that an output needs.
+func (p *plain) addOdds(bits []odds) {
 	first := p.n
 	if p.llrs.CodeExtrinsic != nil {
 		first = 0
 	}
-	p.domain.weighBits(&p.step, &p.alpha, &p.beta, bits, first)
+	p.domain.addBitOdds(&p.step, &p.alpha, &p.beta, bits, first)
 }
 
 // write turns the odds of step t, which has been read, into the outputs.
@@ -181,7 +181,7 @@ func (p *plain) write(t int, bits []odds) {
 }
 
 func (p *plain) put(output *float64, llr float64) {
-	if !p.mending {
+	if !p.recomputing {
 		*output = p.arith.llr(llr)
 	} else if resolution := p.arith.resolution; math.Abs(*output) < resolution {
 		*output = resolution * elementary.Tanh(llr)

@@ -28,57 +28,58 @@ func plainBytes(frame *trellis.Frame, c Config) int64 {
 	return int64(span(frame, c))*int64(perStep) + perBranch*int64(code.States())<<code.Inputs()
 }
 
-func (p *plain) bitesExactly() bool {
+func (p *plain) exactTailBiting() bool {
 	return p.frame.Termination() == trellis.TailBiting && !p.config.Schedule.slides()
 }
 
 // decode runs exact MAP on probabilities, which is several times as fast as on
-// their logarithms, and repeats the rare frame that spans too much for that.
+// their logarithms, and decodes again on logarithms the rare frame whose metrics leave the
+// range of a float64.
 func (p *plain) decode(llrs trellis.LLRs[float64]) {
-	p.llrs, p.linear.lost = llrs, false
+	p.llrs, p.linearDomain.outOfRange = llrs, false
 	if p.config.Algorithm == MAP {
-		p.decodeIn(&p.linear, p.inverse)
+		p.decodeIn(&p.linearDomain, p.inverse)
 	}
-	if p.config.Algorithm != MAP || p.linear.lost {
-		p.decodeIn(&p.logs, nil)
+	if p.config.Algorithm != MAP || p.linearDomain.outOfRange {
+		p.decodeIn(&p.logDomain, nil)
 	}
-	if p.weak(llrs.Channel) && p.weak(llrs.Prior) {
-		p.mend()
+	if p.tooWeak(llrs.Channel) && p.tooWeak(llrs.Prior) {
+		p.recomputeByMaxLog()
 	}
 	p.llrs = trellis.LLRs[float64]{}
 }
 
-// mend redoes outputs that may be only error. An output is about a product of
-// many inputs, so weak ones leave it that small even if they are clean. Max-log
-// still knows its sign.
-func (p *plain) mend() {
-	if p.inverse != nil && !p.linear.lost && p.putBelow(p.config.Tolerance) {
-		p.decodeIn(&p.linear, nil)
+// recomputeByMaxLog replaces outputs that are smaller than the arithmetic's error. An output is roughly
+// a product of many inputs, so weak inputs make it that small even without noise. Max-log
+// still finds its sign.
+func (p *plain) recomputeByMaxLog() {
+	if p.inverse != nil && !p.linearDomain.outOfRange && p.manyOutputsBelow(p.config.Tolerance) {
+		p.decodeIn(&p.linearDomain, nil)
 	}
-	if p.putBelow(p.arith.resolution) {
-		p.mending = true
-		p.decodeIn(mender, nil)
-		p.mending = false
+	if p.manyOutputsBelow(p.arith.resolution) {
+		p.recomputing = true
+		p.decodeIn(maxLogDomain, nil)
+		p.recomputing = false
 	}
 }
 
-var mender = &logs{&maxLog}
+var maxLogDomain = &logDomain{&maxLog}
 
-// weak reports whether no LLR is firm, the certain ones aside.
-func (p *plain) weak(llrs []float64) bool {
-	return !slices.ContainsFunc(llrs, func(llr float64) bool { return math.Abs(llr) > p.arith.firm && math.Abs(llr) < certain })
+// tooWeak reports whether every LLR is at most weakLimit in magnitude, apart from those of known bits.
+func (p *plain) tooWeak(llrs []float64) bool {
+	return !slices.ContainsFunc(llrs, func(llr float64) bool { return math.Abs(llr) > p.arith.weakLimit && math.Abs(llr) < certain })
 }
 
-// putBelow reports whether more of an output is below a magnitude than by chance.
-func (p *plain) putBelow(limit float64) bool {
+// manyOutputsBelow reports whether an output has more values below a magnitude than chance would give.
+func (p *plain) manyOutputsBelow(limit float64) bool {
 	for _, output := range outputs(&p.llrs) {
-		lost := 0
+		small := 0
 		for _, llr := range output {
 			if math.Abs(llr) < limit {
-				lost++
+				small++
 			}
 		}
-		if lost > 0 && lost*siso.LostShare >= len(output) {
+		if small > 0 && small*siso.LostShare >= len(output) {
 			return true
 		}
 	}
@@ -87,7 +88,7 @@ func (p *plain) putBelow(limit float64) bool {
 
 func (p *plain) decodeIn(d domain, v *inverse) {
 	p.domain = d
-	if p.bitesExactly() {
+	if p.exactTailBiting() {
 		p.decodeEachStart(v)
 	} else {
 		p.decodeWindows(v)
@@ -107,7 +108,7 @@ func (p *plain) decodeWindows(v *inverse) {
 			p.advanceBeta(t, from)
 			fill(p.odds, odds{impossible, impossible})
 			p.alpha.scale, p.beta.scale = 0, 0 // they cancel, and a huge one would swamp the odds
-			p.weigh(p.odds)
+			p.addOdds(p.odds)
 			p.write(t, p.odds)
 			p.forward()
 		}
@@ -115,7 +116,7 @@ func (p *plain) decodeWindows(v *inverse) {
 }
 
 // decodeEachStart decodes a tail-biting frame as the union of the frames that
-// start and end in each state. Their scales weigh them against each other.
+// start and end in each state. The scales of their metrics give each its weight in the sum.
 func (p *plain) decodeEachStart(v *inverse) {
 	steps, width := p.frame.Steps(), p.n+p.k
 	fill(p.odds, odds{impossible, impossible})
@@ -125,7 +126,7 @@ func (p *plain) decodeEachStart(v *inverse) {
 		p.passBackward(0, steps, v)
 		for t := range steps {
 			p.advanceBeta(t, 0)
-			p.weigh(p.odds[t*width:][:width])
+			p.addOdds(p.odds[t*width:][:width])
 			p.forward()
 		}
 	}
@@ -135,7 +136,7 @@ func (p *plain) decodeEachStart(v *inverse) {
 	}
 }
 
-// startAlpha finds α at time 0. A tail-biting frame is a ring, so the steps
+// startAlpha finds α at time 0. A tail-biting frame is circular, so the steps
 // before its start are those at its end.
 func (p *plain) startAlpha() {
 	if p.frame.Termination() != trellis.TailBiting {
@@ -168,7 +169,7 @@ func (p *plain) startBeta(to int) {
 }
 
 // passBackward takes β from a window's end to the end of its first step, and
-// keeps each β on the way that cannot be had again from the one before it.
+// keeps each β on the way that cannot be recomputed from the one before it.
 func (p *plain) passBackward(from, to int, v *inverse) {
 	if v != nil {
 		v.restart()
@@ -188,6 +189,6 @@ func (p *plain) advanceBeta(t, from int) {
 	p.read(t)
 	if t > from && !p.kept.pop(t+1, &p.beta) {
 		p.beta, p.spare = p.spare, p.beta
-		p.inverse.undo(&p.step, &p.spare, &p.beta)
+		p.inverse.invertStep(&p.step, &p.spare, &p.beta)
 	}
 }

@@ -42,10 +42,10 @@ func TestInvertingSchedulesKeepTheirTolerance(t *testing.T) {
 // keptShare returns the share of a frame's β that Forward stores.
 func keptShare(t *testing.T, frame *trellis.Frame, channel []float64) float64 {
 	p := newDecoder(t, frame, Config{Schedule: Forward}).reference()
-	p.llrs, p.domain = trellis.LLRs[float64]{Channel: channel}, &p.linear
+	p.llrs, p.domain = trellis.LLRs[float64]{Channel: channel}, &p.linearDomain
 	p.startBeta(frame.Steps())
 	p.passBackward(0, frame.Steps(), p.inverse)
-	if p.linear.lost {
+	if p.linearDomain.outOfRange {
 		return 1
 	}
 	return float64(len(p.kept.times)) / float64(frame.Steps())

@@ -22,8 +22,8 @@ type Stream struct {
 	code    *trellis.Code
 	streams int
 
-	// A window's frame has lead + window + overlap steps. The lead is the
-	// overlap behind erased steps, which take α from state 0 to any state.
+	// A window's frame has lead + window + overlap steps. The lead is the overlap before the
+	// window. Erased steps precede it, which take α from state 0 to any state.
 	lead, window, overlap int
 
 	channel, prior []float32 // from the lead of the next window on
@@ -64,7 +64,7 @@ func (s *Stream) Delay() int { return s.window + s.overlap - 1 }
 // Memory returns a bound on the bytes that decoding takes.
 func (s *Stream) Memory() int64 {
 	d := s.decoder
-	return d.batchBytes + d.wideBytes() + 2*4*lanes.N*portValues(d.frame)
+	return d.batchBytes + d.float64Bytes() + 2*4*lanes.N*portValues(d.frame)
 }
 
 // Reset drops what is held, to begin new streams.
@@ -140,7 +140,7 @@ func (s *Stream) checkNumbers(name string, values []float32, width int) error {
 		name, i, (taken*int64(width)+int64(i))/int64(s.streams), i%s.streams)
 }
 
-// begin puts a past of certain zeros before time 0, which holds α in state 0.
+// begin puts known zeros before time 0, which hold α in state 0.
 func (s *Stream) begin() {
 	k, n := s.widths()
 	if s.channel == nil {
@@ -152,8 +152,8 @@ func (s *Stream) begin() {
 	fill(s.prior[:s.held*k], float32(math.Inf(1)))
 }
 
-// emit decodes the next steps and appends them to the outputs. A window that is
-// padded stays off the kernels, which judge a frame's amplitude by a sample.
+// emit decodes the next steps and appends them to the outputs. A padded window is decoded
+// in float64, because the kernels estimate a frame's amplitude from a sample of it.
 func (s *Stream) emit(out *trellis.LLRs[float32], steps int, padded bool) error {
 	if steps <= 0 {
 		return nil
@@ -162,17 +162,17 @@ func (s *Stream) emit(out *trellis.LLRs[float32], steps int, padded bool) error 
 	wanted := *out
 	wanted.Channel, wanted.Prior = s.channel, s.prior
 	frames := shapedLike(&wanted, &s.frames, s.decoder.frame, lanes.N, lanes.Make[float32])
-	frames = cut(s.decoder.frame, &frames, 0, windows*s.streams)
-	s.spread(frames.Channel, s.channel, s.code.Outputs())
-	s.spread(frames.Prior, s.prior, s.code.Inputs())
+	frames = frameRange(s.decoder.frame, &frames, 0, windows*s.streams)
+	s.copyToFrames(frames.Channel, s.channel, s.code.Outputs())
+	s.copyToFrames(frames.Prior, s.prior, s.code.Inputs())
 	if padded {
-		s.decoder.decodeWide(&frames, s.streams)
+		s.decoder.decodeInFloat64(&frames, s.streams)
 	} else if err := s.decoder.Decode(&frames); err != nil {
 		return err
 	}
-	out.Posterior = s.collect(out.Posterior, frames.Posterior, s.code.Inputs(), steps)
-	out.Extrinsic = s.collect(out.Extrinsic, frames.Extrinsic, s.code.Inputs(), steps)
-	out.CodeExtrinsic = s.collect(out.CodeExtrinsic, frames.CodeExtrinsic, s.code.Outputs(), steps)
+	out.Posterior = s.copyFromFrames(out.Posterior, frames.Posterior, s.code.Inputs(), steps)
+	out.Extrinsic = s.copyFromFrames(out.Extrinsic, frames.Extrinsic, s.code.Inputs(), steps)
+	out.CodeExtrinsic = s.copyFromFrames(out.CodeExtrinsic, frames.CodeExtrinsic, s.code.Outputs(), steps)
 
 	k, n := s.widths()
 	copy(s.channel, s.channel[steps*n:s.held*n])
@@ -182,8 +182,8 @@ func (s *Stream) emit(out *trellis.LLRs[float32], steps int, padded bool) error 
 	return nil
 }
 
-// spread fills a frame for each window and stream, with so many values a step.
-func (s *Stream) spread(frames, held []float32, values int) {
+// copyToFrames fills a frame for each window and stream, with the given number of values in each step.
+func (s *Stream) copyToFrames(frames, held []float32, values int) {
 	length := s.decoder.frame.Steps() * values
 	for f := range len(frames) / length {
 		frame, first := frames[f*length:][:length], f/s.streams*s.window
@@ -195,8 +195,8 @@ func (s *Stream) spread(frames, held []float32, values int) {
 	}
 }
 
-// collect appends the first steps of the frames' windows to out.
-func (s *Stream) collect(out, frames []float32, values, steps int) []float32 {
+// copyFromFrames appends the first steps of the frames' windows to out.
+func (s *Stream) copyFromFrames(out, frames []float32, values, steps int) []float32 {
 	if out == nil {
 		return nil
 	}

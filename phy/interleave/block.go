@@ -13,11 +13,11 @@ func block(n, rows int, upwards bool) ([]int32, error) {
 	if rows == 0 {
 		if rows = int(math.Sqrt(float64(n))); rows*rows != n {
 			return nil, fmt.Errorf("%d is not a square; %s, or give the number of rows after a colon",
-				n, nearest(rows*rows, (rows+1)*(rows+1)))
+				n, nearestSizes(rows*rows, (rows+1)*(rows+1)))
 		}
 	}
 	if n%rows != 0 {
-		return nil, fmt.Errorf("%d positions do not fill %d rows; %s", n, rows, nearest(n-n%rows, n-n%rows+rows))
+		return nil, fmt.Errorf("%d positions do not fill %d rows; %s", n, rows, nearestSizes(n-n%rows, n-n%rows+rows))
 	}
 	columns := n / rows
 	return tabulate(n, func(i int) int {

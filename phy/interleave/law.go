@@ -119,8 +119,9 @@ func Permutation(law string, n int) ([]int32, error) {
 	return l.Permutation(n)
 }
 
-// nearest words the valid sizes on either side of a wrong one. Zero is no size.
-func nearest(sizes ...int) string {
+// nearestSizes names the valid sizes on either side of a wrong one, for an error message. It
+// leaves out a size of 0.
+func nearestSizes(sizes ...int) string {
 	sizes = slices.DeleteFunc(sizes, func(n int) bool { return n == 0 })
 	if len(sizes) == 1 {
 		return fmt.Sprintf("the nearest size is %d", sizes[0])

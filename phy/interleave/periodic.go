@@ -27,9 +27,9 @@ type Periodic struct {
 //	generalised:F0,F1,...  π(k) = k - N·f(k mod N), for N values of f
 //	delays:D0,D1,...       π(k) = k - d(k mod N), for N values of d
 //
-// Any may end in :SYMBOL. Then k counts symbols of so many positions. Each
+// Any may end in :SYMBOL. Then k counts symbols of SYMBOL positions. Each
 // position of a symbol follows the law, but N/SYMBOL further into its period
-// than the one before, so that they part.
+// than the one before, so that the positions of a symbol are separated.
 func ParsePeriodic(text string) (*Periodic, error) {
 	p, err := parsePeriodic(strings.Split(strings.Join(strings.Fields(strings.ToLower(text)), ""), ":"))
 	if err != nil {

@@ -13,7 +13,7 @@ func qpp(n int) ([]int32, error) {
 		for _, r := range qppRows[max(row-1, 0):min(row+1, len(qppRows))] {
 			near = append(near, int(r.n))
 		}
-		return nil, fmt.Errorf("LTE has no block of %d bits; %s", n, nearest(near...))
+		return nil, fmt.Errorf("LTE has no block of %d bits; %s", n, nearestSizes(near...))
 	}
 	f1, f2 := int(qppRows[row].f1), int(qppRows[row].f2)
 	return tabulate(n, func(i int) int { return (f1 + f2*i) % n * i % n }), nil

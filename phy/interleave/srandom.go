@@ -15,7 +15,7 @@ func sRandom(n, spread, seed int) ([]int32, error) {
 	if n > most {
 		return nil, fmt.Errorf("it has at most %d positions, not %d; beyond that, use random", most, n)
 	}
-	usual := usualSpread(n)
+	usual := defaultSpread(n)
 	if spread == 0 {
 		spread = usual
 	}
@@ -23,7 +23,7 @@ func sRandom(n, spread, seed int) ([]int32, error) {
 	if spread > n || int64(spread)*int64(spread+1) >= int64(n) {
 		return nil, fmt.Errorf("no table of %d positions has a spread of %d; try %d", n, spread, usual)
 	}
-	s := spreader{spread: spread, rng: splitMix(seed), budget: 100_000_000 + 200*int64(n)}
+	s := sRandomSearch{spread: spread, rng: splitMix(seed), budget: 100_000_000 + 200*int64(n)}
 	for s.budget > 0 {
 		if s.attempt(n) {
 			return s.table, nil
@@ -32,16 +32,16 @@ func sRandom(n, spread, seed int) ([]int32, error) {
 	return nil, fmt.Errorf("found no table of %d positions with a spread of %d; try %d or another seed", n, spread, min(usual, spread-1))
 }
 
-// usualSpread is a little under the √(n/2) up to which the search is known to
+// defaultSpread is a little under the √(n/2) up to which the search is known to
 // end soon. The cap bounds the cost of very long tables.
-func usualSpread(n int) int {
+func defaultSpread(n int) int {
 	if n <= 3 {
-		return 0 // no order parts the middle value from both others
+		return 0 // no order separates the middle value from both others
 	}
 	return min(int(math.Sqrt(float64(n)*0.4)), 256)
 }
 
-type spreader struct {
+type sRandomSearch struct {
 	spread int
 	rng    splitMix
 	budget int64 // comparisons left
@@ -52,12 +52,12 @@ type spreader struct {
 }
 
 // attempt fills each position with the first unused value that suits it.
-func (s *spreader) attempt(n int) bool {
+func (s *sRandomSearch) attempt(n int) bool {
 	s.table = s.rng.shuffle(n)
 	s.recent = make([]int32, n/(s.spread+1)+3)
 	s.budget -= 10 * int64(n)
 	for i := range s.table {
-		if !s.pick(i) && !s.trade(i) {
+		if !s.pick(i) && !s.swapWithEarlier(i) {
 			return false
 		}
 		s.recent[s.bucket(s.table[i])] = int32(i + 1)
@@ -65,12 +65,12 @@ func (s *spreader) attempt(n int) bool {
 	return true
 }
 
-func (s *spreader) bucket(value int32) int { return int(value)/(s.spread+1) + 1 }
+func (s *sRandomSearch) bucket(value int32) int { return int(value)/(s.spread+1) + 1 }
 
-func (s *spreader) near(a, b int32) bool { return int(max(a-b, b-a)) <= s.spread }
+func (s *sRandomSearch) near(a, b int32) bool { return int(max(a-b, b-a)) <= s.spread }
 
-// follows reports whether a value may stand at i, the first open position.
-func (s *spreader) follows(i int, value int32) bool {
+// fitsNext reports whether a value may stand at i, the first open position.
+func (s *sRandomSearch) fitsNext(i int, value int32) bool {
 	s.budget -= 3
 	b := s.bucket(value)
 	for _, after := range s.recent[b-1 : b+2] {
@@ -81,12 +81,12 @@ func (s *spreader) follows(i int, value int32) bool {
 	return true
 }
 
-// pick moves to i an unused value that suits it, searching from a random place.
-func (s *spreader) pick(i int) bool {
+// pick moves to i an unused value that suits it, searching from a random index.
+func (s *sRandomSearch) pick(i int) bool {
 	unused := s.table[i:]
 	j := s.rng.below(len(unused))
 	for range unused {
-		if s.follows(i, unused[j]) {
+		if s.fitsNext(i, unused[j]) {
 			unused[0], unused[j] = unused[j], unused[0]
 			return true
 		}
@@ -97,9 +97,9 @@ func (s *spreader) pick(i int) bool {
 	return false
 }
 
-// trade gets past a dead end: it moves to i a value from far enough back, and
-// puts an unused value in that one's place.
-func (s *spreader) trade(i int) bool {
+// swapWithEarlier gets past a dead end: it moves to i a value from far enough back, and
+// puts an unused value where that one was.
+func (s *sRandomSearch) swapWithEarlier(i int) bool {
 	settled := i - s.spread
 	if settled < 1 {
 		return false
@@ -107,10 +107,10 @@ func (s *spreader) trade(i int) bool {
 	start := s.rng.below(settled)
 	for offset := 0; offset < settled && s.budget > 0; offset++ {
 		j := (start + offset) % settled
-		if !s.follows(i, s.table[j]) {
+		if !s.fitsNext(i, s.table[j]) {
 			continue
 		}
-		if u := slices.IndexFunc(s.table[i:], func(value int32) bool { return s.replaces(j, value) }); u >= 0 {
+		if u := slices.IndexFunc(s.table[i:], func(value int32) bool { return s.fitsAt(j, value) }); u >= 0 {
 			s.table[i], s.table[i+u] = s.table[i+u], s.table[i]
 			s.table[i], s.table[j] = s.table[j], s.table[i]
 			return true
@@ -119,8 +119,8 @@ func (s *spreader) trade(i int) bool {
 	return false
 }
 
-// replaces reports whether a value may stand at j, whose neighbours are filled.
-func (s *spreader) replaces(j int, value int32) bool {
+// fitsAt reports whether a value may stand at j, whose neighbours are filled.
+func (s *sRandomSearch) fitsAt(j int, value int32) bool {
 	for at := max(j-s.spread, 0); at <= j+s.spread; at++ {
 		s.budget--
 		if at != j && s.near(s.table[at], value) {

@@ -17,7 +17,7 @@ type Stream[T any] struct {
 	flush, drop int
 
 	at, phase, dropped int
-	part               int // values that have come of the position at at
+	part               int // values received so far of the position being filled
 }
 
 // NewInterleaver returns a stream that gives out[k] = in[π(k)]. A position has

@@ -26,7 +26,7 @@ var modems = []*Modem{
 	newModem("16qam-sp", 1, partitioned16()),
 }
 
-// newModem deals the bits of a symbol to its factors in turn.
+// newModem assigns the bits of a symbol to its factors in turn.
 func newModem(name string, factors int, f factor) *Modem {
 	m := &Modem{name: name, factors: factors, factor: f}
 	for i := range factors {

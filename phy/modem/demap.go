@@ -122,7 +122,8 @@ func (d *Demapper) check(out []float32, r Received) error {
 	return nil
 }
 
-// overruns reports whether out overlaps in, other than by keeping step with it.
+// overruns reports whether writing out could overwrite values of in before they are read.
+// It cannot if both start together and out is no longer.
 func overruns(out, in []float32) bool {
 	return refuse.Overlap(out, in) && (&out[0] != &in[0] || len(out) > len(in))
 }
@@ -159,8 +160,7 @@ func (d *Demapper) demapBySums(llrs []float32, r Received) {
 	}
 }
 
-// A plane holds every so many rows of a slice, from a first one on, or as many
-// of them as the slice has.
+// A plane holds evenly spaced rows of a slice, as many of them as the slice has.
 type plane struct {
 	values []float32
 	width  int

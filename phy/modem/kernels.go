@@ -41,7 +41,7 @@ func finite(x float32) float32 {
 func foldMax(dst, table, prior []float32) {
 	for at := 0; at < len(dst); at += len(prior) {
 		for k, l := range prior {
-			dst[at+k] = max(weigh(table[at+k], table[len(dst)+at+k], l))
+			dst[at+k] = max(applyPrior(table[at+k], table[len(dst)+at+k], l))
 		}
 	}
 }
@@ -50,16 +50,16 @@ func foldMax(dst, table, prior []float32) {
 func foldExact(dst, table, prior []float32) {
 	for at := 0; at < len(dst); at += len(prior) {
 		for k, l := range prior {
-			zero, one := weigh(table[at+k], table[len(dst)+at+k], l)
+			zero, one := applyPrior(table[at+k], table[len(dst)+at+k], l)
 			high := max(zero, one)
 			dst[at+k] = high + correction(high-min(zero, one))
 		}
 	}
 }
 
-// weigh charges a prior to the value that it speaks against. The other stays
-// as it is, and so finite.
-func weigh(zero, one, prior float32) (float32, float32) {
+// applyPrior lowers the metric of the bit value that the prior makes less likely. The other
+// metric is unchanged, so it stays finite.
+func applyPrior(zero, one, prior float32) (float32, float32) {
 	return zero + min(prior, 0), one - max(prior, 0)
 }
 

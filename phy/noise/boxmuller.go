@@ -41,5 +41,5 @@ func radius(a, b uint32) float32 {
 
 func rayleigh(a, b uint32) float32 { return radius(a, b) * (math.Sqrt2 / 2) }
 
-// mulAdd rounds twice on every processor.
+// mulAdd rounds after the product and after the sum, so that no processor fuses them.
 func mulAdd(a, b, c float32) float32 { return float32(a*b) + c }

@@ -1,5 +1,5 @@
 // Package puncture raises a code's rate by leaving out code bits in a repeating
-// pattern, and puts erasures in their places again at the receiver. It knows
+// pattern, and puts erasures at their positions at the receiver. It knows
 // the patterns of CCSDS, DVB-S and 802.11 by their rates.
 package puncture
 

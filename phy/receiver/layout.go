@@ -15,11 +15,11 @@ const maxPeriod = 256
 
 // Alignment is a way to read received values as a code's bits.
 type Alignment struct {
-	// Phase is the place of the stream's first value in the period of the
+	// Phase is the position of the stream's first value in the period of the
 	// puncturing pattern, or in a step if there is none.
 	Phase int
 
-	swap int // 0 for none; else values 0 and 1 (1), or 1 and 2 (2), trade places, and so on
+	swap int // 0 for none; else values 0 and 1 (1), or 1 and 2 (2), are swapped, and so on
 	flip int // bit 0 negates the odd values of those sent, and bit 1 the even
 }
 
@@ -39,7 +39,7 @@ func (a Alignment) String() string {
 type layout struct {
 	code    *trellis.Code // without feedback
 	pattern *puncture.Pattern
-	// The pattern's shortest period has so many steps, which send so many values.
+	// The steps in the pattern's shortest period, and the values that they send.
 	steps, values int
 }
 
@@ -81,10 +81,10 @@ func (l *layout) step(a Alignment, value int) int {
 // sent returns how many values the steps before this one send.
 func (l *layout) sent(step int) int { return l.pattern.Sent(step * l.code.Outputs()) }
 
-// arrange fills llrs with those of whole steps, from the given one on: it undoes
+// align fills llrs with those of whole steps, from the given one on: it undoes
 // the swap and the signs, and puts an erasure wherever nothing was sent.
-func (l *layout) arrange(llrs []float32, t *tape, a Alignment, step int) {
-	// Pairs and pattern both repeat after a cycle, so each place in it is a strided copy.
+func (l *layout) align(llrs []float32, t *history, a Alignment, step int) {
+	// Pairs and pattern both repeat after a cycle, so each offset in the cycle is a strided copy.
 	sent, bits := l.values, l.steps*l.code.Outputs()
 	if sent%2 == 1 {
 		sent, bits = 2*sent, 2*bits
@@ -94,7 +94,7 @@ func (l *layout) arrange(llrs []float32, t *tape, a Alignment, step int) {
 		copy(llrs, t.span(first-a.Phase, first-a.Phase+len(llrs)))
 		return
 	}
-	const cycles = 256 // at a time, to stay in the first cache
+	const cycles = 256 // at a time, to stay in the L1 cache
 	for tile := range slices.Chunk(llrs, cycles*bits) {
 		if sent < bits {
 			clear(tile)
@@ -104,18 +104,18 @@ func (l *layout) arrange(llrs []float32, t *tape, a Alignment, step int) {
 			if a.swap > 0 {
 				value += 1 - 2*((value+a.swap-1)&1)
 			}
-			if place := l.pattern.Source(i) - start; place < len(tile) {
-				spread(tile[place:], bits, t.span(value, t.end()), sent, float32(1-2*(a.flip>>(^i&1)&1)))
+			if offset := l.pattern.Source(i) - start; offset < len(tile) {
+				copySigned(tile[offset:], bits, t.span(value, t.end()), sent, float32(1-2*(a.flip>>(^i&1)&1)))
 			}
 		}
 		first, start = first+cycles*sent, start+cycles*bits
 	}
 }
 
-// spread is not inlined, so that its loop has the registers to itself.
+// copySigned is not inlined, so that its loop has the registers to itself.
 //
 //go:noinline
-func spread(dst []float32, dstStride int, src []float32, srcStride int, sign float32) {
+func copySigned(dst []float32, dstStride int, src []float32, srcStride int, sign float32) {
 	for i, j := uint(0), uint(0); i < uint(len(dst)); i, j = i+uint(dstStride), j+uint(srcStride) {
 		dst[i] = src[j] * sign
 	}
@@ -124,22 +124,22 @@ func spread(dst []float32, dstStride int, src []float32, srcStride int, sign flo
 // margin is how far a step, and a swap after that, can reach beyond a value.
 const margin = 16
 
-// A tape holds a stretch of a stream, with erasures before its start.
-type tape struct {
+// A history holds the recent values of a stream, with erasures before its start.
+type history struct {
 	values []float32
 	first  int // the index of values[0]
 }
 
-func (t *tape) rewind() {
+func (t *history) reset() {
 	t.values, t.first = append(t.values[:0], make([]float32, margin)...), -margin
 }
 
-func (t *tape) end() int { return t.first + len(t.values) }
+func (t *history) end() int { return t.first + len(t.values) }
 
-func (t *tape) span(from, to int) []float32 { return t.values[from-t.first : to-t.first] }
+func (t *history) span(from, to int) []float32 { return t.values[from-t.first : to-t.first] }
 
-// forget drops what is not needed to read from a value on.
-func (t *tape) forget(before int) {
+// discard drops what is not needed to read from a value on.
+func (t *history) discard(before int) {
 	t.values = t.values[:copy(t.values, t.span(before-margin, t.end()))]
 	t.first = before - margin
 }

@@ -15,19 +15,20 @@ import (
 
 const (
 	minWindow, maxWindow = 128, 1 << 17
-	// By how many deviations an alignment must stand out to gain the lock, and to keep it.
-	toLock, toKeep = 3.5, 1.5
-	// patience is how many windows in a row must fail before the lock is given up.
-	patience = 3
-	// piece bounds the values taken in at a time, and with that the memory.
-	piece = 1 << 16
+	// By how many standard deviations an alignment must beat its rivals to gain the lock, and
+	// to keep it.
+	lockDeviations, keepDeviations = 3.5, 1.5
+	// maxFailedWindows is how many windows in a row must fail before the lock is given up.
+	maxFailedWindows = 3
+	// chunkValues bounds the values taken in at a time, and with that the memory.
+	chunkValues = 1 << 16
 )
 
 // Config holds the choices for a receiver. The zero value is a good one.
 type Config struct {
 	// Pattern is the puncturing, or nil for none.
 	Pattern *puncture.Pattern
-	// Window is how many values are judged at a time. A longer one locks on a
+	// Window is how many values are tested at a time. A longer one locks on a
 	// weaker signal, a shorter one on a shorter burst and with less delay. 0
 	// stands for the least that has 1024 steps and 1024 redundant values.
 	Window int
@@ -38,7 +39,7 @@ type Config struct {
 // Status is the state of a receiver.
 type Status struct {
 	Locked bool
-	// Since is the index of the value from which it is so.
+	// Since is the index of the value at which this state began.
 	Since int
 	// Alignment is the present one, or the last.
 	Alignment Alignment
@@ -51,17 +52,18 @@ type Status struct {
 // it has no lock. Its output depends neither on how the input is cut nor on its
 // amplitude. It is not safe for concurrent use.
 type Receiver struct {
-	config Config
-	search *search
-	track  track
-	masks  [][]byte
+	config  Config
+	search  *search
+	tracker tracker
+	masks   [][]byte
 
-	tape   tape
-	status Status
-	recent tally
-	// The values before done have given their bits or been dropped, those before
-	// good are the last that passed, and those before judged have been looked at.
-	done, good, judged int
+	history history
+	status  Status
+	recent  errorCount
+	// These are indices of values. Those before done have given their bits or been dropped,
+	// good is the end of the last window that passed, and tested is the end of the last window
+	// tested.
+	done, good, tested int
 }
 
 // New returns a receiver at the start of a stream.
@@ -83,17 +85,17 @@ func New(code *trellis.Code, config Config) (*Receiver, error) {
 	if config.Window < minWindow || config.Window > maxWindow {
 		return nil, fmt.Errorf("the window is %d values; it must be from %d to %d, or 0 for the default", config.Window, minWindow, maxWindow)
 	}
-	r := &Receiver{config: config, track: track{layout: &l, encoder: trellis.NewStreamEncoder(plain)}}
+	r := &Receiver{config: config, tracker: tracker{layout: &l, encoder: trellis.NewStreamEncoder(plain)}}
 	if code.Recursive() {
-		r.track.message = trellis.NewStreamEncoder(message)
+		r.tracker.message = trellis.NewStreamEncoder(message)
 	}
-	if r.track.decoder, err = viterbi.NewStream(plain, viterbi.StreamConfig{AnyStart: true}); err != nil {
+	if r.tracker.decoder, err = viterbi.NewStream(plain, viterbi.StreamConfig{AnyStart: true}); err != nil {
 		return nil, err
 	}
 	if r.search, err = newSearch(&l); err != nil {
 		return nil, err
 	}
-	r.masks = r.search.enlist(message)
+	r.masks = r.search.listCandidates(message)
 	r.Reset()
 	return r, nil
 }
@@ -104,27 +106,27 @@ func New(code *trellis.Code, config Config) (*Receiver, error) {
 // message can tell which it is. The caller must not change them.
 func (r *Receiver) Masks() [][]byte { return r.masks }
 
-// Status returns the state after the last window that was judged.
+// Status returns the state after the last window that was tested.
 func (r *Receiver) Status() Status { return r.status }
 
 // Reset drops what the receiver holds and starts a new stream.
 func (r *Receiver) Reset() {
-	r.tape.rewind()
-	r.status, r.done, r.good, r.judged = Status{}, 0, 0, 0
+	r.history.reset()
+	r.status, r.done, r.good, r.tested = Status{}, 0, 0, 0
 }
 
 // Decode takes any number of further values, positive for 0, and appends to bits
 // those that are now decided, one in each byte. After an error it has taken nothing.
 func (r *Receiver) Decode(bits []byte, values []float32) ([]byte, error) {
 	if i := r.search.ops.FirstNaN(values); i >= 0 {
-		return bits, refuse.NaN("value %d", r.tape.end()+i)
+		return bits, refuse.NaN("value %d", r.history.end()+i)
 	}
-	for part := range slices.Chunk(values, piece) {
-		r.tape.values = append(r.tape.values, part...)
-		bits = r.advance(bits, r.tape.end()-margin, false)
-		r.tape.forget(r.done)
+	for part := range slices.Chunk(values, chunkValues) {
+		r.history.values = append(r.history.values, part...)
+		bits = r.advance(bits, r.history.end()-margin, false)
+		r.history.discard(r.done)
 		if r.status.Locked {
-			r.track.forget(r.step(r.done))
+			r.tracker.discard(r.step(r.done))
 		}
 	}
 	return bits, nil
@@ -132,68 +134,69 @@ func (r *Receiver) Decode(bits []byte, values []float32) ([]byte, error) {
 
 // Flush appends the stream's remaining bits, and starts a new one.
 func (r *Receiver) Flush(bits []byte) []byte {
-	end := r.tape.end()
-	r.tape.values = append(r.tape.values, make([]float32, margin)...)
+	end := r.history.end()
+	r.history.values = append(r.history.values, make([]float32, margin)...)
 	if bits = r.advance(bits, end, true); r.status.Locked && r.done < end {
 		r.feed(end, true)
-		bits = r.track.give(bits, r.step(r.done), r.step(min(r.good+r.config.Window, end)-1)+1)
+		bits = r.tracker.appendMessage(bits, r.step(r.done), r.step(min(r.good+r.config.Window, end)-1)+1)
 	}
 	r.Reset()
 	return bits
 }
 
-// feed decodes the steps before a value, and the part of one if they are the last.
+// feed decodes the whole steps before the value end. At the end of the stream it also
+// decodes a partial step.
 func (r *Receiver) feed(end int, last bool) {
 	until := r.step(end)
 	if last {
 		until = r.step(end-1) + 1
 	}
-	r.track.feed(&r.tape, until, last)
+	r.tracker.feed(&r.history, until, last)
 }
 
-func (r *Receiver) step(value int) int { return r.track.step(r.track.Alignment, value) }
+func (r *Receiver) step(value int) int { return r.tracker.step(r.tracker.Alignment, value) }
 
-// advance judges the windows before a value. They lie on a fixed grid, but for
-// the stream's last, which reaches back to be as long as the others.
+// advance tests the windows before the value end. They lie on a fixed grid, except the
+// stream's last, which reaches back to be as long as the others.
 func (r *Receiver) advance(bits []byte, end int, last bool) []byte {
-	for r.judged+r.config.Window <= end || last && r.judged < end {
-		to := min(r.judged+r.config.Window, end)
+	for r.tested+r.config.Window <= end || last && r.tested < end {
+		to := min(r.tested+r.config.Window, end)
 		if r.status.Locked {
-			if r.feed(end, last); !last && r.track.decided() < r.step(to) {
+			if r.feed(end, last); !last && r.tracker.decided() < r.step(to) {
 				break
 			}
 		}
-		bits = r.judge(bits, max(to-r.config.Window, r.done), to)
-		r.judged = to
+		bits = r.testWindow(bits, max(to-r.config.Window, r.done), to)
+		r.tested = to
 	}
 	return bits
 }
 
-// judge decides what the window [from, to) holds. A window's bits wait for the
-// judgement on the next, since a slip near its end does not show in it.
-func (r *Receiver) judge(bits []byte, from, to int) []byte {
+// testWindow decides what the window [from, to) holds. A window's bits wait until the next has
+// been tested, since a slip near its end does not show in it.
+func (r *Receiver) testWindow(bits []byte, from, to int) []byte {
 	locked := r.status.Locked
-	if locked && r.holds(from, to) {
+	if locked && r.stillLocked(from, to) {
 		r.good = to
 		return r.release(bits, from)
 	}
 	s := r.search
-	best := s.measure(&r.tape, from, to)
+	best := s.measure(&r.history, from, to)
 	found := s.candidates[best]
 	switch {
-	case (!locked || found != r.track.Alignment) && s.standsOut(&r.tape, from, to, best, toLock) && !s.oscillates(r.tape.span(from, to)):
+	case (!locked || found != r.tracker.Alignment) && s.fitsBest(&r.history, from, to, best, lockDeviations) && !s.looksLikeTone(r.history.span(from, to)):
 		if locked {
-			bits = r.release(bits, s.slip(&r.tape, r.track.Alignment, found, r.done, to))
+			bits = r.release(bits, s.findSlip(&r.history, r.tracker.Alignment, found, r.done, to))
 		}
-		r.track.start(found, r.done)
-		r.good, r.recent = to, tally{float64(s.misfits[best].count), float64(to - from)}
+		r.tracker.start(found, r.done)
+		r.good, r.recent = to, errorCount{float64(s.distances[best].count), float64(to - from)}
 		r.change(Status{true, r.done, found, r.recent.errors / r.recent.values})
 	case !locked:
 		r.done = from
-	case s.standsOut(&r.tape, from, to, slices.Index(s.candidates, r.track.Alignment), toKeep):
+	case s.fitsBest(&r.history, from, to, slices.Index(s.candidates, r.tracker.Alignment), keepDeviations):
 		r.good = to
 		bits = r.release(bits, from)
-	case to-r.good >= patience*r.config.Window:
+	case to-r.good >= maxFailedWindows*r.config.Window:
 		bits = r.release(bits, r.good+r.config.Window)
 		r.change(Status{false, r.done, r.status.Alignment, r.status.ErrorRate})
 		r.done = from
@@ -201,19 +204,19 @@ func (r *Receiver) judge(bits []byte, from, to int) []byte {
 	return bits
 }
 
-// holds is the cheap test of a window, which spares a search on all but the
-// weakest signals. A slip lasts, so the end of the window is enough to see it.
-func (r *Receiver) holds(from, to int) bool {
-	glance := r.track.compare(&r.tape, to-(to-from)/8, to)
-	const fading = 63.0 / 64
-	r.recent = tally{float64(r.recent.errors*fading) + glance.errors, float64(r.recent.values*fading) + glance.values}
+// stillLocked is the cheap test of a window, which spares a search on all but the
+// weakest signals. A slip persists, so the end of the window is enough to detect it.
+func (r *Receiver) stillLocked(from, to int) bool {
+	sample := r.tracker.compare(&r.history, to-(to-from)/8, to)
+	const decay = 63.0 / 64
+	r.recent = errorCount{float64(r.recent.errors*decay) + sample.errors, float64(r.recent.values*decay) + sample.values}
 	r.status.ErrorRate = r.recent.errors / r.recent.values
-	return r.track.convinces(glance) || r.track.convinces(r.track.compare(&r.tape, from, to))
+	return r.tracker.rulesOutNoise(sample) || r.tracker.rulesOutNoise(r.tracker.compare(&r.history, from, to))
 }
 
-// release appends the bits of the values before one.
+// release appends the bits of the values before until.
 func (r *Receiver) release(bits []byte, until int) []byte {
-	bits = r.track.give(bits, r.step(r.done), r.step(until))
+	bits = r.tracker.appendMessage(bits, r.step(r.done), r.step(until))
 	r.done = until
 	return bits
 }

@@ -9,19 +9,19 @@ import (
 	"github.com/softflow-fec/softflow/lanes/elementary"
 )
 
-// The estimate of amplitude²/variance is kept within these. Few values of a weak
-// signal can look like noise alone, and a gain of 0 would lose all that they hold.
+// The estimate of amplitude²/variance is kept within these. A small sample of a weak signal
+// can look like noise alone, and a gain of 0 would erase it.
 const (
-	weakest   = 0.5 // Es/N0 = -6 dB
-	strongest = 200 // 20 dB
+	minRatio = 0.5 // Es/N0 = -6 dB
+	maxRatio = 200 // 20 dB
 )
 
 // Estimator gathers values, taken as ±a plus Gaussian noise. Its zero value has
 // seen none.
 type Estimator struct{ count, squares, fourths float64 }
 
-// Add takes further values. Erasures, infinities and NaN tell nothing of the
-// channel and are passed over.
+// Add takes further values. Erasures, infinities and NaN say nothing about the channel, so
+// they are skipped.
 func (e *Estimator) Add(values []float32) {
 	count, squares, fourths := e.count, e.squares, e.fourths
 	for _, v := range values {
@@ -35,11 +35,11 @@ func (e *Estimator) Add(values []float32) {
 // ratio returns a²/σ², from M2 = a² + σ² and M4 = a⁴ + 6a²σ² + 3σ⁴.
 func (e *Estimator) ratio() float64 {
 	if e.count == 0 {
-		return weakest
+		return minRatio
 	}
 	kurtosis := e.fourths / e.squares * e.count / e.squares
 	share := math.Sqrt(min(max(3-kurtosis, 0)/2, 1)) // a²/M2
-	return min(max(share/(1-share), weakest), strongest)
+	return min(max(share/(1-share), minRatio), maxRatio)
 }
 
 // EsN0 returns the energy of a value over the noise density in dB, from -6 to 20.

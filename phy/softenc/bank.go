@@ -9,10 +9,10 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// A bank holds the state probabilities of a code's registers. Independent
+// A registerBank holds the state probabilities of a code's registers. Independent
 // inputs keep the registers independent, so (7) runs on each by itself, and (8)
 // is the boxplus of the inputs and of a parity of each register's content.
-type bank struct {
+type registerBank struct {
 	kernels   *softbit.Kernels
 	registers []softRegister
 	sums      []softbit.Sum // by output
@@ -28,8 +28,8 @@ type softRegister struct {
 	row     int // where its rows start
 }
 
-func newBank(code *trellis.Code, tail bool, steps int) *bank {
-	b := &bank{kernels: softbit.New(), sums: emptySums(code), llrs: softbit.Make(steps)}
+func newRegisterBank(code *trellis.Code, tail bool, steps int) *registerBank {
+	b := &registerBank{kernels: softbit.New(), sums: emptySums(code), llrs: softbit.Make(steps)}
 	size := 0
 	for _, r := range registersOf(code, tail) {
 		padding := max(bits.TrailingZeros(softbit.MinStates)-r.memory, 0)
@@ -52,7 +52,7 @@ func newBank(code *trellis.Code, tail bool, steps int) *bank {
 	return b
 }
 
-func (b *bank) reset() {
+func (b *registerBank) reset() {
 	for _, r := range b.registers {
 		clear(r.State())
 		r.State()[0] = 1
@@ -60,7 +60,7 @@ func (b *bank) reset() {
 }
 
 // advance takes all the steps in the input, none of which may underflow.
-func (b *bank) advance(out, in []float64) {
+func (b *registerBank) advance(out, in []float64) {
 	k, n := len(b.registers), len(b.sums)
 	steps := len(in) / k
 	for i, r := range b.registers {
@@ -75,7 +75,7 @@ func (b *bank) advance(out, in []float64) {
 	if out = out[:steps*n]; !b.kernels.Large(out) {
 		return
 	}
-	// A sum is no surer than its terms, so only certain ones reach this far.
+	// A boxplus is no larger than its smallest term, so only known bits give an LLR this large.
 	for i, llr := range out {
 		if math.Abs(llr) > softbit.Limit+1 {
 			out[i] = math.Copysign(math.Inf(1), llr)
@@ -84,7 +84,7 @@ func (b *bank) advance(out, in []float64) {
 }
 
 // normalise undoes the drift that rounding gives the sum of the probabilities.
-func (b *bank) normalise() {
+func (b *registerBank) normalise() {
 	for _, r := range b.registers {
 		state, sum := r.State(), 0.0
 		for _, p := range state {
@@ -103,7 +103,7 @@ func (r *softRegister) content(state int) int {
 }
 
 // store gives the logarithm of the probability of each state of the whole code.
-func (b *bank) store(alpha []float64) {
+func (b *registerBank) store(alpha []float64) {
 	clear(alpha)
 	for _, r := range b.registers {
 		for state := range alpha {
@@ -117,7 +117,7 @@ func (b *bank) store(alpha []float64) {
 }
 
 // load undoes store.
-func (b *bank) load(alpha []float64) {
+func (b *registerBank) load(alpha []float64) {
 	for _, r := range b.registers {
 		clear(r.State())
 		for state, metric := range alpha {

@@ -10,10 +10,10 @@ import (
 
 const maxBetaBytes = 1 << 30
 
-// bcjr is a walk that weighs each branch by the beta of the state that it
+// bcjr is a fullTrellis that multiplies each branch's weight by the beta of the state that it
 // enters: equations (2) to (6).
 type bcjr struct {
-	*walk
+	*fullTrellis
 	frame *trellis.Frame
 	betas []float64 // by time and state; taken at the first frame
 	time  int       // negative in the steps that load a tail-biting start state
@@ -24,7 +24,7 @@ func newBCJR(c config, frame *trellis.Frame) (*bcjr, error) {
 		return nil, fmt.Errorf("the bcjr encoder would need %s for this frame, and may take %s; the forward encoder gives the same LLRs in constant memory",
 			words.Size(size), words.Size(maxBetaBytes))
 	}
-	return &bcjr{walk: newWalk(c), frame: frame}, nil
+	return &bcjr{fullTrellis: newFullTrellis(c), frame: frame}, nil
 }
 
 // beta returns nil before the frame's first step is taken.
@@ -52,14 +52,14 @@ func (b *bcjr) backward(message []float64) {
 		if time*k < len(message) {
 			llrs = message[time*k:][:k]
 		}
-		b.weigh(llrs)
-		b.weighEnds(b.beta(time + 1))
-		b.keep(b.beta(time), b.sumColumns(b.weights, len(b.alpha)))
+		b.branchMetrics(llrs)
+		b.multiplyByBeta(b.beta(time + 1))
+		b.copyNormalised(b.beta(time), b.sumColumns(b.weights, len(b.alpha)))
 	}
 }
 
 func (b *bcjr) reset() {
-	b.walk.reset()
+	b.fullTrellis.reset()
 	b.time = 0
 	if b.frame.Termination() == trellis.TailBiting {
 		b.time = -b.code.TailSteps()

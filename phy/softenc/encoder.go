@@ -11,7 +11,7 @@ import (
 type Encoder struct {
 	frame  *trellis.Frame
 	stream Stream
-	bcjr   *bcjr // the stream's machine, if it is that
+	bcjr   *bcjr // the stream's method, if the algorithm is BCJR
 }
 
 // NewEncoder returns an encoder for frames of any termination. Tail-biting
@@ -30,7 +30,7 @@ func NewEncoder(frame *trellis.Frame, algorithm Algorithm, options ...Option) (*
 			"for a code without feedback and more than %d steps; use the termination zero or none", code.TailSteps())
 	}
 	if c.algorithm != BCJR {
-		return &Encoder{frame: frame, stream: newStream(code, c.online())}, nil
+		return &Encoder{frame: frame, stream: newStream(code, c.streamMethod())}, nil
 	}
 	b, err := newBCJR(c, frame)
 	if err != nil {
@@ -59,7 +59,7 @@ func (e *Encoder) Encode(codeword, message []float64) error {
 		s.run(codeword, message[len(message)-s.code.TailSteps()*s.code.Inputs():])
 	}
 	if tail := s.run(codeword, message); len(tail) > 0 {
-		s.machine.terminate(tail)
+		s.method.terminate(tail)
 	}
 	return nil
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// hard is the ordinary encoder between a decision and certainty.
+// hard decides each input, encodes the decisions, and gives infinite LLRs.
 type hard struct {
 	code  *trellis.Code
 	state int

@@ -11,7 +11,7 @@ import (
 // for concurrent use.
 type Mapper struct {
 	kernels *softbit.Kernels
-	doubts  [stretch]float64
+	scratch [chunkSteps]float64
 }
 
 // NewMapper returns a mapper for frames of any length.
@@ -28,8 +28,8 @@ func (m *Mapper) Map(symbols, llrs []float64) (reliability float64, err error) {
 	if err := checkNumbers(m.kernels, llrs); err != nil {
 		return 0, err
 	}
-	for at := 0; at < len(llrs); at += stretch {
-		m.kernels.Split(symbols[at:], m.doubts[:], llrs[at:min(at+stretch, len(llrs))])
+	for at := 0; at < len(llrs); at += chunkSteps {
+		m.kernels.Split(symbols[at:], m.scratch[:], llrs[at:min(at+chunkSteps, len(llrs))])
 	}
 	energy := 0.0
 	for _, x := range symbols {

@@ -6,10 +6,10 @@ import (
 	"github.com/softflow-fec/softflow/phy/internal/softbit"
 )
 
-// Each input has a row: its past, then a stretch of new values.
+// Each input has a row: its past values, then a chunk of new ones.
 const (
 	past     = 16 // covers the longest register, and keeps the new values aligned
-	shiftRow = past + stretch
+	shiftRow = past + chunkSteps
 )
 
 // shiftRegister is equation (12). No output depends on another, so the kernels
@@ -52,7 +52,7 @@ func (s *shiftRegister) reset() {
 
 func (s *shiftRegister) advance(out, in []float64) int {
 	k, n := s.code.Inputs(), s.code.Outputs()
-	steps := min(len(in)/k, stretch)
+	steps := min(len(in)/k, chunkSteps)
 	for i := range k {
 		column(s.llrs[i*shiftRow+past:][:steps], in, i, k)
 	}
@@ -82,13 +82,13 @@ func (s *shiftRegister) exact(out []float64, steps int) {
 	}
 	for i, llr := range out {
 		if math.Abs(llr) > softbit.Limit {
-			out[i] = s.fold(s.sums[i%n], i/n)
+			out[i] = s.boxPlusTaps(s.sums[i%n], i/n)
 		}
 	}
 }
 
-// fold is (12) for one code bit, on the LLRs themselves.
-func (s *shiftRegister) fold(sum softbit.Sum, step int) float64 {
+// boxPlusTaps is (12) for one code bit, on the LLRs themselves.
+func (s *shiftRegister) boxPlusTaps(sum softbit.Sum, step int) float64 {
 	llr := sum.Sign * math.Inf(1)
 	for _, tap := range sum.Taps {
 		llr = BoxPlus(llr, s.llrs[step+tap])

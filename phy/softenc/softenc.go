@@ -96,9 +96,9 @@ func configure(code *trellis.Code, algorithm Algorithm, options []Option) (confi
 	return c, nil
 }
 
-// A machine is an encoder's state. Its outputs do not depend on how the input
+// A method is one algorithm with its state. Its outputs do not depend on how the input
 // is cut into pieces.
-type machine interface {
+type method interface {
 	// reset goes to state 0.
 	reset()
 	// advance takes at least one of the steps in the input, and says how many.
@@ -107,19 +107,19 @@ type machine interface {
 	terminate(out []float64)
 }
 
-// stretch is the most steps that go through the kernels at once; their rows
+// chunkSteps is the most steps that go through the kernels at once; their rows
 // then stay in the L1 cache.
-const stretch = 256
+const chunkSteps = 256
 
-// online returns the machine for any algorithm but BCJR.
-func (c config) online() machine {
+// streamMethod returns the method for any algorithm but BCJR.
+func (c config) streamMethod() method {
 	switch {
 	case c.algorithm == ShiftRegister:
 		return newShiftRegister(c)
 	case c.algorithm == Hard:
 		return &hard{code: c.code}
 	case c.table != nil:
-		return newWalk(c)
+		return newFullTrellis(c)
 	default:
 		return newForward(c)
 	}

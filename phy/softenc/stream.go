@@ -15,7 +15,7 @@ import (
 // without delay. It is not safe for concurrent use.
 type Stream struct {
 	code    *trellis.Code
-	machine machine
+	method  method
 	kernels *softbit.Kernels
 }
 
@@ -31,12 +31,12 @@ func NewStream(code *trellis.Code, algorithm Algorithm, options ...Option) (*Str
 	if err != nil {
 		return nil, err
 	}
-	s := newStream(code, c.online())
+	s := newStream(code, c.streamMethod())
 	s.Reset()
 	return &s, nil
 }
 
-func newStream(code *trellis.Code, m machine) Stream { return Stream{code, m, softbit.New()} }
+func newStream(code *trellis.Code, m method) Stream { return Stream{code, m, softbit.New()} }
 
 // Encode continues the stream by any whole number of steps, and fills out with
 // their LLRs, which do not depend on how the stream is cut. The slices must not
@@ -59,18 +59,18 @@ func (s *Stream) Terminate(tail []float64) error {
 	if want := s.code.TailSteps() * s.code.Outputs(); len(tail) != want {
 		return fmt.Errorf("got room for %d LLRs; the tail has %d", len(tail), want)
 	}
-	s.machine.terminate(tail)
+	s.method.terminate(tail)
 	s.Reset()
 	return nil
 }
 
 // Reset returns to state 0.
-func (s *Stream) Reset() { s.machine.reset() }
+func (s *Stream) Reset() { s.method.reset() }
 
 // run returns what is left of out.
 func (s *Stream) run(out, in []float64) []float64 {
 	for len(in) > 0 {
-		steps := s.machine.advance(out, in)
+		steps := s.method.advance(out, in)
 		out, in = out[steps*s.code.Outputs():], in[steps*s.code.Inputs():]
 	}
 	return out

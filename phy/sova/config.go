@@ -10,7 +10,7 @@ import (
 	"github.com/softflow-fec/softflow/internal/words"
 )
 
-// Rule says which rival paths lower the reliability of a decided bit.
+// Rule says which competing paths lower the reliability of a decided bit.
 type Rule int
 
 const (
@@ -31,12 +31,12 @@ type Config struct {
 	// Threshold limits the difference between two metrics, and so the magnitude
 	// of a posterior, in the units of the input; 0 means no limit.
 	Threshold float64
-	// Depth is the number of later steps at which rivals can still update a bit;
+	// Depth is the number of later steps at which competing paths can still update a bit;
 	// 0 means all. The time that decoding takes grows in proportion to it.
 	Depth int
 	// BestEnd traces an open end back from its best state and ignores the other
 	// survivors, as Lin and Cheng's decoder does, which overrates the last bits.
-	// Otherwise they count as rivals that meet it after the last step.
+	// Otherwise they count as competing paths that merge with it after the last step.
 	BestEnd bool
 
 	// Scale multiplies Extrinsic and CodeExtrinsic; 0 means 1.

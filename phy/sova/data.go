@@ -12,29 +12,29 @@ import (
 type data struct {
 	*trellis.LLRs[float32]
 	row, code, message int
-	first, lanes       int // the lanes in hand
+	first, lanes       int // the first lane being decoded, and their number
 	skipped            int // steps that the inputs have before the outputs' first
 }
 
-func (d *data) read(row, values []float32, position, apart int) {
-	values = values[position*d.row+d.first*apart:]
-	if apart == 1 && d.lanes == lanes.N {
+func (d *data) read(row, values []float32, position, laneStride int) {
+	values = values[position*d.row+d.first*laneStride:]
+	if laneStride == 1 && d.lanes == lanes.N {
 		*(*[lanes.N]float32)(row) = [lanes.N]float32(values)
 		return
 	}
 	for l := range row[:d.lanes] {
-		row[l] = values[l*apart]
+		row[l] = values[l*laneStride]
 	}
 }
 
-func (d *data) write(values, row []float32, position, apart int) {
-	values = values[position*d.row+d.first*apart:]
-	if apart == 1 && d.lanes == lanes.N {
+func (d *data) write(values, row []float32, position, laneStride int) {
+	values = values[position*d.row+d.first*laneStride:]
+	if laneStride == 1 && d.lanes == lanes.N {
 		*(*[lanes.N]float32)(values) = [lanes.N]float32(row)
 		return
 	}
 	for l, v := range row[:d.lanes] {
-		values[l*apart] = v
+		values[l*laneStride] = v
 	}
 }
 

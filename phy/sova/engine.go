@@ -25,21 +25,21 @@ type window struct {
 }
 
 // An engine decodes windows. It keeps the metrics of one chunk of steps, and
-// works them out again from a mark at the start of each chunk.
+// recomputes them from a checkpoint at the start of each chunk.
 type engine struct {
 	kernel
 	code               *trellis.Code
 	config             Config
 	states, bits       int
 	gate, limit, scale float32
-	chunk, reach       int // steps; reach is what the update depth needs before a chunk
+	chunk, lookBack    int // steps; lookBack is what the update depth needs before a chunk
 	chunks             int
 
-	systematic                           [][]repeat
-	body, tail                           []uint32
-	alpha, marks, gamma, soft, posterior []float32
-	loss, spare, least, single, row      []float32
-	trial, lone                          []float32 // for a finite depth
+	systematic                                 [][]repeat
+	body, tail                                 []uint32
+	alpha, checkpoints, gamma, soft, posterior []float32
+	loss, spare, least, depthLoss, row         []float32
+	depthSpare, depthPosterior                 []float32 // for a finite depth
 }
 
 // maxBytes bounds an engine's memory, and cacheBytes is what a chunk should fit.
@@ -48,13 +48,13 @@ const (
 	cacheBytes = 1 << 19
 )
 
-// newEngine returns an engine for windows of up to so many steps. It takes its
+// newEngine returns an engine for windows of at most the given number of steps. It takes its
 // memory at first use.
 func newEngine(code *trellis.Code, config Config, steps int) (engine, error) {
 	e := engine{
 		kernel: kernels[isa.Best()], code: code, config: config, states: code.States(), bits: code.Outputs() + code.Inputs(),
 		systematic: repeats(code, config),
-		limit:      float32(min(cmp.Or(config.Threshold, unopposed), unopposed)), scale: float32(cmp.Or(config.Scale, 1)),
+		limit:      float32(min(cmp.Or(config.Threshold, noCompetitor), noCompetitor)), scale: float32(cmp.Or(config.Scale, 1)),
 	}
 	if err := config.check(); err != nil {
 		return e, err
@@ -65,7 +65,7 @@ func newEngine(code *trellis.Code, config Config, steps int) (engine, error) {
 	e.chunk = min(steps, max(cacheBytes/4/e.width/(e.states+1+2*e.bits), int(math.Sqrt(float64(steps))), config.Depth+1))
 	e.chunks = (steps + e.chunk - 1) / e.chunk
 	if config.Depth > 0 && e.chunks > 1 {
-		e.reach = e.chunk
+		e.lookBack = e.chunk
 	}
 	if e.memory() > maxBytes {
 		return e, fmt.Errorf("%d steps of %d states need %d MiB, above the limit of %d; use shorter frames or a smaller update depth",
@@ -74,30 +74,30 @@ func newEngine(code *trellis.Code, config Config, steps int) (engine, error) {
 	return e, nil
 }
 
-// layOut returns the rows that each buffer needs.
-func (e *engine) layOut() map[*[]float32]int {
-	held, symbols := e.chunk+e.reach, 1<<e.bits+1
+// bufferRows returns the rows that each buffer needs.
+func (e *engine) bufferRows() map[*[]float32]int {
+	held, symbols := e.chunk+e.lookBack, 1<<e.bits+1
 	return map[*[]float32]int{
-		&e.alpha: (held + 1) * (e.states + 1), &e.marks: e.chunks * e.states,
-		&e.soft: held * e.bits, &e.posterior: held * e.bits, &e.lone: (min(e.config.Depth, held) + 1) * e.bits,
+		&e.alpha: (held + 1) * (e.states + 1), &e.checkpoints: e.chunks * e.states,
+		&e.soft: held * e.bits, &e.posterior: held * e.bits, &e.depthPosterior: (min(e.config.Depth, held) + 1) * e.bits,
 		&e.gamma: symbols, &e.least: symbols,
-		&e.loss: e.states, &e.spare: e.states, &e.single: e.states, &e.trial: e.states, &e.row: 1,
+		&e.loss: e.states, &e.spare: e.states, &e.depthLoss: e.states, &e.depthSpare: e.states, &e.row: 1,
 	}
 }
 
 func (e *engine) memory() int64 {
 	bytes := int64(16 * e.states << e.code.Inputs())
-	for _, rows := range e.layOut() {
+	for _, rows := range e.bufferRows() {
 		bytes += 4 * int64(rows) * int64(e.width)
 	}
 	return bytes
 }
 
 func (e *engine) allocate() {
-	for buffer, rows := range e.layOut() {
+	for buffer, rows := range e.bufferRows() {
 		*buffer = lanes.Make[float32](rows * e.width)
 	}
-	bar(e.gamma)
+	fillImpossible(e.gamma)
 
 	// The vector kernels want offsets in bytes.
 	unit := uint32(1)
@@ -138,45 +138,45 @@ func (e *engine) decode(d data, w window) {
 }
 
 func (e *engine) decodeLanes(d *data, w *window) {
-	mark := func(chunk int) []float32 { return e.rows(e.marks, chunk*e.states, e.states) }
-	clear(mark(0))
+	checkpoint := func(chunk int) []float32 { return e.rows(e.checkpoints, chunk*e.states, e.states) }
+	clear(checkpoint(0))
 	var carried []float32
 	if w.carried != nil {
 		carried = e.rows(w.carried, d.first/e.width*e.states, e.states)
 	}
 	if w.known {
-		bar(mark(0)[e.width:])
+		fillImpossible(checkpoint(0)[e.width:])
 	} else {
-		copy(mark(0), carried)
+		copy(checkpoint(0), carried)
 	}
 	last := (w.to - w.from - 1) / e.chunk
 	for c := range last {
 		from := w.from + c*e.chunk
-		copy(mark(c+1), e.advance(d, w, mark(c), from, from+e.chunk))
+		copy(checkpoint(c+1), e.forwardPass(d, w, checkpoint(c), from, from+e.chunk))
 	}
 	for c := last; c >= 0 && w.from+(c+1)*e.chunk > w.keep; c-- {
 		from := w.from + c*e.chunk
-		base, to := max(from-e.reach, w.from), min(from+e.chunk, w.to)
-		end := e.advance(d, w, mark((base-w.from)/e.chunk), base, to)
+		base, to := max(from-e.lookBack, w.from), min(from+e.chunk, w.to)
+		end := e.forwardPass(d, w, checkpoint((base-w.from)/e.chunk), base, to)
 		if from < w.stop && w.stop <= to {
 			copy(carried, e.rows(e.alpha, (w.stop-base)*(e.states+1), e.states))
 		}
 		if c == last {
 			if copy(e.loss, end); e.config.BestEnd {
-				barLosers(e.loss)
+				keepOnlyBestPath(e.loss)
 			}
 		}
 		if e.config.Depth > 0 {
 			e.updateToDepth(d, w, base, from, to)
 			continue
 		}
-		e.loss, e.spare = e.retreat(w, e.posterior, e.loss, e.spare, base, from, to)
+		e.loss, e.spare = e.backwardPass(w, e.posterior, e.loss, e.spare, base, from, to)
 		e.store(d, w, e.posterior, base, from, to)
 	}
 }
 
-// advance fills soft and alpha with the given steps, and returns the last metrics.
-func (e *engine) advance(d *data, w *window, start []float32, from, to int) []float32 {
+// forwardPass fills soft and alpha with the given steps, and returns the last metrics.
+func (e *engine) forwardPass(d *data, w *window, start []float32, from, to int) []float32 {
 	e.load(d, w, from, to)
 	copy(e.alpha, start)
 	split := min(max(w.tail, from), to)
@@ -201,9 +201,9 @@ func (e *engine) steps(s span, base int) (alpha, soft []float32) {
 	return e.rows(e.alpha, at*(e.states+1), (count+1)*(e.states+1)), e.rows(e.soft, at*e.bits, count*e.bits)
 }
 
-// retreat carries the losses back over the given steps, whose posteriors it
+// backwardPass carries the losses back over the given steps, whose posteriors it
 // fills in. It returns the buffer that then has the losses, and the other.
-func (e *engine) retreat(w *window, posterior, loss, spare []float32, base, from, to int) (_, _ []float32) {
+func (e *engine) backwardPass(w *window, posterior, loss, spare []float32, base, from, to int) (_, _ []float32) {
 	split := min(max(w.tail, from), to)
 	for _, part := range [...]span{{e.tail, split, to}, {e.body, from, split}} {
 		if part.from < part.to {
@@ -228,19 +228,19 @@ func (e *engine) updateToDepth(d *data, w *window, base, from, to int) {
 			stop = t
 		}
 		if max(first, w.keep) < min(stop, w.stop) {
-			if copy(e.single, e.loss); t < w.to {
-				barLosers(e.single)
+			if copy(e.depthLoss, e.loss); t < w.to {
+				keepOnlyBestPath(e.depthLoss)
 			}
-			e.retreat(w, e.lone, e.single, e.trial, base, first, t)
-			e.store(d, w, e.lone, base, first, stop)
+			e.backwardPass(w, e.depthPosterior, e.depthLoss, e.depthSpare, base, first, t)
+			e.store(d, w, e.depthPosterior, base, first, stop)
 		}
-		e.loss, e.spare = e.retreat(w, e.posterior, e.loss, e.spare, base, t-1, t)
+		e.loss, e.spare = e.backwardPass(w, e.posterior, e.loss, e.spare, base, t-1, t)
 	}
 }
 
-func barLosers(losses []float32) {
+func keepOnlyBestPath(losses []float32) {
 	for i, loss := range losses {
 		// Only 0 has no bits set, so no branch is needed.
-		losses[i] = math.Float32frombits(uint32(-int32(math.Float32bits(loss))>>31) & math.Float32bits(barred))
+		losses[i] = math.Float32frombits(uint32(-int32(math.Float32bits(loss))>>31) & math.Float32bits(impossible))
 	}
 }

@@ -32,7 +32,7 @@ type Metrics struct {
 func (m *Metrics) Reset() { m.steps = 0 }
 
 // NewLoopDecoder returns a decoder for 1 to 32 streams, laid out as for [NewStream]. A
-// window with its look-ahead may have up to so many steps.
+// window with its look-ahead may have at most the given number of steps.
 func NewLoopDecoder(code *trellis.Code, config Config, streams, steps int) (*LoopDecoder, error) {
 	if code == nil || code.Inputs() == 0 {
 		return nil, refuse.ErrNoCode
@@ -52,12 +52,12 @@ func NewLoopDecoder(code *trellis.Code, config Config, streams, steps int) (*Loo
 
 const maxWindow = 1 << 26
 
-// Memory returns a bound on the bytes that decoding takes, with so many [Metrics].
+// Memory returns a bound on the bytes that decoding takes, with the given number of [Metrics].
 func (d *LoopDecoder) Memory(metrics int) int64 {
 	return d.engine.memory() + 4*int64(metrics)*int64(d.engine.states)*lanes.N
 }
 
-// Decode decodes the next so many steps after those that the metrics have seen,
+// Decode decodes the given number of steps after those that the metrics have seen,
 // and advances the metrics. Channel and Prior hold those steps and then the
 // look-ahead, of any length; each output that is not nil holds just those steps.
 func (d *LoopDecoder) Decode(metrics *Metrics, steps int, llrs *trellis.LLRs[float32]) error {
@@ -99,6 +99,7 @@ func (d *LoopDecoder) check(metrics *Metrics, steps int, llrs *trellis.LLRs[floa
 	if wrong(llrs.Extrinsic, k) || wrong(llrs.Posterior, k) || wrong(llrs.CodeExtrinsic, n) {
 		return fmt.Errorf("for %d steps Extrinsic and Posterior must have %d values and CodeExtrinsic %d, or be nil", steps, steps*k, steps*n)
 	}
-	return errors.Join(checkNumbers(d.ops, "Channel", llrs.Channel, metrics.steps*int64(n)),
+	overlap := refuse.OverlappingOutput(&[...][]float32{llrs.Channel, llrs.Prior, llrs.Posterior, llrs.Extrinsic, llrs.CodeExtrinsic})
+	return errors.Join(overlap, checkNumbers(d.ops, "Channel", llrs.Channel, metrics.steps*int64(n)),
 		checkNumbers(d.ops, "Prior", llrs.Prior, metrics.steps*int64(k)))
 }

@@ -105,6 +105,7 @@ func TestWindowsRefuse(t *testing.T) {
 	for hint, err := range map[string]error{
 		"trellis.Parse":      new(sova.LoopDecoder).Decode(new(sova.Metrics), 1, &llrs{}),
 		"LLRs are nil":       decoder.Decode(new(sova.Metrics), 1, nil),
+		"overlaps":           decoder.Decode(new(sova.Metrics), 1, &llrs{Channel: zeros[:2], Posterior: zeros[1:2]}),
 		"metrics are nil":    decoder.Decode(nil, 1, &llrs{}),
 		"from 5":             decoder.Decode(new(sova.Metrics), 1, &llrs{Channel: zeros}),
 		"3 steps are to be":  decoder.Decode(new(sova.Metrics), 3, &llrs{Channel: zeros[:4]}),

@@ -134,7 +134,7 @@ func (s *Stream) ready() int {
 	return blocks
 }
 
-// emit appends so many blocks to the outputs, each decoded with ahead steps after it.
+// emit appends the given number of blocks to the outputs, each decoded with ahead steps after it.
 func (s *Stream) emit(out *trellis.LLRs[float32], blocks, steps, ahead int) {
 	k, n := s.widths()
 	llrs := trellis.LLRs[float32]{Channel: s.channel, Prior: s.prior}

@@ -33,7 +33,7 @@ func encodeFrame[W word](f *Frame, codeword, message []W, one W) error {
 	if refuse.Overlap(codeword, message) {
 		return errOverlap
 	}
-	m := machine[W]{code: f.code, one: one}
+	m := shiftRegisters[W]{code: f.code, one: one}
 	if f.termination == TailBiting {
 		m.encode(codeword, message)
 		m.circulate(f.circulation)
@@ -46,48 +46,48 @@ func encodeFrame[W word](f *Frame, codeword, message []W, one W) error {
 
 // StreamEncoder encodes 32 endless streams side by side, from state 0: bit l of
 // every word belongs to stream l. It is not safe for concurrent use.
-type StreamEncoder struct{ machine machine[uint32] }
+type StreamEncoder struct{ shiftRegisters shiftRegisters[uint32] }
 
 // NewStreamEncoder returns an encoder in state 0.
 func NewStreamEncoder(c *Code) *StreamEncoder {
-	return &StreamEncoder{machine[uint32]{code: c, one: ^uint32(0)}}
+	return &StreamEncoder{shiftRegisters[uint32]{code: c, one: ^uint32(0)}}
 }
 
 // Encode continues the streams by any whole number of steps. The slices must
 // not overlap.
 func (e *StreamEncoder) Encode(out, in []uint32) error {
-	c := e.machine.code
+	c := e.shiftRegisters.code
 	if steps := len(in) / c.Inputs(); len(in) != steps*c.Inputs() || len(out) != steps*c.outputs {
 		return fmt.Errorf("%d bits in and %d out are not whole steps of %d and %d", len(in), len(out), c.Inputs(), c.outputs)
 	}
 	if refuse.Overlap(out, in) {
 		return errOverlap
 	}
-	e.machine.encode(out, in)
+	e.shiftRegisters.encode(out, in)
 	return nil
 }
 
 // Reset returns to state 0.
-func (e *StreamEncoder) Reset() { clear(e.machine.state[:]) }
+func (e *StreamEncoder) Reset() { clear(e.shiftRegisters.state[:]) }
 
 var errOverlap = errors.New("the code bits overlap the message, which they would overwrite before it is read; give them a slice of their own")
 
 // A word holds the same bit of independent frames, so one XOR serves them all.
 type word interface{ byte | uint32 }
 
-type machine[W word] struct {
+type shiftRegisters[W word] struct {
 	code  *Code
 	one   W // bit 1 in every frame
 	state [maxMemory]W
 }
 
-// stretch is how many steps encode takes at a time, to bound its scratch.
-const stretch = 256
+// chunkSteps is how many steps encode takes at a time, to bound its scratch.
+const chunkSteps = 256
 
 // A row of a history holds the bits that have entered a register: element t+b
-// is what bit b of a polynomial taps at step t. So a polynomial's output over a
-// stretch is a sum of shifted rows.
-const rowLen = maxMemory + stretch
+// is what bit b of a polynomial taps at step t. So a polynomial's output over a chunk is a
+// sum of shifted rows.
+const rowLen = maxMemory + chunkSteps
 
 // appendTaps adds where in a history each term of a register's polynomial starts.
 func appendTaps(taps []int, register int, polynomial uint) []int {
@@ -98,24 +98,24 @@ func appendTaps(taps []int, register int, polynomial uint) []int {
 }
 
 // encode fills out, with tail steps if in is nil.
-func (m *machine[W]) encode(out, in []W) {
+func (m *shiftRegisters[W]) encode(out, in []W) {
 	var history [maxInputs * rowLen]W
-	var room [maxMemory + maxInputs]int
+	var tapBuffer [maxMemory + maxInputs]int
 	c, k, n := m.code, m.code.Inputs(), m.code.outputs
 	for len(out) > 0 {
-		steps := min(len(out)/n, stretch)
+		steps := min(len(out)/n, chunkSteps)
 		for i, r := range c.registers {
 			state, entered := m.state[r.offset:][:r.memory], history[i*rowLen:]
 			entering := entered[copy(entered, state):][:steps]
 			if in == nil {
 				clear(entering)
-			} else if pick(entering, in[i:], k); r.recursive() {
-				sum(entering, 1, history[:], appendTaps(room[:0], i, r.feedback))
+			} else if copyStrided(entering, in[i:], k); r.recursive() {
+				sum(entering, 1, history[:], appendTaps(tapBuffer[:0], i, r.feedback))
 			}
 			copy(state, entered[steps:])
 		}
 		for j := range n {
-			taps := room[:0]
+			taps := tapBuffer[:0]
 			for i, r := range c.registers {
 				taps = appendTaps(taps, i, r.taps[j])
 			}
@@ -131,8 +131,8 @@ func (m *machine[W]) encode(out, in []W) {
 	}
 }
 
-// pick sets dst[t] to src[t*stride].
-func pick[W word](dst, src []W, stride int) {
+// copyStrided sets dst[t] to src[t*stride].
+func copyStrided[W word](dst, src []W, stride int) {
 	if stride == 1 {
 		copy(dst, src)
 		return
@@ -177,7 +177,7 @@ func sum[W word](dst []W, stride int, history []W, taps []int) {
 
 // circulate turns the state that a message reached from 0 into the state in
 // which it both starts and ends.
-func (m *machine[W]) circulate(circulation []uint) {
+func (m *shiftRegisters[W]) circulate(circulation []uint) {
 	reached := m.state
 	for i, terms := range circulation {
 		m.state[i] = 0

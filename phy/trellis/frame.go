@@ -121,7 +121,7 @@ func (c *Code) circulation(steps int) (inverse []uint, ok bool) {
 	rows := make([]uint, c.memory)
 	inverse = make([]uint, c.memory)
 	for j := range c.memory {
-		column := 1<<j ^ c.drift(1<<j, steps)
+		column := 1<<j ^ c.afterZeros(1<<j, steps)
 		for i := range rows {
 			rows[i] |= uint(column>>i&1) << j
 		}
@@ -145,12 +145,12 @@ func (c *Code) circulation(steps int) (inverse []uint, ok bool) {
 	return inverse, true
 }
 
-// drift returns where steps of zero input lead from a state.
-func (c *Code) drift(start, steps int) int {
+// afterZeros returns the state that the given number of steps of zero input lead to.
+func (c *Code) afterZeros(start, steps int) int {
 	state := start
 	for taken := 1; taken <= steps && state != 0; taken++ {
 		if state, _ = c.Step(state, 0); state == start {
-			return c.drift(start, steps%taken)
+			return c.afterZeros(start, steps%taken)
 		}
 	}
 	return state

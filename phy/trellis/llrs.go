@@ -24,7 +24,7 @@ type LLRs[T int16 | float32 | float64] struct {
 	CodeExtrinsic []T
 }
 
-// Check reports a slice whose length is not that of so many frames, an
+// Check reports a slice whose length is not that of the given number of frames, an
 // output that overlaps another slice, or an input that is NaN.
 func (l *LLRs[T]) Check(f *Frame, frames int) error {
 	if err := l.CheckLengths(f, frames); err != nil {

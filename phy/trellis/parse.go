@@ -85,7 +85,7 @@ func parseRows(rows [][]string) (*Code, error) {
 		return nil, errors.New("it has no memory; some polynomial must be 2 or more")
 	}
 	if code.Inputs() > code.outputs {
-		return nil, fmt.Errorf("it has %d inputs but only %d outputs; commas part the outputs, semicolons the inputs",
+		return nil, fmt.Errorf("it has %d inputs but only %d outputs; commas separate the outputs, semicolons the inputs",
 			code.Inputs(), code.outputs)
 	}
 	return code, code.checkOutputsUsed()
@@ -185,7 +185,7 @@ func parsePolynomial(text string) (uint, error) {
 	case errors.Is(err, strconv.ErrRange):
 		return 0, fmt.Errorf("%s is too long; the limit is 2^%d states", text, maxMemory)
 	case strings.ContainsAny(text, " \t"):
-		return 0, fmt.Errorf("%q is not one polynomial; part polynomials with commas", text)
+		return 0, fmt.Errorf("%q is not one polynomial; separate polynomials with commas", text)
 	case base == 2:
 		return 0, fmt.Errorf("%q is not a binary polynomial; 0b must be followed by digits that are 0 or 1", text)
 	default:

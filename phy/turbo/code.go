@@ -38,7 +38,7 @@ func New(messageBits int, config Config) (*Code, error) {
 	if c.permutation, err = config.permutation(messageBits); err != nil {
 		return nil, err
 	}
-	c.lay(s)
+	c.buildLayouts(s)
 	if c.CodeBits() < messageBits {
 		return nil, fmt.Errorf("the puncturing pattern %v leaves %d code bits, too few to carry %d message bits",
 			s.pattern, c.CodeBits(), messageBits)

@@ -34,8 +34,8 @@ type Config struct {
 	// and 1/6. Any code of rate 1/3 gets to 1/2 by sending its parities in turn.
 	Rate string
 	// Puncture is a pattern as [puncture.Parse] reads it, with a row for each
-	// output of the first constituent and then each parity of the second. It
-	// spares the tails, except those of CCSDS.
+	// output of the first constituent and then each parity of the second. It leaves the tails
+	// unpunctured, except those of CCSDS.
 	Puncture string
 }
 
@@ -121,7 +121,7 @@ func (s *scheme) setCodes(texts [2]string) error {
 	return nil
 }
 
-// isSystematic refuses what is neither plainly systematic nor plainly not: each
+// isSystematic refuses a code that is partly systematic, or repeats or inverts an input. Each
 // decoder leaves the systematic values out of its extrinsic output, which is
 // right only if the other decoder has the very same ones.
 func isSystematic(code *trellis.Code) (bool, error) {

@@ -19,12 +19,12 @@ type Decoder struct {
 	frames frameDecoder
 }
 
-// A frameDecoder takes whole frames of numbers.
+// A frameDecoder takes whole frames, whose lengths Decode has checked.
 type frameDecoder interface {
 	decode(bits []byte, llrs []float32) error
 }
 
-// errNaN leaves it to Decode to say where.
+// errNaN has no position; Decode adds it.
 var errNaN = errors.New("an LLR is NaN")
 
 // maxBatchValues bounds the length of a codeword, so that a batch of them and
@@ -56,7 +56,7 @@ func NewDecoder(code *Code, opts ...Option) (*Decoder, error) {
 	var err error
 	if o.exact {
 		o.scale = cmp.Or(o.scale, 1)
-		d.frames, err = newFrameDecoder(code, o, floating(d.ops))
+		d.frames, err = newFrameDecoder(code, o, floatingPoint(d.ops))
 	} else {
 		o.scale = cmp.Or(o.scale, 0.75)
 		d.frames, err = newFrameDecoder(code, o, fixedPoint(d.ops))
@@ -67,9 +67,9 @@ func NewDecoder(code *Code, opts ...Option) (*Decoder, error) {
 	return d, nil
 }
 
-func newFrameDecoder[T siso.Value](code *Code, o options, f format[T]) (frameDecoder, error) {
+func newFrameDecoder[T siso.Value](code *Code, o options, f arithmetic[T]) (frameDecoder, error) {
 	if o.singleFrame {
-		return newPieces(code, o, f)
+		return newSubBlocks(code, o, f)
 	}
 	it, err := newIterator(code, o, f)
 	if err != nil {

@@ -11,13 +11,13 @@ import (
 type iterator interface {
 	// receive takes up to a batch of frames, and reports whether none has a NaN.
 	receive(llrs []float32) bool
-	// iterate runs iteration i, counted from 1. If that decides, it fills
-	// decisions in the order of the message; else it may spoil them. Under the
-	// rule whenAgreed it returns the lanes that pass.
+	// iterate runs iteration i, counted from 1. If that iteration must decide, it fills
+	// decisions in the order of the message; otherwise it may overwrite them with anything.
+	// Under the rule whenAgreed it returns the lanes that pass.
 	iterate(i int, decisions []uint32) (agreed uint32, err error)
 }
 
-func newIterator[T siso.Value](code *Code, o options, f format[T]) (iterator, error) {
+func newIterator[T siso.Value](code *Code, o options, f arithmetic[T]) (iterator, error) {
 	if !o.exact && o.stop != whenAgreed { // a Pair keeps no posterior
 		switch pair, err := siso.NewPair(code.constituents, code.permutation); {
 		case err != nil:
@@ -37,14 +37,14 @@ type interleaving[T siso.Value] struct {
 	deinterleaver []int32
 }
 
-func newInterleaving[T siso.Value](code *Code, o options, f format[T]) (iterator, error) {
+func newInterleaving[T siso.Value](code *Code, o options, f arithmetic[T]) (iterator, error) {
 	l, err := newLoop(code.constituents, o, f)
 	if err != nil {
 		return nil, err
 	}
 	orders := [2][]int32{interleave.Inverse(code.permutation), code.permutation}
 	l.exchange = func(to int, from []T) { f.gather(l.prior, from[:len(l.prior)], orders[to]) }
-	return &interleaving[T]{l, code, f.spread(code.CodeBits()), orders[0]}, nil
+	return &interleaving[T]{l, code, f.batchConverter(code.CodeBits()), orders[0]}, nil
 }
 
 func (v *interleaving[T]) receive(llrs []float32) bool {

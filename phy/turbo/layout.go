@@ -6,7 +6,7 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// parts returns, for a message of so many steps, the number of steps in which
+// parts returns, for a message of the given number of steps, the number of steps in which
 // the constituents are multiplexed and punctured, and the bits that follow.
 func (s *scheme) parts(messageSteps int) (multiplexed, tailBits int) {
 	if s.jointTail {
@@ -25,8 +25,8 @@ func (s *scheme) codeBits(messageSteps int) int {
 	return s.pattern.Sent(multiplexed*len(s.outputs)) + tailBits
 }
 
-// lay decides where each of the constituents' code bits goes.
-func (c *Code) lay(s *scheme) {
+// buildLayouts decides where each of the constituents' code bits goes.
+func (c *Code) buildLayouts(s *scheme) {
 	for i, frame := range c.constituents {
 		c.layouts[i] = slices.Repeat([]int32{-1}, frame.CodeBits())
 	}

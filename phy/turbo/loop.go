@@ -9,7 +9,7 @@ import (
 // A loop is the two constituent decoders and what passes between them.
 type loop[T siso.Value] struct {
 	options
-	format[T]
+	arithmetic[T]
 	decoders [2]*siso.Decoder[T]
 	// exchange sets prior for a constituent from values in the other's order.
 	exchange func(to int, from []T)
@@ -20,8 +20,8 @@ type loop[T siso.Value] struct {
 	firstDecisions              []uint32 // in the same order, for the rule whenAgreed
 }
 
-func newLoop[T siso.Value](frames [2]*trellis.Frame, o options, f format[T]) (*loop[T], error) {
-	l := &loop[T]{options: o, format: f}
+func newLoop[T siso.Value](frames [2]*trellis.Frame, o options, f arithmetic[T]) (*loop[T], error) {
+	l := &loop[T]{options: o, arithmetic: f}
 	config := siso.Config{Scale: o.scale, Parallel: true, Chained: o.singleFrame}
 	for i, frame := range frames {
 		var err error

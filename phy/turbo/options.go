@@ -57,7 +57,7 @@ func MAP() Option {
 	}
 }
 
-// Scale multiplies what each constituent tells the other. It is 0.75 for max-log
+// Scale multiplies the extrinsic LLRs that the constituents exchange. It is 0.75 for max-log
 // and 1 for [MAP] by default. What the last iteration starts from is not scaled,
 // which gains a long frame about 0.01 dB.
 func Scale(scale float64) Option {
@@ -105,8 +105,8 @@ func StopOnCRC(code *crc.Code) Option {
 }
 
 // SingleFrame is for a receiver that cannot wait for 32 frames: the vector
-// lanes hold pieces of one frame, and frames are decoded one after another.
-// The pieces learn of each other only at their ends, so the result is close to
+// lanes hold sub-blocks of one frame, and frames are decoded one after another.
+// The sub-blocks exchange metrics only at their ends, so the result is close to
 // the default's, but not the same.
 func SingleFrame() Option {
 	return func(o *options) error {

@@ -8,9 +8,9 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// StreamCode is a turbo code without frames: both encoders start in state 0 and run
-// free, and the interleaver gives the second one zeros until the message
-// reaches it. It is immutable, so goroutines may share it.
+// StreamCode is a turbo code without frames: both encoders start in state 0 and are never
+// terminated, and the interleaver gives the second one zeros until the message reaches it.
+// It is immutable, so goroutines may share it.
 type StreamCode struct {
 	codes    [2]*trellis.Code
 	law      *interleave.Periodic

@@ -8,7 +8,7 @@ import (
 	"github.com/softflow-fec/softflow/phy/interleave"
 )
 
-// StreamSplitter parts received LLRs into those of each constituent's code bits.
+// StreamSplitter splits received LLRs into those of each constituent's code bits.
 // Both get the systematic values, and 0 for a bit that was not sent. It is not
 // safe for concurrent use.
 type StreamSplitter struct {
@@ -22,7 +22,7 @@ type StreamSplitter struct {
 	interleaved []float32
 }
 
-// NewSplitter returns a splitter at the start of so many streams side by side:
+// NewSplitter returns a splitter at the start of the given number of streams side by side:
 // each position holds a value of each.
 func (s *StreamCode) NewSplitter(streams int) (*StreamSplitter, error) {
 	if streams < 1 {
@@ -138,7 +138,7 @@ func (p *StreamSplitter) setSystematic(second []float32) {
 	}
 }
 
-// copyEvery fills every so many positions of dst from every so many of src.
+// copyEvery copies every srcEvery-th position of src to every dstEvery-th position of dst.
 func (p *StreamSplitter) copyEvery(dst []float32, dstEvery int, src []float32, srcEvery int) {
 	w := p.width
 	for to, from := 0, 0; to < len(dst); to, from = to+dstEvery*w, from+srcEvery*w {

@@ -12,7 +12,7 @@ import (
 
 // Decoder decodes one frame at a time. It is not safe for concurrent use.
 type Decoder struct {
-	framer
+	frameSearch
 	floats []float32 // the segments end to end
 	batch  []float32
 	bits   []uint32
@@ -20,12 +20,12 @@ type Decoder struct {
 
 // NewDecoder returns a decoder for frames of a block code.
 func NewDecoder(f *trellis.Frame) (*Decoder, error) {
-	fr, err := newFramer(f, true)
+	fr, err := newFrameSearch(f, true)
 	if err != nil {
 		return nil, err
 	}
 	return &Decoder{
-		framer: fr, floats: lanes.Make[float32](len(fr.fixed)), batch: lanes.Make[float32](len(fr.fixed)),
+		frameSearch: fr, floats: lanes.Make[float32](len(fr.fixed)), batch: lanes.Make[float32](len(fr.fixed)),
 		bits: make([]uint32, fr.span*fr.inputs),
 	}, nil
 }
@@ -49,7 +49,7 @@ func (d *Decoder) Decode(message []byte, llrs []float32) error {
 		copy(d.floats[l*width:][:width], llrs[l*d.segment*d.outputs:])
 	}
 	d.ops.Transpose(d.batch, d.floats[:d.kernel.Lanes*width])
-	d.decode(d.bits, d.round(d.batch))
+	d.decode(d.bits, d.quantise(d.batch))
 
 	joined := d.segment * d.inputs
 	d.ops.Unpack(message[:d.kernel.Lanes*joined], d.bits[:joined])
@@ -62,17 +62,17 @@ func (d *Decoder) Decode(message []byte, llrs []float32) error {
 // BatchDecoder decodes 32 frames at once, which is faster than a [Decoder]
 // for short or tail-biting frames. It is not safe for concurrent use.
 type BatchDecoder struct {
-	framer
+	frameSearch
 	bits []uint32
 }
 
 // NewBatchDecoder returns a decoder for batches of frames of a block code.
 func NewBatchDecoder(f *trellis.Frame) (*BatchDecoder, error) {
-	fr, err := newFramer(f, false)
+	fr, err := newFrameSearch(f, false)
 	if err != nil {
 		return nil, err
 	}
-	return &BatchDecoder{framer: fr, bits: make([]uint32, fr.span*fr.inputs)}, nil
+	return &BatchDecoder{frameSearch: fr, bits: make([]uint32, fr.span*fr.inputs)}, nil
 }
 
 // Decode is [Decoder.Decode] for 32 frames side by side: llrs[i*32+l] and bit l
@@ -86,51 +86,51 @@ func (d *BatchDecoder) Decode(message []uint32, llrs []float32) error {
 		return err
 	}
 	d.ops.Measure(&d.step, llrs)
-	d.decode(d.bits, d.round(llrs))
+	d.decode(d.bits, d.quantise(llrs))
 	copy(message, d.bits)
 	return nil
 }
 
-// A framer decodes a frame in each lane, or one frame cut into segments.
-type framer struct {
+// A frameSearch decodes a frame in each lane, or one frame cut into segments.
+type frameSearch struct {
 	search
 	quantiser
-	frame *trellis.Frame
-	cut   bool
-	// A lane holds span steps: a segment, then those that the frame has beyond
-	// its last segment, which only the last lane's are.
+	frame     *trellis.Frame
+	segmented bool
+	// A lane holds span steps: its segment, then as many as the frame has beyond its last
+	// segment. Those count only in the last lane.
 	segment, span int
 
-	decisions []uint32
-	ring      *ring // for tail-biting frames
+	decisions      []uint32
+	circularSearch *circularSearch // for tail-biting frames
 }
 
-func newFramer(f *trellis.Frame, alone bool) (framer, error) {
+func newFrameSearch(f *trellis.Frame, single bool) (frameSearch, error) {
 	if f == nil || f.Code() == nil {
-		return framer{}, refuse.ErrNoFrame
+		return frameSearch{}, refuse.ErrNoFrame
 	}
 	c := f.Code()
 	body, segments := f.MessageBits()/c.Inputs(), 1
-	if alone && f.Termination() != trellis.TailBiting {
+	if single && f.Termination() != trellis.TailBiting {
 		segments = segmentsFor(body)
 	}
-	fr := framer{frame: f, cut: segments > 1, segment: body / segments}
+	fr := frameSearch{frame: f, segmented: segments > 1, segment: body / segments}
 	fr.span = f.Steps() - (segments-1)*fr.segment
 	if _, err := acs.Memory(c, fr.span); err != nil {
 		return fr, err
 	}
 	longest := 0
-	if fr.cut {
+	if fr.segmented {
 		longest = fr.segment
 	}
 	fr.search = newSearch(c, longest)
-	if alone {
+	if single {
 		fr.kernel.Lanes = segments
 	}
 	fr.quantiser = newQuantiser(c, fr.span)
 	fr.decisions = lanes.Make[uint32](fr.span * fr.words)
 	if f.Termination() == trellis.TailBiting {
-		fr.ring = newRing(f)
+		fr.circularSearch = newCircularSearch(f)
 	}
 	return fr, nil
 }
@@ -138,24 +138,24 @@ func newFramer(f *trellis.Frame, alone bool) (framer, error) {
 // segmentsFor cuts a frame finely where spare lanes cost nothing, and
 // otherwise only to keep its decisions small.
 func segmentsFor(steps int) int {
-	shortest := 16
+	minSteps := 16
 	if isa.Best() == isa.Portable {
-		shortest = 1024
+		minSteps = 1024
 	}
-	return min(max(steps/shortest, 1), lanes.N)
+	return min(max(steps/minSteps, 1), lanes.N)
 }
 
 // decode fills bits with the inputs of each lane's span.
-func (f *framer) decode(bits []uint32, llrs []acs.Row) {
-	if f.ring != nil {
-		f.ring.decode(&f.search, bits, f.decisions, llrs)
+func (f *frameSearch) decode(bits []uint32, llrs []acs.Row) {
+	if f.circularSearch != nil {
+		f.circularSearch.decode(&f.search, bits, f.decisions, llrs)
 		return
 	}
 	f.kernel.Start(&acs.States{})
 	done := 0
-	if f.cut {
+	if f.segmented {
 		done = f.segment
-		f.chain(f.decisions, llrs[:done*f.outputs])
+		f.forwardSegments(f.decisions, llrs[:done*f.outputs])
 	}
 	var end acs.States
 	if f.frame.Termination() == trellis.Zero {
@@ -167,7 +167,7 @@ func (f *framer) decode(bits []uint32, llrs []acs.Row) {
 		end = f.kernel.Best()
 	}
 	end = f.kernel.Trace(bits[done*f.inputs:], f.decisions[done*f.words:], end)
-	if f.cut {
-		f.traceChain(bits[:done*f.inputs], f.decisions, end.Of(f.kernel.Lanes-1))
+	if f.segmented {
+		f.traceSegments(bits[:done*f.inputs], f.decisions, end.Of(f.kernel.Lanes-1))
 	}
 }

@@ -17,31 +17,31 @@ const headroom = 2.5 * math.Pi
 // A quantiser rounds LLRs as finely as a code's metrics allow.
 type quantiser struct {
 	ops *lanes.Ops
-	// finer is its step as a share of the one that lanes.Ops.Measure chooses.
-	finer float32
-	step  lanes.Step // as measured
-	fixed []int16
+	// stepRatio is its step divided by the one that lanes.Ops.Measure chooses.
+	stepRatio float32
+	step      lanes.Step // as measured
+	fixed     []int16
 }
 
 func newQuantiser(c *trellis.Code, steps int) quantiser {
 	return quantiser{
-		ops: lanes.New(), finer: headroom * lanes.Typical / float32(acs.Limit(c)),
+		ops: lanes.New(), stepRatio: headroom * lanes.Typical / float32(acs.Limit(c)),
 		fixed: lanes.Make[int16](steps * c.Outputs() * lanes.N),
 	}
 }
 
-// round returns a batch in fixed point, valid until the next call.
-func (q *quantiser) round(batch []float32) []acs.Row {
+// quantise returns a batch in fixed point, valid until the next call.
+func (q *quantiser) quantise(batch []float32) []acs.Row {
 	step := q.step
 	for l := range step {
-		step[l] *= q.finer
+		step[l] *= q.stepRatio
 	}
 	q.ops.Quantise(q.fixed, batch, &step)
 	return lanes.Rows(q.fixed[:len(batch)])
 }
 
-// checkNumbers reports the first NaN in rows of a width, which follow so many
-// earlier rows.
+// checkNumbers reports the first NaN in rows of the given width. earlier is the number of
+// rows that came before them.
 func (q *quantiser) checkNumbers(llrs []float32, width int, earlier int64) error {
 	i := q.ops.FirstNaN(llrs)
 	if i < 0 {
@@ -53,10 +53,10 @@ func (q *quantiser) checkNumbers(llrs []float32, width int, earlier int64) error
 	return refuse.NaN("LLR %d", earlier+int64(i))
 }
 
-// follow returns a stream's step for a block, from that for the last and the
-// block's own measure. It glides, so that neighbours weigh alike, unless the
-// amplitude has plainly changed.
-func follow(last, measured float32) float32 {
+// smoothStep returns the quantiser's step for a block of a stream, from the last block's step
+// and the one measured on this block. It changes slowly, so that neighbouring blocks have
+// the same weight, unless the amplitude has jumped.
+func smoothStep(last, measured float32) float32 {
 	if measured > last*math.Pi || last > measured*math.Pi {
 		return measured
 	}

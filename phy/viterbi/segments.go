@@ -14,40 +14,40 @@ type search struct {
 	kernel                 *acs.Kernel
 	inputs, outputs, words int // for each step
 
-	// seen holds the metrics at each mark of a chain, then those at its start.
-	seen []acs.Row
+	// checkpoints holds the segments' metrics at each checkpoint, then those at their starts.
+	checkpoints []acs.Row
 }
 
-// newSearch returns a search that can chain segments of up to so many steps.
+// newSearch returns a search whose segments have at most longest steps.
 func newSearch(c *trellis.Code, longest int) search {
 	s := search{kernel: acs.New(c), inputs: c.Inputs(), outputs: c.Outputs(), words: acs.Words(c)}
-	marks := 0
-	for t := 0; t < longest; t = nextMark(t) {
-		marks++
+	count := 0
+	for t := 0; t < longest; t = nextCheckpoint(t) {
+		count++
 	}
-	s.seen = acs.MakeRows((marks + 1) * c.States())
+	s.checkpoints = acs.MakeRows((count + 1) * c.States())
 	return s
 }
 
-// nextMark spaces the steps at which a chain compares two runs: closely at
-// first, where they usually meet.
-func nextMark(t int) int { return t + max(16, t/4) }
+// nextCheckpoint spaces the steps at which two runs over a segment are compared. They lie close
+// together at first, where the runs usually merge.
+func nextCheckpoint(t int) int { return t + max(16, t/4) }
 
-// chain takes one sequence through segments of equal length, from the metrics
+// forwardSegments takes one sequence through segments of equal length, from the metrics
 // in lane 0. It leaves each lane with exactly the decisions and final metrics
 // that a single pass through the sequence would give.
 //
-// Every segment first runs from no knowledge, and then again from where its
+// Every segment first runs from equal metrics, and then again from where its
 // predecessor ended. Metrics soon forget their start, and once both runs have
 // the same, the rest of the first is right. Each round settles at least one
 // more segment, so the worst case costs as much as the single pass.
-func (s *search) chain(decisions []uint32, llrs []acs.Row) {
+func (s *search) forwardSegments(decisions []uint32, llrs []acs.Row) {
 	if s.kernel.Lanes == 1 {
 		s.kernel.Forward(decisions, llrs)
 		return
 	}
 	states := len(s.kernel.Metrics())
-	start := s.seen[len(s.seen)-states:]
+	start := s.checkpoints[len(s.checkpoints)-states:]
 	for i, row := range s.kernel.Metrics() {
 		start[i] = acs.Row{row[0]}
 	}
@@ -63,20 +63,20 @@ func (s *search) chain(decisions []uint32, llrs []acs.Row) {
 	copy(s.kernel.Metrics(), end)
 }
 
-// run goes forward from mark to mark, noting the metrics at each, and returns
-// the last note. If it runs again, it stops where it meets the previous run.
-func (s *search) run(decisions []uint32, llrs []acs.Row, again bool) (note []acs.Row, met bool) {
-	steps, seen := len(llrs)/s.outputs, s.seen
-	for t := 0; t < steps; t = nextMark(t) {
-		s.kernel.Forward(decisions[t*s.words:], llrs[t*s.outputs:min(nextMark(t), steps)*s.outputs])
+// run goes forward, saves the metrics at each checkpoint, and returns the last that it
+// saved. With again, it stops where the metrics equal those of the previous run.
+func (s *search) run(decisions []uint32, llrs []acs.Row, again bool) (saved []acs.Row, met bool) {
+	steps, checkpoints := len(llrs)/s.outputs, s.checkpoints
+	for t := 0; t < steps; t = nextCheckpoint(t) {
+		s.kernel.Forward(decisions[t*s.words:], llrs[t*s.outputs:min(nextCheckpoint(t), steps)*s.outputs])
 		metrics := s.kernel.Metrics()
-		note, seen = seen[:len(metrics)], seen[len(metrics):]
-		if again && s.same(note, metrics) {
-			return note, true
+		saved, checkpoints = checkpoints[:len(metrics)], checkpoints[len(metrics):]
+		if again && s.same(saved, metrics) {
+			return saved, true
 		}
-		copy(note, metrics)
+		copy(saved, metrics)
 	}
-	return note, false
+	return saved, false
 }
 
 func (s *search) same(a, b []acs.Row) bool {
@@ -101,14 +101,14 @@ func (s *search) traceParts(message, decisions []uint32, length int, states acs.
 	return s.kernel.Trace(message, decisions[(length-len(message)/s.inputs)*s.words:], states)
 }
 
-// traceChain follows one survivor back through all segments, from its state at
+// traceSegments follows one survivor back through all segments, from its state at
 // the end of the last. Each segment starts from a guess, until every guess is
 // where the next segment's survivor begins.
-func (s *search) traceChain(message, decisions []uint32, last int) {
-	const glance = 96 // steps; enough for a good guess
+func (s *search) traceSegments(message, decisions []uint32, last int) {
+	const guessSteps = 96 // steps; enough for a good guess
 	var begin, end acs.States
 	if s.kernel.Lanes > 1 {
-		begin = s.kernel.Trace(message[:min(glance*s.inputs, len(message))], decisions, end)
+		begin = s.kernel.Trace(message[:min(guessSteps*s.inputs, len(message))], decisions, end)
 	}
 	for first := true; ; first = false {
 		joined := begin.Moved(-1)

@@ -14,7 +14,7 @@ type StreamConfig struct {
 	// Depth is the least number of later steps that a decision takes into
 	// account. 0 stands for 20 constraint lengths, enough for rate 7/8.
 	Depth int
-	// AnyStart is for a stream that is joined on its way. Otherwise the encoder
+	// AnyStart is for a stream that is received from somewhere in its middle. Otherwise the encoder
 	// is known to start in state 0.
 	AnyStart bool
 	// Gather makes a [Stream] wait for 32 blocks at a time. The same bits come
@@ -27,21 +27,21 @@ type StreamConfig struct {
 // more; see [Stream.Delay] and [StreamConfig.Gather]. It is not safe for
 // concurrent use.
 type Stream struct {
-	streamer
+	streamSearch
 	batch []float32
-	// shortest is the fewest steps of a block that are worth a lane of their own.
-	shortest int
+	// minSteps is the fewest steps of a block that are worth a lane of their own.
+	minSteps int
 }
 
 // NewStream returns a decoder at the start of a stream.
 func NewStream(c *trellis.Code, config StreamConfig) (*Stream, error) {
-	st, err := newStreamer(c, config, 1)
+	st, err := newStreamSearch(c, config, 1)
 	if err != nil {
 		return nil, err
 	}
-	s := &Stream{streamer: st, batch: lanes.Make[float32](len(st.fixed)), shortest: st.block}
+	s := &Stream{streamSearch: st, batch: lanes.Make[float32](len(st.fixed)), minSteps: st.block}
 	if isa.Best() != isa.Portable { // else an idle lane costs nothing
-		s.shortest = 8 * (c.TailSteps() + 1) // about what metrics take to forget their start
+		s.minSteps = 8 * (c.TailSteps() + 1) // about what metrics take to forget their start
 	}
 	return s, nil
 }
@@ -50,10 +50,10 @@ func NewStream(c *trellis.Code, config StreamConfig) (*Stream, error) {
 // now decided, one in each byte. After an error it has taken nothing. It
 // allocates only if bits lacks room.
 func (s *Stream) Decode(bits []byte, llrs []float32) ([]byte, error) {
-	if err := s.admit(llrs); err != nil {
+	if err := s.checkInput(llrs); err != nil {
 		return bits, err
 	}
-	for blocks := s.cut(&llrs, s.fewest()); blocks != nil; blocks = s.cut(&llrs, s.fewest()) {
+	for blocks := s.takeBlocks(&llrs, s.minBlocks()); blocks != nil; blocks = s.takeBlocks(&llrs, s.minBlocks()) {
 		bits = s.decode(bits, blocks, s.block)
 		bits = bits[:len(bits)-s.depth*s.inputs]
 	}
@@ -64,7 +64,7 @@ func (s *Stream) Decode(bits []byte, llrs []float32) ([]byte, error) {
 // that every step received has given its own. A trailing part of a step is
 // filled up with erasures.
 func (s *Stream) Flush(bits []byte) []byte {
-	rest := s.rest()
+	rest := s.paddedPending()
 	if whole := len(rest) - len(rest)%(s.block*s.outputs); whole > 0 {
 		bits, rest = s.decode(bits, rest[:whole], s.block), rest[whole:]
 		bits = bits[:len(bits)-s.depth*s.inputs]
@@ -79,9 +79,9 @@ func (s *Stream) Reset() { s.reset() }
 
 // Delay returns the largest number of steps that are in and not yet out.
 // Bits leave a block at a time, of 512 steps unless the depth is above 256.
-func (s *Stream) Delay() int { return s.fewest()*s.block + s.depth - 1 }
+func (s *Stream) Delay() int { return s.minBlocks()*s.block + s.depth - 1 }
 
-func (s *Stream) fewest() (blocks int) {
+func (s *Stream) minBlocks() (blocks int) {
 	if s.config.Gather {
 		return lanes.N
 	}
@@ -107,7 +107,7 @@ func (s *Stream) decode(bits []byte, blocks []float32, steps int) []byte {
 		held = held[len(part):]
 	}
 	if steps > 0 {
-		words = fold(words, parts)
+		words = mergeParts(words, parts)
 		at := len(bits)
 		bits = slices.Grow(bits, s.kernel.Lanes*len(words))[:at+s.kernel.Lanes*len(words)]
 		s.ops.Unpack(bits[at:], words)
@@ -132,7 +132,7 @@ func (s *Stream) forward(blocks []float32, steps int) (parts int) {
 	s.ops.Transpose(batch, blocks)
 	var measured lanes.Step
 	s.ops.Measure(&measured, batch)
-	for steps == s.block && 2*parts*count <= lanes.N && steps/(2*parts) >= s.shortest {
+	for steps == s.block && 2*parts*count <= lanes.N && steps/(2*parts) >= s.minSteps {
 		parts *= 2
 	}
 	if parts > 1 {
@@ -142,16 +142,17 @@ func (s *Stream) forward(blocks []float32, steps int) (parts int) {
 	s.kernel.Lanes, s.step = count*parts, measured
 	for l := range s.kernel.Lanes {
 		if l%parts == 0 {
-			last = follow(last, measured[l/parts])
+			last = smoothStep(last, measured[l/parts])
 		}
 		s.step[l] = last
 	}
-	s.chain(s.decisions, s.round(batch))
+	s.forwardSegments(s.decisions, s.quantise(batch))
 	return parts
 }
 
-// fold lays the parts of a message over each other, keeping of each its own lanes.
-func fold(words []uint32, parts int) []uint32 {
+// mergeParts merges the parts of a message into the words of the first, taking from each part its
+// own lanes.
+func mergeParts(words []uint32, parts int) []uint32 {
 	folded := words[:len(words)/parts]
 	firsts := uint32(math.MaxUint32 / (uint64(1)<<parts - 1)) // the lanes of the first parts
 	for p := 1; p < parts; p++ {

@@ -9,32 +9,32 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// laps is how often a search goes round a frame before it tries single states.
-const laps = 3
+// wrapArounds is the number of passes round a frame before single start states are tried.
+const wrapArounds = 3
 
-// A ring finds the cheapest path that ends in the state where it starts.
+// A circularSearch finds the cheapest path that ends in the state where it starts.
 //
 // Whatever the metrics that a pass starts from, such a path through state s
 // costs at least what the pass adds to the metric of s, and exactly that if it
-// is the survivor. A few laps, each from where the last ended, nearly always
-// give a closed survivor that no state's bound undercuts. Each state that still
-// does then gets a pass of its own, lowest bound first.
-type ring struct {
+// is the survivor. A few passes, each from where the last ended, nearly always give a
+// closed survivor whose cost is no more than any state's bound. Each state whose bound is
+// still lower then gets a pass of its own, lowest bound first.
+type circularSearch struct {
 	start  []acs.Row
 	bounds [][lanes.N]int32
 	cost   [lanes.N]int32 // of the best closed path so far
-	origin [lanes.N]int32 // what the first pass shed; costs count from it
+	origin [lanes.N]int32 // what normalisation took off in the first pass; costs count from it
 	trial  []uint32
 }
 
-func newRing(f *trellis.Frame) *ring {
+func newCircularSearch(f *trellis.Frame) *circularSearch {
 	states := f.Code().States()
-	return &ring{start: acs.MakeRows(states), bounds: make([][lanes.N]int32, states), trial: make([]uint32, f.MessageBits())}
+	return &circularSearch{start: acs.MakeRows(states), bounds: make([][lanes.N]int32, states), trial: make([]uint32, f.MessageBits())}
 }
 
-func (r *ring) decode(s *search, message, decisions []uint32, llrs []acs.Row) {
+func (r *circularSearch) decode(s *search, message, decisions []uint32, llrs []acs.Row) {
 	clear(s.kernel.Metrics())
-	var suspects acs.States
+	var candidates acs.States
 	for pass := 0; ; pass++ {
 		copy(r.start, s.kernel.Metrics())
 		clear(s.kernel.Shed[:])
@@ -42,32 +42,32 @@ func (r *ring) decode(s *search, message, decisions []uint32, llrs []acs.Row) {
 		if pass == 0 {
 			r.reset(s)
 		}
-		end := suspects
-		if pass < laps {
+		end := candidates
+		if pass < wrapArounds {
 			end = s.kernel.Best()
 		}
 		begin := s.kernel.Trace(r.trial, decisions, end)
-		r.keep(s, message, &begin, &end)
-		if pass < laps && begin != end {
+		r.keepIfCheaper(s, message, &begin, &end)
+		if pass < wrapArounds && begin != end {
 			// Survivors share their start, so the one that ends there may be closed.
 			end, begin = begin, s.kernel.Trace(r.trial, decisions, begin)
-			r.keep(s, message, &begin, &end)
+			r.keepIfCheaper(s, message, &begin, &end)
 		}
-		if pass >= laps {
+		if pass >= wrapArounds {
 			for l := range s.kernel.Lanes {
 				r.bounds[end.Of(l)][l] = math.MaxInt32
 			}
 		}
-		if !r.tighten(s, &suspects) {
+		if !r.raiseBounds(s, &candidates) {
 			return
 		}
-		if pass+1 >= laps {
-			s.kernel.Start(&suspects)
+		if pass+1 >= wrapArounds {
+			s.kernel.Start(&candidates)
 		}
 	}
 }
 
-func (r *ring) reset(s *search) {
+func (r *circularSearch) reset(s *search) {
 	r.origin = s.kernel.Shed
 	for l := range r.cost {
 		r.cost[l], r.bounds[0][l] = math.MaxInt32, math.MinInt32
@@ -77,8 +77,8 @@ func (r *ring) reset(s *search) {
 	}
 }
 
-// keep takes the trial path in the lanes where it is closed and the cheapest yet.
-func (r *ring) keep(s *search, message []uint32, begin, end *acs.States) {
+// keepIfCheaper takes the trial path in the lanes where it is closed and the cheapest yet.
+func (r *circularSearch) keepIfCheaper(s *search, message []uint32, begin, end *acs.States) {
 	var better uint32
 	for closed := ^begin.Differing(end) & (math.MaxUint32 >> (lanes.N - s.kernel.Lanes)); closed != 0; closed &= closed - 1 {
 		l := bits.TrailingZeros32(closed)
@@ -93,20 +93,20 @@ func (r *ring) keep(s *search, message []uint32, begin, end *acs.States) {
 	}
 }
 
-// tighten raises the bounds by the last pass, finds the lowest in each lane,
+// raiseBounds raises the bounds by the last pass, finds the lowest in each lane,
 // and reports whether any of those is below the best cost.
-func (r *ring) tighten(s *search, suspects *acs.States) (open bool) {
+func (r *circularSearch) raiseBounds(s *search, candidates *acs.States) (open bool) {
 	metrics := s.kernel.Metrics()
 	for l := range s.kernel.Lanes {
 		shed := s.kernel.Shed[l] - r.origin[l]
-		// The state rides in the low bits, so that the search has no branch.
+		// The state is packed into the low bits, so that the search has no branch.
 		lowest := int64(math.MaxInt64)
 		for state := range metrics {
 			bound := max(r.bounds[state][l], shed+int32(metrics[state][l])-int32(r.start[state][l]))
 			r.bounds[state][l] = bound
 			lowest = min(lowest, int64(bound)<<16|int64(state))
 		}
-		suspects.Set(l, int(lowest&0xffff))
+		candidates.Set(l, int(lowest&0xffff))
 		open = open || lowest>>16 < int64(r.cost[l])
 	}
 	return open

@@ -18,8 +18,8 @@ var (
 )
 
 // maxReliability makes fixed point's input word reach LLRs of ±32, as far as its branch
-// metrics and its outputs do. A wider range would only make its steps so coarse that
-// they erase faded values, and all that another decoder hands on.
+// metrics and its outputs do. A wider range would only make its steps so coarse that they
+// erase faded values and another decoder's extrinsic LLRs.
 const maxReliability = 16
 
 // BCJR returns the BCJR decoder's block types.

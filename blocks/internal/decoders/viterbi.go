@@ -43,7 +43,7 @@ func frameViterbi(s *graph.Setup, task siso.Task) (graph.Maker, error) {
 			if err := decoder.Decode(words, c.In[siso.Channel].Floats); err != nil {
 				return err
 			}
-			giveWords(c, words)
+			putWords(c, words)
 			return nil
 		}), err
 	}, err
@@ -55,10 +55,10 @@ func streamViterbi(s *graph.Setup, task siso.Task, config viterbi.StreamConfig) 
 	return func(*graph.Env) (graph.Block, error) {
 		if task.Streams == 1 {
 			stream, err := viterbi.NewStream(task.Code, config)
-			return continuous(stream, giveBytes), err
+			return viterbiStreamBlock(stream, putBytes), err
 		}
 		streams, err := viterbi.NewBatchStream(task.Code, config)
-		return continuous(streams, giveWords), err
+		return viterbiStreamBlock(streams, putWords), err
 	}, err
 }
 
@@ -68,7 +68,7 @@ type viterbiStream[Bit byte | uint32] interface {
 	Reset()
 }
 
-func continuous[Bit byte | uint32](stream viterbiStream[Bit], give func(*graph.Call, []Bit)) graph.Func {
+func viterbiStreamBlock[Bit byte | uint32](stream viterbiStream[Bit], put func(*graph.Call, []Bit)) graph.Func {
 	var bits []Bit
 	return func(c *graph.Call) (err error) {
 		if c.Start {
@@ -80,7 +80,7 @@ func continuous[Bit byte | uint32](stream viterbiStream[Bit], give func(*graph.C
 		if c.End {
 			bits = stream.Flush(bits)
 		}
-		give(c, bits)
+		put(c, bits)
 		return nil
 	}
 }

@@ -15,7 +15,7 @@ var signs = func() (table [256][8]float32) {
 	return table
 }()
 
-func giveWords(c *graph.Call, words []uint32) {
+func putWords(c *graph.Call, words []uint32) {
 	if out := c.Out[0]; out != nil {
 		out.Resize(len(words))
 		copy(out.Bits, words)
@@ -31,7 +31,7 @@ func giveWords(c *graph.Call, words []uint32) {
 	}
 }
 
-func giveBytes(c *graph.Call, bits []byte) {
+func putBytes(c *graph.Call, bits []byte) {
 	if out := c.Out[0]; out != nil {
 		out.Resize(len(bits))
 		for i, words := 0, out.Bits[:len(bits)]; i < len(bits); i++ {

@@ -12,7 +12,7 @@ func BenchmarkLongRun(b *testing.B) {
 	const steps = 1 << 15
 	c := stream("171,133")
 	in, call := &graph.Batch{Floats: received(rand.New(rand.NewPCG(1, 1)), c.Code, steps, 0.03)}, &graph.Call{}
-	s := &sampler{trial: newTrial(c), report: func(Verdict, int64) {}}
+	s := &sampler{test: newSequentialTest(c), report: func(Verdict, int64) {}}
 	for b.Loop() {
 		s.take(call, in)
 	}

@@ -39,7 +39,7 @@ func TestTheRatioIsTheMeanOverAllMessages(t *testing.T) {
 				}
 				sum += ratio
 			}
-			got := newForwardPass(code).logRatio(piece{fromZero: true, tail: frame.Steps() - k/code.Inputs()}, means)
+			got := newForwardPass(code).logRatio(segment{fromZero: true, tail: frame.Steps() - k/code.Inputs()}, means)
 			if want := math.Log(sum / (1 << k)); math.Abs(got-want) > 1e-9 {
 				t.Errorf("%s, %v: got %v, want %v", text, termination, got, want)
 			}
@@ -82,9 +82,9 @@ func received(r *rand.Rand, code *trellis.Code, steps int, errorRate float64) (v
 func TestTrialsErrRarelyEvenAtCapacity(t *testing.T) {
 	c, r := stream("23,35"), rand.New(rand.NewPCG(1, 1))
 	for errorRate, want := range map[float64]Verdict{0.11: fits, 0.5: Noise} {
-		trial := newTrial(c)
+		test := newSequentialTest(c)
 		for decided := 0; decided < 1000; {
-			switch got := trial.examine(piece{values: received(r, c.Code, pieceSteps, errorRate)}); got {
+			switch got := test.examine(segment{values: received(r, c.Code, segmentSteps, errorRate)}); got {
 			case undecided:
 			case want:
 				decided++
@@ -95,27 +95,27 @@ func TestTrialsErrRarelyEvenAtCapacity(t *testing.T) {
 	}
 }
 
-// Each call is a stream of its own, which would begin a trial if that were free.
+// Each call is a stream of its own, which would begin a test if that were free.
 func TestLittleOfALongRunIsExamined(t *testing.T) {
 	const steps, calls = 4096, 1 << 16
 	c, r := stream("171,133"), rand.New(rand.NewPCG(1, 1))
 	in := &graph.Batch{Floats: received(r, c.Code, steps, 0.01)}
 	for _, broken := range []bool{false, true} {
 		trials, last := 0, int64(0)
-		s := &sampler{trial: newTrial(c), report: func(_ Verdict, at int64) { trials, last = trials+1, at }}
+		s := &sampler{test: newSequentialTest(c), report: func(_ Verdict, at int64) { trials, last = trials+1, at }}
 		for range calls {
 			s.take(&graph.Call{Start: broken, End: broken}, in)
 		}
-		if share := float64(trials*pieceSteps) / (steps * calls); share > 1e-3 || last < steps*calls/100*98 {
+		if share := float64(trials*segmentSteps) / (steps * calls); share > 1e-3 || last < steps*calls/100*98 {
 			t.Errorf("broken %v: %v of the steps were examined, the last at %d", broken, share, last)
 		}
 	}
 }
 
-func TestABreakEndsThePieceInHand(t *testing.T) {
+func TestABreakEndsTheSegment(t *testing.T) {
 	c, r := stream("171,133"), rand.New(rand.NewPCG(1, 1))
 	var verdicts []Verdict
-	s := &sampler{trial: newTrial(c), report: func(v Verdict, _ int64) { verdicts = append(verdicts, v) }}
+	s := &sampler{test: newSequentialTest(c), report: func(v Verdict, _ int64) { verdicts = append(verdicts, v) }}
 	for _, errorRate := range []float64{0, 0.5, 0} {
 		values := received(r, c.Code, 2000, errorRate)
 		s.take(&graph.Call{Start: true}, &graph.Batch{Floats: values[:200]})
@@ -131,7 +131,7 @@ func TestASignalThatComesAndGoesDoesNotFloodTheLog(t *testing.T) {
 	m := newMonitor(zerolog.New(&logged), []Constituent{stream("7,5")})
 	for range 1000 {
 		for _, v := range []Verdict{Noise, Noise, Inverted, fits, fits} {
-			m.hear(0, v, 0)
+			m.record(0, v, 0)
 		}
 	}
 	if warnings, recoveries := strings.Count(logged.String(), `"warn"`), strings.Count(logged.String(), "again"); warnings != 10 || recoveries != 10 {

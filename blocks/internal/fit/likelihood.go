@@ -9,8 +9,8 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// A piece is a run of whole trellis steps.
-type piece struct {
+// A segment is a run of whole trellis steps.
+type segment struct {
 	values []float32
 	// fromZero says that the first step leaves state 0.
 	fromZero bool
@@ -21,7 +21,7 @@ type piece struct {
 type branch struct{ next, output int32 }
 
 // A forwardPass is the forward recursion of the BCJR algorithm, whose sums are
-// the likelihood of a piece.
+// the likelihood of a segment.
 type forwardPass struct {
 	code               *trellis.Code
 	branches           []branch // by state, then by input symbol
@@ -43,8 +43,8 @@ func newForwardPass(code *trellis.Code) *forwardPass {
 }
 
 // logRatio returns ln P(signs | a random codeword) / P(signs | coin tosses).
-// means holds tanh(L/2) for each of the piece's values.
-func (f *forwardPass) logRatio(p piece, means []float64) float64 {
+// means holds tanh(L/2) for each of the segment's values.
+func (f *forwardPass) logRatio(p segment, means []float64) float64 {
 	n, symbols := f.code.Outputs(), 1<<f.code.Inputs()
 	for state := range f.alpha {
 		f.alpha[state] = 1 / float64(len(f.alpha))
@@ -89,14 +89,14 @@ func (f *forwardPass) branchMetrics(means []float64, scale float64) {
 	}
 }
 
-// surest bounds an LLR, so that one impulse or one wrong certainty cannot
+// maxLLR bounds an LLR, so that one impulse or one wrong certainty cannot
 // outweigh the rest.
-const surest = 10
+const maxLLR = 10
 
 // mean returns the expected symbol, +1 or -1, under an LLR.
-func mean(llr float64) float64 { return math.Tanh(min(max(llr, -surest), surest) / 2) }
+func mean(llr float64) float64 { return math.Tanh(min(max(llr, -maxLLR), maxLLR) / 2) }
 
-// finite lets a gain weaken certainty like any other value.
+// finite replaces ±Inf by the largest float32, so that a gain scales it like any other value.
 func finite(v float32) float64 { return float64(min(max(v, -math.MaxFloat32), math.MaxFloat32)) }
 
 // magnitudes is a histogram of the values that are not erased, with four bins to
@@ -138,7 +138,7 @@ func (m *magnitudes) information(gain float64) float64 {
 	return bits / (2 * math.Ln2)
 }
 
-// gainFor returns the gain at which the values carry so many bits. There is
+// gainFor returns the gain at which the values carry the given number of bits. There is
 // none if they are too few to have any redundancy.
 func (m *magnitudes) gainFor(bits float64) (gain float64, ok bool) {
 	low, high := -130.0, 155.0 // octaves, which cover every float32

@@ -18,8 +18,8 @@ func Watch(maker graph.Maker, in graph.Signal, codewords func(*graph.Call) []*gr
 	if maker == nil || in.Tag(shared.ReceivedTag.Name) == "" || in.Streams > 1 {
 		return maker
 	}
-	// The workers of a run share a monitor, lest each repeat the work and the
-	// warning. A plan may be run many times, and the context tells the runs apart.
+	// The workers of a run share a monitor, so that the work and the warning are not repeated.
+	// A plan may be run many times, and the context tells the runs apart.
 	var (
 		making sync.Mutex
 		run    context.Context
@@ -49,13 +49,13 @@ type monitor struct {
 	samplers []*sampler
 	verdicts []Verdict // the latest on each constituent
 	failing  bool
-	spells   int // times that the input has ceased to fit
+	failures int // times that the input has ceased to fit
 }
 
 func newMonitor(log zerolog.Logger, constituents []Constituent) *monitor {
 	m := &monitor{log: log, verdicts: make([]Verdict, len(constituents))}
 	for i, c := range constituents {
-		m.samplers = append(m.samplers, &sampler{trial: newTrial(c), report: func(v Verdict, at int64) { m.hear(i, v, at) }})
+		m.samplers = append(m.samplers, &sampler{test: newSequentialTest(c), report: func(v Verdict, at int64) { m.record(i, v, at) }})
 	}
 	return m
 }
@@ -70,7 +70,7 @@ func (m *monitor) take(c *graph.Call, codewords []*graph.Batch) {
 	}
 }
 
-func (m *monitor) hear(constituent int, v Verdict, at int64) {
+func (m *monitor) record(constituent int, v Verdict, at int64) {
 	m.verdicts[constituent] = v
 	failing := false
 	for _, v := range m.verdicts {
@@ -80,24 +80,24 @@ func (m *monitor) hear(constituent int, v Verdict, at int64) {
 		return
 	}
 	if m.failing = failing; failing {
-		m.spells++
+		m.failures++
 	}
-	if m.spells&(m.spells-1) != 0 { // a signal that comes and goes is reported the 1st, 2nd, 4th... time
+	if m.failures&(m.failures-1) != 0 { // a signal that comes and goes is reported the 1st, 2nd, 4th... time
 		return
 	}
 	unit := "frame"
-	if m.samplers[constituent].trial.Frame == nil {
+	if m.samplers[constituent].test.Frame == nil {
 		unit = "step"
 	}
 	if failing {
-		m.log.Warn().Int64(unit, at).Int("times", m.spells).Msg(m.complaint(constituent, v))
+		m.log.Warn().Int64(unit, at).Int("times", m.failures).Msg(m.warning(constituent, v))
 	} else {
 		m.log.Info().Int64(unit, at).Msg("the input fits the code again")
 	}
 }
 
-func (m *monitor) complaint(constituent int, v Verdict) string {
-	t := m.samplers[constituent].trial
+func (m *monitor) warning(constituent int, v Verdict) string {
+	t := m.samplers[constituent].test
 	code, start := fmt.Sprintf("the code %v", t.Code), "the frame length and the termination"
 	if len(m.samplers) > 1 {
 		code = fmt.Sprintf("the turbo code's %s constituent, %v,", [...]string{"first", "second"}[constituent], t.Code)

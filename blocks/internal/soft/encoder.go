@@ -37,7 +37,7 @@ var softEncoder = graph.Spec{
 	Setup:        setUpEncoder,
 }
 
-// encoding is what a soft_encoder's parameters say.
+// encoding holds a soft_encoder's parameters.
 type encoding struct {
 	code        *trellis.Code
 	termination trellis.Termination
@@ -66,7 +66,7 @@ func setUpEncoder(s *graph.Setup) (graph.Maker, error) {
 	return e.frames(s, in)
 }
 
-// trellisBytes bounds the tables of one encoder that walks the trellis.
+// trellisBytes bounds the tables of one encoder that works on the whole trellis.
 func (e encoding) trellisBytes() int64 {
 	return int64(e.code.States()<<e.code.Inputs()) * int64(12*e.code.Outputs()+40)
 }
@@ -82,14 +82,14 @@ func (e encoding) frames(s *graph.Setup, in graph.Signal) (graph.Maker, error) {
 	out := in.Stretch(frame.CodeBits(), in.Len).WithTag("termination", e.termination.String())
 	s.Want("in", s.Int("length"))
 	s.SetOutput("out", out)
-	memory := widenerBytes(in, out) + e.trellisBytes()
+	memory := laneAdapterBytes(in, out) + e.trellisBytes()
 	if e.algorithm == softenc.BCJR {
 		memory += 8 * int64(frame.Steps()) * int64(e.code.States())
 	}
 	s.Memory(memory)
 	return func(*graph.Env) (graph.Block, error) {
 		encoder, err := softenc.NewEncoder(frame, e.algorithm, e.options...)
-		w := widener{ops: lanes.New()}
+		w := laneAdapter{ops: lanes.New()}
 		return graph.Func(func(c *graph.Call) error {
 			return w.each(c.Out[0], c.In[0], c.Frames, func(_ int, out, in []float64) error { return encoder.Encode(out, in) })
 		}), err
@@ -110,7 +110,7 @@ func (e encoding) streams(s *graph.Setup, in graph.Signal) (graph.Maker, error) 
 	s.Consume("in", e.code.Inputs())
 	s.SetOutput("out", in.Stretch(e.code.Outputs(), e.code.Inputs()).WithTag("termination", trellis.Open.String()))
 	return func(*graph.Env) (graph.Block, error) {
-		b := &streamEncoder{code: e.code, widener: widener{ops: lanes.New()}}
+		b := &streamEncoder{code: e.code, laneAdapter: laneAdapter{ops: lanes.New()}}
 		for range in.Streams {
 			stream, err := softenc.NewStream(e.code, e.algorithm, e.options...)
 			if err != nil {
@@ -123,7 +123,7 @@ func (e encoding) streams(s *graph.Setup, in graph.Signal) (graph.Maker, error) 
 }
 
 type streamEncoder struct {
-	widener
+	laneAdapter
 	code    *trellis.Code
 	streams []*softenc.Stream
 }

@@ -25,15 +25,15 @@ var softMapper = graph.Spec{
 		symbols.Variance = 0
 		s.SetOutput("out", symbols)
 		s.SetOutput("reliability", graph.Signal{Kind: graph.Symbols, Len: 1})
-		s.Memory(2 * widenerBytes(symbols, symbols))
+		s.Memory(2 * laneAdapterBytes(symbols, symbols))
 		return func(*graph.Env) (graph.Block, error) {
-			return &mapperBlock{widener: widener{ops: lanes.New()}, mapper: softenc.NewMapper(), unread: graph.NewBatch(symbols)}, nil
+			return &mapperBlock{laneAdapter: laneAdapter{ops: lanes.New()}, mapper: softenc.NewMapper(), unread: graph.NewBatch(symbols)}, nil
 		}, nil
 	},
 }
 
 type mapperBlock struct {
-	widener
+	laneAdapter
 	mapper *softenc.Mapper
 	unread *graph.Batch // takes the symbols if only the reliability is wanted
 }
@@ -95,7 +95,7 @@ func demap(c *graph.Call, variance float64) error {
 	var gain [graph.Lanes]float32
 	for lane, r := range c.In[1].Floats[:c.Frames] {
 		if !(r >= 0 && r <= 1) {
-			return fmt.Errorf("frame %d has the reliability %v; it must be from 0 to 1, and come straight from a soft_mapper", c.First+int64(lane), r)
+			return fmt.Errorf("frame %d has the reliability %v; it must be from 0 to 1, and come straight from a soft_mapper", c.Index(lane), r)
 		}
 		reliability[lane] = float64(r)
 		gain[lane] = float32(softenc.DemapGain(float64(r), 1, variance))

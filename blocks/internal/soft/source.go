@@ -34,7 +34,7 @@ var noisySource = graph.Spec{
 		return func(env *graph.Env) (graph.Block, error) {
 			b := &sourceBlock{
 				key: env.Key, stream: bits.Streams > 0, sigma: float32(sigma),
-				draws: noise.NewBatch(env.Key, 0), noise: noise.NewBatch(^env.Key, 0), bits: make([]uint32, bits.Len),
+				bitSource: noise.NewBatch(env.Key, 0), noise: noise.NewBatch(^env.Key, 0), bits: make([]uint32, bits.Len),
 			}
 			if b.stream {
 				b.bits = make([]uint32, streamPiece)
@@ -45,19 +45,19 @@ var noisySource = graph.Spec{
 }
 
 type sourceBlock struct {
-	key          uint64
-	stream       bool
-	sigma        float32
-	draws, noise *noise.Batch
-	bits         []uint32
+	key              uint64
+	stream           bool
+	sigma            float32
+	bitSource, noise *noise.Batch
+	bits             []uint32
 }
 
 func (b *sourceBlock) Work(c *graph.Call) error {
 	if !b.stream || c.Start {
-		b.draws.Seed(b.key, c.First)
+		b.bitSource.Seed(b.key, c.First)
 		b.noise.Seed(^b.key, c.First)
 	}
-	b.draws.Bits(b.bits)
+	b.bitSource.Bits(b.bits)
 	if out := c.Out[1]; out != nil {
 		out.Resize(len(b.bits))
 		copy(out.Bits, b.bits)

@@ -20,26 +20,26 @@ const (
 	Inverted
 )
 
-// decisive is the logarithm of the odds, a million to one, that end a trial.
-const decisive = 6 * math.Ln10
+// logOddsThreshold is the logarithm of the odds, a million to one, that end a test.
+const logOddsThreshold = 6 * math.Ln10
 
-// Constituent is a convolutional code as a decoder meets it.
+// Constituent is a convolutional code, with what a decoder knows of its input.
 type Constituent struct {
 	Code *trellis.Code
 	// Frame is nil on a stream.
 	Frame *trellis.Frame
 	// Lead is the number of steps at a stream's start that are not examined.
 	Lead int
-	// Information returns the least information, in bits, that so many steps
-	// with so many unerased values must carry for the message to be decoded.
+	// Information returns the least information, in bits, that the given numbers of steps and
+	// unerased values must carry for the message to be decoded.
 	Information func(steps, values int) float64
 }
 
-// A trial is Wald's sequential test between a codeword, an inverted codeword and
+// A sequentialTest is Wald's sequential test between a codeword, an inverted codeword and
 // noise. The codeword is taken to have crossed the worst channel whose capacity
 // is enough for it. That needs no knowledge of the amplitude or the puncturing,
-// and every channel over which the code can be decoded speaks for it even more.
-type trial struct {
+// and any channel over which the code can be decoded gives even stronger evidence for a codeword.
+type sequentialTest struct {
 	Constituent
 	pass       *forwardPass
 	magnitudes magnitudes
@@ -51,12 +51,12 @@ type trial struct {
 	// few bits there then tell the polarity of a strong signal sooner.
 	odds [2][]float64
 	// withoutEnds is the first of the odds with no state taken as known. The ends of
-	// a short frame are much alike in many codes, and would hide that the rest is not.
+	// a short frame are much alike in many codes, and would hide a mismatch in the rest.
 	withoutEnds float64
 }
 
-func newTrial(c Constituent) *trial {
-	t := &trial{Constituent: c, pass: newForwardPass(c.Code)}
+func newSequentialTest(c Constituent) *sequentialTest {
+	t := &sequentialTest{Constituent: c, pass: newForwardPass(c.Code)}
 	channels := 1
 	if t.knowsStart() {
 		channels = 3
@@ -65,13 +65,13 @@ func newTrial(c Constituent) *trial {
 	return t
 }
 
-// knowsStart is false of a stream, which may have been joined on its way.
-func (t *trial) knowsStart() bool {
+// knowsStart is false for a stream, which may be received from somewhere in its middle.
+func (t *sequentialTest) knowsStart() bool {
 	return t.Frame != nil && t.Frame.Termination() != trellis.TailBiting
 }
 
-// passes is the number of times that examine runs through a piece.
-func (t *trial) passes() int {
+// passes is the number of times that examine runs through a segment.
+func (t *sequentialTest) passes() int {
 	if t.knowsStart() {
 		return 2*len(t.odds[0]) + 1
 	}
@@ -79,12 +79,12 @@ func (t *trial) passes() int {
 }
 
 // fitsBetweenEnds says that only a frame's ends are still in doubt.
-func (t *trial) fitsBetweenEnds() bool {
-	return t.withoutEnds > decisive
+func (t *sequentialTest) fitsBetweenEnds() bool {
+	return t.withoutEnds > logOddsThreshold
 }
 
-// examine adds a piece's evidence. After a verdict the next trial begins.
-func (t *trial) examine(p piece) Verdict {
+// examine adds a segment's evidence. After a verdict the next test begins.
+func (t *sequentialTest) examine(p segment) Verdict {
 	t.magnitudes.take(p.values)
 	gain, ok := t.magnitudes.gainFor(t.Information(len(p.values)/t.Code.Outputs(), t.magnitudes.count))
 	if !ok {
@@ -99,7 +99,7 @@ func (t *trial) examine(p piece) Verdict {
 		t.odds[0][channel] += ratio
 		if channel == 0 {
 			if p.fromZero || p.tail > 0 {
-				ratio = t.pass.logRatio(piece{}, t.means)
+				ratio = t.pass.logRatio(segment{}, t.means)
 			}
 			t.withoutEnds += ratio
 		}
@@ -117,14 +117,14 @@ func (t *trial) examine(p piece) Verdict {
 	return verdict
 }
 
-func (t *trial) verdict() Verdict {
-	upright, inverted := slices.Max(t.odds[0]), slices.Max(t.odds[1])
+func (t *sequentialTest) verdict() Verdict {
+	asReceived, inverted := slices.Max(t.odds[0]), slices.Max(t.odds[1])
 	switch {
-	case inverted > max(upright+decisive, decisive/2):
+	case inverted > max(asReceived+logOddsThreshold, logOddsThreshold/2):
 		return Inverted
-	case min(upright, t.withoutEnds) < -decisive:
+	case min(asReceived, t.withoutEnds) < -logOddsThreshold:
 		return Noise
-	case min(upright, t.withoutEnds) > decisive && (upright > inverted+decisive || !t.knowsStart()):
+	case min(asReceived, t.withoutEnds) > logOddsThreshold && (asReceived > inverted+logOddsThreshold || !t.knowsStart()):
 		return fits
 	}
 	return undecided

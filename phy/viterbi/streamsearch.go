@@ -11,11 +11,11 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// A streamer cuts streams into blocks on a fixed grid. Each block is rounded by
-// a step of its own, and the metrics run on unbroken. The best survivor at the
-// end of a block decides it, but for its last depth steps, which are held back
-// for the next block's.
-type streamer struct {
+// A streamSearch cuts streams into blocks on a fixed grid. Each block is quantised with a
+// step of its own, and the metrics carry on from block to block. The best survivor at the
+// end of a block decides all but its last depth steps, which wait for the next block's
+// survivor.
+type streamSearch struct {
 	search
 	quantiser
 	config       StreamConfig
@@ -23,7 +23,7 @@ type streamer struct {
 	block, depth int // in steps
 
 	taken   int64     // rows since the start
-	pending []float32 // too little to decode
+	pending []float32 // less than can be decoded
 	bits    []uint32
 
 	decisions, previous []uint32 // of this block and the last
@@ -43,11 +43,11 @@ func (config StreamConfig) check(c *trellis.Code) error {
 	return nil
 }
 
-func newStreamer(c *trellis.Code, config StreamConfig, width int) (streamer, error) {
+func newStreamSearch(c *trellis.Code, config StreamConfig, width int) (streamSearch, error) {
 	if err := config.check(c); err != nil {
-		return streamer{}, err
+		return streamSearch{}, err
 	}
-	s := streamer{config: config, width: width, depth: cmp.Or(config.Depth, 20*(c.TailSteps()+1))}
+	s := streamSearch{config: config, width: width, depth: cmp.Or(config.Depth, 20*(c.TailSteps()+1))}
 	s.block = max(512, 1<<bits.Len(uint(2*s.depth-1))) // so that pieces of a power of two fill the lanes
 	if _, err := acs.Memory(c, 2*s.block); err != nil {
 		return s, err
@@ -61,7 +61,7 @@ func newStreamer(c *trellis.Code, config StreamConfig, width int) (streamer, err
 	return s, nil
 }
 
-func (s *streamer) reset() {
+func (s *streamSearch) reset() {
 	s.taken, s.pending, s.heldLength, s.kernel.Lanes = 0, s.pending[:0], 0, s.width
 	clear(s.step[:])
 	if s.config.AnyStart {
@@ -71,7 +71,7 @@ func (s *streamer) reset() {
 	}
 }
 
-func (s *streamer) admit(llrs []float32) error {
+func (s *streamSearch) checkInput(llrs []float32) error {
 	if len(llrs)%s.width != 0 {
 		return fmt.Errorf("%d LLRs are not whole rows of %d", len(llrs), s.width)
 	}
@@ -82,12 +82,12 @@ func (s *streamer) admit(llrs []float32) error {
 	return nil
 }
 
-// cut takes as many whole blocks as fit the lanes from what is pending and from
+// takeBlocks takes as many whole blocks as fit the lanes from what is pending and from
 // *llrs. They are valid until the next call. If there are too few it keeps them.
-func (s *streamer) cut(llrs *[]float32, fewest int) []float32 {
+func (s *streamSearch) takeBlocks(llrs *[]float32, minBlocks int) []float32 {
 	size := s.block * s.outputs * s.width
 	total := min((len(s.pending)+len(*llrs))/size*size, cap(s.pending))
-	if total < fewest*size {
+	if total < minBlocks*size {
 		s.pending = append(s.pending, *llrs...)
 		return nil
 	}
@@ -101,8 +101,8 @@ func (s *streamer) cut(llrs *[]float32, fewest int) []float32 {
 	return blocks
 }
 
-// rest returns what is pending, as whole steps.
-func (s *streamer) rest() []float32 {
+// paddedPending returns what is pending, filled up to whole steps with erasures.
+func (s *streamSearch) paddedPending() []float32 {
 	for len(s.pending)%(s.outputs*s.width) != 0 {
 		s.pending = append(s.pending, 0)
 	}
@@ -111,7 +111,7 @@ func (s *streamer) rest() []float32 {
 
 // release returns the bits held back from the last block, given the states in
 // which it ends, and holds back those of this one, which has length steps in a lane.
-func (s *streamer) release(end acs.States, length int) []uint32 {
+func (s *streamSearch) release(end acs.States, length int) []uint32 {
 	var bits []uint32
 	if s.heldLength > 0 {
 		bits = s.held

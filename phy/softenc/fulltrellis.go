@@ -8,14 +8,14 @@ import (
 	"github.com/softflow-fec/softflow/phy/internal/maxstar"
 )
 
-// A walk is the forward recursion as the paper writes it, on the whole trellis:
+// A fullTrellis is the forward recursion as the paper writes it, on the whole trellis:
 // (7) and (8) on probabilities, or (14) and (15) on their logarithms.
 //
 // Branch number input·states + state leaves that state on that input symbol.
-type walk struct {
+type fullTrellis struct {
 	config
-	next   []int32 // by branch
-	forced []int32 // by state, the branch that it takes in the tail
+	next       []int32 // by branch
+	tailBranch []int32 // by state, the branch that it takes in the tail
 	// The sets B of (7) and A of (8). Each is a column of branches: one for each
 	// state, and one for each output and bit.
 	entering, sending []int32
@@ -26,18 +26,18 @@ type walk struct {
 	terms        []float64 // scratch for sums
 }
 
-func newWalk(c config) *walk {
+func newFullTrellis(c config) *fullTrellis {
 	states, n := c.code.States(), c.code.Outputs()
 	branches := states << c.code.Inputs()
-	w := &walk{
-		config: c, next: make([]int32, branches), forced: make([]int32, states),
+	w := &fullTrellis{
+		config: c, next: make([]int32, branches), tailBranch: make([]int32, states),
 		entering: make([]int32, branches), sending: make([]int32, branches*n), logs: true,
 		alpha: make([]float64, states), gamma: make([]float64, branches/states),
 		weights: make([]float64, branches), terms: make([]float64, branches*n),
 	}
 	// A linear code fills all the columns equally.
 	entered, sent := make([]int, states), make([]int, 2*n)
-	file := func(table []int32, heights []int, column, branch int) {
+	insert := func(table []int32, heights []int, column, branch int) {
 		table[heights[column]*len(heights)+column] = int32(branch)
 		heights[column]++
 	}
@@ -46,34 +46,34 @@ func newWalk(c config) *walk {
 		next, output := c.code.Step(state, input)
 		w.next[branch] = int32(next)
 		if input == c.code.TailInput(state) {
-			w.forced[state] = int32(branch)
+			w.tailBranch[state] = int32(branch)
 		}
-		file(w.entering, entered, next, branch)
+		insert(w.entering, entered, next, branch)
 		for j := range n {
-			file(w.sending, sent, 2*j+output>>j&1, branch)
+			insert(w.sending, sent, 2*j+output>>j&1, branch)
 		}
 	}
 	return w
 }
 
 // bounds returns what stands for the probabilities 0 and 1.
-func (w *walk) bounds() (never, always float64) {
+func (w *fullTrellis) bounds() (never, always float64) {
 	if w.logs {
 		return math.Inf(-1), 0
 	}
 	return 0, 1
 }
 
-func (w *walk) times(a, b float64) float64 {
+func (w *fullTrellis) times(a, b float64) float64 {
 	if w.logs {
 		return a + b
 	}
 	return float64(a * b)
 }
 
-// sumColumns adds up a power of two of rows in place, pair by pair; logarithms
-// by (16).
-func (w *walk) sumColumns(terms []float64, columns int) []float64 {
+// sumColumns adds up the rows in place, pair by pair, so their number must be a power of
+// two. Logarithms are added by (16).
+func (w *fullTrellis) sumColumns(terms []float64, columns int) []float64 {
 	for len(terms) > columns {
 		low := terms[:len(terms)/2]
 		high := terms[len(low):][:len(low)]
@@ -101,7 +101,7 @@ func (w *walk) sumColumns(terms []float64, columns int) []float64 {
 }
 
 // sumSets returns the weight of each set of branches, in scratch memory.
-func (w *walk) sumSets(branches []int32, sets int) []float64 {
+func (w *fullTrellis) sumSets(branches []int32, sets int) []float64 {
 	terms, weights := w.terms[:len(branches)], w.weights
 	for i, branch := range branches {
 		terms[i] = weights[branch]
@@ -109,13 +109,13 @@ func (w *walk) sumSets(branches []int32, sets int) []float64 {
 	return w.sumColumns(terms, sets)
 }
 
-// weigh sets each branch's weight to its gamma, by (5); logarithms leave out the
+// branchMetrics sets each branch's weight to its gamma, by (5); logarithms leave out the
 // denominator, which all share. A step in the tail has no LLRs.
-func (w *walk) weigh(llrs []float64) {
+func (w *fullTrellis) branchMetrics(llrs []float64) {
 	never, always := w.bounds()
 	if llrs == nil {
 		fill(w.weights, never)
-		for _, branch := range w.forced {
+		for _, branch := range w.tailBranch {
 			w.weights[branch] = always
 		}
 		return
@@ -135,8 +135,8 @@ func (w *walk) weigh(llrs []float64) {
 	}
 }
 
-// weighEnds multiplies each branch's weight by the beta of the state it enters.
-func (w *walk) weighEnds(beta []float64) {
+// multiplyByBeta multiplies each branch's weight by the beta of the state it enters.
+func (w *fullTrellis) multiplyByBeta(beta []float64) {
 	for branch, next := range w.next {
 		w.weights[branch] = w.times(w.weights[branch], beta[next])
 	}
@@ -144,16 +144,16 @@ func (w *walk) weighEnds(beta []float64) {
 
 // step moves alpha on by (7), and gives the code LLRs by (8), or by (6) if beta
 // is not nil.
-func (w *walk) step(out, llrs, beta []float64) {
-	w.weigh(llrs)
+func (w *fullTrellis) step(out, llrs, beta []float64) {
+	w.branchMetrics(llrs)
 	for weights := range slices.Chunk(w.weights, len(w.alpha)) {
 		for state, alpha := range w.alpha {
 			weights[state] = w.times(weights[state], alpha)
 		}
 	}
-	w.keep(w.alpha, w.sumSets(w.entering, len(w.alpha)))
+	w.copyNormalised(w.alpha, w.sumSets(w.entering, len(w.alpha)))
 	if beta != nil {
-		w.weighEnds(beta)
+		w.multiplyByBeta(beta)
 	}
 	p := w.sumSets(w.sending, 2*len(out))
 	for j := range out {
@@ -165,9 +165,9 @@ func (w *walk) step(out, llrs, beta []float64) {
 	}
 }
 
-// keep copies the states' metrics to dst, and stops logarithms from drifting.
+// copyNormalised copies the states' metrics to dst, and stops logarithms from drifting.
 // Probabilities keep their sum anyway.
-func (w *walk) keep(dst, metrics []float64) {
+func (w *fullTrellis) copyNormalised(dst, metrics []float64) {
 	copy(dst, metrics)
 	if w.logs && w.table == nil || w.entries > 0 { // max-log keeps its best at 0
 		top := slices.Max(dst)
@@ -177,18 +177,18 @@ func (w *walk) keep(dst, metrics []float64) {
 	}
 }
 
-func (w *walk) reset() {
+func (w *fullTrellis) reset() {
 	never, always := w.bounds()
 	fill(w.alpha, never)
 	w.alpha[0] = always
 }
 
-func (w *walk) advance(out, in []float64) int {
+func (w *fullTrellis) advance(out, in []float64) int {
 	w.step(out[:w.code.Outputs()], in[:w.code.Inputs()], nil)
 	return 1
 }
 
-func (w *walk) terminate(out []float64) {
+func (w *fullTrellis) terminate(out []float64) {
 	for step := range slices.Chunk(out, w.code.Outputs()) {
 		w.step(step, nil, nil)
 	}

@@ -10,10 +10,9 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// pieces decodes one frame at a time, cut into a piece for each lane. To fill
-// the lanes, the message is led by zeros that are known: they leave both
-// encoders in state 0.
-type pieces[T siso.Value] struct {
+// subBlocks decodes one frame at a time, cut into a sub-block for each lane. To fill the
+// lanes, known zeros are put before the message; they leave both encoders in state 0.
+type subBlocks[T siso.Value] struct {
 	*loop[T]
 	code     *Code
 	padded   []float32 // the codeword and the extras, in whole rows
@@ -21,7 +20,7 @@ type pieces[T siso.Value] struct {
 	previous []uint32 // decisions
 	// Where each value of a constituent's channel and prior comes from.
 	channelFrom, priorFrom [2][]int32
-	// decisionAt is the second constituent's place for each bit of the message.
+	// decisionAt is the index, in the second constituent's batch, of each bit of the message.
 	decisionAt []int32
 }
 
@@ -32,9 +31,9 @@ const (
 	extras = 3
 )
 
-const everyPiece = 1<<lanes.N - 1
+const allLanes = 1<<lanes.N - 1
 
-func newPieces[T siso.Value](code *Code, o options, f format[T]) (*pieces[T], error) {
+func newSubBlocks[T siso.Value](code *Code, o options, f arithmetic[T]) (*subBlocks[T], error) {
 	k, n := code.MessageBits(), code.CodeBits()
 	inputs := code.constituents[0].Code().Inputs()
 	steps := max((k/inputs+lanes.N-1)/lanes.N, siso.MinChained)
@@ -52,37 +51,37 @@ func newPieces[T siso.Value](code *Code, o options, f format[T]) (*pieces[T], er
 	if err != nil {
 		return nil, err
 	}
-	p := &pieces[T]{loop: l, code: code, decisionAt: make([]int32, k), previous: make([]uint32, len(l.decisions))}
+	p := &subBlocks[T]{loop: l, code: code, decisionAt: make([]int32, k), previous: make([]uint32, len(l.decisions))}
 
 	p.padded = lanes.Make[float32]((n + extras + lanes.N - 1) / lanes.N * lanes.N)
 	p.padded[n+known], p.padded[n+known+1] = float32(math.Inf(1)), float32(math.Inf(-1))
-	p.convert = f.whole(len(p.padded))
-	for i, piece := range frames {
-		p.channelFrom[i] = cutChannel(piece, code.layouts[i], n)
+	p.convert = f.frameConverter(len(p.padded))
+	for i, subBlock := range frames {
+		p.channelFrom[i] = channelSources(subBlock, code.layouts[i], n)
 		p.priorFrom[i] = slices.Repeat([]int32{int32(len(l.prior))}, len(l.prior))
 	}
 	for second, first := range code.permutation {
-		a, b := place(int(first), k, steps*inputs), place(second, k, steps*inputs)
+		a, b := batchIndex(int(first), k, steps*inputs), batchIndex(second, k, steps*inputs)
 		p.priorFrom[0][a], p.priorFrom[1][b], p.decisionAt[first] = b, a, b
 	}
 	l.exchange = func(to int, from []T) { gatherValues(l.prior, from, p.priorFrom[to]) }
 	return p, nil
 }
 
-// place returns where value i of n goes in a batch of so many rows, if the last
-// one goes last.
-func place(i, n, rows int) int32 {
+// batchIndex returns the index of value i of n in a batch of the given number of rows. The
+// values are aligned to the batch's end.
+func batchIndex(i, n, rows int) int32 {
 	i += rows*lanes.N - n
 	return int32(i%rows*lanes.N + i/rows)
 }
 
-// cutChannel returns where in the received values each channel value of a batch
-// of pieces comes from.
-func cutChannel(piece *trellis.Frame, layout []int32, n int) []int32 {
-	code := piece.Code()
-	rows := piece.MessageBits() / code.Inputs() * code.Outputs()
-	body := len(layout) - (piece.CodeBits() - rows)
-	from := make([]int32, piece.CodeBits()*lanes.N)
+// channelSources returns where in the received values each channel value of a batch of
+// sub-blocks comes from.
+func channelSources(subBlock *trellis.Frame, layout []int32, n int) []int32 {
+	code := subBlock.Code()
+	rows := subBlock.MessageBits() / code.Inputs() * code.Outputs()
+	body := len(layout) - (subBlock.CodeBits() - rows)
+	from := make([]int32, subBlock.CodeBits()*lanes.N)
 	for i := range from {
 		from[i] = int32(n + known)
 		if code.Inverted(i / lanes.N % code.Outputs()) {
@@ -94,7 +93,7 @@ func cutChannel(piece *trellis.Frame, layout []int32, n int) []int32 {
 			source = int32(n + erased)
 		}
 		if i < body {
-			from[place(i, body, rows)] = source
+			from[batchIndex(i, body, rows)] = source
 		} else {
 			from[(rows+i-body)*lanes.N+lanes.N-1] = source
 		}
@@ -112,7 +111,7 @@ func gatherValues[T siso.Value](dst, src []T, index []int32) {
 	}
 }
 
-func (p *pieces[T]) decode(messages []byte, llrs []float32) error {
+func (p *subBlocks[T]) decode(messages []byte, llrs []float32) error {
 	k, n := p.code.MessageBits(), p.code.CodeBits()
 	for ; len(llrs) > 0; messages, llrs = messages[k:], llrs[n:] {
 		if err := p.decodeFrame(messages[:k], llrs[:n]); err != nil {
@@ -122,7 +121,7 @@ func (p *pieces[T]) decode(messages []byte, llrs []float32) error {
 	return nil
 }
 
-func (p *pieces[T]) decodeFrame(message []byte, llrs []float32) error {
+func (p *subBlocks[T]) decodeFrame(message []byte, llrs []float32) error {
 	if p.ops.FirstNaN(llrs) >= 0 {
 		return errNaN
 	}
@@ -138,7 +137,7 @@ func (p *pieces[T]) decodeFrame(message []byte, llrs []float32) error {
 		if err != nil {
 			return err
 		}
-		last := i == p.iterations || agreed == everyPiece ||
+		last := i == p.iterations || agreed == allLanes ||
 			p.stop == whenSettled && i > 1 && slices.Equal(p.decisions, p.previous)
 		if !last && p.crc == nil {
 			continue
