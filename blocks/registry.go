@@ -7,10 +7,11 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/blocks/internal/channels"
 	"github.com/softflow-fec/softflow/blocks/internal/coding"
 	"github.com/softflow-fec/softflow/blocks/internal/decoders"
-	"github.com/softflow-fec/softflow/blocks/internal/ends"
+	readwrite "github.com/softflow-fec/softflow/blocks/internal/ends"
 	"github.com/softflow-fec/softflow/blocks/internal/exit"
 	"github.com/softflow-fec/softflow/blocks/internal/meters"
 	"github.com/softflow-fec/softflow/blocks/internal/receive"
@@ -24,12 +25,23 @@ import (
 func Registry() graph.Registry { return shipped() }
 
 var shipped = sync.OnceValue(func() graph.Registry {
-	hinting := shared.HintingAtBinary(slices.Concat( // the decoders get the hint from package siso
-		channels.Specs(), coding.Specs(), soft.Specs(), meters.Specs(), exit.Specs(), ends.Specs(), receive.Specs(),
-	))
-	registry, err := graph.Registry{}.With(slices.Concat(hinting, decoders.BCJR(), decoders.Viterbi())...)
+	registry, err := RegistryWith()
 	if err != nil {
 		panic(err) // a malformed spec of our own, which any test meets
 	}
 	return registry
 })
+
+// RegistryWith is [Registry] with readers and a writer that also take the given
+// formats, compressions and places. It refuses what [ends.Join] does.
+func RegistryWith(more ...ends.Set) (graph.Registry, error) {
+	known, err := ends.Join(append([]ends.Set{readwrite.Shipped()}, more...)...)
+	if err != nil {
+		return graph.Registry{}, err
+	}
+	hinting := shared.HintingAtBinary(slices.Concat( // the decoders get the hint from package siso
+		channels.Specs(), coding.Specs(), soft.Specs(), meters.Specs(), exit.Specs(), receive.Specs(),
+	))
+	specs := slices.Concat(hinting, decoders.BCJR(), decoders.Viterbi())
+	return graph.Registry{}.With(slices.Concat(specs, readwrite.Specs(known, specs))...)
+}

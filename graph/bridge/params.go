@@ -9,10 +9,12 @@ import (
 	"github.com/softflow-fec/softflow/graph/words"
 )
 
-// FrameParams are the parameters that [Frame] reads.
-var FrameParams = []graph.Param{
-	{Name: "length", Type: graph.Int, Max: 1 << 26, Help: "the positions in a frame; by default, or at 0, what the blocks downstream need, and a stream if they do not say"},
-	{Name: "latency", Default: "100ms", Canonical: strings.ToLower, Help: "the longest that a frame from a live input waits for its batch to fill, or off"},
+// FrameParams returns the parameters that [Frame] reads.
+func FrameParams() []graph.Param {
+	return []graph.Param{
+		{Name: "length", Type: graph.Int, Max: 1 << 26, Help: "the positions in a frame; by default, or at 0, what the blocks downstream need, and a stream if they do not say"},
+		{Name: "latency", Default: "100ms", Canonical: strings.ToLower, Help: "the longest that a frame from a live input waits for its batch to fill, or off"},
+	}
 }
 
 // receivedTag marks soft values that come from outside the program, and that no

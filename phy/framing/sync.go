@@ -32,6 +32,9 @@ type Config struct {
 	// OnLoss, if set, is called when the markers stop coming where they are due. It
 	// gets the index in the stream, from 0, of the last frame, which may be damaged.
 	OnLoss func(frame int)
+	// OnFrame, if set, is called for each frame that is given out. It gets the index in the
+	// stream of the first bit after the marker, and whether that marker was not found.
+	OnFrame func(position int64, bridged bool)
 }
 
 // Counts says what a [Sync] has met.
@@ -39,7 +42,7 @@ type Counts struct {
 	Frames  int // given out
 	Bridged int // of those, the ones whose own marker was not found
 	Losses  int // times that the markers stopped coming where they were due
-	// Locked says that the next marker's place is known.
+	// Locked says that the next marker's position is known.
 	Locked bool
 	// Partial is the number of bits that have come of a frame that is not whole yet.
 	Partial int
@@ -61,10 +64,12 @@ type Sync struct {
 	alone int
 
 	held []byte
+	// dropped is the index in the stream of the first bit held.
+	dropped int64
 	// at is where in held the next marker is due, or the search goes on.
 	at int
 	// last is the latest marker that was found, and bridge how many missing ones
-	// from at on are vouched for by a later one.
+	// from at on are confirmed by a later one.
 	last, bridge int
 	variant      *variant // of last
 	counts       Counts
@@ -131,7 +136,7 @@ func (s *Sync) addVariants(mask []byte, seen map[uint64]bool) {
 func (s *Sync) Counts() Counts { return s.counts }
 
 // Reset drops what is held and starts a new stream.
-func (s *Sync) Reset() { s.held, s.at, s.bridge, s.counts = s.held[:0], 0, 0, Counts{} }
+func (s *Sync) Reset() { s.held, s.dropped, s.at, s.bridge, s.counts = s.held[:0], 0, 0, 0, Counts{} }
 
 // Append takes any number of further bits, each 0 or 1, and appends to frames
 // those that are now whole, end to end and without their markers.
@@ -159,6 +164,9 @@ func (s *Sync) cut(frames []byte, last bool) []byte {
 				subtle.XORBytes(part, part, mask)
 			}
 		}
+		if s.config.OnFrame != nil {
+			s.config.OnFrame(s.dropped+int64(s.at+marker), s.bridge > 0)
+		}
 		if s.bridge > 0 {
 			s.bridge--
 			s.counts.Bridged++
@@ -172,7 +180,7 @@ func (s *Sync) cut(frames []byte, last bool) []byte {
 	}
 	if spent >= len(s.held)/2 { // so that a bit is moved once, on average
 		s.held = s.held[:copy(s.held, s.held[spent:])]
-		s.at, s.last = s.at-spent, s.last-spent
+		s.dropped, s.at, s.last = s.dropped+int64(spent), s.at-spent, s.last-spent
 	}
 	return frames
 }

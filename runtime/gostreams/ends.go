@@ -24,7 +24,7 @@ func Source(typ string, source streams.Outlet, signal graph.Signal) graph.Spec {
 	return graph.Spec{
 		Type: typ, About: "Takes the elements of a go-streams source.", Sequential: true,
 		Outputs: []graph.Port{{Name: "out", Kind: cmp.Or(signal.Kind, anyKind), Help: "The elements' values."}},
-		Params:  bridge.FrameParams,
+		Params:  bridge.FrameParams(),
 		Setup: func(s *graph.Setup) (graph.Maker, error) {
 			signal := signal
 			if signal.Kind == 0 {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -129,7 +130,13 @@ func (h *Header) parseType(descr string) bool {
 	case "c8", "c16":
 		h.Type.Kind, h.Type.Size, h.Complex = scalar.Float, size/2, true
 	}
-	return h.Type.Valid()
+	switch h.Type.Kind {
+	case scalar.Int, scalar.Uint:
+		return slices.Contains([]int{1, 2, 4, 8}, h.Type.Size)
+	case scalar.Float:
+		return slices.Contains([]int{2, 4, 8}, h.Type.Size)
+	}
+	return false
 }
 
 func (h *Header) parseShape(tuple string) error {

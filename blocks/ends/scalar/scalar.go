@@ -2,8 +2,11 @@
 package scalar
 
 import (
+	"bufio"
 	"encoding/binary"
+	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"unsafe"
@@ -21,7 +24,7 @@ const (
 	Float Kind = 'f'
 )
 
-// Type is a way to store one number.
+// Type is a way to store one number: an integer of 1 to 8 bytes, or a float of 2, 4 or 8.
 type Type struct {
 	Kind      Kind
 	Size      int // in bytes
@@ -36,16 +39,23 @@ var (
 	F32 = Type{Kind: Float, Size: 4}
 )
 
-// Valid reports whether [Decode] can read the type.
-func (t Type) Valid() bool {
-	if t.Size == 1 {
-		return t.Kind == Int || t.Kind == Uint
-	}
-	return slices.Contains([]Kind{Int, Uint, Float}, t.Kind) && slices.Contains([]int{2, 4, 8}, t.Size)
-}
-
 // String gives the kind and the size in bits, as in "f32".
 func (t Type) String() string { return fmt.Sprintf("%c%d", t.Kind, 8*t.Size) }
+
+// Read waits for one number, and gives as many as have arrived and fit dst. If the
+// input ends within a number, it returns [io.ErrUnexpectedEOF] and leaves those bytes.
+func Read(dst []float32, in *bufio.Reader, t Type) (int, error) {
+	if first, err := in.Peek(t.Size); len(first) > 0 && errors.Is(err, io.EOF) {
+		return 0, io.ErrUnexpectedEOF
+	} else if err != nil {
+		return 0, err
+	}
+	n := min(in.Buffered()/t.Size, len(dst))
+	data, _ := in.Peek(n * t.Size)
+	Decode(dst[:n], data, t)
+	_, err := in.Discard(len(data))
+	return n, err
+}
 
 // Decode fills dst from the first len(dst) numbers of src, whose bytes it may
 // reorder.

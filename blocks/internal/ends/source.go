@@ -1,17 +1,15 @@
 package ends
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"net"
-	"os"
 
 	"github.com/reugn/go-streams"
 	"github.com/reugn/go-streams/flow"
 
+	kit "github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/blocks/internal/format"
 	"github.com/softflow-fec/softflow/blocks/internal/transport"
 	"github.com/softflow-fec/softflow/graph"
@@ -27,14 +25,17 @@ const (
 type source struct {
 	end
 	env       *graph.Env
-	input     *transport.Input
+	input     kit.Source
+	ctx       context.Context // of the input
+	stop      func()
 	connected bool // the last attempt to meet a peer succeeded
 
 	count *graph.Gauge
 	out   chan any
 	err   error // why out was closed
-	// Besides those queued, one piece is being filled and one emptied.
-	pieces [queued + 2]piece
+	// Besides those queued, one piece is being filled and one emptied. They go by
+	// pointer and are used again, so that nothing is allocated in steady state.
+	pieces [queued + 2]kit.Piece
 	sent   int
 }
 
@@ -48,16 +49,18 @@ func openSource(env *graph.Env, e end) (s *source, err error) {
 	s.Lost = func(count int64) {
 		env.Gauge("missing_total", "Frames, or positions of a stream, in the gaps between records or captures.").Add(float64(count))
 	}
-	if s.Format == format.SigMF {
-		if err := s.describe(); err != nil {
+	if s.Spec().Recording != nil {
+		if err := s.OpenRecording(s.place.Name, s.metadata); err != nil {
 			return nil, err
 		}
 	}
-	if s.input, err = transport.OpenInput(env, s.place); err != nil {
+	s.ctx, s.stop = transport.ReadContext(env)
+	if s.input, err = s.place.OpenInput(s.ctx, env); err != nil {
+		s.stop()
 		return nil, err
 	}
 	for i := range s.pieces {
-		s.pieces[i].values = make([]float32, pieceValues)
+		s.pieces[i].Values = make([]float32, pieceValues)
 	}
 	go s.run()
 	return s, nil
@@ -71,7 +74,7 @@ func (s *source) Via(next streams.Flow) streams.Flow {
 }
 
 func (s *source) Close() error {
-	s.input.Stop()
+	s.stop()
 	for range s.out { //nolint:revive // emptying it lets run return
 	}
 	return s.input.Close()
@@ -80,14 +83,14 @@ func (s *source) Close() error {
 func (s *source) run() {
 	defer close(s.out)
 	for {
-		err := s.readPeer()
+		err := guarded("reading", s.readPeer)
 		var broken net.Error
 		switch {
 		case errors.Is(err, context.Canceled):
 			return
 		case s.place.Reconnect && (err == nil || errors.Is(err, io.ErrUnexpectedEOF) || errors.As(err, &broken) && s.connected):
-			s.env.Log.Warn().Err(err).Msgf("the connection of %v ended; waiting for another", s.place)
-			s.send(0, 0, true)
+			s.env.Log.Warn().Err(err).Msgf("the connection of %s ended; waiting for another", s.place.Name)
+			s.send(0, nil, 0, true)
 			continue
 		case err != nil:
 			s.err = s.named("standard input", err)
@@ -99,49 +102,45 @@ func (s *source) run() {
 }
 
 // readPeer reads a file, or one connection, to its end.
-func (s *source) readPeer() (err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			err = fmt.Errorf("reading panicked: %v", r)
-		}
-	}()
+func (s *source) readPeer() error {
 	data, err := s.input.Next()
 	if s.connected = err == nil; err != nil {
-		return err
+		return stoppable{ctx: s.ctx}.explain(err)
 	}
-	values := format.NewReader(data, s.Options)
+	values := format.NewReader(stoppable{s.ctx, data}, s.Options)
 	for {
-		n, err := values.Read(s.pieces[s.sent%len(s.pieces)].values[:pieceValues])
+		n, err := values.Read(s.pieces[s.sent%len(s.pieces)].Values[:pieceValues])
 		if err != nil && !errors.Is(err, format.ErrBreak) {
 			return values.Finish(err)
 		}
-		s.send(n, values.Position(), err != nil)
+		s.send(n, values.FrameAttributes(), values.Position(), err != nil)
 	}
 }
 
-// send passes on the next piece, with so many values.
-func (s *source) send(values int, position int64, broken bool) {
+// send passes on the next piece, with so many values. One that follows a break has none.
+func (s *source) send(values int, attributes []float64, position int64, broken bool) {
 	p := &s.pieces[s.sent%len(s.pieces)]
 	s.count.Add(float64(values))
-	p.values, p.position, p.broken = p.values[:values], position, broken
+	*p = kit.Piece{Values: p.Values[:values], Attributes: append(p.Attributes[:0], attributes...), Start: broken, Position: position}
 	s.out <- p
 	s.sent++
 }
 
-// describe reads the metadata of a SigMF recording.
-func (s *source) describe() error {
-	f, err := os.Open(cmp.Or(s.metadata, s.place.Name))
-	if err != nil {
+// stoppable takes it for no failure that a place fails once it is told to stop, since
+// closing a connection is the usual way to end a read.
+type stoppable struct {
+	ctx  context.Context
+	data io.Reader
+}
+
+func (s stoppable) Read(p []byte) (int, error) {
+	n, err := s.data.Read(p)
+	return n, s.explain(err)
+}
+
+func (s stoppable) explain(err error) error {
+	if err == nil || s.ctx.Err() == nil || errors.Is(err, io.EOF) || errors.As(err, new(kit.Loss)) {
 		return err
 	}
-	defer func() { _ = f.Close() }()
-	if s.metadata != "" {
-		err = s.Describe(s.metadata, f)
-	} else {
-		err = s.Unarchive(f)
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", f.Name(), err)
-	}
-	return nil
+	return context.Canceled
 }

@@ -7,28 +7,34 @@ import (
 	"io"
 	"slices"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/blocks/ends/npy"
+	"github.com/softflow-fec/softflow/blocks/ends/scalar"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/graph/bridge"
 	"github.com/softflow-fec/softflow/graph/words"
 )
 
-// arrayDecoder reads npy arrays, one after another as repeated calls of
+// arrayReader reads npy arrays, one after another as repeated calls of
 // numpy.save on one file leave them.
-type arrayDecoder struct {
-	raw    rawDecoder
+type arrayReader struct {
+	raw    rawReader
 	signal graph.Signal
 	left   int64 // numbers in the present array
 	warn   func(string)
 	warned bool
 }
 
-func newArrayDecoder(in *bufio.Reader, o Options) (*arrayDecoder, error) {
-	d := &arrayDecoder{raw: rawDecoder{in: in}, signal: o.Signal, warn: o.Warn}
-	return d, d.next()
+func newArrayReader(in *ends.Input) (ends.Reader, error) {
+	d := &arrayReader{raw: rawReader{in: in.Data}, signal: in.Signal, warn: in.Warn}
+	if err := d.next(); err != nil {
+		return nil, err
+	}
+	in.Hard = d.left > 0 && d.raw.stored == scalar.U8 && takeAsHardBits(in, d.raw.in)
+	return d, nil
 }
 
-func (d *arrayDecoder) next() error {
+func (d *arrayReader) next() error {
 	h, err := npy.ReadHeader(d.raw.in)
 	if err != nil {
 		return err
@@ -45,11 +51,11 @@ func (d *arrayDecoder) next() error {
 	if err != nil {
 		return err
 	}
-	d.raw, d.left = rawDecoder{bufio.NewReaderSize(data, bufferSize), h.Type}, h.Numbers()
+	d.raw, d.left = rawReader{bufio.NewReaderSize(data, bufferSize), h.Type}, h.Numbers()
 	return nil
 }
 
-func (d *arrayDecoder) decode(dst []float32) (int, error) {
+func (d *arrayReader) Read(dst []float32) (int, error) {
 	for d.left == 0 {
 		if _, err := d.raw.in.Peek(1); err != nil {
 			return 0, err
@@ -58,9 +64,9 @@ func (d *arrayDecoder) decode(dst []float32) (int, error) {
 			return 0, fmt.Errorf("spare bytes follow the npy array: %w", err)
 		}
 	}
-	n, err := d.raw.decode(dst[:min(int64(len(dst)), d.left)])
+	n, err := d.raw.Read(dst[:min(int64(len(dst)), d.left)])
 	d.left -= int64(n)
-	if errors.Is(err, io.EOF) || errors.As(err, new(partialSample)) {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = cutShort("the npy array is cut short: it lacks " + words.Plural(d.left, "value"))
 	}
 	return n, err

@@ -7,14 +7,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/testkit"
 )
-
-type dropped int64
-
-func (d dropped) Missing() int64 { return int64(d) }
-func (d dropped) Error() string  { return "some bytes were dropped" }
 
 // lossy gives all but the bytes from one index up to another.
 type lossy struct {
@@ -30,7 +26,7 @@ func (l *lossy) Read(p []byte) (int, error) {
 	n, err := l.before.Read(p)
 	if err == io.EOF && l.after != nil {
 		l.before, l.after = l.after, nil
-		return 0, dropped(l.missing)
+		return 0, ends.Loss{Bytes: int64(l.missing)}
 	}
 	return n, err
 }
@@ -72,11 +68,10 @@ func TestALossInPackedBitsAndInText(t *testing.T) {
 
 func TestRecordsCarryABreak(t *testing.T) {
 	var records strings.Builder
-	o := Options{Format: Msgpack, Gain: 1, Signal: graph.Signal{Kind: graph.LLRs, Streams: 1, Period: 4}}
+	o := Options{Known: shipped, Format: Msgpack, Gain: 1, Signal: graph.Signal{Kind: graph.LLRs, Streams: 1, Period: 4}}
 	w := NewWriter(&records, o)
 	for _, span := range [][2]int{{0, 5}, {9, 14}, {0, 3}} {
-		testkit.Must(0, w.Restart(int64(span[0])))
-		testkit.Must(0, w.Write(counting(span[0], span[1])))
+		testkit.Must(0, w.Write(ends.Piece{Values: counting(span[0], span[1]), Start: true, Position: int64(span[0])}))
 	}
 	got := read(t, records.String(), o)
 	if got.expect(t, slices.Concat(counting(0, 5), counting(12, 14), counting(0, 3)), ""); fmt.Sprint(got.breaks, got.lost) != "[[5 12] [7 0]] 4" {
@@ -97,7 +92,7 @@ func TestGapsBetweenSigMFCaptures(t *testing.T) {
 		"a new start":    {"", `{"core:sample_start": 0, "core:global_index": 9}, {"core:sample_start": 2, "core:global_index": 0}`, counting(2, 10), "[[4 0]]", "goes back by 11"},
 	} {
 		o := Options{Format: SigMF, Signal: graph.Signal{Kind: graph.LLRs, Streams: 1, Period: 4}}
-		testkit.Must(0, o.Describe("a.sigmf-meta", strings.NewReader(strings.Replace(metadata("ci8", c.global), `{"core:sample_start": 0}`, c.captures, 1))))
+		testkit.Must(0, describe(&o, "a.sigmf-meta", strings.NewReader(strings.Replace(metadata("ci8", c.global), `{"core:sample_start": 0}`, c.captures, 1))))
 		got := read(t, "\x02\x03\x04\x05\x06\x07\x08\x09", o)
 		warned := slices.ContainsFunc(got.warnings, func(w string) bool { return strings.Contains(w, c.warning) })
 		if got.expect(t, c.values, ""); fmt.Sprint(got.breaks) != c.breaks || c.warning != "" && !warned {
@@ -109,7 +104,7 @@ func TestGapsBetweenSigMFCaptures(t *testing.T) {
 func TestASigMFDatasetMayNameItsOwnFile(t *testing.T) {
 	for dataset, own := range map[string]bool{"pass.sigmf-data": true, "./pass.sigmf-data": true, "other.sigmf-data": false, "pass.bin": false} {
 		o := Options{Format: SigMF, Signal: llrs}
-		if err := o.Describe("in/pass.sigmf-meta", strings.NewReader(metadata("ri8", `, "core:dataset": "`+dataset+`"`))); (err == nil) != own {
+		if err := describe(&o, "in/pass.sigmf-meta", strings.NewReader(metadata("ri8", `, "core:dataset": "`+dataset+`"`))); (err == nil) != own {
 			t.Errorf("%s: %v", dataset, err)
 		}
 	}

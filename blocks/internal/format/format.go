@@ -1,58 +1,85 @@
-// Package format reads and writes bits, symbols and LLRs in the formats that
-// docs/formats.md describes. Every format passes its values as float32, a bit
-// being 0 or 1, so that all that follows a reader is written once.
+// Package format reads and writes bits, symbols and LLRs in any format of the kit in
+// blocks/ends, and holds the shipped ones. Every format passes its values as float32,
+// so that all that follows a reader is written once.
 package format
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
-	"github.com/softflow-fec/softflow/blocks/ends/scalar"
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/bridge"
+	"github.com/softflow-fec/softflow/graph/words"
 )
 
-// Format is a way to store values. The empty one leaves a reader to tell from
-// the first bytes.
-type Format string
+// Options say what is read or written.
+type Options struct {
+	// Known are the formats and compressions that there are.
+	Known ends.Set
+	// Format is the name of one of them. If it is empty, a reader tells from the first bytes.
+	Format string
+	// Fallback, if set, is guessed in place of [Plain].
+	Fallback string
 
-// The formats.
-const (
-	Bits    Format = "bits"
-	Packed  Format = "packed"
-	Text    Format = "text"
-	F32     Format = "f32"
-	S8      Format = "s8"
-	S16     Format = "s16"
-	U8      Format = "u8"
-	CF32    Format = "cf32"
-	Npy     Format = "npy"
-	SigMF   Format = "sigmf"
-	Msgpack Format = "msgpack"
-)
+	// These are as in [bridge.Options], [ends.Input] and [ends.Output].
+	Signal       graph.Signal
+	Gain         float32
+	SoftBits     int
+	Attributes   []graph.Attribute
+	Warn         func(message string)
+	Lost         func(count int64)
+	Datagrams    bool
+	DatagramSize int
 
-// Names lists the formats.
-func Names() []string {
-	return []string{"bits", "packed", "text", "f32", "s8", "s16", "u8", "cf32", "npy", "sigmf", "msgpack"}
+	// What [Options.OpenRecording] has found.
+	recorded ends.Encoding
+	samples  func(io.Reader) io.Reader
 }
 
-var extensions = map[string]Format{
-	".bits": Bits, ".packed": Packed,
-	".txt": Text, ".text": Text, ".csv": Text, ".tsv": Text,
-	".f32": F32, ".s8": S8, ".s": S8, ".cs8": S8, ".s16": S16, ".cs16": S16, ".u8": U8,
-	".cf32": CF32, ".fc32": CF32, ".cfile": CF32,
-	".npy": Npy, ".npz": Npy, // the reader of npy says what to do about npz
-	".sigmf": SigMF, ".sigmf-meta": SigMF, ".sigmf-data": SigMF,
-	".msgpack": Msgpack, ".mpk": Msgpack,
+// Spec returns the format, or the zero value if none is named.
+func (o Options) Spec() ends.Format {
+	for _, f := range o.Known.Formats {
+		if f.Name == o.Format {
+			return f
+		}
+	}
+	return ends.Format{}
+}
+
+// Names lists the formats that pass a test.
+func Names(known ends.Set, pass func(ends.Format) bool) (names []string) {
+	for _, f := range known.Formats {
+		if pass(f) {
+			names = append(names, f.Name)
+		}
+	}
+	return names
+}
+
+// Holding lists the formats that can hold something.
+func Holding(known ends.Set, c ends.Content) []string {
+	return Names(known, func(f ends.Format) bool { return f.Holds&c != 0 })
 }
 
 // ByExtension returns the format that a file's name implies, if any.
-func ByExtension(path string) Format { return extensions[strings.ToLower(filepath.Ext(path))] }
+func ByExtension(known ends.Set, path string, output bool) string {
+	path = strings.ToLower(path)
+	for _, c := range known.Compressions {
+		if ext := filepath.Ext(path); !output && slices.Contains(c.Extensions, ext) {
+			path = strings.TrimSuffix(path, ext)
+			break
+		}
+	}
+	return cmp.Or(Names(known, func(f ends.Format) bool { return slices.Contains(f.Extensions, filepath.Ext(path)) })...)
+}
 
 // Plain returns the raw format that holds a signal as it is.
-func Plain(s graph.Signal) Format {
+func Plain(s graph.Signal) string {
 	switch {
 	case s.Kind == graph.Bits:
 		return Bits
@@ -62,57 +89,23 @@ func Plain(s graph.Signal) Format {
 	return F32
 }
 
-// An encoding is how a raw format stores a value: as zero + value*sign.
-type encoding struct {
-	scalar.Type
-	zero, sign float32
+func onlyBits(f ends.Format) bool { return f.Holds&(ends.Bits|ends.Soft) == ends.Bits }
+func onlySoft(f ends.Format) bool { return f.Holds&(ends.Bits|ends.Soft) == ends.Soft }
+func isRaw(f ends.Format) bool    { return f.Raw != ends.Encoding{} }
+
+// Meaning returns what the checks of values need of the options.
+func (o Options) Meaning() bridge.Options {
+	return bridge.Options{Signal: o.Signal, Gain: o.Gain, SoftBits: o.SoftBits, Warn: o.Warn}
 }
 
-var encodings = map[Format]encoding{
-	Bits: {scalar.U8, 0, 1},
-	F32:  {scalar.F32, 0, 1},
-	CF32: {scalar.F32, 0, 1},
-	S8:   {scalar.S8, 0, 1},
-	S16:  {scalar.S16, 0, 1},
-	U8:   {scalar.U8, 127.5, -1},
+// OpenRecording reads the metadata of a format that has a Recording.
+func (o *Options) OpenRecording(samples, metadata string) (err error) {
+	o.recorded, o.samples, err = o.Spec().Recording.Open(o.input(), samples, metadata)
+	return err
 }
 
-// hard formats can hold nothing but bits, and soft ones nothing but levels.
-func (f Format) hard() bool { return f == Bits || f == Packed }
-func (f Format) soft() bool { return f == SigMF || f != Bits && encodings[f].Size > 0 }
-
-// Options say what is read or written.
-type Options struct {
-	Format Format
-	// Fallback, if set, is guessed in place of [Plain].
-	Fallback Format
-	Signal   graph.Signal
-	// Gain multiplies soft values. It is negative where positive stands for 1.
-	Gain float32
-	// SoftBits, unless it is 0, says that the numbers read are unsigned levels of
-	// so many bits, from 0 for a sure zero up to a sure one.
-	SoftBits int
-	// Warn reports what is suspect but need not end the run.
-	Warn func(message string)
-	// Lost reports frames, or positions of a stream, missing between records, and
-	// samples missing between the captures of a recording.
-	Lost func(count int64)
-	// Datagrams says that each record must fit a UDP datagram.
-	Datagrams bool
-	// DatagramSize, if set, is the most bytes that a record may take.
-	DatagramSize int
-
-	dataset      encoding // see [Options.Describe]
-	sampleSize   int64    // in bytes
-	gaps         []captureGap
-	offset, size int64 // see [Options.Unarchive]
-}
-
-func (o Options) encoding() encoding {
-	if o.Format == SigMF {
-		return cmp.Or(o.dataset, encodings[F32])
-	}
-	return encodings[o.Format]
+func (o Options) input() *ends.Input {
+	return &ends.Input{Signal: o.Signal, SoftBits: o.SoftBits, Attributes: o.Attributes, Warn: o.Warn, Lost: o.Lost}
 }
 
 // CheckRead says whether the format can give the signal.
@@ -120,23 +113,49 @@ func (o Options) CheckRead() error {
 	if o.SoftBits == 0 {
 		o.Format = cmp.Or(o.Format, o.Fallback)
 	}
-	switch s := o.Signal; {
-	case s.Kind == graph.Bits && o.Format.soft():
-		return fmt.Errorf("%s holds soft values, not bits; bits come as bits (a byte each), packed, text, npy or msgpack", o.Format)
-	case s.Faded && o.Format != Msgpack:
-		return errors.New("only msgpack holds the gains of faded symbols")
+	switch f, s := o.Spec(), o.Signal; {
+	case f.Name != "" && !isRaw(f) && f.NewReader == nil:
+		return fmt.Errorf("%s can be written but not read", f.Name)
+	case s.Kind == graph.Bits && onlySoft(f):
+		others := Holding(o.Known, ends.Bits)
+		others[slices.Index(others, Bits)] += " (a byte each)"
+		return fmt.Errorf("%s holds soft values, not bits; bits come as %s", f.Name, words.Or(others))
+	case s.Faded && f.Holds&ends.Gains == 0:
+		return fmt.Errorf("only %s holds the gains of faded symbols", words.Or(Holding(o.Known, ends.Gains)))
 	}
 	return o.checkLevelFormat()
 }
 
+// CheckAttributes refuses a format that cannot hold the attributes that are asked for.
+func (o Options) CheckAttributes() error {
+	if o.Spec().Holds&ends.Attributes == 0 {
+		return fmt.Errorf("%s cannot hold the attributes of frames; %s can", cmp.Or(o.Format, "the default format"), words.Or(Holding(o.Known, ends.Attributes)))
+	}
+	return nil
+}
+
 // CheckWrite says whether the format can take the signal.
 func (o Options) CheckWrite() error {
-	o.Format = cmp.Or(o.Format, o.Fallback)
-	if o.Signal.Kind != graph.Bits && o.Format.hard() {
-		return fmt.Errorf("%s cannot hold %v; choose a format such as f32, or write hard decisions", o.Format, o.Signal.Kind)
+	o.Format, o.Warn = cmp.Or(o.Format, o.Fallback, Plain(o.Signal)), func(string) {}
+	switch f := o.Spec(); {
+	case !isRaw(f) && f.NewWriter == nil:
+		return fmt.Errorf("%s can be read but not written", f.Name)
+	case o.Signal.Kind != graph.Bits && onlyBits(f):
+		return fmt.Errorf("%s cannot hold %v; choose a format such as f32, or write hard decisions", f.Name, o.Signal.Kind)
 	}
-	if o.Format == Msgpack {
-		return o.checkRecord()
+	return NewWriter(io.Discard, o).Close()
+}
+
+// A cutShort is an [io.ErrUnexpectedEOF] with a text of its own.
+type cutShort string
+
+func (e cutShort) Error() string { return string(e) }
+func (cutShort) Unwrap() error   { return io.ErrUnexpectedEOF }
+
+// closeIfCloser closes a reader or a writer of the kit, for which that is optional.
+func closeIfCloser(x any) error {
+	if c, ok := x.(io.Closer); ok {
+		return c.Close()
 	}
 	return nil
 }

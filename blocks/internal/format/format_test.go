@@ -14,6 +14,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/blocks/ends/npy"
 	"github.com/softflow-fec/softflow/blocks/ends/scalar"
 	"github.com/softflow-fec/softflow/graph"
@@ -21,9 +22,10 @@ import (
 )
 
 var (
-	bits = graph.Signal{Kind: graph.Bits}
-	llrs = graph.Signal{Kind: graph.LLRs}
-	inf  = float32(math.Inf(1))
+	bits    = graph.Signal{Kind: graph.Bits}
+	llrs    = graph.Signal{Kind: graph.LLRs}
+	shipped = ends.Set{Formats: Shipped()}
+	inf     = float32(math.Inf(1))
 )
 
 func framed(s graph.Signal, length int) graph.Signal {
@@ -32,24 +34,38 @@ func framed(s graph.Signal, length int) graph.Signal {
 }
 
 type outcome struct {
-	values   []float32
-	warnings []string
-	lost     int64
-	breaks   [][2]int64 // the values before each, and the position after it
-	err      error
+	values     []float32
+	attributes []float64
+	warnings   []string
+	lost       int64
+	breaks     [][2]int64 // the values before each, and the position after it
+	err        error
 }
 
-func (o outcome) String() string { return fmt.Sprint(o.values, o.warnings, o.lost, o.breaks, o.err) }
+func (o outcome) String() string {
+	return fmt.Sprint(o.values, o.attributes, o.warnings, o.lost, o.breaks, o.err)
+}
 
 func readFrom(in io.Reader, o Options, room int) (got outcome) {
 	o.Warn = func(message string) { got.warnings = append(got.warnings, message) }
 	o.Lost = func(count int64) { got.lost += count }
+	if pick := o.samples; pick != nil { // as if the recording had been opened with these two
+		o.samples = func(file io.Reader) io.Reader {
+			d := pick(file).(*datasetReader)
+			d.Input = o.input()
+			return d
+		}
+	}
+	if o.Known.Formats == nil {
+		o.Known = shipped
+	}
 	if o.Gain == 0 {
 		o.Gain = 1
 	}
 	r, buf := NewReader(in, o), make([]float32, room)
 	for {
 		n, err := r.Read(buf)
+		got.attributes = append(got.attributes, r.FrameAttributes()...)
 		if got.values = append(got.values, buf[:n]...); errors.Is(err, ErrBreak) {
 			got.breaks = append(got.breaks, [2]int64{int64(len(got.values)), r.Position()})
 		} else if err != nil {
@@ -83,12 +99,15 @@ func (o outcome) expect(t *testing.T, values []float32, message string) {
 func written(t rapid.TB, o Options, pieces ...[]float32) string {
 	t.Helper()
 	var out bytes.Buffer
+	if o.Known.Formats == nil {
+		o.Known = shipped
+	}
 	if o.Gain == 0 {
 		o.Gain = 1
 	}
 	w := NewWriter(&out, o)
 	for _, piece := range pieces {
-		if err := w.Write(slices.Clone(piece)); err != nil {
+		if err := w.Write(ends.Piece{Values: slices.Clone(piece)}); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -203,7 +222,7 @@ func TestWhatIsWrittenIsReadBack(t *testing.T) {
 			Datagrams: rapid.Bool().Draw(t, "datagrams"),
 		}
 		o.Signal.Len = rapid.SampledFrom([]int{0, 9, 200}).Draw(t, "length")
-		formats, value := []Format{Text, Npy, Msgpack, F32}, rapid.Float32Range(-1e30, 1e30)
+		formats, value := []string{Text, Npy, Msgpack, F32}, rapid.Float32Range(-1e30, 1e30)
 		if o.Signal.Kind == graph.Bits {
 			formats[3], value = Bits, rapid.SampledFrom([]float32{0, 1})
 		}
@@ -233,7 +252,7 @@ func TestALongArrayGoesThroughAPipe(t *testing.T) {
 
 func TestSuspectInput(t *testing.T) {
 	for _, c := range []struct {
-		format   Format
+		format   string
 		data     string
 		warnings int
 	}{
@@ -273,7 +292,7 @@ func (f *failsOnce) Read([]byte) (n int, err error) {
 
 func TestAReadErrorIsNeverACleanEnd(t *testing.T) {
 	broken := errors.New("the disk is on fire")
-	for _, f := range []Format{"", Text, F32, S8, Npy, Msgpack} {
+	for _, f := range []string{"", Text, F32, S8, Npy, Msgpack} {
 		data := written(t, Options{Format: cmp.Or(f, F32), Signal: llrs}, []float32{12, 34})
 		for cut := range len(data) + 1 {
 			got := readFrom(io.MultiReader(strings.NewReader(data[:cut]), &failsOnce{broken}), Options{Format: f, Signal: llrs}, 8)
@@ -286,16 +305,16 @@ func TestAReadErrorIsNeverACleanEnd(t *testing.T) {
 
 func TestNoAllocationInSteadyState(t *testing.T) {
 	values := slices.Repeat([]float32{0, 1}, 256)
-	for _, f := range []Format{Bits, Packed, Text, Msgpack, F32, S8} {
-		o := Options{Format: f, Signal: bits, Gain: 1}
+	for _, f := range []string{Bits, Packed, Text, Msgpack, F32, S8} {
+		o := Options{Known: shipped, Format: f, Signal: bits, Gain: 1}
 		var pipe bytes.Buffer
 		w := NewWriter(&pipe, o)
-		if f.soft() {
+		if onlySoft(o.Spec()) {
 			o.Signal = llrs
 		}
 		r, buf := NewReader(&pipe, o), make([]float32, len(values))
 		if allocs := testing.AllocsPerRun(20, func() {
-			err := w.Write(buf[:copy(buf, values)])
+			err := w.Write(ends.Piece{Values: buf[:copy(buf, values)]})
 			for n, total := 0, 0; err == nil && total < len(values); total += n {
 				n, err = r.Read(buf)
 			}
@@ -308,7 +327,7 @@ func TestNoAllocationInSteadyState(t *testing.T) {
 	}
 }
 
-func fuzz(f *testing.F, format Format, seeds ...string) {
+func fuzz(f *testing.F, format string, seeds ...string) {
 	for i, seed := range seeds {
 		f.Add(seed, i%2 == 0, uint8(i/2%3))
 	}
@@ -336,9 +355,9 @@ func BenchmarkRead(b *testing.B) {
 	for i := range values {
 		values[i] = float32(100 * math.Sin(float64(i)))
 	}
-	for _, f := range []Format{F32, S8, Msgpack, Text} {
-		b.Run(string(f), func(b *testing.B) {
-			o := Options{Format: f, Signal: llrs, Gain: 1}
+	for _, f := range []string{F32, S8, Msgpack, Text} {
+		b.Run(f, func(b *testing.B) {
+			o := Options{Known: shipped, Format: f, Signal: llrs, Gain: 1}
 			data, buf := written(b, o, values), make([]float32, 1<<14)
 			for b.Loop() {
 				r := NewReader(strings.NewReader(data), o)

@@ -6,55 +6,48 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
-	"github.com/softflow-fec/softflow/blocks/ends/npy"
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/graph"
 )
 
-// Signatures are long enough that samples will not begin with one by chance.
-var (
-	signatures = map[string]Format{npy.Magic: Npy, recordStart: Msgpack}
-	foreign    = map[string]string{
-		"\x1f\x8b\x08":     "compressed with gzip; unpack it",
-		"\xfd7zXZ\x00":     "compressed with xz; unpack it",
-		"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it",
-		"PK\x03\x04":       "a zip archive; unpack it",
-		"RIFF":             "a WAV file; save its samples alone",
-		"MATLAB":           "a MAT-file; save the values with fwrite or writematrix",
-		"\x89HDF\r\n":      "an HDF5 file; save the array with numpy.save",
-	}
-)
+// foreign are the signatures of what cannot be read, unless a program adds it. They are
+// long enough that samples will not begin with one by chance.
+var foreign = map[string]string{
+	"\x1f\x8b\x08":     "compressed with gzip; unpack it",
+	"\xfd7zXZ\x00":     "compressed with xz; unpack it",
+	"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it",
+	"PK\x03\x04":       "a zip archive; unpack it",
+	"RIFF":             "a WAV file; save its samples alone",
+	"MATLAB":           "a MAT-file; save the values with fwrite or writematrix",
+	"\x89HDF\r\n":      "an HDF5 file; save the array with numpy.save",
+}
 
 // identify settles the format by the first bytes, waiting for no more of them
 // than it must. What has no signature and is not text is guessed to be plain.
 func (r *Reader) identify() error {
-	for signature, f := range signatures {
-		if !startsWith(r.in, signature) {
-			continue
-		}
-		if r.Format != "" && r.Format != f {
-			return fmt.Errorf("the input is %s, not %s", f, r.Format)
-		}
-		r.Format = f
+	if err := r.matchSignature(); err != nil {
+		return err
 	}
-	if r.Format == F32 && isText(r.in) && r.in.Buffered() >= enoughText {
+	if r.Format == F32 && isText(r.input.Data) && r.input.Data.Buffered() >= enoughText {
 		r.Warn("the input starts like text, but is read as f32; check the format")
 	}
 	if r.Format != "" {
-		return nil
+		return r.CheckRead() // a signature may have chosen it
 	}
 	for signature, what := range foreign {
-		if startsWith(r.in, signature) {
+		if startsWith(r.input.Data, signature) {
 			return fmt.Errorf("the input is %s", what)
 		}
 	}
 	switch {
-	case isText(r.in):
+	case isText(r.input.Data):
 		r.Format = Text
 	case r.SoftBits > 0:
 		r.Format, r.checker.Guessed = r.levelFormat(), true
-	case r.takeAsHardBits(r.in):
+	case takeAsHardBits(r.input, r.input.Data):
 		r.Format = Bits
 	default:
 		r.Format, r.checker.Guessed = cmp.Or(r.Fallback, Plain(r.Signal)), true
@@ -62,14 +55,28 @@ func (r *Reader) identify() error {
 	return nil
 }
 
+// matchSignature chooses the format whose signature the input has, unless another is stated.
+func (r *Reader) matchSignature() error {
+	for _, f := range r.Known.Formats {
+		if !slices.ContainsFunc(f.Signatures, func(s string) bool { return startsWith(r.input.Data, s) }) {
+			continue
+		}
+		if r.Format != "" && r.Format != f.Name {
+			return fmt.Errorf("the input is %s, not %s", f.Name, r.Format)
+		}
+		r.Format = f.Name
+	}
+	return nil
+}
+
 // takeAsHardBits recognises an encoder's output where LLRs are wanted: bytes of 0
 // and 1. Zeros alone may be a receiver's silence, so they count only at the end.
-func (r *Reader) takeAsHardBits(in *bufio.Reader) bool {
+func takeAsHardBits(in *ends.Input, data *bufio.Reader) bool {
 	const enoughBits = 64
-	for i, one := 0, false; r.Signal.Kind == graph.LLRs && r.SoftBits == 0 && i < bufferSize; i++ {
-		start, err := in.Peek(i + 1)
+	for i, one := 0, false; in.Signal.Kind == graph.LLRs && in.SoftBits == 0 && i < bufferSize; i++ {
+		start, err := data.Peek(i + 1)
 		if errors.Is(err, io.EOF) || one && i >= enoughBits {
-			r.Warn("the soft input holds only 0 and 1, so these look like hard bits, and are read as such: 0 as +1 and 1 as -1")
+			in.Warn("the soft input holds only 0 and 1, so these look like hard bits, and are read as such: 0 as +1 and 1 as -1")
 			return true
 		}
 		if err != nil || start[i] > 1 {

@@ -13,19 +13,19 @@ import (
 func TestLevelsInEveryFormat(t *testing.T) {
 	const levels = "\x00\x07\x03\x04"
 	want := []float32{3.5, -3.5, 0.5, -0.5}
-	for f, data := range map[Format]string{
+	for f, data := range map[string]string{
 		"": levels, U8: levels, S8: levels, S16: "\x00\x00\x07\x00\x03\x00\x04\x00",
 		F32: f32(0, 7, 3, 4), CF32: f32(0, 7, 3, 4), Text: "0 7 3 4",
 		Npy:     array(npy.Header{Type: scalar.U8, Shape: []int64{4}}, levels),
 		Msgpack: written(t, Options{Format: Msgpack, Signal: llrs, Gain: 1}, []float32{0, 7, 3, 4}),
 	} {
-		t.Run(string(f), func(t *testing.T) {
+		t.Run(f, func(t *testing.T) {
 			read(t, data, Options{Format: f, Signal: llrs, SoftBits: 3}).expect(t, want, "")
 			read(t, data, Options{Format: f, Signal: llrs, SoftBits: 3, Gain: -2}).expect(t, testkit.Scaled(want, -2), "")
 		})
 	}
 	recording := Options{Format: SigMF, Signal: llrs, SoftBits: 3}
-	if err := recording.Describe("a.sigmf-meta", strings.NewReader(`{"global": {"core:datatype": "ru8"}}`)); err != nil {
+	if err := describe(&recording, "a.sigmf-meta", strings.NewReader(`{"global": {"core:datatype": "ru8"}}`)); err != nil {
 		t.Fatal(err)
 	}
 	read(t, levels, recording).expect(t, want, "")
@@ -64,6 +64,7 @@ func TestFormatsWithoutRoomForLevels(t *testing.T) {
 		"packed holds hard bits":             {Format: Packed, SoftBits: 3, Signal: llrs},
 		"faded symbols":                      {Format: Msgpack, SoftBits: 3, Signal: graph.Signal{Kind: graph.Symbols, Faded: true}},
 	} {
+		o.Known = shipped
 		testkit.Refused(t, o.CheckRead(), hint)
 	}
 }

@@ -2,31 +2,29 @@ package format
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
 
-	"github.com/softflow-fec/softflow/blocks/ends/scalar"
-	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/graph/bridge"
 )
-
-// A decoder gives the numbers as they are stored. It waits only for the first
-// of a call, and returns either some numbers or an error.
-type decoder interface {
-	decode(dst []float32) (int, error)
-}
 
 // Reader reads and checks the values of one input. What it returns does not
 // depend on the pieces in which the bytes arrive.
 type Reader struct {
 	Options
-	checker *bridge.Checker
-	packed  *packedDecoder // nil in other formats
-	in      *bufio.Reader
-	decoder decoder
-	err     error
+	checker  *bridge.Checker
+	source   *sticky
+	unpacker io.Reader // beneath source, if the input is compressed
+	input    *ends.Input
+	numbers  ends.Reader
+	pending  error // came with the last numbers
+	err      error
 
-	source *sticky
+	attributes []float64 // of the frames that the last Read completed
+
 	// After a break: the index of the value at which reading goes on, and what lies before it.
 	origin, skip int64
 	skipBytes    int
@@ -35,18 +33,23 @@ type Reader struct {
 const bufferSize = 1 << 17
 
 // NewReader returns a reader, without reading yet.
-func NewReader(r io.Reader, o Options) *Reader {
-	source := &sticky{Reader: r}
-	return &Reader{Options: o, checker: bridge.NewChecker(o.Meaning()), source: source, in: bufio.NewReaderSize(source, bufferSize)}
+func NewReader(data io.Reader, o Options) *Reader {
+	if o.samples != nil {
+		data = o.samples(data)
+	}
+	r := &Reader{Options: o, checker: bridge.NewChecker(o.Meaning()), source: &sticky{Reader: data}, input: o.input()}
+	r.input.Data = bufio.NewReaderSize(r.source, bufferSize)
+	r.input.GiveAttributes = func(values []float64) { r.attributes = append(r.attributes, values...) }
+	return r
 }
 
 // Read waits for at least one value, and returns either values, [ErrBreak], or an
 // error for [Reader.Finish]. dst must have room for 8.
 func (r *Reader) Read(dst []float32) (n int, err error) {
-	for n == 0 && r.err == nil {
-		if r.decoder == nil {
+	for r.attributes = r.attributes[:0]; n == 0 && r.err == nil; {
+		if r.numbers == nil {
 			r.err = r.start()
-		} else if n, r.err = r.decode(dst); n > 0 {
+		} else if n, r.err = r.readUnskipped(dst); n > 0 {
 			n, r.err = r.checker.Check(dst[:n])
 		}
 		if r.err == nil {
@@ -63,64 +66,69 @@ func (r *Reader) Read(dst []float32) (n int, err error) {
 	return 0, r.err
 }
 
-func (r *Reader) start() (err error) {
-	if r.offset > 0 {
-		if _, err := io.CopyN(io.Discard, r.source.Reader, r.offset); err != nil {
-			return err
+// FrameAttributes returns those of the frames that the last Read completed, frame after frame.
+func (r *Reader) FrameAttributes() []float64 { return r.attributes }
+
+// readNumbers returns either numbers or an error, whatever the format's reader does.
+func (r *Reader) readNumbers(dst []float32) (n int, err error) {
+	const mostEmptyReads = 100 // as package bufio allows
+	for range mostEmptyReads {
+		if err, r.pending = r.pending, nil; err != nil {
+			return 0, err
 		}
-		r.source.Reader = io.LimitReader(r.source.Reader, r.size)
+		if n, r.pending = r.numbers.Read(dst); n > 0 {
+			return n, nil
+		}
 	}
-	if len(r.gaps) > 0 {
-		r.source.Reader = &gapReader{Reader: r.source.Reader, Options: r.Options}
+	return 0, io.ErrNoProgress
+}
+
+func (r *Reader) start() error {
+	if err := r.unpack(); err != nil {
+		return err
 	}
-	if _, err := r.in.Peek(1); err != nil && (r.Format != Npy || !errors.Is(err, io.EOF)) {
+	// A format with a header decides for itself whether an input may lack that.
+	f := r.Spec()
+	if _, err := r.input.Data.Peek(1); err != nil && (f.Signatures == nil || f.Records || !errors.Is(err, io.EOF)) {
 		return err
 	}
 	if err := r.identify(); err != nil {
 		return err
 	}
-	r.checker.Format, r.checker.Hard, r.checker.Bits = string(r.Format), r.Format.hard(), 8*r.encoding().Size
-	switch r.Format {
-	case Text:
-		r.decoder = newTextDecoder(r.in, r.Options)
-	case Packed:
-		r.packed = &packedDecoder{in: r.in}
-		r.decoder, r.checker.Bits = r.packed, 1
-	case Npy:
-		var array *arrayDecoder
-		array, err = newArrayDecoder(r.in, r.Options)
-		r.decoder, r.checker.Hard = array, err == nil && array.left > 0 && array.raw.Type == scalar.U8 && r.takeAsHardBits(array.raw.in)
-	case Msgpack:
-		o := r.Options
-		if r.checker.Hard = o.Signal.Kind == graph.LLRs && startsWith(r.in, bitsRecordStart); r.checker.Hard {
-			o.Signal.Kind = graph.Bits
-		}
-		r.decoder = newRecordDecoder(r.in, o)
-	default:
-		e := r.encoding()
-		r.decoder, r.checker.Zero, r.checker.Inverted = rawDecoder{r.in, e.Type}, e.zero, e.sign < 0
+	if err := r.CheckAttributes(); err != nil && len(r.Attributes) > 0 {
+		return err
 	}
-	if r.SoftBits > 0 && err == nil {
-		return r.checkLevels()
+	f, c := r.Spec(), r.checker
+	if e := r.encoding(); isRaw(f) {
+		r.numbers = newRawReader(r.input.Data, e)
+		c.Bits, c.Zero, c.Inverted = bitsEach(e), e.Zero, e.Inverted
+	} else if numbers, err := f.NewReader(r.input); err != nil {
+		return err
+	} else {
+		r.numbers = numbers
 	}
-	return err
+	c.Format, c.Hard = f.Name, onlyBits(f) || r.input.Hard
+	return r.checkLevels()
 }
+
+// encoding is the zero value unless the format is raw.
+func (r *Reader) encoding() ends.Encoding { return cmp.Or(r.recorded, r.Spec().Raw) }
 
 // Finish takes the error that ended reading. It returns nil for a clean end, and
 // one that wraps [io.ErrUnexpectedEOF] if a part of a sample or a frame is left over.
 func (r *Reader) Finish(err error) error {
-	var cut partialSample
-	if errors.As(err, &cut) {
-		err = io.EOF
+	spareBytes := 0
+	if err == io.ErrUnexpectedEOF && errors.Is(r.source.err, io.EOF) { //nolint:errorlint // a wrapped one has its own words
+		if isRaw(r.Spec()) {
+			err, spareBytes = io.EOF, r.input.Data.Buffered()
+		} else {
+			err = cutShort(fmt.Sprintf("the input is cut short, or is not %s", r.Format))
+		}
 	}
-	finished := r.checker.Finish(err, int(cut))
-	if errors.Is(err, io.EOF) && r.packed != nil && r.packed.padded(r.checker.Spare()) {
-		return nil
+	packed, isPacked := r.numbers.(*packedReader)
+	padded := isPacked && errors.Is(err, io.EOF) && packed.padded(r.checker.Spare())
+	if err = r.checker.Finish(err, spareBytes); padded {
+		err = nil
 	}
-	return finished
-}
-
-// Meaning returns what the checks of values need of the options.
-func (o Options) Meaning() bridge.Options {
-	return bridge.Options{Signal: o.Signal, Gain: o.Gain, SoftBits: o.SoftBits, Warn: o.Warn}
+	return cmp.Or(err, closeIfCloser(r.numbers), closeIfCloser(r.unpacker))
 }

@@ -1,44 +1,48 @@
 package format
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"io"
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/blocks/ends/scalar"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/graph/bridge"
 	"github.com/softflow-fec/softflow/graph/words"
 )
 
-// bitsRecordStart goes on with the version and the kind.
-const bitsRecordStart = recordStart + string(rune(recordVersion)) + "\xa4bits"
-
-// recordDecoder passes samples on as they arrive, and asks msgpack only for
-// integers and lengths, so no input can make it take memory.
-type recordDecoder struct {
-	Options
-	in     *bufio.Reader
+// recordReader passes samples on as they arrive, and asks msgpack only for
+// numbers and lengths, so no input can make it take memory.
+type recordReader struct {
+	ends.Input
 	fields *msgpack.Decoder
 	kind   string
 	name   [32]byte
 	err    error // the first in a header
 
-	records int64
-	index   int64 // that the next record should have
-	left    int64 // values in the present record
+	records     int64
+	index       int64 // that the next record should have
+	left        int64 // values in the present record
+	frameValues int64 // in each of its frames
+	held        heldAttributes
 }
 
-func newRecordDecoder(in *bufio.Reader, o Options) *recordDecoder {
-	return &recordDecoder{Options: o, in: in, fields: msgpack.NewDecoder(in), kind: recordKind(o.Signal)}
+func newRecordReader(in *ends.Input) (ends.Reader, error) {
+	d := &recordReader{Input: *in, fields: msgpack.NewDecoder(in.Data)}
+	const version = 1 // byte
+	if in.Signal.Kind == graph.LLRs && startsWith(in.Data, recordStart) && continuesWith(in.Data, len(recordStart)+version, "\xa4bits") {
+		in.Hard, d.Signal.Kind = true, graph.Bits
+	}
+	d.kind, d.held.found = recordKind(d.Signal), make([]bool, len(in.Attributes))
+	return d, nil
 }
 
-func (d *recordDecoder) decode(dst []float32) (n int, err error) {
+func (d *recordReader) Read(dst []float32) (n int, err error) {
 	for d.left == 0 {
-		if _, err := d.in.Peek(1); err != nil {
+		if _, err := d.Data.Peek(1); err != nil {
 			return 0, err
 		}
 		d.records++
@@ -47,44 +51,50 @@ func (d *recordDecoder) decode(dst []float32) (n int, err error) {
 		}
 	}
 	if d.Signal.Kind == graph.Bits {
-		n, err = (&packedDecoder{in: d.in}).decode(dst[:min(int64(len(dst)), d.left+7)])
+		n, err = (&packedReader{in: d.Data}).Read(dst[:min(int64(len(dst)), d.left+7)])
 		n = int(min(int64(n), d.left))
 	} else {
-		n, err = rawDecoder{d.in, scalar.F32}.decode(dst[:min(int64(len(dst)), d.left)])
+		n, err = scalar.Read(dst[:min(int64(len(dst)), d.left)], d.Data, scalar.F32)
 	}
 	if d.left -= int64(n); err != nil {
 		return 0, d.explain(err)
 	}
+	d.giveAttributes()
 	return n, nil
 }
 
-func (d *recordDecoder) explain(err error) error {
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.As(err, new(partialSample)) {
+func (d *recordReader) explain(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return cutShort(fmt.Sprintf("the input ends within record %d", d.records))
 	}
 	return fmt.Errorf("record %d: %w", d.records, err)
 }
 
-func (d *recordDecoder) header() error {
-	if !startsWith(d.in, recordStart) {
-		if rest, err := d.in.Peek(len(recordStart)); err != nil && string(rest) == recordStart[:len(rest)] {
+func (d *recordReader) header() error {
+	if !startsWith(d.Data, recordStart) {
+		if rest, err := d.Data.Peek(len(recordStart)); err != nil && string(rest) == recordStart[:len(rest)] {
 			return err
 		}
 		return errors.New("it does not start as softflow's records do; check the format")
 	}
-	_, d.err = d.in.Discard(len(recordStart))
-	if version := d.integer(); d.err == nil && version != recordVersion {
-		return fmt.Errorf("it has version %d, but this release reads version %d", version, recordVersion)
+	_, d.err = d.Data.Discard(len(recordStart))
+	version := d.integer()
+	if d.err == nil && version != plainVersion && version != attributesVersion {
+		return fmt.Errorf("it has version %d, but this release reads versions %d and %d", version, plainVersion, attributesVersion)
 	}
-	kind := d.name[:d.length(d.fields.DecodeBytesLen, len(d.name), "its kind")]
-	if d.err == nil {
-		_, d.err = io.ReadFull(d.in, kind)
-	}
+	kind := d.text(d.name[:], "its kind")
 	index := d.integer()
 	dimensions := d.length(d.fields.DecodeArrayLen, 2, "its shape")
 	count, length := d.integer(), int64(1)
 	if dimensions == 2 {
 		length = d.integer()
+	}
+	clear(d.held.found)
+	if d.held.names, d.held.given = d.held.names[:0], 0; version == attributesVersion && d.err == nil {
+		if dimensions != 2 {
+			return errors.New("it has version 2, which is for frames, but not their shape")
+		}
+		d.err = d.readAttributes(count)
 	}
 	size := int64(d.length(d.fields.DecodeBytesLen, maxSamples, "its samples"))
 
@@ -99,12 +109,16 @@ func (d *recordDecoder) header() error {
 	case dimensions == 2 && frame > 0 && length != frame:
 		return fmt.Errorf("it holds frames of %d, but the flow takes frames of %d", length, frame)
 	}
-	d.left = count * length * int64(bridge.Width(d.Signal))
-	return d.follow(index, count, length*int64(bridge.Width(d.Signal)), dimensions == 2)
+	if err := d.checkAttributesFound(); err != nil {
+		return err
+	}
+	d.frameValues = length * int64(bridge.Width(d.Signal))
+	d.left = count * d.frameValues
+	return d.follow(index, count, d.frameValues, dimensions == 2)
 }
 
 // follow reports a break in the indices, each of which stands for so many values.
-func (d *recordDecoder) follow(index, count, values int64, frames bool) error {
+func (d *recordReader) follow(index, count, values int64, frames bool) error {
 	noun, gap := "position", index-d.index
 	if frames {
 		noun = "frame"
@@ -122,10 +136,10 @@ func (d *recordDecoder) follow(index, count, values int64, frames bool) error {
 		d.Warn(fmt.Sprintf("the records go back from index %d to %d: they are repeated, out of order or from a new run", d.index, index))
 	}
 	d.index = index + count
-	return jump{index * values}
+	return ends.Jump{To: index * values}
 }
 
-func (d *recordDecoder) integer() (n int64) {
+func (d *recordReader) integer() (n int64) {
 	if d.err != nil {
 		return 0
 	}
@@ -135,7 +149,15 @@ func (d *recordDecoder) integer() (n int64) {
 	return n
 }
 
-func (d *recordDecoder) length(decode func() (int, error), limit int, what string) (n int) {
+// text reads a string into buf, which bounds its length.
+func (d *recordReader) text(buf []byte, what string) []byte {
+	if buf = buf[:d.length(d.fields.DecodeBytesLen, len(buf), what)]; d.err == nil {
+		_, d.err = io.ReadFull(d.Data, buf)
+	}
+	return buf
+}
+
+func (d *recordReader) length(decode func() (int, error), limit int, what string) (n int) {
 	if d.err == nil {
 		if n, d.err = decode(); d.err == nil && (n < 0 || n > limit) {
 			d.err = fmt.Errorf("it gives %s a length of %d; the limit is %d", what, n, limit)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/graph"
 )
 
@@ -38,7 +39,7 @@ func TestRecords(t *testing.T) {
 		"cut in its header": {frame(0) + frame(1)[:14], one, 0, "", "ends within record 2"},
 		"cut in its name":   {frame(0) + frame(1)[:3], one, 0, "", "ends within record 2"},
 		"cut in a sample":   {strings.TrimSuffix(frame(0), "\x40"), one[:1], 0, "", "ends within record 1"},
-		"newer":             {record(2, "llrs", 0, nil, ""), nil, 0, "", "version 2"},
+		"newer":             {record(3, "llrs", 0, nil, ""), nil, 0, "", "version 3"},
 		"another kind":      {record(1, "symbols", 0, []int64{1}, f32(2)), nil, 0, "", `holds "symbols", but this block reads "llrs"`},
 		"hard bits":         {record(1, "bits", 0, []int64{2}, "\x40"), []float32{1, -1}, 0, "", ""},
 		"another length":    {record(1, "llrs", 0, []int64{2, 1}, f32(2, 3)), nil, 0, "", "frames of 1, but the flow takes frames of 2"},
@@ -108,13 +109,13 @@ func (d *datagrams) Write(p []byte) (int, error) {
 
 func TestRecordsFitEthernet(t *testing.T) {
 	var sent datagrams
-	if err := NewWriter(&sent, Options{Format: Msgpack, Signal: llrs, Datagrams: true}).Write(make([]float32, 1000)); err != nil {
+	if err := NewWriter(&sent, Options{Known: shipped, Format: Msgpack, Signal: llrs, Datagrams: true}).Write(ends.Piece{Values: make([]float32, 1000)}); err != nil {
 		t.Fatal(err)
 	}
 	if len(sent.sizes) != 3 || max(sent.sizes[0], sent.sizes[1]) > 1472 {
 		t.Errorf("the records have %v bytes", sent.sizes)
 	}
-	if err := (Options{Format: Msgpack, Signal: framed(llrs, 18444), Datagrams: true}).CheckWrite(); err == nil {
+	if err := (Options{Known: shipped, Format: Msgpack, Signal: framed(llrs, 18444), Datagrams: true}).CheckWrite(); err == nil {
 		t.Error("a frame larger than a datagram was accepted")
 	}
 }

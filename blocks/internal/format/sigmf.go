@@ -2,41 +2,83 @@ package format
 
 import (
 	"archive/tar"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"path"
 	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/blocks/ends/scalar"
+	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/graph/words"
 )
 
 const (
-	metaSuffix = ".sigmf-meta"
-	dataSuffix = ".sigmf-data"
-	maxMeta    = 1 << 26
+	archiveSuffix = ".sigmf"
+	metaSuffix    = ".sigmf-meta"
+	dataSuffix    = ".sigmf-data"
+	maxMeta       = 1 << 26
 )
 
-// SigMFArchive reports whether a path names a recording in one tar file.
-func SigMFArchive(path string) bool { return strings.EqualFold(filepath.Ext(path), ".sigmf") }
+func sigMFFiles(path string, output bool) (samples, metadata string, err error) {
+	switch {
+	case path == "":
+		return "", "", errors.New("a SigMF recording is a pair of files; on a pipe or a socket use a raw format such as cf32")
+	case !strings.EqualFold(filepath.Ext(path), archiveSuffix):
+		metadata, samples = sigMFPair(path)
+		return samples, metadata, nil
+	case output:
+		return "", "", errors.New("a SigMF archive can be read but not written; end the name with .sigmf-data")
+	}
+	return path, "", nil
+}
 
-// SigMFPair returns the two files of a recording, given either or their stem.
-func SigMFPair(path string) (meta, data string) {
+// A recording is what its metadata says of a SigMF dataset.
+type recording struct {
+	*ends.Input
+	dataset      ends.Encoding
+	sampleSize   int64 // in bytes
+	gaps         []captureGap
+	offset, size int64 // of the dataset in an archive
+}
+
+func openSigMF(in *ends.Input, samples, metadata string) (ends.Encoding, func(io.Reader) io.Reader, error) {
+	f, err := os.Open(cmp.Or(metadata, samples))
+	if err != nil {
+		return ends.Encoding{}, nil, err
+	}
+	defer func() { _ = f.Close() }()
+	r := &recording{Input: in}
+	if metadata != "" {
+		err = r.describe(metadata, f)
+	} else {
+		err = r.unarchive(f)
+	}
+	if err != nil {
+		err = fmt.Errorf("%s: %w", f.Name(), err)
+	}
+	return r.dataset, r.samples, err
+}
+
+// sigMFPair returns the two files of a recording, given either or their stem.
+func sigMFPair(path string) (meta, data string) {
 	stem := strings.TrimSuffix(strings.TrimSuffix(path, metaSuffix), dataSuffix)
 	return stem + metaSuffix, stem + dataSuffix
 }
 
 var datatype = regexp.MustCompile(`^([rc])(?:([iu])(8)(?:_[lb]e)?|([iu])(16|32)_([lb])e|(f)(32|64)_([lb])e)$`)
 
-// Describe takes the type of the samples, and the gaps between them, from the
+// describe takes the type of the samples, and the gaps between them, from the
 // metadata of the recording that the file with the given name belongs to.
-func (o *Options) Describe(name string, metadata io.Reader) error {
+func (r *recording) describe(name string, metadata io.Reader) error {
 	text, err := io.ReadAll(io.LimitReader(metadata, maxMeta+1))
 	if err != nil {
 		return err
@@ -61,7 +103,7 @@ func (o *Options) Describe(name string, metadata io.Reader) error {
 		return fmt.Errorf("the SigMF metadata is damaged: %w", err)
 	}
 	m := datatype.FindStringSubmatch(strings.ToLower(strings.TrimSpace(meta.Global.Datatype)))
-	_, data := SigMFPair(filepath.Base(name))
+	_, data := sigMFPair(filepath.Base(name))
 	switch dataset := meta.Global.Dataset; {
 	case m == nil:
 		return fmt.Errorf("the SigMF core:datatype is %.20q; it must be like cf32_le, ri16_be or cu8", meta.Global.Datatype)
@@ -74,20 +116,19 @@ func (o *Options) Describe(name string, metadata io.Reader) error {
 	}
 	bits, _ := strconv.Atoi(m[3] + m[5] + m[8])
 	kind := scalar.Kind((m[2] + m[4] + m[7])[0])
-	o.dataset = encoding{Type: scalar.Type{Kind: kind, Size: bits / 8, BigEndian: m[6]+m[9] == "b"}, sign: 1}
+	r.dataset = ends.Encoding{Type: scalar.Type{Kind: kind, Size: bits / 8, BigEndian: m[6]+m[9] == "b"}}
 	if kind == scalar.Uint {
-		o.dataset.zero = float32(math.Ldexp(1, bits-1) - 0.5)
+		r.dataset.Zero = float32(math.Ldexp(1, bits-1) - 0.5)
 	}
-	if o.sampleSize = int64(bits / 8); m[1] == "c" {
-		o.sampleSize *= 2
+	if r.sampleSize = int64(bits / 8); m[1] == "c" {
+		r.sampleSize *= 2
 	}
-	o.gaps = meta.Captures.gapsFrom(sampleIndex(meta.Global.Offset))
-	return checkComplex(m[1] == "c", o.Signal)
+	r.gaps = meta.Captures.gapsFrom(sampleIndex(meta.Global.Offset))
+	return checkComplex(m[1] == "c", r.Signal)
 }
 
-// Unarchive is [Options.Describe] for an archive. A [Reader] of the same
-// archive then gives only the samples.
-func (o *Options) Unarchive(archive io.ReadSeeker) error {
+// unarchive is describe for an archive, in which it also finds the dataset.
+func (r *recording) unarchive(archive io.ReadSeeker) error {
 	var metas, datasets int
 	for files := tar.NewReader(archive); ; {
 		file, err := files.Next()
@@ -101,11 +142,11 @@ func (o *Options) Unarchive(archive io.ReadSeeker) error {
 		case file.Typeflag != tar.TypeReg || strings.HasPrefix(filepath.Base(file.Name), "._"): // macOS adds those
 		case strings.HasSuffix(file.Name, metaSuffix):
 			metas++
-			err = o.Describe(file.Name, files)
+			err = r.describe(file.Name, files)
 		case strings.HasSuffix(file.Name, dataSuffix):
 			datasets++
-			o.size = file.Size
-			o.offset, err = archive.Seek(0, io.SeekCurrent)
+			r.size = file.Size
+			r.offset, err = archive.Seek(0, io.SeekCurrent)
 		}
 		if err != nil {
 			return err
@@ -113,10 +154,9 @@ func (o *Options) Unarchive(archive io.ReadSeeker) error {
 	}
 }
 
-// Metadata returns the SigMF metadata for what a [Writer] stores.
-func (o Options) Metadata() []byte {
+func sigMFMetadata(s graph.Signal) []byte {
 	kind := "r"
-	if o.Signal.Complex {
+	if s.Complex {
 		kind = "c"
 	}
 	return fmt.Appendf(nil, `{
@@ -124,5 +164,5 @@ func (o Options) Metadata() []byte {
   "captures": [{"core:sample_start": 0}],
   "annotations": []
 }
-`, kind, o.Signal)
+`, kind, s)
 }

@@ -9,6 +9,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/graph/words"
 )
 
@@ -83,40 +84,44 @@ func sampleIndex(number json.Number) int64 {
 	return -1
 }
 
-// A gapReader gives a dataset's bytes with a [Loss] at each gap between captures.
-type gapReader struct {
-	io.Reader
-	Options
+// A datasetReader picks the samples out of their file, with a [ends.Loss] at each gap
+// between captures.
+type datasetReader struct {
+	recording
+	file io.Reader
 	read int64
 }
 
-type missingSamples struct {
-	captureGap
-	size int64
+func (r *recording) samples(file io.Reader) io.Reader {
+	return &datasetReader{recording: *r, file: file}
 }
 
-func (m missingSamples) Missing() int64 { return m.missing * m.size }
-
-func (m missingSamples) Error() string {
-	if m.missing < 0 {
-		return fmt.Sprintf("the recording's core:global_index goes back by %d at sample %d", -m.missing, m.sample)
+func (d *datasetReader) Read(p []byte) (int, error) {
+	if d.offset > 0 {
+		if _, err := io.CopyN(io.Discard, d.file, d.offset); err != nil {
+			return 0, err
+		}
+		d.file, d.offset = io.LimitReader(d.file, d.size), 0
 	}
-	return fmt.Sprintf("a gap in the recording: %s missing before sample %d", words.Plural(m.missing, "sample"), m.sample)
-}
-
-func (g *gapReader) Read(p []byte) (int, error) {
-	if len(g.gaps) > 0 {
-		left := g.gaps[0].sample*g.sampleSize - g.read
+	if len(d.gaps) > 0 {
+		gap := d.gaps[0]
+		left := gap.sample*d.sampleSize - d.read
 		if left == 0 {
-			loss := missingSamples{g.gaps[0], g.sampleSize}
-			g.gaps = g.gaps[1:]
-			g.Warn(loss.Error())
-			g.Lost(max(loss.missing, 0))
-			return 0, loss
+			d.gaps = d.gaps[1:]
+			d.Warn(gap.String())
+			d.Lost(max(gap.missing, 0))
+			return 0, ends.Loss{Bytes: gap.missing * d.sampleSize, Cause: gap.String()}
 		}
 		p = p[:min(int64(len(p)), left)]
 	}
-	n, err := g.Reader.Read(p)
-	g.read += int64(n)
+	n, err := d.file.Read(p)
+	d.read += int64(n)
 	return n, err
+}
+
+func (g captureGap) String() string {
+	if g.missing < 0 {
+		return fmt.Sprintf("the recording's core:global_index goes back by %d at sample %d", -g.missing, g.sample)
+	}
+	return fmt.Sprintf("a gap in the recording: %s missing before sample %d", words.Plural(g.missing, "sample"), g.sample)
 }

@@ -4,6 +4,8 @@ import (
 	"archive/tar"
 	"bytes"
 	"errors"
+	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -12,6 +14,22 @@ import (
 
 func metadata(datatype, more string) string {
 	return `{"global": {"core:datatype": "` + datatype + `", "core:version": "1.2.0"` + more + `}, "captures": [{"core:sample_start": 0}]}`
+}
+
+// describe and unarchive are Options.OpenRecording without the files.
+func describe(o *Options, name string, metadata io.Reader) error {
+	return openRecording(o, func(r *recording) error { return r.describe(name, metadata) })
+}
+
+func unarchive(o *Options, archive io.ReadSeeker) error {
+	return openRecording(o, func(r *recording) error { return r.unarchive(archive) })
+}
+
+func openRecording(o *Options, open func(*recording) error) error {
+	r := &recording{Input: o.input()}
+	err := open(r)
+	o.recorded, o.samples = r.dataset, r.samples
+	return err
 }
 
 func TestSigMFTypes(t *testing.T) {
@@ -31,7 +49,7 @@ func TestSigMFTypes(t *testing.T) {
 		"rf64_le": {"\x00\x00\x00\x00\x00\x00\x00\xc0", []float32{-2}},
 	} {
 		o := Options{Format: SigMF, Signal: llrs}
-		if err := o.Describe("a.sigmf-meta", strings.NewReader("\ufeff"+metadata(datatype, ""))); err != nil {
+		if err := describe(&o, "a.sigmf-meta", strings.NewReader("\ufeff"+metadata(datatype, ""))); err != nil {
 			t.Fatal(err)
 		}
 		read(t, c.data, o).expect(t, c.values, "")
@@ -49,7 +67,7 @@ func TestSigMFRefusals(t *testing.T) {
 		strings.Replace(metadata("ri8", ""), `sample_start": 0`, `header_bytes": 4`, 1): "non-conforming",
 	} {
 		o := Options{Format: SigMF, Signal: graph.Signal{Kind: graph.Symbols}}
-		if err := o.Describe("a.sigmf-meta", strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), message) {
+		if err := describe(&o, "a.sigmf-meta", strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), message) {
 			t.Errorf("%s gives %v, want %q", text, err, message)
 		}
 	}
@@ -71,11 +89,11 @@ func archive(tb testing.TB, namesAndContents ...string) string {
 func TestSigMFArchive(t *testing.T) {
 	o := Options{Format: SigMF, Signal: llrs}
 	data := archive(t, "a/a.sigmf-data", "\x02\xfd", "a/._a.sigmf-meta", "junk", "a/a.sigmf-meta", metadata("ri8", ""))
-	if err := o.Unarchive(strings.NewReader(data)); err != nil {
+	if err := unarchive(&o, strings.NewReader(data)); err != nil {
 		t.Fatal(err)
 	}
 	read(t, data, o).expect(t, []float32{2, -3}, "")
-	if err := o.Unarchive(strings.NewReader(data + archive(t, "b.sigmf-data", ""))); err == nil || !strings.Contains(err.Error(), "2 datasets") {
+	if err := unarchive(&o, strings.NewReader(data+archive(t, "b.sigmf-data", ""))); err == nil || !strings.Contains(err.Error(), "2 datasets") {
 		t.Errorf("two recordings give %v", err)
 	}
 }
@@ -85,11 +103,11 @@ func FuzzSigMF(f *testing.F) {
 	f.Add(archive(f, "a.sigmf-meta", metadata("ri8", ""), "a.sigmf-data", "\x01"))
 	f.Fuzz(func(t *testing.T, data string) {
 		o := Options{Format: SigMF, Signal: llrs}
-		if o.Describe("a.sigmf-meta", strings.NewReader(data)) != nil && o.Unarchive(strings.NewReader(data)) != nil {
+		if describe(&o, "a.sigmf-meta", strings.NewReader(data)) != nil && unarchive(&o, strings.NewReader(data)) != nil {
 			return
 		}
-		if got := read(t, data, o); !o.dataset.Valid() || len(got.values) > len(data) {
-			t.Fatalf("%+v gives %v", o.dataset, got)
+		if got := read(t, data, o); !slices.Contains([]int{1, 2, 4, 8}, o.recorded.Type.Size) || len(got.values) > len(data) {
+			t.Fatalf("%+v gives %v", o.recorded, got)
 		}
 	})
 }

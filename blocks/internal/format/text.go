@@ -1,7 +1,6 @@
 package format
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"errors"
@@ -11,12 +10,13 @@ import (
 	"regexp"
 	"strconv"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/graph"
 )
 
-// textDecoder reads numbers as people and their tools save them, and refuses
+// textReader reads numbers as people and their tools save them, and refuses
 // what could be read in two ways.
-type textDecoder struct {
+type textReader struct {
 	*scanner
 	bits bool
 
@@ -26,19 +26,19 @@ type textDecoder struct {
 
 	header  header
 	counted int  // see checkNumbering; -1 once the values have not counted up
-	spaced  bool // something other than a bare comma parted the values counted
+	spaced  bool // something other than a bare comma separated the values counted
 	// held are whole numbers joined by a comma, which may yet prove decimal.
 	held     []float32
 	heldText []byte
-	// commas is set once a comma with no space after it has surely parted values.
+	// commas is set once a comma with no space after it has surely separated values.
 	commas bool
 }
 
-func newTextDecoder(in *bufio.Reader, o Options) *textDecoder {
-	return &textDecoder{scanner: newScanner(in), bits: o.Signal.Kind == graph.Bits, header: header{warn: o.Warn}}
+func newTextReader(in *ends.Input) (ends.Reader, error) {
+	return &textReader{scanner: newScanner(in.Data), bits: in.Signal.Kind == graph.Bits, header: header{warn: in.Warn}}, nil
 }
 
-func (d *textDecoder) decode(dst []float32) (int, error) {
+func (d *textReader) Read(dst []float32) (int, error) {
 	if d.given == len(d.ready) {
 		d.ready, d.given = d.ready[:0], 0
 	}
@@ -61,7 +61,7 @@ func (d *textDecoder) decode(dst []float32) (int, error) {
 	return 0, d.err
 }
 
-func (d *textDecoder) end(err error) error {
+func (d *textReader) end(err error) error {
 	if !errors.Is(err, io.EOF) {
 		return err
 	}
@@ -74,7 +74,7 @@ func (d *textDecoder) end(err error) error {
 	return err
 }
 
-func (d *textDecoder) take(t *token) error {
+func (d *textReader) take(t *token) error {
 	if !t.joined {
 		if err := d.release(); err != nil {
 			return err
@@ -103,7 +103,7 @@ func (d *textDecoder) take(t *token) error {
 	return d.takeSoft(t, v)
 }
 
-func (d *textDecoder) takeBits(t *token) error {
+func (d *textReader) takeBits(t *token) error {
 	if binaryDigits(t.text) {
 		for _, c := range t.text {
 			d.ready = append(d.ready, float32(c-'0'))
@@ -121,7 +121,7 @@ func (d *textDecoder) takeBits(t *token) error {
 // checkNumbering looks for a first line that counts 0,1,2..., as pandas heads the
 // columns that have no names. Three or more in its own CSV are refused. Others
 // may well be values, so they get a warning, and only above decimals.
-func (d *textDecoder) checkNumbering(t *token) error {
+func (d *textReader) checkNumbering(t *token) error {
 	switch {
 	case d.counted > 0 && t.first:
 		if d.counted = -1; bytes.ContainsRune(t.text, '.') {
@@ -141,7 +141,7 @@ func (d *textDecoder) checkNumbering(t *token) error {
 var thousands = regexp.MustCompile(`^\d{3}\.`)
 
 // takeSoft holds back what may be the two halves of a number such as -1,5.
-func (d *textDecoder) takeSoft(t *token, v float32) error {
+func (d *textReader) takeSoft(t *token, v float32) error {
 	if t.joined && t.quoted && isDigit(t.text[0]) || len(d.held) == 1 && t.end != ',' && thousands.Match(t.text) {
 		return fmt.Errorf("the comma before %.20q may be a decimal comma, part thousands or part two values; write decimals with a point, and no thousands separator", t.text)
 	}
@@ -165,7 +165,7 @@ func (d *textDecoder) takeSoft(t *token, v float32) error {
 	return nil
 }
 
-func (d *textDecoder) release() error {
+func (d *textReader) release() error {
 	if len(d.held) == 2 {
 		return fmt.Errorf("%q may be one number with a decimal comma, or two; write decimals with a point, or put a space after a comma that parts two values", d.heldText)
 	}

@@ -118,8 +118,8 @@ func (s stall) Read([]byte) (int, error) {
 }
 
 func TestWhatHasArrivedIsGivenAtOnce(t *testing.T) {
-	for _, f := range []Format{Text, F32, S8, Npy, Msgpack} {
-		o := Options{Format: f, Signal: llrs, Gain: 1}
+	for _, f := range []string{Text, F32, S8, Npy, Msgpack} {
+		o := Options{Known: shipped, Format: f, Signal: llrs, Gain: 1}
 		data := written(t, o, []float32{5, -7})
 		if n, err := NewReader(io.MultiReader(strings.NewReader(data), stall{t}), o).Read(make([]float32, 8)); n != 2 {
 			t.Errorf("%s gives %d values and %v", f, n, err)

@@ -17,7 +17,7 @@ const maxMasksText = 1 << 12
 var frameSync = graph.Spec{
 	Type: "frame_sync",
 	About: "Cuts a stream into the frames that follow each marker, in either polarity.\n\n" +
-		"A frame is given as soon as it is whole, and is not checked. One whose marker is damaged waits until a later marker vouches for it." + takesOneStream,
+		"A frame is given as soon as it is whole, and is not checked. One whose marker is damaged waits until a later marker confirms it." + takesOneStream,
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "one stream"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the frames, without their markers"}},
 	Params: []graph.Param{
@@ -26,6 +26,10 @@ var frameSync = graph.Spec{
 		{Name: "errors", Type: graph.Int, Max: 15, Help: "how many bits of a marker may be wrong; by default one in eight"},
 		{Name: "flywheel", Type: graph.Int, Default: "3", Max: 64, Help: "how many markers in a row may be missing"},
 		{Name: "masks", Inherit: true, Default: "0,1", Help: "the repeating sequences of which one may have been added to the bits; 0,1 is either polarity"},
+	},
+	Attributes: []graph.Attribute{
+		{Name: "position", Type: graph.Int, Help: "the index in the block's input of the frame's first bit, which follows the marker"},
+		{Name: "flywheel", Type: graph.Bool, Help: "the frame's own marker was not found, and the flywheel gave it"},
 	},
 	TakesStreams: true,
 	Setup:        setUpFrameSync,
@@ -82,13 +86,18 @@ type syncBlock struct {
 	found, bridged *graph.Gauge
 	noFrame        vainSearch
 
-	bits   []byte
-	frames []byte         // whole, and not given yet
-	seen   framing.Counts // of this stream, as last reported
+	bits    []byte
+	frames  []byte         // whole, and not given yet
+	origins []origin       // of those frames
+	start   int64          // the index in the input of this stream's first bit
+	seen    framing.Counts // of this stream, as last reported
 	// The run has brought so many bits, and so many frames before this stream.
 	taken, earlier int64
 	ended          bool
 }
+
+// origin holds a frame's attributes.
+type origin struct{ position, flywheel float64 }
 
 func newSyncBlock(env *graph.Env, config framing.Config) (b *syncBlock, err error) {
 	b = &syncBlock{
@@ -99,7 +108,7 @@ func newSyncBlock(env *graph.Env, config framing.Config) (b *syncBlock, err erro
 		// Wherever a stream starts, two markers and the frame between them lie within three periods.
 		noFrame: vainSearch{log: env.Log, enough: 3 * int64(len(config.Marker)+config.Length)},
 	}
-	config.OnLoss = b.lost
+	config.OnLoss, config.OnFrame = b.lost, b.noteOrigin
 	b.Sync, err = framing.NewSync(config)
 	return b, err
 }
@@ -109,6 +118,7 @@ func (b *syncBlock) Work(c *graph.Call) error {
 		b.Reset()
 		b.earlier += int64(b.seen.Frames)
 		b.frames, b.seen, b.ended = b.frames[:0], framing.Counts{}, false
+		b.origins, b.start = b.origins[:0], c.Position
 	}
 	if !b.ended {
 		b.take(c)
@@ -118,6 +128,11 @@ func (b *syncBlock) Work(c *graph.Call) error {
 	if given := c.Frames * out.Len; given > 0 {
 		b.ops.Pack(out.Bits, b.frames[:given])
 		b.frames = b.frames[:copy(b.frames, b.frames[given:])]
+		positions, flywheels := out.Attribute("position"), out.Attribute("flywheel")
+		for lane, o := range b.origins[:c.Frames] {
+			positions[lane], flywheels[lane] = o.position, o.flywheel
+		}
+		b.origins = slices.Delete(b.origins, 0, c.Frames)
 	}
 	c.More = len(b.frames) > 0
 	return nil
@@ -159,6 +174,14 @@ func (b *syncBlock) count() {
 		b.noFrame.found = true
 	}
 	b.seen = now
+}
+
+func (b *syncBlock) noteOrigin(position int64, bridged bool) {
+	o := origin{position: float64(b.start + position)}
+	if bridged {
+		o.flywheel = 1
+	}
+	b.origins = append(b.origins, o)
 }
 
 func (b *syncBlock) lost(frame int) {

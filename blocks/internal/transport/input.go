@@ -12,18 +12,16 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/graph/files"
 )
 
-// Input is an open place to read from. Once the run drains or is cancelled,
-// its reads return [context.Canceled].
-type Input struct {
-	// Live says that data may be slow to come. A file's is not.
-	Live bool
-
+// input is the source of every shipped place. Once its context is done, its reads
+// return [context.Canceled].
+type input struct {
 	ctx     context.Context
-	stop    func()
+	stored  bool // it is a regular file
 	next    func() (io.Reader, error)
 	current io.Closer // what next last opened
 	lasting io.Closer
@@ -33,57 +31,51 @@ type Input struct {
 // as the last output of a receiver that the same Ctrl-C stopped.
 const readGrace = 100 * time.Millisecond
 
-// OpenInput does what need not wait, so that a missing file or a port in use
-// fails at once.
-func OpenInput(env *graph.Env, p Place) (in *Input, err error) {
-	in = &Input{Live: true}
-	in.ctx, in.stop = after(env.Context, env.Drain, readGrace)
-	switch p.Scheme {
-	case Standard:
-		if IsTerminal(env.Stdin) {
-			env.Log.Info().Msg("reading from the terminal, since no input was named")
-		}
-		err = in.openStream(env, env.Stdin)
-	case File:
-		err = in.openPath(env, p.Name)
-	case TCP:
-		err = in.openTCP(env, p)
-	case UDP:
-		err = in.openUDP(env, p)
-	}
-	if err != nil {
+// ReadContext returns the context with which to open an input, and what ends it early.
+func ReadContext(env *graph.Env) (ctx context.Context, stop func()) {
+	return after(env.Context, env.Drain, readGrace)
+}
+
+// IsLive reports whether a source's data may be slow to come. A file's is not.
+func IsLive(s ends.Source) bool {
+	in, ok := s.(*input)
+	return !ok || !in.stored
+}
+
+func openInput(ctx context.Context, open func(*input) error) (ends.Source, error) {
+	in := &input{ctx: ctx}
+	if err := open(in); err != nil {
 		return nil, errors.Join(err, in.Close())
 	}
 	return in, nil
 }
 
-// Next waits for a peer and returns its data. Only TCP has more than one. Where UDP
-// has dropped some, a read returns [Dropped], and the next goes on after them.
-func (in *Input) Next() (io.Reader, error) {
+func (in *input) Next() (io.Reader, error) {
 	in.hangUp()
 	return in.next()
 }
 
-// Stop makes Next and reads return. Unlike the rest it may be called at any time.
-func (in *Input) Stop() { in.stop() }
-
-// Close releases the place.
-func (in *Input) Close() error {
-	in.stop()
+func (in *input) Close() error {
 	if in.hangUp(); in.lasting == nil {
 		return nil
 	}
 	return in.lasting.Close()
 }
 
-func (in *Input) hangUp() {
+func (in *input) hangUp() {
 	if in.current != nil {
 		_ = in.current.Close() // all that it had to give has been read
 		in.current = nil
 	}
 }
 
-func (in *Input) openPath(env *graph.Env, path string) error {
+func (in *input) openLocal(env *graph.Env, path string) error {
+	if path == Standard {
+		if IsTerminal(env.Stdin) {
+			env.Log.Info().Msg("reading from the terminal, since no input was named")
+		}
+		return in.openStream(env, env.Stdin)
+	}
 	switch info, err := os.Stat(path); {
 	case err != nil:
 		return files.Explain("read", path, err)
@@ -108,14 +100,14 @@ func (in *Input) openPath(env *graph.Env, path string) error {
 	return in.openStream(env, f)
 }
 
-func (in *Input) openStream(env *graph.Env, r io.Reader) error {
+func (in *input) openStream(env *graph.Env, r io.Reader) error {
 	switch {
 	case r == nil:
 		return errors.New("this run has no standard input")
 	case sameFile(r, env.Stdout):
 		return errors.New("the standard output goes to the file that is being read; choose another output")
 	case regular(r) != nil:
-		in.Live, r = false, fileReader{r, in.ctx, env.Drain}
+		in.stored, r = true, fileReader{r, in.ctx, env.Drain}
 	default:
 		r = interruptibleReader(in.ctx, r)
 	}
@@ -123,8 +115,8 @@ func (in *Input) openStream(env *graph.Env, r io.Reader) error {
 	return nil
 }
 
-func (in *Input) openTCP(env *graph.Env, p Place) error {
-	link, err := newLink(env, p)
+func (in *input) openTCP(env *graph.Env, a tcpAddress) error {
+	link, err := newLink(env, a)
 	if err != nil {
 		return err
 	}
@@ -159,7 +151,7 @@ type connReader struct {
 
 func (r connReader) Read(p []byte) (int, error) {
 	for r.ctx.Err() == nil {
-		_ = r.conn.SetReadDeadline(time.Now().Add(tick)) // it fails only if Read will
+		_ = r.conn.SetReadDeadline(time.Now().Add(pollPeriod)) // it fails only if Read will
 		if n, err := r.conn.Read(p); n > 0 || !errors.Is(err, os.ErrDeadlineExceeded) {
 			return n, err
 		}

@@ -27,7 +27,7 @@ func interruptibleWriter(p *patience, w io.Writer) io.Writer {
 	return &detachedWriter{patience: p, writer: w}
 }
 
-// A polled stream's calls return within a tick, if need be having moved nothing.
+// A polled stream's calls return within a poll period, if need be having moved nothing.
 type polled interface {
 	readSome([]byte) (int, error)
 	writeSome([]byte) (int, error)
@@ -123,17 +123,17 @@ func (d *detachedWriter) writeSome(p []byte) (int, error) {
 		d.buf = append(d.buf[:0], p...)
 		d.pending = detach(d.writer.Write, d.buf)
 	}
-	// Only a run that is ending needs to look up.
-	ending, lookUp := d.env.Drain.Done(), (<-chan time.Time)(nil)
+	// Only a run that is ending needs to wake between writes.
+	ending, wake := d.env.Drain.Done(), (<-chan time.Time)(nil)
 	if d.env.Drain.Err() != nil {
-		ending, lookUp = nil, time.After(tick)
+		ending, wake = nil, time.After(pollPeriod)
 	}
 	select {
 	case o := <-d.pending:
 		d.pending = nil
 		return o.n, o.err
 	case <-ending:
-	case <-lookUp:
+	case <-wake:
 	}
 	return 0, nil
 }

@@ -37,7 +37,7 @@ func poll(stream any) polled {
 
 func (p polledFile) ready(event int16) (bool, error) {
 	for {
-		n, err := unix.Poll([]unix.PollFd{{Fd: p.fd, Events: event}}, int(tick.Milliseconds()))
+		n, err := unix.Poll([]unix.PollFd{{Fd: p.fd, Events: event}}, int(pollPeriod.Milliseconds()))
 		if !errors.Is(err, unix.EINTR) {
 			return n > 0, err
 		}

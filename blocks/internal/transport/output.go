@@ -14,57 +14,42 @@ import (
 	"github.com/softflow-fec/softflow/graph/files"
 )
 
-// Output is an open place to write to. A write returns [io.EOF] if nobody will
-// read any more, which is no failure.
-type Output interface {
-	io.Writer
-	// Finish releases the place. Good says that the run did not fail, so that
-	// an output to which nothing was written is rightly empty. The error says
-	// if what was written has not reached its reader.
-	Finish(good bool) error
-}
-
 // peerGrace is how long a run that drains still waits for its first reader.
 const peerGrace = time.Second
 
-// OpenOutput does what need not wait, so that a folder that is missing or a
-// port in use fails at once. It changes no existing file.
-func OpenOutput(env *graph.Env, p Place) (Output, error) {
-	switch p.Scheme {
-	case Standard:
+// openLocalOutput does what need not wait, so that a folder that is missing fails at
+// once. It changes no existing file.
+func openLocalOutput(env *graph.Env, path string) (ends.Sink, error) {
+	if path == Standard {
 		if env.Stdout == nil {
 			return nil, errors.New("this run has no standard output")
 		}
-		return pipe{Writer: interruptibleWriter(newPatience(env, p), env.Stdout)}, nil
-	case TCP:
-		return openTCPOutput(env, p)
-	case UDP:
-		return openUDPOutput(env, p)
+		return pipe{Writer: interruptibleWriter(newPatience(env, "the standard output"), env.Stdout)}, nil
 	}
-	info, err := os.Stat(p.Name)
+	info, err := os.Stat(path)
 	if err == nil && info.Mode()&fs.ModeNamedPipe != 0 {
-		return &awaited{env: env, place: p, connect: func(ctx context.Context) (Output, error) {
-			f, err := openFIFO(ctx, p.Name, os.O_WRONLY)
-			return pipe{interruptibleWriter(newPatience(env, p), f), f}, err
+		return &awaited{env: env, name: path, connect: func(ctx context.Context) (ends.Sink, error) {
+			f, err := openFIFO(ctx, path, os.O_WRONLY)
+			return pipe{interruptibleWriter(newPatience(env, path), f), f}, err
 		}}, nil
 	}
-	_, err = os.Lstat(p.Name)
+	_, err = os.Lstat(path)
 	created := errors.Is(err, fs.ErrNotExist)
-	f, err := os.OpenFile(p.Name, os.O_WRONLY|os.O_CREATE, 0o666)
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
 	switch {
 	case err != nil:
-		return nil, files.Explain("write", p.Name, err)
+		return nil, files.Explain("write", path, err)
 	case sameFile(env.Stdin, f):
-		return nil, errors.Join(errors.New(p.Name+" is also the standard input, and writing would destroy it; choose another output"), f.Close())
+		return nil, errors.Join(errors.New(path+" is also the standard input, and writing would destroy it; choose another output"), f.Close())
 	case regular(f) == nil:
-		return pipe{interruptibleWriter(newPatience(env, p), f), f}, nil
+		return pipe{interruptibleWriter(newPatience(env, path), f), f}, nil
 	}
 	return &file{File: f, created: created}, nil
 }
 
 // Replaces reports whether an output is a file that was there before the run,
 // and still holds what it did.
-func Replaces(o Output) bool {
+func Replaces(o ends.Sink) bool {
 	f, ok := o.(*file)
 	return ok && !f.created && !f.replaced
 }
@@ -118,12 +103,13 @@ func (p pipe) Finish(bool) error {
 
 // awaited is an output that needs a peer, for which its first write waits.
 type awaited struct {
-	env     *graph.Env
-	place   Place
-	connect func(context.Context) (Output, error)
-	lasting io.Closer
+	env       *graph.Env
+	name      string
+	reconnect bool
+	connect   func(context.Context) (ends.Sink, error)
+	lasting   io.Closer
 
-	peer        Output
+	peer        ends.Sink
 	met, gaveUp bool
 	lost        error // for Finish to report, so that it hides no failure that stopped the run
 }
@@ -155,10 +141,10 @@ func (a *awaited) Write(p []byte) (int, error) {
 			return 0, err
 		}
 		n, err := a.peer.Write(p)
-		if !errors.Is(err, errBroke) || !a.place.Reconnect || a.env.Context.Err() != nil {
+		if !errors.Is(err, errBroke) || !a.reconnect || a.env.Context.Err() != nil {
 			return n, err
 		}
-		a.env.Log.Warn().Err(errors.Join(err, a.peer.Finish(false))).Msgf("lost the reader of %v, and whatever was on its way; waiting for another", a.place)
+		a.env.Log.Warn().Err(errors.Join(err, a.peer.Finish(false))).Msgf("lost the reader of %v, and whatever was on its way; waiting for another", a.name)
 		a.peer = nil
 	}
 	return 0, io.EOF
@@ -176,8 +162,8 @@ func (a *awaited) Finish(good bool) error {
 		err = a.peer.Finish(good)
 	}
 	// To ask for reconnection is to accept the loss that comes with a reader's leaving.
-	if a.place.Reconnect && a.met && (a.lost != nil || errors.Is(err, errBroke)) {
-		a.env.Log.Warn().Err(err).Msgf("the run ends without a reader of %v", a.place)
+	if a.reconnect && a.met && (a.lost != nil || errors.Is(err, errBroke)) {
+		a.env.Log.Warn().Err(err).Msgf("the run ends without a reader of %v", a.name)
 		err = nil
 	}
 	if a.lasting != nil {

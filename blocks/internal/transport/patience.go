@@ -15,29 +15,23 @@ const (
 	// stallLimit is how long a run that was told to stop waits for a reader that takes nothing.
 	stallLimit = 5 * time.Second
 	// cancelGrace lets a cancelled run complete a write to a reader that keeps up.
-	cancelGrace = 4 * tick
+	cancelGrace = 4 * pollPeriod
 )
 
 // patience decides how long a writer waits for its reader. Until the run is
 // told to stop there is no limit, since waiting is the back-pressure.
 type patience struct {
-	env   *graph.Env
-	place string
+	env  *graph.Env
+	name string // of the output
 
 	// When the writer first saw each of these.
 	draining, stopped, cancelled time.Time
 	warned                       bool
 }
 
-func newPatience(env *graph.Env, p Place) *patience {
-	name := p.String()
-	if p.Scheme == Standard {
-		name = "the standard output"
-	}
-	return &patience{env: env, place: name}
-}
+func newPatience(env *graph.Env, name string) *patience { return &patience{env: env, name: name} }
 
-// check is called at least once a tick by a writer that waits, with the time at
+// check is called at least once a poll period by a writer that waits, with the time at
 // which the reader last took something. An error ends the wait.
 func (p *patience) check(progress time.Time) error {
 	switch {
@@ -45,7 +39,7 @@ func (p *patience) check(progress time.Time) error {
 		return context.Canceled
 	case doneFor(p.env.Stop, &p.stopped) >= stallLimit && time.Since(progress) >= stallLimit:
 		return fmt.Errorf("%w, because the reader took nothing for %v when the run stopped", ends.ErrUndelivered, stallLimit)
-	case doneFor(p.env.Drain, &p.draining) >= quietWait && time.Since(progress) >= tick:
+	case doneFor(p.env.Drain, &p.draining) >= quietWait && time.Since(progress) >= pollPeriod:
 		p.warn()
 	}
 	return nil
@@ -54,7 +48,7 @@ func (p *patience) check(progress time.Time) error {
 func (p *patience) warn() {
 	if !p.warned {
 		p.warned = true
-		p.env.Log.Warn().Msgf("the run is ending, and waits for the reader of %s to take the rest", p.place)
+		p.env.Log.Warn().Msgf("the run is ending, and waits for the reader of %s to take the rest", p.name)
 	}
 }
 
@@ -69,7 +63,7 @@ func doneFor(ctx context.Context, seen *time.Time) time.Duration {
 	return time.Since(*seen)
 }
 
-// write hands data to step, which takes what it can within a tick.
+// write hands data to step, which takes what it can within a poll period.
 func (p *patience) write(data []byte, step func([]byte) (int, error)) (written int, err error) {
 	for progress := time.Now(); written < len(data) && err == nil; {
 		if err := p.check(progress); err != nil {

@@ -5,134 +5,97 @@ package transport
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"net"
 	"net/url"
-	"strconv"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
+	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/graph/words"
 )
 
-// Scheme is the kind of a place.
-type Scheme string
+// Standard is the path of the standard streams.
+const Standard = "-"
 
-// The schemes.
-const (
-	File     Scheme = ""
-	Standard Scheme = "-"
-	TCP      Scheme = "tcp"
-	UDP      Scheme = "udp"
-)
-
-// Place is a path, "-" or an address.
-type Place struct {
-	Scheme Scheme
-	// Name is the path, or the host and the port.
-	Name string
-	// Reconnect carries on with a new connection when one ends.
-	Reconnect bool
-	// Datagram is the most bytes that are sent in one, if the address says.
-	Datagram int
-	// Whole fills every datagram, the last with zeros.
-	Whole bool
-
-	listen bool
-	noEnd  bool // no empty datagram follows the data
-}
-
-const (
-	// usualDatagram fills an Ethernet frame, and holds whole samples of any format.
-	usualDatagram = 1472
-	// MaxDatagram is the most that UDP carries.
-	MaxDatagram = 65507
-)
-
-// Parse reads a place as docs/live.md describes it.
-func Parse(text string) (Place, error) {
-	scheme, _, isAddress := strings.Cut(text, "://")
-	switch p := (Place{Scheme: Scheme(strings.ToLower(scheme))}); {
-	case text == "-":
-		return p, nil
-	case !isAddress:
-		return Place{Name: text}, nil
-	case p.Scheme != TCP && p.Scheme != UDP:
-		return Place{}, fmt.Errorf("%.40q is not a kind of address that can be opened; use tcp://, udp://, a path or -", scheme+"://")
-	default:
-		if err := p.parseAddress(text); err != nil {
-			return Place{}, fmt.Errorf("%.80q: %w", text, err)
-		}
-		return p, nil
+// Places returns the shipped kinds of address.
+func Places() []ends.Place {
+	return []ends.Place{
+		{Scheme: "tcp", Options: []string{"listen", "reconnect"}, Parse: parseTCP},
+		{Scheme: "udp", Options: []string{"size", "whole", "end"}, Parse: parseUDP},
 	}
 }
 
-func (p *Place) parseAddress(text string) error {
-	u, err := url.Parse(text)
-	if err != nil || u.User != nil || u.Fragment != "" || strings.Trim(u.Path, "/") != "" {
-		return fmt.Errorf("write an address as %[1]s://host:port or %[1]s://:port", p.Scheme)
+// Schemes returns how the addresses of some places start.
+func Schemes(places []ends.Place) (schemes []string) {
+	for _, p := range places {
+		schemes = append(schemes, p.Scheme+"://")
 	}
-	if _, err := strconv.ParseUint(u.Port(), 10, 16); err != nil {
-		return errors.New("it needs a port, from 0 to 65535")
-	}
-	p.Name = net.JoinHostPort(cmp.Or(u.Hostname(), "127.0.0.1"), u.Port())
-	p.listen = u.Hostname() == ""
-	for option := range strings.FieldsFuncSeq(u.RawQuery, func(c rune) bool { return c == '&' || c == ',' }) {
-		if err := p.set(strings.Cut(strings.ToLower(option), "=")); err != nil {
-			return err
-		}
-	}
-	return nil
+	return schemes
 }
 
-func (p *Place) set(option, value string, _ bool) (err error) {
+// IsFile reports whether a path is neither an address nor [Standard].
+func IsFile(path string) bool { return path != Standard && !strings.Contains(path, "://") }
+
+// Resolve reads a path as docs/live.md describes it. The address gives Output and Format.
+func Resolve(path string, places []ends.Place, a ends.Address) (ends.Endpoint, error) {
+	scheme, _, isAddress := strings.Cut(path, "://")
+	if !isAddress {
+		return Local(path), nil
+	}
+	i := slices.IndexFunc(places, func(p ends.Place) bool { return strings.EqualFold(p.Scheme, scheme) })
+	if i < 0 {
+		return ends.Endpoint{}, fmt.Errorf("%.40q is not a kind of address that can be opened; use %s", scheme+"://", words.Or(append(Schemes(places), "a path", Standard)))
+	}
+	e, err := parseAddress(path, places[i], a)
 	switch {
-	case p.Scheme == TCP && option == "listen":
-		p.listen, err = words.Bool(cmp.Or(value, "on"))
-	case p.Scheme == TCP && option == "reconnect":
-		p.Reconnect, err = words.Bool(cmp.Or(value, "on"))
-	case p.Scheme == TCP:
-		err = words.Unknown("option", option, []string{"listen", "reconnect"})
-	case option == "size":
-		size, err := words.Int(value)
-		if p.Datagram = int(size); err != nil || size < 1 || size > MaxDatagram {
-			return fmt.Errorf("size must be from 1 to %d bytes", MaxDatagram)
+	case err != nil:
+		return e, fmt.Errorf("%.80q: %w", path, err)
+	case a.Output && e.OpenOutput == nil:
+		return e, fmt.Errorf("%s cannot be an output", e.Name)
+	case !a.Output && e.OpenInput == nil:
+		return e, fmt.Errorf("%s cannot be an input", e.Name)
+	}
+	return e, nil
+}
+
+func parseAddress(text string, p ends.Place, a ends.Address) (e ends.Endpoint, err error) {
+	if a.URL, err = url.Parse(text); err != nil {
+		return e, fmt.Errorf("write an address as %[1]s://host:port or %[1]s://:port", p.Scheme)
+	}
+	a.Options = map[string]string{}
+	for option := range strings.FieldsFuncSeq(a.URL.RawQuery, func(c rune) bool { return c == '&' || c == ',' }) {
+		name, value, _ := strings.Cut(option, "=")
+		if name = strings.ToLower(name); !slices.Contains(p.Options, name) {
+			return e, words.Unknown("option", name, p.Options)
 		}
-	case option == "whole":
-		p.Whole, err = words.Bool(cmp.Or(value, "on"))
-	case option == "end":
-		var end bool
-		end, err = words.Bool(cmp.Or(value, "on"))
-		p.noEnd = !end
-	default:
-		err = words.Unknown("option", option, []string{"size", "whole", "end"})
+		if a.Options[name], err = url.PathUnescape(cmp.Or(value, "on")); err != nil {
+			return e, fmt.Errorf("the option %s: %w", name, err)
+		}
 	}
-	return err
+	e, err = p.Parse(a)
+	e.Name = cmp.Or(e.Name, p.Scheme+"://"+a.URL.Host+a.URL.Path)
+	return e, err
 }
 
-// CheckInput refuses the options that only a writer can honour.
-func (p Place) CheckInput() error {
-	if p.Whole || p.noEnd {
-		return errors.New("the options whole and end are for an output; an input takes datagrams of any size")
+// Local returns a file, a FIFO or the standard stream.
+func Local(path string) ends.Endpoint {
+	return ends.Endpoint{
+		Name: path,
+		OpenInput: func(ctx context.Context, env *graph.Env) (ends.Source, error) {
+			return openInput(ctx, func(in *input) error { return in.openLocal(env, path) })
+		},
+		OpenOutput: func(env *graph.Env) (ends.Sink, error) { return openLocalOutput(env, path) },
 	}
-	return nil
 }
 
-// String returns the place without its options.
-func (p Place) String() string {
-	if p.Scheme == TCP || p.Scheme == UDP {
-		return string(p.Scheme) + "://" + p.Name
-	}
-	return string(p.Scheme) + p.Name
-}
+// pollPeriod is how often a wait that nothing can wake checks whether to give up.
+const pollPeriod = 50 * time.Millisecond
 
-// tick is how often a wait that nothing can wake looks up.
-const tick = 50 * time.Millisecond
-
-// after returns a context that is done with parent, or a while after trigger.
-func after(parent, trigger context.Context, while time.Duration) (context.Context, func()) {
+// after returns a context that is done with parent, or a delay after trigger.
+func after(parent, trigger context.Context, delay time.Duration) (context.Context, func()) {
 	ctx, cancel := context.WithCancel(parent)
-	stop := context.AfterFunc(trigger, func() { time.AfterFunc(while, cancel) })
+	stop := context.AfterFunc(trigger, func() { time.AfterFunc(delay, cancel) })
 	return ctx, func() { stop(); cancel() }
 }

@@ -7,16 +7,45 @@ import (
 	"os"
 	"time"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/graph"
 )
 
 // The pause between attempts to dial doubles from the first to the second.
 const minPause, maxPause = 50 * time.Millisecond, 5 * time.Second
 
+type tcpAddress struct {
+	hostPort          string
+	listen, reconnect bool
+}
+
+func (t tcpAddress) String() string { return "tcp://" + t.hostPort }
+
+func newTCPAddress(a ends.Address) (t tcpAddress, err error) {
+	if t.hostPort, err = a.HostPort(); err != nil {
+		return t, err
+	}
+	if t.listen, err = a.Bool("listen", a.URL.Hostname() == ""); err == nil {
+		t.reconnect, err = a.Bool("reconnect", false)
+	}
+	return t, err
+}
+
+func parseTCP(a ends.Address) (ends.Endpoint, error) {
+	t, err := newTCPAddress(a)
+	return ends.Endpoint{
+		Name: t.String(), Reconnect: t.reconnect,
+		OpenInput: func(ctx context.Context, env *graph.Env) (ends.Source, error) {
+			return openInput(ctx, func(in *input) error { return in.openTCP(env, t) })
+		},
+		OpenOutput: func(env *graph.Env) (ends.Sink, error) { return openTCPOutput(env, t) },
+	}, err
+}
+
 // link makes TCP connections, one at a time, by listening or by dialling.
 type link struct {
 	env         *graph.Env
-	place       Place
+	address     tcpAddress
 	listener    *net.TCPListener
 	connections *graph.Gauge
 
@@ -24,10 +53,10 @@ type link struct {
 	connected time.Time
 }
 
-func newLink(env *graph.Env, p Place) (*link, error) {
-	l := &link{env: env, place: p, connections: env.Gauge("connections_total", "TCP connections made.")}
-	if p.listen {
-		listener, err := net.Listen("tcp", p.Name)
+func newLink(env *graph.Env, a tcpAddress) (*link, error) {
+	l := &link{env: env, address: a, connections: env.Gauge("connections_total", "TCP connections made.")}
+	if a.listen {
+		listener, err := net.Listen("tcp", a.hostPort)
 		if err != nil {
 			return nil, err
 		}
@@ -60,7 +89,7 @@ func (l *link) connect(ctx context.Context) (conn net.Conn, err error) {
 
 func (l *link) accept(ctx context.Context) (net.Conn, error) {
 	for ctx.Err() == nil {
-		_ = l.listener.SetDeadline(time.Now().Add(tick)) // it fails only if Accept will
+		_ = l.listener.SetDeadline(time.Now().Add(pollPeriod)) // it fails only if Accept will
 		if conn, err := l.listener.Accept(); !errors.Is(err, os.ErrDeadlineExceeded) {
 			return conn, err
 		}
@@ -80,15 +109,15 @@ func (l *link) dial(ctx context.Context) (net.Conn, error) {
 			return nil, context.Canceled
 		}
 		l.pause = min(max(2*l.pause, minPause), maxPause)
-		conn, err := (&net.Dialer{Timeout: 2 * maxPause}).DialContext(ctx, "tcp", l.place.Name)
+		conn, err := (&net.Dialer{Timeout: 2 * maxPause}).DialContext(ctx, "tcp", l.address.hostPort)
 		var lookup *net.DNSError
 		switch {
 		case err == nil:
 			return conn, nil
 		case errors.As(err, &lookup) && lookup.IsNotFound && l.connected.IsZero():
-			return nil, err // a slip of the keyboard, which waiting will not mend
+			return nil, err // a mistyped host name, which waiting will not correct
 		case attempt == 0 && ctx.Err() == nil:
-			l.env.Log.Warn().Err(err).Msgf("cannot reach %v; trying until it answers", l.place)
+			l.env.Log.Warn().Err(err).Msgf("cannot reach %v; trying until it answers", l.address)
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/graph"
 )
 
@@ -18,17 +19,17 @@ import (
 // discard what it has not read yet, so one that has sent anything gets longer.
 const silentLinger, talkingLinger = time.Second, time.Minute
 
-func openTCPOutput(env *graph.Env, p Place) (Output, error) {
-	link, err := newLink(env, p)
+func openTCPOutput(env *graph.Env, a tcpAddress) (ends.Sink, error) {
+	link, err := newLink(env, a)
 	if err != nil {
 		return nil, err
 	}
-	return &awaited{env: env, place: p, lasting: link, connect: func(ctx context.Context) (Output, error) {
+	return &awaited{env: env, name: a.String(), reconnect: a.reconnect, lasting: link, connect: func(ctx context.Context) (ends.Sink, error) {
 		conn, err := link.connect(ctx)
 		if err != nil {
 			return nil, err
 		}
-		w := &connWriter{patience: newPatience(env, p), conn: conn.(*net.TCPConn), closed: make(chan struct{})}
+		w := &connWriter{patience: newPatience(env, a.String()), conn: conn.(*net.TCPConn), closed: make(chan struct{})}
 		go w.discardReplies()
 		return w, nil
 	}}, nil
@@ -58,7 +59,7 @@ func (w *connWriter) discardReplies() {
 
 func (w *connWriter) Write(p []byte) (int, error) {
 	n, err := w.write(p, func(rest []byte) (int, error) {
-		_ = w.conn.SetWriteDeadline(time.Now().Add(tick)) // it fails only if Write will
+		_ = w.conn.SetWriteDeadline(time.Now().Add(pollPeriod)) // it fails only if Write will
 		n, err := w.conn.Write(rest)
 		if err == nil || errors.Is(err, os.ErrDeadlineExceeded) {
 			return n, nil
@@ -103,7 +104,7 @@ func (w *connWriter) readerClosed() (bool, error) {
 
 func (w *connWriter) awaitAcknowledgement() error {
 	began := time.Now()
-	for last, progress := 0, began; ; time.Sleep(tick / 10) {
+	for last, progress := 0, began; ; time.Sleep(pollPeriod / 10) {
 		queued, err := unacknowledged(w.conn)
 		if queued != last {
 			last, progress = queued, time.Now()
@@ -127,7 +128,7 @@ func (w *connWriter) awaitAcknowledgement() error {
 // turn. One that closes with data unread resets the connection instead.
 func (w *connWriter) awaitClose() error {
 	_ = w.conn.CloseWrite() // it fails after a reset, which the read reports
-	for began := time.Now(); ; time.Sleep(tick / 10) {
+	for began := time.Now(); ; time.Sleep(pollPeriod / 10) {
 		if closed, reset := w.readerClosed(); closed {
 			return reset
 		}
@@ -138,7 +139,7 @@ func (w *connWriter) awaitClose() error {
 		case seesAcknowledgements && !w.talks.Load():
 			return nil
 		case waited >= talkingLinger || doneFor(w.env.Stop, &w.stopped) >= stallLimit:
-			w.env.Log.Warn().Msgf("the reader of %s has not closed the connection, so it may not have read the last of the data", w.place)
+			w.env.Log.Warn().Msgf("the reader of %s has not closed the connection, so it may not have read the last of the data", w.name)
 			return nil
 		case waited >= stallLimit || w.env.Stop.Err() != nil:
 			w.warn()

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/softflow-fec/softflow/blocks/ends"
 	"github.com/softflow-fec/softflow/graph"
 )
 
@@ -40,21 +41,10 @@ type receiver struct {
 	gaps          []gap
 }
 
-type gap struct {
-	after int64
-	Dropped
-}
+type gap struct{ after, bytes int64 }
 
-// Dropped is the error that marks where so many bytes are missing from an input.
-type Dropped int64
-
-// Missing returns the number of bytes.
-func (d Dropped) Missing() int64 { return int64(d) }
-
-func (d Dropped) Error() string { return fmt.Sprintf("datagrams with %d bytes were dropped", d) }
-
-func (in *Input) openUDP(env *graph.Env, p Place) error {
-	address, err := net.ResolveUDPAddr("udp", p.Name)
+func (in *input) openUDP(env *graph.Env, a udpAddress) error {
+	address, err := net.ResolveUDPAddr("udp", a.hostPort)
 	if err != nil {
 		return err
 	}
@@ -125,7 +115,7 @@ func (r *receiver) drop(datagrams, size int) {
 	if n := len(r.gaps); n == 0 || r.gaps[n-1].after != r.queued {
 		r.gaps = append(r.gaps, gap{after: r.queued})
 	}
-	r.gaps[len(r.gaps)-1].Dropped += Dropped(datagrams) * Dropped(size)
+	r.gaps[len(r.gaps)-1].bytes += int64(datagrams) * int64(size)
 	if r.lost.Add(float64(datagrams)); time.Since(r.reported) > 10*time.Second {
 		r.reported = time.Now()
 		r.env.Log.Warn().Msg("datagrams come faster than the flow takes them, and are being dropped")
@@ -138,9 +128,9 @@ func (r *receiver) Read(p []byte) (int, error) {
 	for {
 		switch {
 		case len(r.gaps) > 0 && r.gaps[0].after == r.taken:
-			dropped := r.gaps[0].Dropped
+			dropped := r.gaps[0].bytes
 			r.gaps = r.gaps[1:]
-			return 0, dropped
+			return 0, ends.Loss{Bytes: dropped, Cause: fmt.Sprintf("datagrams with %d bytes were dropped", dropped)}
 		case r.queue.Len() > 0:
 			if len(r.gaps) > 0 {
 				p = p[:min(int64(len(p)), r.gaps[0].after-r.taken)]
