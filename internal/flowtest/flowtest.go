@@ -10,6 +10,7 @@ import (
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/flows"
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/runtime"
 )
 
@@ -59,27 +60,17 @@ func Count(tb testing.TB, flow string, frames int64, vars ...string) runtime.Cou
 	return counts[len(counts)-1]
 }
 
-// Ports holds data by the name of a port.
-type Ports map[string]Data
-
-// Block runs one shipped block on the given inputs, and returns the named outputs.
+// Block checks one shipped block on the given inputs, and returns the named outputs.
 func Block(typ string, params graph.Params, inputs Ports, outputs ...string) (Ports, error) {
-	in, out := Ports{}, make([]string, len(outputs))
-	for port, data := range inputs {
-		in["block."+port] = data
+	spec, err := blocks.Registry().Spec(typ)
+	if err != nil {
+		return nil, err
 	}
-	for i, port := range outputs {
-		out[i] = "block." + port
-	}
-	captured, err := Flow(graph.New("test").Add("block", typ, params), in, out...)
-	named := Ports{}
-	for port, data := range captured {
-		named[strings.TrimPrefix(port, "block.")] = data
-	}
-	return named, err
+	result, err := blocktest.Block{Spec: spec, Params: params, Outputs: outputs}.Check(inputs)
+	return result.Out, err
 }
 
-// Flow is [Block] for several blocks, whose ports are named as block.port. It
+// Flow runs several blocks on the runtime, whose ports are named as block.port. It
 // adds the ends to the flow. On an error it also returns what came out before.
 func Flow(flow *graph.Flow, inputs Ports, outputs ...string) (Ports, error) {
 	var specs []graph.Spec
