@@ -7,9 +7,9 @@
 // A block type is a [Spec]. Its Setup function sees the parameters and what
 // arrives at each input, says what leaves each output, and returns a [Maker].
 // The runtime makes an instance for each worker and calls its Work method with
-// a [Batch] at each port. [PerFrame] hides batches from a simple block. A block
-// that is to stand in a loop of streams also gives an [IndexLaw] or a
-// [WindowModule].
+// a [Batch] at each port. [PerValue] and [PerFrame] hide batches from a simple
+// block, and package blocktest tests one. A block that is to stand in a loop of
+// streams also gives an [IndexLaw] or a [WindowModule].
 //
 // # Frames and streams
 //

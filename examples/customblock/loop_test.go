@@ -17,12 +17,12 @@ var inLoop = map[string][2]string{
 	"after-interleaver":  {"interleave -> dec2.prior", "interleave -> clip -> dec2.prior"},
 }
 
-// limitedTurbo writes lte-turbo with the limiter on an edge, and returns the file's path.
-func limitedTurbo(tb testing.TB, edge [2]string, limit string) string {
+// limitedTurbo writes a shipped flow with the limiter on an edge, and returns the file's path.
+func limitedTurbo(tb testing.TB, flow string, edge [2]string, limit string) string {
 	tb.Helper()
-	source, err := flows.Source("lte-turbo")
+	source, err := flows.Source(flow)
 	if err != nil || !strings.Contains(string(source), edge[0]) {
-		tb.Fatalf("lte-turbo has no edge %s: %v", edge[0], err)
+		tb.Fatalf("%s has no edge %s: %v", flow, edge[0], err)
 	}
 	text := strings.NewReplacer(edge[0], edge[1], "\nblocks:\n", "\nblocks:\n  clip: {type: limiter, limit: "+limit+"}\n").Replace(string(source))
 	path := filepath.Join(tb.TempDir(), "limited-turbo.yaml")
@@ -33,12 +33,14 @@ func limitedTurbo(tb testing.TB, edge [2]string, limit string) string {
 }
 
 func TestTheLimiterInATurboLoop(t *testing.T) {
-	errors := func(flow string) int { return bitErrors(t, flow, "k=512", "ebn0=0.8", "--frames", "96")[0] }
-	plain := errors("lte-turbo")
-	for place, edge := range inLoop {
-		wide, narrow := errors(limitedTurbo(t, edge, "1000")), errors(limitedTurbo(t, edge, "0.2"))
-		if plain == 0 || wide != plain || narrow < 2*plain {
-			t.Errorf("%s: %d bit errors become %d with a limit that no LLR reaches, and %d with a low one", place, plain, wide, narrow)
+	for flow, vars := range map[string][]string{"lte-turbo": {"k=512", "ebn0=0.8"}, "stream-turbo": {"ebn0=1", "iterations=3"}} {
+		errors := func(flow string) int { return bitErrors(t, append([]string{flow, "--frames", "96"}, vars...)...)[0] }
+		plain := errors(flow)
+		for place, edge := range inLoop {
+			wide, narrow := errors(limitedTurbo(t, flow, edge, "1000")), errors(limitedTurbo(t, flow, edge, "0.2"))
+			if plain == 0 || wide != plain || narrow < 2*plain {
+				t.Errorf("%s, %s: %d bit errors become %d with a limit that no LLR reaches, and %d with a low one", flow, place, plain, wide, narrow)
+			}
 		}
 	}
 }
@@ -56,7 +58,7 @@ func BenchmarkLimiterInLoop(b *testing.B) {
 	}
 	for place, edge := range inLoop {
 		b.Run(place, func(b *testing.B) {
-			flow := limitedTurbo(b, edge, "4")
+			flow := limitedTurbo(b, "lte-turbo", edge, "4")
 			var ratios []float64
 			for b.Loop() {
 				for range pairs {
