@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"os/exec"
 	"strings"
 	"testing"
@@ -14,7 +15,9 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"customblock"
 func run(t *testing.T, args ...string) string {
 	t.Helper()
 	out, err := exec.Command("customblock", args...).Output()
-	if err != nil {
+	if failed, ok := errors.AsType[*exec.ExitError](err); ok {
+		t.Fatalf("%v: %s", err, failed.Stderr)
+	} else if err != nil {
 		t.Fatal(err)
 	}
 	return string(out)
