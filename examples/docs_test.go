@@ -36,8 +36,8 @@ func TestTheManualQuotesThesePrograms(t *testing.T) {
 	}
 }
 
-func TestTheManualsLiveFlowsCompile(t *testing.T) {
-	for _, flow := range fenced(t, "live.md", "yaml") {
+func TestTheManualsFlowsCompile(t *testing.T) {
+	for _, flow := range append(fenced(t, "live.md", "yaml"), fenced(t, "streams.md", "yaml")...) {
 		if _, err := flowtest.Compile(flow); err != nil {
 			t.Error(err)
 		}

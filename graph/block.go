@@ -50,7 +50,7 @@ type Call struct {
 	// meaning. A block that makes frames out of nothing, or out of a stream,
 	// finds it set to the most that are wanted, and may lower it, even to 0.
 	Frames int
-	// Iteration counts the passes of the innermost loop over this batch from 0.
+	// Iteration is that of the innermost loop on this batch, counted from 0.
 	// Iterations is the most that the loop makes, and 1 outside a loop. A block may
 	// keep state by lane from one iteration to the next, and drops it at Iteration 0.
 	Iteration, Iterations int
@@ -84,7 +84,7 @@ type Call struct {
 	Readings []Reading
 }
 
-// Pass is how far a loop is with a batch; see [Call.Iteration].
+// Pass says how far a loop is in its present pass over a batch; see [Call.Iteration].
 type Pass struct{ Iteration, Iterations int }
 
 // Index returns the index of the frame in a lane, also where frames are regrouped.

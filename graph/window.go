@@ -12,10 +12,10 @@ type IndexLaw struct {
 	Fill float32
 }
 
-// WindowModule describes a block that works on ranges of streams of LLRs, such as a
-// decoder. An input that comes from outside the loop may carry symbols. One instance serves all the iterations of a loop. A step takes what
-// [Setup.Consume] says from each input, and a finite stream has as many steps
-// as its first input.
+// WindowModule describes a block that works on ranges of streams, such as a decoder.
+// It gives LLRs, and takes LLRs or, from outside the loop, symbols. One instance serves
+// all the iterations of a loop. A step takes what [Setup.Consume] says from each input,
+// and a finite stream has as many steps as its first input.
 type WindowModule struct {
 	// Gives is the number of positions that a step gives at each output.
 	Gives []int

@@ -17,7 +17,10 @@ func firstLanes(n int) laneSet { return 1<<n - 1 }
 // eachLane gives the lanes of a set in rising order.
 func eachLane(set laneSet) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for ; set != 0 && yield(bits.TrailingZeros32(set)); set &= set - 1 {
+		for rest := set; rest != 0; rest &= rest - 1 {
+			if !yield(bits.TrailingZeros32(rest)) {
+				return
+			}
 		}
 	}
 }

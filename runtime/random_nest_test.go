@@ -1,10 +1,14 @@
 package runtime_test
 
 import (
+	"reflect"
 	"slices"
 	"strconv"
+	"testing"
 
+	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/runtime"
 	"pgregory.net/rapid"
 )
@@ -119,4 +123,64 @@ func (d *design) checkIterations(view *graph.View, means []runtime.Mean, frames 
 			d.Fatalf("got %+v, want %d iterations for %d frames", mean, sum, frames)
 		}
 	}
+}
+
+// tangle returns a flow with feedback edges, tests and resent inputs anywhere, most
+// of which the compiler must refuse. Its source has the type $source.
+func tangle(t *rapid.T) *graph.Flow {
+	d := &design{T: t, flow: graph.New("tangle").Var("source", "index")}
+	names := []string{d.add("$source", nil)}
+	pick := func(from []string) string { return rapid.SampledFrom(from).Draw(t, "block") }
+	sometimes := func() bool { return rapid.IntRange(0, 2).Draw(t, "sometimes") == 0 }
+	var open []int // the blocks whose second input is
+	for i := range rapid.IntRange(1, 7).Draw(t, "blocks") {
+		switch last := names[i]; {
+		case sometimes():
+			names = append(names, d.sum(pick(names), pick(names)))
+		case sometimes():
+			names = append(names, d.sum(d.add("draw", nil, last), last))
+		default:
+			names, open = append(names, d.sum(last)), append(open, i+1)
+		}
+	}
+	for _, head := range open {
+		level := rapid.IntRange(1, 3).Draw(t, "level")
+		feedback := graph.Feedback{Edge: pick(names[head:]) + " -> " + names[head] + ".b", Level: level, Iterations: 5 - level}
+		if sometimes() {
+			feedback.Until = d.add("reached", graph.Params{"level": "30"}, pick(names[head:]))
+		}
+		if sometimes() {
+			feedback.Resend = pick(names[1 : head+1])
+		}
+		d.flow.Loop(feedback)
+	}
+	for _, name := range []string{names[len(names)-1], pick(names)} {
+		d.add("tally", graph.Params{"every": strconv.FormatBool(sometimes())}, name)
+	}
+	return d.flow
+}
+
+// Frames from a file are never regrouped, and a tap makes every output needed.
+func TestWhateverCompilesRunsAndCountsAlike(t *testing.T) {
+	nests := 0
+	rapid.Check(t, func(t *rapid.T) {
+		flow, registry := tangle(t), testkit.Must(blocks.Registry().With(new(toys).specs()...))
+		plan, err := flow.Compile(registry)
+		if err != nil {
+			return
+		}
+		view, options := plan.View(), runtime.Options{Workers: 2, Stop: graph.Stop{Frames: 300}}
+		if slices.ContainsFunc(view.Loops, func(loop *graph.Loop) bool { return loop.Outer != nil }) {
+			nests++
+		}
+		got := testkit.Must(runtime.Run(t.Context(), plan, options))
+		for _, e := range view.Edges {
+			options.Taps = append(options.Taps, runtime.Tap{Output: e.Source(), Make: graph.Stateless(func(*graph.Call) error { return nil })})
+		}
+		want := testkit.Must(runtime.Run(t.Context(), testkit.Must(flow.Compile(registry, graph.Var{Name: "source", Value: "file"})), options))
+		if !reflect.DeepEqual(got.Counts, want.Counts) || !reflect.DeepEqual(got.Means, want.Means) || got.Counts[0].Frames != 300 {
+			t.Fatalf("got %+v %+v, want %+v %+v", got.Counts, got.Means, want.Counts, want.Means)
+		}
+	})
+	t.Log(nests, "flows had nested loops")
 }
