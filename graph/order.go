@@ -34,7 +34,7 @@ func (c *compiler) sort() {
 	c.blocks = sorted
 }
 
-// reportCycle takes the blocks of a cycle against the flow of data.
+// reportCycle reports a cycle with no feedback edge. Its blocks are listed against the flow of data.
 func (c *compiler) reportCycle(closing *edge, cycle []*block) {
 	names := []string{cycle[0].Name}
 	for i, b := range slices.Backward(cycle) {

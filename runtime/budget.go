@@ -28,9 +28,9 @@ func (l *layout) workers(o Options) (int, error) {
 	if o.Stop.Frames > 0 {
 		workers = min(workers, max(o.Stop.Frames-o.From.Next-1, 0)/l.jobSize()+1)
 	}
-	// With more, what a writer gets beyond the last frame counted would be luck.
+	// With several workers, timing would decide what a writer gets after the last frame counted.
 	stopsWriter := !l.simulation && o.Stop.Errors > 0 && len(l.empty.Counts) > 0
-	// So would how far a branch that no reader feeds gets before the readers end.
+	// It would also decide how far a branch that no reader feeds runs before the readers end.
 	unpaced := l.readers > 0 && slices.ContainsFunc(l.Nodes, func(n *graph.Node) bool {
 		return len(l.stations[n].readers) == 0 && !l.stations[n].outside
 	})

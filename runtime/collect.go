@@ -12,15 +12,15 @@ import (
 
 // A report is one reading of each series, of the same frames.
 type report struct {
-	place
+	rank
 	last     bool // of its job
 	first    int64
 	frames   int
 	readings []graph.Reading
 }
 
-// A place is a report's position in the order of the frames.
-type place struct{ job, part int64 }
+// A rank says where a report comes in the order of the frames.
+type rank struct{ job, part int64 }
 
 // A collector counts the workers' reports in order, up to the very frame at
 // which a limit is reached.
@@ -31,8 +31,8 @@ type collector struct {
 
 	mutex  sync.Mutex
 	result Result
-	next   place
-	early  []*report // the latest first
+	next   rank
+	ahead  []*report // those that came before their turn, the latest first
 	spare  []*report
 }
 
@@ -61,14 +61,14 @@ func sameSeries(a, b Result) bool {
 func (c *collector) add(r *report) (enough bool) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if r.place != c.next {
+	if r.rank != c.next {
 		c.keep(r)
 		return false
 	}
 	c.count(r)
-	for n := len(c.early); n > 0 && c.early[n-1].place == c.next; n-- {
-		c.count(c.early[n-1])
-		c.early, c.spare = c.early[:n-1], append(c.spare, c.early[n-1])
+	for n := len(c.ahead); n > 0 && c.ahead[n-1].rank == c.next; n-- {
+		c.count(c.ahead[n-1])
+		c.ahead, c.spare = c.ahead[:n-1], append(c.spare, c.ahead[n-1])
 	}
 	return c.result.StoppedBy != ""
 }
@@ -79,19 +79,19 @@ func (c *collector) keep(r *report) {
 	}
 	kept := c.spare[len(c.spare)-1]
 	c.spare = c.spare[:len(c.spare)-1]
-	room := kept.readings[:0]
+	readings := kept.readings[:0]
 	*kept = *r
-	kept.readings = room
+	kept.readings = readings
 	kept.readings = append(kept.readings, r.readings...)
-	at, _ := slices.BinarySearchFunc(c.early, r.place, func(a *report, b place) int {
+	at, _ := slices.BinarySearchFunc(c.ahead, r.rank, func(a *report, b rank) int {
 		return cmp.Or(cmp.Compare(b.job, a.job), cmp.Compare(b.part, a.part))
 	})
-	c.early = slices.Insert(c.early, at, kept)
+	c.ahead = slices.Insert(c.ahead, at, kept)
 }
 
 func (c *collector) count(r *report) {
 	if c.next.part++; r.last {
-		c.next = place{job: c.next.job + 1}
+		c.next = rank{job: c.next.job + 1}
 	}
 	result := &c.result
 	if result.StoppedBy != "" {

@@ -45,7 +45,7 @@ type series struct {
 	index int
 }
 
-// A station is a node with its place in the plan.
+// A station is a node with its edges, and what follows from them.
 type station struct {
 	*graph.Node
 	feeds, readers []*graph.Edge
@@ -53,7 +53,7 @@ type station struct {
 	sources sourceSet
 	// outside says that a sequential source decides how much data arrives.
 	outside bool
-	series  int // its first, if it is a meter
+	series  int // the index of its first series, if it is a meter
 	// wanted says which outputs something reads, by which loops are in their last
 	// iteration. It is nil where the node is not called at all.
 	wanted map[lastSet][]bool
@@ -106,7 +106,7 @@ func (l *layout) traceSources() {
 			}
 		}
 	}
-	for range 2 { // the second round sees what feedback edges bring
+	for range 2 { // the second sweep sees what feedback edges bring
 		for _, e := range l.Edges {
 			from, to := l.stations[e.From], l.stations[e.To]
 			to.sources, to.outside = to.sources|from.sources, to.outside || from.outside

@@ -154,7 +154,7 @@ func (w *worker) followStreams(head message) {
 	}
 }
 
-// dropWarmUps takes each series by itself, since their stretches may differ.
+// dropWarmUps drops the readings of the warm-up. It takes each series by itself, since their stretches may differ.
 func (w *worker) dropWarmUps(t *tick) {
 	for i, series := range t.readings {
 		dropped := 0
@@ -165,7 +165,7 @@ func (w *worker) dropWarmUps(t *tick) {
 	}
 }
 
-// readingsReady returns how many readings all the series have, or else any has.
+// readingsReady returns the fewest readings that a series has if all is set, and otherwise the most.
 func (t *tick) readingsReady(all bool) int {
 	fewest, most := math.MaxInt, 0
 	for _, series := range t.readings {

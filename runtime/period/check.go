@@ -52,7 +52,7 @@ func (st *stage) check() error {
 }
 
 // checkOrder refuses a cycle whose laws do not undo each other, since each
-// iteration would then hand its beliefs to the wrong bits.
+// iteration would then hand its LLRs to the wrong bits.
 func (s *schedule) checkOrder() error {
 	for _, head := range s.stages {
 		for _, in := range head.in {

@@ -10,8 +10,8 @@ import (
 	"github.com/softflow-fec/softflow/internal/words"
 )
 
-// The iterations that are listed, besides the last.
-const listed = 16
+// maxListed is the most iterations that are listed, besides the last.
+const maxListed = 16
 
 // Describe returns, for each loop of streams, the ranges that each block reads
 // and gives in one step, with the loop's delay and memory.
@@ -39,11 +39,11 @@ func (s *schedule) describe() string {
 	line("iteration\tblock\tgives\treads\tto")
 	for i := range s.iterations {
 		last := i == s.iterations-1
-		if i == listed && !last {
+		if i == maxListed && !last {
 			line("...\t\t\t\t")
 		}
 		for _, st := range s.stages {
-			if st.runs(last) && (i < listed || last) {
+			if st.runs(last) && (i < maxListed || last) {
 				delay := i*s.lag + st.delay
 				line("%d\t%s\t%s\t%s\t%s", i+1, st.Name, s.span(delay, 0, 0), s.span(delay, st.back, st.ahead), st.outputs(last))
 			}

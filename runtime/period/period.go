@@ -49,8 +49,8 @@ func (s *schedule) collapse(view *graph.View, loop *graph.Loop) {
 		}
 	}
 	view.Nodes = nil
-	var place func(*graph.Node)
-	place = func(n *graph.Node) {
+	var visit func(*graph.Node)
+	visit = func(n *graph.Node) {
 		if s.stage(n) != nil {
 			n = node
 		}
@@ -59,19 +59,19 @@ func (s *schedule) collapse(view *graph.View, loop *graph.Loop) {
 		}
 		for _, e := range view.Edges {
 			if e.To == n && !e.Feedback {
-				place(e.From)
+				visit(e.From)
 			}
 		}
 		view.Nodes = append(view.Nodes, n)
 	}
 	for _, n := range nodes {
-		place(n)
+		visit(n)
 	}
 }
 
 // node returns the block that stands for the loop.
 func (s *schedule) node() *graph.Node {
-	n := *s.stages[0].Node // for its place in the flow file
+	n := *s.stages[0].Node // for its file and line
 	n.Name, n.Loop, n.Law, n.Module = s.name(), nil, nil, nil
 	n.In, n.Out, n.Consumes = nil, nil, nil
 	n.Spec = graph.Spec{Type: "loop", About: "A loop of streams on the period schedule.", TakesStreams: true}
@@ -88,7 +88,7 @@ func (s *schedule) node() *graph.Node {
 	return &n
 }
 
-// name joins those of the modules.
+// name returns the names of the loop's modules, joined by +.
 func (s *schedule) name() string {
 	var names []string
 	for _, st := range s.stages {

@@ -53,7 +53,8 @@ func (r *ring) read(values []float32, k int64) {
 	clear(values[copy(values, tail):])
 }
 
-// view is read without the copy, where the positions lie side by side.
+// view returns the positions from k on: the ring's own memory if they lie there in
+// one piece, and otherwise a copy in scratch.
 func (r *ring) view(scratch []float32, k int64) []float32 {
 	if head, _ := r.span(k, r.within(k, len(scratch)/r.row)); len(head) == len(scratch) {
 		return head

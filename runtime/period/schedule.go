@@ -31,7 +31,7 @@ type schedule struct {
 // A stage is a block of the loop.
 type stage struct {
 	*graph.Node
-	in  []tap
+	in  []stageInput
 	out []*wire // nil where nothing reads
 
 	steps       int // in a symbol
@@ -39,8 +39,8 @@ type stage struct {
 	delay       int // in the first iteration
 }
 
-// A tap is a stage's input. Its wire is nil if it is open.
-type tap struct {
+// A stageInput is an input of a stage. Its wire is nil if it is open.
+type stageInput struct {
 	*wire
 	feedback bool
 }
@@ -83,7 +83,7 @@ func (w *wire) gains() int {
 
 func derive(view *graph.View, loop *graph.Loop) (*schedule, error) {
 	s := &schedule{iterations: loop.Iterations, periods: loop.Periods}
-	s.gather(view, loop)
+	s.collectStages(view, loop)
 	for _, phase := range []func() error{s.checkStages, s.findSymbol, s.findStep, s.checkOrder, s.findDelays, s.sizeRings, s.countMemory} {
 		if err := phase(); err != nil {
 			return nil, err
@@ -99,13 +99,13 @@ func (s *schedule) stage(n *graph.Node) *stage {
 	return nil
 }
 
-// gather takes the blocks of the loop and those that reorder its outputs, whose
+// collectStages takes the blocks of the loop and those that reorder its outputs, whose
 // delay is part of the decoder's.
-func (s *schedule) gather(view *graph.View, loop *graph.Loop) {
+func (s *schedule) collectStages(view *graph.View, loop *graph.Loop) {
 	for _, n := range view.Nodes {
 		fed := func(e *graph.Edge) bool { return e.To == n && s.stage(e.From) != nil }
 		if n.Loop == loop || n.Loop == nil && n.Law != nil && slices.ContainsFunc(view.Edges, fed) {
-			s.stages = append(s.stages, &stage{Node: n, in: make([]tap, len(n.In)), out: make([]*wire, len(n.Out))})
+			s.stages = append(s.stages, &stage{Node: n, in: make([]stageInput, len(n.In)), out: make([]*wire, len(n.Out))})
 		}
 	}
 	for _, e := range view.Edges {
@@ -115,7 +115,7 @@ func (s *schedule) gather(view *graph.View, loop *graph.Loop) {
 		}
 		w := s.wire(e, from)
 		if to != nil {
-			to.in[e.Input] = tap{w, e.Feedback}
+			to.in[e.Input] = stageInput{w, e.Feedback}
 			w.early = w.early || e.Feedback
 		} else if !w.last {
 			s.outputs, w.last = append(s.outputs, w), true
@@ -130,7 +130,7 @@ func (s *schedule) gather(view *graph.View, loop *graph.Loop) {
 	}
 }
 
-// wire returns the one that an edge leaves on.
+// wire returns the wire that carries an edge, and adds it if it is new.
 func (s *schedule) wire(e *graph.Edge, from *stage) *wire {
 	if from != nil && from.out[e.Output] != nil {
 		return from.out[e.Output]

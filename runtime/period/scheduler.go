@@ -16,7 +16,7 @@ type scheduler struct {
 	modules []*module // by stage; nil for a law
 
 	origin  int64 // the index of a stream's first symbol
-	arrived int64 // that of the next to come
+	arrived int64 // the index of the next symbol to arrive
 	front   int64 // the end of the step that is filling
 }
 
@@ -143,8 +143,8 @@ func (r *scheduler) steps(st *stage) int64 {
 
 func divideUp(k int64, n int) int64 { return (k + int64(n) - 1) / int64(n) }
 
-// due returns the units, of so many to a symbol, that this step gives at some
-// delay. They are truncated at both ends of the stream, so n may be 0.
+// due returns the range that this step gives at some delay, in units of which a
+// symbol has the given number. It is truncated at both ends of the stream, so n may be 0.
 func (r *scheduler) due(delay, units int, end int64) (first int64, n int) {
 	front := r.front - int64(delay)
 	first = max(front-int64(r.step), r.origin) * int64(units)
@@ -208,7 +208,7 @@ func (r *scheduler) call(st *stage, m *module, iteration int, first int64, steps
 	return nil
 }
 
-// give appends what the last iteration has just finished.
+// give appends to the outputs what the last iteration has just finished.
 func (r *scheduler) give(batches []*graph.Batch) {
 	for i, w := range r.outputs {
 		if out, ring := batches[i], &r.rings[w.index]; out != nil {

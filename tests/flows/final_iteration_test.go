@@ -35,3 +35,11 @@ func TestTheLastIterationIsTheLoopsCount(t *testing.T) {
 		t.Error("final_iteration changes no count")
 	}
 }
+
+func TestTheShippedFlowsStoreTheNumber(t *testing.T) {
+	for _, flow := range []string{"lte-turbo", "turbo", "ccsds-turbo", "turbo-decode"} {
+		if got := testkit.Must(flowtest.Compile(flow, "iterations=7")).View().Settings["dec2.final_iteration"]; got != "7" {
+			t.Errorf("%s has the setting %q", flow, got)
+		}
+	}
+}
