@@ -5,6 +5,7 @@ vars:
   out: "-"
   in_format: ""       # by default from the extension, or else s8
   out_format: ""      # likewise, or else packed; always bits, as the receiver decodes by Viterbi
+  attributes: ""      # a file that gets a line for each frame: its position, and whether the flywheel gave it
   gain: 1             # any amplitude will do
   positive: 0         # the bit that a positive value stands for; either is found
   soft_bits: 0        # n for unsigned levels, from 0, a sure zero, to 2^n - 1, a sure one
@@ -19,6 +20,6 @@ blocks:
   receive:     {type: receiver, code: $code, pattern: $puncture, window: $window}
   sync:        {type: frame_sync, marker: $marker, bytes: $frame_bytes}
   derandomise: {type: derandomiser, enabled: $randomised}
-  write:       {type: write, path: $out, format: $out_format, fallback: packed}
+  write:       {type: write, path: $out, format: $out_format, fallback: packed, attributes_path: $attributes}
 edges:
   - read -> receive -> sync -> derandomise -> write

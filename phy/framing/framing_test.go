@@ -200,3 +200,17 @@ func Example() {
 	fmt.Printf("%d\n", frame)
 	// Output: [0 0 0 0 1 1 0 1]
 }
+
+func ExampleConfig_onFrame() {
+	c := config()
+	c.OnFrame = func(position int64, bridged bool) { fmt.Println(position, bridged) }
+	sync, err := framing.NewSync(c)
+	if err != nil {
+		log.Fatal(err)
+	}
+	sync.Append(nil, damaged(stream(3), map[int]int{1: 10}))
+	// Output:
+	// 32 false
+	// 864 true
+	// 1696 false
+}

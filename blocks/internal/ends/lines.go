@@ -32,13 +32,20 @@ func (f family) linesEnd(s *graph.Setup, signal graph.Signal) (*end, error) {
 	if !s.Has("attributes_path") {
 		return nil, nil
 	}
-	if err := checkFrames(signal); err != nil {
+	if err := cmp.Or(checkFrames(signal), checkFields(signal.Attributes())); err != nil {
 		return nil, blame("attributes_path", err)
 	}
 	known := kit.Set{Formats: lineFormats, Places: f.known.Places}
 	name := cmp.Or(s.Text("attributes_format"), format.ByExtension(known, fileName(s.Text("attributes_path")), true), csvLines)
 	e, err := end{Options: format.Options{Known: known, Format: name, Signal: signal}}.at(s, "attributes_path", true)
 	return &e, err
+}
+
+func checkFields(attributes []graph.Attribute) error {
+	if named(attributes, frameField) >= 0 {
+		return errors.New("each line starts with the field frame, so no attribute may have that name")
+	}
+	return nil
 }
 
 type lineWriter struct {
@@ -49,8 +56,8 @@ type lineWriter struct {
 }
 
 func newLineWriter(out *kit.Output, json bool) (kit.Writer, error) {
-	if named(out.Attributes, frameField) >= 0 {
-		return nil, errors.New("each line starts with the field frame, so no attribute may have that name")
+	if err := checkFields(out.Attributes); err != nil {
+		return nil, err
 	}
 	w := &lineWriter{Output: out, json: json}
 	if !json {

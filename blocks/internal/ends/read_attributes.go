@@ -137,7 +137,8 @@ func (q *attributeQueue) pop(b *graph.Batch, frames int) {
 	}
 	for lane := range frames {
 		if len(q.breaks) > 0 && q.breaks[0].frame == q.popped {
-			q.next, q.breaks = q.breaks[0].position, slices.Delete(q.breaks, 0, 1)
+			q.next = q.breaks[0].position
+			q.breaks = slices.Delete(q.breaks, 0, 1)
 		}
 		if q.position && b != nil {
 			b.Attribute(positionAttribute.Name)[lane] = float64(q.next)
