@@ -132,12 +132,12 @@ func tangle(t *rapid.T) *graph.Flow {
 	names := []string{d.add("$source", nil)}
 	pick := func(from []string) string { return rapid.SampledFrom(from).Draw(t, "block") }
 	sometimes := func() bool { return rapid.IntRange(0, 2).Draw(t, "sometimes") == 0 }
-	var open []int // the blocks whose second input is
+	var open []int // the blocks whose second input is left for feedback
 	for i := range rapid.IntRange(1, 7).Draw(t, "blocks") {
-		switch last := names[i]; {
-		case sometimes():
+		switch last := names[i]; rapid.SampledFrom([]string{"join", "draw", "open", "open"}).Draw(t, "kind") {
+		case "join":
 			names = append(names, d.sum(pick(names), pick(names)))
-		case sometimes():
+		case "draw":
 			names = append(names, d.sum(d.add("draw", nil, last), last))
 		default:
 			names, open = append(names, d.sum(last)), append(open, i+1)
