@@ -17,25 +17,25 @@ type actor struct {
 	in  inbox
 	out outbox
 
-	step       func(*actor) message // produce, transform or advance
+	step       func(*actor) message // stepSource, stepFrames or stepStreams
 	call       graph.Call
 	pools      []*pool    // by output
 	attributes [][]string // by output
 	made       []*buffer  // by output, during a tick
 	steps      stepAligner
 	backlog    []backlog // by link, if the inputs are streams
-	// cutShort says that a break, or the run in stopping, has ended the inputs within
-	// a step. The block may object, but the data is not at fault.
-	cutShort bool
-	// forwards says that the block's reader does its work, and gets its input.
-	forwards bool
+	// truncated says that a break, or the run in stopping, has ended the inputs within
+	// a step. The block may then return an error, which is not reported.
+	truncated bool
+	// fused says that the block's reader does its work, and gets its input.
+	fused bool
 
 	calls int64
 	busy  time.Duration
 }
 
 func (r *run) newActor(s *station, in *instance, pools pools) *actor {
-	a := &actor{station: s, instance: in, run: r, step: (*actor).transform, made: make([]*buffer, len(s.Out))}
+	a := &actor{station: s, instance: in, run: r, step: (*actor).stepFrames, made: make([]*buffer, len(s.Out))}
 	a.call.In, a.call.Out = make([]*graph.Batch, len(s.In)), make([]*graph.Batch, len(s.Out))
 	for _, out := range s.Out {
 		a.pools = append(a.pools, pools.of(out))
@@ -44,19 +44,19 @@ func (r *run) newActor(s *station, in *instance, pools pools) *actor {
 	a.steps = newStepAligner(s.Node)
 	switch {
 	case s.isSource():
-		a.step = (*actor).produce
+		a.step = (*actor).stepSource
 	case slices.ContainsFunc(s.In, isStream):
-		a.step = (*actor).advance
+		a.step = (*actor).stepStreams
 	}
 	return a
 }
 
-// delegate leaves a permutation to its only reader, if that takes it.
-func (a *actor) delegate(reader *actor, input int) {
+// fuseWith lets a permuting block's only reader apply the permutation, if it can.
+func (a *actor) fuseWith(reader *actor, input int) {
 	permuter, permutes := a.block.(graph.Permuter)
 	taker, takes := reader.block.(graph.OrderTaker)
 	if permutes && takes && len(a.readers) == 1 && len(a.In) == 1 && slices.Equal(a.In[0].Attributes(), a.Out[0].Attributes()) {
-		a.forwards = taker.TakeOrder(input, permuter.Order())
+		a.fused = taker.TakeOrder(input, permuter.Order())
 	}
 }
 
@@ -71,7 +71,8 @@ func (a *actor) serve() {
 	}
 }
 
-// take works on one message from each link, and returns what describes a.made.
+// take works on one message from each link. It returns the message that goes with
+// the outputs, which are in a.made.
 func (a *actor) take() message {
 	head := &a.in.got[0]
 	if a.Spec.Sequential && a.run.mode == batches {
@@ -86,13 +87,13 @@ func (a *actor) take() message {
 	return a.step(a)
 }
 
-// transform is the step of a block whose inputs are frames.
-func (a *actor) transform() message {
+// stepFrames is the step of a block whose inputs are frames.
+func (a *actor) stepFrames() message {
 	head, err := a.in.join()
 	if err != nil && a.Loop == nil && !a.ended {
 		a.run.fail(head.tick, a.Name, err)
 	}
-	if a.run.mode == batches && !a.outside && a.Spec.Sequential {
+	if a.run.mode == batches && !a.external && a.Spec.Sequential {
 		// Beside a reader, a random source gives whole batches, whatever the limit.
 		head.frames = min(head.frames, a.run.framesFrom(head.first))
 	}
@@ -101,14 +102,14 @@ func (a *actor) transform() message {
 		head.end = head.end || a.ended
 		return head.nothing()
 	}
-	if a.forwards {
+	if a.fused {
 		a.made[0] = a.in.got[0].data.hold()
 		a.calls++
 		return head
 	}
 	for i, e := range a.in.edges {
 		data := a.in.got[i].data
-		if data == nil { // only the end is news
+		if data == nil { // the call only tells the block that its input has ended
 			data = blank(e.Signal)
 		}
 		a.call.In[e.Input] = data.Batch
@@ -145,12 +146,12 @@ func (a *actor) invoke(head message) message {
 	}
 	if err != nil {
 		releaseAll(a.made)
-		if a.more = false; a.cutShort && c.Break {
+		if a.more = false; a.truncated && c.Break {
 			a.log.Debug().Err(err).Msg("dropped the part of a step before a break")
 			return head.nothing()
 		}
 		a.ended, head.end = true, true
-		if !a.cutShort {
+		if !a.truncated {
 			a.run.blockEnded(head.tick, a.station, err)
 		}
 		return head.nothing()
@@ -167,7 +168,8 @@ func (a *actor) invoke(head message) message {
 	return head
 }
 
-// checkCall keeps one block's mistake from surfacing as another's.
+// checkCall finds a block's misuse of its call, which would otherwise be reported as
+// the error of a block downstream.
 func (a *actor) checkCall(offered int) error {
 	if c := &a.call; c.Frames < 0 || c.Frames > offered {
 		return fmt.Errorf("it set Frames to %d; a block may only lower it, from %d", c.Frames, offered)

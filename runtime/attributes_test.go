@@ -118,7 +118,7 @@ func Example_attributes() {
 		Type: "printer", Inputs: []graph.Port{{Name: "in", Kind: graph.Bits}}, Sequential: true,
 		Setup: func(*graph.Setup) (graph.Maker, error) {
 			return graph.PerFrame(func(in, _ []graph.Frame) error {
-				fmt.Println(in[0].Bits, "from a message of weight", *in[0].Attribute("weight"))
+				fmt.Printf("%v from a message of weight %v\n", in[0].Bits, *in[0].Attribute("weight"))
 				return nil
 			}), nil
 		},

@@ -3,7 +3,7 @@ package runtime
 import "fmt"
 
 // A gap says where a link stands in a break of its stream. A break takes several
-// ticks if a block needs several calls to end its stream, and the sources rest
+// ticks if a block needs several calls to end its stream, and the sources are paused
 // meanwhile, so no later data can catch up with it.
 type gap uint8
 

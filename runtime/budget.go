@@ -32,7 +32,7 @@ func (l *layout) workers(o Options) (int, error) {
 	stopsWriter := !l.simulation && o.Stop.Errors > 0 && len(l.empty.Counts) > 0
 	// It would also decide how far a branch that no reader feeds runs before the readers end.
 	unpaced := l.readers > 0 && slices.ContainsFunc(l.Nodes, func(n *graph.Node) bool {
-		return len(l.stations[n].readers) == 0 && !l.stations[n].outside
+		return len(l.stations[n].readers) == 0 && !l.stations[n].external
 	})
 	if l.mode == single || stopsWriter || unpaced {
 		workers = 1

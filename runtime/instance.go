@@ -29,7 +29,7 @@ type instance struct {
 	block graph.Block
 	log   zerolog.Logger
 
-	// How far it is through its input.
+	// Whether it has been called, holds more output, and has ended.
 	started, more, ended bool
 	framesMade           int64
 	// A source counts the streams that breaks have ended, and where the present one began.
@@ -43,7 +43,7 @@ func (r *run) newInstance(node *graph.Node) (*instance, error) {
 	in := &instance{name: node.Name, log: r.Log.With().Str("block", node.Name).Logger()}
 	in.turn.L = new(sync.Mutex)
 	if err := in.make(node, &graph.Env{
-		In: node.In, Out: node.Out, Key: node.Key ^ scramble(r.Seed),
+		In: node.In, Out: node.Out, Key: node.Key ^ mixSeed(r.Seed),
 		Context: r.context, Drain: r.drain, Stop: r.stopped, Cancel: r.cancelled,
 		Stdin: r.Stdin, Stdout: r.Stdout, Log: in.log,
 		Gauge: func(name, help string) *graph.Gauge { return r.gauges.get(node.Name, name, help) },
@@ -54,8 +54,8 @@ func (r *run) newInstance(node *graph.Node) (*instance, error) {
 	return in, nil
 }
 
-// scramble is the finaliser of SplitMix64, so that near seeds give far keys.
-func scramble(x uint64) uint64 {
+// mixSeed is the finaliser of SplitMix64, so that similar seeds give unrelated keys.
+func mixSeed(x uint64) uint64 {
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
 	x = (x ^ x>>27) * 0x94d049bb133111eb
 	return x ^ x>>31

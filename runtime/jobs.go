@@ -14,7 +14,7 @@ import (
 // jobs hands out a run's work in order, and says where it ends.
 type jobs struct {
 	claimed atomic.Int64
-	// lastJob is the last that matters. Later ones cross the graph as nothing.
+	// lastJob is the last job whose results count. Later ones cross the graph without data.
 	lastJob atomic.Int64
 	// halted says that the sources must not be called again.
 	halted atomic.Bool
@@ -33,8 +33,8 @@ type jobs struct {
 
 // claim returns the next job, if there is one.
 func (r *run) claim() (job int64, ok bool) {
-	// A job that is not admitted never passes a sequential block, so it must not
-	// leave a gap before one that is.
+	// A sequential block waits for each job in turn. So an index is used up only if
+	// its job will run, or the block would wait for ever.
 	for {
 		job = r.claimed.Load()
 		switch {
@@ -85,7 +85,7 @@ func (j *jobs) endAfter(job int64) {
 	}
 }
 
-// stopFor ends the run gently. A simulation has nothing to drain.
+// stopFor drains the run. A simulation has no input to finish, so it stops at once.
 func (r *run) stopFor(reason Reason) {
 	r.mutex.Lock()
 	if r.reason == "" {
@@ -114,7 +114,7 @@ func (r *run) blockEnded(t *tick, s *station, err error) {
 	defer r.mutex.Unlock()
 	last := t.job
 	switch {
-	case s.isSource() && s.outside:
+	case s.isSource() && s.external:
 		r.lastRead = max(r.lastRead, t.job)
 		if r.readersEnded++; r.readersEnded < r.readers {
 			return
@@ -135,8 +135,8 @@ func (r *run) blockEnded(t *tick, s *station, err error) {
 func (r *run) fail(t *tick, block string, err error) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	// A reader gives the frames before a fault, and the fault only in its next
-	// call. So a batch that falls short yields to what the next one reports.
+	// A reader gives the frames before a bad value in one call, and its error in the
+	// next. That error explains a short batch better, so it ranks before errUnequal.
 	last, rank, waits := t.job, 2*t.job, false
 	if errors.Is(err, errUnequal) {
 		last, rank, waits = last+1, rank+3, r.failure == nil
@@ -151,8 +151,8 @@ func (r *run) fail(t *tick, block string, err error) {
 	}
 }
 
-// abort frees the sources that wait for input, now that none is wanted. The
-// jobs before the last still get theirs.
+// abort wakes the sources that wait for input, since no more is wanted. The jobs
+// up to the last one are still finished.
 func (r *run) abort() {
 	if r.mode == single {
 		r.halted.Store(true)

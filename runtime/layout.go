@@ -51,9 +51,9 @@ type station struct {
 	feeds, readers []*graph.Edge
 	// sources are those upstream of the node; a source has itself.
 	sources sourceSet
-	// outside says that a sequential source decides how much data arrives.
-	outside bool
-	series  int // the index of its first series, if it is a meter
+	// external says that a sequential source decides how much data arrives.
+	external bool
+	series   int // the index of its first series, if it is a meter
 	// wanted says which outputs something reads, by which loops are in their last
 	// iteration. It is nil where the node is not called at all.
 	wanted map[lastSet][]bool
@@ -99,9 +99,9 @@ func (l *layout) traceSources() {
 	sources := 0
 	for _, node := range l.Nodes {
 		if s := l.stations[node]; s.isSource() {
-			s.sources, s.outside = 1<<min(sources, 63), node.Spec.Sequential
+			s.sources, s.external = 1<<min(sources, 63), node.Spec.Sequential
 			sources++
-			if s.outside {
+			if s.external {
 				l.readers++
 			}
 		}
@@ -109,7 +109,7 @@ func (l *layout) traceSources() {
 	for range 2 { // the second sweep sees what feedback edges bring
 		for _, e := range l.Edges {
 			from, to := l.stations[e.From], l.stations[e.To]
-			to.sources, to.outside = to.sources|from.sources, to.outside || from.outside
+			to.sources, to.external = to.sources|from.sources, to.external || from.external
 		}
 	}
 }

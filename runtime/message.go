@@ -8,11 +8,11 @@ import (
 	"github.com/softflow-fec/softflow/graph"
 )
 
-// A tick is one wave through a copy of the graph: exactly one message crosses
+// A tick is one pass through a copy of the graph: exactly one message crosses
 // each link, or one for each iteration inside a loop. A job of frames is one
 // tick, and a job of streams many.
 type tick struct {
-	job int64 // its place in the order of the run's jobs
+	job int64 // its index among the run's jobs
 	// start marks a job's first tick.
 	start bool
 	// paused are the sources that must give nothing in this tick.
@@ -53,7 +53,7 @@ func (m message) with(data *buffer) message {
 	return m
 }
 
-// nothing returns the message that says that a tick has passed.
+// nothing returns the message without its data, which only marks the tick.
 func (m message) nothing() message {
 	m.data, m.frames = nil, 0
 	return m
@@ -67,13 +67,13 @@ type link chan message
 type inbox struct {
 	links []link
 	// edges is nil where a link carries only the tick.
-	edges   []*graph.Edge
-	outside []bool // see station
-	got     []message
+	edges    []*graph.Edge
+	external []bool // see station
+	got      []message
 }
 
-func (in *inbox) add(from link, e *graph.Edge, outside bool) {
-	in.links, in.edges, in.outside = append(in.links, from), append(in.edges, e), append(in.outside, outside)
+func (in *inbox) add(from link, e *graph.Edge, external bool) {
+	in.links, in.edges, in.external = append(in.links, from), append(in.edges, e), append(in.external, external)
 	in.got = append(in.got, message{})
 }
 
@@ -93,7 +93,7 @@ func (in *inbox) release() {
 	}
 }
 
-// join returns the frames that all the messages have. A random source makes as
+// join returns a message for the frames that have arrived on every link. A random source makes as
 // many as are needed, but data from outside must match, or some would be lost.
 func (in *inbox) join() (_ message, shortage error) {
 	head, lead := in.got[0].with(nil), -1
@@ -105,7 +105,7 @@ func (in *inbox) join() (_ message, shortage error) {
 		case m.frames > 0 && in.got[0].frames > 0 && m.first != head.first:
 			return head.nothing(), fmt.Errorf("%s is at frame %d but %s at frame %d; its inputs must come in whole batches",
 				in.edges[0].From.Name, head.first, in.edges[i].From.Name, m.first)
-		case !in.outside[i] || m.failed.Load():
+		case !in.external[i] || m.failed.Load():
 		case lead < 0:
 			lead = i
 		case m.frames != in.got[lead].frames:

@@ -31,7 +31,7 @@ type Options struct {
 	// Shard limits a simulation to a share of its frames.
 	Shard Shard
 
-	// Drain, once done, ends the run gently: what has been read is still
+	// Drain, once done, ends the run in good order: what has been read is still
 	// decoded and written, and what has been counted is returned.
 	Drain context.Context
 	// Progress, if set, gets the result so far about ten times a second, on the

@@ -35,7 +35,7 @@ func (l *looper) announce(b *loopBatch) message {
 	return m
 }
 
-// describe tells a block its place in the loops. Outside them p is nil.
+// describe tells a block which iteration each loop is in. Outside them p is nil.
 func (p *progress) describe(c *graph.Call) {
 	if p == nil {
 		c.Iterations = 1

@@ -142,8 +142,8 @@ func (r Result) Add(other Result) (Result, error) {
 	return r, nil
 }
 
-// FewestErrors returns the count with the fewest frame errors, which a limit on errors
-// waits for. It is the zero Count if there is no counter.
+// FewestErrors returns the count with the fewest frame errors, since a limit on
+// errors applies to that one. It is the zero Count if there is no counter.
 func (r Result) FewestErrors() Count {
 	if len(r.Counts) == 0 {
 		return Count{}

@@ -12,7 +12,7 @@ type lastSet uint8
 
 func lastOf(loop *graph.Loop) lastSet { return 1 << (loop.Level - 1) }
 
-// A route is the way of an output to one place that reads it: out of the loops
+// A route is the path from an output to one of its readers: out of the loops
 // round its block, as far as the loop that it stays within.
 type route struct {
 	from   *graph.Node

@@ -5,13 +5,13 @@ import (
 	"slices"
 )
 
-// produce is the step of a block with no inputs. Its message comes from the
+// stepSource is the step of a block with no inputs. Its message comes from the
 // worker, and says which frames or streams the job has.
-func (a *actor) produce() message {
+func (a *actor) stepSource() message {
 	head := a.in.got[0]
-	counts := (a.outside || a.run.mode == single) && slices.ContainsFunc(a.Out, isFramed)
+	counts := (a.external || a.run.mode == single) && slices.ContainsFunc(a.Out, isFramed)
 	limit := a.run.Stop.Frames
-	if !a.ended && (a.run.halted.Load() || head.end && !a.outside || counts && limit > 0 && a.framesMade >= limit) {
+	if !a.ended && (a.run.halted.Load() || head.end && !a.external || counts && limit > 0 && a.framesMade >= limit) {
 		a.ended = true
 		a.run.blockEnded(head.tick, a.station, io.EOF)
 	}

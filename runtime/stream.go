@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// A source rests while this many of its positions wait for another source's.
+	// A source is paused while this many of its positions wait for another source's.
 	backlogAhead = 1 << 16
 	maxBacklog   = 1 << 26 // values, in all lanes together
 )
@@ -42,8 +42,8 @@ func (a *actor) prepareBacklogs() {
 	}
 }
 
-// advance is the step of a block whose inputs are streams.
-func (a *actor) advance() message {
+// stepStreams is the step of a block whose inputs are streams.
+func (a *actor) stepStreams() message {
 	head := a.in.got[0].with(nil)
 	if a.ended {
 		head.end = true
@@ -51,12 +51,13 @@ func (a *actor) advance() message {
 	}
 	breaking, broken, err := a.breaking()
 	steps, exact, ended := a.available(head.start)
-	// Whole steps go before a ragged end, so that they survive its error.
+	// The whole steps get a call before an incomplete last one, so that an error about
+	// that one does not lose them.
 	last := (ended || broken) && (exact || steps == 0)
 	head.end = last && ended
-	a.cutShort = last && !exact && (!ended || a.run.drain.Err() != nil)
+	a.truncated = last && !exact && (!ended || a.run.drain.Err() != nil)
 	for i, e := range a.in.edges {
-		a.call.In[e.Input] = a.backlog[i].offer(a.in.got[i].data, steps, last)
+		a.call.In[e.Input] = a.backlog[i].nextSteps(a.in.got[i].data, steps, last)
 	}
 
 	c, framed := &a.call, slices.ContainsFunc(a.Out, isFramed)
@@ -74,7 +75,7 @@ func (a *actor) advance() message {
 	if head.gap = a.passBreak(head.tick, breaking, c.Break && !a.more); framed && !slices.ContainsFunc(a.Out, isStream) {
 		head.gap, head.periods = noGap, 0 // frames stand alone
 	}
-	if err = cmp.Or(err, a.settle(head.tick)); err != nil && !a.ended {
+	if err = cmp.Or(err, a.dropConsumed(head.tick)); err != nil && !a.ended {
 		a.ended, head.end = true, true
 		a.run.fail(head.tick, a.Name, err)
 	}
@@ -103,8 +104,9 @@ func (a *actor) available(start bool) (steps int, exact, ended bool) {
 	return steps, steps == most, ended
 }
 
-// offer takes in a piece, and returns so many steps, or all at the end.
-func (b *backlog) offer(piece *buffer, steps int, end bool) *graph.Batch {
+// nextSteps adds a piece to the backlog. It returns the given number of steps, or at
+// the end of the stream all that is held.
+func (b *backlog) nextSteps(piece *buffer, steps int, end bool) *graph.Batch {
 	b.view.Len = 0
 	if piece != nil {
 		if b.held.Len == 0 && piece.Len == steps*b.step {
@@ -121,8 +123,8 @@ func (b *backlog) offer(piece *buffer, steps int, end bool) *graph.Batch {
 	return &b.view
 }
 
-// settle drops what the block has seen, and slows the sources that run ahead.
-func (a *actor) settle(t *tick) error {
+// dropConsumed drops what the block has seen, and pauses the sources that run ahead.
+func (a *actor) dropConsumed(t *tick) error {
 	for i := range a.backlog {
 		b, e := &a.backlog[i], a.in.edges[i]
 		if rest := b.held.Len - b.view.Len; rest < b.held.Len {

@@ -30,16 +30,16 @@ func (r *run) newWorker(shared map[*graph.Node]*instance) (*worker, error) {
 	}
 	for _, e := range r.Edges {
 		w.connect(e)
-		w.actors[e.From].delegate(w.actors[e.To], e.Input)
+		w.actors[e.From].fuseWith(w.actors[e.To], e.Input)
 	}
 	for _, l := range w.loopers {
 		w.connectTest(l)
 	}
 	for _, l := range w.loopers {
-		w.tieEnds(&l.in, &l.out, l.Outer)
+		w.linkOpenEnds(&l.in, &l.out, l.Outer)
 	}
 	for _, node := range r.Nodes {
-		w.tieEnds(&w.actors[node].in, &w.actors[node].out, node.Loop)
+		w.linkOpenEnds(&w.actors[node].in, &w.actors[node].out, node.Loop)
 	}
 	for _, l := range w.loopers {
 		if l.current = l.newBatch(); l.Loop == slow {
@@ -53,7 +53,7 @@ func (r *run) newWorker(shared map[*graph.Node]*instance) (*worker, error) {
 func (w *worker) link(from *outbox, index int, to *inbox, e *graph.Edge) {
 	l := make(link, w.window)
 	*from = append(*from, outlet{l, index})
-	to.add(l, e, e != nil && w.run.stations[e.From].outside)
+	to.add(l, e, e != nil && w.run.stations[e.From].external)
 }
 
 // addLooper makes the looper of a loop and of those round it, unless they exist.
@@ -132,9 +132,9 @@ func (w *worker) connectTest(l *looper) {
 	}
 }
 
-// tieEnds has the loop round a goroutine, or else the worker, start it if nothing
+// linkOpenEnds has the loop round a goroutine, or else the worker, start it if nothing
 // feeds it, and await it if nothing reads it.
-func (w *worker) tieEnds(in *inbox, out *outbox, loop *graph.Loop) {
+func (w *worker) linkOpenEnds(in *inbox, out *outbox, loop *graph.Loop) {
 	starts, ends := &w.starts, &w.ends
 	if l := w.loopers[loop]; l != nil {
 		starts, ends = &l.entries, &l.signals

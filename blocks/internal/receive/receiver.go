@@ -63,7 +63,7 @@ type receiverBlock struct {
 	*lockGauge
 	log              zerolog.Logger
 	locks, errorRate *graph.Gauge
-	neverLocked      vainSearch
+	neverLocked      noLockWarning
 
 	bits []byte
 	// values counts the whole run's input, and earlier the part before the current stream.
@@ -73,12 +73,12 @@ type receiverBlock struct {
 
 func newReceiverBlock(env *graph.Env, code *trellis.Code, config receiver.Config) (b *receiverBlock, err error) {
 	b = &receiverBlock{
-		log:       calmed(env.Log),
+		log:       rateLimited(env.Log),
 		lockGauge: &lockGauge{gauge: env.Gauge("locked", "1 while the receiver has a lock, else 0.")},
 		locks:     env.Gauge("locks_total", "Times that the receiver has locked, after a slip too."),
 		errorRate: env.Gauge("channel_error_rate", "The share of recent soft values whose sign the decoder corrected."),
 		// This many values hold several windows of any default size.
-		neverLocked: vainSearch{log: env.Log, enough: 1 << 16},
+		neverLocked: noLockWarning{log: env.Log, enough: 1 << 16},
 	}
 	config.OnChange = b.changed
 	b.Receiver, err = receiver.New(code, config)

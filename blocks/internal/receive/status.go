@@ -9,8 +9,8 @@ import (
 	"github.com/softflow-fec/softflow/graph"
 )
 
-// calmed limits a log's rate, so that a lock that comes and goes does not flood it.
-func calmed(log zerolog.Logger) zerolog.Logger {
+// rateLimited limits a log's rate, so that a lock that comes and goes does not flood it.
+func rateLimited(log zerolog.Logger) zerolog.Logger {
 	return log.Sample(&zerolog.BurstSampler{Burst: 20, Period: 10 * time.Second})
 }
 
@@ -81,10 +81,10 @@ func (g *lockGauge) Close() error {
 	return nil
 }
 
-// A vainSearch warns that a whole run has found nothing. A run with breaks may never
+// A noLockWarning warns that a whole run has found nothing. A run with breaks may never
 // end, so it also warns at a break: first when there has been enough input to suspect
 // the settings, and again whenever the input has grown fourfold.
-type vainSearch struct {
+type noLockWarning struct {
 	log    zerolog.Logger
 	enough int64 // the least input for a warning at a break
 	warned int64 // the input at the last warning
@@ -93,7 +93,7 @@ type vainSearch struct {
 
 // warn returns the warning for the end of a stream, given the run's input so far. It
 // is nil, which logs nothing, if none is due.
-func (v *vainSearch) warn(input int64, c *graph.Call) *zerolog.Event {
+func (v *noLockWarning) warn(input int64, c *graph.Call) *zerolog.Event {
 	if v.found || input == v.warned || c.Break && input < max(v.enough, 4*v.warned) {
 		return nil
 	}

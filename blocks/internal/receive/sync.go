@@ -84,7 +84,7 @@ type syncBlock struct {
 	ops            *lanes.Ops
 	log            zerolog.Logger
 	found, bridged *graph.Gauge
-	noFrame        vainSearch
+	noFrame        noLockWarning
 
 	bits    []byte
 	frames  []byte         // whole, and not given yet
@@ -101,12 +101,12 @@ type origin struct{ position, flywheel float64 }
 
 func newSyncBlock(env *graph.Env, config framing.Config) (b *syncBlock, err error) {
 	b = &syncBlock{
-		ops: lanes.New(), log: calmed(env.Log),
+		ops: lanes.New(), log: rateLimited(env.Log),
 		lockGauge: &lockGauge{gauge: env.Gauge("locked", "1 while the markers come where they are due, else 0.")},
 		found:     env.Gauge("frames_total", "Frames found."),
 		bridged:   env.Gauge("bridged_total", "Frames given although their own marker was not found."),
 		// Wherever a stream starts, two markers and the frame between them lie within three periods.
-		noFrame: vainSearch{log: env.Log, enough: 3 * int64(len(config.Marker)+config.Length)},
+		noFrame: noLockWarning{log: env.Log, enough: 3 * int64(len(config.Marker)+config.Length)},
 	}
 	config.OnLoss, config.OnFrame = b.lost, b.noteOrigin
 	b.Sync, err = framing.NewSync(config)
