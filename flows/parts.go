@@ -56,8 +56,10 @@ func withItsParts(source []byte) []byte {
 			source = fmt.Appendf(source, "%s  %s:\n", heading, name)
 			unused, heading = slices.Delete(unused, i, i+1), "\n"
 			// Without a version of its own, a part may use the others beside it.
-			for line := range bytes.Lines(bytes.TrimPrefix(partText(name), []byte("version: 1\n"))) {
-				source = append(append(source, "    "...), line...)
+			for line := range bytes.Lines(partText(name)) {
+				if !bytes.HasPrefix(line, []byte("version:")) {
+					source = append(append(source, "    "...), line...)
+				}
 			}
 		}
 	}

@@ -84,7 +84,7 @@ func (f *Flow) withEsN0(named Vars) *Flow {
 	g.vars[at].Name = esn0
 	g.Sweep = slices.DeleteFunc(slices.Clone(f.Sweep), func(a Axis) bool { return a.Var == ebn0 })
 	if named.index(ebn0) >= 0 {
-		g.problems.add(place{file: f.Name}, "ebn0 and esn0 both set the noise; give one of them")
+		g.problems.add(location{file: f.Name}, "ebn0 and esn0 both set the noise; give one of them")
 		g.vars = append(g.vars, f.vars[at])
 	}
 	return &g
@@ -94,6 +94,6 @@ func (f *Flow) withEsN0(named Vars) *Flow {
 func (c *compiler) standsIn(g given) bool { return c.byEsN0 && g.used.index(esn0) >= 0 }
 
 // refuseStandIn reports a use of ebn0 that is not a channel's parameter of that name.
-func (c *compiler) refuseStandIn(at place, owner, what string) {
+func (c *compiler) refuseStandIn(at location, owner, what string) {
 	c.problems.add(at, "%s: esn0 cannot stand in for ebn0, which sets its %s; give the flow a variable esn0 of its own", owner, what)
 }

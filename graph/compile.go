@@ -9,7 +9,7 @@ import (
 // A block is a node of the plan while it is being compiled.
 type block struct {
 	*Node
-	at         place
+	at         location
 	given      map[string]given // the parameters that the flow names
 	values     map[string]value
 	feeds      []*edge // by input; nil where it is open
@@ -31,7 +31,7 @@ type block struct {
 type edge struct {
 	from, to      *block
 	output, input int
-	at            place
+	at            location
 	feedback      *feedback
 }
 
@@ -75,7 +75,7 @@ func (c *compiler) flatten() {
 // sub-flows in other files need [Flow.Include] first.
 func (f *Flow) Compile(registry Registry, pinned ...Var) (*Plan, error) {
 	c := newCompiler(f, registry, pinned, nil)
-	if c.flatten(); c.hopeless() {
+	if c.flatten(); c.overLimit() {
 		return nil, c.problems.err()
 	}
 	c.sort()

@@ -14,8 +14,8 @@ const (
 	maxProblems = 100
 )
 
-// hopeless says that reading on would only take time.
-func (c *compiler) hopeless() bool {
+// overLimit says that the flow is too large or has too many mistakes to read on.
+func (c *compiler) overLimit() bool {
 	return len(c.problems) >= maxProblems || c.expanded > maxExpanded || c.tooMany()
 }
 
@@ -24,7 +24,7 @@ func (c *compiler) tooMany() bool { return max(len(c.blocks), len(c.scopes)-1) >
 func (c *compiler) declareBlocks(s *scope) {
 	decls := s.flow.blocks
 	if len(decls) == 0 || len(decls) > maxBlocks {
-		c.problems.add(place{file: s.flow.Name, scope: s}, "a flow has from 1 to %d blocks, not %d", maxBlocks, len(decls))
+		c.problems.add(location{file: s.flow.Name, scope: s}, "a flow has from 1 to %d blocks, not %d", maxBlocks, len(decls))
 		decls = decls[:min(len(decls), maxBlocks)]
 	}
 	for _, decl := range decls {
@@ -39,7 +39,7 @@ func (c *compiler) declareBlocks(s *scope) {
 		s.byName[name.value] = c.declareBlock(s, name, decl)
 	}
 	if s.parent == nil && c.tooMany() {
-		c.problems.add(place{file: c.Name}, "a flow has at most %d blocks, with its sub-flows written out, and as many uses of sub-flows", maxBlocks)
+		c.problems.add(location{file: c.Name}, "a flow has at most %d blocks, with its sub-flows written out, and as many uses of sub-flows", maxBlocks)
 	}
 }
 
@@ -66,7 +66,7 @@ func (c *compiler) declareBlock(s *scope, name text, decl blockDecl) *block {
 	return b
 }
 
-func newBlock(name string, spec Spec, at place) *block {
+func newBlock(name string, spec Spec, at location) *block {
 	inputs := len(spec.Inputs)
 	return &block{
 		Node: &Node{
@@ -155,7 +155,7 @@ func (c *compiler) inherit(b *block) {
 	}
 }
 
-func (c *compiler) fail(b *block, at place, format string, args ...any) {
+func (c *compiler) fail(b *block, at location, format string, args ...any) {
 	b.broken = true
 	c.problems.add(at, "%s: %s", b.Name, fmt.Sprintf(format, args...))
 }

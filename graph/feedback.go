@@ -16,7 +16,7 @@ type feedback struct {
 	level      int
 	inner      InnerStart
 	resend     end // its block is nil unless the iterations are rounds
-	at         place
+	at         location
 }
 
 // InnerStart is what an inner loop starts from in each iteration of the loop round

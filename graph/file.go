@@ -103,7 +103,7 @@ func comment(node *yaml.Node) string {
 
 func (r *reader) version(node, root *yaml.Node) bool {
 	if node == nil {
-		r.problems.add(r.place(root), "the file does not state its version; begin it with \"version: %d\"", fileVersion)
+		r.problems.add(r.location(root), "the file does not state its version; begin it with \"version: %d\"", fileVersion)
 		return root.Kind == yaml.MappingNode
 	}
 	text := r.scalar(node, "version")
@@ -155,7 +155,7 @@ func (r *reader) readFeedback(node *yaml.Node) {
 		var decl feedbackDecl
 		values := r.fields(item, "feedback", keys...)
 		for _, field := range decl.fields() {
-			if field.at = r.place(item); values[field.key] != nil {
+			if field.at = r.location(item); values[field.key] != nil {
 				*field.text = r.scalar(values[field.key], field.key)
 			}
 		}

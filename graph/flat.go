@@ -107,7 +107,7 @@ func (f *Flow) Expand(registry Registry, pinned ...Var) (*Flow, error) {
 		switch {
 		case Vars(pinned).index(axis.Var) >= 0:
 		case fixed[axis.Var]:
-			c.problems.add(place{file: f.Name}, "sweep: %s decides how the flow is put together, so no one flat flow serves all its values; pin it", axis.Var)
+			c.problems.add(location{file: f.Name}, "sweep: %s decides how the flow is put together, so no one flat flow serves all its values; pin it", axis.Var)
 		default:
 			flat.Sweep = append(flat.Sweep, axis)
 		}

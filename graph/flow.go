@@ -42,11 +42,11 @@ type Flow struct {
 // A text is a value as written, before its variables are filled in.
 type text struct {
 	value string
-	at    place
+	at    location
 }
 
 type varDecl struct {
-	at   place
+	at   location
 	help string
 }
 
@@ -185,7 +185,7 @@ func (f *Flow) Output(name, from string) *Flow {
 	return f
 }
 
-func newPort(at place, name string, inner ...string) portDecl {
+func newPort(at location, name string, inner ...string) portDecl {
 	port := portDecl{name: text{name, at}}
 	for _, end := range inner {
 		port.inner = append(port.inner, text{end, at})
@@ -194,11 +194,11 @@ func newPort(at place, name string, inner ...string) portDecl {
 }
 
 // extend notes that the flow differs from any file that it was read from, and
-// returns the place from which a method of Flow was called.
-func (f *Flow) extend() place {
+// returns the line from which a method of Flow was called.
+func (f *Flow) extend() location {
 	f.parsed = nil
 	_, file, line, _ := runtime.Caller(2)
-	return place{file: cmp.Or(filepath.Base(file), "?"), line: line}
+	return location{file: cmp.Or(filepath.Base(file), "?"), line: line}
 }
 
 func splitChain(chain string) []string {

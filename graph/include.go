@@ -42,7 +42,7 @@ func (f *Flow) Include(registry Registry, points ...Vars) *Flow {
 		whole.parsed, whole.size = nil, limits.FlowFile-in.room
 		// A journal and a worker must be able to read what they are given.
 		if _, err := Parse(f.Name, whole.Source()); err != nil {
-			whole.problems.add(place{file: f.Name}, "with all its sub-flows written into it: %v", err)
+			whole.problems.add(location{file: f.Name}, "with all its sub-flows written into it: %v", err)
 		}
 	}
 	return whole

@@ -87,7 +87,7 @@ func (c *compiler) prune() {
 		}
 	}
 	if len(ends) == 0 {
-		c.problems.add(place{file: c.Name}, "the flow has no end, so it would do nothing; add a counter or a writer")
+		c.problems.add(location{file: c.Name}, "the flow has no end, so it would do nothing; add a counter or a writer")
 	}
 	// A loop's test is an end too, and may itself need another loop.
 	var live blockSet

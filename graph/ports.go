@@ -14,7 +14,7 @@ type subFlowInput struct {
 // it must be declared already.
 func (w *wiring) declarePorts(s *scope) {
 	if s.parent == nil {
-		s.use = newBlock(s.flow.Name, Spec{}, place{})
+		s.use = newBlock(s.flow.Name, Spec{}, location{})
 	}
 	spec := &s.use.Spec
 	for i, decl := range slices.Concat(s.flow.inputs, s.flow.outputs) {
@@ -32,7 +32,7 @@ func (w *wiring) declarePorts(s *scope) {
 		var output end
 		for _, inner := range decl.inner {
 			var e end
-			if g, ok := w.expandName(s.own(inner), name.value); ok && !w.hopeless() {
+			if g, ok := w.expandName(s.own(inner), name.value); ok && !w.overLimit() {
 				e = w.findEnd(g.value, isInput, !isInput, g.at)
 			}
 			switch {

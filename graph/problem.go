@@ -34,15 +34,15 @@ func (ps Problems) Error() string {
 	return strings.Join(lines, "\n")
 }
 
-// A place is a line of a flow file, or of the Go program that built the flow.
-type place struct {
+// A location is a line of a flow file, or of the Go program that built the flow.
+type location struct {
 	file  string
 	line  int
 	scope *scope // the use of the flow that is being compiled; nil before that
 }
 
-// from names the place in a message about another one.
-func (p place) from(other place) string {
+// from names the location in a message about another one.
+func (p location) from(other location) string {
 	if p.file == other.file {
 		return fmt.Sprint("line ", p.line)
 	}
@@ -58,11 +58,11 @@ func (p Problem) within(uses []SubFlow) Problem {
 	return p
 }
 
-func (p place) problem(format string, args ...any) Problem {
+func (p location) problem(format string, args ...any) Problem {
 	return Problem{p.file, p.line, fmt.Sprintf(format, args...)}.within(p.scope.uses())
 }
 
-func (ps *Problems) add(at place, format string, args ...any) {
+func (ps *Problems) add(at location, format string, args ...any) {
 	*ps = append(*ps, at.problem(format, args...))
 }
 

@@ -114,7 +114,7 @@ func (g given) isEmptyVariable() bool { return g.value == "" && len(g.local) > 0
 
 // fill fills in a text's variables, and reports a mistake in them as the owner's.
 func (c *compiler) fill(t text, owner string) (g given, ok bool) {
-	if c.hopeless() {
+	if c.overLimit() {
 		return given{text: text{at: t.at}}, false
 	}
 	g, err := t.at.scope.fill(t, c.values)

@@ -8,8 +8,8 @@ import (
 )
 
 // settings returns the plan's Settings. Results are stored under them, so their
-// wording must not change. Defaults and conversions stay out, lest a new
-// parameter or a new number format part a flow from its results.
+// wording must not change. Defaults and conversions are left out, so that a new
+// parameter or a new number format does not separate a flow from its results.
 func (c *compiler) settings() map[string]string {
 	settings := map[string]string{"the random blocks' parameters": strings.ReplaceAll(c.point(), "\n", " ")}
 	for _, b := range c.blocks {
@@ -45,7 +45,7 @@ func (fb *feedback) settings() string {
 
 // point names the sweep point by what the random blocks were given. So a pinned
 // value draws the same numbers as a swept one, and two decoders meet the same
-// noise. Defaults stay out, lest a new parameter change the results of old flows.
+// noise. Defaults are left out, so that a new parameter does not change old results.
 func (c *compiler) point() string {
 	var lines []string
 	for _, b := range c.blocks {

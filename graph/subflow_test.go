@@ -148,7 +148,7 @@ func TestOneMistakeInASubFlowOneMessage(t *testing.T) {
 	for want, edits := range map[string][]string{
 		`6: loop: type: unknown block type "piar"; did you mean "pair"?`:                {"type: pair", "type: piar"},
 		`6: loop: unknown parameter "stopp"; did you mean "stop"?`:                      {"stop: $stop}", "stopp: $stop}"},
-		`6: loop: unknown variable "algoritm"`:                                          {"how: $algorithm", "how: $algoritm"},
+		`6: loop: unknown variable "kind"`:                                              {"how: $algorithm", "how: $kind"},
 		`6: loop: "a b" cannot name a prefix`:                                           {"prefix: none", "prefix: a b"},
 		`6: loop: the input "in" is open; add an edge that brings LLRs to loop.in`:      {"split -> loop.in", "split"},
 		`9: loop: unknown input "inn"; did you mean "in"?`:                              {"loop.in", "loop.inn"},

@@ -25,7 +25,7 @@ func (f *Flow) Points(pinned Vars, axes []Axis) ([]Vars, error) {
 	f = f.withEsN0(named)
 	var problems Problems
 	var swept []Axis
-	at := place{file: f.Name}
+	at := location{file: f.Name}
 	points := []Vars{f.resolve(pinned, &problems)}
 	for i, axis := range slices.Concat(axes, f.Sweep) {
 		_, isPinned := pinned.Get(axis.Var)
@@ -63,7 +63,7 @@ func (f *Flow) resolve(pinned Vars, problems *Problems) Vars {
 	vars := f.vars
 	for _, v := range pinned {
 		if err := f.vars.check(v.Name); err != nil {
-			problems.add(place{file: f.Name}, "%v", err)
+			problems.add(location{file: f.Name}, "%v", err)
 			continue
 		}
 		vars = vars.With(v.Name, v.Value)

@@ -53,7 +53,7 @@ func (c *compiler) wire() {
 			w.recordFeedback(fb, decl)
 		}
 	}
-	if c.hopeless() {
+	if c.overLimit() {
 		return
 	}
 	w.closeSubFlows()
@@ -71,7 +71,7 @@ func (c *compiler) wire() {
 }
 
 func (w *wiring) reportOpen(b *block, port Port) {
-	if b.broken = true; !w.excused[b] && !w.hopeless() {
+	if b.broken = true; !w.excused[b] && !w.overLimit() {
 		w.fail(b, b.at, "the input %q is open; add an edge that brings %v to %s.%[1]s", port.Name, port.Kind, b.nameIn(b.at.scope))
 	}
 }
@@ -93,7 +93,7 @@ func (w *wiring) connect(chain text, fb *feedback) {
 	}
 	var previous end
 	for i, name := range names {
-		if w.hopeless() {
+		if w.overLimit() {
 			return
 		}
 		next := w.findEnd(name, i > 0, i < len(names)-1, chain.at)
@@ -106,7 +106,7 @@ func (w *wiring) connect(chain text, fb *feedback) {
 	}
 }
 
-func (w *wiring) join(from, to end, at place, fb *feedback) {
+func (w *wiring) join(from, to end, at location, fb *feedback) {
 	if from.block == nil || from.output < 0 || to.input < 0 {
 		w.excused[to.block], to.block.broken = true, true
 		if from.lacking != nil {
@@ -128,7 +128,7 @@ func (w *wiring) join(from, to end, at place, fb *feedback) {
 
 // end resolves the input or the output that a key of a feedback entry names. For a
 // port of a sub-flow it gives the block behind it.
-func (w *wiring) end(name string, enters, leaves bool, at place) end {
+func (w *wiring) end(name string, enters, leaves bool, at location) end {
 	e, flatName := w.findEnd(name, enters, leaves, at), end.outputName
 	if !enters {
 		e = e.source()
@@ -153,7 +153,7 @@ func (w *wiring) end(name string, enters, leaves bool, at place) end {
 }
 
 // findEnd resolves "block" or "block.port" where a chain enters it, leaves it or both.
-func (w *wiring) findEnd(name string, enters, leaves bool, at place) end {
+func (w *wiring) findEnd(name string, enters, leaves bool, at location) end {
 	blockName, port, _ := strings.Cut(name, ".")
 	b, err := w.findBlock(blockName, at.scope)
 	if err != nil {
@@ -217,7 +217,7 @@ func wrongPort(b *block, port string, enters, leaves bool) error {
 }
 
 // onlyPort returns the port that a block's name alone stands for, or -1.
-func (w *wiring) onlyPort(b *block, ports []Port, what string, at place) int {
+func (w *wiring) onlyPort(b *block, ports []Port, what string, at location) int {
 	required := slices.DeleteFunc(slices.Clone(ports), func(p Port) bool { return p.Optional })
 	switch {
 	case len(ports) == 1:

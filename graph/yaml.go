@@ -27,13 +27,13 @@ type reader struct {
 	visits int
 }
 
-func (r *reader) place(node *yaml.Node) place { return place{file: r.Name, line: node.Line} }
+func (r *reader) location(node *yaml.Node) location { return location{file: r.Name, line: node.Line} }
 
 var tabIndent = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`)
 
 // document returns the root of the file's one document, or nil.
 func (r *reader) document(source []byte) *yaml.Node {
-	whole := place{file: r.Name}
+	whole := location{file: r.Name}
 	if len(source) > limits.FlowFile {
 		r.problems.add(whole, "a flow file may have at most %s", words.Size(limits.FlowFile))
 		return nil
@@ -59,7 +59,7 @@ func (r *reader) document(source []byte) *yaml.Node {
 	}
 	switch {
 	case err == nil && !absent(second.Content[0]):
-		r.problems.add(r.place(&second), "a second document starts here; a file holds one flow")
+		r.problems.add(r.location(&second), "a second document starts here; a file holds one flow")
 	case err != nil && !errors.Is(err, io.EOF):
 		r.syntaxError(source, err)
 	case len(first.Content) == 0 || absent(first.Content[0]):
@@ -71,12 +71,12 @@ func (r *reader) document(source []byte) *yaml.Node {
 }
 
 func (r *reader) syntaxError(source []byte, err error) {
-	at, message := place{file: r.Name}, err.Error()
+	at, message := location{file: r.Name}, err.Error()
 	var load *yaml.LoadError
 	if errors.As(err, &load) {
 		at.line, message = load.Mark.Line, load.Message
 		if load.ContextMark.Line > 0 && load.ContextMark.Line != at.line {
-			r.problems.add(place{file: r.Name, line: load.ContextMark.Line}, "not valid YAML: %s that starts here", load.ContextMsg)
+			r.problems.add(location{file: r.Name, line: load.ContextMark.Line}, "not valid YAML: %s that starts here", load.ContextMsg)
 		}
 	}
 	if tab := tabIndent.FindIndex(source); tab != nil {
@@ -94,7 +94,7 @@ func absent(node *yaml.Node) bool {
 func (r *reader) visit(node *yaml.Node) *yaml.Node {
 	if r.visits++; r.overrun() {
 		r.problems = nil
-		r.problems.add(place{file: r.Name}, "the file has more than %d values, with its aliases written out", maxVisits)
+		r.problems.add(location{file: r.Name}, "the file has more than %d values, with its aliases written out", maxVisits)
 		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
 	}
 	if node.Kind == yaml.AliasNode {
@@ -112,11 +112,11 @@ func (r *reader) scalar(node *yaml.Node, what string) text {
 	case absent(node):
 	case node.Kind == yaml.ScalarNode:
 		r.size += len(node.Value)
-		return text{node.Value, r.place(node)}
+		return text{node.Value, r.location(node)}
 	default:
-		r.problems.add(r.place(node), "%s must be a single value, not a list or a mapping", what)
+		r.problems.add(r.location(node), "%s must be a single value, not a list or a mapping", what)
 	}
-	return text{at: r.place(node)}
+	return text{at: r.location(node)}
 }
 
 func (r *reader) items(node *yaml.Node, what string) []*yaml.Node {
@@ -124,7 +124,7 @@ func (r *reader) items(node *yaml.Node, what string) []*yaml.Node {
 		return nil
 	}
 	if node.Kind != yaml.SequenceNode {
-		r.problems.add(r.place(node), "%s must be a list; start each item with \"- \"", what)
+		r.problems.add(r.location(node), "%s must be a list; start each item with \"- \"", what)
 		return nil
 	}
 	items := make([]*yaml.Node, len(node.Content))
@@ -141,10 +141,10 @@ func (r *reader) entries(node *yaml.Node, what string) iter.Seq2[text, *yaml.Nod
 		case absent(node):
 			return
 		case node.Kind != yaml.MappingNode:
-			r.problems.add(r.place(node), "%s must be a mapping of \"name: value\" pairs", what)
+			r.problems.add(r.location(node), "%s must be a mapping of \"name: value\" pairs", what)
 			return
 		case len(node.Content) > 2*maxEntries:
-			r.problems.add(r.place(node), "%s has more than %d entries", what, maxEntries)
+			r.problems.add(r.location(node), "%s has more than %d entries", what, maxEntries)
 			return
 		}
 		lines := map[string]int{}

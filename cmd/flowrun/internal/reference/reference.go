@@ -83,11 +83,12 @@ func entries(spec graph.Spec) (all []entry) {
 // values words what a parameter takes, and what it is if not given.
 func values(spec graph.Spec, p graph.Param) string {
 	takes := p.Type.String()
-	if isPart(spec) {
+	switch {
+	case isPart(spec):
 		takes = "a variable" // the blocks that it goes to check it
-	} else if len(p.Choices) > 0 {
+	case len(p.Choices) > 0:
 		takes = words.Or(p.Choices)
-	} else if p.Min != 0 || p.Max != 0 {
+	case p.Min != 0 || p.Max != 0:
 		takes += fmt.Sprintf(" from %.10g to %.10g", p.Min, p.Max)
 	}
 	switch {
