@@ -48,7 +48,7 @@ func PerValue(s *Setup, work ValueFunc) (Maker, error) {
 		}
 		m := newValueMapper(work, in.Lanes())
 		if in.Fixed {
-			return newFixedValueBlock(m), nil
+			return newFixedValueBlock(m, in.Len), nil
 		}
 		return &floatValueBlock{valueMapper: m, signal: in}, nil
 	}, nil

@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"math"
 	"slices"
 
 	"github.com/softflow-fec/softflow/lanes"
@@ -15,22 +14,26 @@ const maxTableReach = 4096
 // So where that is less work, the block maps each possible value once, into a table.
 type fixedValueBlock struct {
 	*valueMapper
-	order Order // see [OrderTaker]
+	order Order // in which it reads the input; see [OrderTaker]
 	// zeroStep is the step for a frame of zeros, whose own step is 0.
 	zeroStep float32
 	from, to []float32 // a chunk
 
 	table []int16    // see [lanes.Ops.Translate]; the value 0 has its middle row
 	step  lanes.Step // that the table is for
-	// reach is the greatest magnitude that the table holds, or -1. It stays below
-	// nanAt, the least that is known to give NaN.
-	reach, nanAt int
+	// reach is the greatest magnitude that the table holds, or -1.
+	reach int
+	// metNaN says that the table can grow no further at this step.
+	metNaN bool
 }
 
-func newFixedValueBlock(m *valueMapper) *fixedValueBlock {
+func newFixedValueBlock(m *valueMapper, length int) *fixedValueBlock {
 	b := &fixedValueBlock{
-		valueMapper: m, reach: -1, nanAt: math.MaxInt,
+		valueMapper: m, order: make(Order, length), reach: -1,
 		from: lanes.Make[float32](chunkRows * Lanes), to: lanes.Make[float32](chunkRows * Lanes),
+	}
+	for i := range b.order {
+		b.order[i] = int32(i)
 	}
 	b.apply(b.to[:1], b.from[:1], 0)
 	b.zeroStep = lanes.MeasureOne(b.to[:1])
@@ -51,32 +54,45 @@ func (b *fixedValueBlock) Work(c *Call) error {
 		}
 	}
 	if out.Step != b.step {
-		b.step, b.reach, b.nanAt = out.Step, -1, math.MaxInt
+		b.step, b.reach, b.metNaN = out.Step, -1, false
 	}
 	// A table may have half as many rows as all the iterations have together.
 	affordable := min(in.Len*min(max(c.Iterations, 1), 4*maxTableReach)/4, maxTableReach)
-	for row := 0; row < in.Len; row += chunkRows {
-		end := min(row+chunkRows, in.Len)
-		dst, src := out.Fixed[row*Lanes:end*Lanes], in.Fixed[row*Lanes:end*Lanes]
-		if b.order != nil {
-			b.ops.GatherFixed(dst, in.Fixed, b.order[row:end])
-			src = dst
+	for row := 0; row < in.Len; {
+		if b.reach >= 0 {
+			if row += b.ops.Translate(out.Fixed[row*Lanes:], in.Fixed, b.order[row:], b.entries(-b.reach, b.reach)); row == in.Len {
+				break
+			}
 		}
-		if peak := b.ops.Peak(src); peak <= b.reach || peak <= affordable && b.extend(peak, affordable) {
-			b.ops.Translate(dst, src, b.entries(-peak, peak))
-		} else if i := b.convert(dst, src, c.Frames); i >= 0 {
+		// The table grows by a margin, or else each new extreme would interrupt it.
+		peak := peakOf(&lanes.Rows(in.Fixed)[b.order[row]])
+		if peak <= affordable && b.extend(min(peak+peak/8+8, affordable), affordable) {
+			continue
+		}
+		end := min(row+chunkRows, in.Len)
+		chunk := out.Fixed[row*Lanes : end*Lanes]
+		b.ops.GatherFixed(chunk, in.Fixed, b.order[row:end])
+		if i := b.convert(chunk, c.Frames); i >= 0 {
 			return gaveNaN(c, i%Lanes, row+i/Lanes, b.from[i])
 		}
+		row = end
 	}
 	return nil
 }
 
-// convert maps up to a chunk by way of float32, and returns what apply does.
-func (b *fixedValueBlock) convert(dst, src []int16, used int) (nan int) {
-	from, to := b.from[:len(src)], b.to[:len(src)]
-	b.ops.Dequantise(from, src, &b.step)
+func peakOf(row *[Lanes]int16) (peak int) {
+	for _, v := range row {
+		peak = max(peak, int(v), -int(v))
+	}
+	return peak
+}
+
+// convert maps up to a chunk in place, by way of float32, and returns what apply does.
+func (b *fixedValueBlock) convert(chunk []int16, used int) (nan int) {
+	from, to := b.from[:len(chunk)], b.to[:len(chunk)]
+	b.ops.Dequantise(from, chunk, &b.step)
 	nan = b.apply(to, from, used)
-	b.ops.Quantise(dst, to, &b.step)
+	b.ops.Quantise(chunk, to, &b.step)
 	return nan
 }
 
@@ -89,7 +105,7 @@ func (b *fixedValueBlock) entries(low, high int) []int16 {
 // extend fills the table up to a magnitude. It reports false if that gives NaN, which
 // is an error only if the data holds that very value.
 func (b *fixedValueBlock) extend(reach, room int) bool {
-	if reach >= b.nanAt {
+	if b.metNaN {
 		return false
 	}
 	if size := (2*room + 1) * Lanes; len(b.table) < size {
@@ -104,8 +120,8 @@ func (b *fixedValueBlock) extend(reach, room int) bool {
 			}
 		}
 		for chunk := range slices.Chunk(entries, chunkRows*Lanes) {
-			if b.convert(chunk, chunk, Lanes) >= 0 {
-				b.nanAt = reach
+			if b.convert(chunk, Lanes) >= 0 {
+				b.metNaN = true
 				return false
 			}
 		}

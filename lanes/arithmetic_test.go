@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/softflow-fec/softflow/internal/testkit"
 )
 
 // extremeFixed returns values of which a third are at the ends of the range or near 0.
@@ -87,23 +89,32 @@ func TestScaleFixed(t *testing.T) {
 	})
 }
 
-func TestTranslateAndPeak(t *testing.T) {
+func TestTranslate(t *testing.T) {
 	eachLength(t, func(t *testing.T, o *Ops, r *rand.Rand, n int) {
 		for _, reach := range []int{0, 1, pick(n == 33, math.MaxInt16, 300)} {
-			dst, src, table := random[int16](t, r, n*N), extremeFixed(t, r, n*N), random[int16](t, r, (2*reach+1)*N)
-			o.Translate(dst, src, table)
-			for i, v := range src {
-				if want := table[min(max(int(v)+reach, 0), 2*reach)*N+i%N]; dst[i] != want {
-					t.Fatalf("%d in lane %d of a table to ±%d is %d, want %d", v, i%N, reach, dst[i], want)
+			dst, src, table := random[int16](t, r, n*N), random[int16](t, r, n*N), random[int16](t, r, (2*reach+1)*N)
+			index := testkit.Fenced[int32](t, n)
+			for i := range src {
+				src[i] = int16(r.IntN(2*reach+1) - reach)
+			}
+			for i, row := range r.Perm(n) {
+				index[i] = int32(row)
+			}
+			if done := o.Translate(dst, src, index, table); done != n {
+				t.Fatalf("it stopped at row %d of %d", done, n)
+			}
+			for i, got := range dst {
+				v := int(src[int(index[i/N])*N+i%N])
+				if want := table[(v+reach)*N+i%N]; got != want {
+					t.Fatalf("%d in lane %d of a table to ±%d is %d, want %d", v, i%N, reach, got, want)
 				}
 			}
-			peak := 0
-			for i := range src {
-				src[i] /= int16(1 + reach%7)
-				peak = max(peak, int(src[i]), -int(src[i]))
-			}
-			if got := o.Peak(src); got != peak {
-				t.Fatalf("the peak is %d, want %d", got, peak)
+			for row := n - 1; row >= 0; row-- {
+				beyond := []int{math.MinInt16, -reach - 1, reach + 1}[row%3]
+				src[int(index[row])*N+row%N] = int16(beyond)
+				if done := o.Translate(dst, src, index, table); done != row {
+					t.Fatalf("%d in row %d, beyond ±%d, stopped it at row %d", beyond, row, reach, done)
+				}
 			}
 		}
 	})

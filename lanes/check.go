@@ -31,6 +31,7 @@ type (
 		name       string
 		has, needs int
 	}
+	noSuchRow struct{ row, rows int }
 )
 
 func (e partialRow) Error() string {
@@ -41,6 +42,10 @@ func (e tooShort) Error() string {
 	return fmt.Sprintf("lanes: %s has %d elements; it must have at least %d", e.name, e.has, e.needs)
 }
 
+func (e noSuchRow) Error() string {
+	return fmt.Sprintf("lanes: the index names row %d, but src has only %d rows", e.row, e.rows)
+}
+
 func checkWidth(width int) {
 	if width != 1 && width != N {
 		panic(fmt.Sprintf("lanes: the width is %d; it must be 1 or %d", width, N))
@@ -49,6 +54,6 @@ func checkWidth(width int) {
 
 func checkRow(row, rows int) {
 	if row >= rows {
-		panic(fmt.Sprintf("lanes: the index names row %d, but src has only %d rows", row, rows))
+		panic(noSuchRow{row, rows})
 	}
 }

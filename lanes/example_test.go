@@ -53,8 +53,8 @@ func ExampleOps_Translate() {
 	for l := range lanes.N {
 		table[l], table[2*lanes.N+l] = int16(-10*l), int16(10*l)
 	}
-	row := [lanes.N]int16{1, -1, 0, 500}
-	lanes.New().Translate(row[:], row[:], table)
-	fmt.Println(row[:4])
-	// Output: [0 -10 0 30]
+	src, dst := [lanes.N]int16{1, -1, 0, 1}, make([]int16, lanes.N)
+	done := lanes.New().Translate(dst, src[:], []int32{0}, table)
+	fmt.Println(done, dst[:4])
+	// Output: 1 [0 -10 0 30]
 }

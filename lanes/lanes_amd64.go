@@ -62,10 +62,7 @@ func leastFixedAVX2(fixed []int16) (found [32]int16)
 func scaleFixedAVX2(dst []int16, src []int16, factor int16)
 
 //go:noescape
-func translateAVX2(dst []int16, src []int16, table []int16)
-
-//go:noescape
-func peaksAVX2(fixed []int16) (found [32]uint16)
+func translateAVX2(dst []int16, src []int16, index []int32, table []int16) (done int)
 
 //go:noescape
 func addFixedAVX2(dst []int16, a []int16, b []int16)
@@ -167,10 +164,7 @@ func leastFixedAVX512(fixed []int16) (found [32]int16)
 func scaleFixedAVX512(dst []int16, src []int16, factor int16)
 
 //go:noescape
-func translateAVX512(dst []int16, src []int16, table []int16)
-
-//go:noescape
-func peaksAVX512(fixed []int16) (found [32]uint16)
+func translateAVX512(dst []int16, src []int16, index []int32, table []int16) (done int)
 
 //go:noescape
 func addFixedAVX512(dst []int16, a []int16, b []int16)

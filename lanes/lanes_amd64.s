@@ -1332,108 +1332,172 @@ test21:
 DATA const7fff7fff<>+0(SB)/4, $0x7fff7fff
 GLOBL const7fff7fff<>(SB), RODATA|NOPTR, $4
 
-// func translateAVX2(dst []int16, src []int16, table []int16)
-// Requires: AVX, AVX2
-TEXT ·translateAVX2(SB), NOSPLIT, $0-72
+// func translateAVX2(dst []int16, src []int16, index []int32, table []int16) (done int)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·translateAVX2(SB), NOSPLIT, $192-104
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
-	MOVQ         table_base+48(FP), DX
-	MOVQ         table_len+56(FP), BX
-	SHRQ         $0x06, BX
-	VMOVD        BX, X0
+	MOVQ         index_base+48(FP), DX
+	MOVQ         table_base+72(FP), BX
+	MOVQ         index_len+56(FP), SI
+	MOVQ         src_len+32(FP), DI
+	SHRQ         $0x05, DI
+	MOVQ         table_len+80(FP), R8
+	SHRQ         $0x06, R8
+	VBROADCASTSS const0000ffff<>+0(SB), Y1
+	VMOVD        R8, X0
 	VPBROADCASTW X0, Y0
-	VXORPS       Y1, Y1, Y1
-	VPSUBW       Y0, Y1, Y1
-	VBROADCASTSS const0000ffff<>+0(SB), Y2
-	VMOVUPS      laneNumbers<>+0(SB), Y3
-	VMOVUPS      laneNumbers<>+32(SB), Y4
-	VMOVUPS      laneNumbers<>+64(SB), Y5
-	VMOVUPS      laneNumbers<>+96(SB), Y5
-	MOVQ         dst_len+8(FP), BX
+	VPADDW       Y0, Y0, Y2
+	LEAQ         63(SP), R9
+	ANDQ         $-64, R9
+	XORQ         R8, R8
+	MOVQ         SI, R10
 	JMP          test22
 
 loop22:
-	VMOVUPS      (CX), Y5
-	VPMAXSW      Y1, Y5, Y5
-	VPMINSW      Y0, Y5, Y5
-	VPADDW       Y0, Y5, Y5
-	VANDPS       Y2, Y5, Y6
-	VPSLLD       $0x04, Y6, Y6
-	VPADDD       Y3, Y6, Y6
-	VXORPS       Y7, Y7, Y7
-	VBROADCASTSS constffffffff<>+0(SB), Y8
-	VPGATHERDD   Y8, (DX)(Y6*4), Y7
-	VPSRLD       $0x10, Y5, Y5
-	VPSLLD       $0x04, Y5, Y5
-	VPADDD       Y3, Y5, Y5
-	VXORPS       Y6, Y6, Y6
-	VBROADCASTSS constffffffff<>+0(SB), Y8
-	VPGATHERDD   Y8, (DX)(Y5*4), Y6
-	VANDPS       Y2, Y7, Y5
-	VANDNPS      Y6, Y2, Y6
-	VORPS        Y6, Y5, Y5
-	VMOVUPS      Y5, (AX)
-	VMOVUPS      32(CX), Y5
-	VPMAXSW      Y1, Y5, Y5
-	VPMINSW      Y0, Y5, Y5
-	VPADDW       Y0, Y5, Y5
-	VANDPS       Y2, Y5, Y6
-	VPSLLD       $0x04, Y6, Y6
-	VPADDD       Y4, Y6, Y6
-	VXORPS       Y7, Y7, Y7
-	VBROADCASTSS constffffffff<>+0(SB), Y8
-	VPGATHERDD   Y8, (DX)(Y6*4), Y7
-	VPSRLD       $0x10, Y5, Y5
-	VPSLLD       $0x04, Y5, Y5
-	VPADDD       Y4, Y5, Y5
-	VXORPS       Y6, Y6, Y6
-	VBROADCASTSS constffffffff<>+0(SB), Y8
-	VPGATHERDD   Y8, (DX)(Y5*4), Y6
-	VANDPS       Y2, Y7, Y5
-	VANDNPS      Y6, Y2, Y6
-	VORPS        Y6, Y5, Y5
-	VMOVUPS      Y5, 32(AX)
-	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, CX
+	LEAQ       12(R8), R11
+	CMPQ       R11, SI
+	CMOVQGE    R8, R11
+	MOVLQSX    (DX)(R11*4), R11
+	SHLQ       $0x06, R11
+	PREFETCHT0 (CX)(R11*1)
+	PREFETCHT0 768(AX)
+	MOVLQSX    (DX)(R8*4), R11
+	CMPQ       R11, DI
+	JCC        stop
+	SHLQ       $0x06, R11
+	VMOVUPS    (CX)(R11*1), Y3
+	VMOVUPS    32(CX)(R11*1), Y4
+	VPADDW     Y0, Y3, Y3
+	VPADDW     Y0, Y4, Y4
+	VPSUBUSW   Y2, Y3, Y5
+	VPSUBUSW   Y2, Y4, Y6
+	VPTEST     Y5, Y5
+	JNZ        stop
+	VPTEST     Y6, Y6
+	JNZ        stop
+	VANDPS     Y1, Y3, Y5
+	VANDPS     Y1, Y4, Y6
+	VPSRLD     $0x10, Y3, Y3
+	VPSRLD     $0x10, Y4, Y4
+	VPSLLD     $0x06, Y5, Y5
+	VPSLLD     $0x06, Y6, Y6
+	VPSLLD     $0x06, Y3, Y3
+	VPSLLD     $0x06, Y4, Y4
+	VMOVUPS    Y5, (R9)
+	VMOVUPS    Y6, 32(R9)
+	VMOVUPS    Y3, 64(R9)
+	VMOVUPS    Y4, 96(R9)
+	MOVL       (R9), R11
+	MOVWLZX    (BX)(R11*1), R11
+	MOVW       R11, (AX)
+	MOVL       64(R9), R11
+	MOVWLZX    2(BX)(R11*1), R11
+	MOVW       R11, 2(AX)
+	MOVL       4(R9), R11
+	MOVWLZX    4(BX)(R11*1), R11
+	MOVW       R11, 4(AX)
+	MOVL       68(R9), R11
+	MOVWLZX    6(BX)(R11*1), R11
+	MOVW       R11, 6(AX)
+	MOVL       8(R9), R11
+	MOVWLZX    8(BX)(R11*1), R11
+	MOVW       R11, 8(AX)
+	MOVL       72(R9), R11
+	MOVWLZX    10(BX)(R11*1), R11
+	MOVW       R11, 10(AX)
+	MOVL       12(R9), R11
+	MOVWLZX    12(BX)(R11*1), R11
+	MOVW       R11, 12(AX)
+	MOVL       76(R9), R11
+	MOVWLZX    14(BX)(R11*1), R11
+	MOVW       R11, 14(AX)
+	MOVL       16(R9), R11
+	MOVWLZX    16(BX)(R11*1), R11
+	MOVW       R11, 16(AX)
+	MOVL       80(R9), R11
+	MOVWLZX    18(BX)(R11*1), R11
+	MOVW       R11, 18(AX)
+	MOVL       20(R9), R11
+	MOVWLZX    20(BX)(R11*1), R11
+	MOVW       R11, 20(AX)
+	MOVL       84(R9), R11
+	MOVWLZX    22(BX)(R11*1), R11
+	MOVW       R11, 22(AX)
+	MOVL       24(R9), R11
+	MOVWLZX    24(BX)(R11*1), R11
+	MOVW       R11, 24(AX)
+	MOVL       88(R9), R11
+	MOVWLZX    26(BX)(R11*1), R11
+	MOVW       R11, 26(AX)
+	MOVL       28(R9), R11
+	MOVWLZX    28(BX)(R11*1), R11
+	MOVW       R11, 28(AX)
+	MOVL       92(R9), R11
+	MOVWLZX    30(BX)(R11*1), R11
+	MOVW       R11, 30(AX)
+	MOVL       32(R9), R11
+	MOVWLZX    32(BX)(R11*1), R11
+	MOVW       R11, 32(AX)
+	MOVL       96(R9), R11
+	MOVWLZX    34(BX)(R11*1), R11
+	MOVW       R11, 34(AX)
+	MOVL       36(R9), R11
+	MOVWLZX    36(BX)(R11*1), R11
+	MOVW       R11, 36(AX)
+	MOVL       100(R9), R11
+	MOVWLZX    38(BX)(R11*1), R11
+	MOVW       R11, 38(AX)
+	MOVL       40(R9), R11
+	MOVWLZX    40(BX)(R11*1), R11
+	MOVW       R11, 40(AX)
+	MOVL       104(R9), R11
+	MOVWLZX    42(BX)(R11*1), R11
+	MOVW       R11, 42(AX)
+	MOVL       44(R9), R11
+	MOVWLZX    44(BX)(R11*1), R11
+	MOVW       R11, 44(AX)
+	MOVL       108(R9), R11
+	MOVWLZX    46(BX)(R11*1), R11
+	MOVW       R11, 46(AX)
+	MOVL       48(R9), R11
+	MOVWLZX    48(BX)(R11*1), R11
+	MOVW       R11, 48(AX)
+	MOVL       112(R9), R11
+	MOVWLZX    50(BX)(R11*1), R11
+	MOVW       R11, 50(AX)
+	MOVL       52(R9), R11
+	MOVWLZX    52(BX)(R11*1), R11
+	MOVW       R11, 52(AX)
+	MOVL       116(R9), R11
+	MOVWLZX    54(BX)(R11*1), R11
+	MOVW       R11, 54(AX)
+	MOVL       56(R9), R11
+	MOVWLZX    56(BX)(R11*1), R11
+	MOVW       R11, 56(AX)
+	MOVL       120(R9), R11
+	MOVWLZX    58(BX)(R11*1), R11
+	MOVW       R11, 58(AX)
+	MOVL       60(R9), R11
+	MOVWLZX    60(BX)(R11*1), R11
+	MOVW       R11, 60(AX)
+	MOVL       124(R9), R11
+	MOVWLZX    62(BX)(R11*1), R11
+	MOVW       R11, 62(AX)
+	ADDQ       $0x00000040, AX
+	INCQ       R8
 
 test22:
-	SUBQ $0x00000020, BX
+	SUBQ $0x00000001, R10
 	JGE  loop22
+
+stop:
+	MOVQ R8, done+96(FP)
 	VZEROUPPER
 	RET
 
 DATA const0000ffff<>+0(SB)/4, $0x0000ffff
 GLOBL const0000ffff<>(SB), RODATA|NOPTR, $4
-
-DATA constffffffff<>+0(SB)/4, $0xffffffff
-GLOBL constffffffff<>(SB), RODATA|NOPTR, $4
-
-// func peaksAVX2(fixed []int16) (found [32]uint16)
-// Requires: AVX, AVX2
-TEXT ·peaksAVX2(SB), NOSPLIT, $0-88
-	MOVQ   fixed_base+0(FP), AX
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	MOVQ   fixed_len+8(FP), CX
-	JMP    test23
-
-loop23:
-	VMOVUPS (AX), Y2
-	VMOVUPS 32(AX), Y3
-	VPABSW  Y2, Y2
-	VPABSW  Y3, Y3
-	VPMAXUW Y2, Y0, Y0
-	VPMAXUW Y3, Y1, Y1
-	ADDQ    $0x00000040, AX
-
-test23:
-	SUBQ    $0x00000020, CX
-	JGE     loop23
-	LEAQ    found_0+24(FP), AX
-	VMOVUPS Y0, (AX)
-	VMOVUPS Y1, 32(AX)
-	VZEROUPPER
-	RET
 
 // func addFixedAVX2(dst []int16, a []int16, b []int16)
 // Requires: AVX, AVX2
@@ -1443,9 +1507,9 @@ TEXT ·addFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test24
+	JMP          test23
 
-loop24:
+loop23:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS (DX), Y3
@@ -1460,9 +1524,9 @@ loop24:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test24:
+test23:
 	SUBQ $0x00000020, BX
-	JGE  loop24
+	JGE  loop23
 	VZEROUPPER
 	RET
 
@@ -1477,9 +1541,9 @@ TEXT ·subFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test25
+	JMP          test24
 
-loop25:
+loop24:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS (DX), Y3
@@ -1494,9 +1558,9 @@ loop25:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test25:
+test24:
 	SUBQ $0x00000020, BX
-	JGE  loop25
+	JGE  loop24
 	VZEROUPPER
 	RET
 
@@ -1507,9 +1571,9 @@ TEXT ·lesserFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test26
+	JMP  test25
 
-loop26:
+loop25:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS (DX), Y2
@@ -1522,9 +1586,9 @@ loop26:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test26:
+test25:
 	SUBQ $0x00000020, BX
-	JGE  loop26
+	JGE  loop25
 	VZEROUPPER
 	RET
 
@@ -1535,9 +1599,9 @@ TEXT ·greaterFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test27
+	JMP  test26
 
-loop27:
+loop26:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS (DX), Y2
@@ -1550,9 +1614,9 @@ loop27:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test27:
+test26:
 	SUBQ $0x00000020, BX
-	JGE  loop27
+	JGE  loop26
 	VZEROUPPER
 	RET
 
@@ -1564,9 +1628,9 @@ TEXT ·mulSignFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test28
+	JMP          test27
 
-loop28:
+loop27:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS (DX), Y3
@@ -1585,9 +1649,9 @@ loop28:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test28:
+test27:
 	SUBQ $0x00000020, BX
-	JGE  loop28
+	JGE  loop27
 	VZEROUPPER
 	RET
 
@@ -1599,9 +1663,9 @@ TEXT ·minSumFixedAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const7fff7fff<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test29
+	JMP          test28
 
-loop29:
+loop28:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS (DX), Y3
@@ -1628,9 +1692,9 @@ loop29:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test29:
+test28:
 	SUBQ $0x00000020, BX
-	JGE  loop29
+	JGE  loop28
 	VZEROUPPER
 	RET
 
@@ -1642,9 +1706,9 @@ TEXT ·chooseFixedAVX2(SB), NOSPLIT, $0-96
 	MOVQ b_base+48(FP), DX
 	MOVQ bits_base+72(FP), BX
 	MOVQ dst_len+8(FP), SI
-	JMP  test30
+	JMP  test29
 
-loop30:
+loop29:
 	VMOVUPS      (CX), Y0
 	VMOVUPS      32(CX), Y1
 	VMOVUPS      (DX), Y2
@@ -1666,9 +1730,9 @@ loop30:
 	ADDQ         $0x00000040, CX
 	ADDQ         $0x00000040, DX
 
-test30:
+test29:
 	SUBQ $0x00000020, SI
-	JGE  loop30
+	JGE  loop29
 	VZEROUPPER
 	RET
 
@@ -1697,9 +1761,9 @@ TEXT ·addAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test31
+	JMP  test30
 
-loop31:
+loop30:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS 64(CX), Y2
@@ -1720,9 +1784,9 @@ loop31:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test31:
+test30:
 	SUBQ $0x00000020, BX
-	JGE  loop31
+	JGE  loop30
 	VZEROUPPER
 	RET
 
@@ -1733,9 +1797,9 @@ TEXT ·subAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test32
+	JMP  test31
 
-loop32:
+loop31:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS 64(CX), Y2
@@ -1756,9 +1820,9 @@ loop32:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test32:
+test31:
 	SUBQ $0x00000020, BX
-	JGE  loop32
+	JGE  loop31
 	VZEROUPPER
 	RET
 
@@ -1769,9 +1833,9 @@ TEXT ·lesserAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test33
+	JMP  test32
 
-loop33:
+loop32:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS 64(CX), Y2
@@ -1792,9 +1856,9 @@ loop33:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test33:
+test32:
 	SUBQ $0x00000020, BX
-	JGE  loop33
+	JGE  loop32
 	VZEROUPPER
 	RET
 
@@ -1805,9 +1869,9 @@ TEXT ·greaterAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test34
+	JMP  test33
 
-loop34:
+loop33:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS 64(CX), Y2
@@ -1828,9 +1892,9 @@ loop34:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test34:
+test33:
 	SUBQ $0x00000020, BX
-	JGE  loop34
+	JGE  loop33
 	VZEROUPPER
 	RET
 
@@ -1842,9 +1906,9 @@ TEXT ·mulSignAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80000000<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test35
+	JMP          test34
 
-loop35:
+loop34:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS 64(CX), Y3
@@ -1869,9 +1933,9 @@ loop35:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test35:
+test34:
 	SUBQ $0x00000020, BX
-	JGE  loop35
+	JGE  loop34
 	VZEROUPPER
 	RET
 
@@ -1883,9 +1947,9 @@ TEXT ·minSumAVX2(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80000000<>+0(SB), Y0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test36
+	JMP          test35
 
-loop36:
+loop35:
 	VMOVUPS (CX), Y1
 	VMOVUPS 32(CX), Y2
 	VMOVUPS 64(CX), Y3
@@ -1926,9 +1990,9 @@ loop36:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test36:
+test35:
 	SUBQ $0x00000020, BX
-	JGE  loop36
+	JGE  loop35
 	VZEROUPPER
 	RET
 
@@ -1940,9 +2004,9 @@ TEXT ·chooseAVX2(SB), NOSPLIT, $0-96
 	MOVQ b_base+48(FP), DX
 	MOVQ bits_base+72(FP), BX
 	MOVQ dst_len+8(FP), SI
-	JMP  test37
+	JMP  test36
 
-loop37:
+loop36:
 	VMOVUPS      (CX), Y0
 	VMOVUPS      32(CX), Y1
 	VMOVUPS      64(CX), Y2
@@ -1980,9 +2044,9 @@ loop37:
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000080, DX
 
-test37:
+test36:
 	SUBQ $0x00000020, SI
-	JGE  loop37
+	JGE  loop36
 	VZEROUPPER
 	RET
 
@@ -2216,9 +2280,9 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-64
 	VXORPS       Z0, Z0, Z0
 	VXORPS       Z1, Z1, Z1
 	VBROADCASTSS const00000001<>+0(SB), Z2
-	JMP          test38
+	JMP          test37
 
-loop38:
+loop37:
 	SUBQ      CX, AX
 	VPADDD    Z0, Z0, Z0
 	VPADDD    Z1, Z1, Z1
@@ -2229,9 +2293,9 @@ loop38:
 	VORPS     Z3, Z0, Z0
 	VORPS     Z4, Z1, Z1
 
-test38:
+test37:
 	SUBQ    $0x00000001, DX
-	JGE     loop38
+	JGE     loop37
 	MOVQ    words_base+0(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -2248,9 +2312,9 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-64
 	VMOVUPS      64(DX), Z1
 	VBROADCASTSS const00000001<>+0(SB), Z2
 	MOVQ         count+56(FP), DX
-	JMP          test39
+	JMP          test38
 
-loop39:
+loop38:
 	VANDPS  Z2, Z0, Z3
 	VANDPS  Z2, Z1, Z4
 	VPMOVDB Z3, (AX)
@@ -2259,9 +2323,9 @@ loop39:
 	VPSRLVD Z2, Z1, Z1
 	ADDQ    CX, AX
 
-test39:
+test38:
 	SUBQ $0x00000001, DX
-	JGE  loop39
+	JGE  loop38
 	VZEROUPPER
 	RET
 
@@ -2309,9 +2373,9 @@ TEXT ·nthAVX512(SB), NOSPLIT, $0-288
 	VXORPS       Z1, Z1, Z1
 	VBROADCASTSS const40000000<>+0(SB), Z2
 	MOVQ         $0x0000001f, CX
-	JMP          test40
+	JMP          test39
 
-loop40:
+loop39:
 	VORPS        Z2, Z0, Z0
 	VORPS        Z2, Z1, Z1
 	MOVQ         batch_base+0(FP), DX
@@ -2352,9 +2416,9 @@ more:
 	VXORPS  Z4, Z1, Z1
 	VPSRLD  $0x01, Z2, Z2
 
-test40:
+test39:
 	SUBQ    $0x00000001, CX
-	JGE     loop40
+	JGE     loop39
 	LEAQ    found_0+160(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -2370,9 +2434,9 @@ TEXT ·quantiseAVX512(SB), NOSPLIT, $0-180
 	VBROADCASTSS gain+48(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	MOVQ         fixed_len+8(FP), BX
-	JMP          test41
+	JMP          test40
 
-loop41:
+loop40:
 	PREFETCHT0   2048(CX)
 	PREFETCHT0   2112(CX)
 	PREFETCHT0   2048(AX)
@@ -2411,9 +2475,9 @@ loop41:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000080, CX
 
-test41:
+test40:
 	SUBQ $0x00000020, BX
-	JGE  loop41
+	JGE  loop40
 	VZEROUPPER
 	RET
 
@@ -2426,9 +2490,9 @@ TEXT ·dequantiseAVX512(SB), NOSPLIT, $0-176
 	VMOVUPS (DX), Z0
 	VMOVUPS 64(DX), Z1
 	MOVQ    batch_len+8(FP), DX
-	JMP     test42
+	JMP     test41
 
-loop42:
+loop41:
 	VPMOVSXWD (CX), Z2
 	VPMOVSXWD 32(CX), Z3
 	VCVTDQ2PS Z2, Z2
@@ -2440,9 +2504,9 @@ loop42:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000040, CX
 
-test42:
+test41:
 	SUBQ $0x00000020, DX
-	JGE  loop42
+	JGE  loop41
 	VZEROUPPER
 	RET
 
@@ -2453,9 +2517,9 @@ TEXT ·decideAVX512(SB), NOSPLIT, $0-48
 	MOVQ   batch_base+24(FP), CX
 	VXORPS Z0, Z0, Z0
 	MOVQ   bits_len+8(FP), DX
-	JMP    test43
+	JMP    test42
 
-loop43:
+loop42:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VCMPPS  $0x12, Z0, Z1, K1
@@ -2465,9 +2529,9 @@ loop43:
 	ADDQ    $0x00000004, AX
 	ADDQ    $0x00000080, CX
 
-test43:
+test42:
 	SUBQ $0x00000001, DX
-	JGE  loop43
+	JGE  loop42
 	VZEROUPPER
 	RET
 
@@ -2480,17 +2544,17 @@ TEXT ·decideFixedAVX512(SB), NOSPLIT, $0-48
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Z0
 	MOVQ         bits_len+8(FP), DX
-	JMP          test44
+	JMP          test43
 
-loop44:
+loop43:
 	VPCMPGTW (CX), Z0, K1
 	KMOVD    K1, (AX)
 	ADDQ     $0x00000004, AX
 	ADDQ     $0x00000040, CX
 
-test44:
+test43:
 	SUBQ $0x00000001, DX
-	JGE  loop44
+	JGE  loop43
 	VZEROUPPER
 	RET
 
@@ -2506,9 +2570,9 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test45
+	JMP  test44
 
-loop45:
+loop44:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000080, R9, R9
 	ADDQ       CX, R9
@@ -2528,13 +2592,13 @@ loop45:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000080, AX
 
-test45:
+test44:
 	SUBQ $0x00000001, SI
-	JGE  loop45
+	JGE  loop44
 	ADDQ $0x00000019, SI
-	JMP  test46
+	JMP  test45
 
-loop46:
+loop45:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -2549,9 +2613,9 @@ loop46:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000080, AX
 
-test46:
+test45:
 	SUBQ $0x00000001, SI
-	JGE  loop46
+	JGE  loop45
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -2568,9 +2632,9 @@ TEXT ·gatherFixedAVX512(SB), NOSPLIT, $0-80
 	MOVQ $-1, DI
 	LEAQ ·zeroRow+0(SB), R8
 	SUBQ $0x00000018, SI
-	JMP  test47
+	JMP  test46
 
-loop47:
+loop46:
 	MOVLQSX    96(DX), R9
 	IMUL3Q     $0x00000040, R9, R9
 	ADDQ       CX, R9
@@ -2587,13 +2651,13 @@ loop47:
 	ADDQ       $0x00000004, DX
 	ADDQ       $0x00000040, AX
 
-test47:
+test46:
 	SUBQ $0x00000001, SI
-	JGE  loop47
+	JGE  loop46
 	ADDQ $0x00000019, SI
-	JMP  test48
+	JMP  test47
 
-loop48:
+loop47:
 	MOVLQSX (DX), R9
 	CMPQ    R9, DI
 	CMOVQGT R9, DI
@@ -2606,9 +2670,9 @@ loop48:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000040, AX
 
-test48:
+test47:
 	SUBQ $0x00000001, SI
-	JGE  loop48
+	JGE  loop47
 	MOVQ DI, highest+72(FP)
 	VZEROUPPER
 	RET
@@ -2624,9 +2688,9 @@ TEXT ·countDifferingAVX512(SB), NOSPLIT, $64-176
 	VMOVUPS      laneNumbers<>+0(SB), Z2
 	VMOVUPS      laneNumbers<>+64(SB), Z3
 	VBROADCASTSS const00000001<>+0(SB), Z4
-	JMP          test49
+	JMP          test48
 
-loop49:
+loop48:
 	VMOVUPS      (AX), Z5
 	VMOVUPS      (CX), Z6
 	VXORPS       Z6, Z5, Z5
@@ -2751,13 +2815,13 @@ equal:
 	ADDQ $0x00000040, AX
 	ADDQ $0x00000040, CX
 
-test49:
+test48:
 	SUBQ $0x00000010, DX
-	JGE  loop49
+	JGE  loop48
 	ADDQ $0x00000010, DX
-	JMP  test50
+	JMP  test49
 
-loop50:
+loop49:
 	VBROADCASTSS (AX), Z5
 	VBROADCASTSS (CX), Z6
 	VXORPS       Z6, Z5, Z5
@@ -2770,9 +2834,9 @@ loop50:
 	ADDQ         $0x00000004, AX
 	ADDQ         $0x00000004, CX
 
-test50:
+test49:
 	SUBQ    $0x00000001, DX
-	JGE     loop50
+	JGE     loop49
 	LEAQ    counts_0+48(FP), AX
 	VMOVUPS Z0, (AX)
 	VMOVUPS Z1, 64(AX)
@@ -2785,9 +2849,9 @@ TEXT ·skipNumbersAVX512(SB), NOSPLIT, $0-32
 	MOVQ values_base+0(FP), AX
 	XORQ CX, CX
 	MOVQ values_len+8(FP), DX
-	JMP  test51
+	JMP  test50
 
-loop51:
+loop50:
 	VMOVUPS  (AX), Z0
 	VMOVUPS  64(AX), Z1
 	VCMPPS   $0x03, Z1, Z0, K1
@@ -2796,9 +2860,9 @@ loop51:
 	ADDQ     $0x00000020, CX
 	ADDQ     $0x00000080, AX
 
-test51:
+test50:
 	SUBQ $0x00000020, DX
-	JGE  loop51
+	JGE  loop50
 
 found:
 	MOVQ CX, ret+24(FP)
@@ -2817,9 +2881,9 @@ TEXT ·lookupAVX512(SB), NOSPLIT, $0-88
 	MOVQ    values+48(FP), SI
 	VMOVUPS (SI), Z0
 	MOVQ    groups+64(FP), SI
-	JMP     test52
+	JMP     test51
 
-loop52:
+loop51:
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	MOVQ   picks+56(FP), DI
@@ -2850,9 +2914,9 @@ pick:
 	ADDQ         DX, AX
 	ADDQ         BX, CX
 
-test52:
+test51:
 	SUBQ $0x00000001, SI
-	JGE  loop52
+	JGE  loop51
 	VZEROUPPER
 	RET
 
@@ -2863,9 +2927,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-52
 	MOVQ         src_base+24(FP), CX
 	VBROADCASTSS factor+48(FP), Z0
 	MOVQ         dst_len+8(FP), DX
-	JMP          test53
+	JMP          test52
 
-loop53:
+loop52:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VMULPS  Z0, Z1, Z1
@@ -2875,9 +2939,9 @@ loop53:
 	ADDQ    $0x00000080, AX
 	ADDQ    $0x00000080, CX
 
-test53:
+test52:
 	SUBQ $0x00000020, DX
-	JGE  loop53
+	JGE  loop52
 	VZEROUPPER
 	RET
 
@@ -2889,17 +2953,17 @@ TEXT ·fadeAVX512(SB), NOSPLIT, $0-88
 	MOVQ         gains_base+48(FP), DX
 	VBROADCASTSS factor+72(FP), Z0
 	MOVQ         gains_len+56(FP), BX
-	JMP          test54
+	JMP          test53
 
-loop54:
+loop53:
 	VMOVUPS (DX), Z1
 	VMOVUPS 64(DX), Z2
 	VMULPS  Z0, Z1, Z1
 	VMULPS  Z0, Z2, Z2
 	MOVQ    share+80(FP), SI
-	JMP     test55
+	JMP     test54
 
-loop55:
+loop54:
 	VMOVUPS   (CX), Z3
 	VMOVUPS   64(CX), Z4
 	VMULPS    Z1, Z3, Z3
@@ -2913,14 +2977,14 @@ loop55:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000080, CX
 
-test55:
+test54:
 	SUBQ $0x00000001, SI
-	JGE  loop55
+	JGE  loop54
 	ADDQ $0x00000080, DX
 
-test54:
+test53:
 	SUBQ $0x00000020, BX
-	JGE  loop54
+	JGE  loop53
 	VZEROUPPER
 	RET
 
@@ -2935,9 +2999,9 @@ TEXT ·leastAVX512(SB), NOSPLIT, $0-152
 	VORPS        Z3, Z1, Z1
 	VORPS        Z3, Z2, Z2
 	MOVQ         batch_len+8(FP), CX
-	JMP          test56
+	JMP          test55
 
-loop56:
+loop55:
 	VMOVUPS (AX), Z3
 	VMOVUPS 64(AX), Z4
 	VANDPS  Z0, Z3, Z3
@@ -2946,9 +3010,9 @@ loop56:
 	VPMINUD Z4, Z2, Z2
 	ADDQ    $0x00000080, AX
 
-test56:
+test55:
 	SUBQ    $0x00000020, CX
-	JGE     loop56
+	JGE     loop55
 	LEAQ    found_0+24(FP), AX
 	VMOVUPS Z1, (AX)
 	VMOVUPS Z2, 64(AX)
@@ -2965,17 +3029,17 @@ TEXT ·leastFixedAVX512(SB), NOSPLIT, $0-88
 	VPBROADCASTD X1, Z1
 	VORPS        Z1, Z0, Z0
 	MOVQ         fixed_len+8(FP), CX
-	JMP          test57
+	JMP          test56
 
-loop57:
+loop56:
 	VMOVUPS (AX), Z1
 	VPABSW  Z1, Z1
 	VPMINUW Z1, Z0, Z0
 	ADDQ    $0x00000040, AX
 
-test57:
+test56:
 	SUBQ    $0x00000020, CX
-	JGE     loop57
+	JGE     loop56
 	LEAQ    found_0+24(FP), AX
 	VMOVUPS Z0, (AX)
 	VZEROUPPER
@@ -2989,9 +3053,9 @@ TEXT ·scaleFixedAVX512(SB), NOSPLIT, $0-50
 	VBROADCASTSS const7fff7fff<>+0(SB), Z0
 	VPBROADCASTW factor+48(FP), Z1
 	MOVQ         dst_len+8(FP), DX
-	JMP          test58
+	JMP          test57
 
-loop58:
+loop57:
 	VMOVUPS   (CX), Z2
 	VPABSW    Z2, Z3
 	VPMINUW   Z0, Z3, Z3
@@ -3003,79 +3067,163 @@ loop58:
 	ADDQ      $0x00000040, AX
 	ADDQ      $0x00000040, CX
 
-test58:
+test57:
 	SUBQ $0x00000020, DX
-	JGE  loop58
+	JGE  loop57
 	VZEROUPPER
 	RET
 
-// func translateAVX512(dst []int16, src []int16, table []int16)
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·translateAVX512(SB), NOSPLIT, $0-72
+// func translateAVX512(dst []int16, src []int16, index []int32, table []int16) (done int)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, CMOV, MMX+
+TEXT ·translateAVX512(SB), NOSPLIT, $192-104
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
-	MOVQ         table_base+48(FP), DX
-	MOVQ         table_len+56(FP), BX
-	SHRQ         $0x06, BX
-	VMOVD        BX, X0
+	MOVQ         index_base+48(FP), DX
+	MOVQ         table_base+72(FP), BX
+	MOVQ         index_len+56(FP), SI
+	MOVQ         src_len+32(FP), DI
+	SHRQ         $0x05, DI
+	MOVQ         table_len+80(FP), R8
+	SHRQ         $0x06, R8
+	VBROADCASTSS const0000ffff<>+0(SB), Z1
+	VMOVD        R8, X0
 	VPBROADCASTW X0, Z0
-	VXORPS       Z1, Z1, Z1
-	VPSUBW       Z0, Z1, Z1
-	VBROADCASTSS const0000ffff<>+0(SB), Z2
-	VMOVUPS      laneNumbers<>+0(SB), Z3
-	VMOVUPS      laneNumbers<>+64(SB), Z4
-	MOVQ         dst_len+8(FP), BX
-	JMP          test59
+	VPADDW       Z0, Z0, Z2
+	LEAQ         63(SP), R9
+	ANDQ         $-64, R9
+	XORQ         R8, R8
+	MOVQ         SI, R10
+	JMP          test58
 
-loop59:
-	VMOVUPS    (CX), Z4
-	VPMAXSW    Z1, Z4, Z4
-	VPMINSW    Z0, Z4, Z4
-	VPADDW     Z0, Z4, Z4
-	VANDPS     Z2, Z4, Z5
-	VPSLLD     $0x04, Z5, Z5
-	VPADDD     Z3, Z5, Z5
-	VXORPS     Z6, Z6, Z6
-	KXNORW     K1, K1, K1
-	VPGATHERDD (DX)(Z5*4), K1, Z6
-	VPSRLD     $0x10, Z4, Z4
-	VPSLLD     $0x04, Z4, Z4
-	VPADDD     Z3, Z4, Z4
-	VXORPS     Z5, Z5, Z5
-	KXNORW     K2, K2, K2
-	VPGATHERDD (DX)(Z4*4), K2, Z5
-	VANDPS     Z2, Z6, Z4
-	VANDNPS    Z5, Z2, Z5
-	VORPS      Z5, Z4, Z4
-	VMOVUPS    Z4, (AX)
+loop58:
+	LEAQ       12(R8), R11
+	CMPQ       R11, SI
+	CMOVQGE    R8, R11
+	MOVLQSX    (DX)(R11*4), R11
+	SHLQ       $0x06, R11
+	PREFETCHT0 (CX)(R11*1)
+	PREFETCHT0 768(AX)
+	MOVLQSX    (DX)(R8*4), R11
+	CMPQ       R11, DI
+	JCC        stop
+	SHLQ       $0x06, R11
+	VMOVUPS    (CX)(R11*1), Z3
+	VPADDW     Z0, Z3, Z3
+	VPSUBUSW   Z2, Z3, Z4
+	VPTESTMD   Z4, Z4, K1
+	KORTESTW   K1, K1
+	JNZ        stop
+	VANDPS     Z1, Z3, Z4
+	VPSRLD     $0x10, Z3, Z3
+	VPSLLD     $0x06, Z4, Z4
+	VPSLLD     $0x06, Z3, Z3
+	VMOVUPS    Z4, (R9)
+	VMOVUPS    Z3, 64(R9)
+	MOVL       (R9), R11
+	MOVWLZX    (BX)(R11*1), R11
+	MOVW       R11, (AX)
+	MOVL       64(R9), R11
+	MOVWLZX    2(BX)(R11*1), R11
+	MOVW       R11, 2(AX)
+	MOVL       4(R9), R11
+	MOVWLZX    4(BX)(R11*1), R11
+	MOVW       R11, 4(AX)
+	MOVL       68(R9), R11
+	MOVWLZX    6(BX)(R11*1), R11
+	MOVW       R11, 6(AX)
+	MOVL       8(R9), R11
+	MOVWLZX    8(BX)(R11*1), R11
+	MOVW       R11, 8(AX)
+	MOVL       72(R9), R11
+	MOVWLZX    10(BX)(R11*1), R11
+	MOVW       R11, 10(AX)
+	MOVL       12(R9), R11
+	MOVWLZX    12(BX)(R11*1), R11
+	MOVW       R11, 12(AX)
+	MOVL       76(R9), R11
+	MOVWLZX    14(BX)(R11*1), R11
+	MOVW       R11, 14(AX)
+	MOVL       16(R9), R11
+	MOVWLZX    16(BX)(R11*1), R11
+	MOVW       R11, 16(AX)
+	MOVL       80(R9), R11
+	MOVWLZX    18(BX)(R11*1), R11
+	MOVW       R11, 18(AX)
+	MOVL       20(R9), R11
+	MOVWLZX    20(BX)(R11*1), R11
+	MOVW       R11, 20(AX)
+	MOVL       84(R9), R11
+	MOVWLZX    22(BX)(R11*1), R11
+	MOVW       R11, 22(AX)
+	MOVL       24(R9), R11
+	MOVWLZX    24(BX)(R11*1), R11
+	MOVW       R11, 24(AX)
+	MOVL       88(R9), R11
+	MOVWLZX    26(BX)(R11*1), R11
+	MOVW       R11, 26(AX)
+	MOVL       28(R9), R11
+	MOVWLZX    28(BX)(R11*1), R11
+	MOVW       R11, 28(AX)
+	MOVL       92(R9), R11
+	MOVWLZX    30(BX)(R11*1), R11
+	MOVW       R11, 30(AX)
+	MOVL       32(R9), R11
+	MOVWLZX    32(BX)(R11*1), R11
+	MOVW       R11, 32(AX)
+	MOVL       96(R9), R11
+	MOVWLZX    34(BX)(R11*1), R11
+	MOVW       R11, 34(AX)
+	MOVL       36(R9), R11
+	MOVWLZX    36(BX)(R11*1), R11
+	MOVW       R11, 36(AX)
+	MOVL       100(R9), R11
+	MOVWLZX    38(BX)(R11*1), R11
+	MOVW       R11, 38(AX)
+	MOVL       40(R9), R11
+	MOVWLZX    40(BX)(R11*1), R11
+	MOVW       R11, 40(AX)
+	MOVL       104(R9), R11
+	MOVWLZX    42(BX)(R11*1), R11
+	MOVW       R11, 42(AX)
+	MOVL       44(R9), R11
+	MOVWLZX    44(BX)(R11*1), R11
+	MOVW       R11, 44(AX)
+	MOVL       108(R9), R11
+	MOVWLZX    46(BX)(R11*1), R11
+	MOVW       R11, 46(AX)
+	MOVL       48(R9), R11
+	MOVWLZX    48(BX)(R11*1), R11
+	MOVW       R11, 48(AX)
+	MOVL       112(R9), R11
+	MOVWLZX    50(BX)(R11*1), R11
+	MOVW       R11, 50(AX)
+	MOVL       52(R9), R11
+	MOVWLZX    52(BX)(R11*1), R11
+	MOVW       R11, 52(AX)
+	MOVL       116(R9), R11
+	MOVWLZX    54(BX)(R11*1), R11
+	MOVW       R11, 54(AX)
+	MOVL       56(R9), R11
+	MOVWLZX    56(BX)(R11*1), R11
+	MOVW       R11, 56(AX)
+	MOVL       120(R9), R11
+	MOVWLZX    58(BX)(R11*1), R11
+	MOVW       R11, 58(AX)
+	MOVL       60(R9), R11
+	MOVWLZX    60(BX)(R11*1), R11
+	MOVW       R11, 60(AX)
+	MOVL       124(R9), R11
+	MOVWLZX    62(BX)(R11*1), R11
+	MOVW       R11, 62(AX)
 	ADDQ       $0x00000040, AX
-	ADDQ       $0x00000040, CX
+	INCQ       R8
 
-test59:
-	SUBQ $0x00000020, BX
-	JGE  loop59
-	VZEROUPPER
-	RET
+test58:
+	SUBQ $0x00000001, R10
+	JGE  loop58
 
-// func peaksAVX512(fixed []int16) (found [32]uint16)
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·peaksAVX512(SB), NOSPLIT, $0-88
-	MOVQ   fixed_base+0(FP), AX
-	VXORPS Z0, Z0, Z0
-	MOVQ   fixed_len+8(FP), CX
-	JMP    test60
-
-loop60:
-	VMOVUPS (AX), Z1
-	VPABSW  Z1, Z1
-	VPMAXUW Z1, Z0, Z0
-	ADDQ    $0x00000040, AX
-
-test60:
-	SUBQ    $0x00000020, CX
-	JGE     loop60
-	LEAQ    found_0+24(FP), AX
-	VMOVUPS Z0, (AX)
+stop:
+	MOVQ R8, done+96(FP)
 	VZEROUPPER
 	RET
 
@@ -3087,9 +3235,9 @@ TEXT ·addFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test61
+	JMP          test59
 
-loop61:
+loop59:
 	VMOVUPS (CX), Z1
 	VMOVUPS (DX), Z2
 	VPADDSW Z2, Z1, Z1
@@ -3099,9 +3247,9 @@ loop61:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test61:
+test59:
 	SUBQ $0x00000020, BX
-	JGE  loop61
+	JGE  loop59
 	VZEROUPPER
 	RET
 
@@ -3113,9 +3261,9 @@ TEXT ·subFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test62
+	JMP          test60
 
-loop62:
+loop60:
 	VMOVUPS (CX), Z1
 	VMOVUPS (DX), Z2
 	VPSUBSW Z2, Z1, Z1
@@ -3125,9 +3273,9 @@ loop62:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test62:
+test60:
 	SUBQ $0x00000020, BX
-	JGE  loop62
+	JGE  loop60
 	VZEROUPPER
 	RET
 
@@ -3138,9 +3286,9 @@ TEXT ·lesserFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test63
+	JMP  test61
 
-loop63:
+loop61:
 	VMOVUPS (CX), Z0
 	VMOVUPS (DX), Z1
 	VPMINSW Z1, Z0, Z0
@@ -3149,9 +3297,9 @@ loop63:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test63:
+test61:
 	SUBQ $0x00000020, BX
-	JGE  loop63
+	JGE  loop61
 	VZEROUPPER
 	RET
 
@@ -3162,9 +3310,9 @@ TEXT ·greaterFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test64
+	JMP  test62
 
-loop64:
+loop62:
 	VMOVUPS (CX), Z0
 	VMOVUPS (DX), Z1
 	VPMAXSW Z1, Z0, Z0
@@ -3173,9 +3321,9 @@ loop64:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test64:
+test62:
 	SUBQ $0x00000020, BX
-	JGE  loop64
+	JGE  loop62
 	VZEROUPPER
 	RET
 
@@ -3187,9 +3335,9 @@ TEXT ·mulSignFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80018001<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test65
+	JMP          test63
 
-loop65:
+loop63:
 	VMOVUPS (CX), Z1
 	VMOVUPS (DX), Z2
 	VPMAXSW Z0, Z1, Z1
@@ -3201,9 +3349,9 @@ loop65:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test65:
+test63:
 	SUBQ $0x00000020, BX
-	JGE  loop65
+	JGE  loop63
 	VZEROUPPER
 	RET
 
@@ -3215,9 +3363,9 @@ TEXT ·minSumFixedAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const7fff7fff<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test66
+	JMP          test64
 
-loop66:
+loop64:
 	VMOVUPS (CX), Z1
 	VMOVUPS (DX), Z2
 	VPABSW  Z1, Z3
@@ -3233,9 +3381,9 @@ loop66:
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
 
-test66:
+test64:
 	SUBQ $0x00000020, BX
-	JGE  loop66
+	JGE  loop64
 	VZEROUPPER
 	RET
 
@@ -3247,9 +3395,9 @@ TEXT ·chooseFixedAVX512(SB), NOSPLIT, $0-96
 	MOVQ b_base+48(FP), DX
 	MOVQ bits_base+72(FP), BX
 	MOVQ dst_len+8(FP), SI
-	JMP  test67
+	JMP  test65
 
-loop67:
+loop65:
 	VMOVUPS   (CX), Z0
 	VMOVUPS   (DX), Z1
 	KMOVD     (BX), K1
@@ -3260,9 +3408,9 @@ loop67:
 	ADDQ      $0x00000040, CX
 	ADDQ      $0x00000040, DX
 
-test67:
+test65:
 	SUBQ $0x00000020, SI
-	JGE  loop67
+	JGE  loop65
 	VZEROUPPER
 	RET
 
@@ -3273,9 +3421,9 @@ TEXT ·addAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test68
+	JMP  test66
 
-loop68:
+loop66:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS (DX), Z2
@@ -3288,9 +3436,9 @@ loop68:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test68:
+test66:
 	SUBQ $0x00000020, BX
-	JGE  loop68
+	JGE  loop66
 	VZEROUPPER
 	RET
 
@@ -3301,9 +3449,9 @@ TEXT ·subAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test69
+	JMP  test67
 
-loop69:
+loop67:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS (DX), Z2
@@ -3316,9 +3464,9 @@ loop69:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test69:
+test67:
 	SUBQ $0x00000020, BX
-	JGE  loop69
+	JGE  loop67
 	VZEROUPPER
 	RET
 
@@ -3329,9 +3477,9 @@ TEXT ·lesserAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test70
+	JMP  test68
 
-loop70:
+loop68:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS (DX), Z2
@@ -3344,9 +3492,9 @@ loop70:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test70:
+test68:
 	SUBQ $0x00000020, BX
-	JGE  loop70
+	JGE  loop68
 	VZEROUPPER
 	RET
 
@@ -3357,9 +3505,9 @@ TEXT ·greaterAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
-	JMP  test71
+	JMP  test69
 
-loop71:
+loop69:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS (DX), Z2
@@ -3372,9 +3520,9 @@ loop71:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test71:
+test69:
 	SUBQ $0x00000020, BX
-	JGE  loop71
+	JGE  loop69
 	VZEROUPPER
 	RET
 
@@ -3386,9 +3534,9 @@ TEXT ·mulSignAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80000000<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test72
+	JMP          test70
 
-loop72:
+loop70:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VMOVUPS (DX), Z3
@@ -3403,9 +3551,9 @@ loop72:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test72:
+test70:
 	SUBQ $0x00000020, BX
-	JGE  loop72
+	JGE  loop70
 	VZEROUPPER
 	RET
 
@@ -3417,9 +3565,9 @@ TEXT ·minSumAVX512(SB), NOSPLIT, $0-72
 	MOVQ         b_base+48(FP), DX
 	VBROADCASTSS const80000000<>+0(SB), Z0
 	MOVQ         dst_len+8(FP), BX
-	JMP          test73
+	JMP          test71
 
-loop73:
+loop71:
 	VMOVUPS (CX), Z1
 	VMOVUPS 64(CX), Z2
 	VMOVUPS (DX), Z3
@@ -3442,9 +3590,9 @@ loop73:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test73:
+test71:
 	SUBQ $0x00000020, BX
-	JGE  loop73
+	JGE  loop71
 	VZEROUPPER
 	RET
 
@@ -3456,9 +3604,9 @@ TEXT ·chooseAVX512(SB), NOSPLIT, $0-96
 	MOVQ b_base+48(FP), DX
 	MOVQ bits_base+72(FP), BX
 	MOVQ dst_len+8(FP), SI
-	JMP  test74
+	JMP  test72
 
-loop74:
+loop72:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS (DX), Z2
@@ -3474,8 +3622,8 @@ loop74:
 	ADDQ    $0x00000080, CX
 	ADDQ    $0x00000080, DX
 
-test74:
+test72:
 	SUBQ $0x00000020, SI
-	JGE  loop74
+	JGE  loop72
 	VZEROUPPER
 	RET

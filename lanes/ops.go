@@ -32,14 +32,13 @@ type Ops struct {
 	least          func(batch []float32) [N]float32
 	leastFixed     func(fixed []int16) [N]int16
 	scaleFixed     func(dst, src []int16, factor int16)
-	translate      func(dst, src, table []int16)
-	peaks          func(fixed []int16) [N]uint16
+	translate      func(dst, src []int16, index []int32, table []int16) (done int)
 }
 
 var opsFor = [isa.AVX512 + 1]Ops{isa.Portable: {
 	tile, pack, unpack, countBelow, nth, quantise, dequantise, decide[float32], decide[int16],
 	gather[float32], gather[int16], countDiffering, func([]float32) int { return 0 },
-	lookup, scale, fade, least, leastFixed, scaleFixed, translate, peaks,
+	lookup, scale, fade, least, leastFixed, scaleFixed, translate,
 }}
 
 // New returns the operations for the best instruction set.

@@ -11,12 +11,12 @@ func init() {
 	opsFor[isa.AVX2] = Ops{
 		tileAVX2, packAVX2, unpackAVX2, countBelowAVX2, nthAVX2, quantiseAVX2, dequantiseAVX2,
 		decideAVX2, decideFixedAVX2, gatherAVX2, gatherFixedAVX2, countDifferingAVX2, skipNumbersAVX2,
-		lookupAVX2, scaleAVX2, fadeAVX2, leastAVX2, leastFixedAVX2, scaleFixedAVX2, translateAVX2, peaksAVX2,
+		lookupAVX2, scaleAVX2, fadeAVX2, leastAVX2, leastFixedAVX2, scaleFixedAVX2, translateAVX2,
 	}
 	opsFor[isa.AVX512] = Ops{
 		tileAVX512, packAVX512, unpackAVX512, countBelowAVX512, nthAVX512, quantiseAVX512, dequantiseAVX512,
 		decideAVX512, decideFixedAVX512, gatherAVX512, gatherFixedAVX512, countDifferingAVX512, skipNumbersAVX512,
-		lookupAVX512, scaleAVX512, fadeAVX512, leastAVX512, leastFixedAVX512, scaleFixedAVX512, translateAVX512, peaksAVX512,
+		lookupAVX512, scaleAVX512, fadeAVX512, leastAVX512, leastFixedAVX512, scaleFixedAVX512, translateAVX512,
 	}
 	fixedArithmetic[isa.AVX2] = Arithmetic[int16]{
 		addFixedAVX2, subFixedAVX2, lesserFixedAVX2, greaterFixedAVX2, mulSignFixedAVX2, minSumFixedAVX2, chooseFixedAVX2,

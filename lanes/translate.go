@@ -5,42 +5,37 @@ import (
 	"math"
 )
 
-// Translate maps each value of src through a table that has a column for each lane.
-// The table has 2r+1 rows, for the values from -r to r, and a value beyond them takes
-// the nearest row. dst may be src.
-func (o *Ops) Translate(dst, src, table []int16) {
-	rows := rowCount("table", table)
+// Translate sets row i of dst to row index[i] of src, with each value mapped through a
+// table that has a column for each lane. The table has 2r+1 rows, for the values from -r
+// to r. Translate stops before a row that holds a value beyond those, and returns the
+// number of rows that it has set. dst and src may not overlap.
+func (o *Ops) Translate(dst, src []int16, index []int32, table []int16) (done int) {
+	rows, srcRows := rowCount("table", table), rowCount("src", src)
 	if rows%2 == 0 || rows/2 > math.MaxInt16 {
 		panic(fmt.Sprintf("lanes: the table has %d rows; it must have an odd number, up to %d", rows, 2*math.MaxInt16+1))
 	}
-	o.translate(first("dst", dst, rowCount("src", src)*N), src, table)
+	done = o.translate(first("dst", dst, len(index)*N), src, index, table)
+	if done < len(index) && uint(index[done]) >= uint(srcRows) {
+		panic(noSuchRow{int(index[done]), srcRows})
+	}
+	return done
 }
 
-func translate(dst, src, table []int16) {
-	to, from, rows := Rows(dst), Rows(src), Rows(table)
-	r := len(rows) / 2
-	for i := range to {
-		for l, v := range &from[i] {
-			to[i][l] = rows[r+min(max(int(v), -r), r)][l]
+func translate(dst, src []int16, index []int32, table []int16) (done int) {
+	to, from, entries := Rows(dst), Rows(src), Rows(table)
+	for i, row := range index {
+		if uint(row) >= uint(len(from)) {
+			return i
 		}
-	}
-}
-
-// Peak returns the greatest magnitude in any lane of a batch.
-func (o *Ops) Peak(fixed []int16) (peak int) {
-	rowCount("fixed", fixed)
-	for _, v := range o.peaks(fixed) {
-		peak = max(peak, int(v))
-	}
-	return peak
-}
-
-func peaks(fixed []int16) (found [N]uint16) {
-	rows := Rows(fixed)
-	for i := range rows {
-		for l, v := range &rows[i] {
-			found[l] = max(found[l], uint16(v^v>>15-v>>15))
+		var mapped [N]int16
+		for l, v := range &from[row] {
+			entry := uint(int(v) + len(entries)/2)
+			if entry >= uint(len(entries)) {
+				return i
+			}
+			mapped[l] = entries[entry][l]
 		}
+		to[i] = mapped
 	}
-	return found
+	return len(index)
 }

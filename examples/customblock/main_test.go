@@ -4,10 +4,14 @@ import (
 	"encoding/json"
 	"errors"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"customblock": main}) }
@@ -45,5 +49,13 @@ func TestTheBlockHasTheWholeCommandLine(t *testing.T) {
 	// A limit far below the LLRs must cost errors, or the block has not run.
 	if counts := bitErrors(t, "limited.yaml"); len(counts) != 3 || counts[0] < 4*counts[2] {
 		t.Errorf("the bit errors are %v", counts)
+	}
+}
+
+func TestLimiter(t *testing.T) {
+	block := blocktest.Block{Spec: limiter, Params: graph.Params{"limit": "2"}}
+	result, err := block.Check(blocktest.Ports{"in": blocktest.Stream(graph.LLRs, []float32{1, -5}, []float32{3})})
+	if got := result.Out["out"].Floats(); err != nil || !slices.Equal(got, []float32{1, -2, 2}) {
+		t.Error(got, err)
 	}
 }

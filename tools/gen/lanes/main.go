@@ -38,7 +38,6 @@ func main() {
 		g.leastFixed()
 		g.scaleFixed()
 		g.translate()
-		g.peaks()
 		g.fixedArithmetic()
 		g.floatArithmetic()
 	})

@@ -8,47 +8,55 @@ import (
 	"github.com/softflow-fec/softflow/tools/gen/wide"
 )
 
-// translate can gather only 32 bits at a time, which hold the entries of two lanes.
-// So it gathers once for the even lanes and once for the odd, and keeps half of each.
+// translate finds the table's rows in vectors and reads the entries one by one. That is
+// faster than VPGATHERDD on the many processors whose microcode slows it down.
 func (g gen) translate() {
-	g.Func("translate", "func(dst, src, table []int16)")
-	dst, src, table, r := wide.Base("dst"), wide.Base("src"), wide.Base("table"), GP64()
+	const ahead, rowShift = 12, 6 // rows that are prefetched; the logarithm of a row's bytes
+	g.Func("translate", "func(dst, src []int16, index []int32, table []int16) (done int)")
+	dst, src, index, table := wide.Base("dst"), wide.Base("src"), wide.Base("index"), wide.Base("table")
+	count, srcRows, r, done, offsets := wide.Len("index"), wide.Len("src"), GP64(), GP64(), Mem{Base: GP64()}
+	SHRQ(U8(5), srcRows)
 	Load(Param("table").Len(), r)
 	SHRQ(U8(6), r) // half the rows
-	low, high := XMM(), wide.Value{g.Reg()}
+	low, zeroRow, lowHalf := XMM(), wide.Value{g.Reg()}, g.Bits(0xffff)
 	VMOVD(r.As32(), low)
-	VPBROADCASTW(low, high[0])
-	floor, lowHalf, pairs := g.Do(VPSUBW, g.Zeros(1), high), g.Bits(0xffff), g.LaneNumbers()[:g.Parts()/2]
-	gather := func(rows, pair wide.Value) wide.Value {
-		from, found := table.Idx(g.Do(VPADDD, g.Shift(VPSLLD, rows, 4), pair)[0], 4), g.Zeros(1)
-		if g.ISA == vec.AVX512 {
-			all := K()
-			KXNORW(all, all, all)
-			VPGATHERDD(from, all, found[0])
-		} else {
-			VPGATHERDD(g.Bits(1<<32 - 1)[0], from, found[0])
-		}
-		return found
-	}
-	wide.Loop(wide.Len("dst"), wide.Lanes, func() {
-		for i := range pairs {
-			v, pair := g.Read(src.Offset(i*g.Bytes), 1), pairs[i:i+1]
-			rows := g.Do(VPADDW, g.Do(VPMINSW, g.Do(VPMAXSW, v, floor), high), high)
-			even, odd := gather(g.Do(wide.And, rows, lowHalf), pair), gather(g.Shift(VPSRLD, rows, 16), pair)
-			g.Store(g.Do(wide.Or, g.Do(wide.And, even, lowHalf), g.Do(VANDNPS, lowHalf, odd)), dst.Offset(i*g.Bytes))
-		}
-		wide.Advance(wide.RowBytes/2, dst, src)
-	})
-	vec.End()
-}
+	VPBROADCASTW(low, zeroRow[0])
+	lastRow := g.Do(VPADDW, zeroRow, zeroRow)
+	LEAQ(AllocLocal(wide.RowBytes+64).Offset(63), offsets.Base)
+	ANDQ(I8(-64), offsets.Base)
+	XORQ(done, done)
+	wide.Loop(wide.Clone(count), 1, func() {
+		row, later := GP64(), GP64()
+		LEAQ(Mem{Base: done, Disp: ahead}, later)
+		CMPQ(later, count)
+		CMOVQGE(done, later)
+		MOVLQSX(index.Idx(later, 4), later)
+		SHLQ(U8(rowShift), later)
+		PREFETCHT0(src.Idx(later, 1))
+		PREFETCHT0(dst.Offset(ahead << rowShift))
 
-func (g gen) peaks() {
-	g.Func("peaks", "func(fixed []int16) (found [32]uint16)")
-	fixed, found := wide.Base("fixed"), g.Zeros(g.Parts()/2)
-	wide.Loop(wide.Len("fixed"), wide.Lanes, func() {
-		wide.Update(VPMAXUW, found, g.Map(VPABSW, g.Read(fixed, len(found))))
-		wide.Advance(wide.RowBytes/2, fixed)
+		MOVLQSX(index.Idx(done, 4), row)
+		CMPQ(row, srcRows)
+		JCC(LabelRef("stop"))
+		SHLQ(U8(rowShift), row)
+		// Without sign, a value below the table lies above it too.
+		rows := g.Do(VPADDW, g.Read(src.Idx(row, 1), g.Parts()/2), zeroRow)
+		for _, excess := range g.Do(VPSUBUSW, rows, lastRow) {
+			g.TestAny(excess)
+			JNZ(LabelRef("stop"))
+		}
+		even, odd := g.Do(wide.And, rows, lowHalf), g.Shift(VPSRLD, rows, 16)
+		g.Store(g.Shift(VPSLLD, append(even, odd...), rowShift), offsets)
+		for l := range wide.Lanes {
+			v := GP64()
+			MOVL(offsets.Offset(l%2*wide.RowBytes/2+l/2*4), v.As32())
+			MOVWLZX(table.Idx(v, 1).Offset(2*l), v.As32())
+			MOVW(v.As16(), dst.Offset(2*l))
+		}
+		wide.Advance(1<<rowShift, dst)
+		INCQ(done)
 	})
-	g.Store(found, wide.Array(ReturnIndex(0).Index(0)))
+	Label("stop")
+	Store(done, ReturnIndex(0))
 	vec.End()
 }
