@@ -18,7 +18,7 @@ func Example() {
 	ops.Gather(reversed, batch, []int32{2, 1, 0})
 	ops.Decide(words, reversed)
 	ops.Unpack(bits, words)
-	fmt.Println(bits[:3], bits[3:])
+	fmt.Printf("%d %d\n", bits[:3], bits[3:])
 	// Output:
 	// row 2: [-3 6]
 	// [1 0 0] [0 0 1]

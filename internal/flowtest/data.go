@@ -5,14 +5,17 @@ import (
 	"github.com/softflow-fec/softflow/graph/blocktest"
 )
 
-// The data of a flow's test is that of a block's.
-type (
-	Data  = blocktest.Data
-	Ports = blocktest.Ports
-)
+// Data is [blocktest.Data].
+type Data = blocktest.Data
 
-// Feed and Capture are [blocktest.Feed] and [blocktest.Capture].
-var Feed, Capture = blocktest.Feed, blocktest.Capture
+// Ports is [blocktest.Ports].
+type Ports = blocktest.Ports
+
+// Feed is [blocktest.Feed].
+var Feed = blocktest.Feed
+
+// Capture is [blocktest.Capture].
+var Capture = blocktest.Capture
 
 // Frames is [blocktest.Frames].
 func Frames[T byte | float32 | float64](kind graph.Kind, rows ...[]T) Data {
