@@ -11,6 +11,8 @@ import (
 
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/runtime"
+	"github.com/softflow-fec/softflow/runtime/gostreams"
 )
 
 const attributeRelay = `
@@ -106,4 +108,21 @@ func TestMistakesWithAttributes(t *testing.T) {
 		_, err := flowtest.Compile(attributeRelay, strings.Fields(vars)...)
 		testkit.Refused(t, err, message)
 	}
+}
+
+func TestAttributesInAPipeline(t *testing.T) {
+	lines := filepath.Join(t.TempDir(), "a.csv")
+	f := testkit.Must(gostreams.New(t.Context(), testkit.Must(flowtest.Compile(attributeRelay, "position=on", "lines="+lines)), runtime.Options{}))
+	go func() {
+		f.In() <- []byte{1, 0, 1}
+		f.In() <- []byte{1}
+		close(f.In())
+	}()
+	var frames []any
+	for frame := range f.Out() {
+		frames = append(frames, frame)
+	}
+	testkit.Must(f.Wait())
+	same(t, fmt.Sprint(frames), "[[1 0] [1 1]]")
+	same(t, content(lines), "frame,position\n0,0\n1,2\n")
 }

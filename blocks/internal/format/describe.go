@@ -11,7 +11,9 @@ import (
 // wrong with the file is left for the run to report, so that a flow can be checked
 // before its input exists.
 func (o Options) Describe(path string) (d ends.Description) {
-	describes := func(f ends.Format) bool { return f.Describe != nil && (o.Format == "" || f.Name == o.Format) }
+	describes := func(f ends.Format) bool {
+		return (f.Describe != nil || f.Complex && f.Signatures != nil) && (o.Format == "" || f.Name == o.Format)
+	}
 	if !slices.ContainsFunc(o.Known.Formats, describes) {
 		return d
 	}

@@ -143,7 +143,7 @@ var thousands = regexp.MustCompile(`^\d{3}\.`)
 // takeSoft holds back what may be the two halves of a number such as -1,5.
 func (d *textReader) takeSoft(t *token, v float32) error {
 	if t.joined && t.quoted && isDigit(t.text[0]) || len(d.held) == 1 && t.end != ',' && thousands.Match(t.text) {
-		return fmt.Errorf("the comma before %.20q may be a decimal comma, part thousands or part two values; write decimals with a point, and no thousands separator", t.text)
+		return fmt.Errorf("the comma before %.20q may be a decimal comma, a thousands separator or the end of a value; write decimals with a point, and no thousands separator", t.text)
 	}
 	if d.commas || len(d.held) == 0 && t.end != ',' {
 		d.ready = append(d.ready, v)
@@ -167,7 +167,7 @@ func (d *textReader) takeSoft(t *token, v float32) error {
 
 func (d *textReader) release() error {
 	if len(d.held) == 2 {
-		return fmt.Errorf("%q may be one number with a decimal comma, or two; write decimals with a point, or put a space after a comma that parts two values", d.heldText)
+		return fmt.Errorf("%q may be one number with a decimal comma, or two; write decimals with a point, or put a space after a comma that separates two values", d.heldText)
 	}
 	d.ready, d.held = append(d.ready, d.held...), d.held[:0]
 	return nil
