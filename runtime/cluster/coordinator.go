@@ -42,7 +42,7 @@ type Coordinator struct {
 }
 
 // Connect returns a coordinator for the plans of a flow, given the URL of a NATS
-// server. The log may be nil.
+// server. The flow must hold its sub-flows, as a sweep's does. The log may be nil.
 func Connect(ctx context.Context, address string, flow *graph.Flow, log *zerolog.Logger) (*Coordinator, error) {
 	q, err := connect(ctx, address, log)
 	if err != nil {

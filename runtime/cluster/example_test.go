@@ -26,7 +26,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	coordinator, err := cluster.Connect(ctx, server, flow, nil)
+	coordinator, err := cluster.Connect(ctx, server, s.Flow, nil)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -40,13 +40,21 @@ func Open(path string, s *sweep.Sweep) (*Journal, error) {
 		return nil, err
 	}
 	j.shard = cmp.Or(s.Options.Shard, allFrames)
+	if len(j.Points) > 0 {
+		varying = append(varying, j.run.Varying...)
+	}
+	// A swept variable may name a sub-flow, and the stored points need theirs too.
+	points := slices.Clone(s.Points)
+	for _, p := range j.Points {
+		points = append(points, p.sweptInto(s.Points[0], varying))
+	}
+	flow := s.Flow.Include(s.Registry, points...)
 	run := &runRecord{
-		Flow: s.Flow.Name, Source: string(s.Flow.Source()), Seed: s.Options.Seed,
+		Flow: flow.Name, Source: string(flow.Source()), Seed: s.Options.Seed,
 		Arithmetic: version.Results, Software: version.String(), Varying: union(varying),
 	}
 	if len(j.Points) > 0 {
-		err = j.check(candidate{run, s.Flow, s.Registry, s.Points[0]})
-		run.Varying = union(varying, j.run.Varying)
+		err = j.check(candidate{run, flow, s.Registry, s.Points[0]})
 	}
 	if err == nil {
 		err = j.begin(e, run)

@@ -46,13 +46,7 @@ func (c *Contents) admits(other candidate, same func(*Point, *graph.Plan) error)
 	}
 	varying := union(c.run.Varying, other.Varying)
 	for _, p := range c.Points {
-		vars := other.vars
-		for _, v := range p.Result.Vars {
-			if _, known := vars.Get(v.Name); known && slices.Contains(varying, v.Name) {
-				vars = vars.With(v.Name, v.Value)
-			}
-		}
-		plan, err := other.flow.Compile(other.registry, vars...)
+		plan, err := other.flow.Compile(other.registry, p.sweptInto(other.vars, varying)...)
 		if err != nil {
 			return fmt.Errorf("the flow does not run at %s, as that one did: %s", c.name(p), err.Error())
 		}
@@ -61,6 +55,16 @@ func (c *Contents) admits(other candidate, same func(*Point, *graph.Plan) error)
 		}
 	}
 	return nil
+}
+
+// sweptInto returns the variables with the point's values for those that vary.
+func (p *Point) sweptInto(vars graph.Vars, varying []string) graph.Vars {
+	for _, v := range p.Result.Vars {
+		if _, known := vars.Get(v.Name); known && slices.Contains(varying, v.Name) {
+			vars = vars.With(v.Name, v.Value)
+		}
+	}
+	return vars
 }
 
 // matches returns an error that names how a plan differs from the one that was counted.
