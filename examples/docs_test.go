@@ -26,10 +26,12 @@ func fenced(t *testing.T, page, language string) (blocks []string) {
 func TestTheManualQuotesThesePrograms(t *testing.T) {
 	squeeze := func(text string) string { return strings.Join(strings.Fields(text), " ") }
 	var programs string
-	for _, path := range testkit.Must(filepath.Glob("*/main.go")) {
-		programs += squeeze(string(testkit.Must(os.ReadFile(path))))
+	for _, pattern := range []string{"*/main*.go", "../blocks/*/example_test.go", "../graph/*/example_test.go", "../graph/*_test.go", "../runtime/*_test.go"} {
+		for _, path := range testkit.Must(filepath.Glob(pattern)) {
+			programs += squeeze(string(testkit.Must(os.ReadFile(path))))
+		}
 	}
-	for _, code := range fenced(t, "embedding.md", "go") {
+	for _, code := range append(fenced(t, "embedding.md", "go"), fenced(t, "blocks-of-your-own.md", "go")...) {
 		if !strings.Contains(programs, squeeze(code)) {
 			t.Errorf("no example holds\n%s", code)
 		}

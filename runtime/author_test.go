@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/runtime"
 )
@@ -30,9 +30,9 @@ func TestPerFrameSourceKeepsTheFramesBeforeItsEnd(t *testing.T) {
 					return nil
 				}), nil
 			}}
-			var got flowtest.Data
+			var got blocktest.Data
 			flow := parse(t, "blocks: {src: source, out: keep}\nedges: [src -> out]")
-			result := run(t, new(toys).compile(t, flow, source, flowtest.Capture("keep", &got)), runtime.Options{Workers: 3})
+			result := run(t, new(toys).compile(t, flow, source, blocktest.Capture("keep", &got)), runtime.Options{Workers: 3})
 			if !slices.Equal(got.Floats(), ramp(frames, 1)) || result.StoppedBy != runtime.ByEnd {
 				t.Errorf("sequential %v: %d of %d frames came, stopped by %q", sequential, len(got.Rows), frames, result.StoppedBy)
 			}
@@ -42,9 +42,9 @@ func TestPerFrameSourceKeepsTheFramesBeforeItsEnd(t *testing.T) {
 
 func TestPerFrameRefusesWhatItCannotShow(t *testing.T) {
 	pass := graph.PerFrame(func(in, out []graph.Frame) error { copy(out[0].Floats, in[0].Floats); return nil })
-	for hint, data := range map[string]flowtest.Data{
-		"a stream of LLRs":       flowtest.Stream(graph.LLRs, ramp(5, 1)),
-		"frames of 5 int16 LLRs": flowtest.Frames(graph.LLRs, ramp(5, 1)),
+	for hint, data := range map[string]blocktest.Data{
+		"a stream of LLRs":       blocktest.Stream(graph.LLRs, ramp(5, 1)),
+		"frames of 5 int16 LLRs": blocktest.Frames(graph.LLRs, ramp(5, 1)),
 	} {
 		block := graph.Spec{Type: "pass", TakesStreams: true, Inputs: llrs("a"), Outputs: llrs("out"), Setup: func(s *graph.Setup) (graph.Maker, error) {
 			if s.Input("a").Streams == 0 {
@@ -53,7 +53,7 @@ func TestPerFrameRefusesWhatItCannotShow(t *testing.T) {
 			return pass, nil
 		}}
 		flow := parse(t, "blocks: {x: feed, pass: pass, out: keep}\nedges: [x -> pass -> out]")
-		_, err := runtime.Run(t.Context(), new(toys).compile(t, flow, block, flowtest.Feed("feed", data), flowtest.Capture("keep", new(flowtest.Data))), runtime.Options{})
+		_, err := runtime.Run(t.Context(), new(toys).compile(t, flow, block, blocktest.Feed("feed", data), blocktest.Capture("keep", new(blocktest.Data))), runtime.Options{})
 		testkit.Refused(t, err, "pass: a block that works a frame at a time cannot take or give "+hint)
 	}
 }

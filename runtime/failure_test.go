@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/runtime"
 	"go.uber.org/goleak"
 )
@@ -106,9 +106,9 @@ func TestProgressErrorEndsTheRun(t *testing.T) {
 
 func TestFilesOfUnequalLengthAreRefused(t *testing.T) {
 	for _, short := range []int{64, 70} {
-		var got flowtest.Data
+		var got blocktest.Data
 		flow := parse(t, fmt.Sprintf("blocks: {a: {type: file, frames: 80}, b: {type: file, frames: %d}, sum: add, out: keep}\nedges: [a -> sum -> out, b -> sum.b]", short))
-		_, err := runtime.Run(t.Context(), new(toys).compile(t, flow, flowtest.Capture("keep", &got)), runtime.Options{Workers: 3})
+		_, err := runtime.Run(t.Context(), new(toys).compile(t, flow, blocktest.Capture("keep", &got)), runtime.Options{Workers: 3})
 		if want := fmt.Sprintf("sum: b has no frame %d to go with that of a", short); err == nil || !strings.HasPrefix(err.Error(), want) || len(got.Rows) != short {
 			t.Errorf("got %v after %d frames, want %s", err, len(got.Rows), want)
 		}

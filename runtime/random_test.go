@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/runtime"
 	"pgregory.net/rapid"
 )
@@ -120,12 +120,12 @@ func TestRandomGraphs(t *testing.T) {
 			source, values := d.pick()
 			want[d.add("tally", nil, source)] = values
 		}
-		var written flowtest.Data
+		var written blocktest.Data
 		if onData {
 			d.flow.Add("out", "keep", nil).Connect(hook + " -> out")
 		}
 
-		plan := toys.compile(t, d.flow, flowtest.Capture("keep", &written))
+		plan := toys.compile(t, d.flow, blocktest.Capture("keep", &written))
 		result, err := runtime.Run(t.Context(), plan, options)
 		if errors.Is(err, errBroken) != (good < frames) || (err == nil) != (good == frames) {
 			t.Fatalf("got %v with %d of %d frames good", err, good, frames)

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/runtime"
 )
 
@@ -20,10 +20,10 @@ func TestFixedPointInputsMeetOnOneStep(t *testing.T) {
 		}), nil
 	}}
 	small, large := []float32{1, -1, 1, -1}, []float32{5, 5, -5, -5}
-	var got flowtest.Data
+	var got blocktest.Data
 	plan := new(toys).compile(t, parse(t, "blocks: {x: x, y: y, sum: fixed_sum, out: keep}\nedges: [x -> sum -> out, y -> sum.b]"), sum,
-		flowtest.Feed("x", flowtest.Frames(graph.LLRs, small, large)), flowtest.Feed("y", flowtest.Frames(graph.LLRs, large, small)),
-		flowtest.Capture("keep", &got))
+		blocktest.Feed("x", blocktest.Frames(graph.LLRs, small, large)), blocktest.Feed("y", blocktest.Frames(graph.LLRs, large, small)),
+		blocktest.Capture("keep", &got))
 	run(t, plan, runtime.Options{})
 	if len(got.Rows) != 2 {
 		t.Fatal(got.Rows)

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/runtime"
 	"pgregory.net/rapid"
 )
@@ -80,20 +80,20 @@ func ramp(n int, factor float32) []float32 {
 	return values
 }
 
-func inPieces(t *rapid.T, values []float32) flowtest.Data {
+func inPieces(t *rapid.T, values []float32) blocktest.Data {
 	pieces := [][]float32{nil}
 	for len(values) > 0 {
 		n := rapid.IntRange(0, len(values)).Draw(t, "piece")
 		pieces, values = append(pieces, values[:n]), values[n:]
 	}
-	return flowtest.Stream(graph.LLRs, pieces...)
+	return blocktest.Stream(graph.LLRs, pieces...)
 }
 
-func runStreams(t *rapid.T, text string, feeds ...flowtest.Data) ([]float32, error) {
-	var out flowtest.Data
-	specs := append(slices.Clone(streamToys), flowtest.Capture("keep", &out))
+func runStreams(t *rapid.T, text string, feeds ...blocktest.Data) ([]float32, error) {
+	var out blocktest.Data
+	specs := append(slices.Clone(streamToys), blocktest.Capture("keep", &out))
 	for i, feed := range feeds {
-		specs = append(specs, flowtest.Feed("feed"+strconv.Itoa(i), feed))
+		specs = append(specs, blocktest.Feed("feed"+strconv.Itoa(i), feed))
 	}
 	flow, err := graph.Parse("streams", []byte("version: 1\n"+text))
 	if err != nil {
@@ -133,7 +133,7 @@ func TestFastSourceWaits(t *testing.T) {
 	const long, short, pieces = 1 << 15, 1 << 10, 64
 	var fast, slow, lead int
 	source := func(typ string, piece int, given *int) graph.Spec {
-		spec := flowtest.Feed(typ, flowtest.Stream(graph.LLRs, []float32{}))
+		spec := blocktest.Feed(typ, blocktest.Stream(graph.LLRs, []float32{}))
 		describe := spec.Setup
 		spec.Setup = func(s *graph.Setup) (graph.Maker, error) {
 			_, err := describe(s)
@@ -159,10 +159,10 @@ func TestFastSourceWaits(t *testing.T) {
 
 func TestAMeterFollowsOneStreamToItsEnd(t *testing.T) {
 	const stretches = 1000
-	var got flowtest.Data
+	var got blocktest.Data
 	flow := parse(t, "blocks: {x: feed, probe: {type: probe, stretch: 2}, out: keep}\nedges: [x -> probe, x -> out]")
-	feed := flowtest.Feed("feed", flowtest.Stream(graph.LLRs, slices.Collect(slices.Chunk(ramp(2*stretches, 1), 14))...))
-	result := run(t, new(toys).compile(t, flow, feed, flowtest.Capture("keep", &got)), runtime.Options{})
+	feed := blocktest.Feed("feed", blocktest.Stream(graph.LLRs, slices.Collect(slices.Chunk(ramp(2*stretches, 1), 14))...))
+	result := run(t, new(toys).compile(t, flow, feed, blocktest.Capture("keep", &got)), runtime.Options{})
 	if mean := result.Means[0]; mean.Frames != stretches || mean.Value() != stretches-0.5 || len(got.Floats()) != 2*stretches {
 		t.Errorf("%+v, and %d values were written", mean, len(got.Floats()))
 	}

@@ -61,7 +61,7 @@ func Count(tb testing.TB, flow string, frames int64, vars ...string) runtime.Cou
 }
 
 // Block checks one shipped block on the given inputs, and returns the named outputs.
-func Block(typ string, params graph.Params, inputs Ports, outputs ...string) (Ports, error) {
+func Block(typ string, params graph.Params, inputs blocktest.Ports, outputs ...string) (blocktest.Ports, error) {
 	spec, err := blocks.Registry().Spec(typ)
 	if err != nil {
 		return nil, err
@@ -72,7 +72,7 @@ func Block(typ string, params graph.Params, inputs Ports, outputs ...string) (Po
 
 // Flow runs several blocks on the runtime, whose ports are named as block.port. It
 // adds the ends to the flow. On an error it also returns what came out before.
-func Flow(flow *graph.Flow, inputs Ports, outputs ...string) (Ports, error) {
+func Flow(flow *graph.Flow, inputs blocktest.Ports, outputs ...string) (blocktest.Ports, error) {
 	var specs []graph.Spec
 	attach := func(spec graph.Spec, from, to string) {
 		specs = append(specs, spec)
@@ -80,12 +80,12 @@ func Flow(flow *graph.Flow, inputs Ports, outputs ...string) (Ports, error) {
 	}
 	for port, data := range inputs {
 		name := "feed_" + strings.ReplaceAll(port, ".", "_")
-		attach(Feed(name, data), name, port)
+		attach(blocktest.Feed(name, data), name, port)
 	}
-	captured := make([]Data, len(outputs))
+	captured := make([]blocktest.Data, len(outputs))
 	for i, port := range outputs {
 		name := "capture_" + strings.ReplaceAll(port, ".", "_")
-		attach(Capture(name, &captured[i]), port, name)
+		attach(blocktest.Capture(name, &captured[i]), port, name)
 	}
 	registry, err := blocks.Registry().With(specs...)
 	if err != nil {
@@ -100,7 +100,7 @@ func Flow(flow *graph.Flow, inputs Ports, outputs ...string) (Ports, error) {
 		options.Stop.Frames = graph.Lanes
 	}
 	_, err = runtime.Run(context.Background(), plan, options)
-	named := Ports{}
+	named := blocktest.Ports{}
 	for i, port := range outputs {
 		named[port] = captured[i]
 	}

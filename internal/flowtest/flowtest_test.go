@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 )
 
@@ -22,20 +23,20 @@ func TestABlockAloneGivesWhatItDoesInAGraph(t *testing.T) {
 		}
 		return rows
 	}
-	frames := func(size float64, n int) Data {
-		return Frames(graph.LLRs, noise(size, slices.Repeat([]int{n}, 40)...)...)
+	frames := func(size float64, n int) blocktest.Data {
+		return blocktest.Frames(graph.LLRs, noise(size, slices.Repeat([]int{n}, 40)...)...)
 	}
-	broken := Stream(graph.LLRs, noise(1, 301, 99, 3, 500, 1)...)
+	broken := blocktest.Stream(graph.LLRs, noise(1, 301, 99, 3, 500, 1)...)
 	broken.Breaks = []int{2}
 	for _, c := range []struct {
 		params graph.Params
 		in     Ports
 	}{
-		{graph.Params{"code": "7,5", "algorithm": "max-log"}, Ports{"channel": frames(1, 104), "prior": frames(3, 50)}},
-		{graph.Params{"code": "7,5", "algorithm": "max-log"}, Ports{"channel": frames(3, 104), "prior": frames(1, 50)}},
-		{graph.Params{"code": "7,5"}, Ports{"channel": broken}},
+		{graph.Params{"code": "7,5", "algorithm": "max-log"}, blocktest.Ports{"channel": frames(1, 104), "prior": frames(3, 50)}},
+		{graph.Params{"code": "7,5", "algorithm": "max-log"}, blocktest.Ports{"channel": frames(3, 104), "prior": frames(1, 50)}},
+		{graph.Params{"code": "7,5"}, blocktest.Ports{"channel": broken}},
 	} {
-		inGraph := Ports{}
+		inGraph := blocktest.Ports{}
 		for port, data := range c.in {
 			inGraph["block."+port] = data
 		}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/runtime/period"
 )
 
@@ -88,8 +88,8 @@ func (l loop) text() string {
 }
 
 func compile(text string, streams int, types ...graph.Spec) (*graph.Plan, error) {
-	feed := flowtest.Feed("feed", flowtest.Data{Signal: graph.Signal{Kind: graph.LLRs, Streams: streams}})
-	registry, err := blocks.Registry().With(append(types, feed, flowtest.Capture("capture", nil))...)
+	feed := blocktest.Feed("feed", blocktest.Data{Signal: graph.Signal{Kind: graph.LLRs, Streams: streams}})
+	registry, err := blocks.Registry().With(append(types, feed, blocktest.Capture("capture", nil))...)
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/phy/modem"
 	"github.com/softflow-fec/softflow/phy/trellis"
@@ -121,8 +121,8 @@ func TestADemapperInTheLoopEqualsAPipeline(t *testing.T) {
 			all.Gains[i] = max(g, -g)
 			gains[i/l.streams] = float64(all.Gains[i]) // the last lane's stays
 		}
-		var out flowtest.Data
-		registry := testkit.Must(blocks.Registry().With(received(signal, all, drawPieces(t)), flowtest.Capture("capture", &out)))
+		var out blocktest.Data
+		registry := testkit.Must(blocks.Registry().With(received(signal, all, drawPieces(t)), blocktest.Capture("capture", &out)))
 		flow := testkit.Must(graph.Parse("loop.yaml", fmt.Appendf(nil, demapperLoop, m, l.n, l.b, l.w, l.iterations, l.periods)))
 		testkit.Must(runtime.Run(t.Context(), testkit.Must(flow.Compile(registry)), runtime.Options{}))
 

@@ -60,7 +60,10 @@ func TestInstallAndImportThroughAGitURL(t *testing.T) {
 	output(t, t.TempDir(), "go", "install", module+"/cmd/flowrun@"+commit)
 	wantInstalled(t)
 
-	for example, args := range map[string][]string{"decoder": nil, "customblock": {"run", "limited.yaml", "--frames", "5"}} {
+	for example, args := range map[string][]string{
+		"decoder": nil, "customblock": {"run", "limited.yaml", "--frames", "5"},
+		"ldpc": {"run", "ldpc-bicm.yaml", "--frames", "5"}, "hexformat": {"run", "conv-decode", "code=7,5", "k=4", "in=message.hex", "out_format=text"},
+	} {
 		dir := t.TempDir()
 		testkit.Must(0, os.CopyFS(dir, os.DirFS(filepath.Join(root, "examples", example))))
 		output(t, dir, "go", "mod", "init", "example.com/"+example)

@@ -9,6 +9,7 @@ import (
 	"testing/iotest"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/runtime"
@@ -55,7 +56,7 @@ func TestSerialStreamsComeBackWhole(t *testing.T) {
 			Connect("outer -> permute -> inner -> map -> noise -> demap -> b.channel").Connect("b.extrinsic -> rho -> a.channel").
 			Connect("a.code_extrinsic -> pi").Connect("a.posterior -> decide").Loop(graph.Feedback{Edge: "pi -> b.prior", Iterations: 3, Periods: 2})
 		message := testkit.RandomBits(2, bits)
-		out := testkit.Must(flowtest.Flow(flow, flowtest.Ports{"outer.in": flowtest.Stream(graph.Bits, message)}, "decide.out"))
+		out := testkit.Must(flowtest.Flow(flow, blocktest.Ports{"outer.in": blocktest.Stream(graph.Bits, message)}, "decide.out"))
 		if got := out["decide.out"].Bits(); !bytes.Equal(got, message) {
 			t.Errorf("%v came back as %v", message, got)
 		}

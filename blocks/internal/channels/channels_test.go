@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 )
@@ -17,7 +18,7 @@ type stage struct {
 }
 
 // chain feeds data through the stages in turn, and returns what leaves each.
-func chain(data flowtest.Data, stages ...stage) (flowtest.Ports, error) {
+func chain(data blocktest.Data, stages ...stage) (blocktest.Ports, error) {
 	flow := graph.New("test")
 	var names []string
 	for i, s := range stages {
@@ -26,7 +27,7 @@ func chain(data flowtest.Data, stages ...stage) (flowtest.Ports, error) {
 		}
 		names = append(names, s.typ)
 	}
-	return flowtest.Flow(flow, flowtest.Ports{names[0] + ".in": data}, names...)
+	return flowtest.Flow(flow, blocktest.Ports{names[0] + ".in": data}, names...)
 }
 
 func link(modulation, channel, ebn0 string) []stage {
@@ -34,7 +35,7 @@ func link(modulation, channel, ebn0 string) []stage {
 }
 
 func TestEbN0UsesTheTrueRate(t *testing.T) {
-	in := flowtest.Frames(graph.Bits, testkit.RandomBits(1, 132))
+	in := blocktest.Frames(graph.Bits, testkit.RandomBits(1, 132))
 	in.Signal.Rate = 40.0 / 132
 	got := testkit.Must(chain(in, link("256qam", "awgn", "10")...))
 	// 132 bits take 17 symbols, whose energy is spent on 40 information bits.
@@ -48,7 +49,7 @@ func TestEbN0UsesTheTrueRate(t *testing.T) {
 
 func TestNoiseOfTwoChannelsAdds(t *testing.T) {
 	const n = 20_000
-	got := testkit.Must(chain(flowtest.Frames(graph.Symbols, make([]float32, n)),
+	got := testkit.Must(chain(blocktest.Frames(graph.Symbols, make([]float32, n)),
 		stage{"rayleigh", graph.Params{"esn0": "0"}}, stage{"awgn", graph.Params{"esn0": "-10"}}))["awgn"]
 	var power float64
 	for _, y := range got.Floats() {
@@ -78,9 +79,9 @@ func TestStreamsEqualFrames(t *testing.T) {
 		{{"bsc", graph.Params{"p": "0.2"}}}, {{"bec", graph.Params{"p": "0.2"}}},
 	} {
 		last := stages[len(stages)-1].typ
-		want := testkit.Must(chain(flowtest.Frames(graph.Bits, frames...), stages...))[last].Rows
+		want := testkit.Must(chain(blocktest.Frames(graph.Bits, frames...), stages...))[last].Rows
 		for width, bits := range map[int][]byte{1: frames[0], graph.Lanes: sideBySide} {
-			in := flowtest.Stream(graph.Bits, bits[:width], bits[width:8*width], bits[8*width:333*width], bits[333*width:])
+			in := blocktest.Stream(graph.Bits, bits[:width], bits[width:8*width], bits[8*width:333*width], bits[333*width:])
 			in.Signal.Streams = width
 			got := testkit.Must(chain(in, stages...))[last].Floats()
 			if len(got) != n*width {
@@ -96,7 +97,7 @@ func TestStreamsEqualFrames(t *testing.T) {
 }
 
 func TestAStreamMayEndWithinASymbol(t *testing.T) {
-	got := testkit.Must(chain(flowtest.Stream(graph.Bits, testkit.Bits("101101")), link("16qam", "awgn", "40")...))["demapper"]
+	got := testkit.Must(chain(blocktest.Stream(graph.Bits, testkit.Bits("101101")), link("16qam", "awgn", "40")...))["demapper"]
 	var decided []byte
 	for _, llr := range got.Floats() {
 		decided = append(decided, byte(math.Float32bits(llr)>>31))
@@ -117,7 +118,7 @@ func TestBinaryChannels(t *testing.T) {
 		{"bec", "0.3", 0.3, inf, 0}, {"bec", "1", 1, inf, 0},
 	} {
 		var hits float64
-		for i, llr := range testkit.Must(chain(flowtest.Frames(graph.Bits, bits), stage{c.typ, graph.Params{"p": c.text}}))[c.typ].Floats() {
+		for i, llr := range testkit.Must(chain(blocktest.Frames(graph.Bits, bits), stage{c.typ, graph.Params{"p": c.text}}))[c.typ].Floats() {
 			switch sign := float32(1 - 2*int(bits[i])); {
 			case llr == 0 && math.Signbit(float64(llr)):
 				t.Fatalf("%v: an erasure keeps its bit's sign", c)
@@ -134,7 +135,7 @@ func TestBinaryChannels(t *testing.T) {
 }
 
 func TestMistakesAreExplained(t *testing.T) {
-	bits := flowtest.Frames(graph.Bits, testkit.Bits("0110"))
+	bits := blocktest.Frames(graph.Bits, testkit.Bits("0110"))
 	unknownRate := bits
 	unknownRate.Signal.Rate = 0
 	mapper, noise := stage{"mapper", nil}, stage{"awgn", graph.Params{"ebn0": "1"}}

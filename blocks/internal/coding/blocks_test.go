@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/phy/turbo"
@@ -36,13 +37,13 @@ func chain(edges string, blocks ...string) *graph.Flow {
 	return flow
 }
 
-func run(tb rapid.TB, flow *graph.Flow, port string, in flowtest.Data, outputs ...string) []flowtest.Data {
+func run(tb rapid.TB, flow *graph.Flow, port string, in blocktest.Data, outputs ...string) []blocktest.Data {
 	tb.Helper()
-	named, err := flowtest.Flow(flow, flowtest.Ports{port: in}, outputs...)
+	named, err := flowtest.Flow(flow, blocktest.Ports{port: in}, outputs...)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	data := make([]flowtest.Data, len(outputs))
+	data := make([]blocktest.Data, len(outputs))
 	for i, output := range outputs {
 		data[i] = named[output]
 	}
@@ -59,16 +60,16 @@ func counting(n int) []float32 {
 }
 
 // inPieces cuts a stream at random places. Each position has width values.
-func inPieces[T byte | float32](t *rapid.T, kind graph.Kind, values []T, width int) flowtest.Data {
+func inPieces[T byte | float32](t *rapid.T, kind graph.Kind, values []T, width int) blocktest.Data {
 	var pieces [][]T
 	for len(values) > 0 {
 		n := width * rapid.IntRange(1, len(values)/width).Draw(t, "piece")
 		pieces, values = append(pieces, values[:n]), values[n:]
 	}
-	return flowtest.Stream(kind, pieces...)
+	return blocktest.Stream(kind, pieces...)
 }
 
-func expect(tb rapid.TB, got flowtest.Data, rate float64, want ...float32) {
+func expect(tb rapid.TB, got blocktest.Data, rate float64, want ...float32) {
 	tb.Helper()
 	if !slices.Equal(got.Floats(), want) || math.Abs(got.Signal.Rate-rate) > 1e-12 {
 		tb.Errorf("got %v at rate %v, want %v at rate %v", got.Floats(), got.Signal.Rate, want, rate)
@@ -85,9 +86,9 @@ func expectTags(t *testing.T, signal graph.Signal, tags ...string) {
 }
 
 func TestConvEncoderOnFrames(t *testing.T) {
-	in := flowtest.Frames(graph.Bits, slices.Repeat([][]byte{testkit.Bits("010111001010001")}, 33)...)
+	in := blocktest.Frames(graph.Bits, slices.Repeat([][]byte{testkit.Bits("010111001010001")}, 33)...)
 	out := run(t, chain("", "conv_encoder code=7,5"), "conv_encoder", in, "conv_encoder")[0]
-	want := flowtest.Frames(graph.Bits, testkit.Bits("0011100001100111111000101100111011"))
+	want := blocktest.Frames(graph.Bits, testkit.Bits("0011100001100111111000101100111011"))
 	expect(t, out, 15.0/34, slices.Repeat(want.Floats(), 33)...)
 	expectTags(t, out.Signal, "code=7,5", "termination=zero")
 }
@@ -96,22 +97,22 @@ func TestConvEncoderOnAStream(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		in := inPieces(t, graph.Bits, testkit.Bits("0x1acffc1d"), 1)
 		out := run(t, chain("", "conv_encoder code=ccsds"), "conv_encoder", in, "conv_encoder")[0]
-		expect(t, out, 0.5, flowtest.Frames(graph.Bits, testkit.Bits("0x56081c971aa73d3e")).Floats()...)
+		expect(t, out, 0.5, blocktest.Frames(graph.Bits, testkit.Bits("0x56081c971aa73d3e")).Floats()...)
 	})
 }
 
 func TestPuncturingFrames(t *testing.T) {
-	in := flowtest.Frames(graph.LLRs, counting(10))
+	in := blocktest.Frames(graph.LLRs, counting(10))
 	out := run(t, chain("puncturer -> depuncturer", "puncturer pattern=3/4 code=dvb-s", "depuncturer"), "puncturer", in, "puncturer", "depuncturer")
 	expect(t, out[0], 10.0/7, 1, 2, 4, 5, 7, 8, 10)
 	expect(t, out[1], 1, 1, 2, 0, 4, 5, 0, 7, 8, 0, 10)
 
 	// Only the puncturer knows that a whole step went at the end.
-	in = flowtest.Frames(graph.LLRs, counting(4))
+	in = blocktest.Frames(graph.LLRs, counting(4))
 	out = run(t, chain("puncturer -> depuncturer", "puncturer pattern=10,10", "depuncturer"), "puncturer", in, "depuncturer")
 	expect(t, out[0], 1, 1, 2, 0, 0)
 
-	out = run(t, chain("", "depuncturer pattern=110,101"), "depuncturer", flowtest.Frames(graph.LLRs, counting(3)), "depuncturer")
+	out = run(t, chain("", "depuncturer pattern=110,101"), "depuncturer", blocktest.Frames(graph.LLRs, counting(3)), "depuncturer")
 	expect(t, out[0], 0.75, 1, 2, 3, 0)
 }
 
@@ -137,15 +138,15 @@ func TestPuncturingStreams(t *testing.T) {
 func TestInterleaversMoveEveryKind(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "pi.txt")
 	testkit.Must(0, os.WriteFile(path, []byte("3 1 4 2"), 0o600))
-	pairs := flowtest.Frames(graph.Symbols, counting(8))
+	pairs := blocktest.Frames(graph.Symbols, counting(8))
 	pairs.Signal.Complex, pairs.Signal.Len = true, 4
 	testkit.EachISA(t, func(t *testing.T) {
 		for _, c := range []struct {
-			in   flowtest.Data
+			in   blocktest.Data
 			want []float32
 		}{
-			{flowtest.Frames(graph.Bits, []byte{1, 1, 0, 0}, []byte{0, 0, 0, 1}), []float32{0, 1, 0, 1, 0, 0, 1, 0}},
-			{flowtest.Frames(graph.LLRs, counting(4)), []float32{3, 1, 4, 2}},
+			{blocktest.Frames(graph.Bits, []byte{1, 1, 0, 0}, []byte{0, 0, 0, 1}), []float32{0, 1, 0, 1, 0, 0, 1, 0}},
+			{blocktest.Frames(graph.LLRs, counting(4)), []float32{3, 1, 4, 2}},
 			{pairs, []float32{5, 6, 1, 2, 7, 8, 3, 4}},
 		} {
 			for _, law := range []string{"rotated", "File:" + path} {
@@ -162,7 +163,7 @@ func TestInterleaversMoveEveryKind(t *testing.T) {
 func TestGainsTravelWithTheirSymbols(t *testing.T) {
 	llrs := func(edges string, blocks ...string) []float32 {
 		flow := chain("mapper -> rayleigh;"+edges, append(blocks, "mapper modulation=qpsk", "rayleigh ebn0=3", "demapper")...)
-		return run(t, flow, "mapper", flowtest.Frames(graph.Bits, testkit.Bits("01101100")), "demapper")[0].Floats()
+		return run(t, flow, "mapper", blocktest.Frames(graph.Bits, testkit.Bits("01101100")), "demapper")[0].Floats()
 	}
 	plain := llrs("rayleigh -> demapper")
 	moved := llrs("rayleigh -> interleaver -> demux; demux.first -> mux.second; demux.second -> mux.first; mux -> demapper",
@@ -176,7 +177,7 @@ func TestDemuxPartsACodeAndMuxJoinsIt(t *testing.T) {
 	flow := func() *graph.Flow {
 		return chain("demux.first -> mux.first; demux.second -> mux.second", "demux turns=1,2,1", "mux turns=121")
 	}
-	check := func(tb rapid.TB, in flowtest.Data) []flowtest.Data {
+	check := func(tb rapid.TB, in blocktest.Data) []blocktest.Data {
 		in.Signal = in.Signal.WithTag("code", "133,171,-165")
 		in.Signal.Rate = 1. / 3
 		out := run(tb, flow(), "demux", in, "demux.first", "demux.second", "mux")
@@ -185,7 +186,7 @@ func TestDemuxPartsACodeAndMuxJoinsIt(t *testing.T) {
 		expect(tb, out[2], 1./3, counting(9)...)
 		return out
 	}
-	out := check(t, flowtest.Frames(graph.LLRs, counting(9)))
+	out := check(t, blocktest.Frames(graph.LLRs, counting(9)))
 	expectTags(t, out[0].Signal, "code=133,-165")
 	expectTags(t, out[1].Signal, "code=171")
 	rapid.Check(t, func(t *rapid.T) { check(t, inPieces(t, graph.LLRs, counting(9), 1)) })
@@ -194,7 +195,7 @@ func TestDemuxPartsACodeAndMuxJoinsIt(t *testing.T) {
 func TestTurboSplitAndJoin(t *testing.T) {
 	flow := chain("turbo_split.first -> turbo_join.first; turbo_split.second -> turbo_join.second",
 		"turbo_split code=1,2/3 second_code=1,5/7 second_termination=none rate=1/2 interleaver=rotated", "turbo_join")
-	out := run(t, flow, "turbo_split", flowtest.Frames(graph.LLRs, counting(10)), "turbo_split.first", "turbo_split.second", "turbo_join")
+	out := run(t, flow, "turbo_split", blocktest.Frames(graph.LLRs, counting(10)), "turbo_split.first", "turbo_split.second", "turbo_join")
 	expect(t, out[0], 1, 1, 2, 3, 0, 5, 6, 7, 0, 9, 10)
 	expect(t, out[1], 10.0/8, 5, 0, 1, 4, 7, 0, 3, 8)
 	expect(t, out[2], 1, counting(10)...)
@@ -205,7 +206,7 @@ func TestTurboSplitAndJoin(t *testing.T) {
 
 func TestTurboEncoderEqualsThePlainCall(t *testing.T) {
 	message := testkit.RandomBits(1, 1784)
-	out := run(t, chain("", "turbo_encoder code=CCSDS rate=1/4"), "turbo_encoder", flowtest.Frames(graph.Bits, message), "turbo_encoder")[0]
+	out := run(t, chain("", "turbo_encoder code=CCSDS rate=1/4"), "turbo_encoder", blocktest.Frames(graph.Bits, message), "turbo_encoder")[0]
 	want := make([]byte, 4*1788)
 	testkit.Must(0, testkit.Must(turbo.New(1784, turbo.Config{Code: "ccsds", Rate: "1/4"})).Encode(want, message))
 	if !bytes.Equal(out.Bits(), want) || out.Signal.Rate != 1784.0/7152 {
@@ -214,7 +215,7 @@ func TestTurboEncoderEqualsThePlainCall(t *testing.T) {
 }
 
 func TestCRCs(t *testing.T) {
-	out := run(t, chain("", "crc_append crc=lte-8"), "crc_append", flowtest.Frames(graph.Bits, []byte{0, 1}), "crc_append")[0]
+	out := run(t, chain("", "crc_append crc=lte-8"), "crc_append", blocktest.Frames(graph.Bits, []byte{0, 1}), "crc_append")[0]
 	expect(t, out, 0.2, 0, 1, 1, 0, 0, 1, 1, 0, 1, 1)
 
 	out.Rows = append(out.Rows, slices.Clone(out.Rows[0]), out.Rows[0])
@@ -225,11 +226,11 @@ func TestCRCs(t *testing.T) {
 }
 
 func TestMistakesAreNamed(t *testing.T) {
-	bits, llrs := flowtest.Frames(graph.Bits, make([]byte, 41)), flowtest.Frames(graph.LLRs, counting(41))
-	stream := flowtest.Stream(graph.Bits, make([]byte, 41))
+	bits, llrs := blocktest.Frames(graph.Bits, make([]byte, 41)), blocktest.Frames(graph.LLRs, counting(41))
+	stream := blocktest.Stream(graph.Bits, make([]byte, 41))
 	for _, c := range []struct {
 		block string
-		in    flowtest.Data
+		in    blocktest.Data
 		hint  string
 	}{
 		{"conv_encoder", bits, `"code" is missing`},
@@ -247,7 +248,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		{"deinterleaver law=block", bits, "law: interleaver block: 41 is not a square"},
 		{"puncturer pattern=3/4", bits, "give that as code"},
 		{"puncturer pattern=11,10,01 code=7,5", bits, "has 3 rows"},
-		{"depuncturer pattern=11,11,10", flowtest.Frames(graph.LLRs, counting(4)), "never leaves frames of 4 LLRs"},
+		{"depuncturer pattern=11,11,10", blocktest.Frames(graph.LLRs, counting(4)), "never leaves frames of 4 LLRs"},
 		{"depuncturer pattern=10", llrs, "give the decoder its length"},
 		{"demux turns=1,1", bits, "1 and 2 that has both"},
 		{"crc_append crc=16", bits, "unknown CRC"},
@@ -255,19 +256,19 @@ func TestMistakesAreNamed(t *testing.T) {
 	} {
 		name := strings.Fields(c.block)[0]
 		port := map[string]string{"turbo_split": ".first", "demux": ".first", "crc_check": ".out"}[name]
-		_, err := flowtest.Flow(chain("", c.block), flowtest.Ports{name: c.in}, name+port)
+		_, err := flowtest.Flow(chain("", c.block), blocktest.Ports{name: c.in}, name+port)
 		testkit.Refused(t, err, c.hint)
 	}
 	for _, c := range []struct {
 		block         string
-		first, second flowtest.Data
+		first, second blocktest.Data
 		hint          string
 	}{
 		{"mux", bits, llrs, "must be of one kind"},
-		{"mux", bits, flowtest.Frames(graph.Bits, make([]byte, 39)), "split 80 into 40 and 40"},
+		{"mux", bits, blocktest.Frames(graph.Bits, make([]byte, 39)), "split 80 into 40 and 40"},
 		{"turbo_join", llrs, llrs, "do not stem from a turbo_split"},
 	} {
-		_, err := flowtest.Block(c.block, nil, flowtest.Ports{"first": c.first, "second": c.second}, "out")
+		_, err := flowtest.Block(c.block, nil, blocktest.Ports{"first": c.first, "second": c.second}, "out")
 		testkit.Refused(t, err, c.hint)
 	}
 }

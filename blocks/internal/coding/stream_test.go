@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 )
@@ -27,9 +28,9 @@ func TestStreamInterleaverTakesEveryKind(t *testing.T) {
 			}
 			return all
 		}
-		in := flowtest.Data{Signal: c.signal, Rows: [][]float32{positions(1), positions(0, 1), positions(1, 0)}}
+		in := blocktest.Data{Signal: c.signal, Rows: [][]float32{positions(1), positions(0, 1), positions(1, 0)}}
 		flow := graph.New("test").Add("pi", "interleaver", graph.Params{"law": "convolutional:2:1"}).Add("rho", "deinterleaver", nil).Connect("pi -> rho")
-		out := testkit.Must(flowtest.Flow(flow, flowtest.Ports{"pi.in": in}, "pi.out", "rho.out"))
+		out := testkit.Must(flowtest.Flow(flow, blocktest.Ports{"pi.in": in}, "pi.out", "rho.out"))
 		if got := out["pi.out"].Floats(); !slices.Equal(got, positions(1, c.fill, 1, 0, 0, 1, c.fill)) {
 			t.Errorf("%v: interleaved to %v", c.signal, got)
 		}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/oracle"
 	"github.com/softflow-fec/softflow/internal/testkit"
@@ -23,11 +24,11 @@ func gaussianLLRs(key uint64, n int) []float32 {
 	return llrs
 }
 
-func framesOfLLRs(llrs []float32, length int) flowtest.Data {
-	return flowtest.Frames(graph.LLRs, slices.Collect(slices.Chunk(llrs, length))...)
+func framesOfLLRs(llrs []float32, length int) blocktest.Data {
+	return blocktest.Frames(graph.LLRs, slices.Collect(slices.Chunk(llrs, length))...)
 }
 
-func runBCJR(t *testing.T, typ string, params graph.Params, inputs flowtest.Ports) flowtest.Ports {
+func runBCJR(t *testing.T, typ string, params graph.Params, inputs blocktest.Ports) blocktest.Ports {
 	t.Helper()
 	out, err := flowtest.Block(typ, params, inputs, sisoOutputs...)
 	if err != nil {
@@ -36,7 +37,7 @@ func runBCJR(t *testing.T, typ string, params graph.Params, inputs flowtest.Port
 	return out
 }
 
-func checkPorts(t *testing.T, got flowtest.Ports, want trellis.LLRs[float32]) {
+func checkPorts(t *testing.T, got blocktest.Ports, want trellis.LLRs[float32]) {
 	t.Helper()
 	for i, values := range [][]float32{want.Extrinsic, want.Posterior, want.CodeExtrinsic} {
 		if port := sisoOutputs[i]; !slices.Equal(got[port].Floats(), values) {
@@ -73,7 +74,7 @@ func TestBCJRBlockEqualsThePlainCall(t *testing.T) {
 				Channel: gaussianLLRs(1, frames*frame.CodeBits()), CodeExtrinsic: make([]float32, frames*frame.CodeBits()),
 				Extrinsic: make([]float32, frames*50), Posterior: make([]float32, frames*50),
 			}
-			inputs := flowtest.Ports{"channel": framesOfLLRs(want.Channel, frame.CodeBits())}
+			inputs := blocktest.Ports{"channel": framesOfLLRs(want.Channel, frame.CodeBits())}
 			if c.config.Algorithm != bcjr.MaxLog { // a graph quantises each input on its own
 				want.Prior = gaussianLLRs(2, frames*50)
 				inputs["prior"] = framesOfLLRs(want.Prior, 50)
@@ -95,7 +96,7 @@ func TestBCJRBlockEqualsEnumeration(t *testing.T) {
 			channel[i] = float64(llr)
 		}
 		got := runBCJR(t, "bcjr", graph.Params{"code": "gsm", "termination": termination.String(), "precision": precision},
-			flowtest.Ports{"channel": flowtest.Frames(graph.LLRs, channel)})["posterior"].Floats()
+			blocktest.Ports{"channel": blocktest.Frames(graph.LLRs, channel)})["posterior"].Floats()
 		for i, want := range oracle.Enumerate(t, frame, channel, nil).Exact.Message {
 			if !(math.Abs(float64(got[i])-want) < 1e-4) {
 				t.Errorf("%v: bit %d has %v, want %v", termination, i, got[i], want)
@@ -105,7 +106,7 @@ func TestBCJRBlockEqualsEnumeration(t *testing.T) {
 }
 
 func TestBCJRClipsOnlyExtrinsicOutputs(t *testing.T) {
-	inputs := flowtest.Ports{"channel": framesOfLLRs(gaussianLLRs(1, 400), 200)}
+	inputs := blocktest.Ports{"channel": framesOfLLRs(gaussianLLRs(1, 400), 200)}
 	for algorithm, slack := range map[string]float64{"map": 0, "max-log": 0.1} { // a step is near 2/32
 		free := runBCJR(t, "bcjr", graph.Params{"code": "7,5", "algorithm": algorithm}, inputs)
 		clipped := runBCJR(t, "bcjr", graph.Params{"code": "7,5", "algorithm": algorithm, "clip": "2"}, inputs)
@@ -132,9 +133,9 @@ func TestBCJRBlockOnAStream(t *testing.T) {
 	}
 	want.CodeExtrinsic = want.CodeExtrinsic[:1999]
 	for _, piece := range []int{3, 501, 2000} {
-		checkPorts(t, runBCJR(t, "bcjr", graph.Params{"code": "gsm"}, flowtest.Ports{
-			"channel": flowtest.Stream(graph.LLRs, slices.Collect(slices.Chunk(channel[:1999], piece))...),
-			"prior":   flowtest.Stream(graph.LLRs, slices.Collect(slices.Chunk(prior, piece))...),
+		checkPorts(t, runBCJR(t, "bcjr", graph.Params{"code": "gsm"}, blocktest.Ports{
+			"channel": blocktest.Stream(graph.LLRs, slices.Collect(slices.Chunk(channel[:1999], piece))...),
+			"prior":   blocktest.Stream(graph.LLRs, slices.Collect(slices.Chunk(prior, piece))...),
 		}), want)
 	}
 }
@@ -150,26 +151,26 @@ func TestBCJRLengthensTheOverlapOfAPuncturedCode(t *testing.T) {
 }
 
 func TestBCJRBlockRefuses(t *testing.T) {
-	frames, stream := framesOfLLRs(make([]float32, 24), 24), flowtest.Stream(graph.LLRs, make([]float32, 24))
+	frames, stream := framesOfLLRs(make([]float32, 24), 24), blocktest.Stream(graph.LLRs, make([]float32, 24))
 	broken := make([]float32, 48)
 	broken[24+5] = float32(math.NaN())
 	for _, c := range []struct {
 		hint   string
 		params graph.Params
-		inputs flowtest.Ports
+		inputs blocktest.Ports
 	}{
-		{"code", graph.Params{}, flowtest.Ports{"channel": frames}},
-		{"octal", graph.Params{"code": "7,9"}, flowtest.Ports{"channel": frames}},
-		{"depuncture first", graph.Params{"code": "7,5,3,1,7"}, flowtest.Ports{"channel": frames}},
-		{"takes 44", graph.Params{"code": "7,5", "length": "20"}, flowtest.Ports{"channel": frames}},
-		{"takes 10", graph.Params{"code": "7,5"}, flowtest.Ports{"channel": frames, "prior": frames}},
-		{"has no window", graph.Params{"code": "7,5", "window": "8"}, flowtest.Ports{"channel": frames}},
-		{"use the algorithm map", graph.Params{"code": "7,5", "algorithm": "max-log", "schedule": "forward"}, flowtest.Ports{"channel": frames}},
-		{"no tail to bite", graph.Params{"code": "7,5", "termination": "tail-biting"}, flowtest.Ports{"channel": stream}},
-		{"has no length", graph.Params{"code": "7,5", "length": "10"}, flowtest.Ports{"channel": stream}},
-		{"frame 1: channel[5] is NaN", graph.Params{"code": "7,5"}, flowtest.Ports{"channel": framesOfLLRs(broken, 24)}},
-		{"frame 1: Channel[5] is NaN", graph.Params{"code": "7,5", "schedule": "forward"}, flowtest.Ports{"channel": framesOfLLRs(broken, 24)}},
-		{"position 29 of stream 0", graph.Params{"code": "7,5"}, flowtest.Ports{"channel": flowtest.Stream(graph.LLRs, broken)}},
+		{"code", graph.Params{}, blocktest.Ports{"channel": frames}},
+		{"octal", graph.Params{"code": "7,9"}, blocktest.Ports{"channel": frames}},
+		{"depuncture first", graph.Params{"code": "7,5,3,1,7"}, blocktest.Ports{"channel": frames}},
+		{"takes 44", graph.Params{"code": "7,5", "length": "20"}, blocktest.Ports{"channel": frames}},
+		{"takes 10", graph.Params{"code": "7,5"}, blocktest.Ports{"channel": frames, "prior": frames}},
+		{"has no window", graph.Params{"code": "7,5", "window": "8"}, blocktest.Ports{"channel": frames}},
+		{"use the algorithm map", graph.Params{"code": "7,5", "algorithm": "max-log", "schedule": "forward"}, blocktest.Ports{"channel": frames}},
+		{"no tail to bite", graph.Params{"code": "7,5", "termination": "tail-biting"}, blocktest.Ports{"channel": stream}},
+		{"has no length", graph.Params{"code": "7,5", "length": "10"}, blocktest.Ports{"channel": stream}},
+		{"frame 1: channel[5] is NaN", graph.Params{"code": "7,5"}, blocktest.Ports{"channel": framesOfLLRs(broken, 24)}},
+		{"frame 1: Channel[5] is NaN", graph.Params{"code": "7,5", "schedule": "forward"}, blocktest.Ports{"channel": framesOfLLRs(broken, 24)}},
+		{"position 29 of stream 0", graph.Params{"code": "7,5"}, blocktest.Ports{"channel": blocktest.Stream(graph.LLRs, broken)}},
 	} {
 		_, err := flowtest.Block("bcjr", c.params, c.inputs, "posterior")
 		testkit.Refused(t, err, c.hint)

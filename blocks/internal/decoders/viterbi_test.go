@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/phy/sova"
@@ -13,9 +14,9 @@ import (
 	"github.com/softflow-fec/softflow/phy/viterbi"
 )
 
-func checkViterbi(t *testing.T, params graph.Params, channel flowtest.Data, want []byte) {
+func checkViterbi(t *testing.T, params graph.Params, channel blocktest.Data, want []byte) {
 	t.Helper()
-	out := testkit.Must(flowtest.Block("viterbi", params, flowtest.Ports{"channel": channel}, "bits", "posterior"))
+	out := testkit.Must(flowtest.Block("viterbi", params, blocktest.Ports{"channel": channel}, "bits", "posterior"))
 	if got := out["bits"].Bits(); !slices.Equal(got, want) {
 		t.Fatalf("the block gives %v, the package %v", got, want)
 	}
@@ -38,7 +39,7 @@ func TestViterbiBlockEqualsThePlainCall(t *testing.T) {
 
 	stream := testkit.Must(viterbi.NewStream(code, viterbi.StreamConfig{Depth: 9, AnyStart: true}))
 	want = stream.Flush(testkit.Must(stream.Decode(nil, llrs[1:])))
-	checkViterbi(t, graph.Params{"code": "gsm", "depth": "9", "start": "any"}, flowtest.Stream(graph.LLRs, llrs[1:8], llrs[8:]), want)
+	checkViterbi(t, graph.Params{"code": "gsm", "depth": "9", "start": "any"}, blocktest.Stream(graph.LLRs, llrs[1:8], llrs[8:]), want)
 }
 
 func TestSOVABlockEqualsThePlainCall(t *testing.T) {
@@ -49,15 +50,15 @@ func TestSOVABlockEqualsThePlainCall(t *testing.T) {
 		Channel: gaussianLLRs(1, 1400), Prior: gaussianLLRs(2, 700),
 		Posterior: make([]float32, 700), Extrinsic: make([]float32, 700), CodeExtrinsic: make([]float32, 1400),
 	}
-	run := func(channel, prior flowtest.Data) flowtest.Ports {
+	run := func(channel, prior blocktest.Data) blocktest.Ports {
 		channel.Signal.Variance = 0.5
-		return testkit.Must(flowtest.Block("sova", params, flowtest.Ports{"channel": channel, "prior": prior}, sisoOutputs...))
+		return testkit.Must(flowtest.Block("sova", params, blocktest.Ports{"channel": channel, "prior": prior}, sisoOutputs...))
 	}
 	testkit.Must(0, testkit.Must(sova.NewDecoder(frame, config)).Decode(&want))
 	checkPorts(t, run(framesOfLLRs(want.Channel, 1400), framesOfLLRs(want.Prior, 700)), want)
 
 	testkit.Must(0, testkit.Must(sova.NewStream(frame.Code(), config, 1)).Finish(&want))
-	checkPorts(t, run(flowtest.Stream(graph.LLRs, want.Channel[:33], want.Channel[33:]), flowtest.Stream(graph.LLRs, want.Prior)), want)
+	checkPorts(t, run(blocktest.Stream(graph.LLRs, want.Channel[:33], want.Channel[33:]), blocktest.Stream(graph.LLRs, want.Prior)), want)
 }
 
 func TestViterbiAndSOVABlocksRefuse(t *testing.T) {
@@ -66,16 +67,16 @@ func TestViterbiAndSOVABlocksRefuse(t *testing.T) {
 	for _, c := range []struct {
 		typ     string
 		params  graph.Params
-		channel flowtest.Data
+		channel blocktest.Data
 		hint    string
 	}{
 		{"viterbi", graph.Params{"code": "7,5"}, framesOfLLRs(llrs, 20), "frame 33: channel[7] is NaN"},
 		{"sova", graph.Params{"code": "7,5"}, framesOfLLRs(llrs, 20), "frame 33: channel[7] is NaN"},
-		{"viterbi", graph.Params{"code": "7,5"}, flowtest.Stream(graph.LLRs, llrs[:100], llrs[100:]), "667 is NaN"},
+		{"viterbi", graph.Params{"code": "7,5"}, blocktest.Stream(graph.LLRs, llrs[:100], llrs[100:]), "667 is NaN"},
 		{"viterbi", graph.Params{"code": "7,5", "depth": "5"}, framesOfLLRs(llrs, 20), "are for streams"},
 		{"viterbi", graph.Params{"code": "46321,51271"}, framesOfLLRs(make([]float32, 1e5), 1e5), "use shorter frames"},
 	} {
-		_, err := flowtest.Block(c.typ, c.params, flowtest.Ports{"channel": c.channel}, "posterior")
+		_, err := flowtest.Block(c.typ, c.params, blocktest.Ports{"channel": c.channel}, "posterior")
 		testkit.Refused(t, err, c.hint)
 	}
 }

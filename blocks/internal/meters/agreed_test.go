@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 )
@@ -18,7 +19,7 @@ func growing(params graph.Params) *graph.Flow {
 }
 
 // iterationsOf returns how long each frame stayed in a loop of [growing].
-func iterationsOf(t *testing.T, flow *graph.Flow, inputs flowtest.Ports) (iterations []float32) {
+func iterationsOf(t *testing.T, flow *graph.Flow, inputs blocktest.Ports) (iterations []float32) {
 	t.Helper()
 	out, err := flowtest.Flow(flow, inputs, "sum.out")
 	if err != nil {
@@ -33,8 +34,8 @@ func iterationsOf(t *testing.T, flow *graph.Flow, inputs flowtest.Ports) (iterat
 func TestAgreedWaitsForAgreementAndTheThreshold(t *testing.T) {
 	// The third frame is too weak to reach 10, and the last never agrees.
 	const copies = 20
-	llrs := flowtest.Frames(graph.LLRs, slices.Repeat([][]float32{{20, -10}, {-8, 2.5}, {1, -30}, {20, -20}}, copies)...)
-	bits := flowtest.Frames(graph.Bits, slices.Repeat([][]byte{{0, 1}, {1, 0}, {0, 1}, {0, 0}}, copies)...)
+	llrs := blocktest.Frames(graph.LLRs, slices.Repeat([][]float32{{20, -10}, {-8, 2.5}, {1, -30}, {20, -20}}, copies)...)
+	bits := blocktest.Frames(graph.Bits, slices.Repeat([][]byte{{0, 1}, {1, 0}, {0, 1}, {0, 0}}, copies)...)
 	testkit.EachISA(t, func(t *testing.T) {
 		for _, c := range []struct {
 			params graph.Params
@@ -45,7 +46,7 @@ func TestAgreedWaitsForAgreementAndTheThreshold(t *testing.T) {
 			{graph.Params{"threshold": "0"}, []float32{1, 1, 1, 9}},
 			{graph.Params{"patience": "3"}, []float32{1, 3, 3, 9}},
 		} {
-			got := iterationsOf(t, growing(c.params).Connect("sum -> check.first"), flowtest.Ports{"sum.first": llrs, "check.second": bits})
+			got := iterationsOf(t, growing(c.params).Connect("sum -> check.first"), blocktest.Ports{"sum.first": llrs, "check.second": bits})
 			if !slices.Equal(got, slices.Repeat(c.want, copies)) {
 				t.Errorf("%v: iterations %v, want %v", c.params, got, c.want)
 			}
@@ -55,19 +56,19 @@ func TestAgreedWaitsForAgreementAndTheThreshold(t *testing.T) {
 
 // With the prior, first is -2.5, -1.5, -0.5 and then 0.5, which agrees.
 func TestAgreedAddsThePriorOfTheIterationBefore(t *testing.T) {
-	frames := func(llr float32) flowtest.Data {
-		return flowtest.Frames(graph.LLRs, slices.Repeat([][]float32{{llr}}, 200)...)
+	frames := func(llr float32) blocktest.Data {
+		return blocktest.Frames(graph.LLRs, slices.Repeat([][]float32{{llr}}, 200)...)
 	}
 	flow := growing(graph.Params{"threshold": "0"}).Connect("sum -> check.second").Connect("sum -> check.next_prior")
-	if got := iterationsOf(t, flow, flowtest.Ports{"sum.first": frames(1), "check.first": frames(-2.5)}); !slices.Equal(got, slices.Repeat([]float32{4}, 200)) {
+	if got := iterationsOf(t, flow, blocktest.Ports{"sum.first": frames(1), "check.first": frames(-2.5)}); !slices.Equal(got, slices.Repeat([]float32{4}, 200)) {
 		t.Errorf("iterations %v, want 4", got)
 	}
 }
 
 func TestAgreedExplainsMistakes(t *testing.T) {
-	llrs, bits := flowtest.Frames(graph.LLRs, []float32{1, 2}), flowtest.Frames(graph.Bits, []byte{0, 1})
-	for want, inputs := range map[string]flowtest.Ports{
-		"second":              {"first": llrs, "second": flowtest.Frames(graph.Bits, []byte{0}), "posterior": llrs},
+	llrs, bits := blocktest.Frames(graph.LLRs, []float32{1, 2}), blocktest.Frames(graph.Bits, []byte{0, 1})
+	for want, inputs := range map[string]blocktest.Ports{
+		"second":              {"first": llrs, "second": blocktest.Frames(graph.Bits, []byte{0}), "posterior": llrs},
 		"next_prior is added": {"first": bits, "second": bits, "posterior": llrs, "next_prior": llrs},
 	} {
 		if _, err := flowtest.Block("agreed", nil, inputs, "out"); err == nil || !strings.Contains(err.Error(), want) {

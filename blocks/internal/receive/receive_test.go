@@ -8,18 +8,19 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/phy/snr"
 )
 
-func run(typ string, params graph.Params, in flowtest.Data) (flowtest.Data, error) {
-	out, err := flowtest.Block(typ, params, flowtest.Ports{"in": in}, "out")
+func run(typ string, params graph.Params, in blocktest.Data) (blocktest.Data, error) {
+	out, err := flowtest.Block(typ, params, blocktest.Ports{"in": in}, "out")
 	return out["out"], err
 }
 
 func TestRandomiserStartsAfreshWithEachFrame(t *testing.T) {
-	in := flowtest.Frames(graph.Bits, testkit.Bits("0x0000000000"), testkit.Bits("0xffffffffff"))
+	in := blocktest.Frames(graph.Bits, testkit.Bits("0x0000000000"), testkit.Bits("0xffffffffff"))
 	for _, typ := range []string{"randomiser", "derandomiser"} {
 		if got := testkit.Must(run(typ, nil, in)).Bits(); !bytes.Equal(got, testkit.Bits("0xff480ec09a00b7f13f65")) {
 			t.Errorf("%s gave %v", typ, got)
@@ -33,12 +34,12 @@ func TestRandomiserStartsAfreshWithEachFrame(t *testing.T) {
 // One piece holds more frames than two batches.
 func TestSyncUndoesAttach(t *testing.T) {
 	message := testkit.RandomBits(1, 100*16)
-	stream := testkit.Must(run("attach_marker", nil, flowtest.Frames(graph.Bits, slices.Collect(slices.Chunk(message, 16))...))).Bits()
+	stream := testkit.Must(run("attach_marker", nil, blocktest.Frames(graph.Bits, slices.Collect(slices.Chunk(message, 16))...))).Bits()
 	if want := slices.Concat(testkit.Bits("0x1acffc1d"), message[:16], testkit.Bits("0x1acffc1d")); !bytes.HasPrefix(stream, want) || len(stream) != 100*48 {
 		t.Fatalf("the stream of %d bits starts %v", len(stream), stream[:80])
 	}
 	for _, size := range []int{5, 2000, len(stream)} {
-		frames := testkit.Must(run("frame_sync", graph.Params{"bytes": "2"}, flowtest.Stream(graph.Bits, slices.Collect(slices.Chunk(stream, size))...)))
+		frames := testkit.Must(run("frame_sync", graph.Params{"bytes": "2"}, blocktest.Stream(graph.Bits, slices.Collect(slices.Chunk(stream, size))...)))
 		if len(frames.Rows) != 100 || !bytes.Equal(frames.Bits(), message) {
 			t.Errorf("pieces of %d gave %d frames, or others", size, len(frames.Rows))
 		}
@@ -68,7 +69,7 @@ func TestEstimatorScalesEachFrameAlone(t *testing.T) {
 	for i := range 35 {
 		frames = append(frames, noisy(uint64(i), 301, math.Pow(3, float64(i-17))))
 	}
-	for i, got := range testkit.Must(run("snr_estimator", nil, flowtest.Frames(graph.LLRs, frames...))).Rows {
+	for i, got := range testkit.Must(run("snr_estimator", nil, blocktest.Frames(graph.LLRs, frames...))).Rows {
 		if !slices.Equal(got, scaled(frames[i], frames[i])) {
 			t.Errorf("frame %d is not scaled by its own estimate", i)
 		}
@@ -80,7 +81,7 @@ func TestEstimatorScalesEachWindowOfAStream(t *testing.T) {
 	values := slices.Concat(first, second, rest)
 	want := slices.Concat(scaled(first, first), scaled(second, second), scaled(rest, second, rest))
 	for _, size := range []int{1, 333, len(values)} {
-		in := flowtest.Stream(graph.LLRs, slices.Collect(slices.Chunk(values, size))...)
+		in := blocktest.Stream(graph.LLRs, slices.Collect(slices.Chunk(values, size))...)
 		if got := testkit.Must(run("snr_estimator", graph.Params{"window": "500"}, in)).Floats(); !slices.Equal(got, want) {
 			t.Errorf("pieces of %d give other LLRs", size)
 		}
@@ -91,22 +92,22 @@ func TestEstimatorScalesEachWindowOfAStream(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	llrs, bits := flowtest.Stream(graph.LLRs, []float32{1}), flowtest.Stream(graph.Bits, []byte{1})
+	llrs, bits := blocktest.Stream(graph.LLRs, []float32{1}), blocktest.Stream(graph.Bits, []byte{1})
 	for _, c := range []struct {
 		typ    string
 		params graph.Params
-		in     flowtest.Data
+		in     blocktest.Data
 		hint   string
 	}{
-		{"receiver", graph.Params{"code": "7,5"}, flowtest.Frames(graph.LLRs, []float32{1}), "one stream"},
+		{"receiver", graph.Params{"code": "7,5"}, blocktest.Frames(graph.LLRs, []float32{1}), "one stream"},
 		{"receiver", graph.Params{"code": "7,5", "pattern": "10,01"}, llrs, "rate below 1"},
 		{"receiver", graph.Params{"code": "ccsds", "pattern": "3/4"}, llrs, "ccsds-punctured"},
 		{"receiver", graph.Params{"code": "7,5", "window": "5"}, llrs, "from 128"},
-		{"frame_sync", graph.Params{"bytes": "4"}, flowtest.Frames(graph.Bits, []byte{1}), "one stream"},
+		{"frame_sync", graph.Params{"bytes": "4"}, blocktest.Frames(graph.Bits, []byte{1}), "one stream"},
 		{"frame_sync", graph.Params{"bytes": "4", "marker": "xyz"}, bits, "hexadecimal"},
 		{"frame_sync", graph.Params{"bytes": "4", "errors": "8"}, bits, "from 0 to 7"},
 		{"frame_sync", graph.Params{"bytes": "4", "masks": "0,,1"}, bits, "not a mask"},
-		{"attach_marker", graph.Params{"bytes": "4"}, flowtest.Frames(graph.Bits, []byte{1}), "takes 32"},
+		{"attach_marker", graph.Params{"bytes": "4"}, blocktest.Frames(graph.Bits, []byte{1}), "takes 32"},
 	} {
 		_, err := run(c.typ, c.params, c.in)
 		testkit.Refused(t, err, c.hint)
@@ -119,7 +120,7 @@ func FuzzMasks(f *testing.F) {
 	}
 	frame := testkit.Bits("0x1acffc1d5a")
 	f.Fuzz(func(t *testing.T, masks string) {
-		out, err := run("frame_sync", graph.Params{"bytes": "1", "masks": "0," + masks}, flowtest.Stream(graph.Bits, slices.Repeat(frame, 2)))
+		out, err := run("frame_sync", graph.Params{"bytes": "1", "masks": "0," + masks}, blocktest.Stream(graph.Bits, slices.Repeat(frame, 2)))
 		if err == nil && !bytes.Equal(out.Bits(), testkit.Bits("0x5a5a")) {
 			t.Errorf("the frames are %v", out.Rows)
 		}

@@ -16,7 +16,7 @@ import (
 	"github.com/softflow-fec/softflow/blocks"
 	"github.com/softflow-fec/softflow/blocks/internal/receive"
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/phy/trellis"
 	"github.com/softflow-fec/softflow/runtime"
@@ -80,8 +80,8 @@ func listen(t *testing.T, script []piece, marker string) (r reception) {
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
 		var gauges []*graph.Gauge
-		var frames flowtest.Data
-		specs := []graph.Spec{sender(script, func() { r.locked = append(r.locked, gauges[0].Value()+gauges[1].Value()) }), flowtest.Capture("capture", &frames)}
+		var frames blocktest.Data
+		specs := []graph.Spec{sender(script, func() { r.locked = append(r.locked, gauges[0].Value()+gauges[1].Value()) }), blocktest.Capture("capture", &frames)}
 		for _, typ := range []string{"receiver", "frame_sync"} {
 			specs = append(specs, watched(typ, &gauges))
 		}

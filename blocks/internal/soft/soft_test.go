@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/oracle"
 	"github.com/softflow-fec/softflow/internal/testkit"
@@ -26,10 +27,10 @@ func drawFrames(frames, length int) [][]float64 {
 	return rows
 }
 
-func llrs(rows ...[]float64) flowtest.Data    { return flowtest.Frames(graph.LLRs, rows...) }
-func symbols(rows ...[]float64) flowtest.Data { return flowtest.Frames(graph.Symbols, rows...) }
+func llrs(rows ...[]float64) blocktest.Data    { return blocktest.Frames(graph.LLRs, rows...) }
+func symbols(rows ...[]float64) blocktest.Data { return blocktest.Frames(graph.Symbols, rows...) }
 
-func run(t *testing.T, typ string, params graph.Params, inputs flowtest.Ports, outputs ...string) flowtest.Ports {
+func run(t *testing.T, typ string, params graph.Params, inputs blocktest.Ports, outputs ...string) blocktest.Ports {
 	t.Helper()
 	out, err := flowtest.Block(typ, params, inputs, outputs...)
 	if err != nil {
@@ -67,7 +68,7 @@ func TestFramesEqualEnumeration(t *testing.T) {
 		{"15,17", "", "0", trellis.Zero},
 	} {
 		params := graph.Params{"code": c.code, "algorithm": c.encoder, "table_size": c.table, "termination": c.termination.String()}
-		out := run(t, "soft_encoder", params, flowtest.Ports{"in": llrs(messages...)}, "out")["out"]
+		out := run(t, "soft_encoder", params, blocktest.Ports{"in": llrs(messages...)}, "out")["out"]
 		for i, message := range messages {
 			want := enumerate(t, c.code, c.termination, message)
 			if c.table == "0" {
@@ -82,9 +83,9 @@ func TestStreamsEqualEnumeration(t *testing.T) {
 	const code = "1,0,5/7;0,1,15/13"
 	for _, width := range []int{1, graph.Lanes} {
 		all := drawFrames(1, 10*width)[0]
-		in := flowtest.Stream(graph.LLRs, all[:width], all[width:5*width], all[5*width:])
+		in := blocktest.Stream(graph.LLRs, all[:width], all[width:5*width], all[5*width:])
 		in.Signal.Streams = width
-		out := run(t, "soft_encoder", graph.Params{"code": code}, flowtest.Ports{"in": in}, "out")["out"].Floats()
+		out := run(t, "soft_encoder", graph.Params{"code": code}, blocktest.Ports{"in": in}, "out")["out"].Floats()
 		for l := range width {
 			near(t, "a stream", testkit.Column(out, l, width), enumerate(t, code, trellis.Open, testkit.Column(all, l, width)).Exact.Code)
 		}
@@ -93,14 +94,14 @@ func TestStreamsEqualEnumeration(t *testing.T) {
 
 func TestSoftMapper(t *testing.T) {
 	half := math.Log(3) // whose expected symbol is 1/2
-	in := flowtest.Ports{"in": llrs([]float64{inf, -inf}, []float64{0, 0}, []float64{-half, 0})}
+	in := blocktest.Ports{"in": llrs([]float64{inf, -inf}, []float64{0, 0}, []float64{-half, 0})}
 	near(t, "out", run(t, "soft_mapper", nil, in, "out")["out"].Floats(), []float64{1, -1, 0, 0, -math.Sqrt2, 0})
 	near(t, "reliability", run(t, "soft_mapper", nil, in, "reliability")["reliability"].Floats(), []float64{1, 0, 0.125})
 }
 
 func TestSoftDemapper(t *testing.T) {
 	y := []float64{1, -3}
-	in := flowtest.Ports{"in": symbols(y, y, y), "reliability": symbols([]float64{1}, []float64{0}, []float64{0.25})}
+	in := blocktest.Ports{"in": symbols(y, y, y), "reliability": symbols([]float64{1}, []float64{0}, []float64{0.25})}
 	near(t, "it", run(t, "soft_demapper", graph.Params{"variance": "0.25"}, in, "out")["out"].Floats(), []float64{8, -24, 0, 0, 1, -3})
 	near(t, "not listening", run(t, "soft_demapper", graph.Params{"variance": "1", "listen": "off"}, in, "out")["out"].Floats(), make([]float64, 6))
 }
@@ -109,7 +110,7 @@ func TestCertainBitsDemapAsBPSKDoesUnderFading(t *testing.T) {
 	flow := graph.New("test").Add("map", "soft_mapper", nil).Add("fade", "rayleigh", graph.Params{"esn0": "3"}).
 		Add("soft", "soft_demapper", nil).Add("plain", "demapper", nil).
 		Connect("map.out -> fade -> soft.in").Connect("map.reliability -> soft.reliability").Connect("fade -> plain.in")
-	out, err := flowtest.Flow(flow, flowtest.Ports{"map.in": llrs([]float64{inf, -inf, -inf}, []float64{inf, inf, -inf})}, "soft.out", "plain.out")
+	out, err := flowtest.Flow(flow, blocktest.Ports{"map.in": llrs([]float64{inf, -inf, -inf}, []float64{inf, inf, -inf})}, "soft.out", "plain.out")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -122,9 +123,9 @@ func TestCertainBitsDemapAsBPSKDoesUnderFading(t *testing.T) {
 
 func TestAddLLRs(t *testing.T) {
 	first, second, want := []float64{1, inf, inf, -inf}, []float64{-3, -2, -inf, -inf}, []float64{-2, inf, 0, -inf}
-	for what, in := range map[string]flowtest.Ports{
+	for what, in := range map[string]blocktest.Ports{
 		"frames":    {"first": llrs(first), "second": llrs(second)},
-		"streams":   {"first": flowtest.Stream(graph.LLRs, first[:1], first[1:]), "second": flowtest.Stream(graph.LLRs, second)},
+		"streams":   {"first": blocktest.Stream(graph.LLRs, first[:1], first[1:]), "second": blocktest.Stream(graph.LLRs, second)},
 		"one input": {"first": llrs(want)},
 	} {
 		near(t, what, run(t, "add_llrs", nil, in, "out")["out"].Floats(), want)
@@ -147,12 +148,12 @@ func TestNoisySourceGivesTrueLLRs(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	three := []float64{1, 2, 3}
-	frame, stream := flowtest.Ports{"in": llrs(three)}, flowtest.Ports{"in": flowtest.Stream(graph.LLRs, three)}
-	received := flowtest.Ports{"in": symbols(three), "reliability": symbols([]float64{2})}
+	frame, stream := blocktest.Ports{"in": llrs(three)}, blocktest.Ports{"in": blocktest.Stream(graph.LLRs, three)}
+	received := blocktest.Ports{"in": symbols(three), "reliability": symbols([]float64{2})}
 	for _, c := range []struct {
 		typ    string
 		params graph.Params
-		in     flowtest.Ports
+		in     blocktest.Ports
 		want   string
 	}{
 		{"soft_encoder", graph.Params{"code": "lte", "algorithm": "shift-register"}, frame, "use the forward encoder"},
@@ -163,7 +164,7 @@ func TestRefusals(t *testing.T) {
 		{"soft_encoder", graph.Params{"code": "23,35,0;0,5,13"}, frame, "a multiple of 2"},
 		{"soft_demapper", nil, received, "give it a variance"},
 		{"soft_demapper", graph.Params{"variance": "1"}, received, "from 0 to 1"},
-		{"add_llrs", nil, flowtest.Ports{"first": llrs(three), "second": llrs(three[1:])}, "3"},
+		{"add_llrs", nil, blocktest.Ports{"first": llrs(three), "second": llrs(three[1:])}, "3"},
 	} {
 		_, err := flowtest.Block(c.typ, c.params, c.in, "out")
 		testkit.Refused(t, err, c.want)
