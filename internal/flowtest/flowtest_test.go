@@ -30,7 +30,7 @@ func TestABlockAloneGivesWhatItDoesInAGraph(t *testing.T) {
 	broken.Breaks = []int{2}
 	for _, c := range []struct {
 		params graph.Params
-		in     Ports
+		in     blocktest.Ports
 	}{
 		{graph.Params{"code": "7,5", "algorithm": "max-log"}, blocktest.Ports{"channel": frames(1, 104), "prior": frames(3, 50)}},
 		{graph.Params{"code": "7,5", "algorithm": "max-log"}, blocktest.Ports{"channel": frames(3, 104), "prior": frames(1, 50)}},

@@ -70,6 +70,7 @@ func TestCommandsOfTheManual(t *testing.T) {
 
 var (
 	link    = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`)
+	goBlock = regexp.MustCompile("(?s)```go\n.*?```") // in which f[T](x) is no link
 	heading = regexp.MustCompile(`(?m)^#+ (.*)$`)
 	dropped = regexp.MustCompile(`[^\pL\pN _-]`)
 )
@@ -77,7 +78,7 @@ var (
 func TestLinksOfTheManual(t *testing.T) {
 	pages := manual()
 	for path, text := range pages {
-		for _, m := range link.FindAllStringSubmatch(text, -1) {
+		for _, m := range link.FindAllStringSubmatch(goBlock.ReplaceAllString(text, ""), -1) {
 			target := path
 			if m[1] != "" {
 				target = filepath.Join(filepath.Dir(path), m[1])
