@@ -1334,7 +1334,7 @@ GLOBL const7fff7fff<>(SB), RODATA|NOPTR, $4
 
 // func translateAVX2(dst []int16, src []int16, index []int32, table []int16) (done int)
 // Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·translateAVX2(SB), NOSPLIT, $192-104
+TEXT ·translateAVX2(SB), NOSPLIT, $0-104
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	MOVQ         index_base+48(FP), DX
@@ -1344,160 +1344,177 @@ TEXT ·translateAVX2(SB), NOSPLIT, $192-104
 	SHRQ         $0x05, DI
 	MOVQ         table_len+80(FP), R8
 	SHRQ         $0x06, R8
-	VBROADCASTSS const0000ffff<>+0(SB), Y1
 	VMOVD        R8, X0
 	VPBROADCASTW X0, Y0
-	VPADDW       Y0, Y0, Y2
-	LEAQ         63(SP), R9
-	ANDQ         $-64, R9
+	VPADDW       Y0, Y0, Y1
+	SHLQ         $0x06, R8
+	ADDQ         R8, BX
 	XORQ         R8, R8
-	MOVQ         SI, R10
+	MOVQ         SI, R9
 	JMP          test22
 
 loop22:
-	LEAQ       12(R8), R11
-	CMPQ       R11, SI
-	CMOVQGE    R8, R11
-	MOVLQSX    (DX)(R11*4), R11
-	SHLQ       $0x06, R11
-	PREFETCHT0 (CX)(R11*1)
+	LEAQ       12(R8), R10
+	CMPQ       R10, SI
+	CMOVQGE    R8, R10
+	MOVLQSX    (DX)(R10*4), R10
+	SHLQ       $0x06, R10
+	PREFETCHT0 (CX)(R10*1)
 	PREFETCHT0 768(AX)
-	MOVLQSX    (DX)(R8*4), R11
-	CMPQ       R11, DI
+	MOVLQSX    (DX)(R8*4), R10
+	CMPQ       R10, DI
 	JCC        stop
-	SHLQ       $0x06, R11
-	VMOVUPS    (CX)(R11*1), Y3
-	VMOVUPS    32(CX)(R11*1), Y4
+	SHLQ       $0x06, R10
+	VMOVUPS    (CX)(R10*1), Y2
+	VMOVUPS    32(CX)(R10*1), Y3
+	VPADDW     Y0, Y2, Y2
 	VPADDW     Y0, Y3, Y3
-	VPADDW     Y0, Y4, Y4
-	VPSUBUSW   Y2, Y3, Y5
-	VPSUBUSW   Y2, Y4, Y6
-	VPTEST     Y5, Y5
+	VPSUBUSW   Y1, Y2, Y2
+	VPSUBUSW   Y1, Y3, Y3
+	VPTEST     Y2, Y2
 	JNZ        stop
-	VPTEST     Y6, Y6
+	VPTEST     Y3, Y3
 	JNZ        stop
-	VANDPS     Y1, Y3, Y5
-	VANDPS     Y1, Y4, Y6
-	VPSRLD     $0x10, Y3, Y3
-	VPSRLD     $0x10, Y4, Y4
-	VPSLLD     $0x06, Y5, Y5
-	VPSLLD     $0x06, Y6, Y6
-	VPSLLD     $0x06, Y3, Y3
-	VPSLLD     $0x06, Y4, Y4
-	VMOVUPS    Y5, (R9)
-	VMOVUPS    Y6, 32(R9)
-	VMOVUPS    Y3, 64(R9)
-	VMOVUPS    Y4, 96(R9)
-	MOVL       (R9), R11
+	ADDQ       CX, R10
+	MOVWQSX    (R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    (BX)(R11*1), R11
 	MOVW       R11, (AX)
-	MOVL       64(R9), R11
+	MOVWQSX    2(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    2(BX)(R11*1), R11
 	MOVW       R11, 2(AX)
-	MOVL       4(R9), R11
+	MOVWQSX    4(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    4(BX)(R11*1), R11
 	MOVW       R11, 4(AX)
-	MOVL       68(R9), R11
+	MOVWQSX    6(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    6(BX)(R11*1), R11
 	MOVW       R11, 6(AX)
-	MOVL       8(R9), R11
+	MOVWQSX    8(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    8(BX)(R11*1), R11
 	MOVW       R11, 8(AX)
-	MOVL       72(R9), R11
+	MOVWQSX    10(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    10(BX)(R11*1), R11
 	MOVW       R11, 10(AX)
-	MOVL       12(R9), R11
+	MOVWQSX    12(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    12(BX)(R11*1), R11
 	MOVW       R11, 12(AX)
-	MOVL       76(R9), R11
+	MOVWQSX    14(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    14(BX)(R11*1), R11
 	MOVW       R11, 14(AX)
-	MOVL       16(R9), R11
+	MOVWQSX    16(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    16(BX)(R11*1), R11
 	MOVW       R11, 16(AX)
-	MOVL       80(R9), R11
+	MOVWQSX    18(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    18(BX)(R11*1), R11
 	MOVW       R11, 18(AX)
-	MOVL       20(R9), R11
+	MOVWQSX    20(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    20(BX)(R11*1), R11
 	MOVW       R11, 20(AX)
-	MOVL       84(R9), R11
+	MOVWQSX    22(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    22(BX)(R11*1), R11
 	MOVW       R11, 22(AX)
-	MOVL       24(R9), R11
+	MOVWQSX    24(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    24(BX)(R11*1), R11
 	MOVW       R11, 24(AX)
-	MOVL       88(R9), R11
+	MOVWQSX    26(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    26(BX)(R11*1), R11
 	MOVW       R11, 26(AX)
-	MOVL       28(R9), R11
+	MOVWQSX    28(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    28(BX)(R11*1), R11
 	MOVW       R11, 28(AX)
-	MOVL       92(R9), R11
+	MOVWQSX    30(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    30(BX)(R11*1), R11
 	MOVW       R11, 30(AX)
-	MOVL       32(R9), R11
+	MOVWQSX    32(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    32(BX)(R11*1), R11
 	MOVW       R11, 32(AX)
-	MOVL       96(R9), R11
+	MOVWQSX    34(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    34(BX)(R11*1), R11
 	MOVW       R11, 34(AX)
-	MOVL       36(R9), R11
+	MOVWQSX    36(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    36(BX)(R11*1), R11
 	MOVW       R11, 36(AX)
-	MOVL       100(R9), R11
+	MOVWQSX    38(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    38(BX)(R11*1), R11
 	MOVW       R11, 38(AX)
-	MOVL       40(R9), R11
+	MOVWQSX    40(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    40(BX)(R11*1), R11
 	MOVW       R11, 40(AX)
-	MOVL       104(R9), R11
+	MOVWQSX    42(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    42(BX)(R11*1), R11
 	MOVW       R11, 42(AX)
-	MOVL       44(R9), R11
+	MOVWQSX    44(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    44(BX)(R11*1), R11
 	MOVW       R11, 44(AX)
-	MOVL       108(R9), R11
+	MOVWQSX    46(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    46(BX)(R11*1), R11
 	MOVW       R11, 46(AX)
-	MOVL       48(R9), R11
+	MOVWQSX    48(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    48(BX)(R11*1), R11
 	MOVW       R11, 48(AX)
-	MOVL       112(R9), R11
+	MOVWQSX    50(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    50(BX)(R11*1), R11
 	MOVW       R11, 50(AX)
-	MOVL       52(R9), R11
+	MOVWQSX    52(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    52(BX)(R11*1), R11
 	MOVW       R11, 52(AX)
-	MOVL       116(R9), R11
+	MOVWQSX    54(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    54(BX)(R11*1), R11
 	MOVW       R11, 54(AX)
-	MOVL       56(R9), R11
+	MOVWQSX    56(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    56(BX)(R11*1), R11
 	MOVW       R11, 56(AX)
-	MOVL       120(R9), R11
+	MOVWQSX    58(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    58(BX)(R11*1), R11
 	MOVW       R11, 58(AX)
-	MOVL       60(R9), R11
+	MOVWQSX    60(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    60(BX)(R11*1), R11
 	MOVW       R11, 60(AX)
-	MOVL       124(R9), R11
-	MOVWLZX    62(BX)(R11*1), R11
-	MOVW       R11, 62(AX)
+	MOVWQSX    62(R10), R10
+	SHLQ       $0x06, R10
+	MOVWLZX    62(BX)(R10*1), R10
+	MOVW       R10, 62(AX)
 	ADDQ       $0x00000040, AX
 	INCQ       R8
 
 test22:
-	SUBQ $0x00000001, R10
+	SUBQ $0x00000001, R9
 	JGE  loop22
 
 stop:
 	MOVQ R8, done+96(FP)
 	VZEROUPPER
 	RET
-
-DATA const0000ffff<>+0(SB)/4, $0x0000ffff
-GLOBL const0000ffff<>(SB), RODATA|NOPTR, $4
 
 // func addFixedAVX2(dst []int16, a []int16, b []int16)
 // Requires: AVX, AVX2
@@ -3074,8 +3091,8 @@ test57:
 	RET
 
 // func translateAVX512(dst []int16, src []int16, index []int32, table []int16) (done int)
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, CMOV, MMX+
-TEXT ·translateAVX512(SB), NOSPLIT, $192-104
+// Requires: AVX, AVX512BW, AVX512F, CMOV, MMX+
+TEXT ·translateAVX512(SB), NOSPLIT, $0-104
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	MOVQ         index_base+48(FP), DX
@@ -3085,141 +3102,167 @@ TEXT ·translateAVX512(SB), NOSPLIT, $192-104
 	SHRQ         $0x05, DI
 	MOVQ         table_len+80(FP), R8
 	SHRQ         $0x06, R8
-	VBROADCASTSS const0000ffff<>+0(SB), Z1
 	VMOVD        R8, X0
 	VPBROADCASTW X0, Z0
-	VPADDW       Z0, Z0, Z2
-	LEAQ         63(SP), R9
-	ANDQ         $-64, R9
+	VPADDW       Z0, Z0, Z1
+	SHLQ         $0x06, R8
+	ADDQ         R8, BX
 	XORQ         R8, R8
-	MOVQ         SI, R10
+	MOVQ         SI, R9
 	JMP          test58
 
 loop58:
-	LEAQ       12(R8), R11
-	CMPQ       R11, SI
-	CMOVQGE    R8, R11
-	MOVLQSX    (DX)(R11*4), R11
-	SHLQ       $0x06, R11
-	PREFETCHT0 (CX)(R11*1)
+	LEAQ       12(R8), R10
+	CMPQ       R10, SI
+	CMOVQGE    R8, R10
+	MOVLQSX    (DX)(R10*4), R10
+	SHLQ       $0x06, R10
+	PREFETCHT0 (CX)(R10*1)
 	PREFETCHT0 768(AX)
-	MOVLQSX    (DX)(R8*4), R11
-	CMPQ       R11, DI
+	MOVLQSX    (DX)(R8*4), R10
+	CMPQ       R10, DI
 	JCC        stop
-	SHLQ       $0x06, R11
-	VMOVUPS    (CX)(R11*1), Z3
-	VPADDW     Z0, Z3, Z3
-	VPSUBUSW   Z2, Z3, Z4
-	VPTESTMD   Z4, Z4, K1
+	SHLQ       $0x06, R10
+	VMOVUPS    (CX)(R10*1), Z2
+	VPADDW     Z0, Z2, Z2
+	VPSUBUSW   Z1, Z2, Z2
+	VPTESTMD   Z2, Z2, K1
 	KORTESTW   K1, K1
 	JNZ        stop
-	VANDPS     Z1, Z3, Z4
-	VPSRLD     $0x10, Z3, Z3
-	VPSLLD     $0x06, Z4, Z4
-	VPSLLD     $0x06, Z3, Z3
-	VMOVUPS    Z4, (R9)
-	VMOVUPS    Z3, 64(R9)
-	MOVL       (R9), R11
+	ADDQ       CX, R10
+	MOVWQSX    (R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    (BX)(R11*1), R11
 	MOVW       R11, (AX)
-	MOVL       64(R9), R11
+	MOVWQSX    2(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    2(BX)(R11*1), R11
 	MOVW       R11, 2(AX)
-	MOVL       4(R9), R11
+	MOVWQSX    4(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    4(BX)(R11*1), R11
 	MOVW       R11, 4(AX)
-	MOVL       68(R9), R11
+	MOVWQSX    6(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    6(BX)(R11*1), R11
 	MOVW       R11, 6(AX)
-	MOVL       8(R9), R11
+	MOVWQSX    8(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    8(BX)(R11*1), R11
 	MOVW       R11, 8(AX)
-	MOVL       72(R9), R11
+	MOVWQSX    10(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    10(BX)(R11*1), R11
 	MOVW       R11, 10(AX)
-	MOVL       12(R9), R11
+	MOVWQSX    12(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    12(BX)(R11*1), R11
 	MOVW       R11, 12(AX)
-	MOVL       76(R9), R11
+	MOVWQSX    14(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    14(BX)(R11*1), R11
 	MOVW       R11, 14(AX)
-	MOVL       16(R9), R11
+	MOVWQSX    16(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    16(BX)(R11*1), R11
 	MOVW       R11, 16(AX)
-	MOVL       80(R9), R11
+	MOVWQSX    18(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    18(BX)(R11*1), R11
 	MOVW       R11, 18(AX)
-	MOVL       20(R9), R11
+	MOVWQSX    20(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    20(BX)(R11*1), R11
 	MOVW       R11, 20(AX)
-	MOVL       84(R9), R11
+	MOVWQSX    22(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    22(BX)(R11*1), R11
 	MOVW       R11, 22(AX)
-	MOVL       24(R9), R11
+	MOVWQSX    24(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    24(BX)(R11*1), R11
 	MOVW       R11, 24(AX)
-	MOVL       88(R9), R11
+	MOVWQSX    26(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    26(BX)(R11*1), R11
 	MOVW       R11, 26(AX)
-	MOVL       28(R9), R11
+	MOVWQSX    28(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    28(BX)(R11*1), R11
 	MOVW       R11, 28(AX)
-	MOVL       92(R9), R11
+	MOVWQSX    30(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    30(BX)(R11*1), R11
 	MOVW       R11, 30(AX)
-	MOVL       32(R9), R11
+	MOVWQSX    32(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    32(BX)(R11*1), R11
 	MOVW       R11, 32(AX)
-	MOVL       96(R9), R11
+	MOVWQSX    34(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    34(BX)(R11*1), R11
 	MOVW       R11, 34(AX)
-	MOVL       36(R9), R11
+	MOVWQSX    36(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    36(BX)(R11*1), R11
 	MOVW       R11, 36(AX)
-	MOVL       100(R9), R11
+	MOVWQSX    38(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    38(BX)(R11*1), R11
 	MOVW       R11, 38(AX)
-	MOVL       40(R9), R11
+	MOVWQSX    40(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    40(BX)(R11*1), R11
 	MOVW       R11, 40(AX)
-	MOVL       104(R9), R11
+	MOVWQSX    42(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    42(BX)(R11*1), R11
 	MOVW       R11, 42(AX)
-	MOVL       44(R9), R11
+	MOVWQSX    44(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    44(BX)(R11*1), R11
 	MOVW       R11, 44(AX)
-	MOVL       108(R9), R11
+	MOVWQSX    46(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    46(BX)(R11*1), R11
 	MOVW       R11, 46(AX)
-	MOVL       48(R9), R11
+	MOVWQSX    48(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    48(BX)(R11*1), R11
 	MOVW       R11, 48(AX)
-	MOVL       112(R9), R11
+	MOVWQSX    50(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    50(BX)(R11*1), R11
 	MOVW       R11, 50(AX)
-	MOVL       52(R9), R11
+	MOVWQSX    52(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    52(BX)(R11*1), R11
 	MOVW       R11, 52(AX)
-	MOVL       116(R9), R11
+	MOVWQSX    54(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    54(BX)(R11*1), R11
 	MOVW       R11, 54(AX)
-	MOVL       56(R9), R11
+	MOVWQSX    56(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    56(BX)(R11*1), R11
 	MOVW       R11, 56(AX)
-	MOVL       120(R9), R11
+	MOVWQSX    58(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    58(BX)(R11*1), R11
 	MOVW       R11, 58(AX)
-	MOVL       60(R9), R11
+	MOVWQSX    60(R10), R11
+	SHLQ       $0x06, R11
 	MOVWLZX    60(BX)(R11*1), R11
 	MOVW       R11, 60(AX)
-	MOVL       124(R9), R11
-	MOVWLZX    62(BX)(R11*1), R11
-	MOVW       R11, 62(AX)
+	MOVWQSX    62(R10), R10
+	SHLQ       $0x06, R10
+	MOVWLZX    62(BX)(R10*1), R10
+	MOVW       R10, 62(AX)
 	ADDQ       $0x00000040, AX
 	INCQ       R8
 
 test58:
-	SUBQ $0x00000001, R10
+	SUBQ $0x00000001, R9
 	JGE  loop58
 
 stop:

@@ -8,22 +8,24 @@ import (
 	"github.com/softflow-fec/softflow/tools/gen/wide"
 )
 
-// translate finds the table's rows in vectors and reads the entries one by one. That is
-// faster than VPGATHERDD on the many processors whose microcode slows it down.
+// translate checks a row's range in vectors, and reads the table's entries one by one.
+// That is faster than VPGATHERDD on the many processors whose microcode slows it down.
+// It takes each value from the source again, as reading it back from a stored vector
+// would have to wait for that store.
 func (g gen) translate() {
 	const ahead, rowShift = 12, 6 // rows that are prefetched; the logarithm of a row's bytes
 	g.Func("translate", "func(dst, src []int16, index []int32, table []int16) (done int)")
 	dst, src, index, table := wide.Base("dst"), wide.Base("src"), wide.Base("index"), wide.Base("table")
-	count, srcRows, r, done, offsets := wide.Len("index"), wide.Len("src"), GP64(), GP64(), Mem{Base: GP64()}
+	count, srcRows, r, done := wide.Len("index"), wide.Len("src"), GP64(), GP64()
 	SHRQ(U8(5), srcRows)
 	Load(Param("table").Len(), r)
 	SHRQ(U8(6), r) // half the rows
-	low, zeroRow, lowHalf := XMM(), wide.Value{g.Reg()}, g.Bits(0xffff)
+	low, zeroRow := XMM(), wide.Value{g.Reg()}
 	VMOVD(r.As32(), low)
 	VPBROADCASTW(low, zeroRow[0])
 	lastRow := g.Do(VPADDW, zeroRow, zeroRow)
-	LEAQ(AllocLocal(wide.RowBytes+64).Offset(63), offsets.Base)
-	ANDQ(I8(-64), offsets.Base)
+	SHLQ(U8(rowShift), r)
+	ADDQ(r, table.Base) // the row of the value 0
 	XORQ(done, done)
 	wide.Loop(wide.Clone(count), 1, func() {
 		row, later := GP64(), GP64()
@@ -45,11 +47,11 @@ func (g gen) translate() {
 			g.TestAny(excess)
 			JNZ(LabelRef("stop"))
 		}
-		even, odd := g.Do(wide.And, rows, lowHalf), g.Shift(VPSRLD, rows, 16)
-		g.Store(g.Shift(VPSLLD, append(even, odd...), rowShift), offsets)
+		ADDQ(src.Base, row)
 		for l := range wide.Lanes {
 			v := GP64()
-			MOVL(offsets.Offset(l%2*wide.RowBytes/2+l/2*4), v.As32())
+			MOVWQSX(Mem{Base: row, Disp: 2 * l}, v)
+			SHLQ(U8(rowShift), v)
 			MOVWLZX(table.Idx(v, 1).Offset(2*l), v.As32())
 			MOVW(v.As16(), dst.Offset(2*l))
 		}
