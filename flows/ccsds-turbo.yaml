@@ -17,6 +17,7 @@ blocks:
     prefix: none
     iterations: $iterations
     early_stop: $early_stop
+    early_stop_if_empty: on  # as in a feedback entry
     algorithm: $algorithm
     final_iteration: last
   count:  {type: error_counter}

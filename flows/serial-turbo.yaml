@@ -28,6 +28,7 @@ blocks:
     termination: $termination
     iterations: $iterations
     early_stop: $early_stop
+    early_stop_if_empty: on  # as in a feedback entry
     algorithm: $algorithm
   count:      {type: error_counter}
 edges:

@@ -10,12 +10,14 @@ vars:
   code: ""         # the outer code; by default the inner one, which is as upstream
   termination: ""  # of the outer code; by default as the inner one's
   iterations: 8    # the most iterations
-  early_stop: off  # on: a frame leaves once both decoders agree and no LLR is weak
   periods: ""      # for streams: the periods in one step
   algorithm: ""    # map, which is the default, or max-log
   scale: ""        # of the extrinsic values
   overlap: ""      # of the decoders' windows
   beta: ""         # for streams: uniform or previous
+
+  early_stop_if_empty: off          # what early_stop is if it has no value
+  early_stop: $early_stop_if_empty  # on: a frame leaves once both decoders agree and no LLR is weak
 blocks:
   dec_inner:    {type: bcjr, concatenation: serial, algorithm: $algorithm, scale: $scale, overlap: $overlap, beta: $beta}
   deinterleave: {type: deinterleaver}

@@ -14,7 +14,6 @@ outputs:
   second_code_extrinsic: dec2.code_extrinsic  # of the second code's bits
 vars:
   iterations: 8        # the most iterations
-  early_stop: off      # on: a frame leaves once both decoders agree and no LLR is weak
   periods: ""          # for streams: the periods in one step
   interleaver: ""      # its law; by default as upstream
   soft_output: ""      # on gives LLRs at the output bits too
@@ -28,6 +27,9 @@ vars:
   threshold: ""        # of sova
   depth: ""            # of sova
   open_end: ""         # of the second sova
+
+  early_stop_if_empty: off          # what early_stop is if it has no value
+  early_stop: $early_stop_if_empty  # on: a frame leaves once both decoders agree and no LLR is weak
 blocks:
   dec1:         {type: $decoder, algorithm: $algorithm, scale: $scale, overlap: $overlap, beta: $beta,
                  rule: $rule, threshold: $threshold, depth: $depth}

@@ -182,3 +182,15 @@ func TestArithmeticCountsAsItsValueDoes(t *testing.T) {
 		}
 	}
 }
+
+// An empty early_stop leaves a loop's until in force, wherever the loop is written.
+func TestAnEmptyEarlyStopIsOn(t *testing.T) {
+	for _, name := range []string{"lte-turbo", "bicm-id", "turbo", "ccsds-turbo", "serial-turbo"} {
+		settings := func(value string) map[string]string {
+			return testkit.Must(flowtest.Compile(name, "early_stop="+value)).View().Settings
+		}
+		if empty := settings(""); !maps.Equal(empty, settings("on")) || maps.Equal(empty, settings("off")) {
+			t.Errorf("%s: an empty early_stop does not mean on", name)
+		}
+	}
+}
