@@ -56,7 +56,11 @@ func (c *compiler) declareBlock(s *scope, name text, decl blockDecl) *block {
 		return b
 	}
 	if other := c.byName[full]; other != nil {
-		c.problems.add(name.at, "%s: %s already has a block of that name; rename one, or give its sub-flow another prefix", full, other.at.from(name.at))
+		owner := other.at.from(name.at)
+		if use := other.at.scope.use; use != nil && other.at.file == name.at.file && other.at.line == name.at.line {
+			owner = "the sub-flow " + use.Name // one part is used twice, so the line tells nothing
+		}
+		c.problems.add(name.at, "%s: %s already has a block of that name; rename one, or give its sub-flow another prefix", full, owner)
 	}
 	c.blocks, c.byName[full] = append(c.blocks, b), b
 	if known {

@@ -315,6 +315,44 @@ parts:
 	}
 }
 
+// Without its operand, 4-$x-1 would be the valid sum 4--1.
+func TestArithmeticRefusesAnEmptyOperand(t *testing.T) {
+	const source = `version: 1
+vars: {e: ""}
+blocks: {src: {type: inner, x: "GIVEN"}, out: sink}
+edges: [src -> out]
+parts:
+  inner:
+    outputs: {out: s}
+    vars: {x: ""}
+    blocks: {s: {type: source, USED}}
+`
+	for _, c := range [][2]string{{"4-$e-1", "snr: $x"}, {"$e", "snr: 2*$x+3"}, {"", "snr: $x - 3"}, {"$e+40", "length: $x"}} {
+		_, err := compile(t, replaced(t, source, "GIVEN", c[0], "USED", c[1]))
+		testkit.Refused(t, err, "()")
+	}
+	// An empty variable that is no operand is left out, and so is one in a path.
+	for used, want := range map[string]string{"snr: '${x}3'": "3", "path: $x-1": "-1"} {
+		key, _, _ := strings.Cut(used, ":")
+		if got := meaning(checked(t, replaced(t, source, "GIVEN", "$e", "USED", used)))["src-s."+key]; got != want {
+			t.Errorf("%s: got %s", used, got)
+		}
+	}
+}
+
+func TestAClashOfOnePartWithItselfNamesTheOtherUse(t *testing.T) {
+	_, err := compile(t, `version: 1
+blocks:
+  a: {type: inner, prefix: none}
+  b: {type: inner, prefix: none}
+parts:
+  inner:
+    blocks: {s: source, out: sink}
+    edges: [s -> out]
+`)
+	testkit.Refused(t, err, "the sub-flow a already has a block of that name")
+}
+
 func TestArithmeticInASweepAndItsLimits(t *testing.T) {
 	flow := testkit.Must(graph.Parse("f.yaml", []byte(edited(t, "to: 0.3, step: 0.1", "to: 0.1+0.1, step: 1/(5*2)", "frames: 1e6, time: 2m", "frames: (1+3)*32, time: 2*60"))))
 	if got := fmt.Sprint(flow.Sweep, flow.Stop); got != "[{snr [0 0.1 0.2]}] {100 128 2m0s}" {

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -120,23 +121,28 @@ func (vs Vars) expandAsNumber(text string) string {
 }
 
 // groupOperands substitutes in each field of a text such as convolutional:$n*2:5. It
-// puts brackets round the compound values wherever the field is then arithmetic.
+// puts brackets round the compound values wherever the field is then arithmetic. An
+// empty operand becomes (), which no number accepts: left out, it could change the sum.
 func groupOperands(text, dollar string, arithmetic func(string) bool, lookup func(name string) (value string, compound bool)) string {
 	fields := strings.Split(text, ":")
 	for i, field := range fields {
-		fill := func(before, after string) string {
+		fill := func(before, after, empty string) string {
 			filled, _ := substitute(field, dollar, math.MaxInt, func(name string) string {
 				value, compound := lookup(name)
 				if compound {
 					return before + value + after
 				}
-				return value
+				return cmp.Or(value, empty)
 			})
 			return filled
 		}
-		fields[i] = fill("", "")
-		if grouped := fill("(", ")"); grouped != fields[i] && !soleReference.MatchString(field) && arithmetic(grouped) {
-			fields[i] = grouped
+		if fields[i] = fill("", "", ""); soleReference.MatchString(field) {
+			continue
+		}
+		for _, empty := range [][2]string{{"", ""}, {"(1)", "()"}} { // as tried, and as written
+			if tried := fill("(", ")", empty[0]); tried != fields[i] && arithmetic(tried) {
+				fields[i] = fill("(", ")", empty[1])
+			}
 		}
 	}
 	return strings.TrimSpace(strings.Join(fields, ":"))
