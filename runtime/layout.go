@@ -73,12 +73,15 @@ func newLayout(plan *graph.Plan, taps []Tap) (l *layout, err error) {
 	if len(l.Nodes) == 0 {
 		return nil, errors.New("the plan is empty; get one from Flow.Compile")
 	}
-	taps = attach(l.View, taps)
+	left := attach(l.View, taps)
 	if l.delay, err = period.Collapse(l.View); err != nil {
 		return nil, err
 	}
-	if taps = attach(l.View, taps); len(taps) > 0 { // those that name a collapsed loop
-		return nil, unknownOutput(l.View, taps[0].Output)
+	if left = attach(l.View, left); len(left) > 0 { // those that name a collapsed loop
+		return nil, unknownOutput(plan.View(), left[0].Output)
+	}
+	if i := slices.IndexFunc(taps, func(t Tap) bool { return t.Make == nil }); i >= 0 {
+		return nil, fmt.Errorf("the tap on %s has no Make", taps[i].Output)
 	}
 	for _, node := range l.Nodes {
 		l.stations[node] = &station{Node: node, wanted: map[lastSet][]bool{}}

@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
@@ -41,6 +42,11 @@ func attach(view *graph.View, taps []Tap) (left []Tap) {
 }
 
 func unknownOutput(view *graph.View, name string) error {
+	for _, node := range view.Nodes {
+		if slices.ContainsFunc(node.Spec.Outputs, func(p graph.Port) bool { return node.Name+"."+p.Name == name }) {
+			return fmt.Errorf("no edge leaves %s in this plan, so there is nothing to tap; connect it to a block such as a probe", name)
+		}
+	}
 	var outputs []string
 	for _, e := range view.Edges {
 		outputs = append(outputs, e.Source())

@@ -71,6 +71,18 @@ func TestATapOnAnUnknownOutput(t *testing.T) {
 	testkit.Refused(t, err, `did you mean "dec1.extrinsic"`)
 }
 
+func TestATapThatCanSeeNothing(t *testing.T) {
+	plan := testkit.Must(flowtest.Compile("lte-turbo"))
+	ignore := graph.Stateless(func(*graph.Call) error { return nil })
+	for want, tap := range map[string]runtime.Tap{
+		"no edge leaves dec1.posterior":         {Output: "dec1.posterior", Make: ignore},
+		"the tap on dec1.extrinsic has no Make": {Output: "dec1.extrinsic"},
+	} {
+		_, err := runtime.Check(plan, runtime.Options{Taps: []runtime.Tap{tap}})
+		testkit.Refused(t, err, want)
+	}
+}
+
 func TestChangingAViewChangesNoPlan(t *testing.T) {
 	plan := testkit.Must(flowtest.Compile("lte-turbo", "k=40"))
 	view := plan.View()
