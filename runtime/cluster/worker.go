@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	goruntime "runtime"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -57,6 +58,10 @@ type worker struct {
 	registry graph.Registry
 	memory   *budget
 	consumer jetstream.Consumer
+
+	// latest is the last job that compiled. The next is nearly always of the same point.
+	latest job
+	plan   *graph.Plan
 }
 
 func (w *worker) serve(ctx context.Context) error {
@@ -154,7 +159,7 @@ func (w *worker) compute(ctx context.Context, data []byte) (id int64, result run
 		return e.ID, result, err
 	}
 	options := runtime.Options{Seed: j.Seed, Stop: graph.Stop{Frames: j.End, Errors: j.Errors}, Workers: 1, Log: w.log}
-	plan, err := j.compile(w.registry)
+	plan, err := w.planOf(&j)
 	if err == nil {
 		options.From, err = j.From.Result()
 	}
@@ -162,6 +167,22 @@ func (w *worker) compute(ctx context.Context, data []byte) (id int64, result run
 		result, err = w.memory.run(ctx, plan, options)
 	}
 	return e.ID, result, err
+}
+
+var errNoRange = errors.New("a worker runs only a range of a simulation's frames")
+
+func (w *worker) planOf(j *job) (*graph.Plan, error) {
+	if j.End <= j.From.Next {
+		return nil, errNoRange
+	}
+	if l := &w.latest; w.plan == nil || j.Flow != l.Flow || j.Source != l.Source || j.Fingerprint != l.Fingerprint || !slices.Equal(j.Vars, l.Vars) {
+		plan, err := j.compile(w.registry)
+		if err != nil {
+			return nil, err
+		}
+		w.latest, w.plan = *j, plan
+	}
+	return w.plan, nil
 }
 
 func (j *job) compile(registry graph.Registry) (*graph.Plan, error) {
@@ -174,8 +195,8 @@ func (j *job) compile(registry graph.Registry) (*graph.Plan, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case runtime.FramesPerJob(plan) == 0 || j.End <= j.From.Next:
-		return nil, errors.New("a worker runs only a range of a simulation's frames")
+	case runtime.FramesPerJob(plan) == 0:
+		return nil, errNoRange
 	case stored.Fingerprint(stored.Revised(plan.View())) != j.Fingerprint:
 		return nil, errors.New("the flow means something else with this worker's block types; run the same program on both sides")
 	}
