@@ -81,6 +81,7 @@ func (a *app) plotCommand() *cobra.Command {
 			for _, file := range files {
 				f.add(file.Path, file.Results())
 			}
+			f.figure.Warn = func(message string) { a.log.Warn().Msg(message) }
 			return f.draw()
 		},
 	}

@@ -32,6 +32,8 @@ type Figure struct {
 	Rate       string
 	Uncoded    bool
 	References []Reference
+	// Warn, if set, hears of results that the figure leaves out.
+	Warn func(message string)
 }
 
 // Set is the results of one file. Its name labels its curves.

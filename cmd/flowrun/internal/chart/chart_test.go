@@ -84,6 +84,17 @@ func TestFigures(t *testing.T) {
 	}
 }
 
+func TestAFileThatIsLeftOutIsNamed(t *testing.T) {
+	var warnings []string
+	texts(t, Figure{Warn: func(message string) { warnings = append(warnings, message) }, Sets: []Set{
+		{"by-bit", []runtime.Result{result(9, "ebn0=1"), result(3, "ebn0=2")}},
+		{"by-symbol", []runtime.Result{result(9, "esn0=1"), result(3, "esn0=2")}},
+	}})
+	if len(warnings) != 1 || !strings.Contains(warnings[0], "by-symbol") {
+		t.Errorf("%q", warnings)
+	}
+}
+
 func describe(text string) string {
 	reference, err := parseReference("dir/r.csv", []byte(text))
 	var curves []referenceCurve

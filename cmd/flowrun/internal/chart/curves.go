@@ -138,6 +138,15 @@ func (f Figure) curves(samples []sample, x string) ([]curve, error) {
 	return curves, nil
 }
 
+// warnOfOmissions names the files that have no curve, such as one over esn0 beside one over ebn0.
+func (f Figure) warnOfOmissions(curves []curve, x string) {
+	for set, results := range f.Sets {
+		if f.Warn != nil && !slices.ContainsFunc(curves, func(c curve) bool { return c.samples[0].set == set }) {
+			f.Warn(fmt.Sprintf("the plot leaves out %s, which has nothing to draw over %s", results.Name, x))
+		}
+	}
+}
+
 // labeller returns a function that gives the label of a sample's curve: its file, if
 // there are several, and the meter and variables that vary within that file.
 func (f Figure) labeller(samples []sample, x string) func(sample) string {

@@ -34,12 +34,16 @@ func (f Figure) probePanel(samples []sample) ([]*plot.Plot, error) {
 		return nil, err
 	}
 	curves, err := f.curves(samples, x)
+	if err != nil {
+		return nil, err
+	}
+	f.warnOfOmissions(curves, x)
 	panel := newPanel(f.Title, axisLabel(x), "mean")
 	panel.Legend.Top, panel.Legend.YOffs = true, -6
 	for i, c := range curves {
 		penFor(i).trace(panel, c.label, c.means())
 	}
-	return []*plot.Plot{panel}, err
+	return []*plot.Plot{panel}, nil
 }
 
 // exitPanel mirrors the second decoder's curve, whose output is the first's input.

@@ -36,6 +36,7 @@ func (f Figure) ratePanels(samples []sample) (panels []*plot.Plot, err error) {
 	if err != nil {
 		return nil, err
 	}
+	f.warnOfOmissions(curves, x)
 	if f.Uncoded && (x != "ebn0" && x != "esn0" || f.Rate == "fer") {
 		return nil, errors.New("the uncoded curve is a bit error rate over ebn0 or esn0, and this figure shows none")
 	}
