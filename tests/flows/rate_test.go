@@ -72,6 +72,11 @@ func TestTheRateWhereEdgesJoinAndPart(t *testing.T) {
 		{"a codeword on two channels", 1. / 2, []string{
 			"a -> enc -> demux", "demux.first" + overChannel + " -> mux.first", "demux.second" + overChannel2 + " -> mux.second", "mux -> probe",
 		}},
+		{"one of two codewords taken out again", 1. / 2, []string{"a -> enc -> mux.first", "b -> enc2 -> mux.second", "mux -> demux", "demux.second" + sent}},
+		{"one of two codewords relayed", 1. / 2, []string{
+			"a -> enc -> mux.first", "b -> enc2 -> mux.second", "mux" + overChannel2 + " -> demux", "demux.first -> decide" + sent,
+		}},
+		{"two codewords of one message punctured to one", 1. / 2, []string{"a -> enc -> mux.first", "a -> enc2 -> mux.second", "mux -> demux", "demux.first" + sent}},
 		{"parts that may overlap", 0, []string{"a -> demux", "a -> demux2", "demux.first -> mux.first", "demux2.first -> mux.second", "mux" + sent}},
 		{"bits from a file", 0, []string{"a -> mux.first", "file -> mux.second", "mux" + sent}},
 	} {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
@@ -23,6 +24,9 @@ var (
 	dealtTag = graph.Tag{Name: "dealt", Scope: graph.SameCode, Help: "the signal that a demux has dealt this part from"}
 	turnsTag = graph.Tag{Name: "dealt_turns", Scope: graph.SameCode, Help: "the positions of that signal that this part has"}
 )
+
+// joinedTag holds a mux's output, whose own tags are its turns and, by port, its inputs.
+var joinedTag = graph.Tag{Name: "joined", Help: "the separate messages that a mux has joined, whose rates a demux with the same turns restores"}
 
 var errUnevenEnds = errors.New("the streams end at different positions, so they cannot take turns to the end")
 
@@ -65,12 +69,22 @@ func demux() graph.Spec {
 // share the information bits, so that Eb/N0 counts the energy of both. An output that
 // is sent alone is a punctured codeword, and one that has been received bears on the
 // whole message. Either keeps all the information bits, unless that would be more than
-// one for each code bit.
+// one for each code bit, or the demux undoes a mux of separate messages.
 func demuxOutputs(s *graph.Setup, turns [2]*puncture.Pattern) []graph.Signal {
 	in := s.Input("in")
 	n := cmp.Or(in.Len, turns[0].Period())
 	parts := []graph.Signal{selected(in, turns[0]), selected(in, turns[1])}
 	shares := s.Connected("first") && s.Connected("second") && in.Kind != graph.LLRs && in.Variance == 0
+	joined := in.Whole(joinedTag.Name)
+	if !shares && joined.Tag(turnsParam.Name) == turns[0].String() && joined.Len == in.Len && sameRate(joined.Rate, in.Rate) {
+		parts = in.Split(turns[0].Sent(n), turns[1].Sent(n))
+		for i, port := range constituentPorts {
+			own := joined.Whole(port)
+			parts[i] = parts[i].WithWhole(joinedTag.Name, own.Whole(joinedTag.Name))
+			parts[i].Rate = own.Rate
+		}
+		return parts
+	}
 	for i, port := range constituentPorts {
 		shares = shares || s.Connected(port) && shared.CodeRate(parts[i]) > 1+1e-9
 	}
@@ -80,6 +94,8 @@ func demuxOutputs(s *graph.Setup, turns [2]*puncture.Pattern) []graph.Signal {
 	s.Revision(1)
 	return in.Split(turns[0].Sent(n), turns[1].Sent(n))
 }
+
+func sameRate(a, b float64) bool { return math.Abs(a-b) < 1e-9*b }
 
 func mux() graph.Spec {
 	return graph.Spec{
@@ -91,7 +107,7 @@ func mux() graph.Spec {
 		},
 		Outputs:      []graph.Port{{Name: "out", Kind: shared.AnyKind, Help: "the whole, whose rate counts the information of both, and what they have in common once"}},
 		Params:       []graph.Param{turnsParam},
-		Tags:         []graph.Tag{shared.CodeTag},
+		Tags:         []graph.Tag{shared.CodeTag, joinedTag},
 		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
 			if turns, err := parseTurns(s.Text("turns")); err == nil {
@@ -136,7 +152,11 @@ func setUpMux(s *graph.Setup) (graph.Maker, error) {
 	if whole.Rate != first.Stretch(n, turns[0].Sent(n)).Rate {
 		s.Revision(1)
 	}
-	s.SetOutput("out", whole.WithTag("code", dealt.Tag("code")).
+	var joined graph.Signal
+	if sameRate(whole.Rate*float64(n), first.Rate*float64(turns[0].Sent(n))+second.Rate*float64(turns[1].Sent(n))) {
+		joined = whole.Untagged().WithTag(turnsParam.Name, turns[0].String()).WithWhole("first", first).WithWhole("second", second)
+	}
+	s.SetOutput("out", whole.WithWhole(joinedTag.Name, joined).WithTag("code", dealt.Tag("code")).
 		WithTag(turnsTag.Name, dealt.Tag(turnsTag.Name)).WithWhole(dealtTag.Name, dealt.Whole(dealtTag.Name)))
 	return scattering(s, sentBy(turns[0]), sentBy(turns[1])), nil
 }
