@@ -18,8 +18,14 @@ func through(t *testing.T, flow, input string, vars ...string) string {
 	return start(t, flow, strings.NewReader(input), nil, vars...).expect("").out.String()
 }
 
-// overConnections gives a flow each part on a connection of its own.
+// overConnections returns the output of [runOverConnections].
 func overConnections(t *testing.T, flow string, parts []string, vars ...string) string {
+	t.Helper()
+	return runOverConnections(t, flow, parts, vars...).out.String()
+}
+
+// runOverConnections gives a flow each part on a connection of its own.
+func runOverConnections(t *testing.T, flow string, parts []string, vars ...string) *running {
 	t.Helper()
 	l, address := listener(t)
 	r := start(t, flow, nil, nil, append(vars, "in="+address+"?reconnect")...)
@@ -30,7 +36,7 @@ func overConnections(t *testing.T, flow string, parts []string, vars ...string) 
 	}
 	closed(t, testkit.Must(l.Accept())) // it has read the last part
 	r.drain()
-	return r.expect("").out.String()
+	return r.expect("")
 }
 
 var streamCodes = map[string][]string{
@@ -47,6 +53,29 @@ func TestAStreamDecodesAfreshOnANewConnection(t *testing.T) {
 		got := overConnections(t, code[0]+"-decode", []string{soft[:20001], soft}, append(code[1:], "in_format=s8", "out_format=bits", "gain=4")...)
 		if !strings.HasPrefix(got, message[:9000]) || !strings.HasSuffix(got, message) || len(got) > len(message)+15002 {
 			t.Errorf("%s: the %d bits are not the start of the message and then all of it", name, len(got))
+		}
+	}
+}
+
+func TestANewConnectionMissesOnlyWhatNoneHasBrought(t *testing.T) {
+	// Each record has 16 bits of a stream, in its last two bytes.
+	at := func(index byte) string {
+		return "\x96\xa8softflow\x01\xa4bits" + string([]byte{index}) + "\x91\x10\xc4\x02ab"
+	}
+	for name, c := range map[string]struct {
+		parts   []string
+		missing float64
+	}{
+		"nothing lost":    {[]string{at(0) + at(16), at(32), "", at(48)}, 0},
+		"a record lost":   {[]string{at(0) + at(16), at(48)}, 16},
+		"a record cut":    {[]string{at(0) + strings.TrimSuffix(at(16), "b"), at(32)}, 8},
+		"a header cut":    {[]string{at(0), at(16)[:12], at(32)}, 16},
+		"a record resent": {[]string{at(0) + at(16), at(16)}, 0},
+		"a new sender":    {[]string{at(0) + at(16), at(0), at(32)}, 16},
+	} {
+		r := runOverConnections(t, "conv-encode", c.parts, "in_format=msgpack")
+		if got := r.gauge("missing_total"); got != c.missing {
+			t.Errorf("%s: %v missing, want %v", name, got, c.missing)
 		}
 	}
 }

@@ -111,6 +111,7 @@ func (s *source) readPeer() error {
 	for {
 		n, err := values.Read(s.pieces[s.sent%len(s.pieces)].Values[:pieceValues])
 		if err != nil && !errors.Is(err, format.ErrBreak) {
+			s.EarlierIndex = values.NextIndex()
 			return values.Finish(err)
 		}
 		s.send(n, values.FrameAttributes(), values.Position(), err != nil)

@@ -36,6 +36,15 @@ func (s *sticky) Read(p []byte) (n int, err error) {
 // break begin. It is a multiple of a frame's length, or of a stream's period.
 func (r *Reader) Position() int64 { return r.origin / int64(bridge.Width(r.Signal)) }
 
+// NextIndex returns the index that the next record should have, as the
+// [Options.EarlierIndex] of another connection.
+func (r *Reader) NextIndex() int64 {
+	if records, ok := r.numbers.(*recordReader); ok {
+		return records.nextIndex()
+	}
+	return r.EarlierIndex
+}
+
 // resume turns a loss or a jump into [ErrBreak], and arranges to skip the values
 // up to the next frame or period. It returns any other error as it is.
 func (r *Reader) resume(err error) error {

@@ -36,6 +36,9 @@ type Options struct {
 	Datagrams    bool
 	DatagramSize int
 
+	// EarlierIndex is where the records of earlier connections left off. Those before it are not missing.
+	EarlierIndex int64
+
 	// What [Options.OpenRecording] has found.
 	recorded ends.Encoding
 	samples  func(io.Reader) io.Reader

@@ -107,6 +107,9 @@ func (r *Reader) start() error {
 	} else {
 		r.numbers = numbers
 	}
+	if records, ok := r.numbers.(*recordReader); ok {
+		records.earlier = r.EarlierIndex
+	}
 	c.Format, c.Hard = f.Name, onlyBits(f) || r.input.Hard
 	return r.checkLevels()
 }

@@ -25,6 +25,7 @@ type recordReader struct {
 
 	records     int64
 	index       int64 // that the next record should have
+	earlier     int64 // the index at which earlier connections left off
 	left        int64 // values in the present record
 	frameValues int64 // in each of its frames
 	held        heldAttributes
@@ -119,24 +120,36 @@ func (d *recordReader) header() error {
 
 // follow reports a break in the indices, each of which stands for so many values.
 func (d *recordReader) follow(index, count, values int64, frames bool) error {
-	noun, gap := "position", index-d.index
+	noun, due := "position", d.index
+	if d.records == 1 && index > 0 { // the sender has run on, and not started anew
+		due = d.earlier
+	}
+	gap := index - due
 	if frames {
 		noun = "frame"
 	}
 	switch {
-	case gap == 0:
+	case index == d.index:
 		d.index += count
 		return nil
 	case index > 1<<62/values:
 		return fmt.Errorf("no input is long enough for its index of %d", index)
 	case gap > 0:
 		d.Lost(gap)
-		d.Warn(fmt.Sprintf("a gap in the records: %s missing, from index %d to %d", words.Plural(gap, noun), d.index, index-1))
-	default:
-		d.Warn(fmt.Sprintf("the records go back from index %d to %d: they are repeated, out of order or from a new run", d.index, index))
+		d.Warn(fmt.Sprintf("a gap in the records: %s missing, from index %d to %d", words.Plural(gap, noun), due, index-1))
+	case gap < 0:
+		d.Warn(fmt.Sprintf("the records go back from index %d to %d: they are repeated, out of order or from a new run", due, index))
 	}
 	d.index = index + count
 	return ends.Jump{To: index * values}
+}
+
+// nextIndex returns the index of the first frame or position that has not come whole.
+func (d *recordReader) nextIndex() int64 {
+	if d.frameValues == 0 {
+		return d.earlier
+	}
+	return d.index - divideUp(d.left, d.frameValues)
 }
 
 func (d *recordReader) integer() (n int64) {
