@@ -120,7 +120,7 @@ func TestAnAddressDescribesTheSignal(t *testing.T) {
 func TestAddressesAreChecked(t *testing.T) {
 	set := new(mock).set()
 	for path, message := range map[string]string{
-		"mock+in://?agan":       `unknown option "agan"; did you mean "again"?`,
+		"mock+in://?agan":        `unknown option "agan"; did you mean "again"?`,
 		"mock+in://?again=maybe": "neither on nor off",
 		"mock+in://?radio=cu9":   `unknown format "cu9"`,
 		"mock+out://a":           "mock+out://a cannot be an input",
