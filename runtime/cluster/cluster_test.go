@@ -172,3 +172,8 @@ func TestTimeEndsStreamsThatNoWorkerHasCounted(t *testing.T) {
 		t.Error(result.StoppedBy, err)
 	}
 }
+
+func TestTapsAreRefused(t *testing.T) {
+	_, err := join(t, lossy, graph.Registry{}, 0).Run(t.Context(), compile(t, lossy), runtime.Options{Taps: []runtime.Tap{{Output: "source.out"}}})
+	testkit.Refused(t, err, "cannot be tapped")
+}

@@ -69,6 +69,9 @@ type point struct {
 
 // Run runs a point on the workers, and gives the counts that [runtime.Run] would.
 func (c *Coordinator) Run(ctx context.Context, plan *graph.Plan, options runtime.Options) (runtime.Result, error) {
+	if len(options.Taps) > 0 {
+		return runtime.Result{Vars: plan.Vars}, errors.New("the data stays on a cluster's workers, so it cannot be tapped; run the point here")
+	}
 	return c.newPoint(plan, options).run(ctx, options)
 }
 

@@ -135,3 +135,13 @@ func TestEsN0DoesNotGuess(t *testing.T) {
 		}
 	}
 }
+
+func TestSymbolsOfTwoModulationsHaveNoCodeRate(t *testing.T) {
+	channel := testkit.Must(flowtest.Compile(`version: 1
+blocks: {a: {type: random_bits, length: 20}, b: {type: random_bits, length: 40}, qpsk: {type: mapper, modulation: qpsk}, qam: {type: mapper, modulation: 16qam},
+  mux: mux, noise: {type: awgn, ebn0: 0}, demux: demux, demap: demapper, probe: probe}
+edges: [a -> qpsk -> mux.first, b -> qam -> mux.second, mux -> noise -> demux, demux.first -> demap -> probe]`)).Channel
+	if channel.CodeRate != 0 || math.Abs(channel.EsN0-3) > 1e-9 { // 60 bits in 20 symbols
+		t.Errorf("%+v", channel)
+	}
+}

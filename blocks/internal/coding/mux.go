@@ -107,7 +107,7 @@ func mux() graph.Spec {
 		},
 		Outputs:      []graph.Port{{Name: "out", Kind: shared.AnyKind, Help: "the whole, whose rate counts the information of both, and what they have in common once"}},
 		Params:       []graph.Param{turnsParam},
-		Tags:         []graph.Tag{shared.CodeTag, joinedTag},
+		Tags:         []graph.Tag{shared.CodeTag, joinedTag, shared.MixedTag},
 		TakesStreams: true,
 		Needs: func(s *graph.Setup) {
 			if turns, err := parseTurns(s.Text("turns")); err == nil {
@@ -151,6 +151,9 @@ func setUpMux(s *graph.Setup) (graph.Maker, error) {
 	whole := first.Join(turns[0].Sent(n), second, turns[1].Sent(n))
 	if whole.Rate != first.Stretch(n, turns[0].Sent(n)).Rate {
 		s.Revision(1)
+	}
+	if first.Kind == graph.Symbols && (first.Tag("modulation") != second.Tag("modulation") || second.Tag(shared.MixedTag.Name) != "") {
+		whole = whole.WithTag(shared.MixedTag.Name, "yes")
 	}
 	var joined graph.Signal
 	if sameRate(whole.Rate*float64(n), first.Rate*float64(turns[0].Sent(n))+second.Rate*float64(turns[1].Sent(n))) {

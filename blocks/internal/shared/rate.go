@@ -12,7 +12,7 @@ func CodeRate(s graph.Signal) float64 {
 		return s.Rate
 	}
 	m, err := modem.Parse(s.Tag("modulation"))
-	if err != nil {
+	if err != nil || s.Tag(MixedTag.Name) != "" {
 		return 0
 	}
 	return s.Rate / float64(m.Bits())

@@ -9,6 +9,7 @@ var (
 	PatternTag       = graph.Tag{Name: "pattern", Scope: graph.SameCode, Help: "the puncturing pattern"}
 	ConcatenationTag = graph.Tag{Name: "concatenation", Scope: graph.SameCode, Help: "parallel on a turbo code's constituent"}
 	ModulationTag    = graph.Tag{Name: "modulation", Help: "the constellation and its labels"}
+	MixedTag         = graph.Tag{Name: "mixed", Scope: graph.SameKind, Help: "set on symbols of several modulations, whose code rate is then not reported"}
 	FilledTag        = graph.Tag{Name: "filled", Help: "set on a stream whose last symbol may be filled up with zeros"}
 	SignsOnlyTag     = graph.Tag{Name: "signs_only", Scope: graph.SameCode, Help: "the decoder whose LLRs are all +1 or -1"}
 	ReceivedTag      = graph.Tag{Name: "received", Scope: graph.SameCode, Help: "set on soft values from outside the program, which a decoder then tests against its code"}
