@@ -21,13 +21,13 @@ type Arithmetic[T int16 | float32] struct {
 	choose func(dst, a, b []T, bits []uint32)
 }
 
-var fixedArithmetic = [isa.AVX512 + 1]Arithmetic[int16]{isa.Portable: {
+var fixedArithmetic = isa.Each(Arithmetic[int16]{
 	addFixed, subFixed, lesser[int16], greater[int16], mulSignFixed, minSumFixed, choose[int16],
-}}
+})
 
-var floatArithmetic = [isa.AVX512 + 1]Arithmetic[float32]{isa.Portable: {
+var floatArithmetic = isa.Each(Arithmetic[float32]{
 	add, sub, lesser[float32], greater[float32], mulSign, minSum, choose[float32],
-}}
+})
 
 // NewArithmetic returns the arithmetic for the best instruction set.
 func NewArithmetic[T int16 | float32]() *Arithmetic[T] {

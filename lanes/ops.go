@@ -35,11 +35,11 @@ type Ops struct {
 	translate      func(dst, src []int16, index []int32, table []int16) (done int)
 }
 
-var opsFor = [isa.AVX512 + 1]Ops{isa.Portable: {
+var opsFor = isa.Each(Ops{
 	tile, pack, unpack, countBelow, nth, quantise, dequantise, decide[float32], decide[int16],
 	gather[float32], gather[int16], countDiffering, func([]float32) int { return 0 },
 	lookup, scale, fade, least, leastFixed, scaleFixed, translate,
-}}
+})
 
 // New returns the operations for the best instruction set.
 func New() *Ops { return &opsFor[isa.Best()] }

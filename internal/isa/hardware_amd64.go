@@ -4,14 +4,14 @@ package isa
 
 import "golang.org/x/sys/cpu"
 
-func hardware() Level {
+func hardware() []Level {
 	x := &cpu.X86
 	switch {
 	case !x.HasAVX2 || !x.HasBMI2:
-		return Portable
+		return nil
 	case x.HasAVX512F && x.HasAVX512BW && x.HasAVX512DQ && x.HasAVX512VL:
-		return AVX512
+		return []Level{AVX2, AVX512}
 	default:
-		return AVX2
+		return []Level{AVX2}
 	}
 }

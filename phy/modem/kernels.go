@@ -11,7 +11,7 @@ type kernels struct {
 	subtract           func(dst, a, b []float32)
 }
 
-var kernelsFor = [isa.AVX512 + 1]kernels{isa.Portable: {metrics, foldMax, foldExact, subtract}}
+var kernelsFor = isa.Each(kernels{metrics, foldMax, foldExact, subtract})
 
 // A term holds a point's x, y and half its energy.
 type term = [3]float32

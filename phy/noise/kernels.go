@@ -18,7 +18,7 @@ type kernels struct {
 	fade      func(gains []float32, words []uint32)                   // two rows of words to one of gains
 }
 
-var kernelsFor = [isa.AVX512 + 1]kernels{isa.Portable: {draw, slice, below, gaussians, fade}}
+var kernelsFor = isa.Each(kernels{draw, slice, below, gaussians, fade})
 
 func draw(words []uint32, state *[4][lanes.N]uint32) {
 	for l := range lanes.N {

@@ -10,7 +10,7 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-var kernels = [isa.AVX512 + 1]kernel{isa.Portable: portable}
+var kernels = isa.Each(portable)
 
 // A window is a run of steps to decode, counted as the data's are. The data
 // repeat after period steps.

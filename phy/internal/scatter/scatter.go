@@ -21,7 +21,7 @@ type kernel func(fixed []int16, frames []float32, stride int, targets []Target, 
 
 const tile = 16
 
-var kernels [isa.AVX512 + 1]kernel
+var kernels [isa.Levels]kernel
 
 // A Quantiser is not safe for concurrent use.
 type Quantiser struct {

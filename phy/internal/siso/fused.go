@@ -20,7 +20,7 @@ type fused struct {
 
 // rscKernels were each generated from one code. They are indexed by the
 // instruction set and that code.
-var rscKernels [isa.AVX512 + 1]map[string]fused
+var rscKernels [isa.Levels]map[string]fused
 
 const (
 	// fusedRows is how many a block may keep in the first-level cache.

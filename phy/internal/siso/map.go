@@ -26,7 +26,7 @@ const (
 
 var exactMAP = arithmetic[float32]{certain: 1, likeliest: ceiling, factor: func(scale float64) float32 { return float32(scale) }}
 
-var mapKernels = [isa.AVX512 + 1]kernels[float32]{{weigh: weighFloat, contract: contractFloat, sweep: sweepFloat, emit: emitFloat}}
+var mapKernels = isa.Each(kernels[float32]{weigh: weighFloat, contract: contractFloat, sweep: sweepFloat, emit: emitFloat})
 
 // above and below are max and min without their slow care for NaN and -0.
 func above(x, least float32) float32 {

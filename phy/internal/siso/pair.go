@@ -25,7 +25,7 @@ const (
 )
 
 // rscPairs is indexed as rscKernels is.
-var rscPairs [isa.AVX512 + 1]map[string]pairKernels
+var rscPairs [isa.Levels]map[string]pairKernels
 
 const fixedRowBytes = 2 * lanes.N
 

@@ -28,7 +28,7 @@ type runKernels[T Value] struct {
 func headSteps(messageSteps, reach int) int { return reach + (messageSteps-reach)%runBlock }
 
 // rscRuns is indexed as rscKernels is.
-var rscRuns [isa.AVX512 + 1]map[string]runKernels[int16]
+var rscRuns [isa.Levels]map[string]runKernels[int16]
 
 // retreatRun takes as many whole blocks as it can that end at a step, fills
 // their checkpoints from the given one on, and returns their number.

@@ -35,7 +35,7 @@ type smallRecursions struct {
 		scratch, out []int16, stride int, factor int16)
 }
 
-var smallKernels [isa.AVX512 + 1]small
+var smallKernels [isa.Levels]small
 
 // isSmall reports whether the code has a shape for the shortcuts of max-log.
 func (p *plan) isSmall() bool {

@@ -12,7 +12,7 @@ import (
 type classKernel func(rows *[4 * lanes.N]float32, alphas, betas *float32, picks *uint32, fours int)
 
 // The kernels by instruction set and number of states.
-var mapClasses, maxLogClasses [isa.AVX512 + 1]map[int]classKernel
+var mapClasses, maxLogClasses [isa.Levels]map[int]classKernel
 
 // findClassKernel leaves the kernel nil if none fits the code.
 func (s *streamStates) findClassKernel(maxLog bool) {

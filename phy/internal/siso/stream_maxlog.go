@@ -15,7 +15,7 @@ const (
 
 var floatMaxLog = arithmetic[float32]{impossible: excluded, factor: exactMAP.factor}
 
-var floatMaxLogKernels = [isa.AVX512 + 1]kernels[float32]{{weigh: weighLogs, contract: contractLogs, sweep: sweepLogs, emit: emitLogs}}
+var floatMaxLogKernels = isa.Each(kernels[float32]{weigh: weighLogs, contract: contractLogs, sweep: sweepLogs, emit: emitLogs})
 
 func bounded(llr float32) float32 { return below(above(llr, -surely), surely) }
 

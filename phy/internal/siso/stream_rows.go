@@ -11,7 +11,7 @@ type zipper struct {
 	unzip func(rows, pairs *[2 * lanes.N]float32)
 }
 
-var zippers = [isa.AVX512 + 1]zipper{{zip, unzip}}
+var zippers = isa.Each(zipper{zip, unzip})
 
 func zip(out *[4 * lanes.N]float32, a, b, c, d *[lanes.N]float32) {
 	for l := range lanes.N {

@@ -18,7 +18,7 @@ type unrolled struct {
 }
 
 // The kernels by instruction set and code.
-var mapUnrolled, maxLogUnrolled [isa.AVX512 + 1]map[string]unrolled
+var mapUnrolled, maxLogUnrolled [isa.Levels]map[string]unrolled
 
 const (
 	shortBetaAt = 4 * lanes.N

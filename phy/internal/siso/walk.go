@@ -52,7 +52,7 @@ type walkKernels struct {
 }
 
 // The kernels by instruction set, where the build has them.
-var mapWalks, maxLogWalks [isa.AVX512 + 1]walkKernels
+var mapWalks, maxLogWalks [isa.Levels]walkKernels
 
 func newWalker(branches []branch, fan, stride, gammaStride int, maxLog bool) walker {
 	w := walker{branches: branches, fan: fan, states: len(branches) / fan, stride: stride, gammaStride: gammaStride, maxLog: maxLog}

@@ -33,7 +33,7 @@ type Kernels struct {
 	advance func(state, spare []float64, masks []uint64, plan []uint32, t, p []float64, row, steps int)
 }
 
-var byLevel = map[isa.Level]*Kernels{isa.Portable: {large, split, join, minSum, advance}}
+var byLevel = isa.Each(&Kernels{large, split, join, minSum, advance})
 
 // New returns the kernels for the best instruction set.
 func New() *Kernels { return byLevel[isa.Best()] }
