@@ -8,8 +8,8 @@ type branch struct {
 	label    uint32 // index into branches.labels
 }
 
-// branches lists a code's trellis. Branches that carry the same bits share a
-// label, and so a metric.
+// branches is a code's table of branches with labels. Branches that carry the same
+// bits share a label, and so a metric.
 type branches struct {
 	body []branch
 	tail []branch // those that a terminating step may take
@@ -20,19 +20,16 @@ type branches struct {
 func listBranches(code *trellis.Code) branches {
 	var list branches
 	index := map[uint]uint32{}
-	for state := range code.States() {
-		for input := range 1 << code.Inputs() {
-			next, output := code.Step(state, input)
-			bits := uint(output | input<<code.Outputs())
-			if _, ok := index[bits]; !ok {
-				index[bits] = uint32(len(list.labels))
-				list.labels = append(list.labels, bits)
-			}
-			b := branch{from: uint16(state), to: uint16(next), label: index[bits]}
-			list.body = append(list.body, b)
-			if input == code.TailInput(state) {
-				list.tail = append(list.tail, b)
-			}
+	for _, step := range code.Branches().Leaving() {
+		bits := uint(step.Output | step.Input<<code.Outputs())
+		if _, ok := index[bits]; !ok {
+			index[bits] = uint32(len(list.labels))
+			list.labels = append(list.labels, bits)
+		}
+		b := branch{from: uint16(step.From), to: uint16(step.To), label: index[bits]}
+		list.body = append(list.body, b)
+		if step.Input == code.TailInput(step.From) {
+			list.tail = append(list.tail, b)
 		}
 	}
 	return list

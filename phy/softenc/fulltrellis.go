@@ -41,16 +41,16 @@ func newFullTrellis(c config) *fullTrellis {
 		table[heights[column]*len(heights)+column] = int32(branch)
 		heights[column]++
 	}
+	table := c.code.Branches()
 	for branch := range branches {
-		state, input := branch%states, branch/states
-		next, output := c.code.Step(state, input)
-		w.next[branch] = int32(next)
-		if input == c.code.TailInput(state) {
-			w.tailBranch[state] = int32(branch)
+		b := table.Leaving()[branch%states*table.Fan()+branch/states]
+		w.next[branch] = int32(b.To)
+		if b.Input == c.code.TailInput(b.From) {
+			w.tailBranch[b.From] = int32(branch)
 		}
-		insert(w.entering, entered, next, branch)
+		insert(w.entering, entered, b.To, branch)
 		for j := range n {
-			insert(w.sending, sent, 2*j+output>>j&1, branch)
+			insert(w.sending, sent, 2*j+b.Output>>j&1, branch)
 		}
 	}
 	return w

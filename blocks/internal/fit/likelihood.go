@@ -18,28 +18,19 @@ type segment struct {
 	tail int
 }
 
-type branch struct{ next, output int32 }
-
 // A forwardPass is the forward recursion of the BCJR algorithm, whose sums are
 // the likelihood of a segment.
 type forwardPass struct {
 	code               *trellis.Code
-	branches           []branch // by state, then by input symbol
+	branches           []trellis.Branch // by state, then by input symbol
 	alpha, next, gamma []float64
 }
 
 func newForwardPass(code *trellis.Code) *forwardPass {
-	f := &forwardPass{
-		code: code, gamma: make([]float64, 1<<code.Outputs()),
+	return &forwardPass{
+		code: code, branches: code.Branches().Leaving(), gamma: make([]float64, 1<<code.Outputs()),
 		alpha: make([]float64, code.States()), next: make([]float64, code.States()),
 	}
-	for state := range code.States() {
-		for input := range 1 << code.Inputs() {
-			next, output := code.Step(state, input)
-			f.branches = append(f.branches, branch{int32(next), int32(output)})
-		}
-	}
-	return f
 }
 
 // logRatio returns ln P(signs | a random codeword) / P(signs | coin tosses).
@@ -68,8 +59,8 @@ func (f *forwardPass) logRatio(p segment, means []float64) float64 {
 				branches = branches[f.code.TailInput(state):][:1]
 			}
 			for _, b := range branches {
-				weight := alpha * f.gamma[b.output]
-				f.next[b.next] += weight
+				weight := alpha * f.gamma[b.Output]
+				f.next[b.To] += weight
 				sum += weight
 			}
 		}
