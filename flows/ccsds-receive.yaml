@@ -9,17 +9,19 @@ vars:
   gain: 1             # any amplitude will do
   positive: 0         # the bit that a positive value stands for; either is found
   soft_bits: 0        # n for unsigned levels, from 0, a sure zero, to 2^n - 1, a sure one
-  code: 171,133       # this also receives ccsds, whose second output is inverted
+  code: 171,133       # this also receives ccsds, whose second output is inverted; none for a link without a code
   puncture: none      # a rate such as 3/4, or a pattern such as 101,110
   window: 0           # the values judged at a time; 0 suits the rate
+  differential: off   # on for NRZ-M
   marker: 1ACFFC1D
   frame_bytes: 1020   # after the marker, with any Reed-Solomon check bytes
-  randomised: on
+  randomised: on      # on is the sequence of 255 bits, and long that of 131,071; or off
 blocks:
   read:        {type: read_llrs, path: $in, format: $in_format, fallback: s8, gain: $gain, positive: $positive, soft_bits: $soft_bits}
   receive:     {type: receiver, code: $code, pattern: $puncture, window: $window}
+  nrzm:        {type: nrzm_decoder, enabled: $differential}
   sync:        {type: frame_sync, marker: $marker, bytes: $frame_bytes}
-  derandomise: {type: derandomiser, enabled: $randomised}
+  derandomise: {type: derandomiser, sequence: $randomised}
   write:       {type: write, path: $out, format: $out_format, fallback: packed, attributes_path: $attributes}
 edges:
-  - read -> receive -> sync -> derandomise -> write
+  - read -> receive -> nrzm -> sync -> derandomise -> write

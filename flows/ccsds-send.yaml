@@ -6,17 +6,19 @@ vars:
   in_format: ""       # by default from the extension, or else packed
   out_format: ""
   latency: 100ms      # the longest that a live frame waits for others
-  code: 171,133       # CCSDS's rate 1/2 is ccsds, which inverts the second output
+  code: 171,133       # CCSDS's rate 1/2 is ccsds, which inverts the second output; none for a link without a code
   puncture: none      # a rate such as 3/4, or a pattern such as 101,110
+  differential: off   # on for NRZ-M
   marker: 1ACFFC1D
   frame_bytes: 1020   # after the marker, with any Reed-Solomon check bytes
-  randomised: on
+  randomised: on      # on is the sequence of 255 bits, and long that of 131,071; or off
 blocks:
   read:      {type: read_bits, path: $in, format: $in_format, fallback: packed, latency: $latency}
-  randomise: {type: randomiser, enabled: $randomised}
+  randomise: {type: randomiser, sequence: $randomised}
   mark:      {type: attach_marker, marker: $marker, bytes: $frame_bytes}
+  nrzm:      {type: nrzm_encoder, enabled: $differential}
   encode:    {type: conv_encoder, code: $code}
   puncture:  {type: puncturer, pattern: $puncture}
   write:     {type: write, path: $out, format: $out_format}
 edges:
-  - read -> randomise -> mark -> encode -> puncture -> write
+  - read -> randomise -> mark -> nrzm -> encode -> puncture -> write

@@ -100,8 +100,8 @@ func NewSync(config Config) (*Sync, error) {
 func (c *Config) check() error {
 	notBits := func(b []byte) bool { return len(b) == 0 || slices.Max(b) > 1 }
 	switch n := len(c.Marker); {
-	case n < 8 || n > 64:
-		return fmt.Errorf("the marker has %d bits; it must have from 8 to 64", n)
+	case n < minMarker || n > maxHardMarker:
+		return fmt.Errorf("the marker has %d bits; it must have from %d to %d", n, minMarker, maxHardMarker)
 	case notBits(c.Marker) || len(c.Masks) == 0 || slices.ContainsFunc(c.Masks, notBits):
 		return errors.New("the marker and each mask must be one bit or more, with 0 or 1 in each byte")
 	case c.Length < 1 || c.Length > maxLength:

@@ -22,7 +22,7 @@ func convEncoder() graph.Spec {
 		Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the message"}},
 		Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the code bits, step after step"}},
 		Params: []graph.Param{
-			{Name: "code", Required: true, Inherit: true, Canonical: shared.CanonicalCode, Help: shared.CodeHelp},
+			{Name: "code", Required: true, Inherit: true, Canonical: shared.CanonicalCode, Help: shared.CodeHelp + "; none passes the bits on"},
 			{Name: "termination", Default: "zero", Choices: shared.Terminations, Help: "how a frame ends"},
 			lengthParam,
 		},
@@ -34,6 +34,10 @@ func convEncoder() graph.Spec {
 }
 
 func setUpConvEncoder(s *graph.Setup) (graph.Maker, error) {
+	if s.Text("code") == shared.NoCode {
+		s.Want("in", s.Int("length"))
+		return graph.Stateless(shared.PassOn), nil
+	}
 	code, err := shared.Code(s)
 	if err != nil {
 		return nil, err

@@ -1,7 +1,6 @@
 package receive
 
 import (
-	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/framing"
@@ -9,7 +8,7 @@ import (
 
 const maxBytes = 1 << 17
 
-var markerParam = graph.Param{Name: "marker", Default: framing.CCSDS, Help: "what precedes each frame, in 2 to 16 hexadecimal digits"}
+var markerParam = graph.Param{Name: "marker", Default: framing.CCSDS, Help: "what precedes each frame, in 2 to 48 hexadecimal digits; frame_sync takes up to 16"}
 
 func parseMarker(s *graph.Setup) ([]byte, error) {
 	marker, err := framing.ParseMarker(s.Text("marker"))
@@ -56,33 +55,4 @@ var attachMarker = graph.Spec{
 			return nil
 		}), nil
 	},
-}
-
-// randomiser describes either direction, since they are the same.
-func randomiser(typ string) graph.Spec {
-	return graph.Spec{
-		Type: typ,
-		About: "Adds the pseudo-random sequence of CCSDS to each frame.\n\n" +
-			"The sequence is that of x^8 + x^7 + x^5 + x^3 + 1, and starts FF 48 0E C0. Adding it twice changes nothing, so the randomiser and the derandomiser are alike.",
-		Inputs:  []graph.Port{{Name: "in", Kind: graph.Bits, Help: "frames, without their markers"}},
-		Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the frames plus the sequence"}},
-		Params:  []graph.Param{enabledParam},
-		Needs:   shared.SameLength,
-		Setup: func(s *graph.Setup) (graph.Maker, error) {
-			length, enabled := s.Input("in").Len, s.Bool("enabled")
-			return func(*graph.Env) (graph.Block, error) {
-				sequence := make([]byte, length)
-				if enabled {
-					framing.Randomise(sequence)
-				}
-				return graph.Func(func(c *graph.Call) error {
-					in, out := c.In[0].Bits[:len(sequence)], c.Out[0].Bits[:len(sequence)]
-					for i, bit := range sequence {
-						out[i] = in[i] ^ -uint32(bit)
-					}
-					return nil
-				}), nil
-			}, nil
-		},
-	}
 }

@@ -20,7 +20,7 @@ var receiverSpec = graph.Spec{
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "one stream of soft values, of any amplitude; for QPSK, I and Q in turn"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the message; nothing while there is no lock"}},
 	Params: []graph.Param{
-		{Name: "code", Required: true, Inherit: true, Canonical: shared.CanonicalCode, Help: shared.CodeHelp},
+		{Name: "code", Required: true, Inherit: true, Canonical: shared.CanonicalCode, Help: shared.CodeHelp + "; none decides each value by its sign"},
 		{Name: "pattern", Inherit: true, Default: "none", Canonical: strings.ToLower, Help: "the puncturing, as for the puncturer"},
 		{Name: "window", Type: graph.Int, Default: "0", Help: "the values tested at a time; a longer window locks on a weaker signal, and a shorter one on a shorter burst; 0 chooses by the rate"},
 	},
@@ -33,6 +33,9 @@ func setUpReceiver(s *graph.Setup) (graph.Maker, error) {
 	in := s.Input("in")
 	if err := oneStream(in); err != nil {
 		return nil, err
+	}
+	if s.Text("code") == shared.NoCode {
+		return setUpUncoded(s)
 	}
 	code, err := shared.Code(s)
 	if err != nil {

@@ -10,7 +10,13 @@ import (
 
 // Specs returns the package's block types.
 func Specs() []graph.Spec {
-	return []graph.Spec{receiverSpec, frameSync, attachMarker, randomiser("randomiser"), randomiser("derandomiser"), snrEstimator}
+	return []graph.Spec{
+		receiverSpec,
+		snrEstimator,
+		frameSync, attachMarker,
+		randomiser, derandomiser,
+		nrzmEncoder, nrzmDecoder,
+	}
 }
 
 // takesOneStream ends the description of a block that calls oneStream.

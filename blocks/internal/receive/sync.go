@@ -1,6 +1,7 @@
 package receive
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,6 +14,8 @@ import (
 )
 
 const maxMasksText = 1 << 12
+
+const noFrameAdvice = "found no frame; the link may have another marker or frame length, or differ in its use of NRZ-M; flowrun identify finds the settings of a recording"
 
 var frameSync = graph.Spec{
 	Type: "frame_sync",
@@ -76,6 +79,11 @@ func parseMasks(text string) (masks [][]byte, err error) {
 		masks = append(masks, mask)
 	}
 	return masks, nil
+}
+
+// formatMasks is the inverse of parseMasks.
+func formatMasks(masks [][]byte) string {
+	return strings.NewReplacer("\x00", "0", "\x01", "1").Replace(string(bytes.Join(masks, []byte(","))))
 }
 
 type syncBlock struct {
@@ -160,7 +168,7 @@ func (b *syncBlock) take(c *graph.Call) {
 		}
 		b.log.Warn().Int64("frames", b.earlier+int64(b.seen.Frames)).Msgf("the input %s %d bits into a frame, which is left out", how, b.seen.Partial)
 	default:
-		b.noFrame.warn(b.taken, c).Msg("found no frame; check the marker and the frame's length")
+		b.noFrame.warn(b.taken, c).Msg(noFrameAdvice)
 	}
 }
 
