@@ -3,6 +3,7 @@ package runtime
 import (
 	"cmp"
 	"errors"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -160,6 +161,18 @@ func (c *collector) countFrame(r *report, lane int, frame int64) (failed bool) {
 		}
 	}
 	return failed
+}
+
+// outlook returns the jobs that have been counted, and an estimate of the frames that
+// the limit on errors still calls for. That is +Inf if there is no such limit.
+func (c *collector) outlook() (jobs int64, frames float64) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	fewest := c.result.FewestErrors()
+	if c.stop.Errors == 0 || fewest.Counter == "" {
+		return c.next.job, math.Inf(1)
+	}
+	return c.next.job, float64(c.stop.Errors-fewest.FrameErrors) * float64(fewest.Frames+1) / float64(fewest.FrameErrors+1)
 }
 
 // snapshot returns the result so far.

@@ -55,7 +55,7 @@ func TestEveryEndingLeavesNothingBehind(t *testing.T) {
 				if frames := result.Counts[0].Frames; frames > 96 || frames < 96 && (workers == 1 || name != "cancel" && name != "drain") {
 					t.Errorf("%d frames were counted", frames)
 				}
-				if made, closed := toys.made.Load(), toys.closed.Load(); made != int64(4*workers) || closed != made {
+				if made, closed := toys.made.Load(), toys.closed.Load(); made == 0 || made > int64(4*workers) || closed != made {
 					t.Errorf("%d blocks were made and %d closed", made, closed)
 				}
 			})

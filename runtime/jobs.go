@@ -36,18 +36,24 @@ func (r *run) claim() (job int64, ok bool) {
 	// A sequential block waits for each job in turn. So an index is used up only if
 	// its job will run, or the block would wait for ever.
 	for {
-		job = r.claimed.Load()
-		switch {
-		case job > r.lastJob.Load() || r.context.Err() != nil:
-			return 0, false
-		case r.mode == single:
-			return 0, r.claimed.Add(1) == 1
-		case r.readers == 0 && (r.drain.Err() != nil || r.framesFrom(r.firstFrame(job)) == 0):
+		switch job = r.claimed.Load(); {
+		case !r.hasJob(job):
 			return 0, false
 		case r.claimed.CompareAndSwap(job, job+1):
 			return job, true
 		}
 	}
+}
+
+// hasJob reports whether the job with the given index may still be started.
+func (r *run) hasJob(job int64) bool {
+	switch {
+	case job > r.lastJob.Load() || r.context.Err() != nil:
+		return false
+	case r.mode == single:
+		return job == 0
+	}
+	return r.readers > 0 || r.drain.Err() == nil && r.framesFrom(r.firstFrame(job)) > 0
 }
 
 // firstFrame returns the index of the frame at which a job of a simulation

@@ -20,8 +20,9 @@ type Options struct {
 	Seed uint64
 	// Stop is not taken from the flow; pass [graph.Flow.Stop] for its own limits.
 	Stop graph.Stop
-	// Workers is the number of copies of the graph; 0 means one for each core.
-	// Fewer are used where more could not help, or would not fit Memory.
+	// Workers is the most copies of the graph; 0 means one for each core. Fewer are
+	// used where more would not fit Memory, and each is made only once the run
+	// has proved long enough to need it.
 	Workers int
 	// Memory bounds the bytes that the run plans to take; 0 means 8 GiB.
 	Memory int64

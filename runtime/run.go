@@ -3,7 +3,6 @@ package runtime
 import (
 	"context"
 	"errors"
-	"sync"
 	"time"
 
 	"github.com/softflow-fec/softflow/graph"
@@ -14,7 +13,7 @@ type run struct {
 	Options
 	*layout
 	jobs
-	copies    int
+	crew      crew
 	collector *collector
 	context   context.Context
 	// stopped and cancelled are what the caller has asked; see [graph.Env.Stop].
@@ -53,14 +52,11 @@ func Run(ctx context.Context, plan *graph.Plan, options Options) (Result, error)
 	if r.readers == 0 && len(r.empty.Counts) == 0 && r.Stop == (graph.Stop{Errors: max(r.Stop.Errors, 1)}) {
 		r.Log.Warn().Msg("the only limit is on errors, and the flow has no counter, so it runs until it is interrupted")
 	}
-	workers, err := r.newWorkers()
-	if err == nil {
-		r.Log.Debug().Str("flow", r.Name).Stringer("vars", r.Vars).Int("workers", len(workers)).Msg("started")
-		r.supervise(workers, abandon)
-	}
+	r.Log.Debug().Str("flow", r.Name).Stringer("vars", r.Vars).Int("workers", r.crew.most).Msg("started")
+	err = r.supervise(abandon)
 	defer context.AfterFunc(stop, r.startDrain)() // a writer may wait for its reader as it is closed
-	result, err := r.outcome(workers, err, cancel)
-	r.Log.Debug().Int64("frames", result.Next).Str("stopped_by", string(result.StoppedBy)).AnErr("error", err).Msg("ended")
+	result, err := r.outcome(err, cancel)
+	r.Log.Debug().Int64("frames", result.Next).Int("workers", len(r.crew.members)).Str("stopped_by", string(result.StoppedBy)).AnErr("error", err).Msg("ended")
 	return result, err
 }
 
@@ -75,7 +71,7 @@ func Check(plan *graph.Plan, options Options) (Result, error) {
 }
 
 func newRun(plan *graph.Plan, options Options) (r *run, err error) {
-	r = &run{}
+	r = &run{crew: crew{shared: map[*graph.Node]*instance{}, left: make(chan struct{}), counted: make(chan struct{}, 1)}}
 	r.lastJob.Store(endless)
 	if r.Options, err = options.resolve(); err != nil {
 		return nil, err
@@ -83,37 +79,24 @@ func newRun(plan *graph.Plan, options Options) (r *run, err error) {
 	if r.layout, err = newLayout(plan, r.Taps); err != nil {
 		return nil, err
 	}
-	if r.copies, err = r.workers(r.Options); err != nil {
+	if r.crew.most, err = r.workers(r.Options); err != nil {
 		return nil, err
 	}
 	r.collector, err = newCollector(r.layout, r.Options)
 	return r, err
 }
 
-func (r *run) newWorkers() (workers []*worker, err error) {
-	shared := map[*graph.Node]*instance{}
-	for range r.copies {
-		w, err := r.newWorker(shared)
-		if err != nil {
-			return nil, err
-		}
-		workers = append(workers, w)
-	}
-	return workers, nil
-}
-
 // supervise starts the workers, and passes on news from outside until they end.
-func (r *run) supervise(workers []*worker, cancel context.CancelCauseFunc) {
-	var group sync.WaitGroup
-	for _, w := range workers {
-		group.Go(w.serve)
+// It fails if a block cannot be made.
+func (r *run) supervise(cancel context.CancelCauseFunc) (failure error) {
+	hire := func() {
+		if failure != nil {
+			return
+		}
+		if failure = r.hire(); failure != nil && r.crew.busy > 0 {
+			cancel(failure)
+		}
 	}
-	finished := make(chan struct{})
-	go func() {
-		group.Wait()
-		close(finished)
-	}()
-
 	var progress, timeUp, overdue <-chan time.Time
 	if r.Progress != nil {
 		ticker := time.NewTicker(limits.ProgressPeriod)
@@ -124,10 +107,12 @@ func (r *run) supervise(workers []*worker, cancel context.CancelCauseFunc) {
 		timeUp = time.After(r.Stop.Time - r.From.Elapsed)
 	}
 	interrupted := r.Drain.Done()
-	for {
+	for hire(); r.crew.busy > 0; {
 		select {
-		case <-finished:
-			return
+		case <-r.crew.left:
+			r.crew.busy--
+		case <-r.crew.counted:
+			hire()
 		case <-interrupted:
 			interrupted = nil
 			r.stopFor(ByInterrupt)
@@ -151,10 +136,11 @@ func (r *run) supervise(workers []*worker, cancel context.CancelCauseFunc) {
 			}
 		}
 	}
+	return failure
 }
 
 // outcome closes the blocks, and says how the run has ended.
-func (r *run) outcome(workers []*worker, err error, cancel context.CancelCauseFunc) (Result, error) {
+func (r *run) outcome(err error, cancel context.CancelCauseFunc) (Result, error) {
 	result := r.collector.snapshot()
 	switch {
 	case err != nil:
@@ -183,7 +169,7 @@ func (r *run) outcome(workers []*worker, err error, cancel context.CancelCauseFu
 	}
 	for _, node := range r.Nodes {
 		total := BlockTime{Block: node.Name, Type: node.Spec.Type}
-		for _, w := range workers {
+		for _, w := range r.crew.members {
 			total.Calls += w.actors[node].calls
 			total.Time += w.actors[node].busy
 		}

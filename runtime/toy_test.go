@@ -3,6 +3,7 @@ package runtime_test
 import (
 	"errors"
 	"io"
+	goruntime "runtime"
 	"slices"
 	"sync/atomic"
 	"testing"
@@ -13,7 +14,10 @@ import (
 )
 
 // No goroutine may outlive any run of any test.
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	goruntime.GOMAXPROCS(8) // a short run has no more workers than cores
+	goleak.VerifyTestMain(m)
+}
 
 var errBroken = errors.New("broken")
 

@@ -7,7 +7,7 @@ import (
 )
 
 // newWorker makes a copy of the graph. It starts no goroutine.
-func (r *run) newWorker(shared map[*graph.Node]*instance) (*worker, error) {
+func (r *run) newWorker() (*worker, error) {
 	window, slow := r.window()
 	w := &worker{
 		run: r, window: window, pools: pools{},
@@ -15,14 +15,14 @@ func (r *run) newWorker(shared map[*graph.Node]*instance) (*worker, error) {
 		asked: make(chan struct{}), answer: make(chan bool),
 	}
 	for _, node := range r.Nodes {
-		in := shared[node]
+		in := r.crew.shared[node]
 		if in == nil {
 			var err error
 			if in, err = r.newInstance(node); err != nil {
 				return nil, err
 			}
 			if node.Spec.Sequential {
-				shared[node] = in
+				r.crew.shared[node] = in
 			}
 		}
 		w.actors[node] = r.newActor(r.stations[node], in, w.pools)
@@ -30,7 +30,11 @@ func (r *run) newWorker(shared map[*graph.Node]*instance) (*worker, error) {
 	}
 	for _, e := range r.Edges {
 		w.connect(e)
-		w.actors[e.From].fuseWith(w.actors[e.To], e.Input)
+		if e.To.Spec.Sequential && len(r.crew.members) > 0 { // it has been asked, and may be at work
+			w.actors[e.From].fused = r.crew.members[0].actors[e.From].fused
+		} else {
+			w.actors[e.From].fuseWith(w.actors[e.To], e.Input)
+		}
 	}
 	for _, l := range w.loopers {
 		w.connectTest(l)

@@ -198,4 +198,5 @@ func (w *worker) deliver(head message, index int, last bool) {
 	if w.run.collector.add(r) {
 		w.run.halt()
 	}
+	w.run.crew.noteCount()
 }

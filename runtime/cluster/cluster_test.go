@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	goruntime "runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -132,6 +133,14 @@ func join(tb testing.TB, source string, registry graph.Registry, cores int) *Coo
 		})
 	}
 	return c
+}
+
+func TestWorkerTakesNoMoreJobsThanItHasCores(t *testing.T) {
+	defer goruntime.GOMAXPROCS(goruntime.GOMAXPROCS(2))
+	c := join(t, lossy, blocks.Registry(), 64)
+	if _, err := c.Run(t.Context(), compile(t, lossy), runtime.Options{Stop: graph.Stop{Frames: 20_000}}); err != nil || len(c.workers) > 2 {
+		t.Errorf("%d cores answered: %v", len(c.workers), err)
+	}
 }
 
 func TestRefusalEndsThePoint(t *testing.T) {

@@ -23,8 +23,8 @@ import (
 )
 
 // Work takes jobs until ctx is done, and hands back those that are under way.
-// Of the options it uses Workers, each of which has a job of its own, Memory,
-// which they share, and Log.
+// Of the options it uses Workers, each of which has a job and a core of its own,
+// Memory, which they share, and Log.
 func Work(ctx context.Context, address string, registry graph.Registry, options runtime.Options) error {
 	if options.Workers > limits.Workers {
 		return fmt.Errorf("a worker uses from 1 to %d cores, not %d", limits.Workers, options.Workers)
@@ -34,7 +34,9 @@ func Work(ctx context.Context, address string, registry graph.Registry, options 
 		return err
 	}
 	defer q.connection.Close()
-	cores := cmp.Or(options.Workers, goruntime.GOMAXPROCS(0))
+	// A job that waited here for a core would be kept from other machines, and might
+	// no longer be needed when its turn came.
+	cores := min(cmp.Or(options.Workers, limits.Workers), goruntime.GOMAXPROCS(0))
 	memory := newBudget(cmp.Or(options.Memory, limits.Memory), cores)
 	host, _ := os.Hostname() // the random part tells workers apart
 	name := host + "/" + rand.Text()[:6]
