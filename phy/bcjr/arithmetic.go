@@ -3,8 +3,9 @@ package bcjr
 import (
 	"math"
 
+	"github.com/softflow-fec/softflow/lanes/elementary"
 	"github.com/softflow-fec/softflow/phy/internal/maxstar"
-	"github.com/softflow-fec/softflow/phy/internal/siso"
+	"github.com/softflow-fec/softflow/phy/internal/rescue"
 )
 
 // certain is the magnitude at which LLRs saturate, in and out. It keeps sums
@@ -22,10 +23,8 @@ type arithmetic struct {
 	input, gamma, alpha, beta, output word
 	// reliability is the LLR of one unit of the input word.
 	reliability float64
-	// resolution is the magnitude below which an output may be only the error of sum.
-	resolution float64
-	// weakLimit bounds the inputs of a frame whose outputs max-log may have to recompute.
-	weakLimit float64
+	// rule has the error of sum, unless that is 0.
+	rule rescue.Rule
 }
 
 var maxLog = arithmetic{sum: func(a, b float64) float64 { return max(a, b) }, reliability: 1}
@@ -39,12 +38,17 @@ func newArithmetic(c Config) (arithmetic, error) {
 		worst := math.Ln2 - table.Correction(0)
 		// Ordinary outputs also lie below this coarse resolution, so only very weak frames are
 		// recomputed.
-		return arithmetic{sum: table.Sum, reliability: 1, resolution: 8 * worst, weakLimit: 1}, err
+		return arithmetic{sum: table.Sum, reliability: 1, rule: repairRule(8*worst, 1)}, err
 	case FixedPoint:
 		return newFixedPoint(c.Words, c.Reliability)
 	default:
-		return arithmetic{sum: maxstar.Exact, reliability: 1, resolution: 1e-11, weakLimit: siso.Firm}, nil
+		return arithmetic{sum: maxstar.Exact, reliability: 1, rule: repairRule(1e-11, rescue.Strong)}, nil
 	}
+}
+
+// repairRule returns the rule for frames whose inputs are at most weak in magnitude.
+func repairRule(resolution, weak float64) rescue.Rule {
+	return rescue.Rule{Resolution: resolution, Strong: math.Nextafter(weak, certain), Known: certain, Squash: elementary.Tanh}
 }
 
 func (a *arithmetic) channel(llr float64) float64 {

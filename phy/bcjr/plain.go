@@ -1,11 +1,6 @@
 package bcjr
 
-import (
-	"math"
-
-	"github.com/softflow-fec/softflow/lanes/elementary"
-	"github.com/softflow-fec/softflow/phy/trellis"
-)
+import "github.com/softflow-fec/softflow/phy/trellis"
 
 // plain is the algorithm as written by Huettinger, Breiling and Huber, whose
 // equation numbers the comments give. Step t leads from time t to time t+1.
@@ -183,8 +178,8 @@ func (p *plain) write(t int, bits []odds) {
 func (p *plain) put(output *float64, llr float64) {
 	if !p.recomputing {
 		*output = p.arith.llr(llr)
-	} else if resolution := p.arith.resolution; math.Abs(*output) < resolution {
-		*output = resolution * elementary.Tanh(llr)
+	} else {
+		*output = p.arith.rule.Repair(*output, llr)
 	}
 }
 

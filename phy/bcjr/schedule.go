@@ -1,10 +1,7 @@
 package bcjr
 
 import (
-	"math"
-	"slices"
-
-	"github.com/softflow-fec/softflow/phy/internal/siso"
+	"github.com/softflow-fec/softflow/phy/internal/rescue"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -43,20 +40,18 @@ func (p *plain) decode(llrs trellis.LLRs[float64]) {
 	if p.config.Algorithm != MAP || p.linearDomain.outOfRange {
 		p.decodeIn(&p.logDomain, nil)
 	}
-	if p.tooWeak(llrs.Channel) && p.tooWeak(llrs.Prior) {
-		p.recomputeByMaxLog()
-	}
+	p.recomputeByMaxLog()
 	p.llrs = trellis.LLRs[float64]{}
 }
 
-// recomputeByMaxLog replaces outputs that are smaller than the arithmetic's error. An output is roughly
-// a product of many inputs, so weak inputs make it that small even without noise. Max-log
-// still finds its sign.
+// recomputeByMaxLog repairs the outputs of a weak frame that are smaller than the arithmetic's error.
 func (p *plain) recomputeByMaxLog() {
-	if p.inverse != nil && !p.linearDomain.outOfRange && p.manyOutputsBelow(p.config.Tolerance) {
+	inverted := p.arith.rule
+	inverted.Resolution = p.config.Tolerance
+	if p.inverse != nil && !p.linearDomain.outOfRange && rescue.Lost(&inverted, &p.llrs, 0, 1) {
 		p.decodeIn(&p.linearDomain, nil)
 	}
-	if p.manyOutputsBelow(p.arith.resolution) {
+	if p.arith.rule.Resolution > 0 && rescue.Lost(&p.arith.rule, &p.llrs, 0, 1) {
 		p.recomputing = true
 		p.decodeIn(maxLogDomain, nil)
 		p.recomputing = false
@@ -64,27 +59,6 @@ func (p *plain) recomputeByMaxLog() {
 }
 
 var maxLogDomain = &logDomain{&maxLog}
-
-// tooWeak reports whether every LLR is at most weakLimit in magnitude, apart from those of known bits.
-func (p *plain) tooWeak(llrs []float64) bool {
-	return !slices.ContainsFunc(llrs, func(llr float64) bool { return math.Abs(llr) > p.arith.weakLimit && math.Abs(llr) < certain })
-}
-
-// manyOutputsBelow reports whether an output has more values below a magnitude than chance would give.
-func (p *plain) manyOutputsBelow(limit float64) bool {
-	for _, output := range outputs(&p.llrs) {
-		small := 0
-		for _, llr := range output {
-			if math.Abs(llr) < limit {
-				small++
-			}
-		}
-		if small > 0 && small*siso.LostShare >= len(output) {
-			return true
-		}
-	}
-	return false
-}
 
 func (p *plain) decodeIn(d domain, v *inverse) {
 	p.domain = d

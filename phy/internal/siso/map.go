@@ -43,6 +43,8 @@ func below(x, most float32) float32 {
 	return most
 }
 
+func magnitude(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
+
 func finite(llr float32) float32 { return below(above(llr, -sure), sure) }
 
 // Polynomials that the assembly reads too. The first is the best of its degree

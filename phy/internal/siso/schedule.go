@@ -205,7 +205,7 @@ func (d *Decoder[T]) write(out []T, marginals []marginal, i int, factor T, ratio
 	stride := len(marginals) * lanes.N
 	prior, priorStride, channel, channelStride := d.inputs(marginals[i].input, marginals[i].output, from)
 	out = out[from*stride+i*lanes.N:]
-	if d.only == allLanes && !d.mending {
+	if d.only == allLanes && d.repair == nil {
 		d.emit(out, stride, ratios, pitch, to-from, prior, priorStride, channel, channelStride, factor)
 		return
 	}

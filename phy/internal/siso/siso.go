@@ -10,6 +10,7 @@ import (
 
 	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/rescue"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -66,9 +67,10 @@ type Decoder[T Value] struct {
 
 	// fallback, if not nil, decodes the lanes that this arithmetic cannot.
 	fallback *Decoder[T]
-	only     uint32 // the lanes whose outputs are written
-	mending  bool   // and of those, only the values below resolution
-	staging  []T    // a block of output rows
+	rule     *rescue.Rule // for the posteriors that it loses
+	only     uint32       // the lanes whose outputs are written
+	repair   *rescue.Rule // or nil, to replace them
+	staging  []T          // a block of output rows
 }
 
 // NewMaxLog returns a max-log decoder. Its inputs should have a magnitude near
@@ -90,7 +92,7 @@ func NewMAP(frame *trellis.Frame, config Config) (*Decoder[float32], error) {
 	if err != nil {
 		return nil, err
 	}
-	d.fallback = fromPlan(d.plan, floatMaxLog, floatMaxLogKernels[level])
+	d.fallback, d.rule = fromPlan(d.plan, floatMaxLog, floatMaxLogKernels[level]), &mapRule
 	d.fallback.staging = lanes.Make[float32](max(d.block, shortRun) * lanes.N)
 	unroll(d, mapUnrolled[level])
 	unroll(d.fallback, maxLogUnrolled[level])
@@ -166,19 +168,10 @@ func (d *Decoder[T]) Decode(l *trellis.LLRs[T]) error {
 	case l.Posterior == nil && l.Extrinsic == nil && l.CodeExtrinsic == nil && !d.Chained:
 		return nil
 	}
-	var extreme uint32
 	if d.fallback != nil {
-		extreme = extremeLanes(l.Channel, l.Prior)
-	}
-	if extreme != allLanes {
+		d.runWithFallback(l)
+	} else {
 		d.run(l)
-	}
-	if extreme != 0 {
-		d.fallback.only = extreme
-		d.fallback.run(l)
-	}
-	if d.fallback != nil && l.Posterior != nil && !d.Chained {
-		d.mend(l, ^extreme)
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/rescue"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -169,7 +170,7 @@ func (s *Stream) Decode(r Range, l *trellis.LLRs[float32]) error {
 		return err
 	}
 	e := &s.usual
-	if s.loud != nil && isLoud(l.Channel) {
+	if s.loud != nil && rescue.TooLarge(l.Channel) {
 		e = s.loud
 	}
 	alpha, left := &s.alphas[r.Iteration], s.carried[r.Iteration]

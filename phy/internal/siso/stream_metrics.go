@@ -5,23 +5,6 @@ import (
 	"slices"
 )
 
-// isLoud reports whether half of an even sample of a range's LLRs are too large
-// for probabilities in float32. Max-log is the limit of MAP on those.
-func isLoud(llrs []float32) bool {
-	balance := 0
-	// An odd stride visits both outputs of a code of rate 1/2.
-	for i, stride := 0, len(llrs)/(2*sampleRows)|1; i < len(llrs); i += stride {
-		switch m := magnitude(llrs[i]); {
-		case m == 0 || m >= known:
-		case m < loud:
-			balance--
-		default:
-			balance++
-		}
-	}
-	return balance > 0
-}
-
 // metrics are α or β of a stream: probabilities, or their logarithms.
 type metrics struct {
 	values []float32
