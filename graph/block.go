@@ -50,6 +50,9 @@ type Call struct {
 	// meaning. A block that makes frames out of nothing, or out of a stream,
 	// finds it set to the most that are wanted, and may lower it, even to 0.
 	Frames int
+	// Offset is 0 unless the block is a [Tiler]. It is then the position in the frame at
+	// which the tile starts: at the input, or at the outputs if the input comes whole.
+	Offset int
 	// Iteration is that of the innermost loop on this batch, counted from 0.
 	// Iterations is the most that the loop makes, and 1 outside a loop. A block may
 	// keep state by lane from one iteration to the next, and drops it at Iteration 0.

@@ -125,17 +125,15 @@ func insertConversion(b *block, output int, moves func(*edge) bool) *block {
 
 func quantise(*Env) (Block, error) {
 	ops := lanes.New()
-	return Func(func(c *Call) error {
-		in, out := c.In[0], c.Out[0]
-		ops.Measure(&out.Step, in.Floats)
-		ops.Quantise(out.Fixed, in.Floats, &out.Step)
+	return Tiled(0, 1, func(c *Call) error {
+		ops.QuantiseTile(c.Out[0].Fixed, &c.Out[0].Step, c.In[0].Floats, c.Offset, 1)
 		return nil
 	}), nil
 }
 
 func dequantise(*Env) (Block, error) {
 	ops := lanes.New()
-	return Func(func(c *Call) error {
+	return Tiled(1, 1, func(c *Call) error {
 		ops.Dequantise(c.Out[0].Floats, c.In[0].Fixed, &c.In[0].Step)
 		return nil
 	}), nil

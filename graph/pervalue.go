@@ -108,6 +108,8 @@ type floatValueBlock struct {
 	position int64 // in a stream, of the call's first
 }
 
+func (b *floatValueBlock) Tiling() (in, out int) { return 1, 1 }
+
 func (b *floatValueBlock) Work(c *Call) error {
 	in, out := c.In[0], c.Out[0]
 	if c.Start {
@@ -118,7 +120,7 @@ func (b *floatValueBlock) Work(c *Call) error {
 	if i := b.apply(out.Floats, in.Floats, c.Frames); i >= 0 {
 		position := i / (len(in.Floats) / in.Len)
 		if b.signal.Streams == 0 {
-			return gaveNaN(c, i%Lanes, position, in.Floats[i])
+			return gaveNaN(c, i%Lanes, c.Offset+position, in.Floats[i])
 		}
 		return fmt.Errorf("position %d: it gave NaN for %v", b.position+int64(position), in.Floats[i])
 	}

@@ -29,6 +29,7 @@ type actor struct {
 	truncated bool
 	// fused says that the block's reader does its work, and gets its input.
 	fused bool
+	chain chain // nil unless the block is the last of one
 
 	calls int64
 	busy  time.Duration
@@ -134,9 +135,7 @@ func (a *actor) invoke(head message) message {
 	head.progress.describe(c)
 	offered := c.Frames
 
-	began := time.Now()
-	err := a.work(c)
-	a.busy += time.Since(began)
+	atFault, err := a.timedWork(c)
 	a.calls++
 
 	if err == nil && c.End && a.isSource() {
@@ -152,7 +151,7 @@ func (a *actor) invoke(head message) message {
 		}
 		a.ended, head.end = true, true
 		if !a.truncated {
-			a.run.blockEnded(head.tick, a.station, err)
+			a.run.blockEnded(head.tick, atFault, err)
 		}
 		return head.nothing()
 	}

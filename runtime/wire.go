@@ -36,6 +36,9 @@ func (r *run) newWorker() (*worker, error) {
 			w.actors[e.From].fuseWith(w.actors[e.To], e.Input)
 		}
 	}
+	if err := w.chainTilers(); err != nil {
+		return nil, err
+	}
 	for _, l := range w.loopers {
 		w.connectTest(l)
 	}

@@ -23,7 +23,7 @@ func (d *driver) call(c *graph.Call) error {
 	}
 	offered := c.Frames
 	c.Iterations, c.Start, d.started = 1, !d.started, true
-	if err := d.block.Work(c); err != nil || c.End && len(c.In) == 0 {
+	if err := d.work(c); err != nil || c.End && len(c.In) == 0 {
 		return err
 	}
 	for i, b := range in {

@@ -15,6 +15,7 @@ import (
 //   - with stale values in the outputs, so the block sets every value;
 //   - with each frame alone in its batch, or with 32 streams in other lanes, so no result
 //     depends on a lane or a neighbour (not for a [graph.Spec.Random] block);
+//   - with frames in tiles, if the block is a [graph.Tiler];
 //   - with a stream in one piece and in short ones, so none depends on how it is cut;
 //   - on an instance that has had the stream before, so it starts afresh at [graph.Call.Start].
 //
@@ -57,6 +58,9 @@ func trials(node *graph.Node) []trial {
 	streams := node.In[lead].Streams
 	if streams == 0 && !node.Spec.Random {
 		all = append(all, trial{rule: "a frame's result must not depend on its lane or its neighbours, but with each frame alone", conditions: conditions{alone: true}})
+	}
+	if streams == 0 && !slices.ContainsFunc(node.Out, func(s graph.Signal) bool { return s.Streams > 0 }) {
+		all = append(all, trial{rule: "a Tiler's result must not depend on its tiles, but in short ones", conditions: conditions{tiles: true, staleOutputs: true}})
 	}
 	if streams == graph.Lanes && !node.Spec.Random && !slices.ContainsFunc(node.Out, func(s graph.Signal) bool { return s.Streams != streams }) {
 		all = append(all, trial{rule: "a stream's result must not depend on its lane, but with the lanes reversed", before: reverseLanes, after: reverseLanes})

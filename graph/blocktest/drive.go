@@ -20,6 +20,7 @@ type conditions struct {
 	staleOutputs bool // else they arrive as zeros
 	alone        bool // each frame has a batch to itself, with other values in the spare lanes
 	again        bool // the instance has already been through the stream once
+	tiles        bool // a graph.Tiler gets each batch in tiles
 }
 
 // maxCallsForMore turns a block that never stops setting More into an error.

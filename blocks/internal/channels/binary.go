@@ -41,7 +41,7 @@ func binaryChannel(name, about, outHelp, pHelp string, llrs func(p float64) (int
 			return func(env *graph.Env) (graph.Block, error) {
 				random, ops := newGenerator(env.Key, signal), lanes.New()
 				corruptions, pairs := make([]uint32, 256), make([]uint32, 2*256)
-				return graph.Func(func(c *graph.Call) error {
+				return graph.Tiled(1, 1, func(c *graph.Call) error {
 					c.Out[0].Resize(c.In[0].Len)
 					numbers, out := random.forCall(c), c.Out[0].Floats
 					for sent := range slices.Chunk(c.In[0].Bits, len(corruptions)) {

@@ -86,6 +86,8 @@ type gaussianBlock struct {
 	noise, fading     *generator
 }
 
+func (b *gaussianBlock) Tiling() (in, out int) { return 1, 1 }
+
 func (b *gaussianBlock) Work(c *graph.Call) error {
 	in, out := c.In[0], c.Out[0]
 	out.Resize(in.Len)

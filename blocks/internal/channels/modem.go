@@ -47,7 +47,7 @@ Zeros fill up a last symbol. In a frame the demapper drops them, and Eb/N0 count
 		s.Consume("in", m.Bits())
 		return func(*graph.Env) (graph.Block, error) {
 			p, err := m.NewMapper(out.Lanes())
-			return graph.Func(func(c *graph.Call) error {
+			return graph.Tiled(m.Bits(), 1, func(c *graph.Call) error {
 				c.Out[0].Resize(m.Symbols(c.In[0].Len))
 				return p.Map(c.Out[0].Floats, c.In[0].Bits)
 			}), err
@@ -123,7 +123,7 @@ func setUpDemapper(s *graph.Setup) (graph.Maker, error) {
 	s.Windows(demapperModule(m, algorithm, variance))
 	return func(env *graph.Env) (graph.Block, error) {
 		if env.Out[0].Fixed {
-			return quantiser(slope), nil
+			return quantiser(slope, out.Len), nil
 		}
 		d, err := m.NewDemapper(algorithm, in.Lanes())
 		return &demapperBlock{m, d, in, variance}, err
@@ -169,13 +169,14 @@ func frameBits(s *graph.Setup, m *modem.Modem) int {
 	return in.Len * m.Bits()
 }
 
-func quantiser(slope float32) graph.Func {
+// quantiser needs its whole input at once, since the step follows from a sample of the whole frame.
+func quantiser(slope float32, bits int) graph.Block {
 	ops := lanes.New()
-	return func(c *graph.Call) error {
+	return graph.Tiled(0, 1, func(c *graph.Call) error {
 		out := c.Out[0]
-		ops.QuantiseTimes(out.Fixed, &out.Step, c.In[0].Floats[:len(out.Fixed)], slope)
+		ops.QuantiseTile(out.Fixed, &out.Step, c.In[0].Floats[:bits*lanes.N], c.Offset, slope)
 		return nil
-	}
+	})
 }
 
 type demapperBlock struct {
@@ -184,6 +185,8 @@ type demapperBlock struct {
 	in       graph.Signal
 	variance float64
 }
+
+func (b *demapperBlock) Tiling() (in, out int) { return 1, b.modem.Bits() }
 
 func (b *demapperBlock) Work(c *graph.Call) error {
 	in, prior, out := c.In[0], c.In[1], c.Out[0]
@@ -202,5 +205,9 @@ func (b *demapperBlock) Work(c *graph.Call) error {
 	if prior != nil {
 		r.Prior = prior.Floats[:len(out.Floats)]
 	}
-	return b.demapper.Demap(out.Floats, r)
+	err := b.demapper.Demap(out.Floats, r)
+	if err != nil && c.Offset > 0 {
+		return fmt.Errorf("from symbol %d on: %w", c.Offset, err)
+	}
+	return err
 }

@@ -36,7 +36,7 @@ func newGenerator(key uint64, s graph.Signal) *generator {
 }
 
 // forCall returns the random numbers for a call. Frames are seeded by their index, and
-// a stream goes on where the last call ended.
+// a stream or a later tile goes on where the last call ended.
 func (g *generator) forCall(c *graph.Call) numbers {
 	if g.streams != 1 {
 		return g.batchForCall(c)
@@ -48,7 +48,7 @@ func (g *generator) forCall(c *graph.Call) numbers {
 }
 
 func (g *generator) batchForCall(c *graph.Call) *noise.Batch {
-	if g.streams == 0 || c.Start {
+	if g.streams == 0 && c.Offset == 0 || c.Start {
 		g.batch.SeedLanes(c.RoundKey(g.key), c.Index)
 	}
 	return g.batch

@@ -65,7 +65,7 @@ func gathering(s *graph.Setup, routes ...route) graph.Maker {
 			gatherFloats = lanes.GatherNarrow
 		}
 		parts := indexes(routes, signal)
-		return graph.Func(func(c *graph.Call) error {
+		gather := graph.Func(func(c *graph.Call) error {
 			in := c.In[0]
 			for i, out := range c.Out {
 				if out == nil {
@@ -92,7 +92,11 @@ func gathering(s *graph.Setup, routes ...route) graph.Maker {
 				}
 			}
 			return nil
-		}), nil
+		})
+		if signal.Streams > 0 || signal.Kind != graph.LLRs {
+			return gather, nil
+		}
+		return &tileRouter{gather: gather, env: env, parts: parts}, nil
 	}
 }
 

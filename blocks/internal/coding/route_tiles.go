@@ -1,0 +1,87 @@
+package coding
+
+import (
+	"slices"
+
+	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/lanes"
+)
+
+// A tileRouter is the block of [gathering] on frames of LLRs. Given a tile, it sends
+// each of the tile's rows to its places in the whole outputs.
+type tileRouter struct {
+	gather  graph.Func
+	env     *graph.Env
+	parts   []index
+	inverse []inverseRoute // by output; made at the first tile
+}
+
+// An inverseRoute says where in a part each position of the whole goes.
+type inverseRoute struct {
+	// targets has a table for each time that the route takes a position, which is
+	// more than one only if it repeats some. It holds -1 for no place.
+	targets  [][]int32
+	erasures []int32
+}
+
+func invert(sources []int32, whole int) (r inverseRoute) {
+	for to, from := range sources {
+		if from < 0 {
+			r.erasures = append(r.erasures, int32(to))
+			continue
+		}
+		free := 0
+		for free < len(r.targets) && r.targets[free][from] >= 0 {
+			free++
+		}
+		if free == len(r.targets) {
+			r.targets = append(r.targets, slices.Repeat([]int32{-1}, whole))
+		}
+		r.targets[free][from] = int32(to)
+	}
+	return r
+}
+
+func (t *tileRouter) Tiling() (in, out int) { return 1, 0 }
+
+func (t *tileRouter) Work(c *graph.Call) error {
+	in, whole := c.In[0], t.env.In[0].Len
+	if in.Len == whole {
+		return t.gather(c)
+	}
+	for i := len(t.inverse); i < len(t.parts); i++ {
+		sources, _ := t.parts[i].upTo(t.env.Out[i].Len)
+		t.inverse = append(t.inverse, invert(sources, whole))
+	}
+	for i, out := range c.Out {
+		if out == nil {
+			continue
+		}
+		if c.Offset == 0 {
+			clearRows(out.Fixed, t.inverse[i].erasures)
+			clearRows(out.Floats, t.inverse[i].erasures)
+		}
+		for _, targets := range t.inverse[i].targets {
+			scatterRows(out.Fixed, in.Fixed, targets[c.Offset:][:in.Len])
+			scatterRows(out.Floats, in.Floats, targets[c.Offset:][:in.Len])
+		}
+	}
+	return nil
+}
+
+func clearRows[T lanes.Number](batch []T, index []int32) {
+	if rows := lanes.Rows(batch); rows != nil {
+		for _, i := range index {
+			rows[i] = [lanes.N]T{}
+		}
+	}
+}
+
+func scatterRows[T lanes.Number](dst, src []T, index []int32) {
+	to, from := lanes.Rows(dst), lanes.Rows(src)
+	for i := range from {
+		if at := index[i]; at >= 0 {
+			to[at] = from[i]
+		}
+	}
+}
