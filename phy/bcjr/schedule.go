@@ -48,10 +48,10 @@ func (p *plain) decode(llrs trellis.LLRs[float64]) {
 func (p *plain) recomputeByMaxLog() {
 	inverted := p.arith.rule
 	inverted.Resolution = p.config.Tolerance
-	if p.inverse != nil && !p.linearDomain.outOfRange && rescue.Lost(&inverted, &p.llrs, 0, 1) {
+	if p.inverse != nil && !p.linearDomain.outOfRange && rescue.Lost(&inverted, &p.llrs, 1) != 0 {
 		p.decodeIn(&p.linearDomain, nil)
 	}
-	if p.arith.rule.Resolution > 0 && rescue.Lost(&p.arith.rule, &p.llrs, 0, 1) {
+	if p.arith.rule.Resolution > 0 && rescue.Lost(&p.arith.rule, &p.llrs, 1) != 0 {
 		p.recomputing = true
 		p.decodeIn(maxLogDomain, nil)
 		p.recomputing = false

@@ -36,32 +36,43 @@ const (
 	lostShare = 128
 )
 
-// OutOfRange reports whether a lane of a batch has inputs that are too large or too
-// small for a vector kernel that adds probabilities.
-func OutOfRange[T Value](l *trellis.LLRs[T], lane int) bool {
-	even := func(batch []T) sample[T] {
-		return whole(batch, lane, lanes.N).every(max(len(batch)/lanes.N/sampleSize-1, 0))
-	}
+// OutOfRange returns the lanes of a batch whose inputs are too large or too small for a
+// vector kernel that adds probabilities, as a mask.
+func OutOfRange[T Value](l *trellis.LLRs[T]) (mask uint32) {
+	even := func(batch []T) sample[T] { return every(max(len(batch)/lanes.N/sampleSize-1, 0), batch, lanes.N) }
 	channel, prior := even(l.Channel), even(l.Prior)
-	if rest := channel.count(notErased, large, channel.size/2+1); 2*rest <= channel.size {
-		if n := channel.count(large, Known, channel.size); n >= rest && n+rest >= sampleSize/2 {
-			return true
+	for lane := range lanes.N {
+		if mostAreLarge(&channel, lane) || allAreSmall(&channel, &prior, lane) {
+			mask |= 1 << lane
 		}
 	}
-	if channel.count(small, Known, 1) > 0 || prior.count(small, Known, 1) > 0 {
+	return mask
+}
+
+func mostAreLarge[T Value](s *sample[T], lane int) bool {
+	rest := s.count(lane, notErased, large, s.size/2+1)
+	if 2*rest > s.size {
+		return false
+	}
+	n := s.count(lane, large, Known, s.size)
+	return n >= rest && n+rest >= sampleSize/2
+}
+
+func allAreSmall[T Value](a, b *sample[T], lane int) bool {
+	if a.count(lane, small, Known, 1) > 0 || b.count(lane, small, Known, 1) > 0 {
 		return false
 	}
 	// Few values may all be small by chance, so their bound is lower.
-	n := channel.count(notErased, small, channel.size) + prior.count(notErased, small, prior.size)
-	largest := max(channel.largestBelow(small), prior.largestBelow(small))
+	n := a.count(lane, notErased, small, a.size) + b.count(lane, notErased, small, b.size)
+	largest := max(a.largestBelow(lane, small), b.largestBelow(lane, small))
 	return n > 1 && elementary.Pow(largest, float64(n)) < elementary.Pow(small, sampleSize)
 }
 
 // TooLarge reports whether most LLRs of a piece of one stream are too large for
 // probabilities in float32.
 func TooLarge(llrs []float32) bool {
-	s := whole(llrs, 0, 1).every(len(llrs) / (2 * sampleSize))
-	return s.count(large, Known, s.size) > s.count(notErased, large, s.size)
+	s := every(len(llrs)/(2*sampleSize), llrs, 1)
+	return s.count(0, large, Known, s.size) > s.count(0, notErased, large, s.size)
 }
 
 // A Rule says which outputs of an arithmetic take their sign from max-log. An output is
@@ -78,28 +89,32 @@ type Rule struct {
 	Squash func(llr float64) float64
 }
 
-// Lost reports whether a frame is weak, and has an output with more values below the
-// resolution than chance would give. It is one of width frames that lie side by side.
-func Lost[T Value](r *Rule, l *trellis.LLRs[T], lane, width int) bool {
+// Lost returns the frames that are weak, and have an output with more values below the
+// resolution than chance would give, as a mask. So many frames lie side by side.
+func Lost[T Value](r *Rule, l *trellis.LLRs[T], frames int) (mask uint32) {
 	of := func(llrs []T) sample[T] {
-		if r.Survey {
-			return whole(llrs, lane, width).survey()
+		s := every(1, llrs, frames)
+		if size := surveyRuns * surveyRun; r.Survey && s.size > size {
+			s.size, s.gap = size, (s.size-size)/(surveyRuns-1)*frames
 		}
-		return whole(llrs, lane, width)
+		return s
 	}
-	has := func(least, limit float64) bool {
-		// In a loop the prior grows large before the channel values do, so test it first.
-		return of(l.Prior).count(least, limit, 1) > 0 || of(l.Channel).count(least, limit, 1) > 0
-	}
-	if has(r.Strong, r.Known) || !has(notErased, r.Strong) {
-		return false
-	}
-	for _, output := range [...][]T{l.Posterior, l.Extrinsic, l.CodeExtrinsic} {
-		if s := of(output); s.size > 0 && s.count(0, r.Resolution, s.size)*lostShare >= s.size {
-			return true
+	prior, channel := of(l.Prior), of(l.Channel)
+	for lane := range frames {
+		has := func(least, limit float64) bool {
+			// In a loop the prior grows large before the channel values do, so test it first.
+			return prior.count(lane, least, limit, 1) > 0 || channel.count(lane, least, limit, 1) > 0
+		}
+		if has(r.Strong, r.Known) || !has(notErased, r.Strong) {
+			continue
+		}
+		for _, output := range [...][]T{l.Posterior, l.Extrinsic, l.CodeExtrinsic} {
+			if s := of(output); s.size > 0 && s.count(lane, 0, r.Resolution, s.size)*lostShare >= s.size {
+				mask |= 1 << lane
+			}
 		}
 	}
-	return false
+	return mask
 }
 
 // Repair returns an output of a lost frame, given what max-log makes of it.
@@ -110,45 +125,38 @@ func (r *Rule) Repair(output, maxLog float64) float64 {
 	return output
 }
 
-// A sample is size values of a slice. They are a stride apart, and a gap more after each
-// run of a survey.
+// A sample is size values of each frame in a slice. They are a stride apart, and a gap more
+// after each run of a survey.
 type sample[T Value] struct {
 	llrs              []T
 	size, stride, gap int
 }
 
-func whole[T Value](llrs []T, lane, width int) sample[T] {
-	return sample[T]{llrs: llrs[min(lane, len(llrs)):], size: len(llrs) / width, stride: width}
-}
-
 // every takes one value in n or n+1. An odd stride visits both outputs of a code of rate 1/2.
-func (s sample[T]) every(n int) sample[T] {
+func every[T Value](n int, llrs []T, frames int) sample[T] {
 	n |= 1
-	return sample[T]{llrs: s.llrs, size: (s.size + n - 1) / n, stride: s.stride * n}
+	return sample[T]{llrs: llrs, size: (len(llrs)/frames + n - 1) / n, stride: frames * n}
 }
 
-func (s sample[T]) survey() sample[T] {
-	size := min(s.size, surveyRuns*surveyRun)
-	return sample[T]{s.llrs, size, s.stride, (s.size - size) / (surveyRuns - 1) * s.stride}
-}
-
-func (s sample[T]) magnitude(i int) float64 {
-	return math.Abs(float64(s.llrs[i*s.stride+i/surveyRun*s.gap]))
+func (s *sample[T]) magnitude(lane, i int) float64 {
+	return math.Abs(float64(s.llrs[lane+i*s.stride+int(uint(i)/surveyRun)*s.gap]))
 }
 
 // count counts the magnitudes from least up to limit, which is left out, until it has enough.
-func (s sample[T]) count(least, limit float64, enough int) (n int) {
+func (s *sample[T]) count(lane int, least, limit float64, enough int) (n int) {
+	// Magnitudes are ordered as their bits are, so one comparison tests both bounds.
+	from, span := math.Float64bits(least), math.Float64bits(limit)-math.Float64bits(least)
 	for i := 0; i < s.size && n < enough; i++ {
-		if m := s.magnitude(i); m >= least && m < limit {
+		if math.Float64bits(s.magnitude(lane, i))-from < span {
 			n++
 		}
 	}
 	return n
 }
 
-func (s sample[T]) largestBelow(limit float64) (largest float64) {
+func (s *sample[T]) largestBelow(lane int, limit float64) (largest float64) {
 	for i := range s.size {
-		if m := s.magnitude(i); m < limit {
+		if m := s.magnitude(lane, i); m < limit {
 			largest = max(largest, m)
 		}
 	}

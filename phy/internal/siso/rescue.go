@@ -19,26 +19,15 @@ var mapRule = rescue.Rule{
 // runWithFallback leaves to max-log the lanes that are out of this arithmetic's range,
 // and then the signs of the posteriors that are lost in the others.
 func (d *Decoder[T]) runWithFallback(l *trellis.LLRs[T]) {
-	var outOfRange, lost uint32
-	for lane := range lanes.N {
-		if rescue.OutOfRange(l, lane) {
-			outOfRange |= 1 << lane
-		}
-	}
+	outOfRange := rescue.OutOfRange(l)
 	if outOfRange != allLanes {
 		d.run(l)
 	}
 	d.fallback.runOnly(outOfRange, nil, l)
-	if l.Posterior == nil || d.Chained {
-		return
+	if l.Posterior != nil && !d.Chained {
+		l = &trellis.LLRs[T]{Channel: l.Channel, Prior: l.Prior, Posterior: l.Posterior}
+		d.fallback.runOnly(rescue.Lost(d.rule, l, lanes.N)&^outOfRange, d.rule, l)
 	}
-	l = &trellis.LLRs[T]{Channel: l.Channel, Prior: l.Prior, Posterior: l.Posterior}
-	for lane := range lanes.N {
-		if outOfRange>>lane&1 == 0 && rescue.Lost(d.rule, l, lane, lanes.N) {
-			lost |= 1 << lane
-		}
-	}
-	d.fallback.runOnly(lost, d.rule, l)
 }
 
 // runOnly replaces the outputs of some lanes or, given a rule, repairs them.
