@@ -40,3 +40,25 @@ func Example() {
 	// true phase 0, I and Q swapped
 	// 3000 bits
 }
+
+// An alignment from an earlier run spares the search, and decodes a stream too short for one.
+func ExampleParseAlignment() {
+	code, err := trellis.Parse("7,5")
+	if err != nil {
+		log.Fatal(err)
+	}
+	swapped, err := receiver.ParseAlignment("0:1")
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := receiver.New(code, receiver.Config{Alignment: &swapped})
+	if err != nil {
+		log.Fatal(err)
+	}
+	bits, err := r.Decode(nil, []float32{1, 1, -1, -1, 1, -1, 1, 1, -1, 1, -1, 1, -1, -1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(swapped.Text(), r.Flush(bits))
+	// Output: 0:1:++ [0 1 0 1 1 0 0]
+}

@@ -3,7 +3,6 @@ package receiver
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/softflow-fec/softflow/phy/puncture"
 	"github.com/softflow-fec/softflow/phy/trellis"
@@ -12,28 +11,6 @@ import (
 // maxPeriod bounds the values sent in a period of the pattern, since each is a
 // phase to be tried.
 const maxPeriod = 256
-
-// Alignment is a way to read received values as a code's bits.
-type Alignment struct {
-	// Phase is the position of the stream's first value in the period of the
-	// puncturing pattern, or in a step if there is none.
-	Phase int
-
-	swap int // 0 for none; else values 0 and 1 (1), or 1 and 2 (2), are swapped, and so on
-	flip int // bit 0 negates the odd values of those sent, and bit 1 the even
-}
-
-// String describes the alignment for a log.
-func (a Alignment) String() string {
-	words := []string{fmt.Sprint("phase ", a.Phase)}
-	if a.swap > 0 {
-		words = append(words, "I and Q swapped")
-	}
-	if a.flip > 0 {
-		words = append(words, [...]string{1: "I or Q negated", 2: "I or Q negated", 3: "negated"}[a.flip])
-	}
-	return strings.Join(words, ", ")
-}
 
 // A layout maps a stream's values, counted from its first, to a code's steps.
 type layout struct {
@@ -82,7 +59,7 @@ func (l *layout) step(a Alignment, value int) int {
 func (l *layout) sent(step int) int { return l.pattern.Sent(step * l.code.Outputs()) }
 
 // align fills llrs with those of whole steps, from the given one on: it undoes
-// the swap and the signs, and puts an erasure wherever nothing was sent.
+// the order and the signs, and puts an erasure wherever nothing was sent.
 func (l *layout) align(llrs []float32, t *history, a Alignment, step int) {
 	// Pairs and pattern both repeat after a cycle, so each offset in the cycle is a strided copy.
 	sent, bits := l.values, l.steps*l.code.Outputs()
@@ -90,7 +67,7 @@ func (l *layout) align(llrs []float32, t *history, a Alignment, step int) {
 		sent, bits = 2*sent, 2*bits
 	}
 	first, start := l.sent(step), step*l.code.Outputs()
-	if sent == bits && a.swap == 0 && a.flip == 0 {
+	if sent == bits && a.order == 0 && a.flip == 0 {
 		copy(llrs, t.span(first-a.Phase, first-a.Phase+len(llrs)))
 		return
 	}
@@ -101,9 +78,7 @@ func (l *layout) align(llrs []float32, t *history, a Alignment, step int) {
 		}
 		for i := first; i < first+sent; i++ {
 			value := i - a.Phase
-			if a.swap > 0 {
-				value += 1 - 2*((value+a.swap-1)&1)
-			}
+			value += orders[a.order][value&1]
 			if offset := l.pattern.Source(i) - start; offset < len(tile) {
 				copySigned(tile[offset:], bits, t.span(value, t.end()), sent, float32(1-2*(a.flip>>(^i&1)&1)))
 			}
@@ -121,7 +96,7 @@ func copySigned(dst []float32, dstStride int, src []float32, srcStride int, sign
 	}
 }
 
-// margin is how far a step, and a swap after that, can reach beyond a value.
+// margin is how far a step, and an order after that, can reach beyond a value.
 const margin = 16
 
 // A history holds the recent values of a stream, with erasures before its start.
@@ -145,7 +120,7 @@ func (t *history) discard(before int) {
 }
 
 // resized returns a slice of n elements with any contents, in s if that has room.
-func resized[T int8 | byte | uint32 | float32](s []T, n int) []T {
+func resized[T int8 | int16 | byte | uint32 | float32](s []T, n int) []T {
 	if n > cap(s) {
 		return make([]T, n, n+n/4)
 	}

@@ -1,6 +1,7 @@
 // Package receiver decodes a convolutional code from a demodulator's soft values
 // whose alignment is unknown: the first may fall anywhere in a step or puncturing
-// period, and QPSK may be rotated or have I and Q swapped. It follows slips.
+// period, and QPSK may be rotated, have I and Q swapped, or have OQPSK's stagger.
+// It follows slips.
 package receiver
 
 import (
@@ -32,6 +33,9 @@ type Config struct {
 	// weaker signal, a shorter one on a shorter burst and with less delay. 0
 	// stands for the least that has 1024 steps and 1024 redundant values.
 	Window int
+	// Alignment, if set, is taken as given. The receiver then never searches: it is locked from
+	// the first value to the last, and only the estimates of [Status] tell signal from noise.
+	Alignment *Alignment
 	// OnChange, if set, is called when the lock is gained, moved or lost.
 	OnChange func(Status)
 }
@@ -46,6 +50,10 @@ type Status struct {
 	// ErrorRate estimates the share of recent values with the wrong sign. It is
 	// too low where the decoder itself makes many errors.
 	ErrorRate float64
+	// EsN0 estimates the energy of a recent value over the noise density, to 0.1 dB and from
+	// -10 to 40 dB. For QPSK, whose symbol is two values, add 3 dB. It is too high where
+	// the decoder makes many errors, and for values that are clipped or hard.
+	EsN0 float64
 }
 
 // Receiver decodes an endless stream in constant memory, and gives no bits while
@@ -59,7 +67,7 @@ type Receiver struct {
 
 	history history
 	status  Status
-	recent  errorCount
+	recent  comparison
 	// These are indices of values. Those before done have given their bits or been dropped,
 	// good is the end of the last window that passed, and tested is the end of the last window
 	// tested.
@@ -84,6 +92,13 @@ func New(code *trellis.Code, config Config) (*Receiver, error) {
 	}
 	if config.Window < minWindow || config.Window > maxWindow {
 		return nil, fmt.Errorf("the window is %d values; it must be from %d to %d, or 0 for the default", config.Window, minWindow, maxWindow)
+	}
+	if config.Alignment != nil {
+		given := *config.Alignment
+		if given.Phase < 0 || given.Phase >= l.values {
+			return nil, fmt.Errorf("the alignment's phase is %d; with this code and puncturing it must be from 0 to %d", given.Phase, l.values-1)
+		}
+		config.Alignment = &given
 	}
 	r := &Receiver{config: config, tracker: tracker{layout: &l, encoder: trellis.NewStreamEncoder(plain)}}
 	if code.Recursive() {
@@ -113,6 +128,10 @@ func (r *Receiver) Status() Status { return r.status }
 func (r *Receiver) Reset() {
 	r.history.reset()
 	r.status, r.done, r.good, r.tested = Status{}, 0, 0, 0
+	if given := r.config.Alignment; given != nil {
+		r.recent = comparison{}
+		r.tracker.start(*given, 0)
+	}
 }
 
 // Decode takes any number of further values, positive for 0, and appends to bits
@@ -161,7 +180,7 @@ func (r *Receiver) step(value int) int { return r.tracker.step(r.tracker.Alignme
 func (r *Receiver) advance(bits []byte, end int, last bool) []byte {
 	for r.tested+r.config.Window <= end || last && r.tested < end {
 		to := min(r.tested+r.config.Window, end)
-		if r.status.Locked {
+		if r.status.Locked || r.config.Alignment != nil {
 			if r.feed(end, last); !last && r.tracker.decided() < r.step(to) {
 				break
 			}
@@ -175,30 +194,38 @@ func (r *Receiver) advance(bits []byte, end int, last bool) []byte {
 // testWindow decides what the window [from, to) holds. A window's bits wait until the next has
 // been tested, since a slip near its end does not show in it.
 func (r *Receiver) testWindow(bits []byte, from, to int) []byte {
-	locked := r.status.Locked
-	if locked && r.stillLocked(from, to) {
-		r.good = to
+	locked, given := r.status.Locked, r.config.Alignment != nil
+	if (locked || given) && r.stillLocked(from, to) || given {
+		if r.good = to; !locked {
+			r.change(true, 0)
+		}
 		return r.release(bits, from)
 	}
-	s := r.search
-	best := s.measure(&r.history, from, to)
-	found := s.candidates[best]
-	switch {
-	case (!locked || found != r.tracker.Alignment) && s.fitsBest(&r.history, from, to, best, lockDeviations) && !s.looksLikeTone(r.history.span(from, to)):
+	s, present := r.search, -1
+	if locked {
+		present = slices.Index(s.candidates, r.tracker.Alignment)
+	}
+	s.measure(&r.history, from, to)
+	switch best := s.winner(&r.history, from, to, present); {
+	case best >= 0:
+		found := s.candidates[best]
 		if locked {
 			bits = r.release(bits, s.findSlip(&r.history, r.tracker.Alignment, found, r.done, to))
 		}
 		r.tracker.start(found, r.done)
-		r.good, r.recent = to, errorCount{float64(s.distances[best].count), float64(to - from)}
-		r.change(Status{true, r.done, found, r.recent.errors / r.recent.values})
+		llrs, codeword := s.decodeOne(&r.history, found, from, r.step(to)-r.step(from))
+		r.good, r.recent = to, compare(llrs, codeword, to-from)
+		r.recent.errors = float64(s.distances[best].count)
+		r.estimate()
+		r.change(true, r.done)
 	case !locked:
 		r.done = from
-	case s.fitsBest(&r.history, from, to, slices.Index(s.candidates, r.tracker.Alignment), keepDeviations):
+	case s.fitsBest(&r.history, from, to, present, keepDeviations):
 		r.good = to
 		bits = r.release(bits, from)
 	case to-r.good >= maxFailedWindows*r.config.Window:
 		bits = r.release(bits, r.good+r.config.Window)
-		r.change(Status{false, r.done, r.status.Alignment, r.status.ErrorRate})
+		r.change(false, r.done)
 		r.done = from
 	}
 	return bits
@@ -208,9 +235,8 @@ func (r *Receiver) testWindow(bits []byte, from, to int) []byte {
 // weakest signals. A slip persists, so the end of the window is enough to detect it.
 func (r *Receiver) stillLocked(from, to int) bool {
 	sample := r.tracker.compare(&r.history, to-(to-from)/8, to)
-	const decay = 63.0 / 64
-	r.recent = errorCount{float64(r.recent.errors*decay) + sample.errors, float64(r.recent.values*decay) + sample.values}
-	r.status.ErrorRate = r.recent.errors / r.recent.values
+	r.recent.follow(sample)
+	r.estimate()
 	return r.tracker.rulesOutNoise(sample) || r.tracker.rulesOutNoise(r.tracker.compare(&r.history, from, to))
 }
 
@@ -221,8 +247,13 @@ func (r *Receiver) release(bits []byte, until int) []byte {
 	return bits
 }
 
-func (r *Receiver) change(status Status) {
-	if r.status = status; r.config.OnChange != nil {
-		r.config.OnChange(status)
+func (r *Receiver) estimate() {
+	r.status.ErrorRate, r.status.EsN0 = r.recent.errors/max(r.recent.values, 1), r.recent.esN0()
+}
+
+func (r *Receiver) change(locked bool, since int) {
+	r.status.Locked, r.status.Since, r.status.Alignment = locked, since, r.tracker.Alignment
+	if r.config.OnChange != nil {
+		r.config.OnChange(r.status)
 	}
 }

@@ -27,14 +27,17 @@ type search struct {
 	*layout
 	candidates []Alignment
 	distances  []distance // by candidate
+	plain      int        // how many candidates come before the staggered ones
 
 	ops     *lanes.Ops
 	decoder *viterbi.BatchStream
 	deep    *viterbi.BatchStream // for surrogates
+	single  *viterbi.Stream
 	encoder *trellis.StreamEncoder
 
 	// The last trial, with an alignment in each lane.
 	rows, batch      []float32
+	bits             []byte // of decodeOne
 	message, recoded []uint32
 	wrong            []uint32 // the values whose sign is not the codeword's
 	unit             float32  // of weight
@@ -48,8 +51,12 @@ func newSearch(l *layout) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
+	single, err := viterbi.NewStream(l.code, viterbi.StreamConfig{AnyStart: true})
+	if err != nil {
+		return nil, err
+	}
 	deep, err := viterbi.NewBatchStream(l.code, viterbi.StreamConfig{AnyStart: true, Depth: surrogateDepth})
-	return &search{layout: l, ops: lanes.New(), decoder: decoder, deep: deep, encoder: trellis.NewStreamEncoder(l.code)}, err
+	return &search{layout: l, ops: lanes.New(), decoder: decoder, deep: deep, single: single, encoder: trellis.NewStreamEncoder(l.code)}, err
 }
 
 // decodeAlignments decodes the values in [from, to), and encodes the result again.
@@ -85,6 +92,19 @@ func (s *search) decodeLanes(decoder *viterbi.BatchStream, alignments []Alignmen
 	clear(s.wrong[:min(size, s.code.TailSteps()*s.code.Outputs())])
 }
 
+// decodeOne decodes so many steps in one alignment, from the step of a value on. It returns the
+// aligned values and the codeword, without the first steps, where the encoder's state is unknown.
+func (s *search) decodeOne(t *history, a Alignment, from, steps int) (llrs []float32, codeword []uint32) {
+	size := steps * s.code.Outputs()
+	s.rows, s.recoded = resized(s.rows, size), resized(s.recoded, size)
+	s.align(s.rows, t, a, s.step(a, from))
+	s.bits = s.single.Flush(must(s.single.Decode(s.bits[:0], s.rows)))
+	s.message = widen(s.message, s.bits)
+	must(0, s.encoder.Encode(s.recoded, s.message))
+	unknown := min(size, s.code.TailSteps()*s.code.Outputs())
+	return s.rows[unknown:], s.recoded[unknown:]
+}
+
 // maxWeight keeps an impulse from deciding anything.
 const maxWeight = 4*lanes.Typical + 1
 
@@ -112,20 +132,33 @@ func (s *search) sum(distances []distance) {
 	}
 }
 
-// measure finds the distance of every candidate, and returns the best's index.
-func (s *search) measure(t *history, from, to int) (best int) {
+// measure finds the distance of every candidate.
+func (s *search) measure(t *history, from, to int) {
 	distances := s.distances
 	for group := range slices.Chunk(s.candidates, lanes.N) {
 		s.decodeAlignments(t, group, from, to)
 		s.sum(distances[:len(group)])
 		distances = distances[len(group):]
 	}
-	for i, m := range s.distances {
-		if m.weight < s.distances[best].weight {
-			best = i
+}
+
+// winner returns a candidate, other than the present one, that deserves the lock on the window
+// just measured, or -1. The staggered ones come second.
+func (s *search) winner(t *history, from, to, present int) int {
+	for _, among := range [...]int{s.plain, len(s.candidates)} {
+		best := 0
+		for i, m := range s.distances[:among] {
+			if m.weight < s.distances[best].weight {
+				best = i
+			}
+		}
+		second := among > s.plain
+		if best != present && s.candidates[best].staggered() == second &&
+			s.fitsBest(t, from, to, best, lockDeviations) && !s.looksLikeTone(t.span(from, to)) {
+			return best
 		}
 	}
-	return best
+	return -1
 }
 
 // fitsBest reports whether a candidate fits the window just measured better than
@@ -133,8 +166,11 @@ func (s *search) measure(t *history, from, to int) (best int) {
 // needed. A constant input may be a codeword, but it then is one in several alignments, so
 // it does not pass.
 func (s *search) fitsBest(t *history, from, to, candidate int, deviations float64) bool {
-	own := s.distances[candidate]
-	for i, rival := range s.distances {
+	own, rivals := s.distances[candidate], s.distances
+	if candidate < s.plain { // each further rival would cost it a little sensitivity
+		rivals = rivals[:s.plain]
+	}
+	for i, rival := range rivals {
 		// A swap of two equal outputs changes nothing, so it is no rival.
 		twin := rival == own && s.candidates[i].Phase == s.candidates[candidate].Phase
 		if !twin && !own.below(rival, deviations) {
@@ -230,16 +266,17 @@ func (s *search) listCandidates(message *trellis.Code) (masks [][]byte) {
 		}
 		transparent, masks = append(transparent, flip), append(masks, shortestPeriod(mask))
 	}
-	for swap := range 3 {
+	for order := range orders {
 		for flip := range flips {
 			if slices.ContainsFunc(transparent, func(other int) bool { return flip^other < flip }) {
 				continue
 			}
 			for phase := range s.values {
-				s.candidates = append(s.candidates, Alignment{phase, swap, flip})
+				s.candidates = append(s.candidates, Alignment{phase, order, flip})
 			}
 		}
 	}
+	s.plain = slices.IndexFunc(s.candidates, Alignment.staggered)
 	s.distances = make([]distance, len(s.candidates))
 	return masks
 }

@@ -1,8 +1,6 @@
 package receiver
 
 import (
-	"math"
-
 	"github.com/softflow-fec/softflow/lanes/elementary"
 	"github.com/softflow-fec/softflow/phy/trellis"
 	"github.com/softflow-fec/softflow/phy/viterbi"
@@ -38,9 +36,7 @@ func (k *tracker) start(a Alignment, value int) {
 // feed decodes the steps before until. At the end of the stream it decides them all.
 func (k *tracker) feed(t *history, until int, last bool) {
 	if until > k.fed {
-		k.llrs = resized(k.llrs, (until-k.fed)*k.code.Outputs())
-		k.align(k.llrs, t, k.Alignment, k.fed)
-		k.bits, k.fed = must(k.decoder.Decode(k.bits, k.llrs)), until
+		k.bits, k.fed = must(k.decoder.Decode(k.bits, k.aligned(t, k.fed, until))), until
 	}
 	if last && k.decided() < k.fed {
 		k.bits = k.decoder.Flush(k.bits)
@@ -72,42 +68,43 @@ func (k *tracker) appendMessage(bits []byte, from, to int) []byte {
 }
 
 func (k *tracker) encode(e *trellis.StreamEncoder, bits []byte, length int) []uint32 {
-	k.in, k.out = resized(k.in, len(bits)), resized(k.out, length)
-	for i, bit := range bits {
-		k.in[i] = uint32(bit)
-	}
+	k.in, k.out = widen(k.in, bits), resized(k.out, length)
 	must(0, e.Encode(k.out, k.in))
 	return k.out
 }
 
-// An errorCount counts values, and those whose sign is not that of the decoded
-// codeword. An erasure is half an error.
-type errorCount struct{ errors, values float64 }
+// widen returns a word for each bit, in words if that has room.
+func widen(words []uint32, bits []byte) []uint32 {
+	words = resized(words, len(bits))
+	for i, bit := range bits {
+		words[i] = uint32(bit)
+	}
+	return words
+}
 
-// compare counts the errors in [from, to), except in the first steps, where the encoder's
+// aligned returns the aligned values of the steps in [from, to), valid until the next call.
+func (k *tracker) aligned(t *history, from, to int) []float32 {
+	k.llrs = resized(k.llrs, (to-from)*k.code.Outputs())
+	k.align(k.llrs, t, k.Alignment, from)
+	return k.llrs
+}
+
+// compare compares the values in [from, to) with the decoded codeword, except in the first steps, where the encoder's
 // state is unknown.
-func (k *tracker) compare(t *history, from, to int) errorCount {
+func (k *tracker) compare(t *history, from, to int) comparison {
 	outputs, tail := k.code.Outputs(), k.code.TailSteps()
 	first, end := k.step(k.Alignment, from), min(k.step(k.Alignment, to), k.decided())
 	if end-first <= tail {
-		return errorCount{}
+		return comparison{}
 	}
 	codeword := k.encode(k.encoder, k.span(first, end), (end-first)*outputs)[tail*outputs:]
-	k.llrs = resized(k.llrs, len(codeword))
-	k.align(k.llrs, t, k.Alignment, first+tail)
-	agreement := 0
-	for i, v := range k.llrs {
-		word := math.Float32bits(v)
-		agreement += int(min(word<<1, 1)) * (1 - 2*int((word>>31^codeword[i])&1))
-	}
-	values := k.sent(end) - k.sent(first+tail)
-	return errorCount{float64(values-agreement) / 2, float64(values)}
+	return compare(k.aligned(t, first+tail, end), codeword, k.sent(end)-k.sent(first+tail))
 }
 
 // rulesOutNoise reports whether noise could hardly have so few errors. There are
 // 2^(nR) codewords from each state, and at most 2^(nH(p)) of the 2^n patterns of
 // signs lie within np errors of one, whatever the noise's distribution.
-func (k *tracker) rulesOutNoise(t errorCount) bool {
+func (k *tracker) rulesOutNoise(t comparison) bool {
 	const odds = 10 // log2, against
 	p := t.errors / t.values
 	if t.values == 0 || p >= 0.5 {

@@ -12,10 +12,13 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
+// searched is the alignment of a receiver that finds its own.
+const searched = "search"
+
 var receiverSpec = graph.Spec{
 	Type: "receiver",
 	About: "Locks on a convolutionally coded stream of unknown alignment, and decodes it by Viterbi's algorithm.\n\n" +
-		"It finds the symbol alignment, the puncturing phase, the polarity, the rotation of QPSK and a swap of I and Q, and finds them again after a slip. " +
+		"It finds the symbol alignment, the puncturing phase, the polarity, the rotation of QPSK, a swap of I and Q and the stagger of OQPSK, and finds them again after a slip. " +
 		"An ambiguity that the code cannot resolve, such as the polarity of 171,133, is left to a frame_sync downstream through the tag masks." + takesOneStream,
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "one stream of soft values, of any amplitude; for QPSK, I and Q in turn"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the message; nothing while there is no lock"}},
@@ -23,6 +26,7 @@ var receiverSpec = graph.Spec{
 		{Name: "code", Required: true, Inherit: true, Canonical: shared.CanonicalCode, Help: shared.CodeHelp + "; none decides each value by its sign"},
 		{Name: "pattern", Inherit: true, Default: "none", Canonical: strings.ToLower, Help: "the puncturing, as for the puncturer"},
 		{Name: "window", Type: graph.Int, Default: "0", Help: "the values tested at a time; a longer window locks on a weaker signal, and a shorter one on a shorter burst; 0 chooses by the rate"},
+		{Name: "alignment", Default: searched, Help: "an alignment that the log has given, such as 1:0:+-, or 0 for a stream as it was sent; the receiver then never searches, and counts as locked throughout"},
 	},
 	Tags:         []graph.Tag{{Name: "masks", Help: "the repeating sequences of which one may have been added to the bits, until frame_sync"}},
 	TakesStreams: true,
@@ -46,6 +50,13 @@ func setUpReceiver(s *graph.Setup) (graph.Maker, error) {
 		return nil, &graph.ParamError{Param: "pattern", Err: err}
 	}
 	config := receiver.Config{Pattern: pattern, Window: s.Int("window")}
+	if text := s.Text("alignment"); text != searched {
+		given, err := receiver.ParseAlignment(text)
+		if err != nil {
+			return nil, &graph.ParamError{Param: "alignment", Err: err}
+		}
+		config.Alignment = &given
+	}
 	trial, err := receiver.New(code, config)
 	if err != nil {
 		return nil, err
@@ -64,9 +75,9 @@ func setUpReceiver(s *graph.Setup) (graph.Maker, error) {
 type receiverBlock struct {
 	*receiver.Receiver
 	*lockGauge
-	log              zerolog.Logger
-	locks, errorRate *graph.Gauge
-	neverLocked      noLockWarning
+	log                    zerolog.Logger
+	locks, errorRate, esN0 *graph.Gauge
+	neverLocked            noLockWarning
 
 	bits []byte
 	// values counts the whole run's input, and earlier the part before the current stream.
@@ -80,6 +91,7 @@ func newReceiverBlock(env *graph.Env, code *trellis.Code, config receiver.Config
 		lockGauge: &lockGauge{gauge: env.Gauge("locked", "1 while the receiver has a lock, else 0.")},
 		locks:     env.Gauge("locks_total", "Times that the receiver has locked, after a slip too."),
 		errorRate: env.Gauge("channel_error_rate", "The share of recent soft values whose sign the decoder corrected."),
+		esN0:      env.Gauge("esn0_db", "A recent soft value's energy over the noise density, in dB."),
 		// This many values hold several windows of any default size.
 		neverLocked: noLockWarning{log: env.Log, enough: 1 << 16},
 	}
@@ -88,8 +100,13 @@ func newReceiverBlock(env *graph.Env, code *trellis.Code, config receiver.Config
 	return b, err
 }
 
-func (b *receiverBlock) changed(s receiver.Status) {
+func (b *receiverBlock) showEstimates(s receiver.Status) {
 	b.errorRate.Set(s.ErrorRate)
+	b.esN0.Set(s.EsN0)
+}
+
+func (b *receiverBlock) changed(s receiver.Status) {
+	b.showEstimates(s)
 	at := b.earlier + int64(s.Since)
 	if !s.Locked {
 		b.log.Warn().Int64("at", at).Msg("lost the lock")
@@ -100,7 +117,8 @@ func (b *receiverBlock) changed(s receiver.Status) {
 	if b.wasLocked {
 		message = "locked again after a slip"
 	}
-	b.log.Info().Int64("at", at).Stringer("alignment", s.Alignment).Float32("channel_error_rate", float32(int(s.ErrorRate*1e4))/1e4).Msg(message)
+	b.log.Info().Int64("at", at).Stringer("alignment", s.Alignment).Float32("channel_error_rate", float32(int(s.ErrorRate*1e4))/1e4).
+		Float64("esn0_db", s.EsN0).Str("alignment_text", s.Alignment.Text()).Msg(message)
 	b.locks.Add(1)
 	b.wasLocked, b.neverLocked.found = true, true
 }
@@ -115,12 +133,12 @@ func (b *receiverBlock) Work(c *graph.Call) (err error) {
 	}
 	status := b.Status()
 	if status.Locked {
-		b.errorRate.Set(status.ErrorRate)
+		b.showEstimates(status)
 	}
 	b.show(status.Locked, c)
 	if b.values += int64(c.In[0].Len); c.End {
 		b.bits = b.Flush(b.bits)
-		b.neverLocked.warn(b.values, c).Msgf("never locked in %d values; check the code, the puncturing and the input's format", b.values)
+		b.neverLocked.warn(b.values, c).Msgf("never locked in %d values; check the code, the puncturing and the input's format; flowrun identify finds the settings of a recording", b.values)
 	}
 	c.Out[0].Resize(len(b.bits))
 	words := c.Out[0].Bits[:len(b.bits)]

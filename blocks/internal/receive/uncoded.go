@@ -13,6 +13,9 @@ func setUpUncoded(s *graph.Setup) (graph.Maker, error) {
 	if s.Text("pattern") != "none" {
 		return nil, &graph.ParamError{Param: "pattern", Err: errors.New("a link without a code cannot be punctured; give a code, or the pattern none")}
 	}
+	if s.Text("alignment") != searched {
+		return nil, &graph.ParamError{Param: "alignment", Err: errors.New("a link without a code has no alignment to give; its marker resolves the signs")}
+	}
 	s.SetOutput("out", s.Input("in").As(graph.Bits).Untagged().WithTag("masks", "0,1,01"))
 	return graph.Stateless(func(c *graph.Call) error {
 		values := c.In[0].Floats
