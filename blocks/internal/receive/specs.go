@@ -12,6 +12,7 @@ import (
 func Specs() []graph.Spec {
 	return []graph.Spec{
 		receiverSpec,
+		lrptDeinterleaver,
 		snrEstimator,
 		frameSync, attachMarker,
 		randomiser, derandomiser,
