@@ -7,7 +7,7 @@ import (
 	"github.com/softflow-fec/softflow/internal/isa"
 )
 
-//go:generate go run -C ../tools ./gen/lanes -out ../lanes/lanes_amd64.s -stubs ../lanes/lanes_amd64.go -pkg lanes
+//go:generate go run -C ../tools ./gen/lanes -out ../lanes/lanes -pkg lanes
 
 // Ops moves, converts and tests batches on one instruction set. Get it from [New].
 // It holds no state, so goroutines may share it.

@@ -4,144 +4,76 @@ import (
 	"fmt"
 	"math"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-
-	"github.com/softflow-fec/softflow/tools/gen/vec"
-	"github.com/softflow-fec/softflow/tools/gen/wide"
+	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
 
-// An element is a type of value, with the suffix of its kernels' names.
-type element struct {
-	typ, suffix string
-	bytes       int
+// rowwise describes a kernel that makes each row of dst from those of a and b.
+func (e element) rowwise(name string, op func(a, b Value) Value) {
+	Kernel(e.arithmetic+"."+name, fmt.Sprintf("func(dst, a, b []%s)", e.typ), func() { e.eachRow(op) })
 }
 
-var int16s, float32s = element{"int16", "Fixed", 2}, element{"float32", "", 4}
-
-// rowwise emits a kernel that makes each row of dst from those of a and b. prepare
-// emits what comes before the loop, and returns the operation.
-func (g gen) rowwise(name string, e element, moreParams string, prepare func() func(a, b wide.Value) wide.Value) {
-	g.Func(name+e.suffix, fmt.Sprintf("func(dst, a, b []%s%s)", e.typ, moreParams))
-	dst, a, b, op := wide.Base("dst"), wide.Base("a"), wide.Base("b"), prepare()
-	rowBytes := e.bytes * wide.Lanes
-	wide.Loop(wide.Len("dst"), wide.Lanes, func() {
-		g.Store(op(g.Read(a, rowBytes/g.Bytes), g.Read(b, rowBytes/g.Bytes)), dst)
-		wide.Advance(rowBytes, dst, a, b)
-	})
-	vec.End()
-}
-
-// binary is rowwise for an operation that needs at most a constant of 32 bits.
-func (g gen) binary(name string, e element, constant uint32, op func(a, b, constant wide.Value) wide.Value) {
-	g.rowwise(name, e, "", func() func(a, b wide.Value) wide.Value {
-		var c wide.Value
-		if constant != 0 {
-			c = g.Bits(constant)
-		}
-		return func(a, b wide.Value) wide.Value { return op(a, b, c) }
+func (e element) eachRow(op func(a, b Value) Value) {
+	dst, a, b := Base("dst"), Base("a"), Base("b")
+	Loop(Len("dst"), Lanes, func() {
+		Store(op(Row(a, e.size), Row(b, e.size)), dst)
+		Advance(e.size*Lanes, dst, a, b)
 	})
 }
 
-func (g gen) instruction(name string, e element, op wide.Mnemonic) {
-	g.binary(name, e, 0, func(a, b, _ wide.Value) wide.Value { return g.Do(op, a, b) })
+func (e element) instruction(name string, op Op) {
+	e.rowwise(name, func(a, b Value) Value { return Do(op, a, b) })
 }
 
-func twice(x int16) uint32 { return uint32(uint16(x)) * 0x10001 }
+func (e element) choose() {
+	Kernel(e.arithmetic+".choose", fmt.Sprintf("func(dst, a, b []%s, bits []uint32)", e.typ), func() {
+		bits := Base("bits")
+		e.eachRow(func(a, b Value) Value {
+			defer Advance(4, bits)
+			return Select(ReadMask(bits, e.size), b, a)
+		})
+	})
+}
 
 // negateWhere negates the int16 values of v where those of sign are negative.
-func (g gen) negateWhere(v, sign wide.Value) wide.Value {
-	ones := g.Shift(VPSRAW, sign, 15)
-	return g.Do(VPSUBW, g.Do(wide.Xor, v, ones), ones)
+func negateWhere(v, sign Value) Value {
+	ones := ShiftSigned(sign, 2, 15)
+	return Do(Sub16, Do(Xor, v, ones), ones)
 }
 
-func (g gen) fixedArithmetic() {
-	g.binary("add", int16s, twice(-math.MaxInt16), func(a, b, floor wide.Value) wide.Value {
-		return g.Do(VPMAXSW, g.Do(VPADDSW, a, b), floor)
+// symmetric leaves out -32768, and bounded leaves out its magnitude.
+func symmetric(v Value) Value { return Do(Max16, v, Constant[int16](-math.MaxInt16)) }
+func bounded(v Value) Value   { return Do(MinU16, v, Constant[int16](math.MaxInt16)) }
+
+func fixedArithmetic() {
+	int16s.rowwise("add", func(a, b Value) Value { return symmetric(Do(AddSat16, a, b)) })
+	int16s.rowwise("sub", func(a, b Value) Value { return symmetric(Do(SubSat16, a, b)) })
+	int16s.instruction("min", Min16)
+	int16s.instruction("max", Max16)
+	int16s.rowwise("mulSign", func(a, b Value) Value { return negateWhere(symmetric(a), b) })
+	int16s.rowwise("minSum", func(a, b Value) Value {
+		return negateWhere(bounded(Do(MinU16, Map(Abs16, a), Map(Abs16, b))), Do(Xor, a, b))
 	})
-	g.binary("sub", int16s, twice(-math.MaxInt16), func(a, b, floor wide.Value) wide.Value {
-		return g.Do(VPMAXSW, g.Do(VPSUBSW, a, b), floor)
-	})
-	g.instruction("lesser", int16s, VPMINSW)
-	g.instruction("greater", int16s, VPMAXSW)
-	g.binary("mulSign", int16s, twice(-math.MaxInt16), func(a, b, floor wide.Value) wide.Value {
-		return g.negateWhere(g.Do(VPMAXSW, a, floor), b)
-	})
-	g.binary("minSum", int16s, twice(math.MaxInt16), func(a, b, ceiling wide.Value) wide.Value {
-		least := g.Do(VPMINUW, g.Map(VPABSW, a), g.Map(VPABSW, b))
-		return g.negateWhere(g.Do(VPMINUW, least, ceiling), g.Do(wide.Xor, a, b))
-	})
-	g.choose(int16s)
+	int16s.choose()
 }
 
-func (g gen) floatArithmetic() {
-	g.instruction("add", float32s, VADDPS)
-	g.instruction("sub", float32s, VSUBPS)
-	g.instruction("lesser", float32s, VMINPS)
-	g.instruction("greater", float32s, VMAXPS)
-	g.binary("mulSign", float32s, signBit, func(a, b, sign wide.Value) wide.Value {
-		return g.Do(wide.Xor, a, g.Do(wide.And, b, sign))
+func floatArithmetic() {
+	float32s.instruction("add", AddF)
+	float32s.instruction("sub", SubF)
+	float32s.instruction("min", BelowF)
+	float32s.instruction("max", AboveF)
+	float32s.rowwise("mulSign", func(a, b Value) Value { return Do(Xor, a, Do(And, b, Bits(signBit))) })
+	float32s.rowwise("minSum", func(a, b Value) Value {
+		sign := Bits(signBit)
+		return Do(Or, Do(And, Do(Xor, a, b), sign), Do(MinU32, Do(AndNot, a, sign), Do(AndNot, b, sign)))
 	})
-	g.binary("minSum", float32s, signBit, func(a, b, sign wide.Value) (row wide.Value) {
-		for i := range a { // a vector at a time, as AVX2 has too few registers for a row
-			x, y := a[i:i+1], b[i:i+1]
-			least := g.Do(VPMINUD, g.Do(VANDNPS, sign, x), g.Do(VANDNPS, sign, y))
-			row = append(row, g.Do(wide.Or, least, g.Do(wide.And, g.Do(wide.Xor, x, y), sign))...)
-		}
-		return row
-	})
-	g.choose(float32s)
+	float32s.choose()
 }
 
-func (g gen) choose(e element) {
-	g.rowwise("choose", e, ", bits []uint32", func() func(a, b wide.Value) wide.Value {
-		bits := wide.Base("bits")
-		return func(a, b wide.Value) wide.Value {
-			for i := range a {
-				g.blend(e, a[i:i+1], b[i:i+1], bits.Offset(i*g.Bytes/e.bytes/8))
-			}
-			wide.Advance(4, bits)
-			return a
-		}
+func scaleFixed() {
+	dst, src := Base("dst"), Base("src")
+	Loop(Len("dst"), Lanes, func() {
+		v := Row(src, 2)
+		Store(negateWhere(Do(MulRound16, bounded(Map(Abs16, v)), Scalar("factor")), v), dst)
+		Advance(fixedRow, dst, src)
 	})
-}
-
-var laneBits = map[element]Mem{}
-
-// blend sets a vector a to b in the lanes whose bits, which start at an address, are 1.
-func (g gen) blend(e element, a, b wide.Value, bits Mem) {
-	if g.ISA == vec.AVX512 {
-		load, move, flags := KMOVW, VMOVAPS, K()
-		if e == int16s {
-			load, move = KMOVD, VMOVDQU16
-		}
-		load(bits, flags)
-		move(b[0], flags, a[0])
-		return
-	}
-	if _, ok := laneBits[e]; !ok {
-		laneBits[e] = GLOBL("laneBits"+e.suffix, RODATA|NOPTR)
-		for l := range g.Bytes / e.bytes {
-			DATA(l*e.bytes, map[element]Constant{int16s: U16(1 << l), float32s: U32(1 << l)}[e])
-		}
-	}
-	broadcast, equal := VPBROADCASTB, VPCMPEQD
-	if e == int16s {
-		broadcast, equal = VPBROADCASTW, VPCMPEQW
-	}
-	own, all := g.Read(laneBits[e], 1), g.Reg()
-	broadcast(bits, all)
-	VPBLENDVB(g.Do(equal, g.Do(wide.And, wide.Value{all}, own), own)[0], b[0], a[0], a[0])
-}
-
-func (g gen) scaleFixed() {
-	g.Func("scaleFixed", "func(dst, src []int16, factor int16)")
-	dst, src, ceiling, factor := wide.Base("dst"), wide.Base("src"), g.Bits(twice(math.MaxInt16)), g.Reg()
-	VPBROADCASTW(wide.Operand(Param("factor")), factor)
-	wide.Loop(wide.Len("dst"), wide.Lanes, func() {
-		v := g.Read(src, g.Parts()/2)
-		g.Store(g.negateWhere(g.Do(VPMULHRSW, g.Do(VPMINUW, g.Map(VPABSW, v), ceiling), wide.Value{factor}), v), dst)
-		wide.Advance(wide.RowBytes/2, dst, src)
-	})
-	vec.End()
 }

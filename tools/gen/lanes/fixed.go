@@ -3,84 +3,59 @@ package main
 import (
 	"math"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-
-	"github.com/softflow-fec/softflow/tools/gen/vec"
-	"github.com/softflow-fec/softflow/tools/gen/wide"
+	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
 
-const signBit = 1 << 31
+const signBit, infinity = 1 << 31, 0x7f800000
 
 // below counts the magnitudes under limit in every stride-th row of batch.
-func (g gen) below(limit wide.Value) wide.Value {
-	batch, size, stride := wide.Base("batch"), wide.Len("batch"), wide.Scaled("stride", wide.Lanes)
-	counts, magnitude := g.Zeros(g.Parts()), g.Bits(signBit-1)
-	JMP(LabelRef("more"))
-	Label("row")
-	for i := range counts {
-		gap := g.Do(VPSUBD, g.Do(wide.And, g.Read(batch.Offset(i*g.Bytes), 1), magnitude), wide.Value{limit[i%len(limit)]})
-		wide.Update(VPADDD, counts[i:i+1], g.Shift(VPSRLD, gap, 31))
-	}
-	LEAQ(batch.Idx(stride, 4), batch.Base)
-	SUBQ(stride, size)
-	Label("more")
-	CMPQ(size, U8(0))
-	JG(LabelRef("row"))
+func below(limit Value) Value {
+	batch, size, stride, counts := Base("batch"), Len("batch"), Calc(IntMul, Arg("stride"), Lanes), Zeros(Parts(4))
+	If(Is(size, Greater, 0), func() {
+		Repeat(func() Condition {
+			Update(Add32, counts, ShiftRight(Do(Sub32, Do(And, Row(batch, 4), Bits(signBit-1)), limit), 4, 31))
+			SetInt(batch.Base, Address(batch.Idx(stride, 4)).Base)
+			Modify(IntSub, size, stride)
+			return Is(size, Greater, 0)
+		})
+	})
 	return counts
 }
 
-func (g gen) countBelow() {
-	g.Func("countBelow", "func(batch []float32, stride int, limit uint32) (counts [32]int32)")
-	g.Store(g.below(g.Scalar("limit")), wide.Array(ReturnIndex(0).Index(0)))
-	vec.End()
+func countBelow() { Store(below(Scalar("limit")), Param("counts")) }
+
+func nth() {
+	rank, found, bit := Param("rank"), Zeros(Parts(4)), Bits(signBit>>1)
+	Loop(NewInt(31), 1, func() {
+		Update(Or, found, bit)
+		count := below(found)
+		Update(Xor, found, Where(Compare(Greater32, count, Row(rank, 4)), bit))
+		Set(bit, ShiftRight(bit, 4, 1))
+	})
+	Store(found, Param("found"))
 }
 
-func (g gen) nth() {
-	g.Func("nth", "func(batch []float32, stride int, rank [32]int32) (found [32]float32)")
-	rank, bits := wide.Array(Param("rank").Index(0)), GP64()
-	found, bit := g.Zeros(g.Parts()), g.Bits(signBit>>1)
-	MOVQ(U32(31), bits)
-	wide.Loop(bits, 1, func() {
-		wide.Update(wide.Or, found, bit)
-		below := g.below(found)
-		tooMany := g.Shift(VPSRAD, g.Do(VPSUBD, g.Row(rank), below), 31)
-		wide.Update(wide.Xor, found, g.Do(wide.And, tooMany, bit))
-		VPSRLD(U8(1), bit[0], bit[0])
+func quantise() {
+	fixed, batch, perUnit := Base("fixed"), Base("batch"), Param("perUnit")
+	Loop(Len("fixed"), Lanes, func() {
+		Prefetch(floatRow, batch.Offset(ahead))
+		Prefetch(fixedRow, fixed.Offset(ahead))
+		v := Row(batch, 4)
+		magnitude := Do(And, v, Bits(signBit-1))
+		units := Do(MulF, Do(MulF, magnitude, Scalar("gain")), Row(perUnit, 4))
+		units = Do(MaxF, Do(BelowF, units, Float(math.MaxInt16)), Float(1))
+		units = Where(Compare(GreaterF, magnitude, Bits(0)), Do(Or, units, Do(Xor, v, magnitude)))
+		Store(Narrow(Map(RoundToEven, units), 4), fixed)
+		Advance(fixedRow, fixed)
+		Advance(floatRow, batch)
 	})
-	g.Store(found, wide.Array(ReturnIndex(0).Index(0)))
-	vec.End()
 }
 
-func (g gen) quantise() {
-	g.Func("quantise", "func(fixed []int16, batch []float32, gain float32, perUnit [32]float32)")
-	fixed, batch, perUnit := wide.Base("fixed"), wide.Base("batch"), wide.Array(Param("perUnit").Index(0))
-	gain, zero := g.Scalar("gain"), g.Zeros(1)
-	wide.Loop(wide.Len("fixed"), wide.Lanes, func() {
-		wide.Prefetch(wide.RowBytes, batch)
-		wide.Prefetch(wide.RowBytes/2, fixed)
-		v := g.Row(batch)
-		units := g.Do(VMULPS, g.Do(wide.And, v, g.Bits(signBit-1)), gain)
-		units = g.Do(VMULPS, units, g.Row(perUnit))
-		units = g.Do(VMAXPS, g.Do(VMINPS, units, g.Float(math.MaxInt16)), g.Float(1))
-		units = g.Do(wide.Or, units, g.Do(wide.And, v, g.Bits(signBit)))
-		units = g.Where(g.Compare(wide.Unequal, v, zero), units)
-		for i, shorts := range g.narrow(g.Map(VCVTPS2DQ, units)) {
-			VMOVUPS(shorts, fixed.Offset(32*i))
-		}
-		wide.Advance(wide.RowBytes/2, fixed)
-		wide.Advance(wide.RowBytes, batch)
+func dequantise() {
+	batch, fixed, step := Base("batch"), Base("fixed"), Row(Param("step"), 4)
+	Loop(Len("batch"), Lanes, func() {
+		Store(Do(MulF, Map(ToFloat, ReadWidened(fixed, Parts(4), Int16, 4)), step), batch)
+		Advance(floatRow, batch)
+		Advance(fixedRow, fixed)
 	})
-	vec.End()
-}
-
-func (g gen) dequantise() {
-	g.Func("dequantise", "func(batch []float32, fixed []int16, step [32]float32)")
-	batch, fixed, step := wide.Base("batch"), wide.Base("fixed"), g.Row(wide.Array(Param("step").Index(0)))
-	wide.Loop(wide.Len("batch"), wide.Lanes, func() {
-		g.Store(g.Do(VMULPS, g.Map(VCVTDQ2PS, g.widen(VPMOVSXWD, fixed, 2)), step), batch)
-		wide.Advance(wide.RowBytes, batch)
-		wide.Advance(wide.RowBytes/2, fixed)
-	})
-	vec.End()
 }

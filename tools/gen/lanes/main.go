@@ -5,169 +5,133 @@ package main
 import (
 	"fmt"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	. "github.com/mmcloughlin/avo/reg"
-
-	"github.com/softflow-fec/softflow/tools/gen/vec"
-	"github.com/softflow-fec/softflow/tools/gen/wide"
+	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
 
-type gen struct{ wide.Gen }
+// The bytes in a row of float32 and in one of int16.
+const floatRow, fixedRow = 4 * Lanes, 2 * Lanes
+
+// ahead is how far a stream is prefetched, in bytes. The processor's own
+// prefetching does not reach far enough to hide a miss in the second level of cache.
+const ahead = 2048
 
 func main() {
-	vec.Write(func(isa vec.ISA) {
-		g := gen{wide.Gen{ISA: isa}}
-		g.tile()
-		g.pack()
-		g.unpack()
-		g.countBelow()
-		g.nth()
-		g.quantise()
-		g.dequantise()
-		g.decide()
-		g.decideFixed()
-		g.gather("gather", "float32", wide.RowBytes)
-		g.gather("gatherFixed", "int16", wide.RowBytes/2)
-		g.countDiffering()
-		g.skipNumbers()
-		g.lookup()
-		g.scale()
-		g.fade()
-		g.least()
-		g.leastFixed()
-		g.scaleFixed()
-		g.translate()
-		g.fixedArithmetic()
-		g.floatArithmetic()
-	})
-}
-
-func (g gen) decide() {
-	g.Func("decide", "func(bits []uint32, batch []float32)")
-	words, batch, zero := wide.Base("bits"), wide.Base("batch"), g.Zeros(1)
-	wide.Loop(wide.Len("bits"), 1, func() {
-		g.StoreMask(g.Compare(wide.LessOrEqual, g.Row(batch), zero), words)
-		wide.Advance(4, words)
-		wide.Advance(wide.RowBytes, batch)
-	})
-	vec.End()
-}
-
-func (g gen) decideFixed() {
-	g.Func("decideFixed", "func(bits []uint32, fixed []int16)")
-	words, fixed, one := wide.Base("bits"), wide.Base("fixed"), g.Splat16(1)
-	wide.Loop(wide.Len("bits"), 1, func() {
-		if g.ISA == vec.AVX512 {
-			flags := K()
-			VPCMPGTW(fixed, one, flags)
-			KMOVD(flags, words)
-		} else {
-			low, high, word := YMM(), YMM(), GP32()
-			VPCMPGTW(fixed, one, low)
-			VPCMPGTW(fixed.Offset(32), one, high)
-			VPACKSSWB(high, low, low)
-			VPERMQ(U8(0xd8), low, low)
-			VPMOVMSKB(low, word)
-			MOVL(word, words)
+	Main(func() {
+		Kernel("opsFor.tile", "func(dst, src []float32, dstStride, srcStride int)", tile)
+		Kernel("opsFor.pack", "func(words []uint32, frames []byte, stride, count int)", pack)
+		Kernel("opsFor.unpack", "func(frames []byte, words []uint32, stride, count int)", unpack)
+		Kernel("opsFor.countBelow", "func(batch []float32, stride int, limit uint32) (counts [32]int32)", countBelow)
+		Kernel("opsFor.nth", "func(batch []float32, stride int, rank [32]int32) (found [32]float32)", nth)
+		Kernel("opsFor.quantise", "func(fixed []int16, batch []float32, gain float32, perUnit [32]float32)", quantise)
+		Kernel("opsFor.dequantise", "func(batch []float32, fixed []int16, step [32]float32)", dequantise)
+		Kernel("opsFor.countDiffering", "func(a, b []uint32) (counts [32]int32)", countDiffering)
+		Kernel("opsFor.skipNumbers", "func(values []float32) int", skipNumbers)
+		Kernel("opsFor.lookup", "func(dst []float32, words []uint32, values *[16]float32, picks, groups, dstStep, wordStep int)", lookup)
+		Kernel("opsFor.scale", "func(dst, src []float32, factor float32)", scale)
+		Kernel("opsFor.scaleFixed", "func(dst, src []int16, factor int16)", scaleFixed)
+		Kernel("opsFor.fade", "func(dst, src, gains []float32, factor float32, share int)", fade)
+		Kernel("opsFor.translate", "func(dst, src []int16, index []int32, table []int16) (done int)", translate)
+		for _, e := range []element{int16s, float32s} {
+			Kernel("opsFor.decide"+e.suffix, fmt.Sprintf("func(bits []uint32, batch []%s)", e.typ), e.decide)
+			Kernel("opsFor.gather"+e.suffix, fmt.Sprintf("func(dst, src []%s, index []int32) (highest int)", e.typ), e.gather)
+			Kernel("opsFor.least"+e.suffix, fmt.Sprintf("func(batch []%s) (found [32]%[1]s)", e.typ), e.least)
 		}
-		wide.Advance(4, words)
-		wide.Advance(wide.RowBytes/2, fixed)
+		fixedArithmetic()
+		floatArithmetic()
 	})
-	vec.End()
+}
+
+// An element is a type of value, with the names of its kernels.
+type element struct {
+	typ, suffix, arithmetic string
+	size                    int
+}
+
+var int16s, float32s = element{"int16", "Fixed", "fixedArithmetic", 2}, element{"float32", "", "floatArithmetic", 4}
+
+func (e element) decide() {
+	words, batch := Base("bits"), Base("batch")
+	Loop(Len("bits"), 1, func() {
+		if e == int16s {
+			StoreMask(Compare(Greater16, Constant[int16](1), Row(batch, 2)), words)
+		} else {
+			StoreMask(Compare(AtLeastF, Bits(0), Row(batch, 4)), words)
+		}
+		Advance(4, words)
+		Advance(e.size*Lanes, batch)
+	})
 }
 
 // gather has no branch on an index, which a puncturing pattern would defeat.
-func (g gen) gather(name, element string, rowBytes int) {
+func (e element) gather() {
 	const ahead = 24 // rows: enough to hide a miss in the second level of cache
-	g.Func(name, fmt.Sprintf("func(dst, src []%s, index []int32) (highest int)", element))
-	dst, src, index := wide.Base("dst"), wide.Base("src"), wide.Base("index")
-	rows, count, highest, zeros := wide.Len("src"), wide.Len("index"), GP64(), GP64()
-	SHRQ(U8(5), rows)
-	MOVQ(I32(-1), highest)
-	LEAQ(wide.Global("zeroRow"), zeros)
-	address := func(row Register) Mem {
-		at := GP64()
-		IMUL3Q(U32(rowBytes), row, at)
-		ADDQ(src.Base, at)
-		return Mem{Base: at}
-	}
+	dst, src, index, rowBytes := Base("dst"), Base("src"), Base("index"), e.size*Lanes
+	rows, count, highest := Calc(IntShr, Len("src"), 5), Len("index"), NewInt(-1)
+	zeros := Address(Data(make([]float32, Lanes)...))
 	copyRow := func() {
-		row := GP64()
-		MOVLQSX(index, row)
-		CMPQ(row, highest)
-		CMOVQGT(row, highest)
-		from := address(row)
-		CMPQ(row, rows)
-		CMOVQCC(zeros, from.Base)
-		g.Store(g.Read(from, rowBytes/g.Bytes), dst)
-		wide.Advance(4, index)
-		wide.Advance(rowBytes, dst)
+		row := LoadInt(index, Int32)
+		SetIf(Is(row, Greater, highest), highest, row)
+		from := Address(src.Idx(Calc(IntMul, row, rowBytes), 1))
+		SetIf(Is(row, GreaterOrEqualUnsigned, rows), from.Base, zeros.Base)
+		Store(Row(from, e.size), dst)
+		Advance(4, index)
+		Advance(rowBytes, dst)
 	}
-	SUBQ(U32(ahead), count)
-	wide.Loop(count, 1, func() {
-		row := GP64()
-		MOVLQSX(index.Offset(4*ahead), row)
-		later := address(row)
-		for line := 0; line < rowBytes; line += 64 {
-			PREFETCHT0(later.Offset(line))
-		}
+	Modify(IntSub, count, ahead)
+	Loop(count, 1, func() {
+		Prefetch(rowBytes, src.Idx(Calc(IntMul, LoadInt(index.Offset(4*ahead), Int32), rowBytes), 1))
 		copyRow()
 	})
-	ADDQ(U32(ahead+1), count)
-	wide.Loop(count, 1, copyRow)
-	Store(highest, ReturnIndex(0))
-	vec.End()
+	Loop(Calc(IntAdd, count, ahead+1), 1, copyRow)
+	Return("highest", highest)
 }
 
 // countDiffering passes over a vector of equal words at once.
-func (g gen) countDiffering() {
-	g.Func("countDiffering", "func(a, b []uint32) (counts [32]int32)")
-	a, b, count := wide.Base("a"), wide.Base("b"), wide.Len("a")
-	counts, shifts, one := g.Zeros(g.Parts()), g.LaneNumbers(), g.Bits(1)
-	add := func(word wide.Value) {
-		wide.Update(VPADDD, counts, g.Do(wide.And, g.Do(VPSRLVD, word, shifts), one))
-	}
-	words, differences := g.Bytes/4, AllocLocal(g.Bytes)
-	wide.Loop(count, words, func() {
-		x := g.Do(wide.Xor, g.Read(a, 1), g.Read(b, 1))
-		g.TestAny(x[0])
-		JZ(LabelRef("equal"))
-		g.Store(x, differences)
+func countDiffering() {
+	a, b, count := Base("a"), Base("b"), Len("a")
+	counts, words, differences := Zeros(Parts(4)), ISA.Bytes/4, Local(ISA.Bytes)
+	add := func(x Value, words int) {
+		Store(x, differences)
 		for i := range words {
-			add(g.Broadcast(differences.Offset(4 * i)))
+			Update(Sub32, counts, Where(ReadMask(differences.Offset(4*i), 4), Constant[int32](-1)))
 		}
-		Label("equal")
-		wide.Advance(g.Bytes, a, b)
+	}
+	Loop(count, words, func() {
+		x := Do(Xor, Read(a, 1), Read(b, 1))
+		If(AnyBit(x), func() { add(x, words) })
+		Advance(ISA.Bytes, a, b)
 	})
-	ADDQ(U32(words), count)
-	wide.Loop(count, 1, func() {
-		add(g.Do(wide.Xor, g.Broadcast(a), g.Broadcast(b)))
-		wide.Advance(4, a, b)
+	Loop(Calc(IntAdd, count, words), 1, func() {
+		add(Do(Xor, ReadLow(a, 4), ReadLow(b, 4)), 1)
+		Advance(4, a, b)
 	})
-	g.Store(counts, wide.Array(ReturnIndex(0).Index(0)))
-	vec.End()
+	Store(counts, Param("counts"))
 }
 
 // skipNumbers counts the values in the leading rows that hold no NaN.
-func (g gen) skipNumbers() {
-	g.Func("skipNumbers", "func(values []float32) int")
-	values, clean := wide.Base("values"), GP64()
-	XORQ(clean, clean)
-	wide.Loop(wide.Len("values"), wide.Lanes, func() {
-		row, half := g.Row(values), g.Parts()/2
-		flags := g.Compare(wide.Unordered, row[:half], row[half:])
-		if g.ISA == vec.AVX512 {
-			KORTESTW(flags[0], flags[0])
-		} else {
-			VORPS(flags[1], flags[0], flags[0])
-			VPTEST(flags[0], flags[0])
-		}
-		JNZ(LabelRef("found"))
-		ADDQ(U32(wide.Lanes), clean)
-		wide.Advance(wide.RowBytes, values)
+func skipNumbers() {
+	values, clean, found := Base("values"), NewInt(0), NewLabel()
+	Loop(Len("values"), Lanes, func() {
+		largest := Tree(Max32, Do(And, Row(values, 4), Bits(signBit-1)).Vectors()...)
+		JumpIf(AnyBit(Where(Compare(Greater32, largest, Bits(infinity)), largest)), found)
+		Modify(IntAdd, clean, Lanes)
+		Advance(floatRow, values)
 	})
-	Label("found")
-	Store(clean, ReturnIndex(0))
-	vec.End()
+	found.Here()
+	Return("ret", clean)
+}
+
+// least compares magnitudes without sign, so that of -32768 is not the least.
+func (e element) least() {
+	batch, found := Base("batch"), Zeros(Parts(e.size))
+	Set(found, Bits(map[element]uint32{int16s: 0x7fff7fff, float32s: infinity}[e]))
+	Loop(Len("batch"), Lanes, func() {
+		if e == int16s {
+			Update(MinU16, found, Map(Abs16, Row(batch, 2)))
+		} else {
+			Update(MinU32, found, Do(And, Row(batch, 4), Bits(signBit-1)))
+		}
+		Advance(e.size*Lanes, batch)
+	})
+	Store(found, Param("found"))
 }

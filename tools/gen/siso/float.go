@@ -5,7 +5,7 @@ import (
 
 	. "github.com/mmcloughlin/avo/build"
 
-	"github.com/softflow-fec/softflow/tools/gen/vec"
+	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
 	"github.com/softflow-fec/softflow/tools/gen/wide"
 )
 

@@ -3,7 +3,7 @@
 package main
 
 import (
-	"github.com/softflow-fec/softflow/tools/gen/vec"
+	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
 	"github.com/softflow-fec/softflow/tools/gen/wide"
 )
 

@@ -7,7 +7,7 @@ import (
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 
-	"github.com/softflow-fec/softflow/tools/gen/vec"
+	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
 	"github.com/softflow-fec/softflow/tools/gen/wide"
 )
 

@@ -7,7 +7,7 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 
-	"github.com/softflow-fec/softflow/tools/gen/vec"
+	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
 )
 
 // A value is a run of float64s in several registers or in memory. Working on

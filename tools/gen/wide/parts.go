@@ -7,7 +7,7 @@ import (
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 
-	"github.com/softflow-fec/softflow/tools/gen/vec"
+	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
 )
 
 // TransposeParts transposes the 4 by 4 floats in each 128 bits of four vectors.

@@ -12,7 +12,7 @@ import (
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 
-	"github.com/softflow-fec/softflow/tools/gen/vec"
+	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
 )
 
 // Lanes is the number of values in a row of a batch, and RowBytes the size of a
