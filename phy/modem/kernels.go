@@ -2,7 +2,7 @@ package modem
 
 import "github.com/softflow-fec/softflow/internal/isa"
 
-//go:generate go run -C ../../tools ./gen/modem -out ../phy/modem/modem_amd64.s -stubs ../phy/modem/modem_amd64.go -pkg modem
+//go:generate go run -C ../../tools ./gen/modem -out ../phy/modem/modem -pkg modem
 
 // kernels take planes of a multiple of grain values.
 type kernels struct {

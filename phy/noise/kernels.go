@@ -7,7 +7,7 @@ import (
 	"github.com/softflow-fec/softflow/lanes"
 )
 
-//go:generate go run -C ../../tools ./gen/noise -out ../phy/noise/noise_amd64.s -stubs ../phy/noise/noise_amd64.go -pkg noise
+//go:generate go run -C ../../tools ./gen/noise -out ../phy/noise/noise -pkg noise
 
 // kernels take whole rows; the first slice sets how many.
 type kernels struct {

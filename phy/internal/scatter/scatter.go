@@ -7,7 +7,7 @@ import (
 	"github.com/softflow-fec/softflow/lanes"
 )
 
-//go:generate go run -C ../../../tools ./gen/scatter -out ../phy/internal/scatter/scatter_amd64.s -stubs ../phy/internal/scatter/scatter_amd64.go -pkg scatter
+//go:generate go run -C ../../../tools ./gen/scatter -out ../phy/internal/scatter/scatter -pkg scatter
 
 // A Target is the row that a value of each frame goes to, and the greatest
 // magnitude that it may have there. It is an alias so that generated code can name it.
@@ -21,7 +21,7 @@ type kernel func(fixed []int16, frames []float32, stride int, targets []Target, 
 
 const tile = 16
 
-var kernels [isa.Levels]kernel
+var quantiseFor [isa.Levels]kernel
 
 // A Quantiser is not safe for concurrent use.
 type Quantiser struct {
@@ -38,7 +38,7 @@ type Quantiser struct {
 
 // New takes a target for each value of a frame. No Limit may be below 1.
 func New(targets []Target) *Quantiser {
-	q := &Quantiser{ops: lanes.New(), kernel: kernels[isa.Best()], targets: targets, scratch: lanes.Make[float32](len(targets) * lanes.N)}
+	q := &Quantiser{ops: lanes.New(), kernel: quantiseFor[isa.Best()], targets: targets, scratch: lanes.Make[float32](len(targets) * lanes.N)}
 	for _, t := range targets {
 		q.rows = max(q.rows, int(uint32(t.Row))+1)
 	}

@@ -68,3 +68,17 @@ func TestQuantiseFindsANaNAnywhere(t *testing.T) {
 		}
 	})
 }
+
+func BenchmarkQuantise(b *testing.B) {
+	const n = 3072
+	rng := rand.New(rand.NewPCG(1, 2))
+	frames, fixed := lanes.Make[float32](n*lanes.N), lanes.Make[int16](n*lanes.N)
+	for i := range frames {
+		frames[i] = float32(rng.NormFloat64())
+	}
+	quantiser := scatter.New(shuffledTargets(rng, n))
+	for b.Loop() {
+		quantiser.Quantise(fixed, frames)
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N)/n, "ns/row")
+}

@@ -3,166 +3,160 @@
 package main
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-
-	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
-	"github.com/softflow-fec/softflow/tools/gen/wide"
+	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
 
+const row = 4 * Lanes // bytes
+
 func main() {
-	vec.Write(func(isa vec.ISA) {
-		g := wide.Gen{ISA: isa}
-		draw(g)
-		slice(g)
-		below(g)
-		gaussians(g)
-		fade(g)
+	Main(func() {
+		Kernel("kernelsFor.draw", "func(words []uint32, state *[4][32]uint32)", draw)
+		Kernel("kernelsFor.slice", "func(bits *[32]uint32, words []uint32)", slice)
+		Kernel("kernelsFor.below", "func(bits, words []uint32, threshold uint32)", below)
+		Kernel("kernelsFor.gaussians", "func(dst, src []float32, words []uint32, sigma float32)", gaussians)
+		Kernel("kernelsFor.fade", "func(gains []float32, words []uint32)", fade)
 	})
 }
 
-func rotate(g wide.Gen, v wide.Value, by int) wide.Value {
-	if g.ISA == vec.AVX512 {
-		return g.Shift(VPROLD, v, by)
-	}
-	return g.Do(wide.Or, g.Shift(VPSLLD, v, by), g.Shift(VPSRLD, v, 32-by))
-}
-
-// logic is (a first b) second c, and its truth table for AVX-512.
-type logic struct {
-	first, second wide.Mnemonic
-	table         uint8
-}
-
-var xorXor, andOr, andXor = logic{wide.Xor, wide.Xor, 0x96}, logic{wide.And, wide.Or, 0xea}, logic{wide.And, wide.Xor, 0x6a}
-
-// ternary leaves its result in a, and returns it.
-func ternary(g wide.Gen, a, b, c wide.Value, op logic) wide.Value {
-	if g.ISA == vec.AVX2 {
-		wide.Update(op.first, a, b)
-		wide.Update(op.second, a, c)
-		return a
-	}
-	for i := range a {
-		VPTERNLOGD(U8(op.table), c[i%len(c)], b[i%len(b)], a[i])
-	}
-	return a
-}
-
-func draw(g wide.Gen) {
-	g.Func("draw", "func(words []uint32, state *[4][32]uint32)")
-	// The state of two vectors of lanes is all that AVX2's registers can hold.
-	for part := 0; part < wide.RowBytes; part += 2 * g.Bytes {
-		words := wide.Base("words")
-		state := Mem{Base: Load(Param("state"), GP64()), Disp: part}
-		var s [4]wide.Value
+func draw() {
+	n := min(ISA.Registers/8, Parts(4)) // the vectors of lanes whose state the registers hold
+	for part := 0; part < row; part += n * ISA.Bytes {
+		words, state := Base("words"), Base("state").Offset(part)
+		var s [4]Value
 		for i := range s {
-			s[i] = g.Read(state.Offset(i*wide.RowBytes), 2)
+			s[i] = Read(state.Offset(i*row), n)
 		}
-		wide.Loop(wide.Len("words"), wide.Lanes, func() {
-			g.Store(g.Do(VPADDD, rotate(g, g.Do(VPADDD, s[0], s[3]), 7), s[0]), words.Offset(part))
-			t := g.Shift(VPSLLD, s[1], 9)
-			wide.Update(wide.Xor, s[3], s[1])
-			ternary(g, s[1], s[2], s[0], xorXor)
-			ternary(g, s[2], t, s[0], xorXor)
-			wide.Update(wide.Xor, s[0], s[3])
-			for i, v := range rotate(g, s[3], 11) {
-				VMOVAPS(v, s[3][i])
+		Loop(Len("words"), Lanes, func() {
+			Store(Do(Add32, RotateLeft(Do(Add32, s[0], s[3]), 7), s[0]), words.Offset(part))
+			t := ShiftLeft(s[1], 4, 9)
+			Update(Xor, s[3], s[1])
+			if ISA == AVX512 {
+				Set(s[1], Ternary(XorXor, s[1], s[2], s[0]))
+				Set(s[2], Ternary(XorXor, s[2], t, s[0]))
+			} else {
+				Update(Xor, s[2], s[0])
+				Update(Xor, s[1], s[2])
+				Update(Xor, s[2], t)
 			}
-			wide.Advance(wide.RowBytes, words)
+			Update(Xor, s[0], s[3])
+			Set(s[3], RotateLeft(s[3], 11))
+			Advance(row, words)
 		})
 		for i := range s {
-			g.Store(s[i], state.Offset(i*wide.RowBytes))
+			Store(s[i], state.Offset(i*row))
 		}
 	}
-	vec.End()
 }
 
-func slice(g wide.Gen) {
-	g.Func("slice", "func(bits *[32]uint32, words []uint32)")
-	bits, row := Mem{Base: Load(Param("bits"), GP64())}, g.Row(wide.Base("words"))
+func slice() {
+	bits, words := Base("bits"), Row(Base("words"), 4)
 	for i := range 32 {
-		g.StoreSigns(g.Shift(VPSLLD, row, i), bits.Offset(4*i))
+		StoreMask(Signs(ShiftLeft(words, 4, i), 4), bits.Offset(4*i))
 	}
-	vec.End()
 }
 
-func below(g wide.Gen) {
-	g.Func("below", "func(bits, words []uint32, threshold uint32)")
-	bits, words, threshold := wide.Base("bits"), wide.Base("words"), g.Scalar("threshold")
-	wide.Loop(wide.Len("bits"), 1, func() {
-		g.StoreSigns(g.Do(VPSUBD, g.Shift(VPSRLD, g.Row(words), 1), threshold), bits)
-		wide.Advance(4, bits)
-		wide.Advance(wide.RowBytes, words)
+func below() {
+	bits, words := Base("bits"), Base("words")
+	Loop(Len("bits"), 1, func() {
+		StoreMask(Signs(Do(Sub32, ShiftRight(Row(words, 4), 4, 1), Scalar("threshold")), 4), bits)
+		Advance(4, bits)
+		Advance(row, words)
 	})
-	vec.End()
 }
 
-// readPairs loads one row of each of n successive pairs of rows.
-func readPairs(g wide.Gen, from Mem, n int) wide.Value {
-	var v wide.Value
-	for i := range n {
-		v = append(v, g.Row(from.Offset(2*i*wide.RowBytes))...)
+// A group is the offsets of some vectors that are worked on together, each in the first of a pair of rows.
+type group []int
+
+func (g group) read(from Mem) (v Value) {
+	for _, at := range g {
+		v = append(v, Read(from.Offset(at), 1)...)
 	}
 	return v
 }
 
-// radius takes its words from n pairs of rows.
-func radius(g wide.Gen, words Mem, n int) wide.Value {
-	const rootHalf = 0x3f3504f3
-	coarse := g.Map(VCVTDQ2PS, g.Shift(VPSRLD, readPairs(g, words, n), 1))
-	fine := ternary(g, readPairs(g, words.Offset(wide.RowBytes), n), g.Bits(511), g.Float(1<<14), andOr)
-	fine = g.Do(VSUBPS, fine, g.Float(1<<14-0x1p-10))
-	u := g.Do(VPSUBD, g.Do(VADDPS, coarse, fine), g.Bits(rootHalf+31<<23))
-	exponent := g.Map(VCVTDQ2PS, g.Shift(VPSRAD, u, 23))
-	exponent = g.Do(VMULPS, exponent, g.Float(-2*math.Ln2))
-	f := g.Do(VPADDD, g.Do(wide.And, u, g.Bits(1<<23-1)), g.Bits(rootHalf))
-	f = g.Do(VSUBPS, f, g.Float(1))
-	return g.Map(VSQRTPS, g.Do(VADDPS, exponent, g.Do(VMULPS, g.Horner("logPoly", 7, f), f)))
-}
-
-func gaussians(g wide.Gen) {
-	g.Func("gaussians", "func(dst, src []float32, words []uint32, sigma float32)")
-	dst, src, words, count := wide.Base("dst"), wide.Base("src"), wide.Base("words"), wide.Len("dst")
-	// Each pass takes as many pairs of rows as the registers allow, then fewer.
-	for _, n := range map[vec.ISA][]int{vec.AVX2: {1}, vec.AVX512: {3, 1}}[g.ISA] {
-		wide.Loop(count, 2*n*wide.Lanes, func() {
-			wide.Prefetch(2*n*wide.RowBytes, dst, src)
-			r := radius(g, words, n)
-			b := readPairs(g, words.Offset(wide.RowBytes), n)
-			t := ternary(g, g.Shift(VPSRLD, b, 8), g.Bits(0x7ffffe), g.Bits(0x3f800001), andOr)
-			t = g.Do(VSUBPS, t, g.Float(1.5))
-			r = ternary(g, b, g.Bits(1<<31), r, andXor)
-			add := func(row int, unit wide.Value) {
-				noise := g.Do(VMULPS, g.Do(VMULPS, r, unit), g.Scalar("sigma"))
-				for i := range n {
-					at := (2*i + row) * wide.RowBytes
-					g.Store(g.Do(VADDPS, noise[i*g.Parts():][:g.Parts()], g.Row(src.Offset(at))), dst.Offset(at))
-				}
+// eachGroup runs body on groups of up to n vectors, until count is used up. A pair of
+// rows of words takes perPair off the count, and advance moves on by some pairs.
+func eachGroup(count Int, perPair, n int, body func(group), advance func(pairs int)) {
+	for _, pairs := range slices.Compact([]int{max(n/Parts(4), 1), 1}) {
+		var offsets group
+		for i := range pairs * Parts(4) {
+			offsets = append(offsets, i/Parts(4)*2*row+i%Parts(4)*ISA.Bytes)
+		}
+		Loop(count, pairs*perPair, func() {
+			for g := range slices.Chunk(offsets, n) {
+				body(g)
 			}
-			// AVX2 has no room to keep t beside its square.
-			square := g.Do(VMULPS, t, t)
-			spill := AllocLocal(len(t) * g.Bytes)
-			g.Store(t, spill)
-			add(0, g.Horner("cosPoly", 5, square))
-			sin := g.Horner("sinPoly", 4, square)
-			add(1, g.Do(VMULPS, sin, g.Read(spill, len(t))))
-			wide.Advance(2*n*wide.RowBytes, dst, src, words)
+			advance(pairs)
 		})
-		ADDQ(U32(2*n*wide.Lanes), count)
+		Modify(IntAdd, count, pairs*perPair)
 	}
-	vec.End()
 }
 
-func fade(g wide.Gen) {
-	g.Func("fade", "func(gains []float32, words []uint32)")
-	gains, words := wide.Base("gains"), wide.Base("words")
-	wide.Loop(wide.Len("gains"), wide.Lanes, func() {
-		g.Store(g.Do(VMULPS, radius(g, words, 1), g.Float(math.Sqrt2/2)), gains)
-		wide.Advance(wide.RowBytes, gains)
-		wide.Advance(2*wide.RowBytes, words)
+// constant loads a number each time that a group needs it. There are more of them than x86
+// has registers to spare, and one that is spilled costs a load for each vector.
+func constant(at Mem) Value {
+	if ISA == NEON {
+		return Invariant(fmt.Sprint(at), func() Value { return Broadcast(at, 4) })
+	}
+	return Broadcast(at, 4)
+}
+
+func integer(x uint32) Value { return constant(Data(x)) }
+func float(x float32) Value  { return constant(Data(x)) }
+
+func polynomial(name string, n int, x Value) Value {
+	p := constant(Global(name))
+	for i := 1; i < n; i++ {
+		p = Do(AddF, Do(MulF, p, x), constant(Global(name).Offset(4*i)))
+	}
+	return p
+}
+
+func radius(g group, words Mem) Value {
+	const rootHalf = 0x3f3504f3
+	coarse := Map(ToFloat, ShiftRight(g.read(words), 4, 1))
+	fine := Do(SubF, Ternary(AndOr, g.read(words.Offset(row)), integer(511), float(1<<14)), float(1<<14-0x1p-10))
+	u := Do(Sub32, Do(AddF, coarse, fine), integer(rootHalf+31<<23))
+	f := Do(SubF, Do(Add32, Do(And, u, integer(1<<23-1)), integer(rootHalf)), float(1))
+	exponent := Do(MulF, Map(ToFloat, ShiftSigned(u, 4, 23)), float(-2*math.Ln2))
+	return Map(SqrtF, Do(AddF, Do(MulF, polynomial("logPoly", 7, f), f), exponent))
+}
+
+// gaussians works on the radius and the angle side by side, since either alone is one long chain.
+func gaussians() {
+	const ahead = 2048 // bytes; the processor's own prefetching does not reach as far
+	dst, src, words, sigma := Base("dst"), Base("src"), Base("words"), Param("sigma")
+	eachGroup(Len("dst"), 2*Lanes, map[InstructionSet]int{AVX2: 4, AVX512: 6, NEON: 4}[ISA], func(g group) {
+		var r, cos, sin Value
+		Interleave(func() { r = radius(g, words) }, func() {
+			t := Ternary(AndOr, ShiftRight(g.read(words.Offset(row)), 4, 8), integer(0x7ffffe), integer(0x3f800001))
+			t = Do(SubF, t, float(1.5))
+			square := Do(MulF, t, t)
+			cos, sin = polynomial("cosPoly", 5, square), Do(MulF, polynomial("sinPoly", 4, square), t)
+		})
+		r = Ternary(AndXor, g.read(words.Offset(row)), integer(1<<31), r)
+		for i, unit := range []Value{cos, sin} {
+			noise := Do(MulF, r, unit, constant(sigma))
+			for j, v := range Do(AddF, noise, g.read(src.Offset(i*row))).Vectors() {
+				Store(v, dst.Offset(i*row+g[j]))
+			}
+		}
+	}, func(pairs int) {
+		Advance(2*pairs*row, dst, src, words)
+		Prefetch(2*pairs*row, dst.Offset(ahead), src.Offset(ahead))
 	})
-	vec.End()
+}
+
+func fade() {
+	gains, words := Base("gains"), Base("words")
+	eachGroup(Len("gains"), Lanes, 8, func(g group) {
+		Store(Do(MulF, radius(g, words), float(math.Sqrt2/2)), gains)
+	}, func(pairs int) {
+		Advance(pairs*row, gains)
+		Advance(2*pairs*row, words)
+	})
 }

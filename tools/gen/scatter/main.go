@@ -1,117 +1,89 @@
-// Command scatter generates the kernels of phy/internal/scatter.
+// Command scatter generates the kernel of phy/internal/scatter, which quantises
+// frames into rows. It takes four values of each frame at a time.
 package main
 
-import (
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	. "github.com/mmcloughlin/avo/reg"
+import . "github.com/softflow-fec/softflow/tools/gen/vec"
 
-	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
-	"github.com/softflow-fec/softflow/tools/gen/wide"
-)
-
-func main() { vec.Write(func(isa vec.ISA) { quantise(wide.Gen{ISA: isa}) }) }
-
-// A quantiser emits the kernel that quantises frames into rows. It takes four
-// values of each frame at a time.
-type quantiser struct {
-	wide.Gen
-	frames        Mem
-	stride, three Register // one frame and three, in bytes
-	nans          wide.Value
+func main() {
+	Main(func() {
+		Kernel("quantiseFor", "func(fixed []int16, frames []float32, stride int, targets []struct{ Row int32; Limit int16 }, perUnit [32]float32) (nan bool)", quantise)
+	})
 }
 
-// firstLane returns that of 128 bits of a vector of floats. A pack joins two
-// vectors within each 128 bits, so the one gets the first four frames of every
-// eight and the other the rest.
-func (q quantiser) firstLane(vector, part int) int { return vector/2*q.Bytes/2 + 8*part + vector%2*4 }
+// firstLane returns that of a part of a vector of floats. A pack joins two vectors within
+// each part, so the one gets the first four frames of every eight and the other the rest.
+func firstLane(vector, part int) int { return vector/2*ISA.Bytes/2 + 8*part + vector%2*4 }
+
+// frames lie a stride apart.
+type frames struct {
+	Mem
+	stride, three Int // one frame and three, in bytes
+}
 
 // four returns where the values of four frames are, from a lane on.
-func (q quantiser) four(lane Register) []Mem {
-	IMULQ(q.stride, lane)
-	ADDQ(q.frames.Base, lane)
+func (f frames) four(lane Int) []Mem {
+	Modify(IntMul, lane, f.stride)
+	Modify(IntAdd, lane, f.Base)
 	first := Mem{Base: lane}
-	return []Mem{first, first.Idx(q.stride, 1), first.Idx(q.stride, 2), first.Idx(q.three, 1)}
+	return []Mem{first, first.Idx(f.stride, 1), first.Idx(f.stride, 2), first.Idx(f.three, 1)}
 }
 
 // columns returns one vector of each of the four rows.
-func (q quantiser) columns(vector int) []wide.Value {
-	v := wide.Value{q.Reg(), q.Reg(), q.Reg(), q.Reg()}
-	for part := range q.Bytes / 16 {
-		lane := GP64()
-		MOVQ(U32(q.firstLane(vector, part)), lane)
-		for i, from := range q.four(lane) {
-			q.LoadPart(v[i], part, from)
+func (f frames) columns(vector int) Value {
+	v := make(Value, 4)
+	for part := range ISA.Bytes / 16 {
+		for i, from := range f.four(NewInt(firstLane(vector, part))) {
+			v[i] = WithPart(v[i:i+1], part, from)[0]
 		}
 	}
-	return q.TransposeParts(v)
+	return TransposeParts(v)
 }
 
-// shorten gives what lanes.Ops.Quantise does for two vectors, within ±most. A float too
-// large for an int32 becomes its least value, whose magnitude is the greatest.
-func (q quantiser) shorten(v wide.Value, perUnit, most Mem) wide.Value {
-	if flags := q.Compare(wide.Unordered, v[:1], v[1:])[0]; q.ISA == vec.AVX512 {
-		VMOVAPS(q.Bits(1)[0], flags, q.nans[0])
-	} else {
-		VORPS(flags, q.nans[0], q.nans[0])
-	}
-	pack := func(two wide.Value) wide.Value { return q.Do(VPACKSSDW, two[:1], two[1:]) }
-	// Adding 0 turns -0 into 0.
-	signs, one, limit := pack(q.Do(VADDPS, v, q.Zeros(1))), q.Bits(0x10001), q.Reg()
-	for i := range v {
-		VMULPS(perUnit.Offset(i*q.Bytes), v[i], v[i])
-	}
-	VPBROADCASTW(most, limit)
-	magnitude := q.Map(VPABSW, pack(q.Map(VCVTPS2DQ, v)))
-	magnitude = q.Do(VPMAXUW, q.Do(VPMINUW, magnitude, wide.Value{limit}), one)
-	if q.ISA == vec.AVX2 {
-		VPSIGNW(signs[0], magnitude[0], magnitude[0])
-		return magnitude
-	}
-	return q.Do(VPMULLW, magnitude, q.Do(VPMAXSW, q.Do(VPMINSW, signs, one), q.Bits(1<<32-1)))
+// shorten gives what lanes.Ops.Quantise does for two vectors, within ±limit. A float too
+// large for an int32 may become its least value, whose magnitude is the greatest.
+func shorten(v Value, perUnit, limit Mem) Value {
+	pack := func(two Value) Value { return Do(Pack32, two[:1], two[1:]) }
+	signs := pack(Do(AddF, v, Bits(0))) // adding 0 turns -0 into 0
+	magnitude := Map(Abs16, pack(Map(RoundToEven, Do(MulF, v, Read(perUnit, 2)))))
+	return Do(TimesSign16, Do(MaxU16, Do(MinU16, magnitude, Broadcast(limit, 2)), Constant[int16](1)), signs)
 }
 
-func quantise(g wide.Gen) {
-	const targetBytes = 8
-	g.Func("quantise", "func(fixed []int16, frames []float32, stride int, targets []struct{ Row int32; Limit int16 }, perUnit [32]float32) (nan bool)")
-	q := quantiser{g, wide.Base("frames"), wide.Scaled("stride", 4), GP64(), g.Zeros(1)}
-	LEAQ(Mem{Base: q.stride}.Idx(q.stride, 2), q.three)
-	fixed, targets, given := wide.Base("fixed"), wide.Base("targets"), wide.Array(Param("perUnit").Index(0))
-	perUnit, fetched := Mem{Base: GP64()}, GP64()
-	LEAQ(AllocLocal(wide.RowBytes+64).Offset(63), perUnit.Base)
-	ANDQ(I8(-64), perUnit.Base)
-	for vector := range g.Parts() {
-		v := g.Reg()
-		for part := range g.Bytes / 16 {
-			g.LoadPart(v, part, given.Offset(4*q.firstLane(vector, part)))
+func quantise() {
+	const targetBytes, fixedRow = 8, 2 * Lanes
+	stride := Calc(IntMul, Arg("stride"), 4)
+	f := frames{Base("frames"), stride, Calc(IntMul, stride, 3)}
+	fixed, targets, given, perUnit := Base("fixed"), Base("targets"), Param("perUnit"), Local(4*Lanes)
+	for vector := range Parts(4) {
+		var v Value
+		for part := range ISA.Bytes / 16 {
+			v = WithPart(v, part, given.Offset(4*firstLane(vector, part)))
 		}
-		VMOVUPS(v, perUnit.Offset(vector*g.Bytes))
+		Store(v, perUnit.Offset(vector*ISA.Bytes))
 	}
 
-	XORQ(fetched, fetched)
-	wide.Loop(wide.Len("targets"), 4, func() {
+	fetched, seen := NewInt(0), Zeros(1)
+	Loop(Len("targets"), 4, func() {
 		// A line of a frame lasts four rounds, so each prefetches for eight frames.
 		for range 2 {
-			for _, later := range q.four(wide.Clone(fetched)) {
-				PREFETCHT0(later.Offset(256))
+			for _, later := range f.four(NewInt(fetched)) {
+				Prefetch(64, later.Offset(256))
 			}
-			ADDQ(U32(4), fetched)
+			Modify(IntAdd, fetched, 4)
 		}
-		ANDQ(U32(wide.Lanes-1), fetched)
-		for vector := 0; vector < g.Parts(); vector += 2 {
-			first, second := q.columns(vector), q.columns(vector+1)
+		Modify(IntAnd, fetched, Lanes-1)
+		for vector := 0; vector < Parts(4); vector += 2 {
+			first, second := f.columns(vector), f.columns(vector+1)
 			for i := range first {
-				target, row := targets.Offset(i*targetBytes), GP64()
-				MOVL(target, row.As32())
-				SHLQ(U8(6), row)
-				shorts := q.shorten(append(first[i], second[i]...), perUnit.Offset(vector*g.Bytes), target.Offset(4))
-				g.Store(shorts, fixed.Idx(row, 1).Offset(vector/2*g.Bytes))
+				target, v := targets.Offset(i*targetBytes), Value{first[i], second[i]}
+				NoteNaNs(seen, v[:1], v[1:])
+				row := Calc(IntMul, LoadInt(target, Uint32), fixedRow)
+				Store(shorten(v, perUnit.Offset(vector*ISA.Bytes), target.Offset(4)), fixed.Idx(row, 1).Offset(vector/2*ISA.Bytes))
 			}
 		}
-		wide.Advance(4*4, q.frames)
-		wide.Advance(4*targetBytes, targets)
+		Advance(4*4, f.Mem)
+		Advance(4*targetBytes, targets)
 	})
-	g.TestAny(q.nans[0])
-	SETNE(wide.Operand(ReturnIndex(0)))
-	vec.End()
+	nan := NewInt(0)
+	SetIf(AnyBit(Select(Compare(EqualF, seen, seen), Bits(0), Bits(1))), nan, NewInt(1))
+	Return("nan", nan)
 }

@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"flag"
 	"fmt"
+	"go/format"
 	"go/token"
 	"go/types"
 	"log"
@@ -58,7 +59,11 @@ func Main(describe func()) {
 			".go": fmt.Sprintf("%spackage %s\n\nimport \"github.com/softflow-fec/softflow/internal/isa\"\n\nfunc init() {\n%s}\n%s",
 				header, *pkg, &file.slots, &file.stubs),
 		} {
-			if err := os.WriteFile(*out+"_"+arch+suffix, []byte(content), 0o644); err != nil {
+			text := []byte(content)
+			if tidy, err := format.Source(text); suffix == ".go" && err == nil {
+				text = tidy
+			}
+			if err := os.WriteFile(*out+"_"+arch+suffix, text, 0o644); err != nil {
 				log.Fatal(err)
 			}
 		}
