@@ -13,7 +13,7 @@ import (
 	"github.com/softflow-fec/softflow/lanes"
 )
 
-//go:generate go run -C ../../../tools ./gen/softbit -out ../phy/internal/softbit/softbit_amd64.s -stubs ../phy/internal/softbit/softbit_amd64.go -pkg softbit
+//go:generate go run -C ../../../tools ./gen/softbit -out ../phy/internal/softbit/softbit -pkg softbit
 
 // Limit is the largest finite LLR whose doubt is safely above underflow. An
 // infinite LLR has a doubt of exactly 0, which [Kernels.Join] turns into about
@@ -33,10 +33,10 @@ type Kernels struct {
 	advance func(state, spare []float64, masks []uint64, plan []uint32, t, p []float64, row, steps int)
 }
 
-var byLevel = isa.Each(&Kernels{large, split, join, minSum, advance})
+var byLevel = isa.Each(Kernels{large, split, join, minSum, advance})
 
 // New returns the kernels for the best instruction set.
-func New() *Kernels { return byLevel[isa.Best()] }
+func New() *Kernels { return &byLevel[isa.Best()] }
 
 // Make is [lanes.Make] for a positive number of float64s.
 func Make(n int) []float64 {

@@ -53,7 +53,7 @@ func TestKernelsEqualTheirTwins(t *testing.T) {
 		r := rand.New(rand.NewPCG(1, 2))
 		for n := range 4 * block {
 			llrs := drawLLRs(r, n+reach)
-			same(t, "sums", run(t, New(), llrs), run(t, byLevel[isa.Portable], llrs))
+			same(t, "sums", run(t, New(), llrs), run(t, &byLevel[isa.Portable], llrs))
 		}
 	})
 }
@@ -94,7 +94,7 @@ func TestRecursionsEqualTheirTwin(t *testing.T) {
 				recursion.Advance(mean, doubt, row, len(llrs))
 				return slices.Concat(mean, doubt, recursion.State())
 			}
-			same(t, "recursion", run(New()), run(byLevel[isa.Portable]))
+			same(t, "recursion", run(New()), run(&byLevel[isa.Portable]))
 		}
 	})
 }
