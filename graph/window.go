@@ -23,6 +23,8 @@ type WindowModule struct {
 	// counts symbols, a symbol being the shortest stretch of the stream over
 	// which every block of the loop takes whole steps.
 	Ahead int
+	// Joins says that a call may cover several windows; see [WindowSchedule.Windows].
+	Joins bool
 	// Make returns an instance. Its calls never overlap.
 	Make func(WindowSchedule) (func(*Window) error, error)
 	// Memory, if set, returns the bytes that Make would take, or why it would
@@ -39,6 +41,12 @@ type WindowSchedule struct {
 	Steps, Ahead int
 	// Lag is how far each iteration runs behind the one before.
 	Lag int
+	// Windows is the most windows that one call covers. It is above 1 only if every
+	// module of the loop Joins. Windows that have arrived together then come as one
+	// [Window], with a multiple of Steps and the whole Ahead. The module must give what
+	// it would for each in turn, so that nothing depends on how the input is cut. An
+	// iteration may be so many windows further ahead of the next than Lag says.
+	Windows int
 }
 
 // Window is one range of a stream in one iteration. The windows of an iteration

@@ -21,6 +21,11 @@ type Loop struct {
 	Steps, Ahead int
 	// Lag is the number of steps by which each iteration runs behind the one before.
 	Lag int
+	// Windows is the most windows that one call covers; 0 stands for 1. A [Window] whose
+	// Steps are a multiple of the loop's, with the whole Ahead, is decoded as that many
+	// windows would be in turn, but faster. An iteration may be so many windows
+	// further ahead of the next than Lag says.
+	Windows int
 	// CarryBeta starts each backward recursion from the β that the iteration before
 	// found at that step. Otherwise all states start equally likely.
 	CarryBeta bool
@@ -58,7 +63,7 @@ type progress struct {
 }
 
 // These bounds keep the estimate of memory from overflowing.
-const maxIterations, maxLoopSteps = 1 << 20, 1 << 30
+const maxIterations, maxLoopSteps, maxWindows = 1 << 20, 1 << 30, 1 << 10
 
 // NewLoopDecoder returns a decoder for a code. Of the configuration it takes the
 // Algorithm, which must be MAP or MaxLog, and Scale and Parallel. Both work on float32.
@@ -71,7 +76,7 @@ func NewLoopDecoder(code *trellis.Code, config Config, loop Loop) (*LoopDecoder,
 	}
 	d := &LoopDecoder{code: code, ops: lanes.New(), config: siso.StreamConfig{
 		Lanes: loop.Streams, MaxLog: config.Algorithm == MaxLog, Scale: config.Scale, Parallel: config.Parallel, Carry: loop.CarryBeta,
-		Iterations: loop.Iterations, Steps: loop.Steps, Ahead: loop.Ahead, Lag: loop.Lag,
+		Iterations: loop.Iterations, Steps: loop.Steps, Ahead: loop.Ahead, Lag: loop.Lag, Windows: loop.Windows,
 	}}
 	var err error
 	if d.bytes, err = d.config.Memory(code); err != nil {
@@ -105,6 +110,8 @@ func (l Loop) check() error {
 	case l.Steps < 1 || min(l.Ahead, l.Lag) < 0 || max(l.Steps, l.Ahead, l.Lag) > maxLoopSteps:
 		return fmt.Errorf("a loop has Steps %d, Ahead %d and Lag %d; Steps must be at least 1, the others at least 0, and all at most %d",
 			l.Steps, l.Ahead, l.Lag, maxLoopSteps)
+	case l.Windows < 0 || l.Windows > min(maxWindows, maxLoopSteps/l.Steps):
+		return fmt.Errorf("a call covers from 1 to %d windows of %d steps, not %d", min(maxWindows, maxLoopSteps/l.Steps), l.Steps, l.Windows)
 	case int64(l.Iterations)*int64(l.Lag/l.Steps) > maxBytes && l.CarryBeta:
 		return fmt.Errorf("β cannot be carried over a lag of %d steps in each of %d iterations; use fewer of either", l.Lag, l.Iterations)
 	}
@@ -160,7 +167,10 @@ func (d *LoopDecoder) check(w Window, llrs *trellis.LLRs[float32]) error {
 	switch {
 	case w.Iteration < 0 || w.Iteration >= c.Iterations:
 		return fmt.Errorf("there is no iteration %d; they count from 0 to %d", w.Iteration, c.Iterations-1)
-	case w.Steps < 1 || w.Steps > c.Steps || w.Ahead < 0 || w.Ahead > c.Ahead:
+	case w.Steps > c.Steps && c.Windows > 1 && !c.Joins(siso.Range(w)):
+		return fmt.Errorf("a call has %d steps and %d ahead; to cover several windows it needs %d steps for each, up to %d times, and %d ahead",
+			w.Steps, w.Ahead, c.Steps, c.Windows, c.Ahead)
+	case w.Steps < 1 || w.Steps > c.Steps && c.Windows <= 1 || w.Ahead < 0 || w.Ahead > c.Ahead:
 		return fmt.Errorf("a window has %d steps and %d ahead; the loop allows from 1 to %d, and up to %d ahead", w.Steps, w.Ahead, c.Steps, c.Ahead)
 	case !w.Start && !d.progress[w.Iteration].started:
 		return fmt.Errorf("the first window of iteration %d must have Start set", w.Iteration)

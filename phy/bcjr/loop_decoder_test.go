@@ -53,6 +53,7 @@ func TestLoopDecoderRefusesItsConfiguration(t *testing.T) {
 	for hint, loop := range map[string]Loop{
 		"1 or 32 streams":   {Streams: 2, Iterations: 1, Steps: 1},
 		"iterations, not 0": {Streams: 1, Steps: 1},
+		"steps, not -1":     {Streams: 1, Iterations: 1, Steps: 1, Windows: -1},
 		"Steps 0":           {Streams: 1, Iterations: 1},
 		"Lag -1":            {Streams: 1, Iterations: 1, Steps: 1, Lag: -1},
 		"all at most":       {Streams: 1, Iterations: 1, Steps: 1, Ahead: math.MaxInt},
@@ -64,6 +65,16 @@ func TestLoopDecoderRefusesItsConfiguration(t *testing.T) {
 	}
 	_, err := NewLoopDecoder(nil, Config{}, loop)
 	testkit.Refused(t, err, "trellis.Parse")
+}
+
+func TestLoopDecoderJoinsOnlyWholeWindows(t *testing.T) {
+	decoder := testkit.Must(NewLoopDecoder(testkit.Must(trellis.Parse("7,5")), Config{}, Loop{Streams: 1, Iterations: 1, Steps: 4, Ahead: 2, Windows: 3}))
+	for _, w := range []Window{{Start: true, Steps: 9, Ahead: 2}, {Start: true, Steps: 8, Ahead: 1}, {Start: true, Steps: 16, Ahead: 2}} {
+		testkit.Refused(t, decoder.Decode(w, &trellis.LLRs[float32]{Channel: make([]float32, 2*(w.Steps+w.Ahead))}), "several windows")
+	}
+	if err := decoder.Decode(Window{Start: true, Steps: 12, Ahead: 2}, &trellis.LLRs[float32]{Channel: make([]float32, 28)}); err != nil {
+		t.Error(err)
+	}
 }
 
 func TestLoopDecoderRefusesAWindow(t *testing.T) {

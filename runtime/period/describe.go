@@ -49,9 +49,10 @@ func (s *schedule) describe() string {
 			}
 		}
 	}
+	spare := s.longest() - s.step
 	line("\nring\tsymbols\tvalues a symbol")
 	for _, w := range s.wires {
-		line("%s\t%d\t%d", w.name, w.size, w.width*(w.floats()+w.gains())/w.signal.Lanes())
+		line("%s\t%d\t%d", w.name, w.size-spare, w.width*(w.floats()+w.gains())/w.signal.Lanes())
 	}
 	line("\nstep:\t%d symbols (periods: %d)", s.step, s.periods)
 	for _, w := range s.outputs {
@@ -62,6 +63,9 @@ func (s *schedule) describe() string {
 		streams = fmt.Sprint(graph.Lanes, " streams")
 	}
 	line("memory:\t%s in rings and %s in modules, for %s", words.Size(s.ringBytes), words.Size(s.moduleBytes), streams)
+	if spare > 0 {
+		line("burst:\tup to %d steps that have arrived together, for which each ring has %d symbols more", s.burst, spare)
+	}
 	_ = table.Flush() // a Builder takes all
 	return text.String()
 }

@@ -34,6 +34,7 @@ type loop struct {
 
 	n, b, w, iterations, periods, streams int
 
+	joins  bool // see graph.WindowModule
 	origin int64
 	short  string // see period.NewBlock
 	types  []graph.Spec

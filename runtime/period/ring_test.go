@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -62,7 +63,8 @@ func (c checked) module(name string, made *int) func(graph.WindowSchedule) (func
 		done := make([]int64, calls.Iterations)
 		return func(w *graph.Window) error {
 			to := w.First + int64(w.Steps)
-			if w.First != begin+done[w.Iteration] || w.Start != (w.First == begin) || w.Steps > calls.Steps || int64(w.Ahead) != min(int64(calls.Ahead), end-to) {
+			joined := w.Steps%calls.Steps == 0 && w.Steps <= calls.Windows*calls.Steps && w.Ahead == calls.Ahead
+			if w.First != begin+done[w.Iteration] || w.Start != (w.First == begin) || w.Steps > calls.Steps && !(c.joins && joined) || int64(w.Ahead) != min(int64(calls.Ahead), end-to) {
 				return fmt.Errorf("iteration %d has %d and %d steps from %d, after %d from %d", w.Iteration, w.Steps, w.Ahead, w.First, done[w.Iteration], begin)
 			}
 			done[w.Iteration] += int64(w.Steps)
@@ -104,7 +106,7 @@ func moduleType(name string, module func(*graph.Setup) graph.WindowModule) graph
 func (c checked) run(pieces []int, seen func(in, out int)) error {
 	made := 0
 	c.decoder, c.types = "stamper, role: NAME", []graph.Spec{moduleType("stamper", func(s *graph.Setup) graph.WindowModule {
-		return graph.WindowModule{Gives: []int{1, 1, 2}, Ahead: s.Int("overlap"), Make: c.module(s.Text("role"), &made)}
+		return graph.WindowModule{Gives: []int{1, 1, 2}, Ahead: s.Int("overlap"), Joins: c.joins, Make: c.module(s.Text("role"), &made)}
 	})}
 	r, err := c.start()
 	if err != nil {
@@ -143,6 +145,7 @@ func TestEachValueIsReadBetweenItsWriteAndItsOverwrite(t *testing.T) {
 	for _, origin := range []int64{0, 1<<31 - 60, 1<<32 - 60, 1<<53 - 60} {
 		t.Run(fmt.Sprint("from ", origin), rapid.MakeCheck(func(t *rapid.T) {
 			c := checked{loop: drawLoop(t)}
+			c.joins = rapid.Bool().Draw(t, "joins")
 			c.origin, c.bits = origin, rapid.IntRange(0, 2*c.total()+100).Draw(t, "bits")
 			if err := c.run(drawPieces(t), nil); err != nil {
 				t.Fatal(err)
@@ -157,6 +160,26 @@ func TestTheStampsExposeARingThatIsTooShort(t *testing.T) {
 		if c.run([]int{1}, nil) == nil {
 			t.Errorf("a symbol less of %s went unnoticed", short)
 		}
+	}
+}
+
+func TestStepsThatArriveTogetherAreJoined(t *testing.T) {
+	calls := func(pieces ...int) (n int) {
+		l := loop{shape: decodersFirst, decoder: "counter", n: 3, b: 1, w: 3, iterations: 2, periods: 1, streams: 1}
+		l.types = []graph.Spec{moduleType("counter", func(s *graph.Setup) graph.WindowModule {
+			return graph.WindowModule{Gives: []int{1, 1, 2}, Ahead: s.Int("overlap"), Joins: true, Make: func(graph.WindowSchedule) (func(*graph.Window) error, error) {
+				return func(*graph.Window) error { n++; return nil }, nil
+			}}
+		})}
+		if _, err := l.decode(l.noise(9600, false), 9600, pieces...); err != nil {
+			t.Fatal(err)
+		}
+		return n
+	}
+	// Each of the two modules is called in both iterations, for 3,200 steps or for 100 bursts.
+	// The 8 steps of the delay are taken together at the end, where a cut window has a call of its own.
+	if single, joined := calls(slices.Repeat([]int{3}, 3200)...), calls(); single < 4*(3200-8) || joined > 4*104 {
+		t.Errorf("%d calls for single steps, and %d for all at once", single, joined)
 	}
 }
 

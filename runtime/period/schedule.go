@@ -11,6 +11,9 @@ import (
 const (
 	maxStep   = 1 << 24 // symbols
 	maxMemory = 4 << 30 // bytes, for one instance
+
+	// A burst has at most a step for each lane, and few enough symbols for the cache.
+	maxBurst, burstSymbols = graph.Lanes, 1 << 10
 )
 
 // A schedule is all that is known of a loop before it runs. It counts in
@@ -23,6 +26,7 @@ type schedule struct {
 
 	iterations, periods int
 	step                int // periods times the period of all the laws
+	burst               int // the most steps that are taken at once, if they have arrived
 	lag                 int // of each iteration behind the last: D + 2W
 
 	ringBytes, moduleBytes int64 // of one instance
@@ -84,7 +88,7 @@ func (w *wire) gains() int {
 func derive(view *graph.View, loop *graph.Loop) (*schedule, error) {
 	s := &schedule{iterations: loop.Iterations, periods: loop.Periods}
 	s.collectStages(view, loop)
-	for _, phase := range []func() error{s.checkStages, s.findSymbol, s.findStep, s.checkOrder, s.findDelays, s.sizeRings, s.countMemory} {
+	for _, phase := range []func() error{s.checkStages, s.findSymbol, s.findStep, s.checkOrder, s.findDelays, s.findBurst, s.sizeRings, s.countMemory} {
 		if err := phase(); err != nil {
 			return nil, err
 		}
@@ -180,6 +184,17 @@ func (s *schedule) findDelays() error {
 // delay returns how far the last iteration of a wire is behind the input.
 func (s *schedule) delay(w *wire) int { return (s.iterations-1)*s.lag + w.delay() }
 
+func (s *schedule) findBurst() error {
+	s.burst = min(max(burstSymbols/s.step, 1), maxBurst)
+	if slices.ContainsFunc(s.stages, func(st *stage) bool { return st.Module != nil && !st.Module.Joins }) {
+		s.burst = 1
+	}
+	return nil
+}
+
+// longest returns the symbols in a whole burst.
+func (s *schedule) longest() int { return s.burst * s.step }
+
 // sizeRings makes each ring reach from the newest symbol that is written to it
 // back to the oldest that is still read.
 func (s *schedule) sizeRings() error {
@@ -188,7 +203,7 @@ func (s *schedule) sizeRings() error {
 		if w.from != nil && !w.early {
 			newest = s.delay(w)
 		}
-		w.size = max(w.size, s.step+max(oldest-newest, 0))
+		w.size = max(w.size, s.longest()+max(oldest-newest, 0))
 	}
 	for _, w := range s.outputs {
 		reach(w, s.delay(w))
@@ -222,10 +237,10 @@ func (s *schedule) countMemory() error {
 			continue
 		}
 		for _, in := range st.in {
-			s.moduleBytes += bytes(in.wire, s.step+st.ahead)
+			s.moduleBytes += bytes(in.wire, s.longest()+st.ahead)
 		}
 		for _, w := range st.out {
-			s.moduleBytes += bytes(w, s.step)
+			s.moduleBytes += bytes(w, s.longest())
 		}
 		if st.Module.Memory != nil {
 			own, err := s.memoryOf(st)
@@ -255,6 +270,6 @@ func (s *schedule) memoryOf(st *stage) (bytes int64, err error) {
 func (s *schedule) calls(st *stage) graph.WindowSchedule {
 	return graph.WindowSchedule{
 		Streams: st.In[0].Streams, Iterations: s.iterations,
-		Steps: s.step * st.steps, Ahead: st.ahead * st.steps, Lag: s.lag * st.steps,
+		Steps: s.step * st.steps, Ahead: st.ahead * st.steps, Lag: s.lag * st.steps, Windows: s.burst,
 	}
 }

@@ -17,7 +17,8 @@ type scheduler struct {
 
 	origin  int64 // the index of a stream's first symbol
 	arrived int64 // the index of the next symbol to arrive
-	front   int64 // the end of the step that is filling
+	// The steps before done have been taken. Those from there to front are being taken.
+	done, front int64
 }
 
 type module struct {
@@ -47,11 +48,11 @@ func newScheduler(s *schedule, origin int64) (*scheduler, error) {
 		}
 		m := &module{work: work}
 		for _, in := range st.in {
-			m.in = append(m.in, scratch(in.wire, r.rings, s.step+st.ahead))
-			m.gains = append(m.gains, scratch(in.wire, r.gains, s.step+st.ahead))
+			m.in = append(m.in, scratch(in.wire, r.rings, s.longest()+st.ahead))
+			m.gains = append(m.gains, scratch(in.wire, r.gains, s.longest()+st.ahead))
 		}
 		for _, w := range st.out {
-			m.out = append(m.out, scratch(w, r.rings, s.step))
+			m.out = append(m.out, scratch(w, r.rings, s.longest()))
 		}
 		m.window.In, m.window.Gains, m.window.Out = slices.Clone(m.in), slices.Clone(m.gains), slices.Clone(m.out)
 		r.modules[i] = m
@@ -61,15 +62,15 @@ func newScheduler(s *schedule, origin int64) (*scheduler, error) {
 }
 
 func (r *scheduler) reset() {
-	r.arrived, r.front = r.origin, r.origin+int64(r.step)
+	r.arrived, r.done = r.origin, r.origin
 	for i, w := range r.wires {
 		r.rings[i].begin, r.rings[i].end = r.origin*int64(w.width), endless
 		r.gains[i].end = endless
 	}
 }
 
-// Work runs a step each time that one has arrived in full, so that nothing
-// depends on how the input is cut. After the end it runs on until all is out.
+// Work takes the steps that have arrived in full, so that nothing depends on how the
+// input is cut. After the end it runs on until all is out.
 func (r *scheduler) Work(c *graph.Call) error {
 	if c.Start {
 		r.reset()
@@ -85,7 +86,7 @@ func (r *scheduler) Work(c *graph.Call) error {
 		last = r.finish(c.In)
 	}
 	for r.arrived < last {
-		upTo := min(r.front, last)
+		upTo := min(r.done+int64(r.longest()), last)
 		for i, w := range r.inputs {
 			in, k := c.In[i], r.arrived*int64(w.width)
 			at := func(symbol int64) int { return int(min((symbol-first)*int64(w.width), int64(in.Len))) }
@@ -95,14 +96,15 @@ func (r *scheduler) Work(c *graph.Call) error {
 				r.gains[w.index].write(k, in.Gains[from*w.gains():to*w.gains()])
 			}
 		}
-		if r.arrived = upTo; upTo < r.front {
+		r.arrived, r.front = upTo, upTo-(upTo-r.done)%int64(r.step)
+		if r.front == r.done {
 			break
 		}
 		if err := r.iterate(); err != nil {
 			return err
 		}
 		r.give(c.Out)
-		r.front += int64(r.step)
+		r.done = r.front
 	}
 	return nil
 }
@@ -122,11 +124,11 @@ func (r *scheduler) finish(rest []*graph.Batch) (last int64) {
 			}
 		}
 	}
-	last = r.front
+	last = r.done + int64(r.step)
 	for _, w := range r.outputs {
 		last = max(last, divideUp(r.rings[w.index].end, w.width)+int64(r.delay(w)))
 	}
-	return r.front + divideUp(last-r.front, r.step)*int64(r.step)
+	return r.done + divideUp(last-r.done, r.step)*int64(r.step)
 }
 
 // steps returns the index at which a stage's steps end. A part of a step counts.
@@ -143,31 +145,45 @@ func (r *scheduler) steps(st *stage) int64 {
 
 func divideUp(k int64, n int) int64 { return (k + int64(n) - 1) / int64(n) }
 
-// due returns the range that this step gives at some delay, in units of which a
+// due returns the range that these steps give at some delay, in units of which a
 // symbol has the given number. It is truncated at both ends of the stream, so n may be 0.
 func (r *scheduler) due(delay, units int, end int64) (first int64, n int) {
-	front := r.front - int64(delay)
-	first = max(front-int64(r.step), r.origin) * int64(units)
-	return first, int(max(min(front*int64(units), end)-first, 0))
+	first = max(r.done-int64(delay), r.origin) * int64(units)
+	return first, int(max(min((r.front-int64(delay))*int64(units), end)-first, 0))
 }
 
 func (r *scheduler) iterate() error {
 	for iteration := range r.iterations {
 		last := iteration == r.iterations-1
 		for i, st := range r.stages {
-			first, n := r.due(iteration*r.lag+st.delay, st.steps, r.steps(st))
+			delay := iteration*r.lag + st.delay
+			first, n := r.due(delay, st.steps, r.steps(st))
 			switch {
 			case n == 0 || !st.runs(last):
 			case st.Module == nil:
 				r.rings[st.out[0].index].reorder(first, n, &r.rings[st.in[0].index], st.Law)
 			default:
-				if err := r.call(st, r.modules[i], iteration, first, n); err != nil {
-					return fmt.Errorf("%s: %w", st.Name, err)
+				for steps := 0; n > 0; first, n = first+int64(steps), n-steps {
+					steps = min(r.nextCall(st, delay, first), n)
+					if err := r.call(st, r.modules[i], iteration, first, steps); err != nil {
+						return fmt.Errorf("%s: %w", st.Name, err)
+					}
 				}
 			}
 		}
 	}
 	return nil
+}
+
+// nextCall returns the most steps from first on that one call of a module may cover.
+// A window that either end of the stream cuts short has a call of its own.
+func (r *scheduler) nextCall(st *stage, delay int, first int64) int {
+	window, front := r.step*st.steps, (r.front-int64(delay))*int64(st.steps)
+	if short := int(front-first) % window; short > 0 {
+		return short
+	}
+	uncut := min(front, r.steps(st)-int64(st.ahead*st.steps)) - first
+	return int(max(uncut/int64(window), 1)) * window
 }
 
 func (r *scheduler) call(st *stage, m *module, iteration int, first int64, steps int) error {

@@ -24,7 +24,10 @@ func windowModule(s *graph.Setup, task siso.Task, config bcjr.Config) graph.Wind
 			return nil, errors.New("a loop of streams has the period schedule, so leave out window and schedule; overlap is how far β looks ahead, and the feedback entry's periods how much is decided at once")
 		}
 		return bcjr.NewLoopDecoder(task.Code, bcjr.Config{Algorithm: config.Algorithm, Scale: config.Scale, Parallel: config.Parallel},
-			bcjr.Loop{Streams: calls.Streams, Iterations: calls.Iterations, Steps: calls.Steps, Ahead: calls.Ahead, Lag: calls.Lag, CarryBeta: carry})
+			bcjr.Loop{
+				Streams: calls.Streams, Iterations: calls.Iterations, CarryBeta: carry,
+				Steps: calls.Steps, Ahead: calls.Ahead, Lag: calls.Lag, Windows: calls.Windows,
+			})
 	}
 	module := task.WindowModule(config.Overlap, func(calls graph.WindowSchedule) (siso.WindowFunc, error) {
 		decoder, err := newDecoder(calls)
@@ -37,6 +40,7 @@ func windowModule(s *graph.Setup, task siso.Task, config bcjr.Config) graph.Wind
 			return err
 		}, err
 	})
+	module.Joins = true
 	module.Memory = func(calls graph.WindowSchedule) (int64, error) {
 		decoder, err := newDecoder(calls)
 		if err != nil {

@@ -71,8 +71,14 @@ func allAreSmall[T Value](a, b *sample[T], lane int) bool {
 // TooLarge reports whether most LLRs of a piece of one stream are too large for
 // probabilities in float32.
 func TooLarge(llrs []float32) bool {
-	s := every(len(llrs)/(2*sampleSize), llrs, 1)
-	return s.count(0, large, Known, s.size) > s.count(0, notErased, large, s.size)
+	// It is asked of every window, so it takes one pass, on the magnitudes' bits.
+	reaches := func(magnitude uint32, bound float32) int { return int((math.Float32bits(bound) - 1 - magnitude) >> 31) }
+	balance := 0
+	for i, stride := 0, len(llrs)/(2*sampleSize)|1; i < len(llrs); i += stride {
+		m := math.Float32bits(llrs[i]) &^ (1 << 31)
+		balance += 2*reaches(m, large) - reaches(m, Known) - reaches(m, math.SmallestNonzeroFloat32)
+	}
+	return balance > 0
 }
 
 // A Rule says which outputs of an arithmetic take their sign from max-log. An output is

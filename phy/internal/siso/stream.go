@@ -26,6 +26,24 @@ type StreamConfig struct {
 	// Steps and Ahead are those of a whole [Range], and each iteration runs Lag
 	// steps behind the one before.
 	Steps, Ahead, Lag int
+	// Windows is the most such ranges that one may join; see [StreamConfig.Joins].
+	Windows int
+}
+
+// Joins reports whether a range stands for several whole ones in turn, its windows.
+func (c StreamConfig) Joins(r Range) bool {
+	return r.Steps > c.Steps && r.Steps%c.Steps == 0 && r.Steps/c.Steps <= c.Windows && r.Ahead == c.Ahead
+}
+
+// joinedValues bounds the α that one stream holds of joined windows.
+const joinedValues = 1 << 20
+
+// joined returns the most windows that the recursions take at once.
+func (c StreamConfig) joined(code *trellis.Code) int {
+	if c.Lanes > 1 || c.Windows < fewestAbreast || c.Steps > joinedValues/lanes.N/c.width(code) {
+		return 1
+	}
+	return lanes.N
 }
 
 // Range is the steps of a stream that one call decides. The ranges of an
@@ -45,12 +63,13 @@ type Stream struct {
 	config StreamConfig
 	code   *trellis.Code
 	usual  engine
-	// loud takes over from MAP on one stream, whose amplitude no flow can know.
-	loud *engine
+	// fallback takes over from MAP on one stream, whose amplitude no flow can know.
+	fallback *engine
 
-	alphas  []metrics // by iteration
-	beta    metrics
-	carried [][]landmark // by the iteration that leaves them
+	alphas  []metrics             // by iteration
+	betas   []float32             // by window
+	carried [][]landmark          // by the iteration that leaves them
+	part    trellis.LLRs[float32] // of the call in progress
 }
 
 // An engine is recursions in one arithmetic.
@@ -60,10 +79,10 @@ type engine struct {
 	likeliest, impossible float32
 }
 
-// recursions decode a range, taking alpha from its start to its end. They take
-// beta from the end of the inputs to before step mark, unless that is nowhere.
+// recursions decode a range, taking alpha from its start to its end. They take the β of
+// each window from the end of its inputs to before its step mark, unless that is nowhere.
 type recursions interface {
-	decodeRange(l *trellis.LLRs[float32], alpha, beta []float32, steps, ahead, mark int)
+	decodeRange(l *trellis.LLRs[float32], alpha, betas []float32, steps, ahead, mark int)
 }
 
 // A landmark is β before the step of some index.
@@ -77,17 +96,18 @@ const nowhere = -1
 // width returns the values in α or β.
 func (c StreamConfig) width(code *trellis.Code) int {
 	if c.Lanes == 1 {
-		return max(code.States(), walkWidth)
+		return max(code.States(), widestVector)
 	}
 	return code.States() * lanes.N
 }
 
 // landmarks returns how many an iteration leaves before the next takes the first.
 func (c StreamConfig) landmarks() int {
-	if !c.Carry {
+	// With so short a lag, β would be there in time only if windows happened to be joined.
+	if !c.Carry || c.Windows > 1 && c.Lag <= c.Ahead {
 		return 0
 	}
-	return c.Lag/c.Steps + 2
+	return c.Lag/c.Steps + 1 + max(c.Windows, 1)
 }
 
 // frame returns what the batch decoder sees of a range. For one stream, each of
@@ -98,7 +118,7 @@ func (c StreamConfig) frame(code *trellis.Code) (*trellis.Frame, Config, error) 
 	}
 	steps, window := c.Steps+c.Ahead, c.Steps
 	if c.Lanes == 1 {
-		steps, window = rowsFor(steps), 1
+		steps, window = rowsFor(c.joined(code)*c.Steps+c.Ahead), 1
 	}
 	frame, err := code.Frame(steps*code.Inputs(), trellis.Open)
 	return frame, Config{Window: window, Scale: c.Scale, Parallel: c.Parallel}, err
@@ -117,7 +137,7 @@ func (c StreamConfig) Memory(code *trellis.Code) (int64, error) {
 	}
 	vectors := int64(c.Iterations) * int64(1+c.landmarks())
 	if c.Lanes == 1 {
-		vectors += 2 * 3 * int64(c.Steps+c.Ahead+lanes.N)
+		vectors += 2 * 3 * int64(c.heldSteps(code)+min(c.joined(code)-1, 1)*lanes.N/4*(c.Steps+c.Ahead))
 	}
 	return int64(batch) + 4*vectors*int64(c.width(code)), err
 }
@@ -138,10 +158,10 @@ func NewStream(code *trellis.Code, c StreamConfig) (*Stream, error) {
 		return nil, err
 	}
 	blank := func() metrics { return metrics{values: lanes.Make[float32](c.width(code))} }
-	s := &Stream{config: c, code: code, usual: c.engine(d), beta: blank()}
+	s := &Stream{config: c, code: code, usual: c.engine(d), betas: lanes.Make[float32](c.joined(code) * c.width(code))}
 	if c.Lanes == 1 && !c.MaxLog {
 		c.MaxLog = true
-		s.loud = new(c.engine(fromPlan(d.plan, floatMaxLog, floatMaxLogKernels[isa.Best()])))
+		s.fallback = new(c.engine(fromPlan(d.plan, floatMaxLog, floatMaxLogKernels[isa.Best()])))
 	}
 	s.alphas, s.carried = make([]metrics, c.Iterations), make([][]landmark, c.Iterations)
 	for i := range c.Iterations {
@@ -169,11 +189,48 @@ func (s *Stream) Decode(r Range, l *trellis.LLRs[float32]) error {
 	if err := s.check(r, l); err != nil {
 		return err
 	}
-	e := &s.usual
-	if s.loud != nil && rescue.TooLarge(l.Channel) {
-		e = s.loud
+	size := min(r.Steps, s.config.Steps)
+	most, e := size*s.config.joined(s.code), s.engineFor(l, 0, size+r.Ahead)
+	for from, to := 0, size; from < r.Steps; to += size {
+		var next *engine
+		if to < r.Steps {
+			next = s.engineFor(l, to, to+size+r.Ahead)
+		}
+		if next != e || to-from == most {
+			s.part = s.cut(l, from, to, r.Ahead)
+			s.decodePart(e, Range{r.Iteration, r.First + int64(from), r.Start && from == 0, to - from, r.Ahead}, size)
+			from, e = to, next
+		}
 	}
-	alpha, left := &s.alphas[r.Iteration], s.carried[r.Iteration]
+	s.part = trellis.LLRs[float32]{}
+	return nil
+}
+
+// engineFor returns the engine for a window that reads the given steps.
+func (s *Stream) engineFor(l *trellis.LLRs[float32], from, to int) *engine {
+	if n := s.code.Outputs(); s.fallback != nil && rescue.TooLarge(l.Channel[from*n:to*n]) {
+		return s.fallback
+	}
+	return &s.usual
+}
+
+func (s *Stream) cut(l *trellis.LLRs[float32], from, to, ahead int) trellis.LLRs[float32] {
+	of := func(values []float32, perStep, to int) []float32 {
+		if values == nil {
+			return nil
+		}
+		return values[from*perStep*s.config.Lanes : to*perStep*s.config.Lanes]
+	}
+	k, n := s.code.Inputs(), s.code.Outputs()
+	return trellis.LLRs[float32]{
+		Channel: of(l.Channel, n, to+ahead), Prior: of(l.Prior, k, to+ahead),
+		Posterior: of(l.Posterior, k, to), Extrinsic: of(l.Extrinsic, k, to), CodeExtrinsic: of(l.CodeExtrinsic, n, to),
+	}
+}
+
+// decodePart decodes s.part, whose windows have the given size.
+func (s *Stream) decodePart(e *engine, r Range, size int) {
+	alpha, left, states := &s.alphas[r.Iteration], s.carried[r.Iteration], s.code.States()
 	if r.Start {
 		alpha.logs = e.logs
 		fill(alpha.values, e.impossible)
@@ -182,23 +239,28 @@ func (s *Stream) Decode(r Range, l *trellis.LLRs[float32]) error {
 			left[i].index = nowhere
 		}
 	}
-	if end := r.First + int64(r.Steps+r.Ahead); r.Iteration > 0 && s.config.Carry && s.slot(r.Iteration-1, end).index == end {
-		s.beta.set(s.slot(r.Iteration-1, end).beta)
-	} else {
-		s.beta.logs = e.logs
-		fill(s.beta.values, e.likeliest)
+	width, windows := len(alpha.values), r.Steps/size
+	betas := s.betas[:windows*width]
+	fill(betas, e.likeliest)
+	for w := 0; w < windows && r.Iteration > 0 && s.carried[0] != nil; w++ {
+		end := r.First + int64((w+1)*size+r.Ahead)
+		if slot := s.slot(r.Iteration-1, end); slot.index == end {
+			beta := metrics{values: betas[w*width:][:width]}
+			beta.set(slot.beta)
+			beta.as(e.logs, states)
+		}
 	}
 	mark := nowhere
 	if left != nil {
-		mark = s.mark(r)
+		mark = s.mark(r.Start, size)
 	}
-	e.decodeRange(l, alpha.as(e.logs, s.code.States()), s.beta.as(e.logs, s.code.States()), r.Steps, r.Ahead, mark)
-	if index := r.First + int64(mark); mark != nowhere {
+	e.decodeRange(&s.part, alpha.as(e.logs, states), betas, r.Steps, r.Ahead, mark)
+	for w := 0; w < windows && mark != nowhere; w++ {
+		index := r.First + int64(w*size+mark)
 		slot := s.slot(r.Iteration, index)
 		slot.index = index
-		slot.beta.set(s.beta)
+		slot.beta.set(metrics{betas[w*width:][:width], e.logs})
 	}
-	return nil
 }
 
 func (s *Stream) slot(iteration int, index int64) *landmark {
@@ -206,15 +268,15 @@ func (s *Stream) slot(iteration int, index int64) *landmark {
 	return &ring[uint64(index)/uint64(s.config.Steps)%uint64(len(ring))]
 }
 
-// mark returns before which of a range's steps the next iteration will start a
+// mark returns before which of a window's steps the next iteration will start a
 // backward recursion, if it starts one there.
-func (s *Stream) mark(r Range) int {
+func (s *Stream) mark(start bool, steps int) int {
 	c := s.config
 	mark := ((c.Ahead-c.Lag)%c.Steps + c.Steps) % c.Steps
-	if r.Start {
-		mark -= c.Steps - r.Steps
+	if start {
+		mark -= c.Steps - steps
 	}
-	if mark < 0 || mark >= r.Steps {
+	if mark < 0 || mark >= steps {
 		return nowhere
 	}
 	return mark
@@ -224,7 +286,7 @@ func (s *Stream) check(r Range, l *trellis.LLRs[float32]) error {
 	c := s.config
 	k, n, all := s.code.Inputs()*c.Lanes, s.code.Outputs()*c.Lanes, r.Steps+r.Ahead
 	fits := func(values []float32, length int) bool { return values == nil || len(values) == length }
-	if r.Iteration < 0 || r.Iteration >= c.Iterations || r.Steps < 1 || r.Steps > c.Steps || r.Ahead < 0 || r.Ahead > c.Ahead ||
+	if r.Iteration < 0 || r.Iteration >= c.Iterations || r.Steps < 1 || r.Steps > c.Steps && !c.Joins(r) || r.Ahead < 0 || r.Ahead > c.Ahead ||
 		len(l.Channel) != all*n || !fits(l.Prior, all*k) ||
 		!fits(l.Posterior, r.Steps*k) || !fits(l.Extrinsic, r.Steps*k) || !fits(l.CodeExtrinsic, r.Steps*n) {
 		return fmt.Errorf("the range %+v or the lengths of its values do not fit a decoder of %v made for %+v", r, s.code, c)

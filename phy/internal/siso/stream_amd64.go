@@ -4,8 +4,6 @@ package siso
 
 import "github.com/softflow-fec/softflow/internal/isa"
 
-//go:generate go run -C ../../../tools ./gen/walk -out ../phy/internal/siso/walks_amd64.s -stubs ../phy/internal/siso/walks_amd64.go -pkg siso
-
 func init() {
 	mapUnrolled[isa.AVX2] = map[string]unrolled{
 		"1,5/7":   {back5Over7FloatAVX2, forth5Over7FloatAVX2},
@@ -39,12 +37,4 @@ func init() {
 		weighLogsAVX512, contractLogsAVX512, sweepLogsAVX512, emitLogsAVX512, butterfliesLogsAVX512,
 		productsKernels[float32]{2: products2LogsAVX512, products3LogsAVX512, products4LogsAVX512, products5LogsAVX512},
 	}
-	mapWalks[isa.AVX2] = walkKernels{8, walkHeldMAPAVX2, walkPermutedMAPAVX2, walkGatheredMAPAVX2, walkBothMAPAVX2}
-	mapWalks[isa.AVX512] = walkKernels{16, walkHeldMAPAVX512, walkPermutedMAPAVX512, walkGatheredMAPAVX512, walkBothMAPAVX512}
-	maxLogWalks[isa.AVX2] = walkKernels{8, walkHeldMaxLogAVX2, walkPermutedMaxLogAVX2, walkGatheredMaxLogAVX2, walkBothMaxLogAVX2}
-	maxLogWalks[isa.AVX512] = walkKernels{16, walkHeldMaxLogAVX512, walkPermutedMaxLogAVX512, walkGatheredMaxLogAVX512, walkBothMaxLogAVX512}
-	mapClasses[isa.AVX512] = map[int]classKernel{8: classes8MAPAVX512, 16: classes16MAPAVX512}
-	maxLogClasses[isa.AVX512] = map[int]classKernel{8: classes8MaxLogAVX512, 16: classes16MaxLogAVX512}
-	zippers[isa.AVX2] = zipper{zipAVX2, unzipAVX2}
-	zippers[isa.AVX512] = zipper{zipAVX512, unzipAVX512}
 }

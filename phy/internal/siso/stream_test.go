@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -111,7 +112,7 @@ func TestStreamEqualsEnumeration(t *testing.T) {
 }
 
 // Between them these take each kernel of a walker on each instruction set.
-var streamCodes = []string{"1,3/2", "1,5/7", "lte", "1,35/23", "1,33/23", "171,133", "1,33/23,25/23,37/23,35/23", "23,35,0;0,5,13", "1,0,3/2;0,1,2/3", "1,0,0,5/7;0,1,0,3;0,0,1,1"}
+var streamCodes = []string{"1,3/2", "1,5/7", "lte", "1,35/23", "1,33/23", "171,133", "1,73/45", "1,171/133", "1,561/753", "1,13/15,17/15", "1,33/23,25/23,37/23,35/23", "23,35,0;0,5,13", "1,0,3/2;0,1,2/3", "1,0,0,5/7;0,1,0,3;0,0,1,1"}
 
 func eachStreamCode(t *testing.T, f func(t *testing.T, code *trellis.Code, c StreamConfig)) {
 	for _, text := range streamCodes {
@@ -154,6 +155,53 @@ func TestStreamIsEqualOnEachISA(t *testing.T) {
 			}
 		}
 	})
+}
+
+// Joined windows give the bits that they would one by one, also where only some are too large for MAP.
+func TestJoinedWindowsEqualSingleOnes(t *testing.T) {
+	testkit.EachISA(t, rapid.MakeCheck(func(t *rapid.T) {
+		code := mustParse(t, rapid.SampledFrom(streamCodes[:6]).Draw(t, "code"))
+		if rapid.IntRange(0, 3).Draw(t, "any code") == 0 {
+			code = oracle.Codes().Draw(t, "code")
+		}
+		c := StreamConfig{
+			Lanes: rapid.SampledFrom([]int{1, 1, 1, lanes.N}).Draw(t, "lanes"), MaxLog: rapid.Bool().Draw(t, "max-log"), Carry: rapid.Bool().Draw(t, "carry"),
+			Iterations: 2, Steps: rapid.IntRange(1, 17).Draw(t, "range"), Ahead: rapid.IntRange(0, 26).Draw(t, "ahead"), Windows: 40,
+		}
+		c.Lag = c.Steps * (c.Ahead/c.Steps + 1)
+		k, n, windows := code.Inputs()*c.Lanes, code.Outputs()*c.Lanes, rapid.IntRange(2, max(c.Windows/c.Lanes, 7)).Draw(t, "windows")
+		steps := 2 * windows * c.Steps
+		channel, prior := normalLLRs(1, (steps+c.Ahead)*n, 3), normalLLRs(2, (steps+c.Ahead)*k, 3)
+		for i := rapid.IntRange(0, 2*len(channel)).Draw(t, "too large from"); i < len(channel); i++ {
+			channel[i] *= 100
+		}
+		decode := func(size int) (outputs []float32) {
+			s, codeBits := mustStream(t, code, c), windows%2 == 0
+			for front := 0; front < steps+c.Lag; front += windows * c.Steps {
+				for i := range c.Iterations {
+					for from, end := max(front-i*c.Lag, 0), min(front+windows*c.Steps-i*c.Lag, steps); from < end; from += size {
+						to := min(from+size, end)
+						l := trellis.LLRs[float32]{Channel: channel[from*n : (to+c.Ahead)*n], Prior: prior[from*k : (to+c.Ahead)*k], Extrinsic: make([]float32, (to-from)*k)}
+						if codeBits {
+							l.CodeExtrinsic = make([]float32, (to-from)*n)
+						}
+						if err := s.Decode(Range{i, int64(from), from == 0, to - from, c.Ahead}, &l); err != nil {
+							t.Fatal(err)
+						}
+						for step := range to - from {
+							if outputs = append(outputs, l.Extrinsic[step*k:][:k]...); codeBits {
+								outputs = append(outputs, l.CodeExtrinsic[step*n:][:n]...)
+							}
+						}
+					}
+				}
+			}
+			return outputs
+		}
+		if !slices.Equal(decode(windows*c.Steps), decode(c.Steps)) {
+			t.Fatal("the outputs differ")
+		}
+	}))
 }
 
 func requireNear(t *testing.T, got, want []float32, stride int) {
@@ -235,44 +283,48 @@ func TestStreamRefusesWhatDoesNotFit(t *testing.T) {
 	}
 }
 
-func streamCall(tb testing.TB, c StreamConfig) func() {
-	s, all := mustStream(tb, mustParse(tb, "1,35/23"), c), (c.Steps+c.Ahead)*c.Lanes
-	l := trellis.LLRs[float32]{Channel: normalLLRs(1, 2*all, 2), Prior: normalLLRs(2, all, 2), Extrinsic: make([]float32, c.Steps*c.Lanes)}
-	r := Range{Start: true, Steps: c.Steps, Ahead: c.Ahead}
+func streamCall(tb testing.TB, code string, c StreamConfig) func() {
+	steps := c.Steps * c.Windows
+	s, all := mustStream(tb, mustParse(tb, code), c), (steps+c.Ahead)*c.Lanes
+	l := trellis.LLRs[float32]{Channel: normalLLRs(1, s.code.Outputs()*all, 2), Prior: normalLLRs(2, all, 2), Extrinsic: make([]float32, steps*c.Lanes)}
+	r := Range{Start: true, Steps: steps, Ahead: c.Ahead}
 	return func() {
 		if err := s.Decode(r, &l); err != nil {
 			tb.Fatal(err)
 		}
-		r.First, r.Start = r.First+int64(c.Steps), false
+		r.First, r.Start = r.First+int64(steps), false
 	}
 }
 
 func TestStreamAllocatesNothing(t *testing.T) {
 	for _, width := range []int{1, lanes.N} {
-		if n := testing.AllocsPerRun(5, streamCall(t, StreamConfig{Lanes: width, Carry: true, Iterations: 2, Steps: 14, Ahead: 9, Lag: 50})); n > 0 {
+		if n := testing.AllocsPerRun(5, streamCall(t, "1,35/23", StreamConfig{Lanes: width, Carry: true, Iterations: 2, Steps: 14, Ahead: 9, Lag: 50, Windows: 9})); n > 0 {
 			t.Errorf("%d lanes: %v allocations", width, n)
 		}
 	}
 }
 
 func BenchmarkStream(b *testing.B) {
-	for _, width := range []int{1, lanes.N} {
-		for _, steps := range []int{14, 448} {
-			for _, maxLog := range []bool{false, true} {
-				b.Run(fmt.Sprintf("lanes=%d/steps=%d/maxlog=%v", width, steps, maxLog), func(b *testing.B) {
-					call := streamCall(b, StreamConfig{Lanes: width, MaxLog: maxLog, Parallel: true, Iterations: 1, Steps: steps, Ahead: 48})
-					for b.Loop() {
-						call()
-					}
-					b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*steps*width), "ns/bit")
-				})
+	for _, code := range []string{"lte", "1,35/23", "1,33/23,25/23", "171,133"} {
+		for _, width := range []int{1, lanes.N} {
+			for _, c := range []StreamConfig{{Steps: 14, Windows: 1}, {Steps: 14, Windows: 32}, {Steps: 448, Windows: 1}} {
+				c.Lanes, c.Parallel, c.Iterations, c.Ahead = width, true, 1, 56
+				for _, c.MaxLog = range []bool{false, true} {
+					b.Run(fmt.Sprintf("%s/lanes=%d/%dx%d/maxlog=%v", strings.ReplaceAll(code, "/", ":"), width, c.Windows, c.Steps, c.MaxLog), func(b *testing.B) {
+						call := streamCall(b, code, c)
+						for b.Loop() {
+							call()
+						}
+						b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*c.Windows*c.Steps*width), "ns/bit")
+					})
+				}
 			}
 		}
 	}
 }
 
-// On loud values MAP is all but max-log, also where the amplitude changes.
-func TestOneStreamOfMAPTakesLoudValues(t *testing.T) {
+// On large values MAP is all but max-log, also where the amplitude changes.
+func TestOneStreamOfMAPTakesLargeValues(t *testing.T) {
 	code, c := mustParse(t, "1,35/23"), StreamConfig{Lanes: 1, Iterations: 1, Steps: 14, Ahead: 28}
 	const steps = 1400
 	channel, prior := normalLLRs(8, 2*steps, 2), make([]float32, steps)
@@ -280,7 +332,7 @@ func TestOneStreamOfMAPTakesLoudValues(t *testing.T) {
 		channel[i] *= 1000
 	}
 	got := decodeStream(t, mustStream(t, code, c), false, c.Steps, channel, prior).Posterior
-	// Beyond the loud values, the exact decoder forgets them.
+	// Beyond the large values, the exact decoder forgets them.
 	quiet := decodeStream(t, mustStream(t, code, c), false, c.Steps, channel[2*1120:], prior[1120:]).Posterior
 	requireNear(t, got[1300:], quiet[1300-1120:], 1)
 	c.MaxLog = true

@@ -1,11 +1,15 @@
 package siso
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/lanes"
 )
+
+//go:generate go run -C ../../../tools ./gen/walk -out ../phy/internal/siso/walks -pkg siso
 
 // Finding the greatest metric across the lanes takes longer than a step, so a
 // walk does it once in a run, of walkRun input bits. The lower ceiling leaves
@@ -15,135 +19,121 @@ const (
 	walkCeiling = 0x1p38
 	// walkReciprocal less the exponent bits of x are those of walkCeiling/x.
 	walkReciprocal = (2*127 + 38) << 23
-	// walkWidth is the values in the widest vector.
-	walkWidth = 16
 )
+
+// walkKernels are those of one arithmetic. Strides count values.
+type walkKernels struct {
+	// stored is one run of [walker.walk], for any code.
+	stored func(metrics, gammas *float32, stride, gammaStride, steps int, plan []int32, picks []uint32, fan int)
+	// held is the walks of α and of β at once, each in the other's waits. It keeps the metrics
+	// of one shift register in 1, 2, 4 or 8 vectors, and γ in one. The strides are α's.
+	held [9]func(alphas, alphaGammas, betas, betaGammas *float32, alphaPicks, betaPicks []uint32, stride, gammaStride, steps int)
+	// abreast is one run of [lanes.N] walks, with a row for each state and for each γ.
+	// The metrics go a stride away and back in turn, so the steps must be even.
+	abreast func(metrics, gammas *float32, stride, gammaStride, steps int, plan []int32, fan int)
+}
+
+// walksFor is nil where a level has no kernels.
+var walksFor [isa.Levels]struct {
+	exact, maxLog walkKernels
+	shuffle       func(to, from *float32, plan []int32, picks []uint32)
+	// byStep is a faster [fromRows], of the rows at the offsets in plan. They come in fours.
+	byStep func(to, record *float32, plan []int32)
+}
 
 // A branch leads to a state from the state at its other end.
 type branch struct{ state, label int32 }
 
 // A walker is the recursion of α or β for one stream, with the states in the lanes.
 type walker struct {
+	walkKernels
 	branches            []branch // fan for each state
 	fan, states         int
 	stride, gammaStride int // from a step to the next
+	run                 int // steps between normalisations
 	maxLog              bool
 
-	kernel walkKernel // nil where there is none but the portable one
-	both   bothKernel // nil unless the metrics are held
-	// For each vector of states and each of its branches: where the two vectors
-	// lie that hold the other ends, then the lanes of those and their labels.
-	sources []int32
-	picks   []uint32
+	vectors int     // of metrics; a trellis narrower than a vector is repeated
+	terms   shuffle // for each vector and each of its branches: the other ends, then γ
 }
 
-type walkKernel func(metrics, gammas *float32, stride, gammaStride, steps int, sources []int32, picks []uint32, fan int)
-
-// A bothKernel takes whole runs of α and of β at once. The strides are α's.
-type bothKernel func(alphas, alphaGammas, betas, betaGammas *float32, alphaPicks, betaPicks *uint32, stride, gammaStride, run, runs int)
-
-// walkKernels are those of one arithmetic on one instruction set.
-type walkKernels struct {
-	width int
-	// held keeps the metrics of two branches a state in one register. The others
-	// take any number, and their γ from one vector or from anywhere.
-	held, permuted, gathered walkKernel
-	both                     bothKernel
-}
-
-// The kernels by instruction set, where the build has them.
-var mapWalks, maxLogWalks [isa.Levels]walkKernels
-
-func newWalker(branches []branch, fan, stride, gammaStride int, maxLog bool) walker {
-	w := walker{branches: branches, fan: fan, states: len(branches) / fan, stride: stride, gammaStride: gammaStride, maxLog: maxLog}
-	k := mapWalks[isa.Best()]
+func newWalker(branches []branch, inputs, stride, gammaStride int, maxLog bool) *walker {
+	w := &walker{
+		walkKernels: walksFor[isa.Best()].exact, branches: branches, fan: 1 << inputs, states: len(branches) >> inputs,
+		stride: stride, gammaStride: gammaStride, run: max(walkRun/inputs, 2), maxLog: maxLog,
+	}
 	if maxLog {
-		k = maxLogWalks[isa.Best()]
+		w.walkKernels = walksFor[isa.Best()].maxLog
 	}
-	switch {
-	case k.width == 0:
-		return w
-	case max(gammaStride, -gammaStride) > k.width:
-		w.kernel = k.gathered
-	case w.states > k.width || fan > 2:
-		w.kernel = k.permuted
-	default:
-		w.kernel, w.both = k.held, k.both
+	if w.fan == 2 { // the order of two terms does not change their sum, and this one draws on fewer vectors
+		for pair := range slices.Chunk(branches, 2) {
+			slices.SortFunc(pair, func(a, b branch) int { return cmp.Compare(a.state, b.state) })
+		}
 	}
-	w.tabulate(k.width)
+	width := vectorWidths[isa.Best()]
+	w.vectors = max(w.states/width, 1)
+	w.terms = newShuffle(2*w.fan*w.vectors*width, func(i int) int {
+		term := i / width / 2
+		b := branches[(term/w.fan*width+i%width)%w.states*w.fan+term%w.fan]
+		return int([2]int32{b.state, b.label}[i/width%2])
+	})
 	return w
 }
 
-// tabulate relies on a step moving each bit of the state by one place, so that
-// the like branches of a vector of states end within two adjacent vectors. A
-// trellis narrower than a vector is repeated.
-func (w *walker) tabulate(width int) {
-	var picks []uint32
-	for first := 0; first < w.states; first += width {
-		for j := range w.fan {
-			source := w.branches[first*w.fan+j].state &^ int32(2*width-1)
-			ends, labels := make([]uint32, width), make([]uint32, width)
-			for l := range width {
-				b := w.branches[(first+l)%w.states*w.fan+j]
-				lane := uint32(b.state - source)
-				// AVX2 chooses between the two vectors by the sign.
-				ends[l], labels[l] = lane|lane/uint32(width)<<31, uint32(b.label)
-			}
-			w.sources, picks = append(w.sources, source), append(append(picks, ends...), labels...)
-		}
+// heldPicks returns the lanes of the walker's terms, each within so many vectors.
+func (w *walker) heldPicks(vectors int) []uint32 {
+	picks := lanes.Make[uint32](len(w.terms.sources))
+	for i, source := range w.terms.sources {
+		picks[i] = uint32(source) % uint32(vectors*vectorWidths[isa.Best()])
 	}
-	w.picks = lanes.Make[uint32](len(picks))
-	copy(w.picks, picks)
+	return picks
 }
 
-// walk takes a run of steps from the metrics and the γ at two offsets, and
-// normalises the last metrics. Both slices must go on for [walkWidth] values
+// walk takes steps from the metrics and the γ at two offsets, and normalises the metrics
+// after each run and at the end. Both slices must go on for [widestVector] values
 // beyond the last that it needs.
 func (w *walker) walk(metrics []float32, at int, gammas []float32, gammaAt, steps int) {
-	if w.kernel != nil {
-		w.kernel(&metrics[at], &gammas[gammaAt], w.stride, w.gammaStride, steps, w.sources, w.picks, w.fan)
-		return
-	}
-	for range steps {
-		from, to, gamma := metrics[at:][:w.states], metrics[at+w.stride:][:w.states], gammas[gammaAt:]
-		if w.maxLog {
-			w.stepMaxLog(to, from, gamma)
+	for ; steps > 0; steps -= w.run {
+		n := min(steps, w.run)
+		if w.stored != nil {
+			w.stored(&metrics[at], &gammas[gammaAt], w.stride, w.gammaStride, n, w.terms.plan, w.terms.picks, w.fan)
 		} else {
-			w.stepMAP(to, from, gamma)
+			for t := range n {
+				w.step(metrics[at+(t+1)*w.stride:][:w.states], metrics[at+t*w.stride:], gammas[gammaAt+t*w.gammaStride:])
+			}
+			w.normalise(metrics[at+n*w.stride:][:w.states])
 		}
-		at, gammaAt = at+w.stride, gammaAt+w.gammaStride
-	}
-	last := metrics[at:][:w.states]
-	peak := last[0]
-	for _, metric := range last {
-		peak = above(metric, peak)
-	}
-	norm := math.Float32frombits(walkReciprocal - math.Float32bits(peak)&exponentBits)
-	for s, metric := range last {
-		if w.maxLog {
-			last[s] = metric - peak
-		} else {
-			last[s] = above(metric*norm, floor)
-		}
+		at, gammaAt = at+n*w.stride, gammaAt+n*w.gammaStride
 	}
 }
 
-func (w *walker) stepMAP(to, from, gamma []float32) {
+func (w *walker) step(to, from, gamma []float32) {
 	for s := range to {
+		branches := w.branches[s*w.fan:][:w.fan]
+		if w.maxLog {
+			best := float32(math.Inf(-1))
+			for _, b := range branches {
+				best = above(best, from[b.state]+gamma[b.label])
+			}
+			to[s] = best
+			continue
+		}
 		var sum float32
-		for _, b := range w.branches[s*w.fan:][:w.fan] {
+		for _, b := range branches {
 			sum += float32(from[b.state] * gamma[b.label])
 		}
 		to[s] = above(sum, floor)
 	}
 }
 
-func (w *walker) stepMaxLog(to, from, gamma []float32) {
-	for s := range to {
-		best := float32(math.Inf(-1))
-		for _, b := range w.branches[s*w.fan:][:w.fan] {
-			best = above(best, from[b.state]+gamma[b.label])
+func (w *walker) normalise(metrics []float32) {
+	peak := slices.Max(metrics)
+	norm := math.Float32frombits(walkReciprocal - math.Float32bits(peak)&exponentBits)
+	for s, metric := range metrics {
+		if w.maxLog {
+			metrics[s] = metric - peak
+		} else {
+			metrics[s] = above(metric*norm, floor)
 		}
-		to[s] = best
 	}
 }

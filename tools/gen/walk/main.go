@@ -1,241 +1,242 @@
 // Command walk generates the recursions of one stream in phy/internal/siso, which
-// have the states in the lanes. Their Go twin is walker.walk. It also generates
-// what carries values to and from those recursions.
+// have the states in the lanes. Their Go twin is walker.walk.
 package main
 
 import (
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	. "github.com/mmcloughlin/avo/reg"
+	"fmt"
 
-	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
-	"github.com/softflow-fec/softflow/tools/gen/wide"
+	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
 
-// The twin's floor, exponentBits and walkReciprocal.
+// The twin's floor, exponentBits, walkReciprocal and walkRun.
 const (
 	floor        = 0x1p-60
 	exponentBits = 0x7f800000
 	reciprocal   = (2*127 + 38) << 23
+	run          = 8
 )
 
-type gen struct {
-	wide.Gen
-	arithmetic       string
-	times, plus, max wide.Mnemonic
-
-	metrics, gammas, picks Mem
-	stride, gammaStride    Register // in bytes
-	least                  wide.Value
+type arithmetic struct {
+	slot             string
+	times, plus, max Op
+	logs             bool
 }
 
 func main() {
-	vec.Write(func(isa vec.ISA) {
+	Main(func() {
 		// Floats that are not negative are ordered as their bits are, which is quicker.
-		for _, g := range []*gen{
-			{Gen: wide.Gen{ISA: isa}, arithmetic: "MAP", times: VMULPS, plus: VADDPS, max: VPMAXSD},
-			{Gen: wide.Gen{ISA: isa}, arithmetic: "MaxLog", times: VADDPS, plus: VMAXPS, max: VMAXPS},
-		} {
-			g.held()
-			g.both()
-			g.stored("Permuted", g.permuteGammas)
-			g.stored("Gathered", g.gatherGammas)
-			if isa == vec.AVX512 {
-				g.classes(8)
-				g.classes(16)
+		for _, a := range []arithmetic{{"walksFor.exact", MulF, AddF, Max32, false}, {"walksFor.maxLog", AddF, MaxF, MaxF, true}} {
+			a.stored()
+			a.abreast()
+			for vectors := 1; vectors <= 8; vectors *= 2 {
+				a.held(vectors)
 			}
 		}
-		g := &gen{Gen: wide.Gen{ISA: isa}}
-		g.zip()
-		g.unzip()
+		Kernel("walksFor.shuffle", "func(to, from *float32, plan []int32, picks []uint32)", func() {
+			to, from, picks := Base("to"), Base("from"), Base("picks")
+			throughPlan(func(plan Mem) {
+				Store(shuffled(from, plan, picks), to)
+				Advance(ISA.Bytes, to)
+			})
+		})
+		byStep()
 	})
 }
 
-func (g *gen) begin(kind string) {
-	g.Func("walk"+kind+g.arithmetic, "func(metrics, gammas *float32, stride, gammaStride, steps int, sources []int32, picks []uint32, fan int)")
-	g.metrics, g.gammas, g.picks = pointer("metrics"), pointer("gammas"), wide.Base("picks")
-	g.loadStrides()
-	g.loadFloor()
+func byStep() {
+	Kernel("walksFor.byStep", "func(to, record *float32, plan []int32)", func() {
+		first, record, stride := Base("to"), Base("record"), Calc(IntMul, Len("plan"), 4)
+		throughPlan(func(plan Mem) {
+			to, rows := Address(first), []Int{take(plan), take(plan), take(plan), take(plan)}
+			for at := 0; at < 4*Lanes; at += ISA.Bytes {
+				var four Value
+				for _, row := range rows {
+					four = append(four, Read(record.Idx(row, 4).Offset(at), 1)...)
+				}
+				steps := TransposeParts(four).Vectors()
+				for step := range ISA.Bytes / 4 {
+					StorePart(steps[step%4], step/4, to)
+					Advance(stride, to)
+				}
+			}
+			Advance(16, first)
+		})
+	})
 }
 
-func (g *gen) loadStrides() {
-	g.stride, g.gammaStride = integer("stride"), integer("gammaStride")
-	SHLQ(U8(2), g.stride)
-	SHLQ(U8(2), g.gammaStride)
+func bytesOf(argument string) Int { return Calc(IntMul, Arg(argument), 4) }
+
+// throughPlan repeats a body until it has taken all of the argument plan.
+func throughPlan(body func(plan Mem)) {
+	plan := Base("plan")
+	end := Address(plan.Idx(Len("plan"), 4))
+	Repeat(func() Condition {
+		body(plan)
+		return Is(plan.Base, LessUnsigned, end.Base)
+	})
 }
 
-func (g *gen) loadFloor() {
-	if g.arithmetic == "MAP" {
-		g.least = g.Float(floor)
+func take(plan Mem) Int {
+	defer Advance(4, plan)
+	return LoadInt(plan, Int32)
+}
+
+// shuffled returns the next vector of a shuffle.
+func shuffled(from, plan, picks Mem) Value {
+	piece := func() (values, lanes Value) {
+		defer Advance(ISA.Bytes, picks)
+		lanes = Read(picks, 1)
+		return Lookup(Indices(lanes), Read(from.Idx(take(plan), 4), 1)), lanes
 	}
+	others := Calc(IntSub, take(plan), 1)
+	v, _ := piece()
+	Loop(others, 1, func() {
+		values, lanes := piece()
+		Set(v, Select(Signs(lanes, 4), v, values))
+	})
+	return v
 }
 
-func integer(param string) Register { return Load(Param(param), GP64()) }
-
-func pointer(param string) Mem { return Mem{Base: integer(param)} }
-
-func (g *gen) floor(v wide.Value) wide.Value {
-	if g.least == nil {
+func (a arithmetic) floor(v Value) Value {
+	if a.logs {
 		return v
 	}
-	return g.Do(g.max, v, g.least)
+	return Do(a.max, v, Float(floor))
 }
 
-// A chain is a recursion whose metrics stay in one register.
-type chain struct {
-	*gen
-	at, gammaAt        Mem
-	ends, labels, last wide.Value
+// across returns the greatest lane of some vectors, in every lane.
+func (a arithmetic) across(v Value) Value {
+	v = Tree(a.max, v.Vectors()...)
+	for bit := 4; bit < ISA.Bytes; bit *= 2 {
+		if bit < 16 {
+			v = Do(a.max, v, Do(PickBytes, v, Table(1, func(i int) uint8 { return uint8(i%16 ^ bit) })))
+		} else {
+			v = Do(a.max, v, Lookup(Table(1, func(l int) int32 { return int32(l ^ bit/4) }), v))
+		}
+	}
+	return v
 }
 
-func (g *gen) chain(metrics, gammas, picks Mem) chain {
-	p := g.Read(picks, 4)
-	return chain{g, metrics, gammas, wide.Value{p[0], p[2]}, wide.Value{p[1], p[3]}, g.Read(metrics, 1)}
+// normaliser returns what brings peak to the likeliest metric.
+func (a arithmetic) normaliser(peak Value) func(Value) Value {
+	if a.logs {
+		return func(v Value) Value { return Do(SubF, v, peak) }
+	}
+	norm := Do(Sub32, Bits(reciprocal), Do(And, peak, Bits(exponentBits)))
+	return func(v Value) Value { return a.floor(Do(MulF, v, norm)) }
 }
 
-// step waits only for a permutation, a product and a sum.
-func (c chain) step(move wide.Mnemonic) {
-	terms := c.Do(c.times, c.Do(VPERMPS, c.ends, c.last), c.Do(VPERMPS, c.labels, c.Read(c.gammaAt, 1)))
-	VMOVAPS(c.floor(c.Do(c.plus, terms[:1], terms[1:]))[0], c.last[0])
-	move(c.stride, c.at.Base)
-	move(c.gammaStride, c.gammaAt.Base)
-	c.Store(c.last, c.at)
-}
-
-func (c chain) normalise() {
-	VMOVAPS(c.normaliser(c.last)(c.last)[0], c.last[0])
-	c.Store(c.last, c.at)
-}
-
-func add(ops ...Op)      { ADDQ(ops[0], ops[1]) }
-func subtract(ops ...Op) { SUBQ(ops[0], ops[1]) }
-
-func (g *gen) held() {
-	g.begin("Held")
-	c := g.chain(g.metrics, g.gammas, g.picks)
-	wide.Loop(integer("steps"), 1, func() { c.step(add) })
-	c.normalise()
-	vec.End()
-}
-
-// both is whole runs of held for α and for β, each in the other's waits.
-func (g *gen) both() {
-	g.Func("walkBoth"+g.arithmetic, "func(alphas, alphaGammas, betas, betaGammas *float32, alphaPicks, betaPicks *uint32, stride, gammaStride, run, runs int)")
-	g.loadStrides()
-	g.loadFloor()
-	alpha := g.chain(pointer("alphas"), pointer("alphaGammas"), pointer("alphaPicks"))
-	beta := g.chain(pointer("betas"), pointer("betaGammas"), pointer("betaPicks"))
-	wide.Loop(integer("runs"), 1, func() {
-		wide.Loop(integer("run"), 1, func() {
-			alpha.step(add)
-			beta.step(subtract)
+// inMemory takes one run through memory, so many vectors at a time. Each step gets its
+// terms from a function of its own, and the peak of the last is reduced as given.
+func (a arithmetic) inMemory(vectors int, returns bool, terms func(metrics, gammas Mem) func(plan Mem) Value, reduce func(Value) Value) {
+	metrics, gammas, stride, gammaStride := Base("metrics"), Base("gammas"), bytesOf("stride"), bytesOf("gammaStride")
+	out := Address(metrics)
+	Loop(Arg("steps"), 1, func() {
+		SetInt(out.Base, Calc(IntAdd, metrics.Base, stride))
+		term := terms(metrics, gammas)
+		throughPlan(func(plan Mem) {
+			sum := term(plan)
+			Loop(Calc(IntSub, Arg("fan"), 1), 1, func() { Update(a.plus, sum, term(plan)) })
+			Store(a.floor(sum), out)
+			Advance(vectors*ISA.Bytes, out)
 		})
-		alpha.normalise()
-		beta.normalise()
+		Advance(stride, metrics)
+		Advance(gammaStride, gammas)
+		if returns {
+			Modify(IntMul, stride, -1)
+		}
 	})
-	vec.End()
-}
-
-// stored goes through memory, a vector of states at a time.
-func (g *gen) stored(kind string, gammas func(labels wide.Value) wide.Value) {
-	g.begin(kind)
-	end, out, steps := wide.Base("sources"), Mem{Base: GP64()}, integer("steps")
-	LEAQ(end.Idx(wide.Len("sources"), 4), end.Base)
-	Label("step")
-	sources, picks := wide.Base("sources"), Mem{Base: GP64()}
-	MOVQ(g.picks.Base, picks.Base)
-	LEAQ(g.metrics.Idx(g.stride, 1), out.Base)
-	term := func() wide.Value {
-		source := GP64()
-		MOVLQSX(sources, source)
-		pick := g.Read(picks, 2)
-		wide.Advance(4, sources)
-		wide.Advance(2*g.Bytes, picks)
-		return g.Do(g.times, g.permuteTwo(pick[:1], g.Read(g.metrics.Idx(source, 4), 2)), gammas(pick[1:]))
+	each := func(body func(at Mem)) {
+		at := Address(metrics)
+		Repeat(func() Condition {
+			body(at)
+			Advance(vectors*ISA.Bytes, at)
+			return Is(at.Base, LessUnsigned, out.Base)
+		})
 	}
-	Label("vector")
-	sum, fan := term(), integer("fan")
-	DECQ(fan)
-	Label("branch")
-	wide.Update(g.plus, sum, term())
-	DECQ(fan)
-	JNZ(LabelRef("branch"))
-	g.Store(g.floor(sum), out)
-	wide.Advance(g.Bytes, out)
-	CMPQ(sources.Base, end.Base)
-	JB(LabelRef("vector"))
-	ADDQ(g.stride, g.metrics.Base)
-	ADDQ(g.gammaStride, g.gammas.Base)
-	DECQ(steps)
-	JNZ(LabelRef("step"))
-
-	eachVector := func(label string, body func(Mem)) {
-		at := Mem{Base: GP64()}
-		MOVQ(g.metrics.Base, at.Base)
-		Label(label)
-		body(at)
-		wide.Advance(g.Bytes, at)
-		CMPQ(at.Base, out.Base)
-		JB(LabelRef(label))
-	}
-	peak := g.Read(g.metrics, 1)
-	eachVector("peak", func(at Mem) { wide.Update(VMAXPS, peak, g.Read(at, 1)) })
-	normalise := g.normaliser(peak)
-	eachVector("normalise", func(at Mem) { g.Store(normalise(g.Read(at, 1)), at) })
-	vec.End()
+	peak := Read(metrics, vectors)
+	each(func(at Mem) { Update(a.max, peak, Read(at, vectors)) })
+	normalise := a.normaliser(reduce(peak))
+	each(func(at Mem) { Store(normalise(Read(at, vectors)), at) })
 }
 
-func (g *gen) permuteTwo(lanes, from wide.Value) wide.Value {
-	if g.ISA == vec.AVX512 {
-		VPERMT2PS(from[1], lanes[0], from[0])
-		return from[:1]
-	}
-	both := g.Do(VPERMPS, lanes, from)
-	VBLENDVPS(lanes[0], both[1], both[0], both[0])
-	return both[:1]
+func (a arithmetic) stored() {
+	Kernel(a.slot+".stored", "func(metrics, gammas *float32, stride, gammaStride, steps int, plan []int32, picks []uint32, fan int)", func() {
+		a.inMemory(1, false, func(metrics, gammas Mem) func(Mem) Value {
+			picks := Base("picks")
+			return func(plan Mem) Value { return Do(a.times, shuffled(metrics, plan, picks), shuffled(gammas, plan, picks)) }
+		}, a.across)
+	})
 }
 
-func (g *gen) permuteGammas(labels wide.Value) wide.Value {
-	return g.Do(VPERMPS, labels, g.Read(g.gammas, 1))
+func (a arithmetic) abreast() {
+	Kernel(a.slot+".abreast", "func(metrics, gammas *float32, stride, gammaStride, steps int, plan []int32, fan int)", func() {
+		a.inMemory(Parts(4), true, func(metrics, gammas Mem) func(Mem) Value {
+			return func(plan Mem) Value { return Do(a.times, Row(metrics.Idx(take(plan), 4), 4), Row(gammas.Idx(take(plan), 4), 4)) }
+		}, Copy)
+	})
 }
 
-func (g *gen) gatherGammas(labels wide.Value) wide.Value {
-	out, from := g.Zeros(1), g.gammas.Idx(labels[0], 4)
-	if g.ISA == vec.AVX512 {
-		all := K()
-		KXNORW(K0, K0, all)
-		VGATHERDPS(from, all, out[0])
-	} else {
-		VGATHERDPS(g.Bits(1 << 31)[0], from, out[0])
-	}
-	return out
+// A chain is a recursion whose metrics stay in registers.
+type chain struct {
+	at, gammaAt Mem
+	last, picks Value
+	move        IntOp
+	// ends returns the other ends of branch j of the states in vector v.
+	ends func(c *chain, v, j int) Value
 }
 
-// normaliser returns what brings the greatest lane of peak to the likeliest metric.
-func (g *gen) normaliser(peak wide.Value) func(wide.Value) wide.Value {
-	// The shuffles of one call do not wait for each other.
-	swap := func(op func(order, a, b, out Op), orders ...uint8) {
-		all := wide.Value{peak[0]}
-		for _, order := range orders {
-			swapped := g.Reg()
-			op(U8(order), peak[0], peak[0], swapped)
-			all = append(all, swapped)
+func (c *chain) pick(v, j, kind int) Value { return c.picks[4*v+2*j+kind:][:1] }
+
+// held relies on a step shifting the state right, with the newest bit highest. So states
+// s and s+half are both reached from 2s and 2s+1, and s leads to s/2 and s/2+half.
+func (a arithmetic) held(vectors int) {
+	const signature = "func(alphas, alphaGammas, betas, betaGammas *float32, alphaPicks, betaPicks []uint32, stride, gammaStride, steps int)"
+	Kernel(fmt.Sprintf("%s.held[%d]", a.slot, vectors), signature, func() {
+		start := func(name string, move IntOp, ends func(c *chain, v, j int) Value) *chain {
+			at := Base(name + "s")
+			return &chain{at, Base(name + "Gammas"), Read(at, vectors), Indices(Read(Base(name+"Picks"), 4*vectors)), move, ends}
 		}
-		for peak = all; len(peak) > 1; {
-			peak = g.Do(g.max, peak[:len(peak)/2], peak[len(peak)/2:])
+		shared := map[[2]int]Value{}
+		chains := []*chain{
+			start("alpha", IntAdd, func(c *chain, v, j int) Value {
+				if 2*v < vectors {
+					shared[[2]int{v, j}] = Lookup(c.pick(0, j, 0), c.last[2*v:min(2*v+2, vectors)])
+				}
+				return shared[[2]int{v % max(vectors/2, 1), j}]
+			}),
+			start("beta", IntSub, func(c *chain, v, j int) Value {
+				return Lookup(c.pick(v, j, 0), c.last[(j*vectors+v)/2:][:1])
+			}),
 		}
-	}
-	swap(four(VSHUFPS), 0xb1, 0x4e, 0x1b)
-	if g.ISA == vec.AVX512 {
-		swap(four(VSHUFF32X4), 0xb1, 0x4e, 0x1b)
-	} else {
-		swap(VPERM2F128, 1)
-	}
-	if g.least == nil {
-		return func(v wide.Value) wide.Value { return g.Do(VSUBPS, v, peak) }
-	}
-	norm := g.Do(VPSUBD, g.Bits(reciprocal), g.Do(wide.And, peak, g.Bits(exponentBits)))
-	return func(v wide.Value) wide.Value { return g.floor(g.Do(VMULPS, v, norm)) }
+		stride, gammaStride, left := bytesOf("stride"), bytesOf("gammaStride"), Arg("steps")
+		Repeat(func() Condition {
+			steps := NewInt(run)
+			SetIf(Is(left, Less, run), steps, left)
+			Loop(steps, 1, func() {
+				for _, c := range chains {
+					a.step(c)
+					Modify(c.move, c.at.Base, stride)
+					Modify(c.move, c.gammaAt.Base, gammaStride)
+					Store(c.last, c.at)
+				}
+			})
+			for _, c := range chains {
+				Set(c.last, a.normaliser(a.across(c.last))(c.last))
+				Store(c.last, c.at)
+			}
+			Modify(IntSub, left, run)
+			return Is(left, Greater, 0)
+		})
+	})
 }
 
-func four(op wide.Mnemonic) func(a, b, c, d Op) { return func(a, b, c, d Op) { op(a, b, c, d) } }
+func (a arithmetic) step(c *chain) {
+	var next Value
+	gammas := Read(c.gammaAt, 1)
+	for v := range c.last {
+		term := func(j int) Value { return Do(a.times, c.ends(c, v, j), Lookup(c.pick(v, j, 1), gammas)) }
+		next = append(next, a.floor(Do(a.plus, term(0), term(1)))...)
+	}
+	Set(c.last, next)
+}
