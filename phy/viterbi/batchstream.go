@@ -51,5 +51,7 @@ func (s *BatchStream) decode(bits []uint32, block []float32) []uint32 {
 	s.kernel.Forward(s.decisions, s.quantise(block))
 	words := s.bits[:len(block)/lanes.N/s.outputs*s.inputs]
 	begin := s.kernel.Trace(words, s.decisions, s.kernel.Best())
-	return append(append(bits, s.release(begin, s.block)...), words...)
+	bits = append(append(bits, s.traceHeld(begin)...), words...)
+	s.hold(s.block)
+	return bits
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/acs"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -31,7 +32,20 @@ type Stream struct {
 	batch []float32
 	// minSteps is the fewest steps of a block that are worth a lane of their own.
 	minSteps int
+
+	// single is nil unless the code has a kernel with the states in the lanes. That takes the
+	// calls that complete fewer than minLanes blocks.
+	single   *acs.Single
+	minLanes int
+	// singles holds its decisions for this block and the last, and heldSingly says that the
+	// last block was one of its own.
+	singles    [2][]uint64
+	heldSingly bool
+	message    []byte // of a block
 }
+
+// minLanes is from how many blocks on a lane for each is faster, by instruction set.
+var minLanes = [isa.Levels]int{isa.Portable: lanes.N + 1, isa.NEON: 20, isa.AVX2: 28, isa.AVX512: 12}
 
 // NewStream returns a decoder at the start of a stream.
 func NewStream(c *trellis.Code, config StreamConfig) (*Stream, error) {
@@ -40,6 +54,9 @@ func NewStream(c *trellis.Code, config StreamConfig) (*Stream, error) {
 		return nil, err
 	}
 	s := &Stream{streamSearch: st, batch: lanes.Make[float32](len(st.fixed)), minSteps: st.block}
+	if s.single, s.minLanes = acs.NewSingle(c), minLanes[isa.Best()]; s.single != nil {
+		s.singles, s.message = [2][]uint64{make([]uint64, s.block), make([]uint64, s.block)}, make([]byte, s.block)
+	}
 	if isa.Best() != isa.Portable { // else an idle lane costs nothing
 		s.minSteps = 8 * (c.TailSteps() + 1) // about what metrics take to forget their start
 	}
@@ -75,7 +92,10 @@ func (s *Stream) Flush(bits []byte) []byte {
 }
 
 // Reset drops what the decoder holds and starts a new stream.
-func (s *Stream) Reset() { s.reset() }
+func (s *Stream) Reset() {
+	s.reset()
+	s.heldSingly = false
+}
 
 // Delay returns the largest number of steps that are in and not yet out.
 // Bits leave a block at a time, of 512 steps unless the depth is above 256.
@@ -90,7 +110,10 @@ func (s *Stream) minBlocks() (blocks int) {
 
 // decode appends the bits held back, then all those of up to 32 blocks.
 func (s *Stream) decode(bits []byte, blocks []float32, steps int) []byte {
-	heldLane, heldLength := s.kernel.Lanes-1, s.heldLength
+	if s.single != nil && (steps < s.block || len(blocks) < s.minLanes*steps*s.outputs) {
+		return s.decodeSingly(bits, blocks, steps)
+	}
+	heldLane := s.kernel.Lanes - 1
 	parts := s.forward(blocks, steps)
 	length := steps / parts
 	words := s.bits[:steps*s.inputs]
@@ -98,20 +121,65 @@ func (s *Stream) decode(bits []byte, blocks []float32, steps int) []byte {
 	if s.kernel.Lanes > parts {
 		s.traceParts(words[(steps-s.depth)*s.inputs:], s.decisions, length, begin.Moved(-1))
 	}
-	for held := s.release(begin.Moved(heldLane), length); len(held) > 0; {
-		later := (len(held) - 1) / (heldLength * s.inputs) // lanes
-		part := held[:len(held)-later*heldLength*s.inputs]
-		for _, word := range part {
-			bits = append(bits, byte(word>>(heldLane-later)&1))
-		}
-		held = held[len(part):]
-	}
+	bits = s.appendHeld(bits, heldLane, begin.Of(0))
+	s.hold(length)
+	s.heldSingly = false
 	if steps > 0 {
 		words = mergeParts(words, parts)
 		at := len(bits)
 		bits = slices.Grow(bits, s.kernel.Lanes*len(words))[:at+s.kernel.Lanes*len(words)]
 		s.ops.Unpack(bits[at:], words)
 	}
+	return bits
+}
+
+// appendHeld appends the bits held back from the last block, given the lane and the state in
+// which it ends.
+func (s *Stream) appendHeld(bits []byte, lane, state int) []byte {
+	if s.heldSingly {
+		bits = slices.Grow(bits, s.depth)[:len(bits)+s.depth]
+		s.single.Trace(bits[len(bits)-s.depth:], s.singles[1][s.block-s.depth:], state)
+		return bits
+	}
+	var end acs.States
+	end.Set(lane, state)
+	for held := s.traceHeld(end); len(held) > 0; {
+		later := (len(held) - 1) / (s.heldLength * s.inputs) // lanes
+		part := held[:len(held)-later*s.heldLength*s.inputs]
+		for _, word := range part {
+			bits = append(bits, byte(word>>(lane-later)&1))
+		}
+		held = held[len(part):]
+	}
+	return bits
+}
+
+// decodeSingly is decode for one block after the other, with the states in the lanes.
+func (s *Stream) decodeSingly(bits []byte, blocks []float32, steps int) []byte {
+	lane, size := s.kernel.Lanes-1, steps*s.outputs
+	s.single.Load(s.kernel.Metrics(), lane)
+	for {
+		block, decisions := blocks[:size], s.singles[0][:steps]
+		step := smoothStep(s.step[lane], lanes.MeasureOne(block))
+		for l := range s.step {
+			s.step[l] = step
+		}
+		if size%lanes.N != 0 { // at the end of the stream
+			block = s.batch[:(copy(s.batch, block)/lanes.N+1)*lanes.N]
+		}
+		s.quantise(block)
+		s.single.Forward(decisions, s.fixed)
+		best, _ := s.single.Best()
+		begin := s.single.Trace(s.message[:steps], decisions, best)
+		bits = append(s.appendHeld(bits, lane, begin), s.message[:steps]...)
+		s.singles[0], s.singles[1], s.heldSingly = s.singles[1], s.singles[0], true
+		if blocks = blocks[size:]; len(blocks) == 0 {
+			break
+		}
+		bits = bits[:len(bits)-s.depth]
+	}
+	s.single.Store(s.kernel.Metrics())
+	s.kernel.Lanes = 1
 	return bits
 }
 

@@ -72,18 +72,19 @@ func TestCutsLanesAndInstructionSetsChangeNothing(t *testing.T) {
 	}
 }
 
-// How a call lays its blocks into the lanes depends on how many it completes.
+// Which kernel a call takes, and how it lays its blocks into the lanes, depends on how many it completes.
 func TestEveryNumberOfBlocksGivesTheSameBits(t *testing.T) {
-	const block, most = 512, 18
+	const block = 512
+	sizes := []int{0, 1, 2, 3, 4, 5, 7, 8, 9, 12, 16, 17, 20, 28, 31, 32}
 	r := rand.New(rand.NewPCG(8, 9))
-	for i, code := range []string{"ccsds", "7,5", "lte", "23,35,0;0,5,13"} {
+	for i, code := range []string{"ccsds", "133,171,165", "7,5", "lte", "23,35,0;0,5,13"} {
 		c := testkit.Must(trellis.Parse(code))
-		f := oracle.Frame(code, (block*most*(most+1)/2+77)*c.Inputs(), trellis.Open)
+		f := oracle.Frame(code, (block*300+77)*c.Inputs(), trellis.Open)
 		_, llrs := transmit(r, f, []float64{0.9, 50}[i%2])
-		counts := r.Perm(most + 1)
+		counts := r.Perm(len(sizes))
 		cut := decodeStream(newStream(f), llrs, func() int {
 			counts = append(counts[1:], counts[0])
-			return counts[0] * block * c.Outputs()
+			return sizes[counts[0]] * block * c.Outputs()
 		})
 		if at := differing(t, cut, decodeStream(newStream(f), llrs, whole)); at != nil {
 			t.Errorf("%s: the bits differ at %v", code, at)

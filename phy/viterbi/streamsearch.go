@@ -109,14 +109,16 @@ func (s *streamSearch) paddedPending() []float32 {
 	return s.pending
 }
 
-// release returns the bits held back from the last block, given the states in
-// which it ends, and holds back those of this one, which has length steps in a lane.
-func (s *streamSearch) release(end acs.States, length int) []uint32 {
-	var bits []uint32
-	if s.heldLength > 0 {
-		bits = s.held
-		s.traceParts(bits, s.previous, s.heldLength, end)
+// traceHeld returns the bits held back from the last block, given the states in which it ends.
+func (s *streamSearch) traceHeld(end acs.States) []uint32 {
+	if s.heldLength == 0 {
+		return nil
 	}
+	s.traceParts(s.held, s.previous, s.heldLength, end)
+	return s.held
+}
+
+// hold keeps the decisions of this block, which has length steps in a lane, for the next.
+func (s *streamSearch) hold(length int) {
 	s.decisions, s.previous, s.heldLength = s.previous, s.decisions, length
-	return bits
 }

@@ -58,7 +58,7 @@ func TestTheTracedPathIsTheCheapestAtFullScale(t *testing.T) {
 		} {
 			c := testkit.Must(trellis.Parse(text))
 			k := fencedKernel(t, c)
-			for _, steps := range []int{1, 2, 3, 8, stretch + 1} {
+			for _, steps := range []int{1, 2, 3, 8, chunkSteps + 1} {
 				llrs, decisions := fencedRows(t, steps*c.Outputs()), testkit.Fenced[uint32](t, steps*Words(c))
 				var start States
 				for l := range lanes.N {
@@ -87,6 +87,50 @@ func TestTheTracedPathIsTheCheapestAtFullScale(t *testing.T) {
 					metric := int(k.Shed[l]) + int(k.Metrics()[state][l])
 					if want := cheapest(k, llrs, l, start.Of(l)); paid != want || metric != want || state != end.Of(l) {
 						t.Fatalf("%s, %d steps, lane %d: the path costs %d and has the metric %d; the cheapest costs %d", text, steps, l, paid, metric, want)
+					}
+				}
+			}
+		}
+	})
+}
+
+func TestSingleDecidesAsALaneDoes(t *testing.T) {
+	testkit.EachISA(t, func(t *testing.T) {
+		r := rand.New(rand.NewPCG(2, 2))
+		for _, text := range []string{"171,133", "171,-133", "155,117", "1,171/133", "133,171,165", "171,132"} {
+			c := testkit.Must(trellis.Parse(text))
+			k, s := New(c), NewSingle(c)
+			if (s == nil) != (text == "171,132") {
+				t.Fatalf("%s: NewSingle gave %v", text, s)
+			} else if s == nil {
+				continue
+			}
+			k.Lanes = 1
+			for trial := range 40 {
+				steps := []int{0, 1, 5, 6, 7, 300}[trial%6]
+				if trial%3 == 0 {
+					k.Start(&States{r.Uint32(), r.Uint32(), 0, r.Uint32()})
+				}
+				s.Load(k.Metrics(), 0)
+				rows, llrs := MakeRows(steps*c.Outputs()), testkit.Fenced[int16](t, steps*c.Outputs())
+				for i := range llrs { // full scale, or rich in ties
+					llrs[i] = [...]int16{32767, -32768, int16(r.IntN(5) - 2)}[[...]int{0, 1, r.IntN(2), r.IntN(3), 2}[trial%5]]
+					rows[i][0] = llrs[i]
+				}
+				words, decisions := make([]uint32, steps*Words(c)), make([]uint64, steps)
+				k.Forward(words, rows)
+				s.Forward(decisions, llrs)
+				end, stored := k.Best(), MakeRows(c.States())
+				if best, _ := s.Best(); best != end.Of(0) {
+					t.Fatalf("%s, trial %d: the best state is %d, not %d", text, trial, best, end.Of(0))
+				}
+				s.Store(stored)
+				for state, row := range k.Metrics() {
+					want, got := make([]uint32, steps), make([]byte, steps)
+					end.Set(0, state)
+					begin := k.Trace(want, words, end)
+					if s.Trace(got, decisions, state) != begin.Of(0) || !slices.Equal(got, testkit.Lane(want, 0)) || stored[state][0] != row[0]-k.Metrics()[0][0] {
+						t.Fatalf("%s, trial %d: the survivor or the metric of state %d differs", text, trial, state)
 					}
 				}
 			}

@@ -1,5 +1,5 @@
 // Package acs holds the kernels of the Viterbi algorithm for any code:
-// add-compare-select and traceback, on the 32 lanes of a batch.
+// add-compare-select and traceback, on the 32 lanes of a batch or the states of one search.
 //
 // Metrics are costs in int16. A code bit 1 costs its LLR and a 0 nothing, and
 // each step takes off what state 0 had, so that the arithmetic is exact.
@@ -14,12 +14,26 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-//go:generate go run -C ../../../tools ./gen/acs -out ../phy/internal/acs/acs_amd64.s -stubs ../phy/internal/acs/acs_amd64.go -pkg acs
+//go:generate go run -C ../../../tools ./gen/acs -out ../phy/internal/acs/acs -pkg acs
 
 // Row holds a value for each lane.
 type Row = [lanes.N]int16
 
 const rowBytes = 2 * lanes.N
+
+// A sweeper takes the metrics back and forth between old and next, once for each pass.
+type sweeper = func(old, next, gamma []Row, table []uint64, llrs []Row, decisions []uint32, shed *[lanes.N]int32, passes, states, outputs, used int, limit int16)
+
+type kernels struct {
+	// The last two are shortcuts for some tables, and nil where an instruction set gains nothing.
+	general, crosswise, twoSteps sweeper
+
+	knockOut func(rows []Row, decisions []uint32, left, used int)
+	walk     func(path, decisions, scratch []uint32, taps []int, steps, inputs, memory int)
+	single   [4]singleKernel // by the code's outputs
+}
+
+var kernelsFor = isa.Each(kernels{general: sweep, knockOut: knockOut, walk: walk, single: [4]singleKernel{2: singleForward, 3: singleForward}})
 
 // Kernel holds the path metrics of 32 searches of one trellis.
 type Kernel struct {
@@ -29,7 +43,7 @@ type Kernel struct {
 	Shed [lanes.N]int32
 
 	code      *trellis.Code
-	level     isa.Level
+	run       *kernels
 	limit     int16
 	registers []register
 	table     []branch
@@ -45,7 +59,7 @@ type Kernel struct {
 
 // New returns a kernel for the best instruction set, with all lanes in use.
 func New(c *trellis.Code) *Kernel {
-	k := &Kernel{Lanes: lanes.N, code: c, level: isa.Best(), limit: Limit(c), registers: registers(c)}
+	k := &Kernel{Lanes: lanes.N, code: c, run: &kernelsFor[isa.Best()], limit: Limit(c), registers: registers(c)}
 	k.table = branches(c, k.registers)
 	k.tail = tailBranches(c, k.registers, k.table)
 	k.groups, k.standard = crosswiseGroups(k.table, c.States()), standard(k.table)
@@ -113,19 +127,36 @@ func (k *Kernel) Tail(decisions []uint32, llrs []Row) {
 }
 
 func (k *Kernel) forward(decisions []uint32, llrs []Row, table []branch) {
-	n, states, pairs := k.code.Outputs(), k.code.States(), len(table)/2
+	n := k.code.Outputs()
 	steps := len(llrs) / n
 	decisions = decisions[:steps*Words(k.code)]
-	if k.vectorForward(decisions, llrs, table, steps) {
-		return
+	if k.standard && k.run.twoSteps != nil {
+		k.sweep(k.run.twoSteps, decisions, llrs, table, steps/2)
+		decisions, llrs, steps = decisions[steps&^1*Words(k.code):], llrs[steps&^1*n:], steps&1
 	}
-	for t := range steps {
-		old, next, gamma, step := k.metrics, k.spare, k.gamma, decisions[t*Words(k.code):]
-		for l, base := range old[0][:k.Lanes] {
+	if k.groups != nil && k.run.crosswise != nil {
+		k.sweep(k.run.crosswise, decisions, llrs, k.groups, steps)
+	} else {
+		k.sweep(k.run.general, decisions, llrs, table, steps)
+	}
+}
+
+func (k *Kernel) sweep(run sweeper, decisions []uint32, llrs []Row, table []uint64, passes int) {
+	run(k.metrics, k.spare, k.gamma, table, llrs, decisions, &k.Shed, passes, k.code.States(), k.code.Outputs(), k.Lanes, k.limit)
+	if passes%2 == 1 {
+		k.metrics, k.spare = k.spare, k.metrics
+	}
+}
+
+func sweep(old, next, gamma []Row, table []branch, llrs []Row, decisions []uint32, shed *[lanes.N]int32, passes, states, outputs, used int, limit int16) {
+	pairs := len(table) / 2
+	for t := range passes {
+		step := decisions[t*(2*pairs-states):]
+		for l, base := range old[0][:used] {
 			gamma[0][l] = -base
-			k.Shed[l] += int32(base)
-			for j := range n {
-				llr := min(max(llrs[t*n+j][l], -k.limit), k.limit)
+			shed[l] += int32(base)
+			for j := range outputs {
+				llr := min(max(llrs[t*outputs+j][l], -limit), limit)
 				for o := range 1 << j {
 					gamma[1<<j+o][l] = gamma[o][l] + llr
 				}
@@ -133,10 +164,10 @@ func (k *Kernel) forward(decisions []uint32, llrs []Row, table []branch) {
 		}
 		for i := range pairs {
 			a, b := table[i], table[pairs+i]
-			step[pairs-states+i] = addCompareSelect(&next[i], &old[from(a)], &gamma[label(a)], &old[from(b)], &gamma[label(b)], k.Lanes)
+			step[pairs-states+i] = addCompareSelect(&next[i], &old[from(a)], &gamma[label(a)], &old[from(b)], &gamma[label(b)], used)
 		}
-		knockOut(next, step, states, k.Lanes)
-		k.metrics, k.spare = next, old
+		knockOut(next, step, states, used)
+		old, next = next, old
 	}
 }
 

@@ -23,10 +23,9 @@ type register struct {
 
 func registers(c *trellis.Code) []register {
 	all := make([]register, c.Inputs())
-	offset := 0
+	offset, leaving := 0, c.Branches().Leaving()
 	for i := range all {
-		newest, _ := c.Step(0, 1<<i)
-		r := register{offset: offset, memory: max(bits.Len(uint(newest))-offset, 0)}
+		r := register{offset: offset, memory: max(bits.Len(uint(leaving[1<<i].To))-offset, 0)}
 		for b := range r.memory {
 			r.feedback |= uint(c.TailInput(1<<(offset+b))>>i&1) << b
 		}
@@ -41,17 +40,14 @@ func registers(c *trellis.Code) []register {
 // register without memory is its input.
 func branches(c *trellis.Code, all []register) []branch {
 	table := make([]branch, c.States()<<c.Inputs())
-	for state := range c.States() {
-		for input := range 1 << c.Inputs() {
-			dropped := input
-			for i, r := range all {
-				if r.memory > 0 {
-					dropped = dropped&^(1<<i) | state>>r.offset&1<<i
-				}
+	for _, b := range c.Branches().Leaving() {
+		dropped := b.Input
+		for i, r := range all {
+			if r.memory > 0 {
+				dropped = dropped&^(1<<i) | b.From>>r.offset&1<<i
 			}
-			next, output := c.Step(state, input)
-			table[next+dropped*c.States()] = (branch(state) | branch(output)<<32) * rowBytes
 		}
+		table[b.To+dropped*c.States()] = (branch(b.From) | branch(b.Output)<<32) * rowBytes
 	}
 	return table
 }

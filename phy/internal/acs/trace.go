@@ -43,8 +43,8 @@ func (s *States) Differing(t *States) (lanes uint32) {
 	return lanes
 }
 
-// stretch is how many steps Trace takes at a time, to bound its scratch.
-const stretch = 512
+// chunkSteps is how many steps Trace takes at a time, to bound its scratch.
+const chunkSteps = 512
 
 type tracer struct {
 	// path[(t+b)·k+i] is bit b of register i before step t. So b = 0 is the bit
@@ -59,7 +59,7 @@ type tracer struct {
 
 func newTracer(c *trellis.Code, all []register) tracer {
 	t := tracer{
-		path:    make([]uint32, (stretch+c.TailSteps())*len(all)),
+		path:    make([]uint32, (chunkSteps+c.TailSteps())*len(all)),
 		scratch: make([]uint32, c.States()<<c.Inputs()/4+1), matches: make([]uint32, c.States()),
 	}
 	for i, r := range all {
@@ -77,7 +77,7 @@ func newTracer(c *trellis.Code, all []register) tracer {
 func (k *Kernel) Best() (best States) {
 	rows := k.spare[:k.code.States()]
 	copy(rows, k.metrics)
-	k.runKnockOut(rows, k.matches)
+	k.run.knockOut(rows, k.matches, 1, k.Lanes)
 	for b := 0; 1<<b < len(rows); b++ {
 		best[b] = choose(k.matches[1<<b-1:][:1<<b], k.scratch, best[:], bitOrder[:])
 	}
@@ -91,17 +91,14 @@ var bitOrder = [len(States{})]int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13}
 // returns where they start.
 func (k *Kernel) Trace(message, decisions []uint32, states States) States {
 	inputs, words := len(k.registers), Words(k.code)
-	for to := len(message) / inputs; to > 0; to -= stretch {
-		from := max(to-stretch, 0)
+	for to := len(message) / inputs; to > 0; to -= chunkSteps {
+		from := max(to-chunkSteps, 0)
 		for i, r := range k.registers {
 			for b := range r.memory {
 				k.path[(to-from+b)*inputs+i] = states[r.offset+b]
 			}
 		}
-		k.runWalk(&walk{
-			path: k.path, decisions: decisions[from*words : to*words], scratch: k.scratch, taps: k.taps,
-			steps: to - from, inputs: inputs, states: k.code.States(),
-		})
+		k.run.walk(k.path, decisions[from*words:to*words], k.scratch, k.taps, to-from, inputs, len(k.taps)-inputs)
 		for i, r := range k.registers {
 			for b := range r.memory {
 				states[r.offset+b] = k.path[b*inputs+i]
@@ -130,21 +127,13 @@ func (k *Kernel) readInputs(message []uint32) {
 	}
 }
 
-// A walk is the argument of a traceback kernel, which fills path from its end.
-type walk struct {
-	path, decisions, scratch []uint32
-	taps                     []int
-	steps, inputs, states    int
-}
-
-// run is the portable kernel. It replays each knockout from its final.
-func (w *walk) run() {
-	words := w.states<<w.inputs - w.states
-	for t := w.steps - 1; t >= 0; t-- {
-		here := w.path[t*w.inputs:]
-		for i := range w.inputs {
-			matches := w.states << i
-			here[i] = choose(w.decisions[t*words+matches-w.states:][:matches], w.scratch, here, w.taps)
+// walk fills path from its end. It replays each knockout from its final.
+func walk(path, decisions, scratch []uint32, taps []int, steps, inputs, memory int) {
+	states := 1 << memory
+	for t := steps - 1; t >= 0; t-- {
+		here, step := path[t*inputs:], decisions[t*(states<<inputs-states):]
+		for i := range inputs {
+			here[i] = choose(step[states<<i-states:][:states<<i], scratch, here, taps)
 		}
 	}
 }

@@ -3,180 +3,137 @@
 package main
 
 import (
+	"fmt"
 	"math/bits"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	. "github.com/mmcloughlin/avo/reg"
-
-	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
-	. "github.com/softflow-fec/softflow/tools/gen/wide"
+	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
 
-const (
-	rowBytes    = 2 * Lanes
-	branchBytes = 8
-)
-
-type gen struct{ Gen }
+const rowBytes, branchBytes = 2 * Lanes, 8
 
 func main() {
-	vec.Write(func(isa vec.ISA) {
-		g := gen{Gen{ISA: isa}}
-		g.sweep("sweep", g.anyBranches)
-		g.sweep("sweepCrosswise", g.butterflies)
-		g.Func("knockOut", "func(rows [][32]int16, decisions []uint32)")
-		left := GP64()
-		MOVQ(U32(1), left)
-		g.knockOut(Base("rows"), Base("decisions"), Len("rows"), left)
-		vec.End()
-		if isa == vec.AVX2 {
-			g.walk()
-		} else {
-			g.sweep("sweepTwice", g.twoSteps)
+	Main(func() {
+		sweep("general", anyBranches)
+		sweep("crosswise", butterflies)
+		if ISA == AVX512 { // elsewhere its rows do not fit the registers
+			sweep("twoSteps", twoSteps)
+		}
+		Kernel("kernelsFor.knockOut", "func(rows [][32]int16, decisions []uint32, left, used int)", func() {
+			knockOut(Base("rows"), Base("decisions"), Len("rows"), Arg("left"))
+		})
+		Kernel("kernelsFor.walk", "func(path, decisions, scratch []uint32, taps []int, steps, inputs, memory int)", walk)
+		for outputs := 2; outputs <= 3; outputs++ {
+			Kernel(fmt.Sprintf("kernelsFor.single[%d]", outputs),
+				"func(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16, limit int16)", func() { single(outputs) })
 		}
 	})
 }
 
-func (g gen) row(from Mem) Value { return g.Read(from, rowBytes/g.Bytes) }
+func row(from Mem) Value { return Row(from, 2) }
 
-// choose returns the lesser of two rows, and stores the lanes in which that is b.
-func (g gen) choose(a, b Value, decision Mem) Value {
-	lesser := g.Do(VPMINSW, a, b)
-	if g.ISA == vec.AVX512 {
-		second := K()
-		VPCMPGTW(b[0], a[0], second)
-		KMOVD(second, decision)
-		return lesser
-	}
-	second, word := g.Do(VPCMPGTW, a, b), GP32()
-	VPACKSSWB(second[1], second[0], second[0])
-	VPERMQ(U8(0b11_01_10_00), second[0], second[0])
-	VPMOVMSKB(second[0], word)
-	MOVL(word, decision)
-	return lesser
+func clip(llrs, limit Value) Value {
+	return Do(Min16, Do(Max16, llrs, Do(Sub16, Zeros(1), limit)), limit)
 }
 
-// rowsOf returns a new register with the size of so many rows.
-func rowsOf(count Register) Register {
-	bytes := Clone(count)
-	SHLQ(U8(6), bytes)
-	return bytes
+// choose returns the lesser of two rows, and stores the lanes in which that is b.
+func choose(a, b Value, decision Mem) Value {
+	lesser := Do(Min16, a, b)
+	StoreMask(Compare(Greater16, a, b), decision)
+	return lesser
 }
 
 // split returns the halves of a table's entry. One load for both leaves the
 // load ports to the vectors.
-func split(entry Mem) (low, high Register) {
-	first, second := GP64(), GP64()
-	MOVQ(entry, second)
-	MOVL(second.As32(), first.As32())
-	SHRQ(U8(32), second)
-	return first, second
+func split(entry Mem) (low, high Int) {
+	both := LoadInt(entry, Int64)
+	return Low32(both), Calc(IntShr, both, 32)
 }
 
 // halvesOf returns the rows at the two offsets in a table's entry.
-func (g gen) halvesOf(entry, first, second Mem) (_, _ Value) {
+func halvesOf(entry, first, second Mem) (_, _ Value) {
 	low, high := split(entry)
-	return g.row(first.Idx(low, 1)), g.row(second.Idx(high, 1))
+	return row(first.Idx(low, 1)), row(second.Idx(high, 1))
 }
 
 // sweep emits the loop around a pass from old to next, which advances decisions.
-func (g gen) sweep(name string, pass func(old, next, gamma, decisions Mem)) {
-	g.Func(name, "func(old, next, gamma [][32]int16, table []uint64, llrs [][32]int16, decisions []uint32, shed *[32]int32, passes, states, outputs int, limit int16)")
-	old, next, gamma, decisions := Base("old"), Base("next"), Base("gamma"), Base("decisions")
-	Label("pass")
-	g.weigh(gamma, old)
-	pass(old, next, gamma, decisions)
-	XCHGQ(old.Base, next.Base)
-	DECQ(Operand(Param("passes")))
-	JNZ(LabelRef("pass"))
-	vec.End()
+func sweep(name string, pass func(old, next, gamma, llrs, decisions Mem)) {
+	const signature = "func(old, next, gamma [][32]int16, table []uint64, llrs [][32]int16, decisions []uint32, shed *[32]int32, passes, states, outputs, used int, limit int16)"
+	Kernel("kernelsFor."+name, signature, func() {
+		old, next, gamma, llrs, decisions := Base("old"), Base("next"), Base("gamma"), Base("llrs"), Base("decisions")
+		Loop(Arg("passes"), 1, func() {
+			branchMetrics(gamma, llrs, old)
+			pass(old, next, gamma, llrs, decisions)
+			spare := NewInt(old.Base)
+			SetInt(old.Base, next.Base)
+			SetInt(next.Base, spare)
+		})
+	})
 }
 
-// weigh fills gamma for the next step, given the metric of state 0 before it.
-// The arguments keep what is used once in a step, to spare registers.
-func (g gen) weigh(gamma, first Mem) {
-	zero, high := g.Zeros(1), Value{g.Reg()}
-	VPBROADCASTW(Operand(Param("limit")), high[0])
-	low := g.Do(VPSUBW, zero, high)
-	g.Store(g.Do(VPSUBW, zero, g.row(first)), gamma)
-	shed := Mem{Base: Load(Param("shed"), GP64())}
-	for i := 0; i < RowBytes; i += g.Bytes {
-		sum := g.Reg()
-		VPMOVSXWD(first.Offset(i/2), sum)
-		VPADDD(shed.Offset(i), sum, sum)
-		VMOVUPS(sum, shed.Offset(i))
-	}
-	llrs, filled := Base("llrs"), GP64()
-	MOVQ(U32(rowBytes), filled)
-	Loop(Load(Param("outputs"), GP64()), 1, func() {
-		llr := g.Do(VPMINSW, g.Do(VPMAXSW, g.row(llrs), low), high)
-		from := Copy(gamma)
-		Loop(Clone(filled), rowBytes, func() {
-			g.Store(g.Do(VPADDW, g.row(from), llr), from.Idx(filled, 1))
+// branchMetrics fills gamma for the next step, given the metric of state 0 before it.
+func branchMetrics(gamma, llrs, first Mem) {
+	Store(Do(Sub16, Zeros(1), row(first)), gamma)
+	shed, filled := Base("shed"), NewInt(rowBytes)
+	Store(Do(Add32, ReadWidened(first, Parts(4), Int16, 4), Row(shed, 4)), shed)
+	Loop(Arg("outputs"), 1, func() {
+		llr, from := clip(row(llrs), Broadcast(Param("limit"), 2)), Address(gamma)
+		Loop(NewInt(filled), rowBytes, func() {
+			Store(Do(Add16, row(from), llr), from.Idx(filled, 1))
 			Advance(rowBytes, from)
 		})
-		ADDQ(filled, filled)
+		Modify(IntAdd, filled, filled)
 		Advance(rowBytes, llrs)
 	})
-	MOVQ(llrs.Base, Operand(Param("llrs").Base()))
 }
 
-func (g gen) anyBranches(old, next, gamma, decisions Mem) {
-	pairs := Len("table")
-	SHRQ(U8(1), pairs)
-	first := Base("table")
-	second, metric, decision := At(first, pairs, branchBytes), Copy(next), At(decisions, pairs, 4)
-	states := Load(Param("states"), GP64())
-	SHLQ(U8(2), states)
-	SUBQ(states, decision.Base)
+func anyBranches(old, next, gamma, _, decisions Mem) {
+	pairs, first := Calc(IntShr, Len("table"), 1), Base("table")
+	second, metric := Address(first.Idx(pairs, branchBytes)), Address(next)
+	decision := Address(decisions.Idx(Calc(IntSub, pairs, Arg("states")), 4))
 	Loop(pairs, 1, func() {
-		a, costA := g.halvesOf(first, old, gamma)
-		b, costB := g.halvesOf(second, old, gamma)
-		g.Store(g.choose(g.Do(VPADDW, a, costA), g.Do(VPADDW, b, costB), decision), metric)
+		a, costA := halvesOf(first, old, gamma)
+		b, costB := halvesOf(second, old, gamma)
+		Store(choose(Do(Add16, a, costA), Do(Add16, b, costB), decision), metric)
 		Advance(branchBytes, first, second)
 		Advance(rowBytes, metric)
 		Advance(4, decision)
 	})
-	g.knockOut(next, decisions, Len("next"), Load(Param("states"), GP64()))
-	MOVQ(decision.Base, decisions.Base) // the first round's decisions come last
+	knockOut(next, decisions, Len("next"), Arg("states"))
+	SetInt(decisions.Base, decision.Base) // the first round's decisions come last
 }
 
 // butterfly returns the metrics that two neighbouring states lead to.
-func (g gen) butterfly(a, b, straight, across Value, lowDecision, highDecision Mem) (low, high Value) {
-	low = g.choose(g.Do(VPADDW, a, straight), g.Do(VPADDW, b, across), lowDecision)
-	return low, g.choose(g.Do(VPADDW, a, across), g.Do(VPADDW, b, straight), highDecision)
+func butterfly(a, b, straight, across Value, lowDecision, highDecision Mem) (low, high Value) {
+	low = choose(Do(Add16, a, straight), Do(Add16, b, across), lowDecision)
+	return low, choose(Do(Add16, a, across), Do(Add16, b, straight), highDecision)
 }
 
 // butterflies takes the table of crosswiseGroups, so that each group's two
 // costs stay in registers.
-func (g gen) butterflies(old, next, gamma, decisions Mem) {
-	half := Load(Param("states"), GP64())
-	SHRQ(U8(1), half)
-	upper, upperDecisions := At(next, rowsOf(half), 1), At(decisions, half, 4)
-	table := Base("table")
-	end := At(table, Len("table"), branchBytes)
-	Label("group")
-	straight, across := g.halvesOf(table, gamma, gamma)
-	count := GP64()
-	MOVQ(table.Offset(branchBytes), count)
-	Advance(2*branchBytes, table)
-	Loop(count, 1, func() {
-		row, word := split(table)
-		a, b := g.row(old.Idx(row, 2)), g.row(old.Idx(row, 2).Offset(rowBytes))
-		low, high := g.butterfly(a, b, straight, across, decisions.Idx(word, 1), upperDecisions.Idx(word, 1))
-		g.Store(low, next.Idx(row, 1))
-		g.Store(high, upper.Idx(row, 1))
-		Advance(branchBytes, table)
+func butterflies(old, next, gamma, _, decisions Mem) {
+	states, table := Arg("states"), Base("table")
+	upper, upperDecisions := Address(next.Idx(Calc(IntMul, states, rowBytes/2), 1)), Address(decisions.Idx(states, 2))
+	end := Address(table.Idx(Len("table"), branchBytes))
+	Repeat(func() Condition {
+		straight, across := halvesOf(table, gamma, gamma)
+		count := LoadInt(table.Offset(branchBytes), Int64)
+		Advance(2*branchBytes, table)
+		Loop(count, 1, func() {
+			at, word := split(table)
+			a, b := row(old.Idx(at, 2)), row(old.Idx(at, 2).Offset(rowBytes))
+			low, high := butterfly(a, b, straight, across, decisions.Idx(word, 1), upperDecisions.Idx(word, 1))
+			Store(low, next.Idx(at, 1))
+			Store(high, upper.Idx(at, 1))
+			Advance(branchBytes, table)
+		})
+		return Is(table.Base, Unequal, end.Base)
 	})
-	CMPQ(table.Base, end.Base)
-	JNE(LabelRef("group"))
-	LEAQ(upperDecisions.Idx(half, 4), decisions.Base)
+	Advance(Calc(IntMul, Arg("states"), 4), decisions)
 }
 
 // twoSteps is unrolled for the trellis of 171,133, whose labels have 4 classes.
 // Half the metrics never reach memory, and stores are what limit a step.
-func (g gen) twoSteps(old, next, gamma, decisions Mem) {
+func twoSteps(old, next, gamma, llrs, decisions Mem) {
 	const states, half = 64, 32
 	class := func(butterfly int) int {
 		return bits.OnesCount(uint(2*butterfly&0o171))&1 | bits.OnesCount(uint(2*butterfly&0o133))&1<<1
@@ -185,52 +142,122 @@ func (g gen) twoSteps(old, next, gamma, decisions Mem) {
 		table := Base("table")
 		for j := range half {
 			if byClass[class(j)] == nil {
-				label := GP64()
-				MOVL(table.Offset(j*branchBytes+4), label.As32())
-				byClass[class(j)] = g.row(gamma.Idx(label, 1))
+				byClass[class(j)] = row(gamma.Idx(LoadInt(table.Offset(j*branchBytes+4), Uint32), 1))
 			}
 		}
 		return byClass
 	}
 	fly := func(j int, a, b Value, cost [4]Value, decisions Mem) (low, high Value) {
-		return g.butterfly(a, b, cost[class(j)], cost[class(j)^3], decisions.Offset(4*j), decisions.Offset(4*(half+j)))
+		return butterfly(a, b, cost[class(j)], cost[class(j)^3], decisions.Offset(4*j), decisions.Offset(4*(half+j)))
 	}
 	first, second := costs(), [4]Value{}
 	for j := range half / 2 {
 		var middle [2][2]Value
 		for i := range middle {
 			from := old.Offset((4*j + 2*i) * rowBytes)
-			middle[0][i], middle[1][i] = fly(2*j+i, g.row(from), g.row(from.Offset(rowBytes)), first, decisions)
+			middle[0][i], middle[1][i] = fly(2*j+i, row(from), row(from.Offset(rowBytes)), first, decisions)
 		}
 		if j == 0 {
-			g.Store(middle[0][0], next)
-			g.weigh(gamma, next)
+			Store(middle[0][0], next)
+			branchMetrics(gamma, llrs, next)
 			second = costs()
 		}
 		for i, pair := range middle {
 			to := j + i*half/2
 			low, high := fly(to, pair[0], pair[1], second, decisions.Offset(4*states))
-			g.Store(low, next.Offset(to*rowBytes))
-			g.Store(high, next.Offset((half+to)*rowBytes))
+			Store(low, next.Offset(to*rowBytes))
+			Store(high, next.Offset((half+to)*rowBytes))
 		}
 	}
 	Advance(2*4*states, decisions)
 }
 
 // knockOut uses up count.
-func (g gen) knockOut(rows, decisions Mem, count, left Register) {
-	JMP(LabelRef("halve"))
-	Label("round")
-	row, upper, skipped := Copy(rows), rowsOf(count), Clone(count)
-	SUBQ(left, skipped)
-	decision := At(decisions, skipped, 4)
-	Loop(Clone(count), 1, func() {
-		g.Store(g.choose(g.row(row), g.row(row.Idx(upper, 1)), decision), row)
-		Advance(rowBytes, row)
-		Advance(4, decision)
+func knockOut(rows, decisions Mem, count, left Int) {
+	If(Is(count, Greater, left), func() {
+		Repeat(func() Condition {
+			Modify(IntShr, count, 1)
+			at, upper, decision := Address(rows), Calc(IntMul, count, rowBytes), Address(decisions.Idx(Calc(IntSub, count, left), 4))
+			Loop(NewInt(count), 1, func() {
+				Store(choose(row(at), row(at.Idx(upper, 1)), decision), at)
+				Advance(rowBytes, at)
+				Advance(4, decision)
+			})
+			return Is(count, Greater, left)
+		})
 	})
-	Label("halve")
-	SHRQ(U8(1), count)
-	CMPQ(count, left)
-	JGE(LabelRef("round"))
+}
+
+// single keeps all 64 metrics in registers.
+func single(outputs int) {
+	stored, decisions, llrs, half := Base("metrics"), Base("decisions"), Base("llrs"), Parts(2)
+	metrics, labels := Read(stored, 2*half), Read(Base("labels"), outputs*half)
+	limit := Broadcast(Param("limit"), 2)
+	least := Do(Sub16, Zeros(1), limit)
+	Loop(Len("decisions"), 1, func() {
+		var all, sent []Value
+		for j := range outputs {
+			all = append(all, Do(Min16, Do(Max16, Broadcast(llrs.Offset(2*j), 2), least), limit))
+			sent = append(sent, Do(And, all[j], labels[j*half:][:half]))
+		}
+		straight := Tree(Add16, sent...)
+		across := Do(Sub16, Tree(Add16, all...), straight)
+		var next, differences [2]Value
+		for i, costs := range [2][2]Value{{straight, across}, {across, straight}} {
+			first := Do(Add16, metrics[:half], costs[0])
+			differences[i] = Do(Sub16, Do(Add16, metrics[half:], costs[1]), first)
+			next[i] = Do(Add16, first, Do(Min16, differences[i], Bits(0)))
+		}
+		Set(metrics, Zip16(next[0], next[1]))
+		// The high bytes of the differences, in the order of the states.
+		StoreMask(Signs(SelectBits(Constant(uint16(0xff)), ShiftRight(differences[0], 2, 8), differences[1]), 1), decisions)
+		Advance(2*outputs, llrs)
+		Advance(8, decisions)
+	})
+	Store(metrics, stored)
+}
+
+// walk emits the traceback. Up to 64 words are narrowed down in registers.
+func walk() {
+	const inRegisters = 6
+	stride, taps := Calc(IntMul, Arg("inputs"), 4), Base("taps")
+	bytes := func(level Int) Int { return Calc(IntShl, NewInt(4), level) }
+	here, step := Address(Base("path").Idx(Calc(IntMul, Arg("steps"), stride), 1)), Address(Base("decisions").Idx(Len("decisions"), 4))
+	stepBytes := Calc(IntSub, bytes(Calc(IntAdd, Arg("memory"), Arg("inputs"))), bytes(Arg("memory")))
+	tapped := func(tap Mem) Value { return Broadcast(here.Idx(LoadInt(tap, Int64), 4), 4) }
+	Loop(Arg("steps"), 1, func() {
+		Modify(IntSub, here.Base, stride)
+		Modify(IntSub, step.Base, stepBytes)
+		matches, level, result := Address(step), Arg("memory"), Address(here)
+		Loop(Arg("inputs"), 1, func() {
+			words, left, chosen := Address(matches), NewInt(level), NewLabel()
+			If(Is(left, Greater, inRegisters), func() {
+				Repeat(func() Condition {
+					Modify(IntSub, left, 1)
+					upper, half, scratch := tapped(taps.Idx(left, 8)), bytes(left), Base("scratch")
+					Loop(NewInt(half), 2*ISA.Bytes, func() {
+						Store(SelectBits(upper, Read(words.Idx(half, 1), 2), Read(words, 2)), scratch)
+						Advance(2*ISA.Bytes, words, scratch)
+					})
+					SetInt(words.Base, Arg("scratch"))
+					return Is(left, Greater, inRegisters)
+				})
+			})
+			for n := inRegisters; n > 0; n-- {
+				If(Is(left, Equal, n), func() {
+					v := ReadUpTo(words, 4<<n)
+					for j := n - 1; j >= 0; j-- {
+						low, high := Halves(v, 4<<j)
+						v = SelectBits(tapped(taps.Offset(8*j)), high, low)
+					}
+					StoreLow(v, result, 4)
+					Jump(chosen)
+				})
+			}
+			chosen.Here()
+			Advance(bytes(level), matches)
+			Advance(4, result)
+			Modify(IntAdd, level, 1)
+		})
+	})
 }

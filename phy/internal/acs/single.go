@@ -1,0 +1,139 @@
+package acs
+
+import (
+	"math/bits"
+
+	"github.com/softflow-fec/softflow/internal/isa"
+	"github.com/softflow-fec/softflow/phy/trellis"
+)
+
+// Single is one search with its 64 states in the lanes, which decides as a lane of a [Kernel]
+// does. It numbers the states with their bits reversed, so that j and 32+j lead to 2j and 2j+1.
+// Its metrics wrap around, since only their differences count.
+type Single struct {
+	Metrics [64]int16
+
+	forward        singleKernel
+	outputs, limit int16
+	labels         [3][32]int16 // for each output, -1 where it is 1 on the branch from j to 2j
+	inputs         [128]byte    // of the branch into state s that drops the bit d, at s + 64d
+}
+
+type singleKernel = func(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16, limit int16)
+
+func reversed(state int) int { return int(bits.Reverse8(uint8(state)) >> 2) }
+
+// NewSingle returns a search for a code of 64 states and rate 1/2 or 1/3 whose polynomials all
+// tap both ends of the register, and nil for any other.
+func NewSingle(c *trellis.Code) *Single {
+	if c.States() != 64 || c.Inputs() != 1 || c.Outputs() < 2 || c.Outputs() > 3 {
+		return nil
+	}
+	s, table := &Single{forward: kernelsFor[isa.Best()].single[c.Outputs()], outputs: int16(c.Outputs()), limit: Limit(c)}, branches(c, registers(c))
+	for _, b := range c.Branches().Leaving() {
+		from, to := reversed(b.From), reversed(b.To)
+		straight := int(label(table[b.From/2]))
+		if b.Output != straight^(from/32^to%2)*(1<<c.Outputs()-1) {
+			return nil
+		}
+		for j := range c.Outputs() {
+			s.labels[j][to/2] = -int16(straight >> j & 1)
+		}
+		s.inputs[to+from/32*64] = byte(b.Input)
+	}
+	return s
+}
+
+// Load takes the metrics of a lane.
+func (s *Single) Load(rows []Row, lane int) {
+	for state := range rows {
+		s.Metrics[reversed(state)] = rows[state][lane]
+	}
+}
+
+// Store puts the metrics into lane 0.
+func (s *Single) Store(rows []Row) {
+	for state := range rows {
+		rows[state][0] = s.Metrics[reversed(state)] - s.Metrics[0]
+	}
+}
+
+// Forward takes a step for each word of decisions.
+func (s *Single) Forward(decisions []uint64, llrs []int16) {
+	s.forward(&s.Metrics, decisions, llrs[:len(decisions)*int(s.outputs)], &s.labels, s.limit)
+}
+
+// Best returns the state, by its usual number, that has the least metric, and that metric.
+func (s *Single) Best() (state int, metric int16) {
+	least := 0 // the state is packed into the low bits, so that the search has no branch
+	for i, m := range &s.Metrics {
+		least = min(least, int(m-s.Metrics[0])<<6|i)
+	}
+	return reversed(least & 63), s.Metrics[least&63]
+}
+
+// Trace is [Kernel.Trace] with a byte for each bit.
+func (s *Single) Trace(message []byte, decisions []uint64, state int) int {
+	at, decisions := reversed(state), decisions[:len(message)]
+	for t := len(message) - 1; t >= 0; t-- {
+		dropped := int(bits.RotateLeft64(bits.RotateLeft64(decisions[t], 5), -at) & 32)
+		message[t], at = s.inputs[(at|dropped<<1)&127], at>>1|dropped
+	}
+	return reversed(at)
+}
+
+// A quad is the sum of four numbers times 1, 2^16, 2^32 and 2^48. Sums and differences of
+// quads are exact, and a quad's bits are those of its numbers if all lie from 0 to 65535.
+type quad = uint64
+
+const ones, tops quad = 0x0001000100010001, 0x8000800080008000
+
+// lesser returns the lesser of each two numbers, and their top bit where that is x.
+func lesser(x, y quad) (least, first quad) {
+	difference := y - x + tops
+	first = difference & tops
+	return y - difference&(first-first>>15), first
+}
+
+// singleForward works on four states at a time. It keeps state 0 near 2^15, as the metrics'
+// bits must be read to put them in their next order.
+func singleForward(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16, limit int16) {
+	var buffers [2][16]quad
+	var sends [8][3]quad
+	old, next, shed, outputs := &buffers[0], &buffers[1], metrics[0], len(llrs)/max(len(decisions), 1)
+	for i, m := range metrics {
+		old[i/4] |= quad(uint16(m-shed)^1<<15) << (i % 4 * 16)
+		for j := range outputs * (1 - i/32) {
+			sends[i/4][j] |= quad(labels[j][i]&1) << (i % 4 * 16)
+		}
+	}
+	for t := range decisions {
+		var llr [3]quad
+		for j, v := range llrs[t*outputs:][:outputs] {
+			llr[j] = quad(min(max(v, -limit), limit))
+		}
+		base := int16(old[0] ^ 1<<15)
+		shed += base
+		decisions[t] = singleStep(next, old, &sends, &llr, quad(base)*ones)
+		old, next = next, old
+	}
+	for i := range metrics {
+		metrics[i] = int16(old[i/4]>>(i%4*16)^1<<15) + shed
+	}
+}
+
+func singleStep(next, old *[16]quad, sends *[8][3]quad, llr *[3]quad, base quad) (decisions uint64) {
+	all := (llr[0] + llr[1] + llr[2]) * ones
+	for i := range sends {
+		straight := llr[0]*sends[i][0] + llr[1]*sends[i][1] + llr[2]*sends[i][2]
+		a, b, across := old[i]-base, old[8+i]-base, all-straight
+		even, evenFirst := lesser(a+straight, b+across)
+		odd, oddFirst := lesser(a+across, b+straight)
+		const gather = 1 | 1<<14 | 1<<28 | 1<<42 // moves the top two bits of each number to the top byte
+		decisions = decisions>>8 | (evenFirst>>1|oddFirst)*gather&(0xff<<56)
+		swap := (even>>16 ^ odd) & 0x0000ffff0000ffff
+		even, odd = even^swap<<16, odd^swap
+		next[2*i], next[2*i+1] = quad(uint32(even))|odd<<32, even>>32|odd>>32<<32
+	}
+	return ^decisions
+}
