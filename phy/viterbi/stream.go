@@ -33,19 +33,9 @@ type Stream struct {
 	// minSteps is the fewest steps of a block that are worth a lane of their own.
 	minSteps int
 
-	// single is nil unless the code has a kernel with the states in the lanes. That takes the
-	// calls that complete fewer than minLanes blocks.
-	single   *acs.Single
-	minLanes int
-	// singles holds its decisions for this block and the last, and heldSingly says that the
-	// last block was one of its own.
-	singles    [2][]uint64
-	heldSingly bool
-	message    []byte // of a block
+	// single is nil unless the code has a kernel with the states in the lanes.
+	single *singleSearch
 }
-
-// minLanes is from how many blocks on a lane for each is faster, by instruction set.
-var minLanes = [isa.Levels]int{isa.Portable: lanes.N + 1, isa.NEON: 20, isa.AVX2: 28, isa.AVX512: 12}
 
 // NewStream returns a decoder at the start of a stream.
 func NewStream(c *trellis.Code, config StreamConfig) (*Stream, error) {
@@ -54,9 +44,7 @@ func NewStream(c *trellis.Code, config StreamConfig) (*Stream, error) {
 		return nil, err
 	}
 	s := &Stream{streamSearch: st, batch: lanes.Make[float32](len(st.fixed)), minSteps: st.block}
-	if s.single, s.minLanes = acs.NewSingle(c), minLanes[isa.Best()]; s.single != nil {
-		s.singles, s.message = [2][]uint64{make([]uint64, s.block), make([]uint64, s.block)}, make([]byte, s.block)
-	}
+	s.single = newSingleSearch(c, s.block, s.depth)
 	if isa.Best() != isa.Portable { // else an idle lane costs nothing
 		s.minSteps = 8 * (c.TailSteps() + 1) // about what metrics take to forget their start
 	}
@@ -92,10 +80,7 @@ func (s *Stream) Flush(bits []byte) []byte {
 }
 
 // Reset drops what the decoder holds and starts a new stream.
-func (s *Stream) Reset() {
-	s.reset()
-	s.heldSingly = false
-}
+func (s *Stream) Reset() { s.reset() }
 
 // Delay returns the largest number of steps that are in and not yet out.
 // Bits leave a block at a time, of 512 steps unless the depth is above 256.
@@ -110,7 +95,7 @@ func (s *Stream) minBlocks() (blocks int) {
 
 // decode appends the bits held back, then all those of up to 32 blocks.
 func (s *Stream) decode(bits []byte, blocks []float32, steps int) []byte {
-	if s.single != nil && (steps < s.block || len(blocks) < s.minLanes*steps*s.outputs) {
+	if s.single != nil && (steps < s.block || len(blocks) < s.single.minBlocks*steps*s.outputs) {
 		return s.decodeSingly(bits, blocks, steps)
 	}
 	heldLane := s.kernel.Lanes - 1
@@ -123,7 +108,6 @@ func (s *Stream) decode(bits []byte, blocks []float32, steps int) []byte {
 	}
 	bits = s.appendHeld(bits, heldLane, begin.Of(0))
 	s.hold(length)
-	s.heldSingly = false
 	if steps > 0 {
 		words = mergeParts(words, parts)
 		at := len(bits)
@@ -136,10 +120,8 @@ func (s *Stream) decode(bits []byte, blocks []float32, steps int) []byte {
 // appendHeld appends the bits held back from the last block, given the lane and the state in
 // which it ends.
 func (s *Stream) appendHeld(bits []byte, lane, state int) []byte {
-	if s.heldSingly {
-		bits = slices.Grow(bits, s.depth)[:len(bits)+s.depth]
-		s.single.Trace(bits[len(bits)-s.depth:], s.singles[1][s.block-s.depth:], state)
-		return bits
+	if s.heldLength == heldSingly {
+		return s.single.appendHeld(bits, state)
 	}
 	var end acs.States
 	end.Set(lane, state)
@@ -151,35 +133,6 @@ func (s *Stream) appendHeld(bits []byte, lane, state int) []byte {
 		}
 		held = held[len(part):]
 	}
-	return bits
-}
-
-// decodeSingly is decode for one block after the other, with the states in the lanes.
-func (s *Stream) decodeSingly(bits []byte, blocks []float32, steps int) []byte {
-	lane, size := s.kernel.Lanes-1, steps*s.outputs
-	s.single.Load(s.kernel.Metrics(), lane)
-	for {
-		block, decisions := blocks[:size], s.singles[0][:steps]
-		step := smoothStep(s.step[lane], lanes.MeasureOne(block))
-		for l := range s.step {
-			s.step[l] = step
-		}
-		if size%lanes.N != 0 { // at the end of the stream
-			block = s.batch[:(copy(s.batch, block)/lanes.N+1)*lanes.N]
-		}
-		s.quantise(block)
-		s.single.Forward(decisions, s.fixed)
-		best, _ := s.single.Best()
-		begin := s.single.Trace(s.message[:steps], decisions, best)
-		bits = append(s.appendHeld(bits, lane, begin), s.message[:steps]...)
-		s.singles[0], s.singles[1], s.heldSingly = s.singles[1], s.singles[0], true
-		if blocks = blocks[size:]; len(blocks) == 0 {
-			break
-		}
-		bits = bits[:len(bits)-s.depth]
-	}
-	s.single.Store(s.kernel.Metrics())
-	s.kernel.Lanes = 1
 	return bits
 }
 

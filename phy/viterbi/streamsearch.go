@@ -27,7 +27,7 @@ type streamSearch struct {
 	bits    []uint32
 
 	decisions, previous []uint32 // of this block and the last
-	heldLength          int      // the steps of the last block in each lane; 0 before the first
+	heldLength          int      // the steps of the last block in each lane; 0 before the first, or heldSingly
 	held                []uint32
 }
 

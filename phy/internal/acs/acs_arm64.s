@@ -9,10 +9,10 @@ DATA data0<>+0(SB)/8, $0x8040201008040201
 DATA data0<>+8(SB)/8, $0x8040201008040201
 
 GLOBL data1<>(SB), RODATA|NOPTR, $8
-DATA data1<>+0(SB)/8, $0x0000000000000000
+DATA data1<>+0(SB)/8, $0x00ff00ff00ff00ff
 
 GLOBL data2<>(SB), RODATA|NOPTR, $8
-DATA data2<>+0(SB)/8, $0x00ff00ff00ff00ff
+DATA data2<>+0(SB)/8, $0x0000000000000000
 
 // func kernelsGeneralNEON(old, next, gamma [][32]int16, table []uint64, llrs [][32]int16, decisions []uint32, shed *[32]int32, passes, states, outputs, used int, limit int16)
 TEXT ·kernelsGeneralNEON(SB), $0-186
@@ -74,20 +74,20 @@ label2:
 	SUBS $1, R6, R6
 	BLT label3
 label4:
-	FLDPQ 0(R3), (F1, F2)
-	FLDPQ 32(R3), (F3, F4)
 	MOVD $limit+184(FP), R8
-	VLD1R 0(R8), [V5.H8]
+	VLD1R 0(R8), [V1.H8]
+	FLDPQ 0(R3), (F2, F3)
+	FLDPQ 32(R3), (F4, F5)
 	VMOVI $0, V6.B16
-	WORD $0x6e6584c6 // sub v6.8h, v6.8h, v5.8h
-	WORD $0x4e666421 // smax v1.8h, v1.8h, v6.8h
+	WORD $0x6e6184c6 // sub v6.8h, v6.8h, v1.8h
 	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
 	WORD $0x4e666463 // smax v3.8h, v3.8h, v6.8h
 	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
-	WORD $0x4e656c21 // smin v1.8h, v1.8h, v5.8h
-	WORD $0x4e656c42 // smin v2.8h, v2.8h, v5.8h
-	WORD $0x4e656c63 // smin v3.8h, v3.8h, v5.8h
-	WORD $0x4e656c84 // smin v4.8h, v4.8h, v5.8h
+	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
+	WORD $0x4e616c42 // smin v2.8h, v2.8h, v1.8h
+	WORD $0x4e616c63 // smin v3.8h, v3.8h, v1.8h
+	WORD $0x4e616c84 // smin v4.8h, v4.8h, v1.8h
+	WORD $0x4e616ca1 // smin v1.8h, v5.8h, v1.8h
 	MOVD R2, R8
 	MOVD R7, R9
 	SUBS $64, R9, R9
@@ -95,10 +95,10 @@ label4:
 label6:
 	FLDPQ 0(R8), (F5, F6)
 	FLDPQ 32(R8), (F7, F8)
-	WORD $0x4e6184a5 // add v5.8h, v5.8h, v1.8h
-	WORD $0x4e6284c6 // add v6.8h, v6.8h, v2.8h
-	WORD $0x4e6384e7 // add v7.8h, v7.8h, v3.8h
-	WORD $0x4e648508 // add v8.8h, v8.8h, v4.8h
+	WORD $0x4e6284a5 // add v5.8h, v5.8h, v2.8h
+	WORD $0x4e6384c6 // add v6.8h, v6.8h, v3.8h
+	WORD $0x4e6484e7 // add v7.8h, v7.8h, v4.8h
+	WORD $0x4e618508 // add v8.8h, v8.8h, v1.8h
 	ADD R7<<0, R8, R10
 	FSTPQ (F5, F6), 0(R10)
 	FSTPQ (F7, F8), 32(R10)
@@ -287,20 +287,20 @@ label2:
 	SUBS $1, R6, R6
 	BLT label3
 label4:
-	FLDPQ 0(R3), (F1, F2)
-	FLDPQ 32(R3), (F3, F4)
 	MOVD $limit+184(FP), R8
-	VLD1R 0(R8), [V5.H8]
+	VLD1R 0(R8), [V1.H8]
+	FLDPQ 0(R3), (F2, F3)
+	FLDPQ 32(R3), (F4, F5)
 	VMOVI $0, V6.B16
-	WORD $0x6e6584c6 // sub v6.8h, v6.8h, v5.8h
-	WORD $0x4e666421 // smax v1.8h, v1.8h, v6.8h
+	WORD $0x6e6184c6 // sub v6.8h, v6.8h, v1.8h
 	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
 	WORD $0x4e666463 // smax v3.8h, v3.8h, v6.8h
 	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
-	WORD $0x4e656c21 // smin v1.8h, v1.8h, v5.8h
-	WORD $0x4e656c42 // smin v2.8h, v2.8h, v5.8h
-	WORD $0x4e656c63 // smin v3.8h, v3.8h, v5.8h
-	WORD $0x4e656c84 // smin v4.8h, v4.8h, v5.8h
+	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
+	WORD $0x4e616c42 // smin v2.8h, v2.8h, v1.8h
+	WORD $0x4e616c63 // smin v3.8h, v3.8h, v1.8h
+	WORD $0x4e616c84 // smin v4.8h, v4.8h, v1.8h
+	WORD $0x4e616ca1 // smin v1.8h, v5.8h, v1.8h
 	MOVD R2, R8
 	MOVD R7, R9
 	SUBS $64, R9, R9
@@ -308,10 +308,10 @@ label4:
 label6:
 	FLDPQ 0(R8), (F5, F6)
 	FLDPQ 32(R8), (F7, F8)
-	WORD $0x4e6184a5 // add v5.8h, v5.8h, v1.8h
-	WORD $0x4e6284c6 // add v6.8h, v6.8h, v2.8h
-	WORD $0x4e6384e7 // add v7.8h, v7.8h, v3.8h
-	WORD $0x4e648508 // add v8.8h, v8.8h, v4.8h
+	WORD $0x4e6284a5 // add v5.8h, v5.8h, v2.8h
+	WORD $0x4e6384c6 // add v6.8h, v6.8h, v3.8h
+	WORD $0x4e6484e7 // add v7.8h, v7.8h, v4.8h
+	WORD $0x4e618508 // add v8.8h, v8.8h, v1.8h
 	ADD R7<<0, R8, R10
 	FSTPQ (F5, F6), 0(R10)
 	FSTPQ (F7, F8), 32(R10)
@@ -718,8 +718,8 @@ label3:
 label1:
 	RET
 
-// func kernelsSingle2NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16, limit int16)
-TEXT ·kernelsSingle2NEON(SB), $208-66
+// func kernelsSingle2NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
+TEXT ·kernelsSingle2NEON(SB), $224-64
 	MOVD $71(RSP), R0
 	AND $-64, R0, R0
 	MOVD metrics+0(FP), R1
@@ -742,25 +742,25 @@ TEXT ·kernelsSingle2NEON(SB), $208-66
 	FLDPQ 96(R4), (F8, F9)
 	FMOVQ F9, 112(R0)
 	FMOVQ F8, 96(R0)
-	MOVD $limit+64(FP), R4
-	VLD1R 0(R4), [V8.H8]
-	VMOVI $0, V9.B16
-	WORD $0x6e688529 // sub v9.8h, v9.8h, v8.8h
-	FMOVQ F9, 128(R0)
+	MOVD $data1<>+0(SB), R4
+	VLD1R 0(R4), [V8.D2]
+	MOVD $data2<>+0(SB), R4
+	VLD1R 0(R4), [V9.D2]
+	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
+	FMOVQ F10, 128(R0)
+	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
+	FMOVQ F10, 144(R0)
+	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
+	WORD $0x4e283528 // cmgt v8.16b, v9.16b, v8.16b
 	MOVD decisions_len+16(FP), R4
 	SUBS $1, R4, R4
 	BLT label1
-	MOVD $data1<>+0(SB), R5
-	VLD1R 0(R5), [V9.D2]
 	MOVD $data2<>+0(SB), R5
-	VLD1R 0(R5), [V10.D2]
+	VLD1R 0(R5), [V9.D2]
 	MOVD $data0<>+0(SB), R5
 	FMOVQ 0(R5), F11
 label2:
 	VLD1R 0(R3), [V12.H8]
-	FMOVQ 128(R0), F13
-	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
-	WORD $0x4e686d8c // smin v12.8h, v12.8h, v8.8h
 	FMOVQ 0(R0), F13
 	WORD $0x4e2d1d8d // and v13.16b, v12.16b, v13.16b
 	FMOVQ 16(R0), F14
@@ -771,9 +771,6 @@ label2:
 	WORD $0x4e301d90 // and v16.16b, v12.16b, v16.16b
 	MOVD $2(R3), R5
 	VLD1R 0(R5), [V17.H8]
-	FMOVQ 128(R0), F18
-	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
-	WORD $0x4e686e31 // smin v17.8h, v17.8h, v8.8h
 	FMOVQ 64(R0), F18
 	WORD $0x4e321e32 // and v18.16b, v17.16b, v18.16b
 	FMOVQ 80(R0), F19
@@ -843,20 +840,24 @@ label2:
 	WORD $0x6f180731 // ushr v17.8h, v25.8h, #8
 	WORD $0x6f180752 // ushr v18.8h, v26.8h, #8
 	WORD $0x6f180773 // ushr v19.8h, v27.8h, #8
-	WORD $0x6eaa1e0c // bit v12.16b, v16.16b, v10.16b
-	WORD $0x6eaa1e2d // bit v13.16b, v17.16b, v10.16b
-	WORD $0x6eaa1e4e // bit v14.16b, v18.16b, v10.16b
-	WORD $0x6eaa1e6f // bit v15.16b, v19.16b, v10.16b
+	FMOVQ 128(R0), F20
+	WORD $0x6e6c1e14 // bsl v20.16b, v16.16b, v12.16b
+	FMOVQ 144(R0), F12
+	WORD $0x6e6d1e2c // bsl v12.16b, v17.16b, v13.16b
+	VMOV V10.B16, V13.B16
+	WORD $0x6e6e1e4d // bsl v13.16b, v18.16b, v14.16b
+	VMOV V8.B16, V14.B16
+	WORD $0x6e6f1e6e // bsl v14.16b, v19.16b, v15.16b
+	WORD $0x4e34352f // cmgt v15.16b, v9.16b, v20.16b
 	WORD $0x4e2c352c // cmgt v12.16b, v9.16b, v12.16b
 	WORD $0x4e2d352d // cmgt v13.16b, v9.16b, v13.16b
 	WORD $0x4e2e352e // cmgt v14.16b, v9.16b, v14.16b
-	WORD $0x4e2f352f // cmgt v15.16b, v9.16b, v15.16b
+	WORD $0x4e2b1def // and v15.16b, v15.16b, v11.16b
 	WORD $0x4e2b1d8c // and v12.16b, v12.16b, v11.16b
 	WORD $0x4e2b1dad // and v13.16b, v13.16b, v11.16b
 	WORD $0x4e2b1dce // and v14.16b, v14.16b, v11.16b
-	WORD $0x4e2b1def // and v15.16b, v15.16b, v11.16b
-	WORD $0x4e2dbd8c // addp v12.16b, v12.16b, v13.16b
-	WORD $0x4e2fbdcd // addp v13.16b, v14.16b, v15.16b
+	WORD $0x4e2cbdec // addp v12.16b, v15.16b, v12.16b
+	WORD $0x4e2ebdad // addp v13.16b, v13.16b, v14.16b
 	WORD $0x4e2dbd8c // addp v12.16b, v12.16b, v13.16b
 	WORD $0x4e2cbd8c // addp v12.16b, v12.16b, v12.16b
 	VMOV V12.D[0], R5
@@ -872,8 +873,8 @@ label1:
 	FSTPQ (F6, F7), 96(R1)
 	RET
 
-// func kernelsSingle3NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16, limit int16)
-TEXT ·kernelsSingle3NEON(SB), $272-66
+// func kernelsSingle3NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
+TEXT ·kernelsSingle3NEON(SB), $288-64
 	MOVD $71(RSP), R0
 	AND $-64, R0, R0
 	MOVD metrics+0(FP), R1
@@ -902,140 +903,140 @@ TEXT ·kernelsSingle3NEON(SB), $272-66
 	FLDPQ 160(R4), (F8, F9)
 	FMOVQ F9, 176(R0)
 	FMOVQ F8, 160(R0)
-	MOVD $limit+64(FP), R4
-	VLD1R 0(R4), [V8.H8]
-	VMOVI $0, V9.B16
-	WORD $0x6e688529 // sub v9.8h, v9.8h, v8.8h
+	MOVD $data1<>+0(SB), R4
+	VLD1R 0(R4), [V8.D2]
+	MOVD $data2<>+0(SB), R4
+	VLD1R 0(R4), [V9.D2]
+	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
+	FMOVQ F10, 192(R0)
+	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
+	FMOVQ F10, 208(R0)
+	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
+	WORD $0x4e283528 // cmgt v8.16b, v9.16b, v8.16b
 	MOVD decisions_len+16(FP), R4
 	SUBS $1, R4, R4
 	BLT label1
-	MOVD $data1<>+0(SB), R5
-	VLD1R 0(R5), [V10.D2]
 	MOVD $data2<>+0(SB), R5
-	VLD1R 0(R5), [V11.D2]
+	VLD1R 0(R5), [V9.D2]
 	MOVD $data0<>+0(SB), R5
-	FMOVQ 0(R5), F12
+	FMOVQ 0(R5), F11
 label2:
-	VLD1R 0(R3), [V13.H8]
-	WORD $0x4e6965ad // smax v13.8h, v13.8h, v9.8h
-	WORD $0x4e686dad // smin v13.8h, v13.8h, v8.8h
-	FMOVQ 0(R0), F14
-	WORD $0x4e2e1dae // and v14.16b, v13.16b, v14.16b
-	FMOVQ 16(R0), F15
-	WORD $0x4e2f1daf // and v15.16b, v13.16b, v15.16b
-	FMOVQ 32(R0), F16
-	WORD $0x4e301db0 // and v16.16b, v13.16b, v16.16b
-	FMOVQ 48(R0), F17
-	WORD $0x4e311db1 // and v17.16b, v13.16b, v17.16b
+	VLD1R 0(R3), [V12.H8]
+	FMOVQ 0(R0), F13
+	WORD $0x4e2d1d8d // and v13.16b, v12.16b, v13.16b
+	FMOVQ 16(R0), F14
+	WORD $0x4e2e1d8e // and v14.16b, v12.16b, v14.16b
+	FMOVQ 32(R0), F15
+	WORD $0x4e2f1d8f // and v15.16b, v12.16b, v15.16b
+	FMOVQ 48(R0), F16
+	WORD $0x4e301d90 // and v16.16b, v12.16b, v16.16b
 	MOVD $2(R3), R5
-	VLD1R 0(R5), [V18.H8]
-	WORD $0x4e696652 // smax v18.8h, v18.8h, v9.8h
-	WORD $0x4e686e52 // smin v18.8h, v18.8h, v8.8h
-	FMOVQ 64(R0), F19
-	WORD $0x4e331e53 // and v19.16b, v18.16b, v19.16b
-	FMOVQ 80(R0), F20
-	WORD $0x4e341e54 // and v20.16b, v18.16b, v20.16b
-	FMOVQ 96(R0), F21
-	WORD $0x4e351e55 // and v21.16b, v18.16b, v21.16b
-	FMOVQ 112(R0), F22
-	WORD $0x4e361e56 // and v22.16b, v18.16b, v22.16b
+	VLD1R 0(R5), [V17.H8]
+	FMOVQ 64(R0), F18
+	WORD $0x4e321e32 // and v18.16b, v17.16b, v18.16b
+	FMOVQ 80(R0), F19
+	WORD $0x4e331e33 // and v19.16b, v17.16b, v19.16b
+	FMOVQ 96(R0), F20
+	WORD $0x4e341e34 // and v20.16b, v17.16b, v20.16b
+	FMOVQ 112(R0), F21
+	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
 	MOVD $4(R3), R5
-	VLD1R 0(R5), [V23.H8]
-	WORD $0x4e6966f7 // smax v23.8h, v23.8h, v9.8h
-	WORD $0x4e686ef7 // smin v23.8h, v23.8h, v8.8h
-	FMOVQ 128(R0), F24
-	WORD $0x4e381ef8 // and v24.16b, v23.16b, v24.16b
-	FMOVQ 144(R0), F25
-	WORD $0x4e391ef9 // and v25.16b, v23.16b, v25.16b
-	FMOVQ 160(R0), F26
-	WORD $0x4e3a1efa // and v26.16b, v23.16b, v26.16b
-	FMOVQ 176(R0), F27
-	WORD $0x4e3b1efb // and v27.16b, v23.16b, v27.16b
+	VLD1R 0(R5), [V22.H8]
+	FMOVQ 128(R0), F23
+	WORD $0x4e371ed7 // and v23.16b, v22.16b, v23.16b
+	FMOVQ 144(R0), F24
+	WORD $0x4e381ed8 // and v24.16b, v22.16b, v24.16b
+	FMOVQ 160(R0), F25
+	WORD $0x4e391ed9 // and v25.16b, v22.16b, v25.16b
+	FMOVQ 176(R0), F26
+	WORD $0x4e3a1eda // and v26.16b, v22.16b, v26.16b
+	WORD $0x4e778652 // add v18.8h, v18.8h, v23.8h
 	WORD $0x4e788673 // add v19.8h, v19.8h, v24.8h
 	WORD $0x4e798694 // add v20.8h, v20.8h, v25.8h
 	WORD $0x4e7a86b5 // add v21.8h, v21.8h, v26.8h
-	WORD $0x4e7b86d6 // add v22.8h, v22.8h, v27.8h
+	WORD $0x4e7285ad // add v13.8h, v13.8h, v18.8h
 	WORD $0x4e7385ce // add v14.8h, v14.8h, v19.8h
 	WORD $0x4e7485ef // add v15.8h, v15.8h, v20.8h
 	WORD $0x4e758610 // add v16.8h, v16.8h, v21.8h
 	WORD $0x4e768631 // add v17.8h, v17.8h, v22.8h
-	WORD $0x4e778652 // add v18.8h, v18.8h, v23.8h
-	WORD $0x4e7285ad // add v13.8h, v13.8h, v18.8h
-	WORD $0x6e6e85b2 // sub v18.8h, v13.8h, v14.8h
-	WORD $0x6e6f85b3 // sub v19.8h, v13.8h, v15.8h
-	WORD $0x6e7085b4 // sub v20.8h, v13.8h, v16.8h
-	WORD $0x6e7185ad // sub v13.8h, v13.8h, v17.8h
-	WORD $0x4e6e8415 // add v21.8h, v0.8h, v14.8h
-	WORD $0x4e6f8436 // add v22.8h, v1.8h, v15.8h
-	WORD $0x4e708457 // add v23.8h, v2.8h, v16.8h
-	WORD $0x4e718478 // add v24.8h, v3.8h, v17.8h
-	WORD $0x4e728499 // add v25.8h, v4.8h, v18.8h
-	WORD $0x4e7384ba // add v26.8h, v5.8h, v19.8h
-	WORD $0x4e7484db // add v27.8h, v6.8h, v20.8h
-	WORD $0x4e6d84fc // add v28.8h, v7.8h, v13.8h
+	WORD $0x4e71858c // add v12.8h, v12.8h, v17.8h
+	WORD $0x6e6d8591 // sub v17.8h, v12.8h, v13.8h
+	WORD $0x6e6e8592 // sub v18.8h, v12.8h, v14.8h
+	WORD $0x6e6f8593 // sub v19.8h, v12.8h, v15.8h
+	WORD $0x6e70858c // sub v12.8h, v12.8h, v16.8h
+	WORD $0x4e6d8414 // add v20.8h, v0.8h, v13.8h
+	WORD $0x4e6e8435 // add v21.8h, v1.8h, v14.8h
+	WORD $0x4e6f8456 // add v22.8h, v2.8h, v15.8h
+	WORD $0x4e708477 // add v23.8h, v3.8h, v16.8h
+	WORD $0x4e718498 // add v24.8h, v4.8h, v17.8h
+	WORD $0x4e7284b9 // add v25.8h, v5.8h, v18.8h
+	WORD $0x4e7384da // add v26.8h, v6.8h, v19.8h
+	WORD $0x4e6c84fb // add v27.8h, v7.8h, v12.8h
+	WORD $0x6e748718 // sub v24.8h, v24.8h, v20.8h
 	WORD $0x6e758739 // sub v25.8h, v25.8h, v21.8h
 	WORD $0x6e76875a // sub v26.8h, v26.8h, v22.8h
 	WORD $0x6e77877b // sub v27.8h, v27.8h, v23.8h
-	WORD $0x6e78879c // sub v28.8h, v28.8h, v24.8h
-	WORD $0x4e6a6f3d // smin v29.8h, v25.8h, v10.8h
-	WORD $0x4e6a6f5e // smin v30.8h, v26.8h, v10.8h
-	FMOVQ F30, 192(R0)
-	WORD $0x4e6a6f7e // smin v30.8h, v27.8h, v10.8h
-	WORD $0x4e6a6f9f // smin v31.8h, v28.8h, v10.8h
+	WORD $0x4e696f1c // smin v28.8h, v24.8h, v9.8h
+	WORD $0x4e696f3d // smin v29.8h, v25.8h, v9.8h
+	WORD $0x4e696f5e // smin v30.8h, v26.8h, v9.8h
+	WORD $0x4e696f7f // smin v31.8h, v27.8h, v9.8h
+	WORD $0x4e7c8694 // add v20.8h, v20.8h, v28.8h
 	WORD $0x4e7d86b5 // add v21.8h, v21.8h, v29.8h
-	FMOVQ 192(R0), F29
-	WORD $0x4e7d86d6 // add v22.8h, v22.8h, v29.8h
-	WORD $0x4e7e86f7 // add v23.8h, v23.8h, v30.8h
-	WORD $0x4e7f8718 // add v24.8h, v24.8h, v31.8h
-	WORD $0x4e728400 // add v0.8h, v0.8h, v18.8h
-	WORD $0x4e738421 // add v1.8h, v1.8h, v19.8h
-	WORD $0x4e748442 // add v2.8h, v2.8h, v20.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x6e60848d // sub v13.8h, v4.8h, v0.8h
-	WORD $0x6e6184ae // sub v14.8h, v5.8h, v1.8h
-	WORD $0x6e6284cf // sub v15.8h, v6.8h, v2.8h
-	WORD $0x6e6384f0 // sub v16.8h, v7.8h, v3.8h
-	WORD $0x4e6a6da4 // smin v4.8h, v13.8h, v10.8h
-	WORD $0x4e6a6dc6 // smin v6.8h, v14.8h, v10.8h
-	WORD $0x4e6a6de5 // smin v5.8h, v15.8h, v10.8h
-	WORD $0x4e6a6e07 // smin v7.8h, v16.8h, v10.8h
+	WORD $0x4e7e86d6 // add v22.8h, v22.8h, v30.8h
+	WORD $0x4e7f86f7 // add v23.8h, v23.8h, v31.8h
+	WORD $0x4e718400 // add v0.8h, v0.8h, v17.8h
+	WORD $0x4e728421 // add v1.8h, v1.8h, v18.8h
+	WORD $0x4e738442 // add v2.8h, v2.8h, v19.8h
+	WORD $0x4e6c8463 // add v3.8h, v3.8h, v12.8h
+	WORD $0x4e6d8484 // add v4.8h, v4.8h, v13.8h
+	WORD $0x4e6e84a5 // add v5.8h, v5.8h, v14.8h
+	WORD $0x4e6f84c6 // add v6.8h, v6.8h, v15.8h
+	WORD $0x4e7084e7 // add v7.8h, v7.8h, v16.8h
+	WORD $0x6e60848c // sub v12.8h, v4.8h, v0.8h
+	WORD $0x6e6184ad // sub v13.8h, v5.8h, v1.8h
+	WORD $0x6e6284ce // sub v14.8h, v6.8h, v2.8h
+	WORD $0x6e6384ef // sub v15.8h, v7.8h, v3.8h
+	WORD $0x4e696d84 // smin v4.8h, v12.8h, v9.8h
+	WORD $0x4e696da6 // smin v6.8h, v13.8h, v9.8h
+	WORD $0x4e696dc5 // smin v5.8h, v14.8h, v9.8h
+	WORD $0x4e696de7 // smin v7.8h, v15.8h, v9.8h
 	WORD $0x4e648404 // add v4.8h, v0.8h, v4.8h
 	WORD $0x4e668426 // add v6.8h, v1.8h, v6.8h
 	WORD $0x4e658445 // add v5.8h, v2.8h, v5.8h
 	WORD $0x4e678467 // add v7.8h, v3.8h, v7.8h
-	WORD $0x4e443aa0 // zip1 v0.8h, v21.8h, v4.8h
-	WORD $0x4e447aa1 // zip2 v1.8h, v21.8h, v4.8h
-	WORD $0x4e463ac2 // zip1 v2.8h, v22.8h, v6.8h
-	WORD $0x4e467ac3 // zip2 v3.8h, v22.8h, v6.8h
-	WORD $0x4e453ae4 // zip1 v4.8h, v23.8h, v5.8h
-	WORD $0x4e457ae5 // zip2 v5.8h, v23.8h, v5.8h
-	WORD $0x4e473b06 // zip1 v6.8h, v24.8h, v7.8h
-	WORD $0x4e477b07 // zip2 v7.8h, v24.8h, v7.8h
+	WORD $0x4e443a80 // zip1 v0.8h, v20.8h, v4.8h
+	WORD $0x4e447a81 // zip2 v1.8h, v20.8h, v4.8h
+	WORD $0x4e463aa2 // zip1 v2.8h, v21.8h, v6.8h
+	WORD $0x4e467aa3 // zip2 v3.8h, v21.8h, v6.8h
+	WORD $0x4e453ac4 // zip1 v4.8h, v22.8h, v5.8h
+	WORD $0x4e457ac5 // zip2 v5.8h, v22.8h, v5.8h
+	WORD $0x4e473ae6 // zip1 v6.8h, v23.8h, v7.8h
+	WORD $0x4e477ae7 // zip2 v7.8h, v23.8h, v7.8h
+	WORD $0x6f180710 // ushr v16.8h, v24.8h, #8
 	WORD $0x6f180731 // ushr v17.8h, v25.8h, #8
 	WORD $0x6f180752 // ushr v18.8h, v26.8h, #8
 	WORD $0x6f180773 // ushr v19.8h, v27.8h, #8
-	WORD $0x6f180794 // ushr v20.8h, v28.8h, #8
-	WORD $0x6eab1e2d // bit v13.16b, v17.16b, v11.16b
-	WORD $0x6eab1e4e // bit v14.16b, v18.16b, v11.16b
-	WORD $0x6eab1e6f // bit v15.16b, v19.16b, v11.16b
-	WORD $0x6eab1e90 // bit v16.16b, v20.16b, v11.16b
-	WORD $0x4e2d354d // cmgt v13.16b, v10.16b, v13.16b
-	WORD $0x4e2e354e // cmgt v14.16b, v10.16b, v14.16b
-	WORD $0x4e2f354f // cmgt v15.16b, v10.16b, v15.16b
-	WORD $0x4e303550 // cmgt v16.16b, v10.16b, v16.16b
-	WORD $0x4e2c1dad // and v13.16b, v13.16b, v12.16b
-	WORD $0x4e2c1dce // and v14.16b, v14.16b, v12.16b
-	WORD $0x4e2c1def // and v15.16b, v15.16b, v12.16b
-	WORD $0x4e2c1e10 // and v16.16b, v16.16b, v12.16b
+	FMOVQ 192(R0), F20
+	WORD $0x6e6c1e14 // bsl v20.16b, v16.16b, v12.16b
+	FMOVQ 208(R0), F12
+	WORD $0x6e6d1e2c // bsl v12.16b, v17.16b, v13.16b
+	VMOV V10.B16, V13.B16
+	WORD $0x6e6e1e4d // bsl v13.16b, v18.16b, v14.16b
+	VMOV V8.B16, V14.B16
+	WORD $0x6e6f1e6e // bsl v14.16b, v19.16b, v15.16b
+	WORD $0x4e34352f // cmgt v15.16b, v9.16b, v20.16b
+	WORD $0x4e2c352c // cmgt v12.16b, v9.16b, v12.16b
+	WORD $0x4e2d352d // cmgt v13.16b, v9.16b, v13.16b
+	WORD $0x4e2e352e // cmgt v14.16b, v9.16b, v14.16b
+	WORD $0x4e2b1def // and v15.16b, v15.16b, v11.16b
+	WORD $0x4e2b1d8c // and v12.16b, v12.16b, v11.16b
+	WORD $0x4e2b1dad // and v13.16b, v13.16b, v11.16b
+	WORD $0x4e2b1dce // and v14.16b, v14.16b, v11.16b
+	WORD $0x4e2cbdec // addp v12.16b, v15.16b, v12.16b
 	WORD $0x4e2ebdad // addp v13.16b, v13.16b, v14.16b
-	WORD $0x4e30bdee // addp v14.16b, v15.16b, v16.16b
-	WORD $0x4e2ebdad // addp v13.16b, v13.16b, v14.16b
-	WORD $0x4e2dbdad // addp v13.16b, v13.16b, v13.16b
-	VMOV V13.D[0], R5
+	WORD $0x4e2dbd8c // addp v12.16b, v12.16b, v13.16b
+	WORD $0x4e2cbd8c // addp v12.16b, v12.16b, v12.16b
+	VMOV V12.D[0], R5
 	MOVD R5, 0(R2)
 	ADD $6, R3, R3
 	ADD $8, R2, R2

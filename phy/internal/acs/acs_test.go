@@ -114,7 +114,7 @@ func TestSingleDecidesAsALaneDoes(t *testing.T) {
 				s.Load(k.Metrics(), 0)
 				rows, llrs := MakeRows(steps*c.Outputs()), testkit.Fenced[int16](t, steps*c.Outputs())
 				for i := range llrs { // full scale, or rich in ties
-					llrs[i] = [...]int16{32767, -32768, int16(r.IntN(5) - 2)}[[...]int{0, 1, r.IntN(2), r.IntN(3), 2}[trial%5]]
+					llrs[i] = [...]int16{k.limit, -k.limit, int16(r.IntN(5) - 2)}[[...]int{0, 1, r.IntN(2), r.IntN(3), 2}[trial%5]]
 					rows[i][0] = llrs[i]
 				}
 				words, decisions := make([]uint32, steps*Words(c)), make([]uint64, steps)

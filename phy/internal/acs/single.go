@@ -13,13 +13,13 @@ import (
 type Single struct {
 	Metrics [64]int16
 
-	forward        singleKernel
-	outputs, limit int16
-	labels         [3][32]int16 // for each output, -1 where it is 1 on the branch from j to 2j
-	inputs         [128]byte    // of the branch into state s that drops the bit d, at s + 64d
+	forward singleKernel
+	outputs int
+	labels  [3][32]int16 // for each output, -1 where it is 1 on the branch from j to 2j
+	inputs  [128]byte    // of the branch into state s that drops the bit d, at s + 64d
 }
 
-type singleKernel = func(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16, limit int16)
+type singleKernel = func(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
 
 func reversed(state int) int { return int(bits.Reverse8(uint8(state)) >> 2) }
 
@@ -29,7 +29,7 @@ func NewSingle(c *trellis.Code) *Single {
 	if c.States() != 64 || c.Inputs() != 1 || c.Outputs() < 2 || c.Outputs() > 3 {
 		return nil
 	}
-	s, table := &Single{forward: kernelsFor[isa.Best()].single[c.Outputs()], outputs: int16(c.Outputs()), limit: Limit(c)}, branches(c, registers(c))
+	s, table := &Single{forward: kernelsFor[isa.Best()].single[c.Outputs()], outputs: c.Outputs()}, branches(c, registers(c))
 	for _, b := range c.Branches().Leaving() {
 		from, to := reversed(b.From), reversed(b.To)
 		straight := int(label(table[b.From/2]))
@@ -58,9 +58,9 @@ func (s *Single) Store(rows []Row) {
 	}
 }
 
-// Forward takes a step for each word of decisions.
+// Forward takes a step for each word of decisions. The LLRs must lie within [Limit].
 func (s *Single) Forward(decisions []uint64, llrs []int16) {
-	s.forward(&s.Metrics, decisions, llrs[:len(decisions)*int(s.outputs)], &s.labels, s.limit)
+	s.forward(&s.Metrics, decisions, llrs[:len(decisions)*s.outputs], &s.labels)
 }
 
 // Best returns the state, by its usual number, that has the least metric, and that metric.
@@ -88,33 +88,34 @@ type quad = uint64
 
 const ones, tops quad = 0x0001000100010001, 0x8000800080008000
 
-// lesser returns the lesser of each two numbers, and their top bit where that is x.
-func lesser(x, y quad) (least, first quad) {
-	difference := y - x + tops
-	first = difference & tops
-	return y - difference&(first-first>>15), first
-}
-
 // singleForward works on four states at a time. It keeps state 0 near 2^15, as the metrics'
 // bits must be read to put them in their next order.
-func singleForward(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16, limit int16) {
-	var buffers [2][16]quad
-	var sends [8][3]quad
+func singleForward(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16) {
+	var (
+		buffers [2][16]quad
+		gamma   [8]quad // the costs of the first four straight branches, with an index added to their labels
+		sends   [3]quad // those labels' bits
+		added   [8]byte // the index that gives each four butterflies' straight branches
+	)
 	old, next, shed, outputs := &buffers[0], &buffers[1], metrics[0], len(llrs)/max(len(decisions), 1)
 	for i, m := range metrics {
 		old[i/4] |= quad(uint16(m-shed)^1<<15) << (i % 4 * 16)
-		for j := range outputs * (1 - i/32) {
-			sends[i/4][j] |= quad(labels[j][i]&1) << (i % 4 * 16)
+	}
+	for j := range outputs {
+		for i := range added {
+			sends[j] |= quad(labels[j][i%4]&1) << (i % 4 * 16)
+			added[i] |= byte((labels[j][4*i]^labels[j][0])&1) << j
 		}
 	}
 	for t := range decisions {
-		var llr [3]quad
-		for j, v := range llrs[t*outputs:][:outputs] {
-			llr[j] = quad(min(max(v, -limit), limit))
+		base, step := int16(old[0]^1<<15), llrs[t*outputs:][:outputs]
+		shed, gamma[0] = shed+base, -quad(base)*ones
+		for j, llr := range step {
+			for o := range 1 << (j & 3) {
+				gamma[(1<<(j&3)+o)&7], gamma[o&7] = gamma[o&7]+quad(llr)*(sends[j]^ones), gamma[o&7]+quad(llr)*sends[j]
+			}
 		}
-		base := int16(old[0] ^ 1<<15)
-		shed += base
-		decisions[t] = singleStep(next, old, &sends, &llr, quad(base)*ones)
+		decisions[t] = singleStep(next, old, &gamma, &added, gamma[0]+gamma[1<<outputs-1])
 		old, next = next, old
 	}
 	for i := range metrics {
@@ -122,18 +123,25 @@ func singleForward(metrics *[64]int16, decisions []uint64, llrs []int16, labels 
 	}
 }
 
-func singleStep(next, old *[16]quad, sends *[8][3]quad, llr *[3]quad, base quad) (decisions uint64) {
-	all := (llr[0] + llr[1] + llr[2]) * ones
-	for i := range sends {
-		straight := llr[0]*sends[i][0] + llr[1]*sends[i][1] + llr[2]*sends[i][2]
-		a, b, across := old[i]-base, old[8+i]-base, all-straight
-		even, evenFirst := lesser(a+straight, b+across)
-		odd, oddFirst := lesser(a+across, b+straight)
+// lesser returns the lesser of each two numbers, and their top bit where that is x.
+func lesser(x, y quad) (least, first quad) {
+	difference := y - x + tops
+	first = difference & tops
+	return y - difference&(first-first>>15), first
+}
+
+// singleStep is given what the costs of a butterfly's straight and crossing branches add up to.
+func singleStep(next, old *[16]quad, gamma *[8]quad, added *[8]byte, both quad) (decisions uint64) {
+	for i := len(added) - 1; i >= 0; i-- {
+		a, b, straight := old[i], old[8+i], gamma[added[i]&7]
+		even, evenFirst := lesser(a+straight, b+both-straight)
+		odd, oddFirst := lesser(a+both-straight, b+straight)
 		const gather = 1 | 1<<14 | 1<<28 | 1<<42 // moves the top two bits of each number to the top byte
-		decisions = decisions>>8 | (evenFirst>>1|oddFirst)*gather&(0xff<<56)
+		decisions = decisions<<8 | (evenFirst>>1|oddFirst)*gather>>56
 		swap := (even>>16 ^ odd) & 0x0000ffff0000ffff
 		even, odd = even^swap<<16, odd^swap
-		next[2*i], next[2*i+1] = quad(uint32(even))|odd<<32, even>>32|odd>>32<<32
+		swap = even>>32 ^ quad(uint32(odd))
+		next[2*i], next[2*i+1] = even^swap<<32, odd^swap
 	}
 	return ^decisions
 }

@@ -5,6 +5,7 @@ package main
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 
 	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
@@ -24,16 +25,12 @@ func main() {
 		Kernel("kernelsFor.walk", "func(path, decisions, scratch []uint32, taps []int, steps, inputs, memory int)", walk)
 		for outputs := 2; outputs <= 3; outputs++ {
 			Kernel(fmt.Sprintf("kernelsFor.single[%d]", outputs),
-				"func(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16, limit int16)", func() { single(outputs) })
+				"func(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)", func() { single(outputs) })
 		}
 	})
 }
 
 func row(from Mem) Value { return Row(from, 2) }
-
-func clip(llrs, limit Value) Value {
-	return Do(Min16, Do(Max16, llrs, Do(Sub16, Zeros(1), limit)), limit)
-}
 
 // choose returns the lesser of two rows, and stores the lanes in which that is b.
 func choose(a, b Value, decision Mem) Value {
@@ -76,7 +73,8 @@ func branchMetrics(gamma, llrs, first Mem) {
 	shed, filled := Base("shed"), NewInt(rowBytes)
 	Store(Do(Add32, ReadWidened(first, Parts(4), Int16, 4), Row(shed, 4)), shed)
 	Loop(Arg("outputs"), 1, func() {
-		llr, from := clip(row(llrs), Broadcast(Param("limit"), 2)), Address(gamma)
+		limit := Broadcast(Param("limit"), 2)
+		llr, from := Do(Min16, Do(Max16, row(llrs), Do(Sub16, Zeros(1), limit)), limit), Address(gamma)
 		Loop(NewInt(filled), rowBytes, func() {
 			Store(Do(Add16, row(from), llr), from.Idx(filled, 1))
 			Advance(rowBytes, from)
@@ -192,12 +190,11 @@ func knockOut(rows, decisions Mem, count, left Int) {
 func single(outputs int) {
 	stored, decisions, llrs, half := Base("metrics"), Base("decisions"), Base("llrs"), Parts(2)
 	metrics, labels := Read(stored, 2*half), Read(Base("labels"), outputs*half)
-	limit := Broadcast(Param("limit"), 2)
-	least := Do(Sub16, Zeros(1), limit)
+	lowBytes := Signs(slices.Repeat(Constant(uint16(0xff)), half), 1)
 	Loop(Len("decisions"), 1, func() {
 		var all, sent []Value
 		for j := range outputs {
-			all = append(all, Do(Min16, Do(Max16, Broadcast(llrs.Offset(2*j), 2), least), limit))
+			all = append(all, Broadcast(llrs.Offset(2*j), 2))
 			sent = append(sent, Do(And, all[j], labels[j*half:][:half]))
 		}
 		straight := Tree(Add16, sent...)
@@ -210,7 +207,7 @@ func single(outputs int) {
 		}
 		Set(metrics, Zip16(next[0], next[1]))
 		// The high bytes of the differences, in the order of the states.
-		StoreMask(Signs(SelectBits(Constant(uint16(0xff)), ShiftRight(differences[0], 2, 8), differences[1]), 1), decisions)
+		StoreMask(Signs(Select(lowBytes, ShiftRight(differences[0], 2, 8), differences[1]), 1), decisions)
 		Advance(2*outputs, llrs)
 		Advance(8, decisions)
 	})
