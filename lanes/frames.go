@@ -50,6 +50,14 @@ func MeasureOne(frame []float32) float32 {
 	if finite == zeros {
 		return stepFor(0, false, !slices.ContainsFunc(frame, func(v float32) bool { return v != 0 }))
 	}
+	if len(frame) <= stride*maxSample {
+		var sample [maxSample]uint32
+		n := 0
+		for i := 0; i < len(frame); i, n = i+stride, n+1 {
+			sample[n] = math.Float32bits(frame[i]) &^ signBit
+		}
+		return stepFor(math.Float32frombits(quickselect(sample[:n], int(zeros+(finite-zeros)/2))), true, false)
+	}
 	var median uint32
 	for bit := uint32(signBit >> 1); bit > 0; bit >>= 1 {
 		if below(median|bit) <= zeros+(finite-zeros)/2 {
@@ -57,4 +65,28 @@ func MeasureOne(frame []float32) float32 {
 		}
 	}
 	return stepFor(math.Float32frombits(median), true, false)
+}
+
+// maxSample bounds the stack and the worst case of quickselect.
+const maxSample = 128
+
+// quickselect returns the number of a given rank among some below 2^31, and spoils them. Its
+// inner loop has no branch that depends on the data.
+func quickselect(numbers []uint32, rank int) uint32 {
+	var spare [maxSample]uint32
+	for other := spare[:]; ; {
+		pivot, below, above := numbers[len(numbers)/2], 0, 0
+		for _, x := range numbers {
+			numbers[below], other[above] = x, x
+			below, above = below+int((x-pivot)>>31), above+int((pivot-x)>>31)
+		}
+		switch upTo := len(numbers) - above; {
+		case rank < below:
+			numbers = numbers[:below]
+		case rank >= upTo:
+			numbers, other, rank = other[:above], numbers, rank-upTo
+		default:
+			return pivot
+		}
+	}
 }
