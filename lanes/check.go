@@ -31,7 +31,10 @@ type (
 		name       string
 		has, needs int
 	}
-	noSuchRow struct{ row, rows int }
+	noSuchRow struct {
+		name      string
+		row, rows int
+	}
 )
 
 func (e partialRow) Error() string {
@@ -43,7 +46,7 @@ func (e tooShort) Error() string {
 }
 
 func (e noSuchRow) Error() string {
-	return fmt.Sprintf("lanes: the index names row %d, but src has only %d rows", e.row, e.rows)
+	return fmt.Sprintf("lanes: the index names row %d, but %s has only %d rows", e.row, e.name, e.rows)
 }
 
 func checkWidth(width int) {
@@ -52,8 +55,8 @@ func checkWidth(width int) {
 	}
 }
 
-func checkRow(row, rows int) {
+func checkRow(name string, row, rows int) {
 	if row >= rows {
-		panic(noSuchRow{row, rows})
+		panic(noSuchRow{name, row, rows})
 	}
 }

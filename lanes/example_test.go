@@ -58,3 +58,22 @@ func ExampleOps_Translate() {
 	fmt.Println(done, dst[:4])
 	// Output: 1 [0 -10 0 30]
 }
+
+func ExampleOps_Scatter() {
+	batch, spread := lanes.Make[float32](2*lanes.N), lanes.Make[float32](3*lanes.N)
+	batch[0], batch[lanes.N] = 1, 2
+	lanes.New().Scatter(spread, batch, []int32{2, 0})
+	fmt.Println(spread[0], spread[lanes.N], spread[2*lanes.N])
+	// Output: 2 0 1
+}
+
+func ExampleOps_QuantiseTile() {
+	batch, tile := lanes.Make[float32](3*lanes.N), lanes.Make[int16](lanes.N)
+	batch[0], batch[lanes.N], batch[2*lanes.N] = 1, -2, 4
+	var step lanes.Step
+	for row := range 3 {
+		lanes.New().QuantiseTile(tile, &step, batch, row, 1)
+		fmt.Print(tile[0], " ")
+	}
+	// Output: 16 -32 64
+}

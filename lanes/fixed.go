@@ -1,6 +1,7 @@
 package lanes
 
 import (
+	"fmt"
 	"math"
 	"slices"
 )
@@ -133,8 +134,19 @@ func (o *Ops) Quantise(fixed []int16, batch []float32, step *Step) {
 // [Ops.Measure] and [Ops.Quantise] do, with the same result unless a product leaves the range of
 // float32.
 func (o *Ops) QuantiseTimes(fixed []int16, step *Step, batch []float32, gain float32) {
-	o.measure(step, batch, gain)
-	o.quantise(first("fixed", fixed, len(batch)), batch, gain, inverse(step))
+	o.QuantiseTile(first("fixed", fixed, rowCount("batch", batch)*N), step, batch, 0, gain)
+}
+
+// QuantiseTile is [Ops.QuantiseTimes] for the rows of the batch that fill fixed, from
+// a given row on. It chooses the step, from the whole batch, only if that row is 0.
+func (o *Ops) QuantiseTile(fixed []int16, step *Step, batch []float32, from int, gain float32) {
+	if rows, all := rowCount("fixed", fixed), rowCount("batch", batch); from < 0 || from > all-rows {
+		panic(fmt.Sprintf("lanes: batch has %d rows, and so not %d from row %d on", all, rows, from))
+	}
+	if from == 0 {
+		o.measure(step, batch, gain)
+	}
+	o.quantise(fixed, batch[from*N:][:len(fixed)], gain, inverse(step))
 }
 
 func inverse(step *Step) (perUnit [N]float32) {

@@ -149,3 +149,27 @@ func TestAmplitudeHardlyMatters(t *testing.T) {
 		}
 	})
 }
+
+// Products that overflow, vanish or are NaN take different paths on each processor.
+func TestQuantiseEqualsItsTwinAtTheExtremes(t *testing.T) {
+	inf := float32(math.Inf(1))
+	sizes := []float32{0, 1e-45, 1e-30, 0.5, 1, 1.5, 2.5, 32766.5, 32767.5, 65536, 0x1p31, 1e30, inf, float32(math.NaN())}
+	var batch []float32
+	for _, size := range sizes {
+		batch = append(append(batch, slices.Repeat([]float32{size}, N)...), slices.Repeat([]float32{-size}, N)...)
+	}
+	var perUnit [N]float32
+	copy(perUnit[:], slices.Repeat(sizes, 3))
+	testkit.EachISA(t, func(t *testing.T) {
+		for _, gain := range []float32{1, 1e-30, 1e30} {
+			got, want := make([]int16, len(batch)), make([]int16, len(batch))
+			New().quantise(got, batch, gain, perUnit)
+			quantise(want, batch, gain, perUnit)
+			for i := range want {
+				if got[i] != want[i] {
+					t.Fatalf("%v times %v times %v gives %d, not %d", batch[i], gain, perUnit[i%N], got[i], want[i])
+				}
+			}
+		}
+	})
+}

@@ -23,9 +23,11 @@ func init() {
 	opsFor[isa.AVX2].translate = opsTranslateAVX2
 	opsFor[isa.AVX2].decideFixed = opsDecideFixedAVX2
 	opsFor[isa.AVX2].gatherFixed = opsGatherFixedAVX2
+	opsFor[isa.AVX2].scatterFixed = opsScatterFixedAVX2
 	opsFor[isa.AVX2].leastFixed = opsLeastFixedAVX2
 	opsFor[isa.AVX2].decide = opsDecideAVX2
 	opsFor[isa.AVX2].gather = opsGatherAVX2
+	opsFor[isa.AVX2].scatter = opsScatterAVX2
 	opsFor[isa.AVX2].least = opsLeastAVX2
 	fixedArithmetic[isa.AVX2].add = fixedArithmeticAddAVX2
 	fixedArithmetic[isa.AVX2].sub = fixedArithmeticSubAVX2
@@ -57,9 +59,11 @@ func init() {
 	opsFor[isa.AVX512].translate = opsTranslateAVX512
 	opsFor[isa.AVX512].decideFixed = opsDecideFixedAVX512
 	opsFor[isa.AVX512].gatherFixed = opsGatherFixedAVX512
+	opsFor[isa.AVX512].scatterFixed = opsScatterFixedAVX512
 	opsFor[isa.AVX512].leastFixed = opsLeastFixedAVX512
 	opsFor[isa.AVX512].decide = opsDecideAVX512
 	opsFor[isa.AVX512].gather = opsGatherAVX512
+	opsFor[isa.AVX512].scatter = opsScatterAVX512
 	opsFor[isa.AVX512].least = opsLeastAVX512
 	fixedArithmetic[isa.AVX512].add = fixedArithmeticAddAVX512
 	fixedArithmetic[isa.AVX512].sub = fixedArithmeticSubAVX512
@@ -126,6 +130,9 @@ func opsDecideFixedAVX2(bits []uint32, batch []int16)
 func opsGatherFixedAVX2(dst, src []int16, index []int32) (highest int)
 
 //go:noescape
+func opsScatterFixedAVX2(dst, src []int16, index []int32) (highest int)
+
+//go:noescape
 func opsLeastFixedAVX2(batch []int16) (found [32]int16)
 
 //go:noescape
@@ -133,6 +140,9 @@ func opsDecideAVX2(bits []uint32, batch []float32)
 
 //go:noescape
 func opsGatherAVX2(dst, src []float32, index []int32) (highest int)
+
+//go:noescape
+func opsScatterAVX2(dst, src []float32, index []int32) (highest int)
 
 //go:noescape
 func opsLeastAVX2(batch []float32) (found [32]float32)
@@ -228,6 +238,9 @@ func opsDecideFixedAVX512(bits []uint32, batch []int16)
 func opsGatherFixedAVX512(dst, src []int16, index []int32) (highest int)
 
 //go:noescape
+func opsScatterFixedAVX512(dst, src []int16, index []int32) (highest int)
+
+//go:noescape
 func opsLeastFixedAVX512(batch []int16) (found [32]int16)
 
 //go:noescape
@@ -235,6 +248,9 @@ func opsDecideAVX512(bits []uint32, batch []float32)
 
 //go:noescape
 func opsGatherAVX512(dst, src []float32, index []int32) (highest int)
+
+//go:noescape
+func opsScatterAVX512(dst, src []float32, index []int32) (highest int)
 
 //go:noescape
 func opsLeastAVX512(batch []float32) (found [32]float32)

@@ -23,9 +23,11 @@ func init() {
 	opsFor[isa.NEON].translate = opsTranslateNEON
 	opsFor[isa.NEON].decideFixed = opsDecideFixedNEON
 	opsFor[isa.NEON].gatherFixed = opsGatherFixedNEON
+	opsFor[isa.NEON].scatterFixed = opsScatterFixedNEON
 	opsFor[isa.NEON].leastFixed = opsLeastFixedNEON
 	opsFor[isa.NEON].decide = opsDecideNEON
 	opsFor[isa.NEON].gather = opsGatherNEON
+	opsFor[isa.NEON].scatter = opsScatterNEON
 	opsFor[isa.NEON].least = opsLeastNEON
 	fixedArithmetic[isa.NEON].add = fixedArithmeticAddNEON
 	fixedArithmetic[isa.NEON].sub = fixedArithmeticSubNEON
@@ -92,6 +94,9 @@ func opsDecideFixedNEON(bits []uint32, batch []int16)
 func opsGatherFixedNEON(dst, src []int16, index []int32) (highest int)
 
 //go:noescape
+func opsScatterFixedNEON(dst, src []int16, index []int32) (highest int)
+
+//go:noescape
 func opsLeastFixedNEON(batch []int16) (found [32]int16)
 
 //go:noescape
@@ -99,6 +104,9 @@ func opsDecideNEON(bits []uint32, batch []float32)
 
 //go:noescape
 func opsGatherNEON(dst, src []float32, index []int32) (highest int)
+
+//go:noescape
+func opsScatterNEON(dst, src []float32, index []int32) (highest int)
 
 //go:noescape
 func opsLeastNEON(batch []float32) (found [32]float32)

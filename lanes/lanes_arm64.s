@@ -20,89 +20,86 @@ GLOBL data4<>(SB), RODATA|NOPTR, $8
 DATA data4<>+0(SB)/8, $0x46fffe0046fffe00
 
 GLOBL data5<>(SB), RODATA|NOPTR, $8
-DATA data5<>+0(SB)/8, $0x3f8000003f800000
+DATA data5<>+0(SB)/8, $0x0000000000000000
 
 GLOBL data6<>(SB), RODATA|NOPTR, $8
-DATA data6<>+0(SB)/8, $0x0000000000000000
+DATA data6<>+0(SB)/8, $0x7fff7fff7fff7fff
 
-GLOBL data7<>(SB), RODATA|NOPTR, $128
-DATA data7<>+0(SB)/8, $0x0000000200000001
-DATA data7<>+8(SB)/8, $0x0000000800000004
-DATA data7<>+16(SB)/8, $0x0000002000000010
-DATA data7<>+24(SB)/8, $0x0000008000000040
-DATA data7<>+32(SB)/8, $0x0000020000000100
-DATA data7<>+40(SB)/8, $0x0000080000000400
-DATA data7<>+48(SB)/8, $0x0000200000001000
-DATA data7<>+56(SB)/8, $0x0000800000004000
-DATA data7<>+64(SB)/8, $0x0002000000010000
-DATA data7<>+72(SB)/8, $0x0008000000040000
-DATA data7<>+80(SB)/8, $0x0020000000100000
-DATA data7<>+88(SB)/8, $0x0080000000400000
-DATA data7<>+96(SB)/8, $0x0200000001000000
-DATA data7<>+104(SB)/8, $0x0800000004000000
-DATA data7<>+112(SB)/8, $0x2000000010000000
-DATA data7<>+120(SB)/8, $0x8000000040000000
+GLOBL data7<>(SB), RODATA|NOPTR, $8
+DATA data7<>+0(SB)/8, $0x0001000100010001
 
 GLOBL data8<>(SB), RODATA|NOPTR, $8
 DATA data8<>+0(SB)/8, $0xffffffffffffffff
 
-GLOBL data9<>(SB), RODATA|NOPTR, $8
-DATA data9<>+0(SB)/8, $0x7f8000007f800000
+GLOBL data9<>(SB), RODATA|NOPTR, $128
+DATA data9<>+0(SB)/8, $0x0000000200000001
+DATA data9<>+8(SB)/8, $0x0000000800000004
+DATA data9<>+16(SB)/8, $0x0000002000000010
+DATA data9<>+24(SB)/8, $0x0000008000000040
+DATA data9<>+32(SB)/8, $0x0000020000000100
+DATA data9<>+40(SB)/8, $0x0000080000000400
+DATA data9<>+48(SB)/8, $0x0000200000001000
+DATA data9<>+56(SB)/8, $0x0000800000004000
+DATA data9<>+64(SB)/8, $0x0002000000010000
+DATA data9<>+72(SB)/8, $0x0008000000040000
+DATA data9<>+80(SB)/8, $0x0020000000100000
+DATA data9<>+88(SB)/8, $0x0080000000400000
+DATA data9<>+96(SB)/8, $0x0200000001000000
+DATA data9<>+104(SB)/8, $0x0800000004000000
+DATA data9<>+112(SB)/8, $0x2000000010000000
+DATA data9<>+120(SB)/8, $0x8000000040000000
 
 GLOBL data10<>(SB), RODATA|NOPTR, $8
-DATA data10<>+0(SB)/8, $0x0404040404040404
+DATA data10<>+0(SB)/8, $0x7f8000007f800000
 
 GLOBL data11<>(SB), RODATA|NOPTR, $8
-DATA data11<>+0(SB)/8, $0x0302010003020100
+DATA data11<>+0(SB)/8, $0x0404040404040404
 
 GLOBL data12<>(SB), RODATA|NOPTR, $8
-DATA data12<>+0(SB)/8, $0x1010101010101010
+DATA data12<>+0(SB)/8, $0x0302010003020100
 
 GLOBL data13<>(SB), RODATA|NOPTR, $8
-DATA data13<>+0(SB)/8, $0x2020202020202020
+DATA data13<>+0(SB)/8, $0x1010101010101010
 
 GLOBL data14<>(SB), RODATA|NOPTR, $8
-DATA data14<>+0(SB)/8, $0x3030303030303030
+DATA data14<>+0(SB)/8, $0x2020202020202020
 
 GLOBL data15<>(SB), RODATA|NOPTR, $8
-DATA data15<>+0(SB)/8, $0x7fff7fff7fff7fff
+DATA data15<>+0(SB)/8, $0x3030303030303030
 
-GLOBL data16<>(SB), RODATA|NOPTR, $8
-DATA data16<>+0(SB)/8, $0x0001000100010001
+GLOBL data16<>(SB), RODATA|NOPTR, $16
+DATA data16<>+0(SB)/8, $0x8040201008040201
+DATA data16<>+8(SB)/8, $0x8040201008040201
 
-GLOBL data17<>(SB), RODATA|NOPTR, $16
-DATA data17<>+0(SB)/8, $0x8040201008040201
-DATA data17<>+8(SB)/8, $0x8040201008040201
+GLOBL data17<>(SB), RODATA|NOPTR, $128
+DATA data17<>+0(SB)/8, $0x0000000000000000
+DATA data17<>+8(SB)/8, $0x0000000000000000
+DATA data17<>+16(SB)/8, $0x0000000000000000
+DATA data17<>+24(SB)/8, $0x0000000000000000
+DATA data17<>+32(SB)/8, $0x0000000000000000
+DATA data17<>+40(SB)/8, $0x0000000000000000
+DATA data17<>+48(SB)/8, $0x0000000000000000
+DATA data17<>+56(SB)/8, $0x0000000000000000
+DATA data17<>+64(SB)/8, $0x0000000000000000
+DATA data17<>+72(SB)/8, $0x0000000000000000
+DATA data17<>+80(SB)/8, $0x0000000000000000
+DATA data17<>+88(SB)/8, $0x0000000000000000
+DATA data17<>+96(SB)/8, $0x0000000000000000
+DATA data17<>+104(SB)/8, $0x0000000000000000
+DATA data17<>+112(SB)/8, $0x0000000000000000
+DATA data17<>+120(SB)/8, $0x0000000000000000
 
-GLOBL data18<>(SB), RODATA|NOPTR, $128
-DATA data18<>+0(SB)/8, $0x0000000000000000
-DATA data18<>+8(SB)/8, $0x0000000000000000
-DATA data18<>+16(SB)/8, $0x0000000000000000
-DATA data18<>+24(SB)/8, $0x0000000000000000
-DATA data18<>+32(SB)/8, $0x0000000000000000
-DATA data18<>+40(SB)/8, $0x0000000000000000
-DATA data18<>+48(SB)/8, $0x0000000000000000
-DATA data18<>+56(SB)/8, $0x0000000000000000
-DATA data18<>+64(SB)/8, $0x0000000000000000
-DATA data18<>+72(SB)/8, $0x0000000000000000
-DATA data18<>+80(SB)/8, $0x0000000000000000
-DATA data18<>+88(SB)/8, $0x0000000000000000
-DATA data18<>+96(SB)/8, $0x0000000000000000
-DATA data18<>+104(SB)/8, $0x0000000000000000
-DATA data18<>+112(SB)/8, $0x0000000000000000
-DATA data18<>+120(SB)/8, $0x0000000000000000
+GLOBL data18<>(SB), RODATA|NOPTR, $8
+DATA data18<>+0(SB)/8, $0x8001800180018001
 
-GLOBL data19<>(SB), RODATA|NOPTR, $8
-DATA data19<>+0(SB)/8, $0x8001800180018001
+GLOBL data19<>(SB), RODATA|NOPTR, $32
+DATA data19<>+0(SB)/8, $0x0008000400020001
+DATA data19<>+8(SB)/8, $0x0080004000200010
+DATA data19<>+16(SB)/8, $0x0800040002000100
+DATA data19<>+24(SB)/8, $0x8000400020001000
 
-GLOBL data20<>(SB), RODATA|NOPTR, $32
-DATA data20<>+0(SB)/8, $0x0008000400020001
-DATA data20<>+8(SB)/8, $0x0080004000200010
-DATA data20<>+16(SB)/8, $0x0800040002000100
-DATA data20<>+24(SB)/8, $0x8000400020001000
-
-GLOBL data21<>(SB), RODATA|NOPTR, $8
-DATA data21<>+0(SB)/8, $0x8000000080000000
+GLOBL data20<>(SB), RODATA|NOPTR, $8
+DATA data20<>+0(SB)/8, $0x8000000080000000
 
 // func opsTileNEON(dst, src []float32, dstStride, srcStride int)
 TEXT ·opsTileNEON(SB), $0-64
@@ -810,153 +807,140 @@ label1:
 	RET
 
 // func opsQuantiseNEON(fixed []int16, batch []float32, gain float32, perUnit [32]float32)
-TEXT ·opsQuantiseNEON(SB), $144-180
-	MOVD $71(RSP), R0
-	AND $-64, R0, R0
-	MOVD fixed_base+0(FP), R1
-	MOVD batch_base+24(FP), R2
-	MOVD $perUnit+52(FP), R3
-	MOVD fixed_len+8(FP), R4
-	SUBS $32, R4, R4
-	BLT label1
-	MOVD $data2<>+0(SB), R5
-	VLD1R 0(R5), [V0.D2]
-	MOVD $gain+48(FP), R5
-	VLD1R 0(R5), [V1.S4]
-	MOVD $data4<>+0(SB), R5
-	VLD1R 0(R5), [V2.D2]
-	MOVD $data5<>+0(SB), R5
-	VLD1R 0(R5), [V3.D2]
-	MOVD $data6<>+0(SB), R5
-	VLD1R 0(R5), [V4.D2]
-label2:
-	PRFM 2048(R2), PLDL1KEEP
-	PRFM 2112(R2), PLDL1KEEP
-	PRFM 2048(R1), PLDL1KEEP
-	FLDPQ 0(R2), (F5, F6)
-	FMOVQ F6, 64(R0)
-	FLDPQ 32(R2), (F6, F7)
-	FMOVQ F6, 48(R0)
-	FMOVQ F7, 32(R0)
-	FLDPQ 64(R2), (F6, F7)
-	FMOVQ F6, 16(R0)
-	FMOVQ F7, 0(R0)
+TEXT ·opsQuantiseNEON(SB), $0-180
+	MOVD fixed_base+0(FP), R0
+	MOVD batch_base+24(FP), R1
+	MOVD $perUnit+52(FP), R2
+	FLDPQ 0(R2), (F0, F1)
+	FLDPQ 32(R2), (F2, F3)
+	FLDPQ 64(R2), (F4, F5)
 	FLDPQ 96(R2), (F6, F7)
-	WORD $0x4e201ca8 // and v8.16b, v5.16b, v0.16b
-	FMOVQ 64(R0), F9
-	WORD $0x4e201d29 // and v9.16b, v9.16b, v0.16b
-	FMOVQ 48(R0), F10
-	WORD $0x4e201d4a // and v10.16b, v10.16b, v0.16b
-	FMOVQ 32(R0), F11
-	WORD $0x4e201d6b // and v11.16b, v11.16b, v0.16b
-	FMOVQ 16(R0), F12
-	WORD $0x4e201d8c // and v12.16b, v12.16b, v0.16b
-	FMOVQ 0(R0), F13
-	WORD $0x4e201dad // and v13.16b, v13.16b, v0.16b
-	WORD $0x4e201cce // and v14.16b, v6.16b, v0.16b
-	WORD $0x4e201cef // and v15.16b, v7.16b, v0.16b
-	WORD $0x6e21dd10 // fmul v16.4s, v8.4s, v1.4s
-	WORD $0x6e21dd31 // fmul v17.4s, v9.4s, v1.4s
-	WORD $0x6e21dd52 // fmul v18.4s, v10.4s, v1.4s
-	WORD $0x6e21dd73 // fmul v19.4s, v11.4s, v1.4s
-	WORD $0x6e21dd94 // fmul v20.4s, v12.4s, v1.4s
-	WORD $0x6e21ddb5 // fmul v21.4s, v13.4s, v1.4s
-	WORD $0x6e21ddd6 // fmul v22.4s, v14.4s, v1.4s
-	WORD $0x6e21ddf7 // fmul v23.4s, v15.4s, v1.4s
-	FLDPQ 0(R3), (F24, F25)
-	FLDPQ 32(R3), (F26, F27)
-	FLDPQ 64(R3), (F28, F29)
-	FLDPQ 96(R3), (F30, F31)
-	WORD $0x6e38de10 // fmul v16.4s, v16.4s, v24.4s
-	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
-	WORD $0x6e3ade52 // fmul v18.4s, v18.4s, v26.4s
-	WORD $0x6e3bde73 // fmul v19.4s, v19.4s, v27.4s
-	WORD $0x6e3cde94 // fmul v20.4s, v20.4s, v28.4s
-	WORD $0x6e3ddeb5 // fmul v21.4s, v21.4s, v29.4s
-	WORD $0x6e3eded6 // fmul v22.4s, v22.4s, v30.4s
-	WORD $0x6e3fdef7 // fmul v23.4s, v23.4s, v31.4s
-	WORD $0x6eb0e458 // fcmgt v24.4s, v2.4s, v16.4s
-	WORD $0x6e621e18 // bsl v24.16b, v16.16b, v2.16b
-	WORD $0x6eb1e450 // fcmgt v16.4s, v2.4s, v17.4s
-	WORD $0x6e621e30 // bsl v16.16b, v17.16b, v2.16b
-	WORD $0x6eb2e451 // fcmgt v17.4s, v2.4s, v18.4s
-	WORD $0x6e621e51 // bsl v17.16b, v18.16b, v2.16b
-	WORD $0x6eb3e452 // fcmgt v18.4s, v2.4s, v19.4s
-	WORD $0x6e621e72 // bsl v18.16b, v19.16b, v2.16b
-	WORD $0x6eb4e453 // fcmgt v19.4s, v2.4s, v20.4s
-	WORD $0x6e621e93 // bsl v19.16b, v20.16b, v2.16b
-	WORD $0x6eb5e454 // fcmgt v20.4s, v2.4s, v21.4s
-	WORD $0x6e621eb4 // bsl v20.16b, v21.16b, v2.16b
-	WORD $0x6eb6e455 // fcmgt v21.4s, v2.4s, v22.4s
-	WORD $0x6e621ed5 // bsl v21.16b, v22.16b, v2.16b
-	WORD $0x6eb7e456 // fcmgt v22.4s, v2.4s, v23.4s
-	WORD $0x6e621ef6 // bsl v22.16b, v23.16b, v2.16b
-	WORD $0x4e23f717 // fmax v23.4s, v24.4s, v3.4s
-	WORD $0x4e23f610 // fmax v16.4s, v16.4s, v3.4s
-	WORD $0x4e23f631 // fmax v17.4s, v17.4s, v3.4s
-	WORD $0x4e23f652 // fmax v18.4s, v18.4s, v3.4s
-	WORD $0x4e23f673 // fmax v19.4s, v19.4s, v3.4s
-	WORD $0x4e23f694 // fmax v20.4s, v20.4s, v3.4s
-	WORD $0x4e23f6b5 // fmax v21.4s, v21.4s, v3.4s
-	WORD $0x4e23f6d6 // fmax v22.4s, v22.4s, v3.4s
-	WORD $0x6ea4e518 // fcmgt v24.4s, v8.4s, v4.4s
-	WORD $0x6ea4e539 // fcmgt v25.4s, v9.4s, v4.4s
-	WORD $0x6ea4e55a // fcmgt v26.4s, v10.4s, v4.4s
-	WORD $0x6ea4e57b // fcmgt v27.4s, v11.4s, v4.4s
-	WORD $0x6ea4e59c // fcmgt v28.4s, v12.4s, v4.4s
-	WORD $0x6ea4e5bd // fcmgt v29.4s, v13.4s, v4.4s
-	WORD $0x6ea4e5de // fcmgt v30.4s, v14.4s, v4.4s
-	WORD $0x6ea4e5ff // fcmgt v31.4s, v15.4s, v4.4s
-	WORD $0x6e281ca5 // eor v5.16b, v5.16b, v8.16b
-	FMOVQ 64(R0), F8
-	WORD $0x6e291d08 // eor v8.16b, v8.16b, v9.16b
-	FMOVQ 48(R0), F9
-	WORD $0x6e2a1d29 // eor v9.16b, v9.16b, v10.16b
-	FMOVQ 32(R0), F10
-	WORD $0x6e2b1d4a // eor v10.16b, v10.16b, v11.16b
-	FMOVQ 16(R0), F11
-	WORD $0x6e2c1d6b // eor v11.16b, v11.16b, v12.16b
-	FMOVQ 0(R0), F12
-	WORD $0x6e2d1d8c // eor v12.16b, v12.16b, v13.16b
-	WORD $0x6e2e1cc6 // eor v6.16b, v6.16b, v14.16b
-	WORD $0x6e2f1ce7 // eor v7.16b, v7.16b, v15.16b
-	WORD $0x4ea51ee5 // orr v5.16b, v23.16b, v5.16b
-	WORD $0x4ea81e08 // orr v8.16b, v16.16b, v8.16b
-	WORD $0x4ea91e29 // orr v9.16b, v17.16b, v9.16b
-	WORD $0x4eaa1e4a // orr v10.16b, v18.16b, v10.16b
-	WORD $0x4eab1e6b // orr v11.16b, v19.16b, v11.16b
-	WORD $0x4eac1e8c // orr v12.16b, v20.16b, v12.16b
-	WORD $0x4ea61ea6 // orr v6.16b, v21.16b, v6.16b
-	WORD $0x4ea71ec7 // orr v7.16b, v22.16b, v7.16b
-	WORD $0x4e251f05 // and v5.16b, v24.16b, v5.16b
-	WORD $0x4e281f28 // and v8.16b, v25.16b, v8.16b
-	WORD $0x4e291f49 // and v9.16b, v26.16b, v9.16b
-	WORD $0x4e2a1f6a // and v10.16b, v27.16b, v10.16b
-	WORD $0x4e2b1f8b // and v11.16b, v28.16b, v11.16b
-	WORD $0x4e2c1fac // and v12.16b, v29.16b, v12.16b
-	WORD $0x4e261fc6 // and v6.16b, v30.16b, v6.16b
-	WORD $0x4e271fe7 // and v7.16b, v31.16b, v7.16b
-	WORD $0x4e21a8a5 // fcvtns v5.4s, v5.4s
-	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
-	WORD $0x4e21a929 // fcvtns v9.4s, v9.4s
-	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
-	WORD $0x4e21a96b // fcvtns v11.4s, v11.4s
-	WORD $0x4e21a98c // fcvtns v12.4s, v12.4s
-	WORD $0x4e21a8c6 // fcvtns v6.4s, v6.4s
-	WORD $0x4e21a8e7 // fcvtns v7.4s, v7.4s
-	WORD $0x0e6148a5 // sqxtn v5.4h, v5.4s
-	WORD $0x4e614905 // sqxtn2 v5.8h, v8.4s
-	WORD $0x0e614928 // sqxtn v8.4h, v9.4s
-	WORD $0x4e614948 // sqxtn2 v8.8h, v10.4s
-	WORD $0x0e614969 // sqxtn v9.4h, v11.4s
-	WORD $0x4e614989 // sqxtn2 v9.8h, v12.4s
-	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
-	WORD $0x4e6148e6 // sqxtn2 v6.8h, v7.4s
-	FSTPQ (F5, F8), 0(R1)
-	FSTPQ (F9, F6), 32(R1)
-	ADD $64, R1, R1
-	ADD $128, R2, R2
-	SUBS $32, R4, R4
+	MOVD fixed_len+8(FP), R2
+	SUBS $32, R2, R2
+	BLT label1
+	MOVD $gain+48(FP), R3
+	VLD1R 0(R3), [V8.S4]
+	MOVD $data4<>+0(SB), R3
+	VLD1R 0(R3), [V9.D2]
+	MOVD $data5<>+0(SB), R3
+	VLD1R 0(R3), [V10.D2]
+	MOVD $data6<>+0(SB), R3
+	VLD1R 0(R3), [V11.D2]
+	MOVD $data7<>+0(SB), R3
+	VLD1R 0(R3), [V12.D2]
+	MOVD $data8<>+0(SB), R3
+	VLD1R 0(R3), [V13.D2]
+label2:
+	PRFM 2048(R1), PLDL1KEEP
+	PRFM 2112(R1), PLDL1KEEP
+	PRFM 2048(R0), PLDL1KEEP
+	FLDPQ 0(R1), (F14, F15)
+	WORD $0x6e28ddd0 // fmul v16.4s, v14.4s, v8.4s
+	WORD $0x6e28ddf1 // fmul v17.4s, v15.4s, v8.4s
+	WORD $0x6e20de10 // fmul v16.4s, v16.4s, v0.4s
+	WORD $0x6e21de31 // fmul v17.4s, v17.4s, v1.4s
+	WORD $0x6eb0e532 // fcmgt v18.4s, v9.4s, v16.4s
+	WORD $0x6e691e12 // bsl v18.16b, v16.16b, v9.16b
+	WORD $0x6eb1e530 // fcmgt v16.4s, v9.4s, v17.4s
+	WORD $0x6e691e30 // bsl v16.16b, v17.16b, v9.16b
+	WORD $0x6eaaedd1 // facgt v17.4s, v14.4s, v10.4s
+	WORD $0x6eaaedf3 // facgt v19.4s, v15.4s, v10.4s
+	WORD $0x4e2e1e2e // and v14.16b, v17.16b, v14.16b
+	WORD $0x4e2f1e6f // and v15.16b, v19.16b, v15.16b
+	WORD $0x4e21aa51 // fcvtns v17.4s, v18.4s
+	WORD $0x4e21aa10 // fcvtns v16.4s, v16.4s
+	WORD $0x0e614a31 // sqxtn v17.4h, v17.4s
+	WORD $0x4e614a11 // sqxtn2 v17.8h, v16.4s
+	WORD $0x4e60ba30 // abs v16.8h, v17.8h
+	WORD $0x6e6b6e10 // umin v16.8h, v16.8h, v11.8h
+	WORD $0x6e6c6610 // umax v16.8h, v16.8h, v12.8h
+	WORD $0x0e6149ce // sqxtn v14.4h, v14.4s
+	WORD $0x4e6149ee // sqxtn2 v14.8h, v15.4s
+	WORD $0x4e6c6dce // smin v14.8h, v14.8h, v12.8h
+	WORD $0x4e6d65ce // smax v14.8h, v14.8h, v13.8h
+	WORD $0x4e6e9e0e // mul v14.8h, v16.8h, v14.8h
+	FMOVQ F14, 0(R0)
+	FLDPQ 32(R1), (F14, F15)
+	WORD $0x6e28ddd0 // fmul v16.4s, v14.4s, v8.4s
+	WORD $0x6e28ddf1 // fmul v17.4s, v15.4s, v8.4s
+	WORD $0x6e22de10 // fmul v16.4s, v16.4s, v2.4s
+	WORD $0x6e23de31 // fmul v17.4s, v17.4s, v3.4s
+	WORD $0x6eb0e532 // fcmgt v18.4s, v9.4s, v16.4s
+	WORD $0x6e691e12 // bsl v18.16b, v16.16b, v9.16b
+	WORD $0x6eb1e530 // fcmgt v16.4s, v9.4s, v17.4s
+	WORD $0x6e691e30 // bsl v16.16b, v17.16b, v9.16b
+	WORD $0x6eaaedd1 // facgt v17.4s, v14.4s, v10.4s
+	WORD $0x6eaaedf3 // facgt v19.4s, v15.4s, v10.4s
+	WORD $0x4e2e1e2e // and v14.16b, v17.16b, v14.16b
+	WORD $0x4e2f1e6f // and v15.16b, v19.16b, v15.16b
+	WORD $0x4e21aa51 // fcvtns v17.4s, v18.4s
+	WORD $0x4e21aa10 // fcvtns v16.4s, v16.4s
+	WORD $0x0e614a31 // sqxtn v17.4h, v17.4s
+	WORD $0x4e614a11 // sqxtn2 v17.8h, v16.4s
+	WORD $0x4e60ba30 // abs v16.8h, v17.8h
+	WORD $0x6e6b6e10 // umin v16.8h, v16.8h, v11.8h
+	WORD $0x6e6c6610 // umax v16.8h, v16.8h, v12.8h
+	WORD $0x0e6149ce // sqxtn v14.4h, v14.4s
+	WORD $0x4e6149ee // sqxtn2 v14.8h, v15.4s
+	WORD $0x4e6c6dce // smin v14.8h, v14.8h, v12.8h
+	WORD $0x4e6d65ce // smax v14.8h, v14.8h, v13.8h
+	WORD $0x4e6e9e0e // mul v14.8h, v16.8h, v14.8h
+	FMOVQ F14, 16(R0)
+	FLDPQ 64(R1), (F14, F15)
+	WORD $0x6e28ddd0 // fmul v16.4s, v14.4s, v8.4s
+	WORD $0x6e28ddf1 // fmul v17.4s, v15.4s, v8.4s
+	WORD $0x6e24de10 // fmul v16.4s, v16.4s, v4.4s
+	WORD $0x6e25de31 // fmul v17.4s, v17.4s, v5.4s
+	WORD $0x6eb0e532 // fcmgt v18.4s, v9.4s, v16.4s
+	WORD $0x6e691e12 // bsl v18.16b, v16.16b, v9.16b
+	WORD $0x6eb1e530 // fcmgt v16.4s, v9.4s, v17.4s
+	WORD $0x6e691e30 // bsl v16.16b, v17.16b, v9.16b
+	WORD $0x6eaaedd1 // facgt v17.4s, v14.4s, v10.4s
+	WORD $0x6eaaedf3 // facgt v19.4s, v15.4s, v10.4s
+	WORD $0x4e2e1e2e // and v14.16b, v17.16b, v14.16b
+	WORD $0x4e2f1e6f // and v15.16b, v19.16b, v15.16b
+	WORD $0x4e21aa51 // fcvtns v17.4s, v18.4s
+	WORD $0x4e21aa10 // fcvtns v16.4s, v16.4s
+	WORD $0x0e614a31 // sqxtn v17.4h, v17.4s
+	WORD $0x4e614a11 // sqxtn2 v17.8h, v16.4s
+	WORD $0x4e60ba30 // abs v16.8h, v17.8h
+	WORD $0x6e6b6e10 // umin v16.8h, v16.8h, v11.8h
+	WORD $0x6e6c6610 // umax v16.8h, v16.8h, v12.8h
+	WORD $0x0e6149ce // sqxtn v14.4h, v14.4s
+	WORD $0x4e6149ee // sqxtn2 v14.8h, v15.4s
+	WORD $0x4e6c6dce // smin v14.8h, v14.8h, v12.8h
+	WORD $0x4e6d65ce // smax v14.8h, v14.8h, v13.8h
+	WORD $0x4e6e9e0e // mul v14.8h, v16.8h, v14.8h
+	FMOVQ F14, 32(R0)
+	FLDPQ 96(R1), (F14, F15)
+	WORD $0x6e28ddd0 // fmul v16.4s, v14.4s, v8.4s
+	WORD $0x6e28ddf1 // fmul v17.4s, v15.4s, v8.4s
+	WORD $0x6e26de10 // fmul v16.4s, v16.4s, v6.4s
+	WORD $0x6e27de31 // fmul v17.4s, v17.4s, v7.4s
+	WORD $0x6eb0e532 // fcmgt v18.4s, v9.4s, v16.4s
+	WORD $0x6e691e12 // bsl v18.16b, v16.16b, v9.16b
+	WORD $0x6eb1e530 // fcmgt v16.4s, v9.4s, v17.4s
+	WORD $0x6e691e30 // bsl v16.16b, v17.16b, v9.16b
+	WORD $0x6eaaedd1 // facgt v17.4s, v14.4s, v10.4s
+	WORD $0x6eaaedf3 // facgt v19.4s, v15.4s, v10.4s
+	WORD $0x4e2e1e2e // and v14.16b, v17.16b, v14.16b
+	WORD $0x4e2f1e6f // and v15.16b, v19.16b, v15.16b
+	WORD $0x4e21aa51 // fcvtns v17.4s, v18.4s
+	WORD $0x4e21aa10 // fcvtns v16.4s, v16.4s
+	WORD $0x0e614a31 // sqxtn v17.4h, v17.4s
+	WORD $0x4e614a11 // sqxtn2 v17.8h, v16.4s
+	WORD $0x4e60ba30 // abs v16.8h, v17.8h
+	WORD $0x6e6b6e10 // umin v16.8h, v16.8h, v11.8h
+	WORD $0x6e6c6610 // umax v16.8h, v16.8h, v12.8h
+	WORD $0x0e6149ce // sqxtn v14.4h, v14.4s
+	WORD $0x4e6149ee // sqxtn2 v14.8h, v15.4s
+	WORD $0x4e6c6dce // smin v14.8h, v14.8h, v12.8h
+	WORD $0x4e6d65ce // smax v14.8h, v14.8h, v13.8h
+	WORD $0x4e6e9e0e // mul v14.8h, v16.8h, v14.8h
+	FMOVQ F14, 48(R0)
+	ADD $64, R0, R0
+	ADD $128, R1, R1
+	SUBS $32, R2, R2
 	BGE label2
 label1:
 	RET
@@ -1034,7 +1018,7 @@ TEXT ·opsCountDifferingNEON(SB), $80-176
 	VMOVI $0, V7.B16
 	SUBS $4, R3, R3
 	BLT label1
-	MOVD $data7<>+0(SB), R4
+	MOVD $data9<>+0(SB), R4
 	FLDPQ 0(R4), (F8, F9)
 	FLDPQ 32(R4), (F10, F11)
 	FLDPQ 64(R4), (F12, F13)
@@ -1194,7 +1178,7 @@ label1:
 	ADD $4, R3, R3
 	SUBS $1, R3, R3
 	BLT label4
-	MOVD $data7<>+0(SB), R4
+	MOVD $data9<>+0(SB), R4
 	FLDPQ 0(R4), (F8, F9)
 	FLDPQ 32(R4), (F10, F11)
 	FLDPQ 64(R4), (F12, F13)
@@ -1260,7 +1244,7 @@ TEXT ·opsSkipNumbersNEON(SB), $0-32
 	BLT label2
 	MOVD $data2<>+0(SB), R3
 	VLD1R 0(R3), [V0.D2]
-	MOVD $data9<>+0(SB), R3
+	MOVD $data10<>+0(SB), R3
 	VLD1R 0(R3), [V1.D2]
 label3:
 	FLDPQ 0(R0), (F2, F3)
@@ -1319,22 +1303,22 @@ TEXT ·opsLookupNEON(SB), $96-88
 	MOVD groups+64(FP), R3
 	SUBS $1, R3, R3
 	BLT label2
-	MOVD $data7<>+0(SB), R7
+	MOVD $data9<>+0(SB), R7
 	FLDPQ 0(R7), (F2, F3)
 	FLDPQ 32(R7), (F4, F5)
 	FLDPQ 64(R7), (F6, F7)
 	FLDPQ 96(R7), (F8, F9)
 	MOVD $data8<>+0(SB), R7
 	VLD1R 0(R7), [V10.D2]
-	MOVD $data10<>+0(SB), R7
-	VLD1R 0(R7), [V11.D2]
 	MOVD $data11<>+0(SB), R7
-	VLD1R 0(R7), [V12.D2]
+	VLD1R 0(R7), [V11.D2]
 	MOVD $data12<>+0(SB), R7
-	VLD1R 0(R7), [V13.D2]
+	VLD1R 0(R7), [V12.D2]
 	MOVD $data13<>+0(SB), R7
-	VLD1R 0(R7), [V14.D2]
+	VLD1R 0(R7), [V13.D2]
 	MOVD $data14<>+0(SB), R7
+	VLD1R 0(R7), [V14.D2]
+	MOVD $data15<>+0(SB), R7
 	VLD1R 0(R7), [V15.D2]
 label3:
 	PRFM 2048(R1), PLDL1KEEP
@@ -1504,7 +1488,7 @@ label1:
 	MOVD groups+64(FP), R3
 	SUBS $1, R3, R3
 	BLT label6
-	MOVD $data7<>+0(SB), R4
+	MOVD $data9<>+0(SB), R4
 	FLDPQ 0(R4), (F2, F3)
 	FLDPQ 32(R4), (F4, F5)
 	FLDPQ 64(R4), (F6, F7)
@@ -1590,7 +1574,7 @@ TEXT ·opsScaleFixedNEON(SB), $0-50
 	MOVD dst_len+8(FP), R2
 	SUBS $32, R2, R2
 	BLT label1
-	MOVD $data15<>+0(SB), R3
+	MOVD $data6<>+0(SB), R3
 	VLD1R 0(R3), [V0.D2]
 	MOVD $factor+48(FP), R3
 	VLD1R 0(R3), [V1.H8]
@@ -1928,9 +1912,9 @@ TEXT ·opsDecideFixedNEON(SB), $0-48
 	MOVD bits_len+8(FP), R2
 	SUBS $1, R2, R2
 	BLT label1
-	MOVD $data16<>+0(SB), R3
+	MOVD $data7<>+0(SB), R3
 	VLD1R 0(R3), [V0.D2]
-	MOVD $data17<>+0(SB), R3
+	MOVD $data16<>+0(SB), R3
 	FMOVQ 0(R3), F1
 label2:
 	FLDPQ 0(R1), (F2, F3)
@@ -1957,58 +1941,116 @@ label1:
 // func opsGatherFixedNEON(dst, src []int16, index []int32) (highest int)
 TEXT ·opsGatherFixedNEON(SB), $0-80
 	MOVD dst_base+0(FP), R0
-	MOVD src_base+24(FP), R1
-	MOVD index_base+48(FP), R2
-	MOVD src_len+32(FP), R3
-	LSR $5, R3, R3
-	MOVD index_len+56(FP), R4
-	MOVD $-1, R5
-	MOVD $data18<>+0(SB), R6
-	SUB $24, R4, R4
-	SUBS $1, R4, R4
+	MOVD $data17<>+0(SB), R1
+	MOVD src_base+24(FP), R2
+	MOVD index_base+48(FP), R3
+	MOVD src_len+32(FP), R4
+	LSR $5, R4, R4
+	MOVD index_len+56(FP), R5
+	MOVD $-1, R6
+	SUB $24, R5, R5
+	SUBS $1, R5, R5
 	BLT label1
 label2:
-	MOVW 96(R2), R7
+	MOVW 96(R3), R7
 	LSL $6, R7, R7
-	ADD R7<<0, R1, R7
+	ADD R7<<0, R2, R7
 	PRFM 0(R7), PLDL1KEEP
-	MOVW 0(R2), R7
-	CMP R5, R7
-	CSEL GT, R7, R5, R5
+	MOVW 0(R3), R7
+	CMP R6, R7
+	CSEL GT, R7, R6, R6
 	LSL $6, R7, R8
-	ADD R8<<0, R1, R8
-	CMP R3, R7
-	CSEL HS, R6, R8, R8
+	ADD R8<<0, R2, R8
+	CMP R4, R7
+	CSEL HS, R1, R8, R8
 	FLDPQ 0(R8), (F0, F1)
 	FLDPQ 32(R8), (F2, F3)
 	FSTPQ (F0, F1), 0(R0)
 	FSTPQ (F2, F3), 32(R0)
-	ADD $4, R2, R2
 	ADD $64, R0, R0
-	SUBS $1, R4, R4
+	ADD $4, R3, R3
+	SUBS $1, R5, R5
 	BGE label2
 label1:
-	ADD $25, R4, R4
-	SUBS $1, R4, R4
+	ADD $25, R5, R5
+	SUBS $1, R5, R5
 	BLT label3
 label4:
-	MOVW 0(R2), R7
-	CMP R5, R7
-	CSEL GT, R7, R5, R5
+	MOVW 0(R3), R7
+	CMP R6, R7
+	CSEL GT, R7, R6, R6
 	LSL $6, R7, R8
-	ADD R8<<0, R1, R8
-	CMP R3, R7
-	CSEL HS, R6, R8, R8
+	ADD R8<<0, R2, R8
+	CMP R4, R7
+	CSEL HS, R1, R8, R8
 	FLDPQ 0(R8), (F0, F1)
 	FLDPQ 32(R8), (F2, F3)
 	FSTPQ (F0, F1), 0(R0)
 	FSTPQ (F2, F3), 32(R0)
-	ADD $4, R2, R2
 	ADD $64, R0, R0
-	SUBS $1, R4, R4
+	ADD $4, R3, R3
+	SUBS $1, R5, R5
 	BGE label4
 label3:
-	MOVD R5, highest+72(FP)
+	MOVD R6, highest+72(FP)
+	RET
+
+// func opsScatterFixedNEON(dst, src []int16, index []int32) (highest int)
+TEXT ·opsScatterFixedNEON(SB), $128-80
+	MOVD $71(RSP), R0
+	AND $-64, R0, R0
+	MOVD src_base+24(FP), R1
+	MOVD dst_base+0(FP), R2
+	MOVD index_base+48(FP), R3
+	MOVD dst_len+8(FP), R4
+	LSR $5, R4, R4
+	MOVD index_len+56(FP), R5
+	MOVD $-1, R6
+	SUB $24, R5, R5
+	SUBS $1, R5, R5
+	BLT label1
+label2:
+	MOVW 96(R3), R7
+	LSL $6, R7, R7
+	ADD R7<<0, R2, R7
+	PRFM 0(R7), PLDL1KEEP
+	MOVW 0(R3), R7
+	CMP R6, R7
+	CSEL GT, R7, R6, R6
+	LSL $6, R7, R8
+	ADD R8<<0, R2, R8
+	CMP R4, R7
+	CSEL HS, R0, R8, R8
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	FSTPQ (F0, F1), 0(R8)
+	FSTPQ (F2, F3), 32(R8)
+	ADD $64, R1, R1
+	ADD $4, R3, R3
+	SUBS $1, R5, R5
+	BGE label2
+label1:
+	ADD $25, R5, R5
+	SUBS $1, R5, R5
+	BLT label3
+label4:
+	MOVW 0(R3), R7
+	CMP R6, R7
+	CSEL GT, R7, R6, R6
+	LSL $6, R7, R8
+	ADD R8<<0, R2, R8
+	CMP R4, R7
+	CSEL HS, R0, R8, R8
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	FSTPQ (F0, F1), 0(R8)
+	FSTPQ (F2, F3), 32(R8)
+	ADD $64, R1, R1
+	ADD $4, R3, R3
+	SUBS $1, R5, R5
+	BGE label4
+label3:
+	MOVD R6, highest+72(FP)
 	RET
 
 // func opsLeastFixedNEON(batch []int16) (found [32]int16)
@@ -2018,7 +2060,7 @@ TEXT ·opsLeastFixedNEON(SB), $0-88
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD $data15<>+0(SB), R1
+	MOVD $data6<>+0(SB), R1
 	VLD1R 0(R1), [V0.D2]
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
@@ -2053,9 +2095,9 @@ TEXT ·opsDecideNEON(SB), $0-48
 	MOVD bits_len+8(FP), R2
 	SUBS $1, R2, R2
 	BLT label1
-	MOVD $data6<>+0(SB), R3
+	MOVD $data5<>+0(SB), R3
 	VLD1R 0(R3), [V0.D2]
-	MOVD $data17<>+0(SB), R3
+	MOVD $data16<>+0(SB), R3
 	FMOVQ 0(R3), F1
 label2:
 	FLDPQ 0(R1), (F2, F3)
@@ -2092,29 +2134,29 @@ label1:
 // func opsGatherNEON(dst, src []float32, index []int32) (highest int)
 TEXT ·opsGatherNEON(SB), $0-80
 	MOVD dst_base+0(FP), R0
-	MOVD src_base+24(FP), R1
-	MOVD index_base+48(FP), R2
-	MOVD src_len+32(FP), R3
-	LSR $5, R3, R3
-	MOVD index_len+56(FP), R4
-	MOVD $-1, R5
-	MOVD $data18<>+0(SB), R6
-	SUB $24, R4, R4
-	SUBS $1, R4, R4
+	MOVD $data17<>+0(SB), R1
+	MOVD src_base+24(FP), R2
+	MOVD index_base+48(FP), R3
+	MOVD src_len+32(FP), R4
+	LSR $5, R4, R4
+	MOVD index_len+56(FP), R5
+	MOVD $-1, R6
+	SUB $24, R5, R5
+	SUBS $1, R5, R5
 	BLT label1
 label2:
-	MOVW 96(R2), R7
+	MOVW 96(R3), R7
 	LSL $7, R7, R7
-	ADD R7<<0, R1, R7
+	ADD R7<<0, R2, R7
 	PRFM 0(R7), PLDL1KEEP
 	PRFM 64(R7), PLDL1KEEP
-	MOVW 0(R2), R7
-	CMP R5, R7
-	CSEL GT, R7, R5, R5
+	MOVW 0(R3), R7
+	CMP R6, R7
+	CSEL GT, R7, R6, R6
 	LSL $7, R7, R8
-	ADD R8<<0, R1, R8
-	CMP R3, R7
-	CSEL HS, R6, R8, R8
+	ADD R8<<0, R2, R8
+	CMP R4, R7
+	CSEL HS, R1, R8, R8
 	FLDPQ 0(R8), (F0, F1)
 	FLDPQ 32(R8), (F2, F3)
 	FLDPQ 64(R8), (F4, F5)
@@ -2123,22 +2165,22 @@ label2:
 	FSTPQ (F2, F3), 32(R0)
 	FSTPQ (F4, F5), 64(R0)
 	FSTPQ (F6, F7), 96(R0)
-	ADD $4, R2, R2
 	ADD $128, R0, R0
-	SUBS $1, R4, R4
+	ADD $4, R3, R3
+	SUBS $1, R5, R5
 	BGE label2
 label1:
-	ADD $25, R4, R4
-	SUBS $1, R4, R4
+	ADD $25, R5, R5
+	SUBS $1, R5, R5
 	BLT label3
 label4:
-	MOVW 0(R2), R7
-	CMP R5, R7
-	CSEL GT, R7, R5, R5
+	MOVW 0(R3), R7
+	CMP R6, R7
+	CSEL GT, R7, R6, R6
 	LSL $7, R7, R8
-	ADD R8<<0, R1, R8
-	CMP R3, R7
-	CSEL HS, R6, R8, R8
+	ADD R8<<0, R2, R8
+	CMP R4, R7
+	CSEL HS, R1, R8, R8
 	FLDPQ 0(R8), (F0, F1)
 	FLDPQ 32(R8), (F2, F3)
 	FLDPQ 64(R8), (F4, F5)
@@ -2147,12 +2189,79 @@ label4:
 	FSTPQ (F2, F3), 32(R0)
 	FSTPQ (F4, F5), 64(R0)
 	FSTPQ (F6, F7), 96(R0)
-	ADD $4, R2, R2
 	ADD $128, R0, R0
-	SUBS $1, R4, R4
+	ADD $4, R3, R3
+	SUBS $1, R5, R5
 	BGE label4
 label3:
-	MOVD R5, highest+72(FP)
+	MOVD R6, highest+72(FP)
+	RET
+
+// func opsScatterNEON(dst, src []float32, index []int32) (highest int)
+TEXT ·opsScatterNEON(SB), $192-80
+	MOVD $71(RSP), R0
+	AND $-64, R0, R0
+	MOVD src_base+24(FP), R1
+	MOVD dst_base+0(FP), R2
+	MOVD index_base+48(FP), R3
+	MOVD dst_len+8(FP), R4
+	LSR $5, R4, R4
+	MOVD index_len+56(FP), R5
+	MOVD $-1, R6
+	SUB $24, R5, R5
+	SUBS $1, R5, R5
+	BLT label1
+label2:
+	MOVW 96(R3), R7
+	LSL $7, R7, R7
+	ADD R7<<0, R2, R7
+	PRFM 0(R7), PLDL1KEEP
+	PRFM 64(R7), PLDL1KEEP
+	MOVW 0(R3), R7
+	CMP R6, R7
+	CSEL GT, R7, R6, R6
+	LSL $7, R7, R8
+	ADD R8<<0, R2, R8
+	CMP R4, R7
+	CSEL HS, R0, R8, R8
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	FLDPQ 64(R1), (F4, F5)
+	FLDPQ 96(R1), (F6, F7)
+	FSTPQ (F0, F1), 0(R8)
+	FSTPQ (F2, F3), 32(R8)
+	FSTPQ (F4, F5), 64(R8)
+	FSTPQ (F6, F7), 96(R8)
+	ADD $128, R1, R1
+	ADD $4, R3, R3
+	SUBS $1, R5, R5
+	BGE label2
+label1:
+	ADD $25, R5, R5
+	SUBS $1, R5, R5
+	BLT label3
+label4:
+	MOVW 0(R3), R7
+	CMP R6, R7
+	CSEL GT, R7, R6, R6
+	LSL $7, R7, R8
+	ADD R8<<0, R2, R8
+	CMP R4, R7
+	CSEL HS, R0, R8, R8
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	FLDPQ 64(R1), (F4, F5)
+	FLDPQ 96(R1), (F6, F7)
+	FSTPQ (F0, F1), 0(R8)
+	FSTPQ (F2, F3), 32(R8)
+	FSTPQ (F4, F5), 64(R8)
+	FSTPQ (F6, F7), 96(R8)
+	ADD $128, R1, R1
+	ADD $4, R3, R3
+	SUBS $1, R5, R5
+	BGE label4
+label3:
+	MOVD R6, highest+72(FP)
 	RET
 
 // func opsLeastNEON(batch []float32) (found [32]float32)
@@ -2166,7 +2275,7 @@ TEXT ·opsLeastNEON(SB), $0-152
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD $data9<>+0(SB), R1
+	MOVD $data10<>+0(SB), R1
 	VLD1R 0(R1), [V0.D2]
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
@@ -2220,7 +2329,7 @@ TEXT ·fixedArithmeticAddNEON(SB), $0-72
 	MOVD dst_len+8(FP), R3
 	SUBS $32, R3, R3
 	BLT label1
-	MOVD $data19<>+0(SB), R4
+	MOVD $data18<>+0(SB), R4
 	VLD1R 0(R4), [V0.D2]
 label2:
 	FLDPQ 0(R1), (F1, F2)
@@ -2253,7 +2362,7 @@ TEXT ·fixedArithmeticSubNEON(SB), $0-72
 	MOVD dst_len+8(FP), R3
 	SUBS $32, R3, R3
 	BLT label1
-	MOVD $data19<>+0(SB), R4
+	MOVD $data18<>+0(SB), R4
 	VLD1R 0(R4), [V0.D2]
 label2:
 	FLDPQ 0(R1), (F1, F2)
@@ -2340,7 +2449,7 @@ TEXT ·fixedArithmeticMulSignNEON(SB), $0-72
 	MOVD dst_len+8(FP), R3
 	SUBS $32, R3, R3
 	BLT label1
-	MOVD $data19<>+0(SB), R4
+	MOVD $data18<>+0(SB), R4
 	VLD1R 0(R4), [V0.D2]
 label2:
 	FLDPQ 0(R1), (F1, F2)
@@ -2381,7 +2490,7 @@ TEXT ·fixedArithmeticMinSumNEON(SB), $0-72
 	MOVD dst_len+8(FP), R3
 	SUBS $32, R3, R3
 	BLT label1
-	MOVD $data15<>+0(SB), R4
+	MOVD $data6<>+0(SB), R4
 	VLD1R 0(R4), [V0.D2]
 label2:
 	FLDPQ 0(R1), (F1, F2)
@@ -2439,7 +2548,7 @@ TEXT ·fixedArithmeticChooseNEON(SB), $0-96
 	MOVD dst_len+8(FP), R4
 	SUBS $32, R4, R4
 	BLT label1
-	MOVD $data20<>+0(SB), R5
+	MOVD $data19<>+0(SB), R5
 	FLDPQ 0(R5), (F0, F1)
 label2:
 	FLDPQ 0(R2), (F2, F3)
@@ -2644,7 +2753,7 @@ TEXT ·floatArithmeticMulSignNEON(SB), $0-72
 	MOVD dst_len+8(FP), R3
 	SUBS $32, R3, R3
 	BLT label1
-	MOVD $data21<>+0(SB), R4
+	MOVD $data20<>+0(SB), R4
 	VLD1R 0(R4), [V0.D2]
 label2:
 	FLDPQ 0(R1), (F1, F2)
@@ -2691,7 +2800,7 @@ TEXT ·floatArithmeticMinSumNEON(SB), $0-72
 	MOVD dst_len+8(FP), R3
 	SUBS $32, R3, R3
 	BLT label1
-	MOVD $data21<>+0(SB), R4
+	MOVD $data20<>+0(SB), R4
 	VLD1R 0(R4), [V0.D2]
 label2:
 	FLDPQ 0(R1), (F1, F2)
@@ -2771,7 +2880,7 @@ TEXT ·floatArithmeticChooseNEON(SB), $0-96
 	MOVD dst_len+8(FP), R4
 	SUBS $32, R4, R4
 	BLT label1
-	MOVD $data7<>+0(SB), R5
+	MOVD $data9<>+0(SB), R5
 	FLDPQ 0(R5), (F0, F1)
 	FLDPQ 32(R5), (F2, F3)
 	FLDPQ 64(R5), (F4, F5)

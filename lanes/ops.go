@@ -24,6 +24,8 @@ type Ops struct {
 	decideFixed    func(bits []uint32, fixed []int16)
 	gather         func(dst, src []float32, index []int32) (highest int)
 	gatherFixed    func(dst, src []int16, index []int32) (highest int)
+	scatter        func(dst, src []float32, index []int32) (highest int)
+	scatterFixed   func(dst, src []int16, index []int32) (highest int)
 	countDiffering func(a, b []uint32) [N]int32
 	skipNumbers    func(values []float32) int
 	lookup         func(dst []float32, words []uint32, values *[16]float32, picks, groups, dstStep, wordStep int)
@@ -37,7 +39,7 @@ type Ops struct {
 
 var opsFor = isa.Each(Ops{
 	tile, pack, unpack, countBelow, nth, quantise, dequantise, decide[float32], decide[int16],
-	gather[float32], gather[int16], countDiffering, func([]float32) int { return 0 },
+	gather[float32], gather[int16], scatter[float32], scatter[int16], countDiffering, func([]float32) int { return 0 },
 	lookup, scale, fade, least, leastFixed, scaleFixed, translate,
 })
 
@@ -72,12 +74,12 @@ func decide[T int16 | float32](bits []uint32, batch []T) {
 // Gather sets row i of dst to row index[i] of src, or to zeros where the index
 // is negative. The two may not overlap. It panics if an index lies beyond src.
 func (o *Ops) Gather(dst, src []float32, index []int32) {
-	checkRow(o.gather(first("dst", dst, len(index)*N), src, index), rowCount("src", src))
+	checkRow("src", o.gather(first("dst", dst, len(index)*N), src, index), rowCount("src", src))
 }
 
 // GatherFixed is [Ops.Gather] in fixed point.
 func (o *Ops) GatherFixed(dst, src []int16, index []int32) {
-	checkRow(o.gatherFixed(first("dst", dst, len(index)*N), src, index), rowCount("src", src))
+	checkRow("src", o.gatherFixed(first("dst", dst, len(index)*N), src, index), rowCount("src", src))
 }
 
 func gather[T int16 | float32](dst, src []T, index []int32) (highest int) {
@@ -94,6 +96,28 @@ func gather[T int16 | float32](dst, src []T, index []int32) (highest int) {
 	return highest
 }
 
+// Scatter sets row index[i] of dst to row i of src, unless the index is negative, and leaves
+// the other rows alone. The two may not overlap. It panics if an index lies beyond dst.
+func (o *Ops) Scatter(dst, src []float32, index []int32) {
+	checkRow("dst", o.scatter(dst, src, first("index", index, rowCount("src", src))), rowCount("dst", dst))
+}
+
+// ScatterFixed is [Ops.Scatter] in fixed point.
+func (o *Ops) ScatterFixed(dst, src []int16, index []int32) {
+	checkRow("dst", o.scatterFixed(dst, src, first("index", index, rowCount("src", src))), rowCount("dst", dst))
+}
+
+func scatter[T int16 | float32](dst, src []T, index []int32) (highest int) {
+	to, from := Rows(dst), Rows(src)
+	highest = -1
+	for i, row := range index {
+		if highest = max(highest, int(row)); uint(row) < uint(len(to)) {
+			to[row] = from[i]
+		}
+	}
+	return highest
+}
+
 // GatherNarrow is [Ops.Gather] where a row is one element: a word of bits, or a
 // value of a single stream.
 func GatherNarrow[T Number](dst, src []T, index []int32) {
@@ -103,7 +127,7 @@ func GatherNarrow[T Number](dst, src []T, index []int32) {
 		if uint(row) < uint(len(src)) {
 			value = src[row]
 		} else if row >= 0 {
-			checkRow(int(row), len(src))
+			checkRow("src", int(row), len(src))
 		}
 		dst[i] = value
 	}

@@ -130,6 +130,31 @@ func checkGather[T Number](t *testing.T, gather func(dst, src []T, index []int32
 	}
 }
 
+func TestScatter(t *testing.T) {
+	eachLength(t, func(t *testing.T, o *Ops, r *rand.Rand, n int) {
+		const rows = 40
+		index := testkit.Fenced[int32](t, n)
+		for i := range index {
+			index[i] = r.Int32N(rows+5) - 5
+		}
+		checkScatter(t, o.Scatter, awkward(t, r, rows*N), awkward(t, r, n*N), index)
+		checkScatter(t, o.ScatterFixed, random[int16](t, r, rows*N), random[int16](t, r, n*N), index)
+	})
+}
+
+func checkScatter[T Number](t *testing.T, scatter func(dst, src []T, index []int32), dst, src []T, index []int32) {
+	t.Helper()
+	want := slices.Clone(dst)
+	for i, value := range src {
+		if row := int(index[i/N]); row >= 0 {
+			want[row*N+i%N] = value
+		}
+	}
+	if scatter(dst, src, index); !slices.Equal(dst, want) {
+		t.Errorf("%d rows of %T went astray", len(index), src)
+	}
+}
+
 func TestCountDiffering(t *testing.T) {
 	eachLength(t, func(t *testing.T, o *Ops, r *rand.Rand, n int) {
 		for _, change := range []func() uint32{
@@ -194,6 +219,8 @@ func everyOp(o *Ops, rows int) map[string]func() {
 		"DecideFixed":  func() { o.DecideFixed(words2, fixed) },
 		"Gather":       func() { o.Gather(floats2, floats, index) },
 		"GatherFixed":  func() { o.GatherFixed(fixed2, fixed, index) },
+		"Scatter":      func() { o.Scatter(floats2, floats, index) },
+		"ScatterFixed": func() { o.ScatterFixed(fixed2, fixed, index) },
 		"GatherNarrow": func() { GatherNarrow(words2, words, index) },
 		"CountMany":    func() { o.CountDiffering(new([N]int32), words, zeros) },
 		"CountNone":    func() { o.CountDiffering(new([N]int32), words, words) },

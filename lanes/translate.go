@@ -16,7 +16,7 @@ func (o *Ops) Translate(dst, src []int16, index []int32, table []int16) (done in
 	}
 	done = o.translate(first("dst", dst, len(index)*N), src, index, table)
 	if done < len(index) && uint(index[done]) >= uint(srcRows) {
-		panic(noSuchRow{int(index[done]), srcRows})
+		panic(noSuchRow{"src", int(index[done]), srcRows})
 	}
 	return done
 }

@@ -96,7 +96,7 @@ func gathering(s *graph.Setup, routes ...route) graph.Maker {
 		if signal.Streams > 0 || signal.Kind != graph.LLRs {
 			return gather, nil
 		}
-		return &tileRouter{gather: gather, env: env, parts: parts}, nil
+		return &tileRouter{gather: gather, ops: ops, env: env, parts: parts}, nil
 	}
 }
 
@@ -105,7 +105,11 @@ func gathering(s *graph.Setup, routes ...route) graph.Maker {
 func scattering(s *graph.Setup, routes ...route) graph.Maker {
 	s.AllowFixed()
 	return func(env *graph.Env) (graph.Block, error) {
-		signal := env.Out[0]
+		signal, ops := env.Out[0], lanes.New()
+		scatterFloats := ops.Scatter
+		if signal.Lanes() == 1 {
+			scatterFloats = scatterNarrow
+		}
 		parts := indexes(routes, signal)
 		return graph.Func(func(c *graph.Call) error {
 			out := c.Out[0]
@@ -117,10 +121,10 @@ func scattering(s *graph.Setup, routes ...route) graph.Maker {
 			for i := len(c.In) - 1; i >= 0; i-- {
 				in := c.In[i]
 				positions, rows := parts[i].upTo(in.Len)
-				scatter(out.Bits, in.Bits, positions, 1)
-				scatter(out.Fixed, in.Fixed, positions, signal.Lanes())
-				scatter(out.Floats, in.Floats, rows, signal.Lanes())
-				scatter(out.Gains, in.Gains, positions, signal.Lanes())
+				scatterNarrow(out.Bits, in.Bits, positions)
+				ops.ScatterFixed(out.Fixed, in.Fixed, positions)
+				scatterFloats(out.Floats, in.Floats, rows)
+				scatterFloats(out.Gains, in.Gains, positions)
 			}
 			return nil
 		}), nil
@@ -141,13 +145,11 @@ func resizeWhole(whole *graph.Batch, parts []*graph.Batch, routes []route) error
 	return nil
 }
 
-func scatter[T lanes.Number](dst, src []T, index []int32, width int) {
-	if len(src) == 0 {
-		return
-	}
-	for i, to := range index {
-		if to >= 0 {
-			copy(dst[int(to)*width:][:width], src[i*width:])
+// scatterNarrow is [lanes.Ops.Scatter] where a row is one element.
+func scatterNarrow[T lanes.Number](dst, src []T, index []int32) {
+	for i, value := range src {
+		if to := index[i]; to >= 0 {
+			dst[to] = value
 		}
 	}
 }

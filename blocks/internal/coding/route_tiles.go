@@ -11,6 +11,7 @@ import (
 // each of the tile's rows to its places in the whole outputs.
 type tileRouter struct {
 	gather  graph.Func
+	ops     *lanes.Ops
 	env     *graph.Env
 	parts   []index
 	inverse []inverseRoute // by output; made at the first tile
@@ -62,8 +63,8 @@ func (t *tileRouter) Work(c *graph.Call) error {
 			clearRows(out.Floats, t.inverse[i].erasures)
 		}
 		for _, targets := range t.inverse[i].targets {
-			scatterRows(out.Fixed, in.Fixed, targets[c.Offset:][:in.Len])
-			scatterRows(out.Floats, in.Floats, targets[c.Offset:][:in.Len])
+			t.ops.ScatterFixed(out.Fixed, in.Fixed, targets[c.Offset:])
+			t.ops.Scatter(out.Floats, in.Floats, targets[c.Offset:])
 		}
 	}
 	return nil
@@ -73,15 +74,6 @@ func clearRows[T lanes.Number](batch []T, index []int32) {
 	if rows := lanes.Rows(batch); rows != nil {
 		for _, i := range index {
 			rows[i] = [lanes.N]T{}
-		}
-	}
-}
-
-func scatterRows[T lanes.Number](dst, src []T, index []int32) {
-	to, from := lanes.Rows(dst), lanes.Rows(src)
-	for i := range from {
-		if at := index[i]; at >= 0 {
-			to[at] = from[i]
 		}
 	}
 }

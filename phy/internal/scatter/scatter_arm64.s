@@ -121,20 +121,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d547 // fadd v7.4s, v10.4s, v1.4s
 	WORD $0x4e21d5cb // fadd v11.4s, v14.4s, v1.4s
+	FLDPQ 0(R0), (F13, F15)
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x6e2fddcd // fmul v13.4s, v14.4s, v15.4s
+	MOVD $4(R5), R9
+	VLD1R 0(R9), [V14.H8]
+	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
+	WORD $0x4e21a9ad // fcvtns v13.4s, v13.4s
+	WORD $0x0e61494a // sqxtn v10.4h, v10.4s
+	WORD $0x4e6149aa // sqxtn2 v10.8h, v13.4s
+	WORD $0x4e60b94a // abs v10.8h, v10.8h
+	WORD $0x6e6e6d4a // umin v10.8h, v10.8h, v14.8h
+	WORD $0x6e62654a // umax v10.8h, v10.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614967 // sqxtn2 v7.8h, v11.4s
-	FLDPQ 0(R0), (F11, F13)
-	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
-	WORD $0x6e2dddcb // fmul v11.4s, v14.4s, v13.4s
-	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
-	WORD $0x4e21a96b // fcvtns v11.4s, v11.4s
-	WORD $0x0e61494a // sqxtn v10.4h, v10.4s
-	WORD $0x4e61496a // sqxtn2 v10.8h, v11.4s
-	WORD $0x4e60b94a // abs v10.8h, v10.8h
-	MOVD $4(R5), R9
-	VLD1R 0(R9), [V11.H8]
-	WORD $0x6e6b6d4a // umin v10.8h, v10.8h, v11.8h
-	WORD $0x6e62654a // umax v10.8h, v10.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679d47 // mul v7.8h, v10.8h, v7.8h
@@ -146,20 +146,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d507 // fadd v7.4s, v8.4s, v1.4s
 	WORD $0x4e21d58a // fadd v10.4s, v12.4s, v1.4s
+	FLDPQ 0(R0), (F11, F13)
+	WORD $0x6e2bdd08 // fmul v8.4s, v8.4s, v11.4s
+	WORD $0x6e2ddd8b // fmul v11.4s, v12.4s, v13.4s
+	MOVD $12(R5), R9
+	VLD1R 0(R9), [V12.H8]
+	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
+	WORD $0x4e21a96b // fcvtns v11.4s, v11.4s
+	WORD $0x0e614908 // sqxtn v8.4h, v8.4s
+	WORD $0x4e614968 // sqxtn2 v8.8h, v11.4s
+	WORD $0x4e60b908 // abs v8.8h, v8.8h
+	WORD $0x6e6c6d08 // umin v8.8h, v8.8h, v12.8h
+	WORD $0x6e626508 // umax v8.8h, v8.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614947 // sqxtn2 v7.8h, v10.4s
-	FLDPQ 0(R0), (F10, F11)
-	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
-	WORD $0x6e2bdd8a // fmul v10.4s, v12.4s, v11.4s
-	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
-	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
-	WORD $0x0e614908 // sqxtn v8.4h, v8.4s
-	WORD $0x4e614948 // sqxtn2 v8.8h, v10.4s
-	WORD $0x4e60b908 // abs v8.8h, v8.8h
-	MOVD $12(R5), R9
-	VLD1R 0(R9), [V10.H8]
-	WORD $0x6e6a6d08 // umin v8.8h, v8.8h, v10.8h
-	WORD $0x6e626508 // umax v8.8h, v8.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679d07 // mul v7.8h, v8.8h, v7.8h
@@ -171,20 +171,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d4c7 // fadd v7.4s, v6.4s, v1.4s
 	WORD $0x4e21d528 // fadd v8.4s, v9.4s, v1.4s
+	FLDPQ 0(R0), (F10, F11)
+	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
+	WORD $0x6e2bdd29 // fmul v9.4s, v9.4s, v11.4s
+	MOVD $20(R5), R9
+	VLD1R 0(R9), [V10.H8]
+	WORD $0x4e21a8c6 // fcvtns v6.4s, v6.4s
+	WORD $0x4e21a929 // fcvtns v9.4s, v9.4s
+	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
+	WORD $0x4e614926 // sqxtn2 v6.8h, v9.4s
+	WORD $0x4e60b8c6 // abs v6.8h, v6.8h
+	WORD $0x6e6a6cc6 // umin v6.8h, v6.8h, v10.8h
+	WORD $0x6e6264c6 // umax v6.8h, v6.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614907 // sqxtn2 v7.8h, v8.4s
-	FLDPQ 0(R0), (F8, F10)
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e2add28 // fmul v8.4s, v9.4s, v10.4s
-	WORD $0x4e21a8c6 // fcvtns v6.4s, v6.4s
-	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
-	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
-	WORD $0x4e614906 // sqxtn2 v6.8h, v8.4s
-	WORD $0x4e60b8c6 // abs v6.8h, v6.8h
-	MOVD $20(R5), R9
-	VLD1R 0(R9), [V8.H8]
-	WORD $0x6e686cc6 // umin v6.8h, v6.8h, v8.8h
-	WORD $0x6e6264c6 // umax v6.8h, v6.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679cc6 // mul v6.8h, v6.8h, v7.8h
@@ -196,21 +196,21 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d486 // fadd v6.4s, v4.4s, v1.4s
 	WORD $0x4e21d4a7 // fadd v7.4s, v5.4s, v1.4s
-	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
-	WORD $0x4e6148e6 // sqxtn2 v6.8h, v7.4s
-	FLDPQ 0(R0), (F7, F8)
-	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
+	FLDPQ 0(R0), (F8, F9)
+	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
+	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
+	MOVD $28(R5), R9
+	VLD1R 0(R9), [V8.H8]
 	WORD $0x4e21a884 // fcvtns v4.4s, v4.4s
 	WORD $0x4e21a8a5 // fcvtns v5.4s, v5.4s
 	WORD $0x0e614884 // sqxtn v4.4h, v4.4s
 	WORD $0x4e6148a4 // sqxtn2 v4.8h, v5.4s
 	WORD $0x4e60b884 // abs v4.8h, v4.8h
-	MOVD $28(R5), R9
-	VLD1R 0(R9), [V5.H8]
-	WORD $0x6e656c84 // umin v4.8h, v4.8h, v5.8h
+	WORD $0x6e686c84 // umin v4.8h, v4.8h, v8.8h
 	WORD $0x6e626484 // umax v4.8h, v4.8h, v2.8h
-	WORD $0x4e626cc5 // smin v5.8h, v6.8h, v2.8h
+	WORD $0x0e6148c5 // sqxtn v5.4h, v6.4s
+	WORD $0x4e6148e5 // sqxtn2 v5.8h, v7.4s
+	WORD $0x4e626ca5 // smin v5.8h, v5.8h, v2.8h
 	WORD $0x4e6364a5 // smax v5.8h, v5.8h, v3.8h
 	WORD $0x4e659c84 // mul v4.8h, v4.8h, v5.8h
 	ADD R8<<0, R4, R8
@@ -257,20 +257,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d547 // fadd v7.4s, v10.4s, v1.4s
 	WORD $0x4e21d5cb // fadd v11.4s, v14.4s, v1.4s
+	FLDPQ 32(R0), (F13, F15)
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x6e2fddcd // fmul v13.4s, v14.4s, v15.4s
+	MOVD $4(R5), R9
+	VLD1R 0(R9), [V14.H8]
+	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
+	WORD $0x4e21a9ad // fcvtns v13.4s, v13.4s
+	WORD $0x0e61494a // sqxtn v10.4h, v10.4s
+	WORD $0x4e6149aa // sqxtn2 v10.8h, v13.4s
+	WORD $0x4e60b94a // abs v10.8h, v10.8h
+	WORD $0x6e6e6d4a // umin v10.8h, v10.8h, v14.8h
+	WORD $0x6e62654a // umax v10.8h, v10.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614967 // sqxtn2 v7.8h, v11.4s
-	FLDPQ 32(R0), (F11, F13)
-	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
-	WORD $0x6e2dddcb // fmul v11.4s, v14.4s, v13.4s
-	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
-	WORD $0x4e21a96b // fcvtns v11.4s, v11.4s
-	WORD $0x0e61494a // sqxtn v10.4h, v10.4s
-	WORD $0x4e61496a // sqxtn2 v10.8h, v11.4s
-	WORD $0x4e60b94a // abs v10.8h, v10.8h
-	MOVD $4(R5), R9
-	VLD1R 0(R9), [V11.H8]
-	WORD $0x6e6b6d4a // umin v10.8h, v10.8h, v11.8h
-	WORD $0x6e62654a // umax v10.8h, v10.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679d47 // mul v7.8h, v10.8h, v7.8h
@@ -282,20 +282,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d507 // fadd v7.4s, v8.4s, v1.4s
 	WORD $0x4e21d58a // fadd v10.4s, v12.4s, v1.4s
+	FLDPQ 32(R0), (F11, F13)
+	WORD $0x6e2bdd08 // fmul v8.4s, v8.4s, v11.4s
+	WORD $0x6e2ddd8b // fmul v11.4s, v12.4s, v13.4s
+	MOVD $12(R5), R9
+	VLD1R 0(R9), [V12.H8]
+	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
+	WORD $0x4e21a96b // fcvtns v11.4s, v11.4s
+	WORD $0x0e614908 // sqxtn v8.4h, v8.4s
+	WORD $0x4e614968 // sqxtn2 v8.8h, v11.4s
+	WORD $0x4e60b908 // abs v8.8h, v8.8h
+	WORD $0x6e6c6d08 // umin v8.8h, v8.8h, v12.8h
+	WORD $0x6e626508 // umax v8.8h, v8.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614947 // sqxtn2 v7.8h, v10.4s
-	FLDPQ 32(R0), (F10, F11)
-	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
-	WORD $0x6e2bdd8a // fmul v10.4s, v12.4s, v11.4s
-	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
-	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
-	WORD $0x0e614908 // sqxtn v8.4h, v8.4s
-	WORD $0x4e614948 // sqxtn2 v8.8h, v10.4s
-	WORD $0x4e60b908 // abs v8.8h, v8.8h
-	MOVD $12(R5), R9
-	VLD1R 0(R9), [V10.H8]
-	WORD $0x6e6a6d08 // umin v8.8h, v8.8h, v10.8h
-	WORD $0x6e626508 // umax v8.8h, v8.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679d07 // mul v7.8h, v8.8h, v7.8h
@@ -307,20 +307,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d4c7 // fadd v7.4s, v6.4s, v1.4s
 	WORD $0x4e21d528 // fadd v8.4s, v9.4s, v1.4s
+	FLDPQ 32(R0), (F10, F11)
+	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
+	WORD $0x6e2bdd29 // fmul v9.4s, v9.4s, v11.4s
+	MOVD $20(R5), R9
+	VLD1R 0(R9), [V10.H8]
+	WORD $0x4e21a8c6 // fcvtns v6.4s, v6.4s
+	WORD $0x4e21a929 // fcvtns v9.4s, v9.4s
+	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
+	WORD $0x4e614926 // sqxtn2 v6.8h, v9.4s
+	WORD $0x4e60b8c6 // abs v6.8h, v6.8h
+	WORD $0x6e6a6cc6 // umin v6.8h, v6.8h, v10.8h
+	WORD $0x6e6264c6 // umax v6.8h, v6.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614907 // sqxtn2 v7.8h, v8.4s
-	FLDPQ 32(R0), (F8, F10)
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e2add28 // fmul v8.4s, v9.4s, v10.4s
-	WORD $0x4e21a8c6 // fcvtns v6.4s, v6.4s
-	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
-	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
-	WORD $0x4e614906 // sqxtn2 v6.8h, v8.4s
-	WORD $0x4e60b8c6 // abs v6.8h, v6.8h
-	MOVD $20(R5), R9
-	VLD1R 0(R9), [V8.H8]
-	WORD $0x6e686cc6 // umin v6.8h, v6.8h, v8.8h
-	WORD $0x6e6264c6 // umax v6.8h, v6.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679cc6 // mul v6.8h, v6.8h, v7.8h
@@ -332,21 +332,21 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d486 // fadd v6.4s, v4.4s, v1.4s
 	WORD $0x4e21d4a7 // fadd v7.4s, v5.4s, v1.4s
-	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
-	WORD $0x4e6148e6 // sqxtn2 v6.8h, v7.4s
-	FLDPQ 32(R0), (F7, F8)
-	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
+	FLDPQ 32(R0), (F8, F9)
+	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
+	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
+	MOVD $28(R5), R9
+	VLD1R 0(R9), [V8.H8]
 	WORD $0x4e21a884 // fcvtns v4.4s, v4.4s
 	WORD $0x4e21a8a5 // fcvtns v5.4s, v5.4s
 	WORD $0x0e614884 // sqxtn v4.4h, v4.4s
 	WORD $0x4e6148a4 // sqxtn2 v4.8h, v5.4s
 	WORD $0x4e60b884 // abs v4.8h, v4.8h
-	MOVD $28(R5), R9
-	VLD1R 0(R9), [V5.H8]
-	WORD $0x6e656c84 // umin v4.8h, v4.8h, v5.8h
+	WORD $0x6e686c84 // umin v4.8h, v4.8h, v8.8h
 	WORD $0x6e626484 // umax v4.8h, v4.8h, v2.8h
-	WORD $0x4e626cc5 // smin v5.8h, v6.8h, v2.8h
+	WORD $0x0e6148c5 // sqxtn v5.4h, v6.4s
+	WORD $0x4e6148e5 // sqxtn2 v5.8h, v7.4s
+	WORD $0x4e626ca5 // smin v5.8h, v5.8h, v2.8h
 	WORD $0x4e6364a5 // smax v5.8h, v5.8h, v3.8h
 	WORD $0x4e659c84 // mul v4.8h, v4.8h, v5.8h
 	ADD R8<<0, R4, R8
@@ -393,20 +393,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d547 // fadd v7.4s, v10.4s, v1.4s
 	WORD $0x4e21d5cb // fadd v11.4s, v14.4s, v1.4s
+	FLDPQ 64(R0), (F13, F15)
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x6e2fddcd // fmul v13.4s, v14.4s, v15.4s
+	MOVD $4(R5), R9
+	VLD1R 0(R9), [V14.H8]
+	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
+	WORD $0x4e21a9ad // fcvtns v13.4s, v13.4s
+	WORD $0x0e61494a // sqxtn v10.4h, v10.4s
+	WORD $0x4e6149aa // sqxtn2 v10.8h, v13.4s
+	WORD $0x4e60b94a // abs v10.8h, v10.8h
+	WORD $0x6e6e6d4a // umin v10.8h, v10.8h, v14.8h
+	WORD $0x6e62654a // umax v10.8h, v10.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614967 // sqxtn2 v7.8h, v11.4s
-	FLDPQ 64(R0), (F11, F13)
-	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
-	WORD $0x6e2dddcb // fmul v11.4s, v14.4s, v13.4s
-	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
-	WORD $0x4e21a96b // fcvtns v11.4s, v11.4s
-	WORD $0x0e61494a // sqxtn v10.4h, v10.4s
-	WORD $0x4e61496a // sqxtn2 v10.8h, v11.4s
-	WORD $0x4e60b94a // abs v10.8h, v10.8h
-	MOVD $4(R5), R9
-	VLD1R 0(R9), [V11.H8]
-	WORD $0x6e6b6d4a // umin v10.8h, v10.8h, v11.8h
-	WORD $0x6e62654a // umax v10.8h, v10.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679d47 // mul v7.8h, v10.8h, v7.8h
@@ -418,20 +418,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d507 // fadd v7.4s, v8.4s, v1.4s
 	WORD $0x4e21d58a // fadd v10.4s, v12.4s, v1.4s
+	FLDPQ 64(R0), (F11, F13)
+	WORD $0x6e2bdd08 // fmul v8.4s, v8.4s, v11.4s
+	WORD $0x6e2ddd8b // fmul v11.4s, v12.4s, v13.4s
+	MOVD $12(R5), R9
+	VLD1R 0(R9), [V12.H8]
+	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
+	WORD $0x4e21a96b // fcvtns v11.4s, v11.4s
+	WORD $0x0e614908 // sqxtn v8.4h, v8.4s
+	WORD $0x4e614968 // sqxtn2 v8.8h, v11.4s
+	WORD $0x4e60b908 // abs v8.8h, v8.8h
+	WORD $0x6e6c6d08 // umin v8.8h, v8.8h, v12.8h
+	WORD $0x6e626508 // umax v8.8h, v8.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614947 // sqxtn2 v7.8h, v10.4s
-	FLDPQ 64(R0), (F10, F11)
-	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
-	WORD $0x6e2bdd8a // fmul v10.4s, v12.4s, v11.4s
-	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
-	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
-	WORD $0x0e614908 // sqxtn v8.4h, v8.4s
-	WORD $0x4e614948 // sqxtn2 v8.8h, v10.4s
-	WORD $0x4e60b908 // abs v8.8h, v8.8h
-	MOVD $12(R5), R9
-	VLD1R 0(R9), [V10.H8]
-	WORD $0x6e6a6d08 // umin v8.8h, v8.8h, v10.8h
-	WORD $0x6e626508 // umax v8.8h, v8.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679d07 // mul v7.8h, v8.8h, v7.8h
@@ -443,20 +443,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d4c7 // fadd v7.4s, v6.4s, v1.4s
 	WORD $0x4e21d528 // fadd v8.4s, v9.4s, v1.4s
+	FLDPQ 64(R0), (F10, F11)
+	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
+	WORD $0x6e2bdd29 // fmul v9.4s, v9.4s, v11.4s
+	MOVD $20(R5), R9
+	VLD1R 0(R9), [V10.H8]
+	WORD $0x4e21a8c6 // fcvtns v6.4s, v6.4s
+	WORD $0x4e21a929 // fcvtns v9.4s, v9.4s
+	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
+	WORD $0x4e614926 // sqxtn2 v6.8h, v9.4s
+	WORD $0x4e60b8c6 // abs v6.8h, v6.8h
+	WORD $0x6e6a6cc6 // umin v6.8h, v6.8h, v10.8h
+	WORD $0x6e6264c6 // umax v6.8h, v6.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614907 // sqxtn2 v7.8h, v8.4s
-	FLDPQ 64(R0), (F8, F10)
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e2add28 // fmul v8.4s, v9.4s, v10.4s
-	WORD $0x4e21a8c6 // fcvtns v6.4s, v6.4s
-	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
-	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
-	WORD $0x4e614906 // sqxtn2 v6.8h, v8.4s
-	WORD $0x4e60b8c6 // abs v6.8h, v6.8h
-	MOVD $20(R5), R9
-	VLD1R 0(R9), [V8.H8]
-	WORD $0x6e686cc6 // umin v6.8h, v6.8h, v8.8h
-	WORD $0x6e6264c6 // umax v6.8h, v6.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679cc6 // mul v6.8h, v6.8h, v7.8h
@@ -468,21 +468,21 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d486 // fadd v6.4s, v4.4s, v1.4s
 	WORD $0x4e21d4a7 // fadd v7.4s, v5.4s, v1.4s
-	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
-	WORD $0x4e6148e6 // sqxtn2 v6.8h, v7.4s
-	FLDPQ 64(R0), (F7, F8)
-	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
+	FLDPQ 64(R0), (F8, F9)
+	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
+	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
+	MOVD $28(R5), R9
+	VLD1R 0(R9), [V8.H8]
 	WORD $0x4e21a884 // fcvtns v4.4s, v4.4s
 	WORD $0x4e21a8a5 // fcvtns v5.4s, v5.4s
 	WORD $0x0e614884 // sqxtn v4.4h, v4.4s
 	WORD $0x4e6148a4 // sqxtn2 v4.8h, v5.4s
 	WORD $0x4e60b884 // abs v4.8h, v4.8h
-	MOVD $28(R5), R9
-	VLD1R 0(R9), [V5.H8]
-	WORD $0x6e656c84 // umin v4.8h, v4.8h, v5.8h
+	WORD $0x6e686c84 // umin v4.8h, v4.8h, v8.8h
 	WORD $0x6e626484 // umax v4.8h, v4.8h, v2.8h
-	WORD $0x4e626cc5 // smin v5.8h, v6.8h, v2.8h
+	WORD $0x0e6148c5 // sqxtn v5.4h, v6.4s
+	WORD $0x4e6148e5 // sqxtn2 v5.8h, v7.4s
+	WORD $0x4e626ca5 // smin v5.8h, v5.8h, v2.8h
 	WORD $0x4e6364a5 // smax v5.8h, v5.8h, v3.8h
 	WORD $0x4e659c84 // mul v4.8h, v4.8h, v5.8h
 	ADD R8<<0, R4, R8
@@ -529,20 +529,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d547 // fadd v7.4s, v10.4s, v1.4s
 	WORD $0x4e21d5cb // fadd v11.4s, v14.4s, v1.4s
+	FLDPQ 96(R0), (F13, F15)
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x6e2fddcd // fmul v13.4s, v14.4s, v15.4s
+	MOVD $4(R5), R9
+	VLD1R 0(R9), [V14.H8]
+	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
+	WORD $0x4e21a9ad // fcvtns v13.4s, v13.4s
+	WORD $0x0e61494a // sqxtn v10.4h, v10.4s
+	WORD $0x4e6149aa // sqxtn2 v10.8h, v13.4s
+	WORD $0x4e60b94a // abs v10.8h, v10.8h
+	WORD $0x6e6e6d4a // umin v10.8h, v10.8h, v14.8h
+	WORD $0x6e62654a // umax v10.8h, v10.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614967 // sqxtn2 v7.8h, v11.4s
-	FLDPQ 96(R0), (F11, F13)
-	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
-	WORD $0x6e2dddcb // fmul v11.4s, v14.4s, v13.4s
-	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
-	WORD $0x4e21a96b // fcvtns v11.4s, v11.4s
-	WORD $0x0e61494a // sqxtn v10.4h, v10.4s
-	WORD $0x4e61496a // sqxtn2 v10.8h, v11.4s
-	WORD $0x4e60b94a // abs v10.8h, v10.8h
-	MOVD $4(R5), R9
-	VLD1R 0(R9), [V11.H8]
-	WORD $0x6e6b6d4a // umin v10.8h, v10.8h, v11.8h
-	WORD $0x6e62654a // umax v10.8h, v10.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679d47 // mul v7.8h, v10.8h, v7.8h
@@ -554,20 +554,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d507 // fadd v7.4s, v8.4s, v1.4s
 	WORD $0x4e21d58a // fadd v10.4s, v12.4s, v1.4s
+	FLDPQ 96(R0), (F11, F13)
+	WORD $0x6e2bdd08 // fmul v8.4s, v8.4s, v11.4s
+	WORD $0x6e2ddd8b // fmul v11.4s, v12.4s, v13.4s
+	MOVD $12(R5), R9
+	VLD1R 0(R9), [V12.H8]
+	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
+	WORD $0x4e21a96b // fcvtns v11.4s, v11.4s
+	WORD $0x0e614908 // sqxtn v8.4h, v8.4s
+	WORD $0x4e614968 // sqxtn2 v8.8h, v11.4s
+	WORD $0x4e60b908 // abs v8.8h, v8.8h
+	WORD $0x6e6c6d08 // umin v8.8h, v8.8h, v12.8h
+	WORD $0x6e626508 // umax v8.8h, v8.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614947 // sqxtn2 v7.8h, v10.4s
-	FLDPQ 96(R0), (F10, F11)
-	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
-	WORD $0x6e2bdd8a // fmul v10.4s, v12.4s, v11.4s
-	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
-	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
-	WORD $0x0e614908 // sqxtn v8.4h, v8.4s
-	WORD $0x4e614948 // sqxtn2 v8.8h, v10.4s
-	WORD $0x4e60b908 // abs v8.8h, v8.8h
-	MOVD $12(R5), R9
-	VLD1R 0(R9), [V10.H8]
-	WORD $0x6e6a6d08 // umin v8.8h, v8.8h, v10.8h
-	WORD $0x6e626508 // umax v8.8h, v8.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679d07 // mul v7.8h, v8.8h, v7.8h
@@ -579,20 +579,20 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d4c7 // fadd v7.4s, v6.4s, v1.4s
 	WORD $0x4e21d528 // fadd v8.4s, v9.4s, v1.4s
+	FLDPQ 96(R0), (F10, F11)
+	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
+	WORD $0x6e2bdd29 // fmul v9.4s, v9.4s, v11.4s
+	MOVD $20(R5), R9
+	VLD1R 0(R9), [V10.H8]
+	WORD $0x4e21a8c6 // fcvtns v6.4s, v6.4s
+	WORD $0x4e21a929 // fcvtns v9.4s, v9.4s
+	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
+	WORD $0x4e614926 // sqxtn2 v6.8h, v9.4s
+	WORD $0x4e60b8c6 // abs v6.8h, v6.8h
+	WORD $0x6e6a6cc6 // umin v6.8h, v6.8h, v10.8h
+	WORD $0x6e6264c6 // umax v6.8h, v6.8h, v2.8h
 	WORD $0x0e6148e7 // sqxtn v7.4h, v7.4s
 	WORD $0x4e614907 // sqxtn2 v7.8h, v8.4s
-	FLDPQ 96(R0), (F8, F10)
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e2add28 // fmul v8.4s, v9.4s, v10.4s
-	WORD $0x4e21a8c6 // fcvtns v6.4s, v6.4s
-	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
-	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
-	WORD $0x4e614906 // sqxtn2 v6.8h, v8.4s
-	WORD $0x4e60b8c6 // abs v6.8h, v6.8h
-	MOVD $20(R5), R9
-	VLD1R 0(R9), [V8.H8]
-	WORD $0x6e686cc6 // umin v6.8h, v6.8h, v8.8h
-	WORD $0x6e6264c6 // umax v6.8h, v6.8h, v2.8h
 	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
 	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
 	WORD $0x4e679cc6 // mul v6.8h, v6.8h, v7.8h
@@ -604,21 +604,21 @@ label2:
 	LSL $6, R8, R8
 	WORD $0x4e21d486 // fadd v6.4s, v4.4s, v1.4s
 	WORD $0x4e21d4a7 // fadd v7.4s, v5.4s, v1.4s
-	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
-	WORD $0x4e6148e6 // sqxtn2 v6.8h, v7.4s
-	FLDPQ 96(R0), (F7, F8)
-	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
+	FLDPQ 96(R0), (F8, F9)
+	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
+	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
+	MOVD $28(R5), R9
+	VLD1R 0(R9), [V8.H8]
 	WORD $0x4e21a884 // fcvtns v4.4s, v4.4s
 	WORD $0x4e21a8a5 // fcvtns v5.4s, v5.4s
 	WORD $0x0e614884 // sqxtn v4.4h, v4.4s
 	WORD $0x4e6148a4 // sqxtn2 v4.8h, v5.4s
 	WORD $0x4e60b884 // abs v4.8h, v4.8h
-	MOVD $28(R5), R9
-	VLD1R 0(R9), [V5.H8]
-	WORD $0x6e656c84 // umin v4.8h, v4.8h, v5.8h
+	WORD $0x6e686c84 // umin v4.8h, v4.8h, v8.8h
 	WORD $0x6e626484 // umax v4.8h, v4.8h, v2.8h
-	WORD $0x4e626cc5 // smin v5.8h, v6.8h, v2.8h
+	WORD $0x0e6148c5 // sqxtn v5.4h, v6.4s
+	WORD $0x4e6148e5 // sqxtn2 v5.8h, v7.4s
+	WORD $0x4e626ca5 // smin v5.8h, v5.8h, v2.8h
 	WORD $0x4e6364a5 // smax v5.8h, v5.8h, v3.8h
 	WORD $0x4e659c84 // mul v4.8h, v4.8h, v5.8h
 	ADD R8<<0, R4, R8

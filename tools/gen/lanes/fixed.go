@@ -36,16 +36,18 @@ func nth() {
 }
 
 func quantise() {
-	fixed, batch, perUnit := Base("fixed"), Base("batch"), Param("perUnit")
+	fixed, batch, perUnit := Base("fixed"), Base("batch"), Row(Param("perUnit"), 4)
 	Loop(Len("fixed"), Lanes, func() {
 		Prefetch(floatRow, batch.Offset(ahead))
 		Prefetch(fixedRow, fixed.Offset(ahead))
-		v := Row(batch, 4)
-		magnitude := Do(And, v, Bits(signBit-1))
-		units := Do(MulF, Do(MulF, magnitude, Scalar("gain")), Row(perUnit, 4))
-		units = Do(MaxF, Do(BelowF, units, Float(math.MaxInt16)), Float(1))
-		units = Where(Compare(GreaterF, magnitude, Bits(0)), Do(Or, units, Do(Xor, v, magnitude)))
-		Store(Narrow(Map(RoundToEven, units), 4), fixed)
+		for at := 0; at < floatRow; at += 2 * ISA.Bytes {
+			v := Read(batch.Offset(at), 2)
+			units := Do(MulF, v, Scalar("gain"), perUnit[at/ISA.Bytes:][:2])
+			if ISA == NEON {
+				units = Do(BelowF, units, Float(math.MaxInt16)) // or NaN would round to 0
+			}
+			Store(InOrder(Shorten(units, Where(NonZeroF(v), v), Constant[int16](math.MaxInt16))), fixed.Offset(at/2))
+		}
 		Advance(fixedRow, fixed)
 		Advance(floatRow, batch)
 	})

@@ -34,6 +34,7 @@ func main() {
 		for _, e := range []element{int16s, float32s} {
 			Kernel("opsFor.decide"+e.suffix, fmt.Sprintf("func(bits []uint32, batch []%s)", e.typ), e.decide)
 			Kernel("opsFor.gather"+e.suffix, fmt.Sprintf("func(dst, src []%s, index []int32) (highest int)", e.typ), e.gather)
+			Kernel("opsFor.scatter"+e.suffix, fmt.Sprintf("func(dst, src []%s, index []int32) (highest int)", e.typ), e.scatter)
 			Kernel("opsFor.least"+e.suffix, fmt.Sprintf("func(batch []%s) (found [32]%[1]s)", e.typ), e.least)
 		}
 		fixedArithmetic()
@@ -62,27 +63,42 @@ func (e element) decide() {
 	})
 }
 
-// gather has no branch on an index, which a puncturing pattern would defeat.
 func (e element) gather() {
+	dst := Base("dst")
+	e.eachIndexed("src", Address(Data(make([]float32, Lanes)...)), func(from Mem) {
+		Store(Row(from, e.size), dst)
+		Advance(e.size*Lanes, dst)
+	})
+}
+
+func (e element) scatter() {
+	src := Base("src")
+	e.eachIndexed("dst", Address(Local(e.size*Lanes)), func(to Mem) {
+		Store(Row(src, e.size), to)
+		Advance(e.size*Lanes, src)
+	})
+}
+
+// eachIndexed runs body on the row of a batch that each index names, or on a spare one if
+// there is no such row. It has no branch on an index, which a puncturing pattern would defeat.
+func (e element) eachIndexed(name string, spare Mem, body func(row Mem)) {
 	const ahead = 24 // rows: enough to hide a miss in the second level of cache
-	dst, src, index, rowBytes := Base("dst"), Base("src"), Base("index"), e.size*Lanes
-	rows, count, highest := Calc(IntShr, Len("src"), 5), Len("index"), NewInt(-1)
-	zeros := Address(Data(make([]float32, Lanes)...))
-	copyRow := func() {
+	batch, index, rowBytes := Base(name), Base("index"), e.size*Lanes
+	rows, count, highest := Calc(IntShr, Len(name), 5), Len("index"), NewInt(-1)
+	next := func() {
 		row := LoadInt(index, Int32)
 		SetIf(Is(row, Greater, highest), highest, row)
-		from := Address(src.Idx(Calc(IntMul, row, rowBytes), 1))
-		SetIf(Is(row, GreaterOrEqualUnsigned, rows), from.Base, zeros.Base)
-		Store(Row(from, e.size), dst)
+		at := Address(batch.Idx(Calc(IntMul, row, rowBytes), 1))
+		SetIf(Is(row, GreaterOrEqualUnsigned, rows), at.Base, spare.Base)
+		body(at)
 		Advance(4, index)
-		Advance(rowBytes, dst)
 	}
 	Modify(IntSub, count, ahead)
 	Loop(count, 1, func() {
-		Prefetch(rowBytes, src.Idx(Calc(IntMul, LoadInt(index.Offset(4*ahead), Int32), rowBytes), 1))
-		copyRow()
+		Prefetch(rowBytes, batch.Idx(Calc(IntMul, LoadInt(index.Offset(4*ahead), Int32), rowBytes), 1))
+		next()
 	})
-	Loop(Calc(IntAdd, count, ahead+1), 1, copyRow)
+	Loop(Calc(IntAdd, count, ahead+1), 1, next)
 	Return("highest", highest)
 }
 

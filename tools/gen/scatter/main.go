@@ -39,15 +39,6 @@ func (f frames) columns(vector int) Value {
 	return TransposeParts(v)
 }
 
-// shorten gives what lanes.Ops.Quantise does for two vectors, within ±limit. A float too
-// large for an int32 may become its least value, whose magnitude is the greatest.
-func shorten(v Value, perUnit, limit Mem) Value {
-	pack := func(two Value) Value { return Do(Pack32, two[:1], two[1:]) }
-	signs := pack(Do(AddF, v, Bits(0))) // adding 0 turns -0 into 0
-	magnitude := Map(Abs16, pack(Map(RoundToEven, Do(MulF, v, Read(perUnit, 2)))))
-	return Do(TimesSign16, Do(MaxU16, Do(MinU16, magnitude, Broadcast(limit, 2)), Constant[int16](1)), signs)
-}
-
 func quantise() {
 	const targetBytes, fixedRow = 8, 2 * Lanes
 	stride := Calc(IntMul, Arg("stride"), 4)
@@ -77,7 +68,9 @@ func quantise() {
 				target, v := targets.Offset(i*targetBytes), Value{first[i], second[i]}
 				NoteNaNs(seen, v[:1], v[1:])
 				row := Calc(IntMul, LoadInt(target, Uint32), fixedRow)
-				Store(shorten(v, perUnit.Offset(vector*ISA.Bytes), target.Offset(4)), fixed.Idx(row, 1).Offset(vector/2*ISA.Bytes))
+				signs := Do(AddF, v, Bits(0)) // adding 0 turns -0 into 0
+				shorts := Shorten(Do(MulF, v, Read(perUnit.Offset(vector*ISA.Bytes), 2)), signs, Broadcast(target.Offset(4), 2))
+				Store(shorts, fixed.Idx(row, 1).Offset(vector/2*ISA.Bytes))
 			}
 		}
 		Advance(4*4, f.Mem)

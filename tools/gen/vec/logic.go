@@ -35,23 +35,3 @@ func Ternary(op Logic, a, b, c Value) (out Value) {
 	}
 	return out
 }
-
-// TimesSign16 multiplies each 16-bit lane of a by -1, 0 or 1, as that of b is below, at or above 0.
-func TimesSign16(a, b *register) *register {
-	if ISA == AVX2 {
-		return produce("VPSIGNW ?2, <1, >0", a, b)
-	}
-	return Mul16(a, Max16(Min16(b, Constant[int16](1)[0]), Constant[int16](-1)[0]))
-}
-
-// NoteNaNs makes a lane of seen NaN if that of a or b is, and leaves it so. Each is one vector of float32.
-func NoteNaNs(seen, a, b Value) {
-	switch unordered := (Predicate{x86: "VCMPPS $3,", size: 4}); ISA {
-	case AVX2:
-		Update(Or, seen, Compare(unordered, a, b).flags)
-	case AVX512:
-		Set(seen, Select(Compare(unordered, a, b), Constant[int16](-1), seen))
-	default:
-		Update(MaxF, seen, Do(MaxF, a, b))
-	}
-}
