@@ -202,7 +202,7 @@ func TestReliabilitiesCorrectWhatSomeTrialCovers(t *testing.T) {
 
 // With a small code and a high risk, random words pass often enough to be counted.
 func TestMiscorrectionIsAsStated(t *testing.T) {
-	const words = 30_000
+	const words = 40_000
 	config := Config{N: 15, K: 7, Risk: 0.02}
 	c, random := testkit.Must(New[byte](config)), rand.New(rand.NewPCG(5, 5))
 	passed, passedAny := map[trial]float64{}, 0.0
