@@ -14,6 +14,7 @@ import (
 	readwrite "github.com/softflow-fec/softflow/blocks/internal/ends"
 	"github.com/softflow-fec/softflow/blocks/internal/exit"
 	"github.com/softflow-fec/softflow/blocks/internal/meters"
+	"github.com/softflow-fec/softflow/blocks/internal/outer"
 	"github.com/softflow-fec/softflow/blocks/internal/receive"
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/blocks/internal/soft"
@@ -40,7 +41,7 @@ func RegistryWith(more ...ends.Set) (graph.Registry, error) {
 		return graph.Registry{}, err
 	}
 	hinting := shared.HintingAtBinary(slices.Concat( // the decoders get the hint from package siso
-		channels.Specs(), coding.Specs(), soft.Specs(), meters.Specs(), exit.Specs(), receive.Specs(),
+		channels.Specs(), coding.Specs(), soft.Specs(), meters.Specs(), exit.Specs(), receive.Specs(), outer.Specs(),
 	))
 	specs := slices.Concat(hinting, decoders.BCJR(), decoders.Viterbi())
 	return graph.Registry{}.With(slices.Concat(specs, readwrite.Specs(known, specs))...)

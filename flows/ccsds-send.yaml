@@ -12,8 +12,12 @@ vars:
   marker: 1ACFFC1D
   frame_bytes: 1020   # after the marker, with any Reed-Solomon check bytes
   randomised: on      # on is the sequence of 255 bits, and long that of 131,071; or off
+  rs: none            # or ccsds, which is (255,223), or ccsds-239; frames then go in without check bytes
+  depth: 1            # the Reed-Solomon words that are interleaved in a frame
+  basis: dual         # or conventional
 blocks:
   read:      {type: read_bits, path: $in, format: $in_format, fallback: packed, latency: $latency}
+  protect:   {type: rs_encoder, rs: $rs, depth: $depth, basis: $basis}
   randomise: {type: randomiser, sequence: $randomised}
   mark:      {type: attach_marker, marker: $marker, bytes: $frame_bytes}
   nrzm:      {type: nrzm_encoder, enabled: $differential}
@@ -21,4 +25,4 @@ blocks:
   puncture:  {type: puncturer, pattern: $puncture}
   write:     {type: write, path: $out, format: $out_format}
 edges:
-  - read -> randomise -> mark -> nrzm -> encode -> puncture -> write
+  - read -> protect -> randomise -> mark -> nrzm -> encode -> puncture -> write

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/softflow-fec/softflow/graph"
@@ -38,7 +39,8 @@ func partText(name string) []byte {
 	return text
 }
 
-var typeName = regexp.MustCompile(`\btype: (\w+)`)
+// typeName matches a type, or the start of one that a variable completes, as in meteor_$mode.
+var typeName = regexp.MustCompile(`\btype: (\w+)(\$?)`)
 
 // withItsParts appends the parts that a shipped file uses, however indirectly, under
 // the key parts. Working on the text keeps the comments, and the file's line numbers.
@@ -52,7 +54,9 @@ func withItsParts(source []byte) []byte {
 		}
 		name := string(source[read+match[2] : read+match[3]])
 		read += match[1]
-		if i := slices.Index(unused, name); i >= 0 {
+		meant := func(part string) bool { return part == name || match[5] > match[4] && strings.HasPrefix(part, name) }
+		for i := slices.IndexFunc(unused, meant); i >= 0; i = slices.IndexFunc(unused, meant) {
+			name := unused[i]
 			source = fmt.Appendf(source, "%s  %s:\n", heading, name)
 			unused, heading = slices.Delete(unused, i, i+1), "\n"
 			// Without a version of its own, a part may use the others beside it.

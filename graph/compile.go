@@ -19,6 +19,7 @@ type block struct {
 	attributes []Attribute // see Setup.AddAttribute
 	format     format
 	watches    bool // see Setup.EveryIteration
+	drops      bool // see Setup.DropsFrames
 
 	inner      *scope // of a use of a sub-flow, which has ports like a block but is no node
 	typeVaries bool   // a variable gives its type

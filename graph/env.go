@@ -17,6 +17,11 @@ type Env struct {
 	// Key stands for the seed, the block and the sweep point. Random numbers
 	// must depend on it and on the frame's index alone.
 	Key uint64
+	// Upstream holds the blocks on the way to the first input, the nearest first. On one
+	// stream from outside, each has returned from its last call when this block is called,
+	// and waits until that call's data has passed every block. So a block may ask them for
+	// what is needed too seldom to be sent along an edge. In any other flow it may not.
+	Upstream []Block
 
 	// Context is done when the run is cancelled; a blocked call must return.
 	// When the block is closed, it is done unless the run has ended well.

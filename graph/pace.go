@@ -43,7 +43,7 @@ func haveOneSource(blocks ...*block) bool {
 }
 
 // checkCuts refuses frames that cannot be paired. A block that cuts frames from a
-// stream gives them as they come, in batches that no other block's match.
+// stream, or drops some, gives them as they come, in batches that no other block's match.
 func (c *compiler) checkCuts() {
 	// The block that cut each block's frames, or nil if none did. One that only
 	// feedback reaches has no entry.
@@ -68,9 +68,16 @@ func (c *compiler) checkCuts() {
 				if cutters[cut.from] == nil {
 					cut, other = other, cut
 				}
-				c.fail(b, e.at, "the frames of %s are cut from a stream by %s, and do not keep step with those of %s; compare the streams, or write the frames to a file first",
-					cut.source(), cutters[cut.from].Name, other.source())
+				how, fix := "cut from a stream", "compare the streams, or write the frames to a file first"
+				if cutters[cut.from].drops {
+					how, fix = "thinned out", "join them before any are dropped"
+				}
+				c.fail(b, e.at, "the frames of %s are %s by %s, and do not keep step with those of %s; %s",
+					cut.source(), how, cutters[cut.from].Name, other.source(), fix)
 			}
+		}
+		if b.drops {
+			cutters[b] = b
 		}
 	}
 }

@@ -16,6 +16,7 @@ func (c *compiler) setUp() {
 			c.guard(b, func(s *Setup) error { b.Spec.Needs(s); return nil })
 		}
 	}
+	c.dropUnused() // those that only an ignored input needed
 	for b := c.next(); b != nil; b = c.next() {
 		c.setUpBlock(b)
 	}

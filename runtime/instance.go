@@ -39,11 +39,11 @@ type instance struct {
 	nextJob int64
 }
 
-func (r *run) newInstance(node *graph.Node) (*instance, error) {
+func (r *run) newInstance(node *graph.Node, upstream []graph.Block) (*instance, error) {
 	in := &instance{name: node.Name, log: r.Log.With().Str("block", node.Name).Logger()}
 	in.turn.L = new(sync.Mutex)
 	if err := in.make(node, &graph.Env{
-		In: node.In, Out: node.Out, Key: node.Key ^ mixSeed(r.Seed),
+		In: node.In, Out: node.Out, Key: node.Key ^ mixSeed(r.Seed), Upstream: upstream,
 		Context: r.context, Drain: r.drain, Stop: r.stopped, Cancel: r.cancelled,
 		Stdin: r.Stdin, Stdout: r.Stdout, Log: in.log,
 		Gauge: func(name, help string) *graph.Gauge { return r.gauges.get(node.Name, name, help) },
@@ -52,6 +52,16 @@ func (r *run) newInstance(node *graph.Node) (*instance, error) {
 	}
 	r.instances = append(r.instances, in)
 	return in, nil
+}
+
+// upstream returns [graph.Env.Upstream] for a node whose turn it is to be made.
+func (w *worker) upstream(node *graph.Node) []graph.Block {
+	for _, e := range w.run.stations[node].feeds {
+		if e.Input == 0 && !e.Feedback {
+			return append([]graph.Block{w.actors[e.From].block}, w.upstream(e.From)...)
+		}
+	}
+	return nil
 }
 
 // mixSeed is the finaliser of SplitMix64, so that similar seeds give unrelated keys.

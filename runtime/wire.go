@@ -18,7 +18,7 @@ func (r *run) newWorker() (*worker, error) {
 		in := r.crew.shared[node]
 		if in == nil {
 			var err error
-			if in, err = r.newInstance(node); err != nil {
+			if in, err = r.newInstance(node, w.upstream(node)); err != nil {
 				return nil, err
 			}
 			if node.Spec.Sequential {

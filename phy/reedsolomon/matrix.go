@@ -8,6 +8,8 @@ import (
 	"github.com/softflow-fec/softflow/internal/isa"
 )
 
+//go:generate go run -C ../../tools ./gen/reedsolomon -out ../phy/reedsolomon/kernels -pkg reedsolomon
+
 // stripWidth is the number of a matrix's columns that a kernel works on.
 const stripWidth = 32
 
@@ -36,7 +38,7 @@ type kernels struct {
 	accumulate func(sum *row, vector []element, strip []row, products *[256]row)
 }
 
-var kernelsByLevel = isa.Each(kernels{accumulate})
+var kernelsFor = isa.Each(kernels{accumulate})
 
 // accumulate sets sum to the product of a vector and a strip, with the terms of the low
 // and of the high nibbles still apart.
@@ -57,7 +59,7 @@ func newMatrices(w *wordCodec) *matrices {
 	}
 	checks := len(w.syndromes)
 	m := &matrices{
-		kernels: kernelsByLevel[level], products: new([256]row),
+		kernels: kernelsFor[level], products: new([256]row),
 		checks: newMatrix(w.n-checks, checks), syndromes: newMatrix(w.n, checks), powers: newMatrix(checks+1, w.n),
 	}
 	for x := range element(w.order + 1) {

@@ -1,6 +1,8 @@
 package channels
 
 import (
+	"errors"
+
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/phy/noise"
 )
@@ -62,12 +64,17 @@ var randomBits = graph.Spec{
 	About:   "Draws independent, equally likely information bits.",
 	Outputs: []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the messages"}},
 	Params: []graph.Param{{
-		Name: "length", Type: graph.Int, Required: true, Min: 0, Max: 1 << 26,
-		Help: "bits in a frame; 0 gives 32 endless streams",
+		Name: "length", Type: graph.Int, Min: 0, Max: 1 << 26,
+		Help: "bits in a frame; 0 gives 32 endless streams; by default as many as a block downstream takes, if one says",
 	}},
 	Random: true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		out := graph.Signal{Kind: graph.Bits, Len: s.Int("length"), Rate: 1}
+		if !s.Has("length") {
+			if out.Len = s.Wanted("out"); out.Len == 0 {
+				return nil, errors.New(`the parameter "length" is missing; give the bits in a frame, or 0 for streams`)
+			}
+		}
 		if out.Len == 0 {
 			out.Streams = graph.Lanes
 		}

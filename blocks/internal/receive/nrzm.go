@@ -24,15 +24,20 @@ var nrzmDecoder = graph.Spec{
 	Inputs:       []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the levels"}},
 	Outputs:      []graph.Port{{Name: "out", Kind: graph.Bits, Help: "the bits"}},
 	Params:       []graph.Param{enabledParam},
+	Tags:         []graph.Tag{differentialTag},
 	TakesStreams: true,
 	Needs:        shared.SameLength,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
-		if in := s.Input("in"); s.Bool("enabled") && in.Tag("masks") != "" {
+		in := s.Input("in").WithTag(differentialTag.Name, "on")
+		if s.Bool("enabled") && in.Tag("masks") != "" {
 			masks, err := parseMasks(in.Tag("masks"))
 			if err != nil {
 				return nil, err
 			}
-			s.SetOutput("out", in.WithTag("masks", formatMasks(framing.MasksAfterNRZM(masks))))
+			in = in.WithTag("masks", formatMasks(framing.MasksAfterNRZM(masks)))
+		}
+		if s.Bool("enabled") {
+			s.SetOutput("out", in)
 		}
 		return differential(s, framing.DecodeNRZM), nil
 	},

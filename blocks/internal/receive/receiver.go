@@ -28,7 +28,7 @@ var receiverSpec = graph.Spec{
 		{Name: "window", Type: graph.Int, Default: "0", Help: "the values tested at a time; a longer window locks on a weaker signal, and a shorter one on a shorter burst; 0 chooses by the rate"},
 		{Name: "alignment", Default: searched, Help: "an alignment that the log has given, such as 1:0:+-, or 0 for a stream as it was sent; the receiver then never searches, and counts as locked throughout"},
 	},
-	Tags:         []graph.Tag{{Name: "masks", Help: "the repeating sequences of which one may have been added to the bits, until frame_sync"}},
+	Tags:         []graph.Tag{{Name: "masks", Help: "the repeating sequences of which one may have been added to the bits, until frame_sync"}, innerCodeTag, innerPatternTag},
 	TakesStreams: true,
 	Setup:        setUpReceiver,
 }
@@ -68,13 +68,15 @@ func setUpReceiver(s *graph.Setup) (graph.Maker, error) {
 	// A search holds up to four windows in each lane, and its three decoders some 4000 steps together.
 	s.Memory(int64(config.Window*code.Outputs())*4*4*graph.Lanes + int64(code.States())*4000*4)
 	out := in.As(graph.Bits).Stretch(pattern.Period()*code.Inputs(), pattern.Sent(pattern.Period())*code.Outputs())
-	s.SetOutput("out", out.Untagged().WithTag("masks", strings.Join(masks, ",")))
+	s.SetOutput("out", out.Untagged().WithTag("masks", strings.Join(masks, ",")).
+		WithTag(innerCodeTag.Name, code.String()).WithTag(innerPatternTag.Name, pattern.String()))
 	return func(env *graph.Env) (graph.Block, error) { return newReceiverBlock(env, code, config) }, nil
 }
 
 type receiverBlock struct {
 	*receiver.Receiver
 	*lockGauge
+	recording
 	log                    zerolog.Logger
 	locks, errorRate, esN0 *graph.Gauge
 	neverLocked            noLockWarning
@@ -97,6 +99,7 @@ func newReceiverBlock(env *graph.Env, code *trellis.Code, config receiver.Config
 	}
 	config.OnChange = b.changed
 	b.Receiver, err = receiver.New(code, config)
+	b.recording = newRecording(env, b.Receiver)
 	return b, err
 }
 
@@ -106,6 +109,7 @@ func (b *receiverBlock) showEstimates(s receiver.Status) {
 }
 
 func (b *receiverBlock) changed(s receiver.Status) {
+	b.change(s)
 	b.showEstimates(s)
 	at := b.earlier + int64(s.Since)
 	if !s.Locked {
@@ -124,7 +128,7 @@ func (b *receiverBlock) changed(s receiver.Status) {
 }
 
 func (b *receiverBlock) Work(c *graph.Call) (err error) {
-	if c.Start {
+	if b.begin(c); c.Start {
 		b.Reset()
 		b.earlier, b.wasLocked = b.values, false
 	}
@@ -140,6 +144,7 @@ func (b *receiverBlock) Work(c *graph.Call) (err error) {
 		b.bits = b.Flush(b.bits)
 		b.neverLocked.warn(b.values, c).Msgf("never locked in %d values; check the code, the puncturing and the input's format; flowrun identify finds the settings of a recording", b.values)
 	}
+	b.add(c.In[0].Floats, b.bits)
 	c.Out[0].Resize(len(b.bits))
 	words := c.Out[0].Bits[:len(b.bits)]
 	for i, bit := range b.bits {

@@ -17,6 +17,7 @@ func Specs() []graph.Spec {
 		frameSync, attachMarker,
 		randomiser, derandomiser,
 		nrzmEncoder, nrzmDecoder,
+		innerDecoderSpec, prependMarker, removeMarker, dropFailed,
 	}
 }
 

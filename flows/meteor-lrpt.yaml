@@ -1,0 +1,20 @@
+version: 1
+about: Turns a demodulator's soft values of Meteor-M LRPT into corrected frames of 892 bytes.
+vars:
+  in: "-"         # a path, or a tcp:// or udp:// address
+  out: "-"
+  in_format: ""   # by default from the extension, or else s8
+  out_format: ""  # likewise, or else packed
+  attributes: ""  # a file that gets a line for each frame: its position, and the bytes corrected
+  soft_bits: 0    # n for unsigned levels, from 0, a sure zero, to 2^n - 1, a sure one
+  mode: n2        # QPSK; or 72k or 80k, the later satellites' OQPSK with NRZ-M
+  iterative: on   # a frame that fails is decoded again from its soft values
+  failed: drop    # or keep
+  output: frames  # or cadu, 1024 bytes with the marker and the check bytes
+blocks:
+  read:   {type: read_llrs, path: $in, format: $in_format, fallback: s8, soft_bits: $soft_bits}
+  link:   {type: meteor_$mode, prefix: none}
+  frames: {type: ccsds_frames, prefix: none, basis: conventional, iterative: $iterative, failed: $failed, output: $output}
+  write:  {type: write, path: $out, format: $out_format, fallback: packed, attributes_path: $attributes}
+edges:
+  - read -> link -> frames -> write
