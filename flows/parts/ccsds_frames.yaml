@@ -5,7 +5,7 @@ inputs:
 outputs:
   out: drop           # the frames
 vars:
-  marker: 1ACFFC1D
+  marker: 1ACFFC1D    # what precedes each frame
   frame_bytes: 1020   # after the marker, with any Reed-Solomon check bytes
   randomised: on      # or long, off
   rs: ccsds           # or ccsds-239, dvb, none

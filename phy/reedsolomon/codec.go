@@ -20,11 +20,12 @@ type Codec[S Symbol] struct {
 	dual   *basis // nil for the conventional basis
 	words  *wordCodec
 
-	word     []element
-	erased   []int // positions in word
-	isErased []bool
-	trials   []trial
-	ranked   []uint64
+	word, second []element
+	erased       []int // positions in word
+	isErased     []bool
+	trials       []trial
+	chased       int
+	ranked       []uint64
 }
 
 var dualBasis = sync.OnceValue(newDualBasis)
@@ -39,8 +40,8 @@ func New[S Symbol](config Config) (*Codec[S], error) {
 		return nil, fmt.Errorf("symbols of %d bits do not fit a byte; use uint16", m)
 	}
 	c := &Codec[S]{
-		config: config, words: newWordCodec(config), trials: config.trials(),
-		word: make([]element, config.N), isErased: make([]bool, config.N),
+		config: config, words: newWordCodec(config), trials: config.trials(), chased: config.chased(),
+		word: make([]element, config.N), second: make([]element, config.N), isErased: make([]bool, config.N),
 	}
 	if config.Dual {
 		c.dual = dualBasis()

@@ -20,6 +20,7 @@ const (
 
 	minBits, maxBits = 2, 16
 	ccsdsPolynomial  = 0x187
+	maxChase         = 16
 	defaultRisk      = 1e-10
 )
 
@@ -46,6 +47,9 @@ type Config struct {
 	// Risk limits each trial that [Codec.DecodeWord] makes with erasures of its own choice. It
 	// is the highest probability with which a random word may pass one; 0 stands for 1e-10.
 	Risk float64
+	// Chase is the number of symbols, up to 16, whose second choices [Codec.Chase] tries. It
+	// takes fewer if a random word would pass its 2^Chase trials together more often than Risk.
+	Chase int
 }
 
 var presets = map[string]Config{
@@ -121,6 +125,8 @@ func (c Config) Check() error {
 		return fmt.Errorf("the depth is %d; it must be from 1 to %d", c.Depth, MaxDepth)
 	case !(c.Risk > 0 && c.Risk <= 1):
 		return fmt.Errorf("the risk is %g; it must be a probability", c.Risk)
+	case c.Chase < 0 || c.Chase > maxChase:
+		return fmt.Errorf("the search is over %d symbols; it can be over 0 to %d", c.Chase, maxChase)
 	}
 	return nil
 }

@@ -1,8 +1,10 @@
 package reedsolomon
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -21,16 +23,9 @@ type trial struct{ erasures, errors int }
 // redundancy that would reveal a wrong correction, so a trial accepts only as many errors as
 // [Config.Risk] allows. See [Config.Miscorrection].
 func (c *Codec[S]) DecodeWord(block []S, word int, reliabilities []float32) (corrected int, err error) {
-	switch err := c.checkBlock(block, len(block)); {
-	case err != nil:
+	if err := c.receive(block, word, reliabilities); err != nil {
 		return 0, err
-	case word < 0 || word >= c.config.Depth:
-		return 0, fmt.Errorf("there is no word %d; a block has the words 0 to %d", word, c.config.Depth-1)
-	case reliabilities != nil && len(reliabilities) != len(block):
-		return 0, fmt.Errorf("got %d reliabilities; a block has %d symbols", len(reliabilities), len(block))
 	}
-	c.load(c.word, block[word:])
-	c.words.receive(c.word)
 	if c.words.solve(nil, (c.config.N-c.config.K)/2) {
 		return c.correct(block[word:]), nil
 	}
@@ -46,6 +41,58 @@ func (c *Codec[S]) DecodeWord(block []S, word int, reliabilities []float32) (cor
 		}
 	}
 	return 0, ErrUncorrectable
+}
+
+// Chase searches for one word of a block that [Codec.DecodeWord] cannot correct, by Chase's
+// second algorithm. It gives some of the [Config.Chase] least reliable symbols their second
+// choice, in every combination, until the word can be corrected. Like reliabilities, seconds
+// has a value for each symbol of the block. The results are those of DecodeWord.
+func (c *Codec[S]) Chase(block []S, word int, reliabilities []float32, seconds []S) (corrected int, err error) {
+	if len(reliabilities) != len(block) || len(seconds) != len(block) {
+		return 0, fmt.Errorf("got %d reliabilities and %d second choices for %d symbols", len(reliabilities), len(seconds), len(block))
+	}
+	if err := cmp.Or(c.receive(block, word, reliabilities), c.checkBlock(seconds, len(seconds))); err != nil {
+		return 0, err
+	}
+	if err := c.rank(reliabilities, word); err != nil {
+		return 0, err
+	}
+	weak, depth := c.erased[:c.chased], c.config.Depth
+	c.load(c.second, seconds[word:])
+	// In the order of a Gray code, each combination changes one symbol of the last.
+	for n := uint(1); !c.words.solve(nil, (c.config.N-c.config.K)/2); n++ {
+		if n == 1<<len(weak) {
+			return 0, ErrUncorrectable
+		}
+		i := weak[bits.TrailingZeros(n)]
+		c.words.change(i, c.word[i]^c.second[i])
+		c.word[i], c.second[i] = c.second[i], c.word[i]
+	}
+	for i, at := range c.words.positions {
+		c.word[at] ^= c.words.values[i]
+	}
+	for i, x := range c.word {
+		if at := i*depth + word; block[at] != c.symbol(x) {
+			block[at] = c.symbol(x)
+			corrected++
+		}
+	}
+	return corrected, nil
+}
+
+// receive checks the arguments for one word, and takes that word in.
+func (c *Codec[S]) receive(block []S, word int, reliabilities []float32) error {
+	switch err := c.checkBlock(block, len(block)); {
+	case err != nil:
+		return err
+	case word < 0 || word >= c.config.Depth:
+		return fmt.Errorf("there is no word %d; a block has the words 0 to %d", word, c.config.Depth-1)
+	case reliabilities != nil && len(reliabilities) != len(block):
+		return fmt.Errorf("got %d reliabilities; a block has %d symbols", len(reliabilities), len(block))
+	}
+	c.load(c.word, block[word:])
+	c.words.receive(c.word)
+	return nil
 }
 
 // rank sets erased to a word's positions, from the least reliable on. Of equals, the earlier comes first.
@@ -69,18 +116,27 @@ func (c *Codec[S]) rank(reliabilities []float32, word int) error {
 // Miscorrection returns the probability that a word of random symbols is taken for a codeword
 // with correctable errors. A word with far too many errors is close to that. hard is exact, for
 // decoding without erasures. soft is the union bound for a call of [Codec.DecodeWord] with
-// reliabilities, and includes hard. Both are NaN if [Config.Check] fails.
+// reliabilities and one of [Codec.Chase], and includes hard. Both are NaN if [Config.Check] fails.
 func (c Config) Miscorrection() (hard, soft float64) {
 	if c.Check() != nil {
 		return math.NaN(), math.NaN()
 	}
 	c = c.withDefaults()
 	hard = c.passes(trial{errors: (c.N - c.K) / 2})
-	soft = hard
+	soft = math.Ldexp(hard, c.chased())
 	for _, t := range c.trials() {
 		soft += c.passes(t)
 	}
 	return hard, min(soft, 1)
+}
+
+// chased returns the number of symbols whose second choices the risk allows to be tried.
+func (c Config) chased() int {
+	n, hard := min(c.Chase, c.N), c.passes(trial{errors: (c.N - c.K) / 2})
+	for n > 0 && math.Ldexp(hard, n) > c.Risk {
+		n--
+	}
+	return n
 }
 
 // trials returns, for each number of errors from the most down, the most erasures that the risk

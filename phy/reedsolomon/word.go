@@ -73,6 +73,14 @@ func (w *wordCodec) receive(word []element) {
 	}
 }
 
+// change adds a value to one position of the word.
+func (w *wordCodec) change(i int, value element) {
+	locator, term := w.exp[w.n-1-i], w.mul(value, w.power(w.n-1-i, w.firstRoot))
+	for j := range w.syndromes {
+		w.syndromes[j], term = w.syndromes[j]^term, w.mul(term, locator)
+	}
+}
+
 // solve reports whether a codeword differs from the word only at the erased positions and at
 // up to maxErrors others. If so, it sets positions and values.
 func (w *wordCodec) solve(erased []int, maxErrors int) bool {

@@ -78,7 +78,9 @@ func TestAShippedFlowExpandsToTheSamePlan(t *testing.T) {
 	for _, name := range flows.Names() {
 		flow := testkit.Must(flows.Load(name))
 		flat := testkit.Must(flow.Expand(blocks.Registry()))
-		if !reflect.DeepEqual(flat.Vars(), flow.Vars()) || strings.Contains(string(flat.Source()), "parts:") {
+		// These two choose a port and a part, so their values are written in.
+		kept := slices.DeleteFunc(flow.Vars(), func(v graph.Var) bool { return v.Name == "output" || v.Name == "mode" })
+		if !reflect.DeepEqual(flat.Vars(), kept) || strings.Contains(string(flat.Source()), "parts:") {
 			t.Errorf("%s expands to\n%s", name, flat.Source())
 		}
 		for _, pinned := range []graph.Vars{nil, {{Name: "early_stop", Value: "on"}}} {

@@ -44,7 +44,8 @@ var decoderSpec = graph.Spec{
 	},
 	Params: slices.Concat(codeParams, []graph.Param{
 		{Name: "use_soft", Type: graph.Bool, Default: "on", Help: "off takes away the edge into soft, with any loop that it closes"},
-		{Name: "risk", Type: graph.Float, Default: "1e-10", Min: 1e-300, Max: 1, Help: "the highest probability with which a random word may pass one trial with erasures"},
+		{Name: "chase", Type: graph.Int, Default: "8", Max: 16, Help: "if erasures gain no word, the second choices of so many of the least reliable symbols are tried, in every combination"},
+		{Name: "risk", Type: graph.Float, Default: "1e-10", Min: 1e-300, Max: 1, Help: "the highest probability with which a random word may pass one trial with erasures, or all those of chase"},
 	}),
 	Needs: func(s *graph.Setup) {
 		if isUncoded(s) || !s.Bool("use_soft") {
@@ -81,7 +82,7 @@ func setUpDecoder(s *graph.Setup) (graph.Maker, error) {
 	if isUncoded(s) {
 		return graph.Stateless(passUnchecked), nil
 	}
-	code.Risk = s.Float("risk")
+	code.Risk, code.Chase = s.Float("risk"), s.Int("chase")
 	s.Want("in", bitsOf(code, code.N))
 	s.Want("soft", bitsOf(code, code.N))
 	s.SetOutput("out", in.Stretch(code.K, code.N))
@@ -122,9 +123,11 @@ type frame[S reedsolomon.Symbol] struct {
 
 type decoder[S reedsolomon.Symbol] struct {
 	*reedsolomon.Codec[S]
-	m, depth      int
-	frames        [lanes.N]frame[S]
+	m, depth int
+	frames   [lanes.N]frame[S]
+	// These are of the frame that was last decided from soft values.
 	reliabilities []float32
+	seconds       []S
 
 	checked, failed, rescued, corrected *graph.Gauge
 }
@@ -133,7 +136,7 @@ func newDecoder[S reedsolomon.Symbol](env *graph.Env, code reedsolomon.Config) (
 	codec, err := reedsolomon.New[S](code)
 	symbols := code.N * code.Depth
 	d := &decoder[S]{
-		Codec: codec, m: code.SymbolBits(), depth: code.Depth, reliabilities: make([]float32, symbols),
+		Codec: codec, m: code.SymbolBits(), depth: code.Depth, reliabilities: make([]float32, symbols), seconds: make([]S, symbols),
 		checked:   env.Gauge("checked_total", "Frames checked."),
 		failed:    env.Gauge("failed_total", "Frames that could not be corrected."),
 		rescued:   env.Gauge("rescued_total", "Frames that passed only with the help of soft values."),
@@ -210,7 +213,9 @@ func (d *decoder[S]) advance(c *graph.Call, f *frame[S], lane int) (err error) {
 	for _, word := range f.failed {
 		d.decide(lanes.Rows(soft.Floats), f, lane, word)
 	}
-	err = d.decodeWords(f, d.reliabilities)
+	if err = d.decodeWords(f, d.reliabilities); err == nil && len(f.failed) == before {
+		err = d.chase(f, c.Iteration < c.Iterations-1)
+	}
 	f.changed, f.rescued = true, len(f.failed) == 0
 	f.done = f.rescued || len(f.failed) == before || c.Iteration >= c.Iterations-1
 	return err
@@ -232,17 +237,37 @@ func (d *decoder[S]) decodeWords(f *frame[S], reliabilities []float32) error {
 	return nil
 }
 
-// decide sets a word's symbols from LLRs. A symbol is as reliable as its weakest bit. An LLR of 0
-// keeps the bit that was received, so that silence does not turn into the codeword of zeros.
+// chase searches for the failed words. One is enough if a further iteration follows, which costs less.
+func (d *decoder[S]) chase(f *frame[S], oneIsEnough bool) error {
+	for i := len(f.failed) - 1; i >= 0; i-- {
+		_, err := d.Chase(f.block, f.failed[i], d.reliabilities, d.seconds)
+		if errors.Is(err, reedsolomon.ErrUncorrectable) {
+			continue
+		}
+		if f.failed = slices.Delete(f.failed, i, i+1); err != nil || oneIsEnough {
+			return err
+		}
+	}
+	return nil
+}
+
+// decide sets a word's symbols from LLRs. An LLR of 0 keeps the bit that was received, so that
+// silence does not turn into the codeword of zeros. A symbol is as reliable as its weakest bit.
+// Its second choice differs in all the bits that are as weak, since in max-log those are the
+// bits in which the best rival path differs.
 func (d *decoder[S]) decide(llrs [][lanes.N]float32, f *frame[S], lane, word int) {
 	for i := word; i < len(f.block); i += d.depth {
-		var ones, decided S
-		weakest := uint32(math.MaxUint32)
-		for j := range d.m {
-			llr := math.Float32bits(llrs[i*d.m+j][lane])
-			ones, decided, weakest = ones<<1|S(llr>>31), decided<<1|S(min(llr<<1, 1)), min(weakest, llr<<1)
+		var ones, decided, weak S
+		rows, least := llrs[i*d.m:][:d.m], uint32(math.MaxUint32)
+		for j := range rows {
+			llr := math.Float32bits(rows[j][lane])
+			ones, decided, least = ones<<1|S(llr>>31), decided<<1|S(min(llr<<1, 1)), min(least, llr<<1)
 		}
-		f.block[i], d.reliabilities[i] = ones&decided|f.received[i]&^decided, math.Float32frombits(weakest>>1)
+		for j := range rows {
+			weak = weak<<1 | S(bit(math.Float32bits(rows[j][lane])<<1 == least))
+		}
+		f.block[i] = ones&decided | f.received[i]&^decided
+		d.reliabilities[i], d.seconds[i] = math.Float32frombits(least>>1), f.block[i]^weak
 	}
 }
 
