@@ -33,7 +33,7 @@ func benchmark[T Value](b *testing.B, build constructor[T], typical float64, cod
 	b.ReportMetric(1e3*lanes.N*float64(f.Code().Inputs())/perStep, "Mb/s")
 }
 
-// BenchmarkCodes sets each code with fused kernels beside one without.
+// BenchmarkCodes sets each code with kernels of its own beside one without.
 func BenchmarkCodes(b *testing.B) {
 	for _, code := range []string{
 		"1,5/7", "5,7", "5,7,7", "5,7,7,5", "1,15/13", "1,17/13", "15,17", "13,15,17", "1,15/13,17/13", "15,17,13,11",

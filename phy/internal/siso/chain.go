@@ -37,10 +37,10 @@ func (d *Decoder[T]) decodeChain() {
 	}
 
 	copy(d.beta, d.seamBeta)
-	d.retreatSpan(0, seam)
+	d.backwardSpan(0, seam)
 	copy(d.seamBeta, d.beta[1:])
 	fill(d.beta, d.likeliest)
-	d.retreatSpan(end, d.steps)
+	d.backwardSpan(end, d.steps)
 	for s := 0; s < d.metrics; s += lanes.N {
 		copy(d.beta[s:s+last], d.seamBeta[s:])
 	}

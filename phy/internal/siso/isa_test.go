@@ -27,11 +27,9 @@ func newFrame(t oracle.TB, code string, messageBits int, termination trellis.Ter
 	return f
 }
 
-var fusedCodes = []string{"1,5/7", "1,15/13", "1,33/23", "1,35/23"}
-
 // drawCase draws a frame of several blocks, with any options.
 func drawCase(t *rapid.T) (*trellis.Frame, Config) {
-	named := rapid.Map(rapid.SampledFrom(append(fusedCodes, "171,133", "-23,35,37", "21/37,1,-33/37,25/37", "15,17,13,11", "25,27,33,37", "1,17/13", "5,7")), func(text string) *trellis.Code {
+	named := rapid.Map(rapid.SampledFrom(append(presets[:], "171,133", "-23,35,37", "21/37,1,-33/37,25/37", "15,17,13,11", "25,27,33,37", "1,17/13", "5,7")), func(text string) *trellis.Code {
 		return newFrame(t, text, 1, trellis.Open).Code()
 	})
 	lte := rapid.Just(newFrame(t, "lte", 1, trellis.Open).Code())

@@ -2,7 +2,7 @@ package siso
 
 import "github.com/softflow-fec/softflow/lanes"
 
-//go:generate go run -C ../../../tools ./gen/siso -out ../phy/internal/siso/vector_amd64.s -stubs ../phy/internal/siso/vector_amd64.go -pkg siso
+//go:generate go run -C ../../../tools ./gen/siso -out ../phy/internal/siso/vector -pkg siso
 
 // kernels is one arithmetic on one instruction set. In max-log a weight is a
 // logarithm, so that a product is a sum and a sum is a maximum.
@@ -28,6 +28,8 @@ type kernels[T Value] struct {
 
 	// products, by the number of variables, may be nil: contract does the same.
 	products productsKernels[T]
+
+	registerSet[T]
 }
 
 // arithmetic is what the instruction sets share.

@@ -62,8 +62,8 @@ func (p *packed) improve(a, w, b *packed) {
 	p[6], p[7] = maxLanes(a[6]+w[6]+b[6], p[6], bias), maxLanes(a[7]+w[7]+b[7], p[7], bias)
 }
 
-// packedBlocks is the shortcut for small codes without vector instructions. It
-// is also the plain form of what the fused kernels do.
+// packedBlocks is the shortcut for small codes without vector instructions. It is
+// also the plain form of the kernels that hold metrics in registers, for one block.
 type packedBlocks struct {
 	d      *Decoder[int16]
 	states int
@@ -72,38 +72,40 @@ type packedBlocks struct {
 	gammas            []packed // by step, then label
 	betas             []packed // by step, then state
 	alpha, next       []packed
-	ratios            []int16
 }
 
-func newPackedBlocks(d *Decoder[int16], steps int) *packedBlocks {
+func usePacked(d *Decoder[int16]) {
 	code := d.frame.Code()
 	states := code.States()
+	block := cachedVectors / (states + 1<<len(d.variables))
 	p := &packedBlocks{
 		d: d, states: states, leaving: make([][2]branch, states), arriving: make([][2]branch, states),
-		gammas: make([]packed, steps<<len(d.variables)), betas: make([]packed, (steps+1)*states),
-		alpha: make([]packed, states), next: make([]packed, states), ratios: make([]int16, 2*steps*lanes.N),
+		gammas: make([]packed, block<<len(d.variables)), betas: make([]packed, (block+1)*states),
+		alpha: make([]packed, states), next: make([]packed, states),
 	}
-	for state := range states {
-		for input := range 2 {
-			next, label := d.branch(code, state, input)
-			p.leaving[state][input] = branch{int32(next), int32(label)}
-			p.arriving[next][state%2] = branch{int32(state), int32(label)}
-		}
+	for _, b := range code.Branches().Leaving() {
+		p.leaving[b.From][b.Input] = branch{int32(b.To), int32(d.labelOf(b))}
+		p.arriving[b.To][b.From%2] = branch{int32(b.From), int32(d.labelOf(b))}
 	}
-	return p
+	d.setShortcut(registerKernels[int16]{backward: p.backward, extrinsic: p.extrinsic}, block, 0)
 }
 
 func (p *packedBlocks) gamma(t int) []packed { return p.gammas[t<<len(p.d.variables):] }
 func (p *packedBlocks) beta(t int) []packed  { return p.betas[t*p.states:][:p.states] }
 
-// weigh gives a label, for each of its bits that is 1, the cost of that LLR.
-func (p *packedBlocks) weigh(from, to int) {
+// branchMetrics gives a label, for each of its bits that is 1, the cost of that LLR.
+func (p *packedBlocks) branchMetrics(r *run[int16]) {
 	var llr packed
-	for v, bit := range p.d.variables {
-		prior, priorStride, channel, channelStride := p.d.inputs(bit.input, bit.output, from)
-		for t := range to - from {
-			llr.packSum(row(prior, t*priorStride), row(channel, t*channelStride))
-			gamma := p.gamma(t)
+	for t := range r.block {
+		for v, bit := range p.d.variables {
+			prior, channel, gamma := p.d.zeros, p.d.zeros, p.gamma(t)
+			if bit.input >= 0 {
+				prior = r.prior[r.order[orderMargin+t]/2:]
+			}
+			if bit.output >= 0 {
+				channel = r.channel[(t*len(p.d.codeExtrinsic)+bit.output)*lanes.N:]
+			}
+			llr.packSum(row(prior, 0), row(channel, 0))
 			for label := range 1 << v {
 				without, with := &gamma[label], &gamma[1<<v+label]
 				for i := range llr {
@@ -132,33 +134,38 @@ func unpackMetrics(metrics []int16, from []packed) {
 	}
 }
 
-func (p *packedBlocks) backward(beta []int16, from, to int) {
-	p.weigh(from, to)
-	packMetrics(p.beta(to-from), beta)
-	for t := to - from - 1; t >= 0; t-- {
+// fillBetas starts from the run's checkpoint.
+func (p *packedBlocks) fillBetas(r *run[int16]) {
+	p.branchMetrics(r)
+	packMetrics(p.beta(r.block), r.checkpoints)
+	for t := r.block - 1; t >= 0; t-- {
 		stepPacked(p.beta(t), p.beta(t+1), p.gamma(t), p.leaving)
 	}
 }
 
-func (p *packedBlocks) retreat(beta []int16, from, to int) {
-	p.backward(beta, from, to)
-	unpackMetrics(beta, p.beta(0))
+func (p *packedBlocks) backward(r *run[int16]) {
+	copy(r.checkpoints, r.metrics)
+	p.fillBetas(r)
+	unpackMetrics(r.metrics, p.beta(0))
 }
 
-func (p *packedBlocks) decodeBlock(beta []int16, from, to int) {
-	p.backward(beta, from, to)
-	packMetrics(p.alpha, p.d.alpha)
-	for t := range to - from {
-		p.decide(row(p.ratios, 2*t*lanes.N), p.gamma(t), p.beta(t+1))
+func (p *packedBlocks) extrinsic(r *run[int16]) {
+	p.fillBetas(r)
+	packMetrics(p.alpha, r.metrics)
+	for t := range r.block {
+		out := row(r.out, t*r.outStride)
+		p.decide(out, p.gamma(t), p.beta(t+1))
+		for l, negated := range out {
+			out[l] = int16((int32(negated)*int32(r.factor) + 1<<14) >> 15)
+		}
 		stepPacked(p.next, p.alpha, p.gamma(t), p.arriving)
 		p.alpha, p.next = p.next, p.alpha
 	}
-	unpackMetrics(p.d.alpha, p.alpha)
-	p.d.writeMessage(p.ratios, 2*lanes.N, from, to)
+	unpackMetrics(r.metrics, p.alpha)
 }
 
-// decide compares the best paths for both inputs, without the input's own LLR.
-func (p *packedBlocks) decide(llr *[lanes.N]int16, gamma, beta []packed) {
+// decide gives the best path for input 1 less that for 0, without the input's own LLR.
+func (p *packedBlocks) decide(negated *[lanes.N]int16, gamma, beta []packed) {
 	var best [2]packed
 	for input := range best {
 		for s := range p.leaving {
@@ -173,5 +180,5 @@ func (p *packedBlocks) decide(llr *[lanes.N]int16, gamma, beta []packed) {
 			}
 		}
 	}
-	best[0].unpack(llr, &best[1])
+	best[1].unpack(negated, &best[0])
 }

@@ -9,41 +9,34 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// pairKernels are run kernels whose inputs and outputs are sums of a prior and
-// its systematic value, in the order of the message. order holds each step's
-// offset there in bytes, with orderMargin to spare at each end.
-type pairKernels [2]struct {
-	retreat func(beta, checkpoints []int16, steps int, in, parity []int16, order []int32)
-	decode  func(alpha, checkpoints, scratch []int16, steps int, factor int16,
-		in, parity []int16, order []int32, systematic, out []int16, most int16, decisions []uint32)
-}
-
-// The first kernels take sums within ±limit. The others take any, and also decide.
+// The first kernels of a pair take sums within ±limit. The others take any, and also decide.
 const (
 	clamped = iota
 	whole
 )
 
-// rscPairs is indexed as rscKernels is.
-var rscPairs [isa.Levels]map[string]pairKernels
-
-const fixedRowBytes = 2 * lanes.N
+// Those kernels are for one code, in blocks of one length.
+const (
+	pairCode  = "1,15/13"
+	pairBlock = cachedVectors / (8 + 2)
+)
 
 // A Pair is the two max-log decoders of a turbo code. It gives the bits that two
 // of [Decoder] would, but they update one row for each message bit in place, so
 // nothing is interleaved and the batch takes less cache.
 type Pair struct {
-	kernels pairKernels
-	ops     *lanes.Ops
+	ops        *lanes.Ops
+	arithmetic *lanes.Arithmetic[int16]
 	// Received holds the channel values, each where [Pair.Place] says.
 	Received []int16
 
 	systematic, sums []int16
 	halves           [2]half
 	checkpoints      []int16
+	run              run[int16]
 	// Rows for the steps of a head.
-	own, extrinsic, posterior, weights []int16
-	decisions                          []uint32
+	own, extrinsic, posterior, least, most []int16
+	decisions                              []uint32
 }
 
 // A half is one constituent. The kernels take its last whole blocks, and a
@@ -60,12 +53,11 @@ type half struct {
 // second one's message is bit permutation[i] of the first one's.
 func NewPair(frames [2]*trellis.Frame, permutation []int32) (*Pair, error) {
 	code, k := frames[0].Code(), len(permutation)
-	kernels, ok := rscPairs[isa.Best()][code.String()]
-	head, rows := headSteps(k, code.TailSteps()), k
-	if !ok || head >= k || frames[1].Code().String() != code.String() {
+	head, rows := code.TailSteps()+(k-code.TailSteps())%pairBlock, k
+	if maxLogKernels[isa.Best()].inPlace[0].backward == nil || head >= k || code.String() != pairCode || frames[1].Code().String() != pairCode {
 		return nil, nil
 	}
-	p := &Pair{kernels: kernels, ops: lanes.New()}
+	p := &Pair{ops: lanes.New(), arithmetic: lanes.NewArithmetic[int16]()}
 	for i, frame := range frames {
 		if frame.Termination() == trellis.TailBiting {
 			return nil, nil
@@ -78,11 +70,9 @@ func NewPair(frames [2]*trellis.Frame, permutation []int32) (*Pair, error) {
 		if err != nil {
 			return nil, err
 		}
-		p.halves[i] = half{ends: ends, head: head, endsAt: rows, paritiesAt: rows + short.CodeBits(), order: make([]int32, k+2*orderMargin)}
+		order := ends.newOrder(k, func(t int) int32 { return [2]int32{int32(t), permutation[t]}[i] })
+		p.halves[i] = half{ends: ends, head: head, endsAt: rows, paritiesAt: rows + short.CodeBits(), order: order}
 		rows += short.CodeBits() + k - head
-	}
-	for t, bit := range permutation {
-		p.halves[0].order[orderMargin+t], p.halves[1].order[orderMargin+t] = int32(t*fixedRowBytes), bit*fixedRowBytes
 	}
 
 	all := lanes.Make[int16]((rows + k) * lanes.N)
@@ -91,9 +81,13 @@ func NewPair(frames [2]*trellis.Frame, permutation []int32) (*Pair, error) {
 		h := &p.halves[i]
 		h.channel, h.parities = all[h.endsAt*lanes.N:h.paritiesAt*lanes.N], all[h.paritiesAt*lanes.N:][:(k-head)*lanes.N]
 	}
-	p.checkpoints = lanes.Make[int16]((k - head) / runBlock * code.States() * lanes.N)
-	p.own, p.extrinsic, p.posterior = lanes.Make[int16](head*lanes.N), lanes.Make[int16](head*lanes.N), lanes.Make[int16](head*lanes.N)
-	p.weights, p.decisions = lanes.Make[int16](2*head*lanes.N), make([]uint32, head)
+	p.checkpoints = lanes.Make[int16]((k - head) / pairBlock * code.States() * lanes.N)
+	for _, rows := range []*[]int16{&p.own, &p.extrinsic, &p.posterior, &p.least, &p.most} {
+		*rows = lanes.Make[int16](head * lanes.N)
+	}
+	fill(p.least, -limit)
+	fill(p.most, limit)
+	p.decisions = make([]uint32, head)
 	return p, nil
 }
 
@@ -113,7 +107,7 @@ func (p *Pair) Place(constituent, bit int) scatter.Target {
 	}
 }
 
-func (h *half) row(step int) int { return int(h.order[orderMargin+step]) / fixedRowBytes }
+func (h *half) row(step int) int { return int(h.order[orderMargin+step]) / h.ends.rowBytes }
 
 // Iterate runs each decoder once, and multiplies its extrinsic values by its
 // scale. The first iteration of a batch starts from no priors. decisions has a
@@ -135,16 +129,20 @@ func (p *Pair) Iterate(first bool, scales [2]float64, decisions []uint32, decide
 
 // pass runs one decoder, and leaves sums within ±most.
 func (p *Pair) pass(h *half, in []int16, kind int, scale float64, most int16, decisions []uint32) {
-	d, kernels := h.ends, &p.kernels[kind]
-	steps, order := len(h.parities)/lanes.N, h.order[h.head:]
+	d, kernels, r := h.ends, &h.ends.inPlace[kind], &p.run
 	d.SetScale(scale)
 	d.llrs = trellis.LLRs[int16]{Channel: h.channel, Extrinsic: p.extrinsic}
 	if kind == whole {
 		d.llrs.Posterior = p.posterior
 	}
 	fill(d.beta, d.likeliest)
-	d.retreatSpan(h.head, d.steps)
-	kernels.retreat(d.beta, p.checkpoints, steps, in, h.parities, order)
+	d.backwardSpan(h.head, d.steps)
+	*r = run[int16]{
+		metrics: d.beta, checkpoints: p.checkpoints, scratch: d.shortcut.scratch,
+		channel: h.parities, prior: in, out: p.sums, second: p.systematic, order: h.order[h.head:], decisions: decisions,
+		block: pairBlock, blocks: len(h.parities) / lanes.N / pairBlock, factor: d.scale, most: most,
+	}
+	kernels.backward(r)
 
 	for t := range h.head {
 		at := h.row(t) * lanes.N
@@ -153,28 +151,19 @@ func (p *Pair) pass(h *half, in []int16, kind int, scale float64, most int16, de
 	}
 	d.startAlpha()
 	d.decodeSpan(0, h.head)
-	p.writeHead(h, most)
+	if p.arithmetic.Add(p.own, p.own, p.extrinsic); most == limit {
+		p.arithmetic.Max(p.own, p.own, p.least)
+		p.arithmetic.Min(p.own, p.own, p.most)
+	}
+	for t := range h.head {
+		copyRow(p.sums, h.row(t)*lanes.N, p.own, t*lanes.N)
+	}
 	if kind == whole {
 		p.ops.DecideFixed(p.decisions, p.posterior)
 		for t, word := range p.decisions {
 			decisions[h.row(t)] = word
 		}
 	}
-	kernels.decode(d.alpha, p.checkpoints, d.runs.scratch, steps, d.scale, in, h.parities, order, p.systematic, p.sums, most, decisions)
-}
-
-// writeHead adds the head's systematic and extrinsic values. weigh clamps a sum,
-// and emit turns its weights back into an LLR.
-func (p *Pair) writeHead(h *half, most int16) {
-	d, sums := h.ends, p.extrinsic
-	if most == limit {
-		d.weigh(p.weights, 2*lanes.N, h.head, p.own, lanes.N, p.extrinsic, lanes.N)
-		d.emit(sums, lanes.N, p.weights, 2*lanes.N, h.head, d.zeros, 0, d.zeros, 0, d.unscaled)
-	} else {
-		clear(p.weights[:2*lanes.N])
-		d.emit(sums, lanes.N, p.weights, 0, h.head, p.own, lanes.N, p.extrinsic, lanes.N, d.unscaled)
-	}
-	for t := range h.head {
-		copyRow(p.sums, h.row(t)*lanes.N, sums, t*lanes.N)
-	}
+	r.metrics = d.alpha
+	kernels.extrinsic(r)
 }

@@ -56,7 +56,7 @@ func TestPairEqualsTwoDecodersOnTheTables(t *testing.T) {
 }
 
 func checkPair(t *testing.T, rt *rapid.T) {
-	k, rng := rapid.IntRange(runBlock+3, 200).Draw(rt, "k"), rand.New(rand.NewPCG(rapid.Uint64().Draw(rt, "seed"), 0))
+	k, rng := rapid.IntRange(pairBlock+3, 200).Draw(rt, "k"), rand.New(rand.NewPCG(rapid.Uint64().Draw(rt, "seed"), 0))
 	permutation, ops := make([]int32, k), lanes.New()
 	for i, bit := range rng.Perm(k) {
 		permutation[i] = int32(bit)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/trellis"
@@ -70,15 +71,18 @@ func newPlan(frame *trellis.Frame, config Config, rowBytes int) (*plan, error) {
 }
 
 // blocks bounds how many of a length a window is cut into. A shortcut
-// adds a cut of its own.
-func (p *plan) blocks(length int) int { return p.Window/length + len(p.cuts) + 2 }
+// adds a cut of its own, and needs a spare checkpoint.
+func (p *plan) blocks(length int) int { return p.Window/length + len(p.cuts) + 3 }
 
 func (p *plan) memory() int64 {
-	values := int64(p.block+2)*int64(p.pitch) + int64(p.blocks(p.block)+4)*int64(p.metrics) + 2*scratchValues
+	values := int64(p.block+2)*int64(p.pitch) + int64(p.blocks(p.block)+4)*int64(p.metrics) + 2*cachedVectors*lanes.N
 	if p.rowBytes == rowBytes[float32]() {
+		if slices.Contains(presets[:], p.frame.Code().String()) {
+			values += (2*int64(p.Window) + nearVectors) * lanes.N
+		}
 		values *= 2 // for the fallback
 	}
-	return values/lanes.N*int64(p.rowBytes) + int64(p.tableBytes()) + 4*int64(p.Window)
+	return values/lanes.N*int64(p.rowBytes) + int64(p.tableBytes()) + 8*int64(p.Window)
 }
 
 // record returns where the record of a block's step t starts, for t from -1 to

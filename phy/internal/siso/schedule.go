@@ -1,6 +1,8 @@
 package siso
 
 import (
+	"slices"
+
 	"github.com/softflow-fec/softflow/lanes"
 )
 
@@ -39,16 +41,44 @@ func (d *Decoder[T]) startBeta(to int) {
 	}
 	for end > to {
 		lap := (end - 1) / d.steps * d.steps
-		d.retreatSpan(max(to-lap, 0), end-lap)
+		d.backwardSpan(max(to-lap, 0), end-lap)
 		end = lap
 	}
 }
 
-func (d *Decoder[T]) retreatSpan(from, to int) {
+// A stretch is some blocks of steps, all of one length. The tables take one at a time.
+type stretch struct {
+	from, block, blocks int
+	// Its first checkpoint, and its first step as counted from that of its window.
+	checkpoint, inWindow int
+}
+
+func (s stretch) to() int { return s.from + s.block*s.blocks }
+
+// stretchBefore returns the longest that ends at to, of at most so many blocks.
+func (d *Decoder[T]) stretchBefore(from, to, blocks int) stretch {
+	for _, cut := range d.cuts {
+		if cut < to {
+			from = max(from, cut)
+		}
+	}
+	block := d.block
+	if s := d.shortcut; !d.shortens(to) {
+		blocks = 1
+	} else if from, block, blocks = max(from, s.first), s.longest, min(blocks, s.most); !d.writesOutputs() {
+		blocks = min(blocks, max(chunk/block, 1))
+	}
+	block = min(block, to-from)
+	blocks = min(blocks, (to-from)/block)
+	return stretch{from: to - block*blocks, block: block, blocks: blocks}
+}
+
+// backwardSpan takes β back over the steps.
+func (d *Decoder[T]) backwardSpan(from, to int) {
 	for to > from {
-		start := d.blockStart(from, to)
-		d.retreat(start, to)
-		to = start
+		s := d.stretchBefore(from, to, 1)
+		d.backwardStretch(s)
+		to = s.from
 	}
 }
 
@@ -56,71 +86,45 @@ func (d *Decoder[T]) retreatSpan(from, to int) {
 // block. It then takes the blocks in order and recomputes their β, which is
 // faster than fetching it from beyond the cache.
 func (d *Decoder[T]) decodeSpan(from, to int) {
-	// Block i runs from bounds[i+1] to bounds[i], and checkpoint i is its β.
-	bounds := d.bounds[:1]
-	bounds[0] = to
-	for to > from {
-		if n := d.retreatRun(len(bounds)-1, from, to); n > 0 {
-			for range n {
-				to -= runBlock
-				bounds = append(bounds, to)
-			}
-			continue
+	stretches := d.stretches[:0]
+	for kept := 0; to > from; {
+		s := d.stretchBefore(from, to, to)
+		s.checkpoint, s.inWindow = kept, s.from-from
+		if s.from > from || s.blocks > 1 {
+			d.backwardStretch(s)
+		} else if copy(d.checkpoint(kept), d.beta); d.shortens(to) {
+			d.prepareRun(d.beta, s)
 		}
-		copy(d.checkpoint(len(bounds)-1), d.beta)
-		start := d.blockStart(from, to)
-		if start > from {
-			d.retreat(start, to)
-		}
-		bounds, to = append(bounds, start), start
+		stretches, kept, to = append(stretches, s), kept+s.blocks, s.from
 	}
-	for i := len(bounds) - 2; i >= 0; i-- {
+	for _, s := range slices.Backward(stretches) {
 		if d.Chained && from == 0 {
-			d.keepSeams(d.checkpoint(i), bounds[i+1], bounds[i])
+			d.keepSeams(d.checkpoint(s.checkpoint), s.from, s.to())
 		}
-		if n := d.decodeRun(bounds[:i+2]); n > 0 {
-			i -= n - 1
-			continue
+		if d.shortens(s.to()) {
+			d.decodeRun(s)
+		} else {
+			d.decodeBlock(d.checkpoint(s.checkpoint), s.from, s.to())
 		}
-		d.decodeBlock(d.checkpoint(i), bounds[i+1], bounds[i])
 	}
 }
 
 func (d *Decoder[T]) checkpoint(i int) []T { return d.checkpoints[i*d.metrics:][:d.metrics] }
 
-// blockStart returns the first step of the block that ends at to.
-func (d *Decoder[T]) blockStart(from, to int) int {
+// backwardStretch takes β from the end of a stretch to its start, and fills its checkpoints.
+func (d *Decoder[T]) backwardStretch(s stretch) {
+	from, to := s.from, s.to()
 	if d.shortens(to) {
-		return max(d.lastCut(from, to), to-d.shortBlock)
-	}
-	return max(d.lastCut(from, to), to-d.block)
-}
-
-// lastCut returns the earliest step from which a block may run to the given end.
-func (d *Decoder[T]) lastCut(from, to int) int {
-	for _, cut := range d.cuts {
-		if cut < to {
-			from = max(from, cut)
-		}
-	}
-	if d.shortens(to) {
-		return max(from, d.reach)
-	}
-	return from
-}
-
-// retreat takes β from the end of a block to its start.
-func (d *Decoder[T]) retreat(from, to int) {
-	if d.shortens(to) {
-		d.shortcut.retreat(d.beta, from, to)
+		d.shortcut.backward(d.prepareRun(d.beta, s))
 		return
 	}
-	// β alone can take the shortcut even so, which pays in int16. The tables do
-	// the last step to give it their offset, on which a saturated output depends.
-	for d.rowBytes == rowBytes[int16]() && d.shortcut != nil && to <= d.messageSteps && to > from+1 {
-		start := max(from+1, to-d.shortBlock)
-		d.shortcut.retreat(d.beta, start, to)
-		to = start
+	copy(d.checkpoint(s.checkpoint), d.beta)
+	// With CodeExtrinsic, β alone can still take the shortcut, which pays in int16. The tables
+	// do the last step to give it their offset, on which a saturated output depends.
+	for d.shortcut != nil && d.prepare == nil && !d.permutes() && to <= d.messageSteps && to > from+1 {
+		block := min(to-from-1, d.shortcut.longest)
+		to -= block
+		d.shortcut.backward(d.open(d.beta, stretch{from: to, block: block, blocks: 1, checkpoint: s.checkpoint + 1}))
 	}
 	d.backward(d.beta, from, to, d.weighSteps(from, to))
 	copy(d.beta, d.work[d.record(-1)+d.betaAt:])
@@ -129,11 +133,7 @@ func (d *Decoder[T]) retreat(from, to int) {
 // decodeBlock fills the outputs of a block, given β at its end, and takes α there.
 func (d *Decoder[T]) decodeBlock(beta []T, from, to int) {
 	l, inTail := &d.llrs, from >= d.messageSteps
-	switch {
-	case inTail && l.CodeExtrinsic == nil:
-		return
-	case d.shortens(to):
-		d.shortcut.decodeBlock(beta, from, to)
+	if inTail && l.CodeExtrinsic == nil {
 		return
 	}
 	s := d.weighSteps(from, to)

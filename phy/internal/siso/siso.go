@@ -50,10 +50,7 @@ type Decoder[T Value] struct {
 	*plan
 	arithmetic[T]
 	kernels[T]
-	shortcut   shortcut[T]   // or nil
-	runs       runKernels[T] // zero unless the shortcut has them
-	order      priorOrder[T] // likewise
-	shortBlock int           // steps in its blocks
+	shortcut *shortcut[T] // or nil
 
 	scale, unscaled T // factors for emit
 
@@ -63,7 +60,7 @@ type Decoder[T Value] struct {
 	seamAlpha, seamBeta []T             // of a chained decoder
 	checkpoints         []T             // β at the end of each block of a window
 	zeros               []T             // one row
-	bounds              []int           // of the blocks of a window
+	stretches           []stretch       // of a window
 
 	// fallback, if not nil, decodes the lanes that this arithmetic cannot.
 	fallback *Decoder[T]
@@ -76,10 +73,9 @@ type Decoder[T Value] struct {
 // NewMaxLog returns a max-log decoder. Its inputs should have a magnitude near
 // [lanes.Typical], and its outputs are in the same units.
 func NewMaxLog(frame *trellis.Frame, config Config) (*Decoder[int16], error) {
-	level := isa.Best()
-	d, err := newDecoder(frame, config, maxLog, maxLogKernels[level])
-	if err == nil {
-		fuse(d, level)
+	d, err := newDecoder(frame, config, maxLog, maxLogKernels[isa.Best()])
+	if err == nil && d.shortcut == nil && d.isSmall() {
+		useAnyCode(d)
 	}
 	return d, err
 }
@@ -93,9 +89,7 @@ func NewMAP(frame *trellis.Frame, config Config) (*Decoder[float32], error) {
 		return nil, err
 	}
 	d.fallback, d.rule = fromPlan(d.plan, floatMaxLog, floatMaxLogKernels[level]), &mapRule
-	d.fallback.staging = lanes.Make[float32](max(d.block, shortRun) * lanes.N)
-	unroll(d, mapUnrolled[level])
-	unroll(d.fallback, maxLogUnrolled[level])
+	d.fallback.staging = lanes.Make[float32](max(d.block, chunk, min(d.Window, nearVectors)) * lanes.N)
 	return d, nil
 }
 
@@ -137,7 +131,9 @@ func fromPlan[T Value](p *plan, a arithmetic[T], k kernels[T]) *Decoder[T] {
 		fill(record[:p.pitch], a.certain)
 		fill(record[p.never:][:lanes.N], a.impossible)
 	}
-	d.makeCheckpoints(p.block)
+	if d.usePreset(); d.shortcut == nil {
+		d.makeCheckpoints(p.block)
+	}
 	if p.Chained {
 		d.seamAlpha, d.seamBeta = lanes.Make[T](p.metrics), lanes.Make[T](p.metrics)
 		d.Forget()
@@ -146,7 +142,7 @@ func fromPlan[T Value](p *plan, a arithmetic[T], k kernels[T]) *Decoder[T] {
 }
 
 func (d *Decoder[T]) makeCheckpoints(block int) {
-	d.bounds, d.checkpoints = make([]int, 0, d.blocks(block)+1), lanes.Make[T](d.blocks(block)*d.metrics)
+	d.stretches, d.checkpoints = make([]stretch, 0, d.blocks(block)), lanes.Make[T](d.blocks(block)*d.metrics)
 }
 
 // SetScale changes [Config.Scale], which must be above 0 and at most 1.
@@ -163,7 +159,7 @@ func (d *Decoder[T]) Decode(l *trellis.LLRs[T]) error {
 		return err
 	}
 	switch {
-	case l.CodeExtrinsic != nil && (d.Chained || d.order.head != nil):
+	case l.CodeExtrinsic != nil && (d.Chained || d.permutes()):
 		return errors.New("a chained decoder gives no CodeExtrinsic, nor does one whose prior is permuted")
 	case l.Posterior == nil && l.Extrinsic == nil && l.CodeExtrinsic == nil && !d.Chained:
 		return nil
@@ -177,14 +173,15 @@ func (d *Decoder[T]) Decode(l *trellis.LLRs[T]) error {
 }
 
 func (d *Decoder[T]) run(l *trellis.LLRs[T]) {
-	d.llrs = *l
-	d.llrs.Prior = d.order.begin(l.Prior)
+	if d.llrs = *l; d.permutes() {
+		d.llrs.Prior = d.takePermuted(l.Prior)
+	}
 	if d.Chained {
 		d.decodeChain()
 	} else {
 		d.decodeWindows()
 	}
-	d.llrs, d.order.given = trellis.LLRs[T]{}, nil
+	d.llrs = trellis.LLRs[T]{}
 }
 
 func (c Config) check(frame *trellis.Frame) error {

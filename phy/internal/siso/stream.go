@@ -132,9 +132,6 @@ func (c StreamConfig) Memory(code *trellis.Code) (int64, error) {
 		return 0, err
 	}
 	batch, err := Memory[float32](frame, config)
-	if _, ok := c.unrolled(code); ok {
-		batch += 4 * c.shortValues(code)
-	}
 	vectors := int64(c.Iterations) * int64(1+c.landmarks())
 	if c.Lanes == 1 {
 		vectors += 2 * 3 * int64(c.heldSteps(code)+min(c.joined(code)-1, 1)*lanes.N/4*(c.Steps+c.Ahead))
@@ -178,8 +175,6 @@ func (c StreamConfig) engine(d *Decoder[float32]) engine {
 	e := engine{streamLanes{d}, c.MaxLog, d.likeliest, d.impossible}
 	if c.Lanes == 1 {
 		e.recursions, e.likeliest = newStreamStates(d, c), min(d.likeliest, walkCeiling)
-	} else if u, ok := c.unrolled(d.frame.Code()); ok {
-		e.recursions = streamUnrolled{streamLanes{d}, newShortRecords(d, u, max(c.Steps, shortRun))}
 	}
 	return e
 }

@@ -13,6 +13,7 @@ import (
 // weights that are derived from its LLRs. Every table entry is the offset of a
 // row within a record, in values.
 type wiring struct {
+	branches  trellis.Branches
 	variables []variable // the inputs first
 	repeats   bool       // a systematic output is a variable of its own
 
@@ -87,7 +88,7 @@ func (b *builder) rows(n int) int {
 }
 
 func wire(code *trellis.Code, parallel bool) *wiring {
-	b := &builder{wiring: &wiring{}, code: code, classAt: map[int]int32{}, products: map[[2]int]int32{}}
+	b := &builder{wiring: &wiring{branches: code.Branches()}, code: code, classAt: map[int]int32{}, products: map[[2]int]int32{}}
 	b.metrics = code.States() * lanes.N
 	b.alphaAt, b.betaAt = b.rows(code.States()), b.rows(code.States())
 	b.never, b.always, b.ratioAt = b.rows(1), b.rows(1), b.rows(2)
@@ -117,14 +118,15 @@ func (b *builder) findVariables() {
 	}
 }
 
-// branch returns where a branch leads, and its label: bit v is variable v.
-func (w *wiring) branch(code *trellis.Code, state, input int) (next, label int) {
-	next, output := code.Step(state, input)
-	label = input
-	for v := code.Inputs(); v < len(w.variables); v++ {
-		label |= output >> w.variables[v].output & 1 << v
+// labelOf returns the label of a branch: bit v is variable v.
+func (w *wiring) labelOf(b trellis.Branch) int {
+	label := b.Input
+	for v, bit := range w.variables {
+		if bit.input < 0 {
+			label |= b.Output >> bit.output & 1 << v
+		}
 	}
-	return next, label
+	return label
 }
 
 func (b *builder) all() int { return 1<<len(b.variables) - 1 }
@@ -133,23 +135,21 @@ func (b *builder) all() int { return 1<<len(b.variables) - 1 }
 // but start and end in the impossible.
 func (b *builder) section(tail bool) section {
 	var s section
-	states, fan := b.code.States(), 1<<b.code.Inputs()
-	s.forward = make([]int32, 2*states*fan)
-	arrived := make([]int, states)
 	members := map[int][]int32{}
-	for state := range states {
-		for input := range fan {
-			next, label := b.branch(b.code, state, input)
-			gamma := b.product(&b.gammas, b.all(), label)
-			alpha, beta := int32(b.alphaAt+state*lanes.N), int32(b.betaAt+next*lanes.N)
-			if tail && input != b.code.TailInput(state) {
-				alpha, beta = int32(b.never), int32(b.never)
-			}
-			copy(s.forward[2*(next*fan+arrived[next]):], []int32{alpha, gamma})
-			arrived[next]++
-			s.backward = append(s.backward, beta, gamma)
-			members[label] = append(members[label], alpha, beta)
+	ends := func(branch trellis.Branch) (alpha, gamma, beta int32) {
+		gamma = b.product(&b.gammas, b.all(), b.labelOf(branch))
+		if tail && branch.Input != b.code.TailInput(branch.From) {
+			return int32(b.never), gamma, int32(b.never)
 		}
+		return int32(b.alphaAt + branch.From*lanes.N), gamma, int32(b.betaAt + branch.To*lanes.N)
+	}
+	for _, branch := range b.branches.Leaving() {
+		alpha, gamma, beta := ends(branch)
+		s.backward, members[b.labelOf(branch)] = append(s.backward, beta, gamma), append(members[b.labelOf(branch)], alpha, beta)
+	}
+	for _, branch := range b.branches.Arriving() {
+		alpha, gamma, _ := ends(branch)
+		s.forward = append(s.forward, alpha, gamma)
 	}
 	b.labels = slices.Sorted(maps.Keys(members))
 	for _, label := range b.labels {
@@ -167,14 +167,11 @@ func (b *builder) section(tail bool) section {
 func (b *builder) packButterflies() {
 	half := b.code.States() / 2
 	forward, backward := make([]uint64, half), make([]uint64, half)
-	for state := range 2 * half {
-		for input := range 2 {
-			next, label := b.branch(b.code, state, input)
-			weight := uint64(int(b.product(&b.gammas, b.all(), label))-b.variables[0].at) / 2
-			low, high := state%2, next/half
-			forward[state/2] |= weight << (32*high + 16*low)
-			backward[state/2] |= weight << (32*low + 16*high)
-		}
+	for _, branch := range b.branches.Leaving() {
+		weight := uint64(int(b.product(&b.gammas, b.all(), b.labelOf(branch)))-b.variables[0].at) / 2
+		low, high := branch.From%2, branch.To/half
+		forward[branch.From/2] |= weight << (32*high + 16*low)
+		backward[branch.From/2] |= weight << (32*low + 16*high)
 	}
 	b.body.forwardWeights, b.body.backwardWeights = forward, backward
 }

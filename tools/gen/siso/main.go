@@ -1,49 +1,41 @@
 // Command siso generates the kernels of phy/internal/siso. Their Go twins there say
-// what each one computes.
+// what each one computes, and docs/kernels.md derives their layout.
 package main
 
 import (
-	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
-	"github.com/softflow-fec/softflow/tools/gen/wide"
+	"fmt"
+
+	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
 
+// The codes whose trellis is written out in kernels of their own, in the order of the package's presets.
+var presets = []preset{{0o5, 0o7}, {0o15, 0o13}, {0o33, 0o23}, {0o35, 0o23}}
+
 func main() {
-	vec.Write(func(isa vec.ISA) {
-		g := wide.Gen{ISA: isa}
-		for _, k := range []kernels{fixedKernels(g), floatKernels(g), logsKernels(g)} {
-			k.weigh()
-			k.contract()
-			k.sweep()
-			k.butterflies()
-			k.emit()
-			for variables := 2; variables <= 5; variables++ {
-				k.products(variables)
-			}
+	Main(func() {
+		for _, a := range []*arithmetic{maxLog, exactMAP, floatMaxLog} {
+			a.tableKernels()
 		}
-		for _, code := range rscCodes {
-			for _, k := range []kernels{floatKernels(g), logsKernels(g)} {
-				u := unrolled{k, code.parity, code.feedback}
-				u.back()
-				u.forth()
-			}
-			if c := newRSC(g, code.parity, code.feedback); c.fits() {
-				c.retreat()
-				c.block()
-				if c.loose = true; c.runs() {
-					c.straightRuns()
-					c.inPlaceRuns()
-				}
-			}
+		for i, code := range presets {
+			slot := fmt.Sprintf("presets[%d].", i)
+			code.straight(false).kernels(slot+"backward", slot+"extrinsic")
+			code.straight(true).kernels("", slot+"posterior")
+			code.prepared(exactMAP).kernels(slot+"backward", slot+"extrinsic")
+			code.prepared(floatMaxLog).kernels(slot+"backward", slot+"extrinsic")
 		}
-		for variables := 2; variables <= 5; variables++ {
-			fixed{g}.labels(variables)
+		exactMAP.kernel("prepare", runSignature, exactMAP.prepare)
+		floatMaxLog.kernel("prepare", runSignature, floatMaxLog.prepare)
+		for i, whole := range []bool{false, true} {
+			slot := fmt.Sprintf("inPlace[%d].", i)
+			presets[1].inPlace(whole).kernels(slot+"backward", slot+"extrinsic")
 		}
 		for memory := 2; memory <= 4; memory++ {
-			if s := newSmall(g, memory); s.fits() {
-				s.retreat()
-				s.block("FeedForward", small.feedForward)
-				s.block("Recursive", small.recursive)
-			}
+			slot := fmt.Sprintf("anyCode[%d].", memory)
+			anyCode(memory, false).kernels(slot+"backward", slot+"feedForward")
+			anyCode(memory, true).kernels("", slot+"recursive")
+		}
+		for variables := 2; variables <= 5; variables++ {
+			maxLog.kernel(fmt.Sprintf("labels[%d]", variables), labelsSignature, func() { labels(variables) })
 		}
 	})
 }

@@ -1,236 +1,260 @@
 package main
 
 import (
-	"math/bits"
-	"strings"
+	"fmt"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	. "github.com/mmcloughlin/avo/reg"
-
-	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
-	"github.com/softflow-fec/softflow/tools/gen/wide"
+	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
 
-// kernels emits the table-driven kernels of one arithmetic.
-type kernels struct {
-	wide.Gen
-	arithmetic
-	name, typ        string
-	size             int // of a value, in bytes
-	plus, times, max wide.Mnemonic
+// tableKernels describes the family whose metrics lie in records, where tables find them.
+func (a *arithmetic) tableKernels() {
+	const inputs, sweep = "steps int, a []T, aStride int, b []T, bStride int", "func(work []T, first, stride, steps, at, metrics int, "
+	a.kernel("weigh", "func(records []T, pitch, "+inputs+")", a.weigh)
+	a.kernel("emit", "func(out []T, stride int, records []T, pitch, "+inputs+", factor T)", a.emit)
+	a.kernel("contract", "func(records []T, pitch, steps int, program []int32)", a.contract)
+	a.kernel("sweep", sweep+"branches []int32, fan int)", a.sweep)
+	a.kernel("butterflies", sweep+"weights []uint64, gammaAt int)", a.butterflies)
+	for variables := 2; variables <= 5; variables++ {
+		a.kernel(fmt.Sprintf("products[%d]", variables), "func(records []T, pitch, steps int, rows []int32)", func() { a.products(variables) })
+	}
 }
 
-// An arithmetic is what differs between max-log and MAP, beyond their two
-// operations. A method that returns a function first loads the constants that
-// the function needs.
-type arithmetic interface {
-	// weights gives those of 0 and of 1 for an LLR a+b.
-	weights() func(a, b wide.Value) (zero, one wide.Value)
-	// llr gives what emit writes.
-	llr() func(zero, one, a, b wide.Value) wide.Value
-	// bound keeps a sum of products in range.
-	bound() func(sum wide.Value)
-	// norm gives what normalise takes, from the greatest metric.
-	norm(peak wide.Value) wide.Value
-	normalise(sum, norm wide.Value)
-}
-
-func (k kernels) begin(name, signature string) {
-	k.Func(name+k.name, strings.ReplaceAll(signature, "]T", "]"+k.typ))
-}
-
-func (k kernels) rowBytes() int { return wide.Lanes * k.size }
-func (k kernels) parts() int    { return k.rowBytes() / k.Bytes }
-
-// bytes loads a parameter that counts values, as a number of bytes.
-func (k kernels) bytes(name string) Register {
-	r := Load(Param(name), GP64())
-	SHLQ(U8(bits.Len(uint(k.size))-1), r)
-	return r
-}
+// bytes loads an argument that counts values, as a number of bytes.
+func (a *arithmetic) bytes(name string) Int { return Calc(IntMul, Arg(name), a.size) }
 
 // A cursor walks along rows that are a stride apart.
 type cursor struct {
 	Mem
-	stride Register
+	stride Int
 }
 
-func (k kernels) cursor(slice, stride string) cursor {
-	return cursor{wide.Base(slice), k.bytes(stride)}
+func (a *arithmetic) cursor(slice, stride string) cursor { return cursor{Base(slice), a.bytes(stride)} }
+
+// ahead returns a new cursor, some steps on.
+func (c cursor) ahead(steps int) cursor {
+	return cursor{Address(c.Idx(Calc(IntMul, c.stride, steps), 1)), c.stride}
 }
 
-// step returns the row that the cursor is at, or the next.
-func (c cursor) step(t int) Mem {
-	if t == 0 {
-		return c.Mem
+func advance(cursors ...cursor) {
+	for _, c := range cursors {
+		Advance(c.stride, c.Mem)
 	}
-	return c.Idx(c.stride, 1)
 }
 
 // prefetchSteps is about a block.
 const prefetchSteps = 16
 
-// ahead returns a new cursor, some steps on.
-func (c cursor) ahead(steps int) cursor {
-	at := wide.Clone(c.stride)
-	IMUL3Q(I32(steps), at, at)
-	ADDQ(c.Base, at)
-	return cursor{Mem{Base: at}, c.stride}
-}
-
-// prefetch moves the cursors over their rows of some steps.
-func (k kernels) prefetch(steps int, cursors ...cursor) {
-	for range steps {
-		for _, c := range cursors {
-			for line := 0; line < k.rowBytes(); line += 64 {
-				PREFETCHT0(c.Offset(line))
+// rowwise runs body on a few vectors of each row at a time, which fill each other's
+// waits. It gives body what finds those vectors in the first or second row at a cursor.
+func (a *arithmetic) rowwise(cursors, prefetched []cursor, body func(at func(c cursor, row int) []Mem)) {
+	vectors, count := ISA.Registers/8, Arg("steps")
+	for steps := min(max(vectors/Parts(a.size), 1), 2); steps > 0; steps-- {
+		Loop(count, steps, func() {
+			for range steps {
+				for _, c := range prefetched {
+					Prefetch(a.rowBytes(), c.Mem)
+					advance(c)
+				}
 			}
-		}
-		advance(cursors...)
+			for first := 0; first < a.rowBytes(); first += vectors * ISA.Bytes {
+				body(func(c cursor, row int) (list []Mem) {
+					for _, step := range []Mem{c.Mem, c.Idx(c.stride, 1)}[:steps] {
+						for i := range min(vectors, Parts(a.size)) {
+							list = append(list, step.Offset(row*a.rowBytes()+first+i*ISA.Bytes))
+						}
+					}
+					return list
+				})
+			}
+			for range steps {
+				advance(cursors...)
+			}
+		})
+		Modify(IntAdd, count, steps)
 	}
 }
 
-func (k kernels) readSteps(c cursor, offset, vectors, steps int) (v wide.Value) {
-	for t := range steps {
-		v = append(v, k.Read(c.step(t).Offset(offset), vectors)...)
+func gather(from []Mem) (v Value) {
+	for _, at := range from {
+		v = append(v, Read(at, 1)...)
 	}
 	return v
 }
 
-func advance(cursors ...cursor) {
-	for _, c := range cursors {
-		ADDQ(c.stride, c.Base)
+func scatter(v Value, to []Mem) {
+	for i, at := range to {
+		Store(v[i:i+1], at)
 	}
 }
 
-// eachPiece splits a row into as many vectors at a time as leave enough registers.
-func (k kernels) eachPiece(body func(offset, vectors int)) {
-	vectors := min(k.parts(), 2)
-	for offset := 0; offset < k.rowBytes(); offset += vectors * k.Bytes {
-		body(offset, vectors)
-	}
-}
-
-func (k kernels) weigh() {
-	k.begin("weigh", "func(records []T, pitch, steps int, a []T, aStride int, b []T, bStride int)")
-	record, a, b := k.cursor("records", "pitch"), k.cursor("a", "aStride"), k.cursor("b", "bStride")
-	weights := k.weights()
-	soonA, soonB, pastA, pastB := a.ahead(prefetchSteps), b.ahead(prefetchSteps), a.ahead(-prefetchSteps), b.ahead(-prefetchSteps)
-	run := func(count Register, steps int) {
-		wide.Loop(count, steps, func() {
-			// The caller takes its blocks in either order.
-			k.prefetch(steps, soonA, soonB, pastA, pastB)
-			k.eachPiece(func(offset, n int) {
-				zero, one := weights(k.readSteps(a, offset, n, steps), k.readSteps(b, offset, n, steps))
-				for t := range steps {
-					k.Store(zero[t*n:][:n], record.step(t).Offset(offset))
-					k.Store(one[t*n:][:n], record.step(t).Offset(offset+k.rowBytes()))
-				}
-			})
-			for range steps {
-				advance(record, a, b)
-			}
-		})
-	}
-	count := Load(Param("steps"), GP64())
-	if k.ISA == vec.AVX512 {
-		// Two steps at a time fill the waits in the exponential.
-		run(count, 2)
-		ADDQ(U32(2), count)
-	}
-	run(count, 1)
-	vec.End()
-}
-
-func (k kernels) emit() {
-	k.begin("emit", "func(out []T, stride int, records []T, pitch, steps int, a []T, aStride int, b []T, bStride int, factor "+k.typ+")")
-	out, record := k.cursor("out", "stride"), k.cursor("records", "pitch")
-	a, b := k.cursor("a", "aStride"), k.cursor("b", "bStride")
-	llr, soon := k.llr(), out.ahead(prefetchSteps)
-	wide.Loop(Load(Param("steps"), GP64()), 1, func() {
-		k.prefetch(1, soon)
-		k.eachPiece(func(offset, n int) {
-			read := func(c cursor, row int) wide.Value { return k.Read(c.Offset(offset+row*k.rowBytes()), n) }
-			k.Store(llr(read(record, 0), read(record, 1), read(a, 0), read(b, 0)), out.Offset(offset))
-		})
-		advance(out, record, a, b)
+// weigh prefetches both ways, as its caller takes the blocks in either order.
+func (a *arithmetic) weigh() {
+	record, x, y := a.cursor("records", "pitch"), a.cursor("a", "aStride"), a.cursor("b", "bStride")
+	soon := []cursor{x.ahead(prefetchSteps), y.ahead(prefetchSteps), x.ahead(-prefetchSteps), y.ahead(-prefetchSteps)}
+	a.rowwise([]cursor{record, x, y}, soon, func(at func(cursor, int) []Mem) {
+		zero, one := a.expand(a.reduce(gather(at(x, 0)), gather(at(y, 0))))
+		scatter(zero, at(record, 0))
+		scatter(one, at(record, 1))
 	})
-	vec.End()
 }
 
-// entry loads entry i of a table.
-func entry(table Mem, i int) Register {
-	r := GP64()
-	MOVLQZX(table.Offset(4*i), r)
-	return r
+func (a *arithmetic) emit() {
+	out, record, x, y := a.cursor("out", "stride"), a.cursor("records", "pitch"), a.cursor("a", "aStride"), a.cursor("b", "bStride")
+	a.rowwise([]cursor{out, record, x, y}, []cursor{out.ahead(prefetchSteps)}, func(at func(cursor, int) []Mem) {
+		scatter(a.llr(gather(at(record, 0)), gather(at(record, 1)), gather(at(x, 0)), gather(at(y, 0))), at(out, 0))
+	})
 }
 
-// row returns the vectors of the row at an offset in each record.
-func (k kernels) row(records []Mem, offset Register) (vectors []Mem) {
-	for _, record := range records {
-		for part := range k.parts() {
-			vectors = append(vectors, record.Idx(offset, uint8(k.size)).Offset(part*k.Bytes))
+// named returns the row of a record that entry i of a table names.
+func (a *arithmetic) named(table Mem, i int) func(record Mem) Mem {
+	offset := LoadInt(table.Offset(4*i), Uint32)
+	return func(record Mem) Mem { return record.Idx(offset, a.size) }
+}
+
+// sumProducts adds up, in each record, the products of the rows that so many
+// pairs of a table name, a few at a time. It moves the table past them.
+func (a *arithmetic) sumProducts(records []Mem, table Mem, pairs Int, few int) (sum Value) {
+	add := func() {
+		for pair := range few {
+			x, y := a.named(table, 2*pair), a.named(table, 2*pair+1)
+			for i := range len(records) * Parts(a.size) {
+				record, part := records[i/Parts(a.size)], i%Parts(a.size)*ISA.Bytes
+				if product := Do(a.times, Read(x(record).Offset(part), 1), Read(y(record).Offset(part), 1)); i < len(sum) {
+					Update(a.plus, sum[i:i+1], product)
+				} else {
+					sum = append(sum, product...)
+				}
+			}
 		}
+		Advance(8*few, table)
 	}
-	return vectors
-}
-
-// accumulate adds to sum, which may be nil, the product of the rows that pair i
-// of a table names.
-func (k kernels) accumulate(sum wide.Value, records []Mem, table Mem, i int) wide.Value {
-	a, b := k.row(records, entry(table, 2*i)), k.row(records, entry(table, 2*i+1))
-	for v := range a {
-		product := k.Load(a[v])
-		k.times(b[v], product, product)
-		if v < len(sum) {
-			k.plus(product, sum[v], sum[v])
-		} else {
-			sum = append(sum, product)
-		}
-	}
+	add()
+	Modify(IntSub, pairs, few)
+	If(Is(pairs, Greater, 0), func() { Loop(pairs, few, add) })
 	return sum
 }
 
-func (k kernels) contract() {
-	k.begin("contract", "func(records []T, pitch, steps int, program []int32)")
-	// Taking several records at a time spares table look-ups.
-	records, pitch := []Mem{wide.Base("records")}, k.bytes("pitch")
-	for len(records) < min(4, 8/k.parts()) {
-		next := GP64()
-		LEAQ(records[len(records)-1].Idx(pitch, 1), next)
-		records = append(records, Mem{Base: next})
+// contract takes several records at a time, which spares table look-ups.
+func (a *arithmetic) contract() {
+	first := a.cursor("records", "pitch")
+	records := []Mem{first.Mem}
+	for len(records) < min(4, 8/Parts(a.size)) {
+		records = append(records, first.ahead(len(records)).Mem)
 	}
-	IMUL3Q(U32(len(records)), pitch, pitch)
-	steps, end := Load(Param("steps"), GP64()), wide.Len("program")
-	LEAQ(wide.Base("program").Idx(end, 4), end)
-	bound := k.bound()
+	pitch, end := Calc(IntMul, first.stride, len(records)), Address(Base("program").Idx(Len("program"), 4))
+	Loop(Calc(IntAdd, Arg("steps"), len(records)-1), len(records), func() {
+		program := Base("program")
+		Repeat(func() Condition {
+			out, pairs := a.named(program, 0), LoadInt(program.Offset(4), Uint32)
+			Advance(8, program)
+			sum := a.bound(a.sumProducts(records, program, pairs, 1))
+			for i, record := range records {
+				Store(sum[i*Parts(a.size):][:Parts(a.size)], out(record))
+			}
+			return Is(program.Base, Less, end.Base)
+		})
+		Advance(pitch, records...)
+	})
+}
 
-	Label("tile")
-	program := wide.Base("program")
-	Label("instruction")
-	out, count := entry(program, 0), entry(program, 1)
-	sum := k.accumulate(nil, records, program, 1)
-	wide.Advance(16, program)
-	DECQ(count)
-	JZ(LabelRef("store"))
-	Label("product")
-	k.accumulate(sum, records, program, 0)
-	wide.Advance(8, program)
-	DECQ(count)
-	JNZ(LabelRef("product"))
-	Label("store")
-	bound(sum)
-	for v, to := range k.row(records, out) {
-		VMOVUPS(sum[v], to)
-	}
-	CMPQ(program.Base, end)
-	JB(LabelRef("instruction"))
+// products goes depth first, so that partial products stay in registers.
+func (a *arithmetic) products(variables int) {
+	record, table := a.cursor("records", "pitch"), Base("rows")
+	Loop(Arg("steps"), 1, func() {
+		column := Address(record.Mem)
+		Loop(NewInt(Parts(a.size)), 1, func() {
+			weights := make([]Value, variables)
+			for v := range weights {
+				zero := a.named(table, v)(column)
+				weights[v] = gather([]Mem{zero, zero.Offset(a.rowBytes())})
+			}
+			var extend func(product Value, v, label int)
+			extend = func(product Value, v, label int) {
+				if v == variables {
+					Store(product, a.named(table, variables+label)(column))
+					return
+				}
+				for bit, weight := range weights[v].Vectors() {
+					extend(a.bound(Do(a.times, product, weight)), v+1, label|bit<<v)
+				}
+			}
+			extend(weights[0][:1], 1, 0)
+			extend(weights[0][1:], 1, 1)
+			Advance(ISA.Bytes, column)
+		})
+		advance(record)
+	})
+}
 
-	for _, record := range records {
-		ADDQ(pitch, record.Base)
+// eachState moves an address through so many bytes of metrics.
+func (a *arithmetic) eachState(metric Mem, bytes Int, body func()) {
+	end := Calc(IntAdd, metric.Base, bytes)
+	Repeat(func() Condition {
+		body()
+		Advance(a.rowBytes(), metric)
+		return Is(metric.Base, Less, end)
+	})
+}
+
+// eachStep runs a recursion on records. A step gives finish the sums of a state,
+// from one of its row's vectors on, and the place of that state's new metric.
+func (a *arithmetic) eachStep(step func(record, old, next Mem, finish func(sum Value, part int, to Mem))) {
+	record, at := a.cursor("work", "stride"), a.bytes("at")
+	Advance(a.bytes("first"), record.Mem)
+	first := Address(record.Idx(at, 1))
+	peak := Row(first, a.size)
+	a.eachState(first, a.bytes("metrics"), func() { Update(a.max, peak, Row(first, a.size)) })
+	Loop(Arg("steps"), 1, func() {
+		norm, old := a.norm(peak), Address(record.Idx(at, 1))
+		Set(peak, a.least())
+		step(record.Mem, old, Address(old.Idx(record.stride, 1)), func(sum Value, part int, to Mem) {
+			sum = a.bound(Do(a.normalise, sum, norm[part:][:len(sum)]))
+			Store(sum, to.Offset(part*ISA.Bytes))
+			Update(a.max, peak[part:][:len(sum)], sum)
+		})
+		advance(record)
+	})
+}
+
+func (a *arithmetic) sweep() {
+	a.eachStep(func(record, _, next Mem, finish func(Value, int, Mem)) {
+		branches, fan := Base("branches"), Arg("fan")
+		a.eachState(next, a.bytes("metrics"), func() { finish(a.sumProducts([]Mem{record}, branches, NewInt(fan), 2), 0, next) })
+	})
+}
+
+func (a *arithmetic) butterflies() {
+	half := Calc(IntShr, a.bytes("metrics"), 1)
+	direction := func(forward bool) {
+		a.eachStep(func(record, adjacent, apart Mem, finish func(Value, int, Mem)) {
+			if !forward {
+				adjacent, apart = apart, adjacent
+			}
+			// One side has states 2n and 2n+1, the other n and n plus half the states.
+			from, to := []Mem{adjacent, adjacent.Offset(a.rowBytes())}, []Mem{apart, apart.Idx(half, 1)}
+			if !forward {
+				from, to = to, from
+			}
+			table, gammas := Base("weights"), Address(record.Idx(a.bytes("gammaAt"), 1))
+			a.eachState(apart, half, func() {
+				// One load finds all four weights, as loads are what limits this kernel.
+				packed, weights := LoadInt(table, Int64), []Mem{}
+				for range 3 {
+					weights = append(weights, gammas.Idx(Calc(IntAnd, packed, 0xffff), 2*a.size))
+					Modify(IntShr, packed, 16)
+				}
+				weights = append(weights, gammas.Idx(packed, 2*a.size))
+				for part := range Parts(a.size) {
+					read := func(row Mem) Value { return Read(row.Offset(part*ISA.Bytes), 1) }
+					x, y := read(from[0]), read(from[1])
+					for i, metric := range to {
+						finish(Do(a.plus, Do(a.times, x, read(weights[2*i])), Do(a.times, y, read(weights[2*i+1]))), part, metric)
+					}
+				}
+				Advance(2*a.rowBytes(), adjacent)
+				Advance(8, table)
+			})
+		})
 	}
-	SUBQ(U32(len(records)), steps)
-	JG(LabelRef("tile"))
-	vec.End()
+	If(Is(Arg("stride"), Greater, 0), func() { direction(true) }, func() { direction(false) })
 }

@@ -14,6 +14,7 @@ import (
 	"log"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -89,6 +90,7 @@ var fn *function
 type argument struct {
 	offset int
 	typ    types.Type
+	within string // the argument that points to its struct, if it is a field
 }
 
 var (
@@ -98,7 +100,8 @@ var (
 
 // Kernel describes a function that keeps none of its pointers. A slot such as
 // kernelsFor.decide names an array by instruction set and a field in it, which
-// the generated file sets to the function.
+// the generated file sets to the function. The fields of a struct that an
+// argument points to count as arguments.
 func Kernel(slot, signature string, body func()) {
 	array := regexp.MustCompile(`^\w+`).FindString(slot)
 	name := strings.TrimSuffix(array, "For") + separator.ReplaceAllStringFunc(slot[len(array):], func(s string) string {
@@ -133,8 +136,15 @@ func (f *function) layOut(signature string) (offset int) {
 		align := 8
 		for v := range list.Variables() {
 			offset, align = roundUp(offset, max(align, int(sizes.Alignof(v.Type())))), 1
-			f.arguments[cmp.Or(v.Name(), "ret")] = argument{offset, v.Type()}
+			f.arguments[cmp.Or(v.Name(), "ret")] = argument{offset, v.Type(), ""}
 			offset += int(sizes.Sizeof(v.Type()))
+			if pointer, ok := v.Type().(*types.Pointer); ok {
+				if s, ok := pointer.Elem().(*types.Struct); ok {
+					for i, at := range sizes.Offsetsof(slices.Collect(s.Fields())) {
+						f.arguments[s.Field(i).Name()] = argument{int(at), s.Field(i).Type(), v.Name()}
+					}
+				}
+			}
 		}
 	}
 	return offset
@@ -149,9 +159,12 @@ func onStack(name string, length bool) (Mem, types.Type) {
 		log.Panicf("%s has no argument %s", fn.name, name)
 	}
 	if _, slice := a.typ.(*types.Slice); slice && length {
-		name, a = name+"_len", argument{a.offset + 8, types.Typ[types.Int]}
+		name, a.offset, a.typ = name+"_len", a.offset+8, types.Typ[types.Int]
 	} else if slice {
 		name, a.typ = name+"_base", types.Typ[types.Int]
+	}
+	if a.within != "" {
+		return Base(a.within).Offset(a.offset), a.typ
 	}
 	return Mem{symbol: name + "%+d(FP)", Disp: a.offset}, a.typ
 }

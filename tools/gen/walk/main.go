@@ -164,7 +164,9 @@ func (a arithmetic) stored() {
 	Kernel(a.slot+".stored", "func(metrics, gammas *float32, stride, gammaStride, steps int, plan []int32, picks []uint32, fan int)", func() {
 		a.inMemory(1, false, func(metrics, gammas Mem) func(Mem) Value {
 			picks := Base("picks")
-			return func(plan Mem) Value { return Do(a.times, shuffled(metrics, plan, picks), shuffled(gammas, plan, picks)) }
+			return func(plan Mem) Value {
+				return Do(a.times, shuffled(metrics, plan, picks), shuffled(gammas, plan, picks))
+			}
 		}, a.across)
 	})
 }
@@ -172,7 +174,9 @@ func (a arithmetic) stored() {
 func (a arithmetic) abreast() {
 	Kernel(a.slot+".abreast", "func(metrics, gammas *float32, stride, gammaStride, steps int, plan []int32, fan int)", func() {
 		a.inMemory(Parts(4), true, func(metrics, gammas Mem) func(Mem) Value {
-			return func(plan Mem) Value { return Do(a.times, Row(metrics.Idx(take(plan), 4), 4), Row(gammas.Idx(take(plan), 4), 4)) }
+			return func(plan Mem) Value {
+				return Do(a.times, Row(metrics.Idx(take(plan), 4), 4), Row(gammas.Idx(take(plan), 4), 4))
+			}
 		}, Copy)
 	})
 }

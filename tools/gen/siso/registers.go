@@ -1,0 +1,283 @@
+package main
+
+import (
+	"slices"
+
+	. "github.com/softflow-fec/softflow/tools/gen/vec"
+)
+
+// runSignature takes the twin's run, and the compiler checks that the two agree.
+const runSignature = "func(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []T; " +
+	"order []int32; decisions []uint32; block, blocks, outStride int; factor, most T })"
+
+// A recursion describes the family of kernels that hold the metrics of one shift
+// register's states in registers, for one vector of lanes at a time: a column.
+type recursion struct {
+	*arithmetic
+	memory int
+	// round steps are unrolled, after which the metrics are back in their first registers.
+	// In int16 they are normalised at every period-th.
+	round, period int
+	saves         int // vectors that β leaves for α at each step, besides itself
+	// backward returns what gives the weights of the step before a place, and those vectors.
+	// It prefetches what lies so many steps ahead.
+	backward func(p *place, ahead int) func() (weigher, Value)
+	// forward returns what takes α over the step at a place, and writes that step's output.
+	forward func(p *place) func(alpha Value, saved Mem) Value
+}
+
+// A weigher returns the weight of the branch between two states, or nil for none.
+type weigher func(from, to int) Value
+
+func (r *recursion) states() int { return 1 << r.memory }
+
+// A place is a step and a column, in each slice that a kernel walks along.
+type place struct {
+	step, column Int
+	displaced    map[*Mem]int // the bytes in a step
+	rows         []*Mem
+	strided      []cursor
+}
+
+// in returns the address of the column in a slice argument.
+func (p *place) in(slice string) Mem { return Address(Base(slice).Idx(p.column, 1)) }
+
+// walk returns an address that moves with the place.
+func (p *place) walk(first Mem, stepBytes int) *Mem {
+	at := new(Address(first.Idx(Calc(IntMul, p.step, stepBytes), 1)))
+	p.rows, p.displaced[at] = append(p.rows, at), stepBytes
+	return at
+}
+
+// stride is walk where only the caller knows the bytes in a step.
+func (p *place) stride(first Mem, stepBytes Int) Mem {
+	p.strided = append(p.strided, cursor{Address(first.Idx(Calc(IntMul, p.step, stepBytes), 1)), stepBytes})
+	return p.strided[len(p.strided)-1].Mem
+}
+
+// move takes a step either way. Within a round that changes only displacements.
+func (p *place) move(by int) {
+	for _, at := range p.rows {
+		at.Disp += by * p.displaced[at]
+	}
+	for _, c := range p.strided {
+		Modify(map[int]IntOp{1: IntAdd, -1: IntSub}[by], c.Base, c.stride)
+	}
+}
+
+func (p *place) settle() {
+	for _, at := range p.rows {
+		Advance(at.Disp, *at)
+		at.Disp = 0
+	}
+}
+
+// step returns the next metrics. It shows seen the product of metric and weight on each branch.
+func (r *recursion) step(old Value, forward bool, weight weigher, seen func(from, to int, product Value)) Value {
+	times, finish := r.times, same
+	if r.arithmetic == maxLog {
+		times = Add16 // No sum can leave the range, and saturating is slower.
+	} else {
+		weight, finish = r.normalised(old, weight)
+	}
+	next, half := make(Value, len(old)), len(old)/2
+	for n := range half {
+		sources, targets := [2]int{n, n + half}, [2]int{2 * n, 2*n + 1}
+		if forward {
+			sources, targets = targets, sources
+		}
+		var products [2][2]Value
+		for i, target := range targets {
+			for j, source := range sources {
+				from, to := target, source
+				if forward {
+					from, to = to, from
+				}
+				products[i][j] = old[source : source+1]
+				if w := weight(from, to); w != nil {
+					products[i][j] = Do(times, products[i][j], w)
+				}
+				if seen != nil {
+					seen(from, to, products[i][j])
+				}
+			}
+		}
+		for i, target := range targets {
+			next[target] = finish(Do(r.plus, products[i][0], products[i][1]))[0]
+		}
+	}
+	return next
+}
+
+// normalised divides a step in float32 by its greatest old metric. MAP's norm is
+// a power of two, so it can go into the four weights without changing a bit.
+func (r *recursion) normalised(old Value, weight weigher) (_ weigher, finish func(Value) Value) {
+	peaks := old.Vectors()[:4]
+	for s, metric := range old.Vectors()[4:] {
+		peaks[s%4] = Do(r.max, peaks[s%4], metric)
+	}
+	norm := r.norm(Tree(r.max, peaks...))
+	if r.arithmetic != exactMAP {
+		return weight, func(sum Value) Value { return Do(r.normalise, sum, norm) }
+	}
+	var plain, scaled Value
+	return func(from, to int) Value {
+		w := weight(from, to)
+		if !slices.Contains(plain, w[0]) {
+			plain, scaled = append(plain, w...), append(scaled, Do(r.normalise, w, norm)...)
+		}
+		return scaled[slices.Index(plain, w[0]):][:1]
+	}, r.bound
+}
+
+// fromFirst takes metrics in int16 relative to that of state 0.
+func (r *recursion) fromFirst(metrics Value) Value {
+	if r.arithmetic != maxLog {
+		return metrics
+	}
+	rest := Do(Sub16, metrics[1:], metrics[:1])
+	return append(Zeros(1), rest...)
+}
+
+// A chain is α or β on its way through a block.
+type chain struct {
+	*place
+	metrics Value
+	step    func(metrics Value) Value
+}
+
+func (r *recursion) chain(metrics Mem, step, column Int) *chain {
+	return &chain{place: &place{step: step, column: column, displaced: map[*Mem]int{}}, metrics: gather(r.column(metrics, column))}
+}
+
+// column returns where a column of each state's metric lies.
+func (r *recursion) column(metrics Mem, column Int) (list []Mem) {
+	metrics = Address(metrics.Idx(column, 1))
+	for s := range r.states() {
+		list = append(list, metrics.Offset(s*r.rowBytes()))
+	}
+	return list
+}
+
+// beta starts from the metrics after a step. It leaves what α needs at slot, unless that is nil.
+func (r *recursion) beta(metrics Mem, end, column Int, ahead int, slot *cursor) *chain {
+	c := r.chain(metrics, end, column)
+	read := r.backward(c.place, ahead)
+	c.step = func(beta Value) Value {
+		c.move(-1)
+		weight, saved := read()
+		if slot != nil {
+			Store(slices.Concat(beta, saved), slot.Mem)
+		}
+		return r.step(beta, false, weight, nil)
+	}
+	return c
+}
+
+// block takes some chains over a block, side by side.
+func (r *recursion) block(slot *cursor, chains ...*chain) {
+	count := Arg("block")
+	for _, steps := range slices.Compact([]int{r.round, 1}) {
+		Loop(count, steps, func() {
+			metrics := make([]Value, len(chains))
+			for t := range steps {
+				for i, c := range chains {
+					if t == 0 {
+						metrics[i] = c.metrics
+					}
+					if t%r.period == 0 {
+						metrics[i] = r.fromFirst(metrics[i])
+					}
+					metrics[i] = c.step(metrics[i])
+				}
+				if slot != nil {
+					advance(*slot)
+				}
+			}
+			for i, c := range chains {
+				Set(c.metrics, metrics[i])
+				c.settle()
+			}
+		})
+		Modify(IntAdd, count, steps)
+	}
+	if slot != nil { // The next block takes the slots in the other order.
+		SetInt(slot.stride, Calc(IntSub, NewInt(0), slot.stride))
+		advance(*slot)
+	}
+}
+
+func (r *recursion) eachColumn(body func(column Int)) {
+	column := NewInt(0)
+	Repeat(func() Condition {
+		body(column)
+		Modify(IntAdd, column, ISA.Bytes)
+		return Is(column, Less, r.rowBytes())
+	})
+}
+
+func (r *recursion) kernels(backward, decode string) {
+	if backward != "" {
+		r.kernel(backward, runSignature, r.checkpoints)
+	}
+	r.kernel(decode, runSignature, r.decode)
+}
+
+// checkpoints takes β over the blocks, and keeps it at the end of each, the last one's first.
+func (r *recursion) checkpoints() {
+	const ahead = -96 // as far as the twin's order has entries to spare
+	end, checkpoint := Calc(IntMul, Arg("block"), Arg("blocks")), Base("checkpoints")
+	Loop(Arg("blocks"), 1, func() {
+		r.eachColumn(func(column Int) {
+			beta := r.beta(Base("metrics"), end, column, ahead, nil)
+			scatter(beta.metrics, r.column(checkpoint, column))
+			r.block(nil, beta)
+			scatter(r.fromFirst(beta.metrics), r.column(Base("metrics"), column))
+		})
+		Modify(IntSub, end, Arg("block"))
+		Advance(r.states()*r.rowBytes(), checkpoint)
+	})
+}
+
+// decode takes α over the blocks, and recomputes the β of each from its checkpoint.
+func (r *recursion) decode() {
+	const ahead = 36 // about a block
+	slot, first := &cursor{Base("scratch"), NewInt((r.states() + r.saves) * ISA.Bytes)}, NewInt(0)
+	checkpoint := Address(Base("checkpoints").Idx(Calc(IntMul, Arg("blocks"), r.states()*r.rowBytes()), 1))
+	// beta is for the block that lies so many after α's.
+	beta := func(column Int, later int) *chain {
+		end := Calc(IntAdd, first, Calc(IntMul, Arg("block"), later+1))
+		return r.beta(checkpoint.Offset(-(later+1)*r.states()*r.rowBytes()), end, column, ahead, slot)
+	}
+	alpha := func(column Int, beside ...*chain) {
+		c := r.chain(Base("metrics"), first, column)
+		decide := r.forward(c.place)
+		c.step = func(alpha Value) Value {
+			defer c.move(1)
+			return decide(alpha, slot.Mem)
+		}
+		r.block(slot, append([]*chain{c}, beside...)...)
+		scatter(r.fromFirst(c.metrics), r.column(Base("metrics"), column))
+	}
+	eachBlock := func(blocks Int, body func()) {
+		Loop(blocks, 1, func() {
+			body()
+			Modify(IntAdd, first, Arg("block"))
+			Advance(-r.states()*r.rowBytes(), checkpoint)
+		})
+	}
+	if Parts(r.size) > 1 || 4*r.states() > ISA.Registers || r.saves == 0 && r.period == 1 {
+		eachBlock(Arg("blocks"), func() {
+			r.eachColumn(func(column Int) {
+				r.block(slot, beta(column, 0))
+				alpha(column)
+			})
+		})
+		return
+	}
+	// α is bound by arithmetic and β by its stores. So where the registers can hold
+	// both, the next block's β runs beside α, into the slots that α has just read.
+	r.block(slot, beta(NewInt(0), 0))
+	eachBlock(Calc(IntSub, Arg("blocks"), 1), func() { alpha(NewInt(0), beta(NewInt(0), 1)) })
+	alpha(NewInt(0))
+}
