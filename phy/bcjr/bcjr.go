@@ -21,8 +21,9 @@ type Decoder struct {
 	arith  arithmetic
 	ops    *lanes.Ops
 
-	plain  *plain
-	double trellis.LLRs[float64] // one frame of a call to Decode
+	plain     *plain
+	double    trellis.LLRs[float64] // one frame of a call to Decode
+	inverting *inverting
 
 	batch      *batch
 	batchBytes int64 // 0 if Decode does not use the kernels
@@ -54,14 +55,17 @@ func NewDecoder(frame *trellis.Frame, config Config) (*Decoder, error) {
 // Memory returns a bound on the bytes that Decode takes.
 func (d *Decoder) Memory() int64 { return cmp.Or(d.batchBytes, d.float64Bytes()) }
 
-func (d *Decoder) float64Bytes() int64 { return plainBytes(d.frame, d.config) + 8*portValues(d.frame) }
+func (d *Decoder) float64Bytes() int64 {
+	return plainBytes(d.frame, d.config) + invertingBytes(d.frame, d.config) + 8*portValues(d.frame)
+}
 
 // Decode decodes one frame, or many that lie end to end in each slice. No frame
 // affects another.
 //
 // MAP and MaxLog with the Full or Sliding schedule run on vector kernels, which
 // take about as long for 32 frames as for one. MAP then works in float32 and
-// MaxLog in 16 bits, and a tail-biting frame is decoded as a circle.
+// MaxLog in 16 bits, and a tail-biting frame is decoded as a circle. Forward and
+// Combined have kernels too, which give the results of [Decoder.Decode64].
 func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
 	if llrs == nil {
 		return refuse.ErrNoLLRs
@@ -107,7 +111,15 @@ func (d *Decoder) Decode64(llrs *trellis.LLRs[float64]) error {
 }
 
 func (d *Decoder) decodeInFloat64(llrs *trellis.LLRs[float32], frames int) {
+	var done uint32
 	for f := range frames {
+		if f%lanes.N == 0 {
+			count := min(lanes.N, frames-f)
+			done = d.decodeInLanes(frameRange(d.frame, llrs, f, f+count), count)
+		}
+		if done>>(f%lanes.N)&1 == 1 {
+			continue
+		}
 		one := frameRange(d.frame, llrs, f, f+1)
 		double := shapedLike(&one, &d.double, d.frame, 1, func(n int) []float64 { return make([]float64, n) })
 		convert(double.Channel, one.Channel)

@@ -1,6 +1,7 @@
 package bcjr
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -37,16 +38,35 @@ func findButterflies(body []branch, states int) (butterflies []butterfly) {
 	return butterflies
 }
 
+// branches returns a butterfly's own, between the rows and columns of its block.
+func (f butterfly) branches(body []branch, fan int) (inner []branch) {
+	for row, state := range f.from {
+		for _, b := range body[int(state)*fan:][:fan] {
+			inner = append(inner, branch{from: uint16(row), to: uint16(slices.Index(f.to, b.to)), label: b.label})
+		}
+	}
+	return inner
+}
+
+// putLeastLabelFirst reorders the states of a 2×2 butterfly, so that those which differ
+// only in that order share a block. It returns the branches row by row.
+func (f butterfly) putLeastLabelFirst(body, inner []branch) []branch {
+	least := slices.MinFunc(inner, func(a, b branch) int { return cmp.Compare(a.label, b.label) })
+	f.from[0], f.from[least.from] = f.from[least.from], f.from[0]
+	f.to[0], f.to[least.to] = f.to[least.to], f.to[0]
+	inner = f.branches(body, 2)
+	slices.SortFunc(inner, func(a, b branch) int { return cmp.Or(cmp.Compare(a.from, b.from), cmp.Compare(a.to, b.to)) })
+	return inner
+}
+
 // findBlocks returns the distinct blocks of Γ, and the branches of Γ⁻¹.
 func findBlocks(body []branch, states int) (inverse []branch, blocks []*block) {
 	fan := len(body) / states
 	byLabels := map[string]*block{}
 	for _, f := range findButterflies(body, states) {
-		var inner []branch
-		for row, state := range f.from {
-			for _, b := range body[int(state)*fan:][:fan] {
-				inner = append(inner, branch{from: uint16(row), to: uint16(slices.Index(f.to, b.to)), label: b.label})
-			}
+		inner := f.branches(body, fan)
+		if len(f.from) == 2 && fan == 2 {
+			inner = f.putLeastLabelFirst(body, inner)
 		}
 		key, size := fmt.Sprint(inner), len(f.from)
 		if byLabels[key] == nil {
@@ -66,9 +86,30 @@ func findBlocks(body []branch, states int) (inverse []branch, blocks []*block) {
 // largestEntry bounds a usable inverse, so that its product with β is finite.
 const largestEntry = 0x1p500
 
-// invert runs Gauss-Jordan elimination on the block for the given probability
-// of each label, and reports false if it is singular.
+// isButterfly reports whether the block has two rows and a branch for each entry, as
+// those of a code with one input do.
+func (b *block) isButterfly() bool { return len(b.rows) == 2 && len(b.branches) == 4 }
+
+// invert finds the block's inverse for the given probability of each label, and reports
+// false if it is singular.
+//
+// A butterfly takes the closed form (6). Λ is its γ reordered, with two signs changed (8), and
+// c_Γ·Δ is one over its determinant. A code of rate 1/2 has two such blocks, whose ratio is c_Δ (9).
 func (b *block) invert(entries, gamma []float64, count *operations) bool {
+	if !b.isButterfly() {
+		return b.eliminate(entries, gamma, count)
+	}
+	g := func(row, column int) float64 { return gamma[b.branches[2*row+column].label] }
+	delta := 1 / (float64(g(0, 0)*g(1, 1)) - float64(g(0, 1)*g(1, 0)))
+	for i, lambda := range [...]float64{g(1, 1), -g(0, 1), -g(1, 0), g(0, 0)} {
+		entries[b.first+i] = lambda * delta
+	}
+	count.add(7, 1)
+	return within(math.Abs(delta), largestEntry) // and no γ is above 1
+}
+
+// eliminate is invert for any block, by Gauss-Jordan elimination.
+func (b *block) eliminate(entries, gamma []float64, count *operations) bool {
 	rows, size := b.rows, len(b.rows)
 	for i, row := range rows {
 		clear(row)

@@ -18,6 +18,7 @@ type inverse struct {
 	bodySize  int // a step with fewer branches is singular
 	tolerance float64
 	interval  int
+	rounding  float64 // a sum of products is off by at most an ulp for each of its terms
 	count     *operations
 
 	length int // of the run so far, in steps
@@ -33,6 +34,7 @@ func newInverse(list branches, states int, c Config, count *operations) *inverse
 		growth: make([]float64, states), spare: make([]float64, states),
 	}
 	v.branches, v.blocks = findBlocks(list.body, states)
+	v.rounding = 0x1p-52 * float64(len(v.branches)/states)
 	last := v.blocks[len(v.blocks)-1]
 	v.entries = make([]float64, last.first+len(last.rows)*len(last.rows))
 	return v
@@ -72,13 +74,18 @@ func (v *inverse) invert(s *step) bool {
 func (v *inverse) invertStep(s *step, earlier, later *metrics) {
 	v.invert(s)
 	multiplyForward(later.of, earlier.of, v.branches, v.entries, v.count)
-	if v.interval != 0 { // errors may then grow until the sign is lost
-		for i, beta := range later.of {
-			later.of[i] = max(math.Abs(beta), minMetric)
-		}
+	if v.interval != 0 {
+		makePositive(later.of)
 	}
 	exponent, _ := rescaleLinear(later.of, v.count)
 	later.scale = earlier.scale + exponent
+}
+
+// makePositive is for β under a fixed interval, whose errors may grow until the sign is lost.
+func makePositive(metrics []float64) {
+	for i, beta := range metrics {
+		metrics[i] = max(math.Abs(beta), minMetric)
+	}
 }
 
 // updateBound adds a step to the error bound, and reports whether it still holds.
@@ -96,14 +103,12 @@ func (v *inverse) updateBound(earlier, later *metrics) bool {
 		v.entries[i] = math.Abs(entry)
 	}
 	multiplyBackward(v.growth, v.spare, v.branches, v.entries, v.count)
-	// A sum of products is off by at most an ulp for each of its terms.
-	rounding := 0x1p-52 * float64(len(v.branches)/len(v.growth))
 	total := 0.0
 	for s, beta := range earlier.of {
 		v.growth[s] = 1 + float64(v.growth[s]*beta)
 		total += v.growth[s]
 	}
-	v.bound = bound + float64(total*rounding)
+	v.bound = bound + float64(total*v.rounding)
 	v.count.add(4*len(v.growth), 4*len(v.growth))
 	// An LLR is a ratio of two sums of β. NaN, from an impossible state, fails too.
 	return 2*v.bound <= v.tolerance

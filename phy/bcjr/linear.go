@@ -17,18 +17,18 @@ type linearDomain struct {
 }
 
 const (
-	topExponent = 490      // of the best state's α or β
+	topExponent = 490 // of the best state's α or β
+	topMetric   = 1 << topExponent
 	minMetric   = 0x1p-300 // any other state's, unless it is 0
 	maxLLRSum   = 277      // of the finite magnitudes in a step, so that γ ≥ 2^-400
 )
 
 func (*linearDomain) start(m *metrics, state int) {
-	const top = 1 << topExponent
 	m.scale = 0
-	fill(m.of, top)
+	fill(m.of, topMetric)
 	if state != anyState {
 		clear(m.of)
-		m.of[state] = top
+		m.of[state] = topMetric
 	}
 }
 

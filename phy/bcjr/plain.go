@@ -18,6 +18,7 @@ type plain struct {
 	logDomain    logDomain
 	linearDomain linearDomain
 	inverse      *inverse // nil if the schedule keeps every β
+	keepAll      bool     // in this attempt at the frame, even if there is an inverse
 
 	alpha, beta, spare metrics
 	kept               stack
@@ -82,7 +83,7 @@ func newPlain(frame *trellis.Frame, config Config, arith arithmetic) *plain {
 	p.logDomain = logDomain{&p.arith}
 	p.linearDomain = linearDomain{oddsAgainst: make([]float64, p.n+p.k), count: &p.count}
 	rows := 1
-	if p.exactTailBiting() {
+	if exactTailBiting(frame, config) {
 		rows = frame.Steps()
 	}
 	p.odds = make([]odds, rows*(p.n+p.k))
@@ -187,12 +188,20 @@ func (p *plain) put(output *float64, llr float64) {
 func (p *plain) intrinsic(i int) float64 {
 	llr := p.step.llr[i]
 	for j, channel := range p.step.llr[:p.n] {
-		if p.step.own[i]>>j&1 == 1 {
-			if p.frame.Code().Inverted(j) {
-				channel = -channel
-			}
-			llr += channel
+		if sign := p.ownSign(i, j); sign != 0 {
+			llr += float64(sign * channel)
 		}
 	}
 	return llr
+}
+
+// ownSign is the weight of code bit j's LLR in the intrinsic value of bit i.
+func (p *plain) ownSign(i, j int) float64 {
+	switch {
+	case p.step.own[i]>>j&1 == 0:
+		return 0
+	case p.frame.Code().Inverted(j):
+		return -1
+	}
+	return 1
 }

@@ -25,8 +25,8 @@ func plainBytes(frame *trellis.Frame, c Config) int64 {
 	return int64(span(frame, c))*int64(perStep) + perBranch*int64(code.States())<<code.Inputs()
 }
 
-func (p *plain) exactTailBiting() bool {
-	return p.frame.Termination() == trellis.TailBiting && !p.config.Schedule.slides()
+func exactTailBiting(frame *trellis.Frame, c Config) bool {
+	return frame.Termination() == trellis.TailBiting && !c.Schedule.slides()
 }
 
 // decode runs exact MAP on probabilities, which is several times as fast as on
@@ -61,43 +61,96 @@ func (p *plain) recomputeByMaxLog() {
 var maxLogDomain = &logDomain{&maxLog}
 
 func (p *plain) decodeIn(d domain, v *inverse) {
-	p.domain = d
-	if p.exactTailBiting() {
-		p.decodeEachStart(v)
+	p.domain, p.keepAll = d, v == nil
+	if exactTailBiting(p.frame, p.config) {
+		p.decodeEachStart()
 	} else {
-		p.decodeWindows(v)
+		decodeWindows(p, p.frame, p.config)
 	}
+}
+
+// recursions are what the sliding window asks of a decoder, of one frame or of many.
+type recursions interface {
+	// startAlpha and startBeta make one state certain, or all equally likely.
+	startAlpha(state int)
+	startBeta(state int)
+	// read loads the inputs of a step, which forward and backward then cross.
+	read(t int)
+	forward()
+	backward()
+	// decodeWindow takes α at the window's start and β at its end. It writes the
+	// window's outputs, and leaves α at its end.
+	decodeWindow(from, to int)
 }
 
 // decodeWindows is the sliding window of section 2. Full and Forward have one
 // window, as long as the frame.
-func (p *plain) decodeWindows(v *inverse) {
-	steps, window := p.frame.Steps(), span(p.frame, p.config)
-	p.startAlpha()
+func decodeWindows(r recursions, frame *trellis.Frame, c Config) {
+	steps, window := frame.Steps(), span(frame, c)
+	firstAlpha(r, frame, c.Overlap)
 	for from := 0; from < steps; from += window {
 		to := min(from+window, steps)
-		p.startBeta(to)
-		p.passBackward(from, to, v)
-		for t := from; t < to; t++ {
-			p.advanceBeta(t, from)
-			fill(p.odds, odds{impossible, impossible})
-			p.alpha.scale, p.beta.scale = 0, 0 // they cancel, and a huge one would swamp the odds
-			p.addOdds(p.odds)
-			p.write(t, p.odds)
-			p.forward()
+		lastBeta(r, frame, to, c.Overlap)
+		r.decodeWindow(from, to)
+	}
+}
+
+// firstAlpha finds α at time 0. A tail-biting frame is circular, so the steps
+// before its start are those at its end.
+func firstAlpha(r recursions, frame *trellis.Frame, overlap int) {
+	if frame.Termination() != trellis.TailBiting {
+		r.startAlpha(0)
+		return
+	}
+	steps := frame.Steps()
+	r.startAlpha(anyState)
+	for before := overlap; before > 0; before-- {
+		r.read((steps - before%steps) % steps)
+		r.forward()
+	}
+}
+
+// lastBeta finds β at a window's end, from the overlap beyond it.
+func lastBeta(r recursions, frame *trellis.Frame, to, overlap int) {
+	steps, end := frame.Steps(), to+overlap
+	state := anyState
+	if termination := frame.Termination(); end >= steps && termination != trellis.TailBiting {
+		end = steps
+		if termination == trellis.Zero {
+			state = 0
 		}
+	}
+	r.startBeta(state)
+	for t := end - 1; t >= to; t-- {
+		r.read(t % steps)
+		r.backward()
+	}
+}
+
+func (p *plain) startAlpha(state int) { p.domain.start(&p.alpha, state) }
+func (p *plain) startBeta(state int)  { p.domain.start(&p.beta, state) }
+
+func (p *plain) decodeWindow(from, to int) {
+	p.passBackward(from, to)
+	for t := from; t < to; t++ {
+		p.advanceBeta(t, from)
+		fill(p.odds, odds{impossible, impossible})
+		p.alpha.scale, p.beta.scale = 0, 0 // they cancel, and a huge one would swamp the odds
+		p.addOdds(p.odds)
+		p.write(t, p.odds)
+		p.forward()
 	}
 }
 
 // decodeEachStart decodes a tail-biting frame as the union of the frames that
 // start and end in each state. The scales of their metrics give each its weight in the sum.
-func (p *plain) decodeEachStart(v *inverse) {
+func (p *plain) decodeEachStart() {
 	steps, width := p.frame.Steps(), p.n+p.k
 	fill(p.odds, odds{impossible, impossible})
 	for state := range p.frame.Code().States() {
-		p.domain.start(&p.alpha, state)
-		p.domain.start(&p.beta, state)
-		p.passBackward(0, steps, v)
+		p.startAlpha(state)
+		p.startBeta(state)
+		p.passBackward(0, steps)
 		for t := range steps {
 			p.advanceBeta(t, 0)
 			p.addOdds(p.odds[t*width:][:width])
@@ -110,48 +163,16 @@ func (p *plain) decodeEachStart(v *inverse) {
 	}
 }
 
-// startAlpha finds α at time 0. A tail-biting frame is circular, so the steps
-// before its start are those at its end.
-func (p *plain) startAlpha() {
-	if p.frame.Termination() != trellis.TailBiting {
-		p.domain.start(&p.alpha, 0)
-		return
-	}
-	steps := p.frame.Steps()
-	p.domain.start(&p.alpha, anyState)
-	for before := p.config.Overlap; before > 0; before-- {
-		p.read((steps - before%steps) % steps)
-		p.forward()
-	}
-}
-
-// startBeta finds β at a window's end, from the overlap beyond it.
-func (p *plain) startBeta(to int) {
-	steps, end := p.frame.Steps(), to+p.config.Overlap
-	state := anyState
-	if termination := p.frame.Termination(); end >= steps && termination != trellis.TailBiting {
-		end = steps
-		if termination == trellis.Zero {
-			state = 0
-		}
-	}
-	p.domain.start(&p.beta, state)
-	for t := end - 1; t >= to; t-- {
-		p.read(t % steps)
-		p.backward()
-	}
-}
-
 // passBackward takes β from a window's end to the end of its first step, and
 // keeps each β on the way that cannot be recomputed from the one before it.
-func (p *plain) passBackward(from, to int, v *inverse) {
-	if v != nil {
-		v.restart()
+func (p *plain) passBackward(from, to int) {
+	if !p.keepAll {
+		p.inverse.restart()
 	}
 	for t := to - 1; t > from; t-- {
 		p.read(t)
 		p.backward()
-		if v == nil || !v.extend(&p.step, &p.beta, &p.spare) {
+		if p.keepAll || !p.inverse.extend(&p.step, &p.beta, &p.spare) {
 			p.kept.push(t+1, &p.spare)
 		}
 	}

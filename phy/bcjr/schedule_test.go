@@ -43,8 +43,8 @@ func TestInvertingSchedulesKeepTheirTolerance(t *testing.T) {
 func keptShare(t *testing.T, frame *trellis.Frame, channel []float64) float64 {
 	p := newDecoder(t, frame, Config{Schedule: Forward}).reference()
 	p.llrs, p.domain = trellis.LLRs[float64]{Channel: channel}, &p.linearDomain
-	p.startBeta(frame.Steps())
-	p.passBackward(0, frame.Steps(), p.inverse)
+	p.startBeta(0)
+	p.passBackward(0, frame.Steps())
 	if p.linearDomain.outOfRange {
 		return 1
 	}
@@ -147,5 +147,9 @@ func TestOperationCounts(t *testing.T) {
 	// output takes a product for each of 32 branches and 8 labels, and sums to 2.
 	if want := (operations{2*16*3 + 32 + 8, 2*16 + 32 - 2}); counts[0] != want {
 		t.Errorf("full takes %+v, want %+v", counts[0], want)
+	}
+	// Forward inverts two butterflies in each pass, and takes one more step of β for all but the 2% that it keeps.
+	if want := (operations{counts[0].multiplications + 98*(2*2*7+16*3)/100, counts[0].additions + 2*2 + 16}); counts[2] != want {
+		t.Errorf("forward takes %+v, want %+v", counts[2], want)
 	}
 }

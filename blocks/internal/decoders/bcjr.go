@@ -98,6 +98,9 @@ func bcjrConfig(s *graph.Setup, task siso.Task) bcjr.Config {
 			s.Revision(1)
 		}
 	}
+	if inverts(c) && task.Code.Inputs() == 1 && task.Code.States() > 1 {
+		s.Revision(1) // the closed form of a butterfly's inverse rounds otherwise than elimination
+	}
 	if task.Frame == nil || c.Schedule == bcjr.Sliding || c.Schedule == bcjr.Combined {
 		c.Overlap = cmp.Or(c.Overlap, bcjr.Overlap(task.Code, puncturedRate(channel, task)))
 	}

@@ -23,6 +23,9 @@ func frameBCJR(s *graph.Setup, task siso.Task, c bcjr.Config) (graph.Maker, int6
 	}
 	return func(env *graph.Env) (graph.Block, error) {
 		decoder, err := bcjr.NewDecoder(task.Frame, c)
+		if inverts(c) {
+			return allFramesAtOnce(env, decoder), err
+		}
 		return siso.FrameBlock(env, decoder.Decode), err
 	}, decoder.Memory(), nil
 }

@@ -21,3 +21,15 @@ func TestOnlyALimitedReliabilityIsARevision(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyInvertingAButterflyIsARevision(t *testing.T) {
+	for _, c := range []struct {
+		schedule, code string
+		want           int
+	}{{"forward", "gsm", 1}, {"combined", "7,7,5", 1}, {"sliding", "gsm", 0}, {"forward", "23,35,0;0,5,13", 0}} {
+		nodes := testkit.Must(flowtest.Compile("bcjr-variants", "schedule="+c.schedule, "code="+c.code)).View().Nodes
+		if got := nodes[slices.IndexFunc(nodes, func(n *graph.Node) bool { return n.Name == "decode" })].Revision; got != c.want {
+			t.Errorf("%s on %s has the revision %d, want %d", c.schedule, c.code, got, c.want)
+		}
+	}
+}

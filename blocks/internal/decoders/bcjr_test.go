@@ -169,7 +169,8 @@ func TestBCJRBlockRefuses(t *testing.T) {
 		{"no tail to bite", graph.Params{"code": "7,5", "termination": "tail-biting"}, blocktest.Ports{"channel": stream}},
 		{"has no length", graph.Params{"code": "7,5", "length": "10"}, blocktest.Ports{"channel": stream}},
 		{"frame 1: channel[5] is NaN", graph.Params{"code": "7,5"}, blocktest.Ports{"channel": framesOfLLRs(broken, 24)}},
-		{"frame 1: Channel[5] is NaN", graph.Params{"code": "7,5", "schedule": "forward"}, blocktest.Ports{"channel": framesOfLLRs(broken, 24)}},
+		{"frame 1: channel[5] is NaN", graph.Params{"code": "7,5", "schedule": "forward"}, blocktest.Ports{"channel": framesOfLLRs(broken, 24)}},
+		{"frame 1: Channel[5] is NaN", graph.Params{"code": "7,5", "precision": "double"}, blocktest.Ports{"channel": framesOfLLRs(broken, 24)}},
 		{"position 29 of stream 0", graph.Params{"code": "7,5"}, blocktest.Ports{"channel": blocktest.Stream(graph.LLRs, broken)}},
 	} {
 		_, err := flowtest.Block("bcjr", c.params, c.inputs, "posterior")
