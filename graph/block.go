@@ -115,6 +115,11 @@ func (c *Call) RoundKey(key uint64) uint64 {
 // [Call.Index]. Otherwise a loop round it keeps every batch together, which is slower.
 func (s *Setup) AllowRegrouping() { s.block.Regroups = true }
 
+// KeepsNoState says that what the block gives for a frame follows from the one call: from that
+// frame's inputs and index, and from the iteration. If all the blocks of a loop with until say so,
+// its slow frames go on in another batch where they were, and need not start again.
+func (s *Setup) KeepsNoState() { s.block.Memoryless = true }
+
 // Reading is what a meter measured of each frame of a batch, or of one stretch
 // of each stream.
 type Reading struct {

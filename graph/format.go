@@ -108,7 +108,7 @@ func insertConversion(b *block, output int, moves func(*edge) bool) *block {
 	signal.Fixed = !signal.Fixed
 
 	conversion := newBlock(b.Name+"."+b.Spec.Outputs[output].Name, spec, b.at)
-	conversion.Make, conversion.Out[0] = maker, signal
+	conversion.Make, conversion.Out[0], conversion.Memoryless = maker, signal, true
 	conversion.feeds[0] = &edge{from: b, to: conversion, output: output, at: b.at}
 	kept := []*edge{conversion.feeds[0]}
 	for _, e := range b.readers {

@@ -29,6 +29,7 @@ func PerValue(s *Setup, work ValueFunc) (Maker, error) {
 	if s.block.In[0].Kind == LLRs && spec.Outputs[0].Kind&LLRs != 0 {
 		s.block.format = fixedInLoops
 	}
+	s.KeepsNoState()
 	s.Windows(WindowModule{Gives: []int{1}, Make: func(schedule WindowSchedule) (func(*Window) error, error) {
 		m := newValueMapper(work, schedule.Streams)
 		return func(w *Window) error {

@@ -53,6 +53,7 @@ type Node struct {
 	Memory        int64         // see [Setup.Memory]
 	Revision      int           // see [Setup.Revision]
 	Regroups      bool          // see [Setup.AllowRegrouping]
+	Memoryless    bool          // see [Setup.KeepsNoState]
 	Channel       Channel       // see [Setup.Channel]
 	Law           *IndexLaw     // see [Setup.Reorders]
 	Module        *WindowModule // see [Setup.Windows]

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/lanes/regroup"
 )
 
 // attributeNames returns those of each output.
@@ -36,13 +37,13 @@ func inheritAttributes(out *graph.Batch, names []string, inputs []*graph.Batch) 
 }
 
 // moveAttributes is to attributes what [copyLanes] is to data.
-func moveAttributes(dst, src *graph.Batch, moves []move) {
+func moveAttributes(dst, src *graph.Batch, m regroup.Move) {
 	dst.Attributes = slices.Grow(dst.Attributes[:0], len(src.Attributes))[:len(src.Attributes)]
 	for i := range src.Attributes {
 		to, from := &dst.Attributes[i], &src.Attributes[i]
 		to.Name = from.Name
-		for _, m := range moves {
-			to.Values[m.to] = from.Values[m.from]
+		for j, k := range m.All() {
+			to.Values[j] = from.Values[k]
 		}
 	}
 }

@@ -43,24 +43,17 @@ func (l *layout) workers(o Options) (int, error) {
 // tallyBytes is about the size of a [graph.Reading].
 const tallyBytes = 12 * graph.Lanes
 
-// loopBytes returns what nested loops and loops of rounds hold besides a batch for
-// each output: the feedback that is carried over, and the groups of slow frames.
+// loopBytes returns what loops hold besides a batch for each output:
+// the feedback that is carried over, and the groups of slow frames.
 func (l *layout) loopBytes() (bytes int64) {
-	_, regroups := l.window()
+	if _, loop := l.window(); loop != nil && l.resumes(loop) {
+		bytes = int64(groupsOf(loop)) * l.groupBytes(loop)
+	}
 	for _, e := range l.Edges {
-		var batches int
 		if e.Feedback {
-			loop := e.Closes()
-			for ; isCarried(loop); loop = loop.Outer {
-				batches += 2 // what a pass starts from, and what it ends with
-			}
-			if loop == regroups && loop.Resends {
-				batches += groupsOf(loop)
-			}
-		} else if regroups != nil && regroups.Resends && regroups.Contains(e.From.Loop) != regroups.Contains(e.To.Loop) {
-			batches = groupsOf(regroups)
+			// For each loop that carries it: what a pass starts from, and what it ends with.
+			bytes += 2 * int64(e.Closes().Level-carriedTo(e).Level) * batchBytes(e.Signal)
 		}
-		bytes += int64(batches) * batchBytes(e.Signal)
 	}
 	return bytes
 }

@@ -1,44 +1,39 @@
 package runtime
 
 import (
-	"math/bits"
-
 	"github.com/softflow-fec/softflow/graph"
-	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/lanes/regroup"
 )
 
-// A move takes a frame from one lane to another.
-type move struct{ to, from uint8 }
+// A laneSet has a bit for each lane.
+type laneSet = uint32
 
-// copyLanes copies the frames in some lanes of src, in order, to as many of dst.
-func copyLanes(dst, src *graph.Batch, to, from laneSet) {
-	moves := make([]move, 0, graph.Lanes)
-	for to, from := to, from; from != 0; to, from = to&(to-1), from&(from-1) {
-		m := move{uint8(bits.TrailingZeros32(to)), uint8(bits.TrailingZeros32(from))}
-		moves, dst.Step[m.to] = append(moves, m), src.Step[m.from]
+func firstLanes(n int) laneSet { return 1<<n - 1 }
+
+// copyLanes moves frames with all that they carry.
+func copyLanes(dst, src *graph.Batch, m regroup.Move) {
+	for to, from := range m.All() {
+		dst.Step[to] = src.Step[from]
 	}
-	moveAttributes(dst, src, moves)
-	if to == from && src.Bits != nil {
-		for i, word := range src.Bits {
-			dst.Bits[i] = dst.Bits[i]&^to | word&to
-		}
-		return
+	moveAttributes(dst, src, m)
+	switch {
+	case src.Bits != nil:
+		m.Bits(dst.Bits, src.Bits)
+	case src.Fixed != nil:
+		m.Fixed(dst.Fixed, src.Fixed)
+	default:
+		m.Floats(dst.Floats, src.Floats)
+		m.Floats(dst.Gains, src.Gains)
 	}
-	for i, word := range src.Bits {
-		for _, m := range moves {
-			dst.Bits[i] = dst.Bits[i]&^(1<<m.to) | word>>m.from&1<<m.to
-		}
-	}
-	moveValues(dst.Fixed, src.Fixed, moves)
-	moveValues(dst.Floats, src.Floats, moves)
-	moveValues(dst.Gains, src.Gains, moves)
 }
 
-func moveValues[T int16 | float32](dst, src []T, moves []move) {
-	to, from := lanes.Rows(dst), lanes.Rows(src)
-	for i := range from {
-		for _, m := range moves {
-			to[i][m.to%graph.Lanes] = from[i][m.from%graph.Lanes]
-		}
+// addLanes adds the readings in some lanes of src to those in dst.
+func addLanes(dst, src *graph.Reading, m regroup.Move) {
+	dst.Bits = max(dst.Bits, src.Bits)
+	for to, from := range m.All() {
+		dst.Errors[to], dst.Values[to] = dst.Errors[to]+src.Errors[from], dst.Values[to]+src.Values[from]
 	}
 }
+
+// inPlace is the move of frames that keep their lanes.
+func inPlace(set laneSet) regroup.Move { return regroup.Move{To: set, From: set} }

@@ -2,28 +2,11 @@ package runtime
 
 import (
 	"fmt"
-	"iter"
-	"math/bits"
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/lanes/regroup"
 )
-
-// A laneSet has a bit for each lane.
-type laneSet = uint32
-
-func firstLanes(n int) laneSet { return 1<<n - 1 }
-
-// eachLane gives the lanes of a set in rising order.
-func eachLane(set laneSet) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for rest := set; rest != 0; rest &= rest - 1 {
-			if !yield(bits.TrailingZeros32(rest)) {
-				return
-			}
-		}
-	}
-}
 
 // A looper is the goroutine that stands between a loop and what is round it: the
 // rest of a copy of the graph, or an outer loop. It holds what enters the loop for
@@ -131,7 +114,7 @@ func (l *looper) begin(b *loopBatch, head message, iteration int) {
 // iterate runs a batch's iterations. If it may, it stops where the frames that
 // are still pending had better join those of other batches.
 func (l *looper) iterate(b *loopBatch, maySetAside bool) {
-	var idled int // lanes times iterations
+	var idle regroup.Idle
 	for b.pending != 0 {
 		m := l.announce(b)
 		l.entries.send(m, b.inputs)
@@ -149,8 +132,7 @@ func (l *looper) iterate(b *loopBatch, maySetAside bool) {
 		l.exits.release()
 		l.signals.release()
 		b.next++
-		idled += graph.Lanes - bits.OnesCount32(b.pending)
-		if maySetAside && b.pending != 0 && l.stragglers.wants(b, idled) {
+		if maySetAside && b.pending != 0 && l.stragglers.wants(b, &idle) {
 			return
 		}
 	}
@@ -189,7 +171,7 @@ func (l *looper) latch(b *loopBatch, m message) bool {
 				b.results[i] = l.exitPools[i].get()
 				b.results[i].Copy(0, data.Batch, 0, data.Len)
 			}
-			copyLanes(b.results[i].Batch, data.Batch, done, done)
+			copyLanes(b.results[i].Batch, data.Batch, inPlace(done))
 		}
 	}
 	ok := l.tally(b, done)
@@ -202,14 +184,14 @@ func (l *looper) latch(b *loopBatch, m message) bool {
 func (l *looper) tally(b *loopBatch, done laneSet) bool {
 	for _, inner := range l.inner {
 		for i := range b.tallies {
-			addLanes(&b.tallies[i], &inner.current.tallies[i], b.pending, b.pending)
+			addLanes(&b.tallies[i], &inner.current.tallies[i], inPlace(b.pending))
 		}
 	}
 	if l.Until == nil {
 		return true
 	}
 	own := &b.tallies[slices.Index(l.series, l.run.iterations[l.Loop])]
-	for lane := range eachLane(b.pending) {
+	for lane := range regroup.Each(b.pending) {
 		own.Values[lane]++
 	}
 	for _, meter := range l.run.meters[l.Loop] {
@@ -219,22 +201,13 @@ func (l *looper) tally(b *loopBatch, done laneSet) bool {
 			return false
 		}
 		rounds := b.tallies[slices.Index(l.series, meter.series):][b.next:l.Iterations]
-		addLanes(&rounds[0], &(*readings)[0], b.pending, b.pending)
+		addLanes(&rounds[0], &(*readings)[0], inPlace(b.pending))
 		for i := 1; i < len(rounds); i++ { // a frame that leaves keeps its last reading
-			addLanes(&rounds[i], &(*readings)[0], done, done)
+			addLanes(&rounds[i], &(*readings)[0], inPlace(done))
 		}
 		*readings = (*readings)[:0]
 	}
 	return true
-}
-
-// addLanes adds the readings in some lanes of src, in order, to as many of dst.
-func addLanes(dst, src *graph.Reading, to, from laneSet) {
-	dst.Bits = max(dst.Bits, src.Bits)
-	for ; from != 0; to, from = to&(to-1), from&(from-1) {
-		i, j := bits.TrailingZeros32(to), bits.TrailingZeros32(from)
-		dst.Errors[i], dst.Values[i] = dst.Errors[i]+src.Errors[j], dst.Values[i]+src.Values[j]
-	}
 }
 
 // finish lets a batch leave. An outer loop takes its tallies from where they are.

@@ -55,19 +55,19 @@ func TestEarlyStoppingLatchesEachFrame(t *testing.T) {
 		wantSum, wantSquares, wantIterations = wantSum+value, wantSquares+value*value, wantIterations+iterations
 	}
 	calls := map[string]int64{}
-	for _, source := range []string{"index", "file"} { // only a simulation sets slow frames aside
+	for name, source := range map[string]string{"restarted": "index", "resumed": "index", "kept": "file"} { // only a simulation sets slow frames aside
 		for _, workers := range []int{3, 1} {
-			toys := new(toys)
+			toys := &toys{memoryless: name != "restarted"}
 			result := run(t, toys.compile(t, parse(t, fmt.Sprintf(withStragglers, source))), runtime.Options{Workers: workers, Stop: graph.Stop{Frames: frames}})
 			count, iterations := result.Counts[0], result.Means[0]
 			if count.BitErrors != int64(wantSum) || count.SquaredBitErrors != float64(wantSquares) || iterations.Sum != float64(wantIterations) {
-				t.Errorf("%s, %d workers: %+v and %+v; want %d, %d and %d", source, workers, count, iterations, wantSum, wantSquares, wantIterations)
+				t.Errorf("%s, %d workers: %+v and %+v; want %d, %d and %d", name, workers, count, iterations, wantSum, wantSquares, wantIterations)
 			}
-			calls[source] = toys.calls.Load()
+			calls[name] = toys.calls.Load()
 		}
 	}
-	if 3*calls["index"] > calls["file"] {
-		t.Errorf("%d calls with the slow frames gathered, and %d without", calls["index"], calls["file"])
+	if 3*calls["restarted"] > calls["kept"] || calls["resumed"] >= calls["restarted"] {
+		t.Errorf("the calls, by what becomes of the slow frames: %v", calls)
 	}
 }
 

@@ -164,7 +164,7 @@ func tangle(t *rapid.T) *graph.Flow {
 func TestWhateverCompilesRunsAndCountsAlike(t *testing.T) {
 	nests := 0
 	rapid.Check(t, func(t *rapid.T) {
-		flow, registry := tangle(t), testkit.Must(blocks.Registry().With(new(toys).specs()...))
+		flow, registry := tangle(t), testkit.Must(blocks.Registry().With((&toys{memoryless: rapid.Bool().Draw(t, "memoryless")}).specs()...))
 		plan, err := flow.Compile(registry)
 		if err != nil {
 			return

@@ -106,7 +106,7 @@ func TestRandomGraphs(t *testing.T) {
 
 		// The hook fails from some batch on, or never.
 		failsAt := graph.Lanes * rapid.IntRange(0, 30).Draw(t, "failing batch")
-		toys := &toys{hook: func(_ *graph.Env, c *graph.Call) error {
+		toys := &toys{memoryless: rapid.Bool().Draw(t, "memoryless"), hook: func(_ *graph.Env, c *graph.Call) error {
 			if c.First >= int64(failsAt) {
 				return errBroken
 			}

@@ -22,16 +22,21 @@ func newStepAligner(node *graph.Node) stepAligner {
 
 // align takes the coarsest step, so that nothing saturates that did not before.
 func (s *stepAligner) align(c *graph.Call) {
-	s.step = lanes.Step{}
+	var some, differ bool
 	for i, in := range c.In {
-		if s.node.In[i].Fixed {
+		switch {
+		case !s.node.In[i].Fixed:
+		case !some:
+			some, s.step = true, in.Step
+		case in.Step != s.step:
+			differ = true
 			for lane, step := range &in.Step {
 				s.step[lane] = max(s.step[lane], step)
 			}
 		}
 	}
 	for i, in := range c.In {
-		if s.node.In[i].Fixed && !s.fits(in, c.Frames) {
+		if differ && s.node.In[i].Fixed && !s.fits(in, c.Frames) {
 			c.In[i] = s.rescale(i, in)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/lanes/regroup"
 )
 
 const (
@@ -13,16 +14,19 @@ const (
 	waitingBytes = 16 << 20
 	// maxGroups bounds the rounds before which frames are regrouped, since each takes memory.
 	maxGroups = 16
+	// groupsBytes bounds that memory, where frames could start again instead.
+	groupsBytes = 64 << 20
 )
 
 // stragglers gathers the slow frames of several batches into one, so that a few
 // of them do not hold each batch to a loop's cap. A frame's result does not depend
 // on its neighbours, so this changes only the time.
 //
-// The frames start again from the first iteration, since a block may have kept state
-// for them. In a loop of rounds none has, so they go on with the feedback they had.
+// If no block keeps state for the frames, they go on with the feedback they had, among
+// others that have had as many iterations. Otherwise they start again from the first.
 type stragglers struct {
-	loop *looper
+	loop    *looper
+	resumes bool // see [layout.resumes]
 	// admit asks the worker for another batch, and reports whether one is coming.
 	admit func() bool
 	pools pools
@@ -34,8 +38,7 @@ type stragglers struct {
 // A group is a batch of frames that belong to others.
 type group struct {
 	*loopBatch
-	filled  int // lanes
-	origins [graph.Lanes]origin
+	regroup.Group[origin]
 }
 
 // An origin is the batch that a frame came in, and its lane there.
@@ -71,36 +74,53 @@ func (l *layout) window() (int, *graph.Loop) {
 	return 1, nil
 }
 
-// groupsOf returns how many groups a loop's stragglers may have.
-func groupsOf(loop *graph.Loop) int {
-	if loop.Resends {
-		return min(loop.Iterations, maxGroups)
+// resumes reports whether a loop's slow frames can go on in another batch from the
+// iteration that they have reached.
+func (l *layout) resumes(loop *graph.Loop) bool {
+	keepsState := func(n *graph.Node) bool { return loop.Contains(n.Loop) && !n.Memoryless }
+	return loop.Resends || !slices.ContainsFunc(l.Nodes, keepsState) && l.groupBytes(loop)*int64(groupsOf(loop)) <= groupsBytes
+}
+
+// groupsOf returns how many groups a loop has if it resumes.
+func groupsOf(loop *graph.Loop) int { return min(loop.Iterations, maxGroups) }
+
+// groupBytes returns the size of what enters a loop, leaves it, and comes round it.
+func (l *layout) groupBytes(loop *graph.Loop) (bytes int64) {
+	for _, e := range l.Edges {
+		if e.Feedback && carriedTo(e) == loop || loop.Contains(e.From.Loop) != loop.Contains(e.To.Loop) {
+			bytes += batchBytes(e.Signal)
+		}
 	}
-	return 1
+	return bytes
+}
+
+// carriedTo returns the outermost loop whose feedback an edge is.
+func carriedTo(e *graph.Edge) *graph.Loop {
+	loop := e.Closes()
+	for isCarried(loop) {
+		loop = loop.Outer
+	}
+	return loop
 }
 
 func newStragglers(l *looper, w *worker) *stragglers {
-	s := &stragglers{loop: l, admit: w.askForMore, pools: w.pools, groups: make([]*group, groupsOf(l.Loop))}
+	s := &stragglers{loop: l, resumes: l.run.resumes(l.Loop), admit: w.askForMore, pools: w.pools, groups: make([]*group, groupsOf(l.Loop))}
 	for range w.window {
 		s.spare = append(s.spare, l.newBatch())
 	}
 	return s
 }
 
-// wants reports whether a batch's pending frames should be set aside now, after
-// its lanes have been idle for so many iterations in all.
-func (s *stragglers) wants(b *loopBatch, idled int) bool {
-	pending, limit := bits.OnesCount32(b.pending), s.loop.Iterations
-	switch {
-	case b.pending == b.entered && b == s.loop.current:
-		return false // it has no results yet, into which the frames could return
-	case s.loop.Resends:
-		return pending <= graph.Lanes*3/4 && b.next < len(s.groups)
+// wants is asked after each iteration whether a batch's pending frames should be set aside now.
+func (s *stragglers) wants(b *loopBatch, idle *regroup.Idle) bool {
+	var wanted bool
+	if s.resumes {
+		wanted = bits.OnesCount32(b.pending) <= graph.Lanes*3/4 && b.next < len(s.groups)
+	} else {
+		wanted = idle.Restart(b.pending, b.next, s.loop.Iterations)
 	}
-	// Wait until the idle lanes have cost as much as starting again would, at worst.
-	const moving = graph.Lanes / 2 // costs about half an iteration
-	again := pending*limit + moving
-	return pending <= graph.Lanes/2 && idled > again && again < graph.Lanes*(limit-b.next)
+	// A batch that no frame has left has no results yet, into which the frames could return.
+	return wanted && (b.pending != b.entered || b != s.loop.current)
 }
 
 // take is called after the iterations of the looper's current batch. Batches
@@ -110,16 +130,16 @@ func (s *stragglers) take() {
 	s.waiting = append(s.waiting, b)
 	s.loop.current, s.spare = s.spare[len(s.spare)-1], s.spare[:len(s.spare)-1]
 	var origins [graph.Lanes]origin
-	for lane := range eachLane(b.pending) {
+	for lane := range regroup.Each(b.pending) {
 		origins[lane] = origin{b, lane}
-		for i := 0; i < len(b.tallies) && !s.loop.Resends; i++ {
+		for i := 0; i < len(b.tallies) && !s.resumes; i++ {
 			b.tallies[i].Values[lane] = 0
 		}
 	}
 	s.setAside(b, &origins)
 	if s.releaseFinished(); len(s.waiting) > 0 && !s.admit() {
 		for start, g := range s.groups {
-			if g != nil && g.filled > 0 {
+			if g != nil && g.Len > 0 {
 				s.run(start)
 			}
 		}
@@ -139,24 +159,21 @@ func (s *stragglers) releaseFinished() {
 func (s *stragglers) setAside(b *loopBatch, origins *[graph.Lanes]origin) {
 	defer releaseAll(b.fed)
 	start := 0
-	if s.loop.Resends {
+	if s.resumes {
 		start = b.next
 	}
 	// A group that fails leaves no frame pending in any batch.
 	for left := b.pending; left != 0 && origins[bits.TrailingZeros32(left)].batch.pending != 0; {
 		g := s.group(start)
-		var from, to laneSet
-		for lane := range eachLane(left) {
-			if o := origins[lane]; g.filled < graph.Lanes {
-				g.origins[g.filled], g.indices[g.filled] = o, o.batch.head.first+int64(o.lane)
-				from, to, g.filled = from|1<<lane, to|1<<g.filled, g.filled+1
-			}
+		m := g.Add(left, func(lane int) origin { return origins[lane] })
+		for to, from := range m.All() {
+			g.indices[to] = origins[from].batch.head.first + int64(origins[from].lane)
 		}
-		s.move(g.inputs, b.inputs, s.loop.in.edges, to, from)
+		s.move(g.inputs, b.inputs, s.loop.in.edges, m)
 		if start > 0 {
-			s.move(g.fed, b.fed, s.loop.returns.edges, to, from)
+			s.move(g.fed, b.fed, s.loop.returns.edges, m)
 		}
-		if left &^= from; g.filled == graph.Lanes {
+		if left &^= m.From; g.Len == graph.Lanes {
 			s.run(start)
 		}
 	}
@@ -171,7 +188,7 @@ func (s *stragglers) group(start int) *group {
 }
 
 // move copies some lanes of the data on each edge, to buffers that it takes as needed.
-func (s *stragglers) move(dst, src []*buffer, edges []*graph.Edge, to, from laneSet) {
+func (s *stragglers) move(dst, src []*buffer, edges []*graph.Edge, m regroup.Move) {
 	for i, data := range src {
 		if data == nil {
 			continue // the link carries only the tick
@@ -179,34 +196,34 @@ func (s *stragglers) move(dst, src []*buffer, edges []*graph.Edge, to, from lane
 		if dst[i] == nil {
 			dst[i] = s.pools.of(edges[i].Signal).get()
 		}
-		copyLanes(dst[i].Batch, data.Batch, to, from)
+		copyLanes(dst[i].Batch, data.Batch, m)
 	}
 }
 
 // run iterates a group, and returns the results of each frame that finishes to its origin.
 func (s *stragglers) run(start int) {
 	g, head := s.groups[start], s.waiting[0].head
-	head.frames, g.filled = g.filled, 0
+	head.frames, g.Len = g.Len, 0
 	s.loop.begin(g.loopBatch, head, start)
-	s.loop.iterate(g.loopBatch, s.loop.Resends)
+	s.loop.iterate(g.loopBatch, s.resumes)
 	if g.head.frames == 0 {
 		s.abandon()
 		return
 	}
 	for left := g.entered; left != 0; {
-		b := g.origins[bits.TrailingZeros32(left)].batch
+		b := g.Origins[bits.TrailingZeros32(left)].batch
 		left &^= g.giveBack(b, left)
 	}
 	releaseAll(g.results)
-	s.setAside(g.loopBatch, &g.origins)
+	s.setAside(g.loopBatch, &g.Origins)
 }
 
 // giveBack serves the first frames of a set that came in one batch and in the
 // order of its lanes, and returns them.
 func (g *group) giveBack(b *loopBatch, set laneSet) (from laneSet) {
 	var to, doneTo laneSet
-	for lane := range eachLane(set) {
-		o := g.origins[lane]
+	for lane := range regroup.Each(set) {
+		o := g.Origins[lane]
 		if o.batch != b || to>>o.lane != 0 {
 			break
 		}
@@ -216,10 +233,10 @@ func (g *group) giveBack(b *loopBatch, set laneSet) (from laneSet) {
 		}
 	}
 	for i := range b.tallies {
-		addLanes(&b.tallies[i], &g.tallies[i], to, from)
+		addLanes(&b.tallies[i], &g.tallies[i], regroup.Move{To: to, From: from})
 	}
 	for i := 0; i < len(b.results) && doneTo != 0; i++ {
-		copyLanes(b.results[i].Batch, g.results[i].Batch, doneTo, from&^g.pending)
+		copyLanes(b.results[i].Batch, g.results[i].Batch, regroup.Move{To: doneTo, From: from &^ g.pending})
 	}
 	b.pending &^= doneTo
 	return from
@@ -233,7 +250,7 @@ func (s *stragglers) abandon() {
 	}
 	for _, g := range s.groups {
 		if g != nil {
-			g.filled = 0
+			g.Len = 0
 		}
 	}
 }

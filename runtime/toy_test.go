@@ -25,6 +25,8 @@ var errBroken = errors.New("broken")
 type toys struct {
 	made, closed atomic.Int64
 	calls        atomic.Int64 // of add
+	// memoryless has add and reached say that they keep no state.
+	memoryless bool
 	// hook, if set, runs in each call of a block of type "hook".
 	hook func(*graph.Env, *graph.Call) error
 }
@@ -112,6 +114,9 @@ func (t *toys) index(s *graph.Setup) (graph.Maker, error) {
 // add gives a+b, and takes the remainder if it has a modulus.
 func (t *toys) add(s *graph.Setup) (graph.Maker, error) {
 	modulo := s.Int("modulo")
+	if t.memoryless {
+		s.KeepsNoState()
+	}
 	return t.lanewise(func(c *graph.Call, lane int) {
 		if lane == 0 {
 			t.calls.Add(1)
@@ -130,6 +135,9 @@ func (t *toys) add(s *graph.Setup) (graph.Maker, error) {
 func (t *toys) reached(s *graph.Setup) (graph.Maker, error) {
 	s.SetOutput("out", graph.Signal{Kind: graph.Bits, Len: 1})
 	level := float32(s.Int("level"))
+	if t.memoryless {
+		s.KeepsNoState()
+	}
 	return t.lanewise(func(c *graph.Call, lane int) {
 		if c.Out[0].Bits[0] &^= 1 << lane; c.In[0].Floats[lane] >= level {
 			c.Out[0].Bits[0] |= 1 << lane

@@ -1,13 +1,9 @@
 package turbo
 
 import (
-	"math/bits"
-
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/lanes/regroup"
 )
-
-// maxDeferred is the largest number of a batch's frames that may be deferred.
-const maxDeferred = lanes.N / 4
 
 // batches decodes a frame in each lane.
 type batches struct {
@@ -19,7 +15,7 @@ type batches struct {
 	decisions, previous, messages []uint32
 
 	// Frames that were deferred, by their index in the call, and a batch of them.
-	deferred     []int
+	deferred     regroup.Group[int]
 	deferredLLRs []float32
 	deferredBits []byte
 }
@@ -31,7 +27,7 @@ func newBatches(code *Code, o options, ops *lanes.Ops, it iterator) *batches {
 		decisions: make([]uint32, k), previous: make([]uint32, k), messages: make([]uint32, k),
 	}
 	if o.stop != never {
-		b.deferred, b.deferredLLRs, b.deferredBits = make([]int, 0, lanes.N), make([]float32, n*lanes.N), make([]byte, k*lanes.N)
+		b.deferredLLRs, b.deferredBits = make([]float32, n*lanes.N), make([]byte, k*lanes.N)
 	}
 	return b
 }
@@ -41,36 +37,36 @@ func newBatches(code *Code, o options, ops *lanes.Ops, it iterator) *batches {
 func (b *batches) decode(messages []byte, llrs []float32) error {
 	k, n := b.code.MessageBits(), b.code.CodeBits()
 	frames := len(llrs) / n
-	b.deferred = b.deferred[:0]
+	b.deferred.Len = 0
 	for from := 0; from < frames; from += lanes.N {
 		to := min(from+lanes.N, frames)
-		mayDefer := to < frames || len(b.deferred) > 0
+		mayDefer := to < frames || b.deferred.Len > 0
 		active, err := b.decodeBatch(messages[from*k:to*k], llrs[from*n:to*n], mayDefer)
+		for active != 0 && err == nil {
+			active &^= b.deferred.Add(active, func(lane int) int { return from + lane }).From
+			if b.deferred.Len == lanes.N {
+				err = b.decodeDeferred(messages, llrs)
+			}
+		}
 		if err != nil {
 			return err
 		}
-		for ; active != 0; active &= active - 1 {
-			b.deferred = append(b.deferred, from+bits.TrailingZeros32(active))
-		}
-		if len(b.deferred) > lanes.N-maxDeferred || to == frames && len(b.deferred) > 0 {
-			if err := b.decodeDeferred(messages, llrs); err != nil {
-				return err
-			}
-		}
 	}
-	return nil
+	return b.decodeDeferred(messages, llrs)
 }
 
 func (b *batches) decodeDeferred(messages []byte, llrs []float32) error {
-	k, n := b.code.MessageBits(), b.code.CodeBits()
-	for i, frame := range b.deferred {
+	k, n, frames := b.code.MessageBits(), b.code.CodeBits(), b.deferred.Origins[:b.deferred.Len]
+	if b.deferred.Len = 0; len(frames) == 0 {
+		return nil
+	}
+	for i, frame := range frames {
 		copy(b.deferredLLRs[i*n:], llrs[frame*n:][:n])
 	}
-	_, err := b.decodeBatch(b.deferredBits[:len(b.deferred)*k], b.deferredLLRs[:len(b.deferred)*n], false)
-	for i, frame := range b.deferred {
+	_, err := b.decodeBatch(b.deferredBits[:len(frames)*k], b.deferredLLRs[:len(frames)*n], false)
+	for i, frame := range frames {
 		copy(messages[frame*k:], b.deferredBits[i*k:][:k])
 	}
-	b.deferred = b.deferred[:0]
 	return err
 }
 
@@ -80,7 +76,7 @@ func (b *batches) decodeBatch(messages []byte, llrs []float32, mayDefer bool) (a
 		return 0, errNaN
 	}
 	active = uint32(uint64(1)<<(len(llrs)/b.code.CodeBits()) - 1)
-	for i, idleLanes := 1, 0; active != 0; i++ {
+	for i, idle := 1, regroup.Idle(0); active != 0; i++ {
 		b.decisions, b.previous = b.previous, b.decisions
 		agreed, err := b.iterate(i, b.decisions)
 		if err != nil {
@@ -90,11 +86,7 @@ func (b *batches) decodeBatch(messages []byte, llrs []float32, mayDefer bool) (a
 			continue
 		}
 		active &^= b.latch(i, active, agreed)
-		// The remaining frames are deferred once the idle lanes have cost more iterations than
-		// decoding those frames again would, unless finishing this batch is cheaper still.
-		n := bits.OnesCount32(active)
-		idleLanes += lanes.N - n
-		if redoCost := n * b.iterations; mayDefer && n <= maxDeferred && redoCost < min(idleLanes, lanes.N*(b.iterations-i-1)) {
+		if mayDefer && idle.Restart(active, i, b.iterations) {
 			break
 		}
 	}
@@ -116,10 +108,7 @@ func (b *batches) latch(i int, active, agreed uint32) (ended uint32) {
 		ended = active & lanes.Equal(b.decisions, b.previous)
 	}
 	if ended != 0 {
-		messages := b.messages[:len(b.decisions)]
-		for j, word := range b.decisions {
-			messages[j] = messages[j]&^ended | word&ended
-		}
+		regroup.Move{To: ended, From: ended}.Bits(b.messages, b.decisions)
 	}
 	return ended
 }

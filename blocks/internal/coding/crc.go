@@ -72,6 +72,7 @@ func crcCheck() graph.Spec {
 			}
 			s.SetOutput("out", in.Stretch(in.Len-code.Bits(), in.Len).WithTag("crc", ""))
 			s.SetOutput("passed", graph.Signal{Kind: graph.Bits, Len: 1})
+			s.KeepsNoState()
 			return graph.Stateless(func(c *graph.Call) error {
 				right := code.CheckBatch(c.In[0].Bits)
 				if message := c.Out[0]; message != nil {

@@ -42,6 +42,7 @@ func permuter(name, about string, inverse bool) graph.Spec {
 			if inverse {
 				pi = interleave.Inverse(pi)
 			}
+			s.KeepsNoState()
 			gather := gathering(s, tableRoute(pi))
 			return func(env *graph.Env) (graph.Block, error) {
 				block, err := gather(env)

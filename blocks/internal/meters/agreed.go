@@ -41,10 +41,12 @@ func setUpAgreed(s *graph.Setup) (graph.Maker, error) {
 	s.Want("next_prior", first.Len)
 	s.SetOutput("out", graph.Signal{Kind: graph.Bits, Len: 1})
 	threshold, patience := float32(s.Float("threshold")), s.Int("patience")
+	if !addsPrior && patience == 0 {
+		s.KeepsNoState()
+	}
 	return func(env *graph.Env) (graph.Block, error) {
 		a := &agreement{
 			ops: lanes.New(), threshold: threshold, latest: make([]uint32, patience),
-			first: make([]uint32, first.Len), second: make([]uint32, first.Len),
 		}
 		if addsPrior {
 			a.prior = graph.NewBatch(env.In[0])
@@ -53,11 +55,14 @@ func setUpAgreed(s *graph.Setup) (graph.Maker, error) {
 	}, nil
 }
 
+// comparedAtOnce is the positions after which the comparison ends if no frame agrees, as in the first iterations.
+const comparedAtOnce = 128
+
 type agreement struct {
 	ops           *lanes.Ops
 	threshold     float32
-	first, second []uint32     // room for the decisions of an input of LLRs
-	prior         *graph.Batch // the next_prior of the iteration before
+	first, second [comparedAtOnce]uint32 // room for the decisions of an input of LLRs
+	prior         *graph.Batch           // the next_prior of the iteration before
 	// latest holds the frames that agreed in each of the last patience iterations.
 	latest []uint32
 }
@@ -68,7 +73,7 @@ func (a *agreement) Work(c *graph.Call) error {
 		shared.AddLLRs(a.prior.Floats, a.prior.Floats, first.Floats)
 		first = a.prior
 	}
-	alike := lanes.Equal(a.decisions(first, a.first), a.decisions(second, a.second))
+	alike := a.alike(first, second)
 	if nextPrior != nil {
 		copy(a.prior.Floats, nextPrior.Floats)
 	}
@@ -80,14 +85,23 @@ func (a *agreement) Work(c *graph.Call) error {
 	return nil
 }
 
-func (a *agreement) decisions(in *graph.Batch, room []uint32) []uint32 {
+func (a *agreement) alike(first, second *graph.Batch) uint32 {
+	alike := ^uint32(0)
+	for from := 0; from < first.Len && alike != 0; from += comparedAtOnce {
+		to := min(from+comparedAtOnce, first.Len)
+		alike &= lanes.Equal(a.decisions(first, from, to, a.first[:to-from]), a.decisions(second, from, to, a.second[:to-from]))
+	}
+	return alike
+}
+
+func (a *agreement) decisions(in *graph.Batch, from, to int, room []uint32) []uint32 {
 	switch {
 	case in.Bits != nil:
-		return in.Bits
+		return in.Bits[from:to]
 	case in.Fixed != nil:
-		a.ops.DecideFixed(room, in.Fixed)
+		a.ops.DecideFixed(room, in.Fixed[from*lanes.N:to*lanes.N])
 	default:
-		a.ops.Decide(room, in.Floats)
+		a.ops.Decide(room, in.Floats[from*lanes.N:to*lanes.N])
 	}
 	return room
 }

@@ -19,6 +19,7 @@ var hardDecision = graph.Spec{
 	TakesStreams: true,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		in := s.Input("in")
+		s.KeepsNoState()
 		if !s.Bool("soft_output") {
 			s.AllowFixed()
 			s.SetOutput("out", in.As(graph.Bits).WithTag(shared.SignsOnlyTag.Name, ""))
@@ -37,25 +38,48 @@ func passOn(c *graph.Call) error {
 	return nil
 }
 
+type decider struct {
+	ops    *lanes.Ops
+	signal graph.Signal
+	// If it does the work of an interleaver before it, it permutes the decisions, which are smaller.
+	order      graph.Order
+	unpermuted []uint32
+}
+
 func newDecider(env *graph.Env) (graph.Block, error) {
-	ops, signal := lanes.New(), env.In[0]
-	return graph.Func(func(c *graph.Call) error {
-		in, out := c.In[0], c.Out[0]
-		out.Resize(in.Len)
-		switch {
-		case signal.Fixed:
-			ops.DecideFixed(out.Bits, in.Fixed)
-		case signal.Lanes() == graph.Lanes:
-			ops.Decide(out.Bits, in.Floats)
-		default:
-			for i, llr := range in.Floats {
-				var bit uint32
-				if llr <= 0 {
-					bit = 1
-				}
-				out.Bits[i] = bit
-			}
-		}
+	return &decider{ops: lanes.New(), signal: env.In[0]}, nil
+}
+
+func (d *decider) TakeOrder(_ int, order graph.Order) bool {
+	d.order, d.unpermuted = order, make([]uint32, len(order))
+	return true
+}
+
+func (d *decider) Work(c *graph.Call) error {
+	in, out := c.In[0], c.Out[0]
+	out.Resize(in.Len)
+	if d.order == nil {
+		d.decide(out.Bits, in)
 		return nil
-	}), nil
+	}
+	d.decide(d.unpermuted, in)
+	lanes.GatherNarrow(out.Bits, d.unpermuted, d.order)
+	return nil
+}
+
+func (d *decider) decide(bits []uint32, in *graph.Batch) {
+	switch {
+	case d.signal.Fixed:
+		d.ops.DecideFixed(bits, in.Fixed)
+	case d.signal.Lanes() == graph.Lanes:
+		d.ops.Decide(bits, in.Floats)
+	default:
+		for i, llr := range in.Floats {
+			var bit uint32
+			if llr <= 0 {
+				bit = 1
+			}
+			bits[i] = bit
+		}
+	}
 }
