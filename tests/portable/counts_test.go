@@ -9,7 +9,7 @@ import (
 )
 
 // With a fixed interval, the forward schedule magnifies the last bit of every γ until it
-// decides signs. The count is the first release's on amd64 with FMA.
+// decides signs. The count is that of the plain decoder on amd64 with FMA.
 func TestACountThatShowsEveryRounding(t *testing.T) {
 	if got := flowtest.Count(t, "bcjr-variants", 32, "schedule=forward", "interval=25", "ebn0=4").BitErrors; got != 1531 {
 		t.Errorf("%d bit errors, want 1531", got)
