@@ -29,6 +29,9 @@ type Config struct {
 	// Masks are the sequences of which one, repeated and in any phase, may have
 	// been added to the stream. Nil stands for {0} and {1}: either polarity.
 	Masks [][]byte
+	// Swaps says that the bits may also have been swapped in pairs, as QPSK turned by 90° leaves
+	// them where no code resolves that. The marker must start a pair, and both lengths be even.
+	Swaps bool
 	// OnLoss, if set, is called when the markers stop coming where they are due. It
 	// gets the index in the stream, from 0, of the last frame, which may be damaged.
 	OnLoss func(frame int)
@@ -53,6 +56,8 @@ type variant struct {
 	word  uint64
 	mask  []byte // whole periods, from that phase on; nil for zeros
 	cycle int
+	// swapped says that the bits are swapped in pairs, once the mask is removed.
+	swapped bool
 }
 
 // Sync cuts a stream into frames, in constant memory and however it arrives. It
@@ -86,7 +91,10 @@ func NewSync(config Config) (*Sync, error) {
 	s := &Sync{config: config, alone: -1}
 	seen := map[uint64]bool{}
 	for _, mask := range config.Masks {
-		s.addVariants(mask, seen)
+		s.addVariants(mask, false, seen)
+	}
+	for i := 0; config.Swaps && i < len(config.Masks); i++ {
+		s.addVariants(config.Masks[i], true, seen)
 	}
 	n := len(config.Marker)
 	trials := math.Ldexp(float64(len(s.variants)*(n+config.Length)), -n)
@@ -106,6 +114,8 @@ func (c *Config) check() error {
 		return errors.New("the marker and each mask must be one bit or more, with 0 or 1 in each byte")
 	case c.Length < 1 || c.Length > maxLength:
 		return fmt.Errorf("a frame has %d bits; it must have from 1 to %d", c.Length, maxLength)
+	case c.Swaps && (n|c.Length)%2 == 1:
+		return fmt.Errorf("a marker of %d bits and a frame of %d are not both whole pairs, so a swap cannot be undone", n, c.Length)
 	case c.Errors < 0 || 4*c.Errors >= n:
 		return fmt.Errorf("with %d errors, random bits would pass for a marker of %d; allow from 0 to %d", c.Errors, n, (n-1)/4)
 	case c.Flywheel < 0 || c.Flywheel > maxFlywheel:
@@ -116,11 +126,15 @@ func (c *Config) check() error {
 
 // addVariants adds those phases of a mask whose words have not been seen. They
 // share one copy of it, as a mask may be long.
-func (s *Sync) addVariants(mask []byte, seen map[uint64]bool) {
+func (s *Sync) addVariants(mask []byte, swapped bool, seen map[uint64]bool) {
+	marker := slices.Clone(s.config.Marker)
+	if swapped {
+		swapPairs(marker)
+	}
 	repeated, zeros := slices.Repeat(mask, 3+1024/len(mask)), !slices.Contains(mask, 1)
 	for phase := range mask {
-		v := variant{cycle: len(mask)}
-		for i, bit := range s.config.Marker {
+		v := variant{cycle: len(mask), swapped: swapped}
+		for i, bit := range marker {
 			v.word = v.word<<1 | uint64(bit^repeated[phase+i])
 		}
 		if !zeros {
@@ -129,6 +143,12 @@ func (s *Sync) addVariants(mask []byte, seen map[uint64]bool) {
 		if !seen[v.word] {
 			seen[v.word], s.variants = true, append(s.variants, v)
 		}
+	}
+}
+
+func swapPairs(bits []byte) {
+	for i := 1; i < len(bits); i += 2 {
+		bits[i-1], bits[i] = bits[i], bits[i-1]
 	}
 }
 
@@ -163,6 +183,9 @@ func (s *Sync) cut(frames []byte, last bool) []byte {
 			for part := range slices.Chunk(frames[len(frames)-s.config.Length:], len(mask)) {
 				subtle.XORBytes(part, part, mask)
 			}
+		}
+		if s.variant.swapped {
+			swapPairs(frames[len(frames)-s.config.Length:])
 		}
 		if s.config.OnFrame != nil {
 			s.config.OnFrame(s.dropped+int64(s.at+marker), s.bridge > 0)

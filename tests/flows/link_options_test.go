@@ -38,7 +38,11 @@ func TestReceiveWithoutACode(t *testing.T) {
 		vars := []string{"code=none", "frame_bytes=21", differential}
 		frames, _ := downlink(t, 10*21, vars...)
 		s8, _, _ := piped(t, "ccsds-send", frames, append(vars, "out_format=s8")...)
-		for _, name := range []string{"as it is", "negated", "Q negated"} {
+		names := []string{"as it is", "negated", "Q negated"}
+		if differential == "differential=off" {
+			names = append(names, "rotated by 90", "rotated by 270", "I and Q swapped")
+		}
+		for _, name := range names {
 			if got, _, _ := piped(t, "ccsds-receive", distortions[name](s8), append(vars, "in_format=s8")...); !bytes.Equal(got, frames) {
 				t.Errorf("%s, %s: %d bytes came out, which are not the frames", differential, name, len(got))
 			}

@@ -49,8 +49,8 @@ var removeMarker = graph.Spec{
 
 var dropFailed = graph.Spec{
 	Type: "drop_failed",
-	About: "Leaves out the frames whose attribute failed is on, as rs_decoder and crc_check set it.\n\n" +
-		"Frames without that attribute all pass. It warns if no frame of a run passes.",
+	About: "Leaves out the frames whose attribute failed is on, as rs_decoder, convergence_check and crc_check set it.\n\n" +
+		"Frames without that attribute all pass. A failed frame that is tentative was no frame, and is always left out. It warns if no frame of a run passes.",
 	Inputs:     []graph.Port{{Name: "in", Kind: graph.Bits, Help: "the frames"}},
 	Outputs:    []graph.Port{{Name: "out", Kind: graph.Bits, Help: "those that are left"}},
 	Params:     []graph.Param{{Name: "failed", Default: "drop", Choices: []string{"drop", "keep"}, Help: "what becomes of a frame that failed"}},
@@ -80,10 +80,12 @@ func (d *dropper) Work(c *graph.Call) error {
 	if !d.checked {
 		return nil
 	}
-	kept := 0
+	kept, tentative := 0, in.Attribute("tentative")
 	for lane, failed := range in.Attribute("failed")[:c.Frames] {
 		if failed == 0 {
 			d.passed++
+		} else if tentative != nil && tentative[lane] != 0 {
+			continue
 		} else if d.failed++; !d.keep {
 			continue
 		}
@@ -108,7 +110,7 @@ func (d *dropper) warnIfNonePassed() {
 	if d.passed == 0 && d.failed > d.warned {
 		d.warned, d.warnAt = d.failed, 4*d.failed
 		d.env.Log.Warn().Int64("failed", d.failed).
-			Msg("no frame has passed its check so far; check the code, its depth and basis, and the randomiser; flowrun identify finds the settings of a recording")
+			Msg("no frame has passed its check so far; check the code, the frame's length, the randomiser, and any depth and basis; flowrun identify finds the settings of a recording")
 	}
 }
 

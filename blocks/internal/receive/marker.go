@@ -8,7 +8,7 @@ import (
 
 const maxBytes = 1 << 17
 
-var markerParam = graph.Param{Name: "marker", Default: framing.CCSDS, Help: "what precedes each frame, in 2 to 48 hexadecimal digits; frame_sync takes up to 16"}
+var markerParam = graph.Param{Name: "marker", Default: framing.CCSDS, Help: "what precedes each frame, in 2 to 48 hexadecimal digits, of which frame_sync takes 16; or turbo-1/2, turbo-1/3, turbo-1/4 or turbo-1/6"}
 
 func parseMarker(s *graph.Setup) ([]byte, error) {
 	marker, err := framing.ParseMarker(s.Text("marker"))

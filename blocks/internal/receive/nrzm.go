@@ -37,7 +37,7 @@ var nrzmDecoder = graph.Spec{
 			in = in.WithTag("masks", formatMasks(framing.MasksAfterNRZM(masks)))
 		}
 		if s.Bool("enabled") {
-			s.SetOutput("out", in)
+			s.SetOutput("out", in.WithTag(swapsTag.Name, ""))
 		}
 		return differential(s, framing.DecodeNRZM), nil
 	},

@@ -28,7 +28,7 @@ var receiverSpec = graph.Spec{
 		{Name: "window", Type: graph.Int, Default: "0", Help: "the values tested at a time; a longer window locks on a weaker signal, and a shorter one on a shorter burst; 0 chooses by the rate"},
 		{Name: "alignment", Default: searched, Help: "an alignment that the log has given, such as 1:0:+-, or 0 for a stream as it was sent; the receiver then never searches, and counts as locked throughout"},
 	},
-	Tags:         []graph.Tag{{Name: "masks", Help: "the repeating sequences of which one may have been added to the bits, until frame_sync"}, innerCodeTag, innerPatternTag},
+	Tags:         []graph.Tag{{Name: "masks", Help: "the repeating sequences of which one may have been added to the bits, until frame_sync"}, innerCodeTag, innerPatternTag, swapsTag},
 	TakesStreams: true,
 	Setup:        setUpReceiver,
 }

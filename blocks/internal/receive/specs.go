@@ -18,6 +18,7 @@ func Specs() []graph.Spec {
 		randomiser, derandomiser,
 		nrzmEncoder, nrzmDecoder,
 		innerDecoderSpec, prependMarker, removeMarker, dropFailed,
+		softFrameSync, thresholdScaler, convergenceCheck,
 	}
 }
 

@@ -29,6 +29,7 @@ var frameSync = graph.Spec{
 		{Name: "errors", Type: graph.Int, Max: 15, Help: "how many bits of a marker may be wrong; by default one in eight"},
 		{Name: "flywheel", Type: graph.Int, Default: "3", Max: 64, Help: "how many markers in a row may be missing"},
 		{Name: "masks", Inherit: true, Default: "0,1", Help: "the repeating sequences of which one may have been added to the bits; 0,1 is either polarity"},
+		{Name: "swaps", Type: graph.Bool, Inherit: true, Default: "off", Help: "the bits may have been swapped in pairs, as I and Q of QPSK without a code may"},
 	},
 	Attributes: []graph.Attribute{
 		{Name: "position", Type: graph.Int, Help: "the index in the block's input of the frame's first bit, which follows the marker"},
@@ -47,7 +48,7 @@ func setUpFrameSync(s *graph.Setup) (graph.Maker, error) {
 	if err != nil {
 		return nil, err
 	}
-	config := framing.Config{Marker: marker, Length: 8 * s.Int("bytes"), Errors: len(marker) / 8, Flywheel: s.Int("flywheel")}
+	config := framing.Config{Marker: marker, Length: 8 * s.Int("bytes"), Errors: len(marker) / 8, Flywheel: s.Int("flywheel"), Swaps: s.Bool("swaps")}
 	if s.Has("errors") {
 		config.Errors = s.Int("errors")
 	}
@@ -57,7 +58,7 @@ func setUpFrameSync(s *graph.Setup) (graph.Maker, error) {
 	if _, err := framing.NewSync(config); err != nil {
 		return nil, err
 	}
-	out := in.Stretch(config.Length, config.Length+len(marker)).WithTag("masks", "")
+	out := in.Stretch(config.Length, config.Length+len(marker)).WithTag("masks", "").WithTag("swaps", "")
 	out.Streams, out.Len = 0, config.Length
 	s.SetOutput("out", out)
 	s.Memory(4 * int64(config.Flywheel+2) * int64(config.Length))

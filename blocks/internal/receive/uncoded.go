@@ -9,8 +9,10 @@ import (
 	"github.com/softflow-fec/softflow/graph"
 )
 
-// setUpUncoded sets up a receiver for a link without a code, which leaves the signs of I and Q
-// to the marker.
+var swapsTag = graph.Tag{Name: "swaps", Help: "on if the bits may have been swapped in pairs, until frame_sync"}
+
+// setUpUncoded sets up a receiver for a link without a code, which leaves the signs and the order
+// of I and Q to the marker.
 func setUpUncoded(s *graph.Setup) (graph.Maker, error) {
 	if s.Text("pattern") != "none" {
 		return nil, &graph.ParamError{Param: "pattern", Err: errors.New("a link without a code cannot be punctured; give a code, or the pattern none")}
@@ -18,7 +20,7 @@ func setUpUncoded(s *graph.Setup) (graph.Maker, error) {
 	if s.Text("alignment") != searched {
 		return nil, &graph.ParamError{Param: "alignment", Err: errors.New("a link without a code has no alignment to give; its marker resolves the signs")}
 	}
-	s.SetOutput("out", s.Input("in").As(graph.Bits).Untagged().WithTag("masks", "0,1,01").WithTag(innerCodeTag.Name, shared.NoCode))
+	s.SetOutput("out", s.Input("in").As(graph.Bits).Untagged().WithTag("masks", "0,1,01").WithTag(swapsTag.Name, "on").WithTag(innerCodeTag.Name, shared.NoCode))
 	return func(env *graph.Env) (graph.Block, error) {
 		return &uncodedReceiver{recording: newRecording(env, nil)}, nil
 	}, nil
