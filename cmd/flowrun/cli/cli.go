@@ -81,7 +81,7 @@ func (a *app) rootCommand() *cobra.Command {
 	})
 	a.logFlags.register(root.PersistentFlags())
 	root.AddCommand(a.runCommand(), a.listCommand(), a.showCommand(), a.checkCommand(), a.graphCommand(), a.blocksCommand(),
-		a.plotCommand(), a.mergeCommand(), a.replayCommand(), a.workerCommand(), versionCommand())
+		a.plotCommand(), a.mergeCommand(), a.replayCommand(), a.workerCommand(), a.identifyCommand(), versionCommand())
 	return root
 }
 

@@ -1,0 +1,151 @@
+// Package recording is the command identify without its flags: it reads a recording in any
+// format, has package identify search it, and words the result as a command line.
+package recording
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/internal/words"
+	"github.com/softflow-fec/softflow/phy/identify"
+	"github.com/softflow-fec/softflow/runtime"
+)
+
+// The variables that identify takes: the reader's, which go on to the command, and hints.
+var (
+	readerVars = []string{"in_format", "gain", "positive", "soft_bits"}
+	hintVars   = []string{"code", "marker"}
+)
+
+// stretchValues is how many values are searched at a time. They hold 100 s of Meteor-M, and so
+// several times its interleaver.
+const stretchValues = 1 << 24
+
+// A Recording is a place to read, with what the user has said of it.
+type Recording struct {
+	Place    string
+	Vars     graph.Vars
+	Registry graph.Registry
+	Options  runtime.Options
+}
+
+// Result is what a recording holds.
+type Result struct {
+	identify.Report
+	// Place and Reader are what a flow needs to read the recording.
+	Place  string
+	Reader graph.Vars
+	// Values counts those that were searched.
+	Values int64
+}
+
+func (r Recording) config() identify.Config {
+	code, _ := r.Vars.Get("code")
+	marker, _ := r.Vars.Get("marker")
+	return identify.Config{Code: code, Marker: marker}
+}
+
+// Check reports a mistake in the variables.
+func (r Recording) Check() error {
+	known := slices.Concat(readerVars, hintVars)
+	for _, v := range r.Vars {
+		if !slices.Contains(known, v.Name) {
+			return words.Unknown("variable", v.Name, known)
+		}
+	}
+	if _, err := identify.Search(nil, r.config()); err != nil {
+		return err
+	}
+	_, err := r.plan(r.given(), "s8", nil)
+	return err
+}
+
+func (r Recording) given() graph.Vars {
+	return slices.DeleteFunc(slices.Clone(r.Vars), func(v graph.Var) bool { return !slices.Contains(readerVars, v.Name) })
+}
+
+// Identify searches the recording until a stretch of it confirms a link, or it ends. With an
+// error in the data it also returns what the values before it showed.
+func (r Recording) Identify(ctx context.Context) (Result, error) {
+	guesses := r.guessFormats(ctx)
+	best, err := r.search(ctx, guesses[0], true)
+	for _, other := range guesses[1:] {
+		if best.Certainty == identify.Confirmed || ctx.Err() != nil {
+			break
+		}
+		// Values in the wrong format may still repeat as a marker does, so only a check counts.
+		next, nextErr := r.search(ctx, other, false)
+		if next.Beats(best.Report) && (next.Certainty == identify.Confirmed || next.Link.Code != "none") {
+			best, err = next, nextErr
+		}
+	}
+	return best, err
+}
+
+// search reads the whole recording, or else only its first stretch.
+func (r Recording) search(ctx context.Context, format guess, whole bool) (Result, error) {
+	best := Result{Place: r.Place, Reader: slices.Concat(r.given(), format.vars)}
+	err := r.read(ctx, best.Reader, "s8", stretchValues, func(values []float32) error {
+		report, err := identify.Search(values, r.config())
+		if best.Values == 0 || report.Beats(best.Report) {
+			best.Report = report
+		}
+		if best.Values += int64(len(values)); err == nil && (!whole || best.Certainty == identify.Confirmed) {
+			return io.EOF
+		}
+		return err
+	})
+	if format.finding.Value != "" {
+		format.finding.Guess = best.Certainty < identify.Likely
+		best.Findings = slices.Insert(best.Findings, 0, format.finding)
+	}
+	if best.Values == 0 {
+		err = cmp.Or(err, errors.New("the input has no values"))
+	}
+	return best, err
+}
+
+// read gives take the recording's values, so many at a time, until it returns an error or io.EOF.
+func (r Recording) read(ctx context.Context, vars graph.Vars, fallback string, stretch int, take func([]float32) error) error {
+	var held []float32
+	plan, err := r.plan(vars, fallback, func(c *graph.Call) error {
+		if len(held)+c.In[0].Len > cap(held) { // append would copy a long stretch many times
+			held = slices.Grow(held, max(min(7*len(held), stretch+1<<16-len(held)), c.In[0].Len))
+		}
+		held = append(held, c.In[0].Floats...)
+		if len(held) == 0 || len(held) < stretch && (!c.End || c.Break) {
+			return nil
+		}
+		values := held
+		held = held[:0]
+		return take(values)
+	})
+	if err == nil {
+		_, err = runtime.Run(ctx, plan, r.Options)
+	}
+	return err
+}
+
+// plan joins the reader that the receiving flows have to a block that does some work.
+func (r Recording) plan(vars graph.Vars, fallback string, work graph.Func) (*graph.Plan, error) {
+	registry, err := r.Registry.With(graph.Spec{
+		Type: "identify_input", Sequential: true, TakesStreams: true,
+		Inputs: []graph.Port{{Name: "in", Kind: graph.LLRs}},
+		Setup:  func(*graph.Setup) (graph.Maker, error) { return graph.Stateless(work), nil },
+	})
+	if err != nil {
+		return nil, err
+	}
+	flow := graph.New("identify").Var("in", "")
+	for _, name := range readerVars {
+		flow.Var(name, "")
+	}
+	flow.Add("read", "read_llrs", graph.Params{
+		"path": "$in", "format": "$in_format", "fallback": fallback, "gain": "$gain", "positive": "$positive", "soft_bits": "$soft_bits",
+	})
+	return flow.Add("search", "identify_input", nil).Connect("read -> search").Compile(registry, slices.Clone(vars).With("in", r.Place)...)
+}
