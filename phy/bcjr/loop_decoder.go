@@ -177,12 +177,6 @@ func (d *LoopDecoder) check(w Window, llrs *trellis.LLRs[float32]) error {
 	case !w.Start && w.First != d.progress[w.Iteration].next:
 		return fmt.Errorf("iteration %d goes on at step %d, not %d; set Start to begin a new stream", w.Iteration, d.progress[w.Iteration].next, w.First)
 	}
-	k, n := d.code.Inputs()*c.Lanes, d.code.Outputs()*c.Lanes
 	all := [...][]float32{llrs.Channel, llrs.Prior, llrs.Posterior, llrs.Extrinsic, llrs.CodeExtrinsic}
-	for i, length := range [...]int{(w.Steps + w.Ahead) * n, (w.Steps + w.Ahead) * k, w.Steps * k, w.Steps * k, w.Steps * n} {
-		if (i == 0 || all[i] != nil) && len(all[i]) != length {
-			return fmt.Errorf("%s has %d values; a window of %d steps and %d ahead needs %d", refuse.LLRNames[i], len(all[i]), w.Steps, w.Ahead, length)
-		}
-	}
-	return refuse.OverlappingOutput(&all)
+	return refuse.Window(&all, w.Steps, w.Ahead, d.code.Outputs()*c.Lanes, d.code.Inputs()*c.Lanes)
 }

@@ -1,7 +1,6 @@
 package sova
 
 import (
-	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
@@ -16,104 +15,85 @@ type data struct {
 	skipped            int // steps that the inputs have before the outputs' first
 }
 
-func (d *data) read(row, values []float32, position, laneStride int) {
-	values = values[position*d.row+d.first*laneStride:]
-	if laneStride == 1 && d.lanes == lanes.N {
-		*(*[lanes.N]float32)(row) = [lanes.N]float32(values)
+// move copies one position of all lanes.
+func (d *data) move(dst []float32, dstStride int, src []float32, srcStride int) {
+	if dstStride == 1 && srcStride == 1 {
+		copy(dst[:d.lanes], src)
 		return
 	}
-	for l := range row[:d.lanes] {
-		row[l] = values[l*laneStride]
+	for l := range d.lanes {
+		dst[l*dstStride] = src[l*srcStride]
 	}
 }
 
-func (d *data) write(values, row []float32, position, laneStride int) {
-	values = values[position*d.row+d.first*laneStride:]
-	if laneStride == 1 && d.lanes == lanes.N {
-		*(*[lanes.N]float32)(values) = [lanes.N]float32(row)
-		return
-	}
-	for l, v := range row[:d.lanes] {
-		values[l*laneStride] = v
-	}
-}
-
-// load fills soft with the inputs of the given steps.
+// load points channel and prior at the rows of the given steps.
 func (e *engine) load(d *data, w *window, from, to int) {
-	k, n := e.code.Inputs(), e.code.Outputs()
-	soft := e.soft
-	for t, left := (from%w.period+w.period)%w.period, to-from; left > 0; left-- {
-		for j := range e.bits {
-			switch {
-			case j < n:
-				d.read(soft, d.Channel, t*n+j, d.code)
-			case d.Prior != nil && t < w.tail:
-				d.read(soft, d.Prior, t*k+j-n, d.message)
-			default:
-				clear(soft[:e.width])
+	// view copies only what does not lie in rows already.
+	view := func(staged, values []float32, laneStride, each, to int) []float32 {
+		values = values[d.first*laneStride:]
+		if d.row == e.width && from >= 0 && to <= w.period {
+			return e.rows(values, each, from, to)
+		}
+		for t := from; t < to; t++ {
+			at := (t%w.period + w.period) % w.period * each
+			for j := range each {
+				d.move(staged[((t-from)*each+j)*e.width:], 1, values[(at+j)*d.row:], laneStride)
 			}
-			soft = soft[e.width:]
 		}
-		if t++; t == w.period {
-			t = 0
-		}
+		return staged
+	}
+	e.base, e.channel, e.prior = from, view(e.stagedChannel, d.Channel, d.code, e.n, to), e.zeros
+	if d.Prior != nil && from < w.tail {
+		e.prior = view(e.stagedPrior, d.Prior, d.message, e.k, min(to, w.tail))
 	}
 }
 
-// store writes the wanted outputs of the given steps, whose posteriors it is
-// given. Soft starts at step base.
-func (e *engine) store(d *data, w *window, posterior []float32, base, from, to int) {
-	k, n := e.code.Inputs(), e.code.Outputs()
-	for t := max(from, w.keep); t < min(to, w.stop); t++ {
-		all, soft := e.rows(posterior, (t-from)*e.bits, e.bits), e.rows(e.soft, (t-base)*e.bits, e.bits)
-		at := t - d.skipped
-		for j := 0; j < n && d.CodeExtrinsic != nil; j++ {
-			e.less(e.row, all[j*e.width:], soft[j*e.width:], 1, e.scale)
-			d.write(d.CodeExtrinsic, e.row, at*n+j, d.code)
+// store writes the wanted outputs of the given steps, of which posterior has so many bits each.
+func (e *engine) store(d *data, w *window, from, to, bits int) {
+	// These two work on the steps before to, which the message's bits have fewer of.
+	subtract := func(bit int, llrs []float32, each, j int, sign, scale float32) {
+		e.subtract(e.posterior[bit*e.width:], llrs[((from-e.base)*each+j)*e.width:], bits, each, to-from, sign, scale)
+	}
+	write := func(values []float32, laneStride, each, firstBit int) {
+		if values != nil && from < to && d.row == e.width && each == bits {
+			copy(e.rows(values[d.first*laneStride:], each, from-d.skipped, to-d.skipped), e.posterior)
+			return
 		}
-		for i := 0; i < k && t < w.tail; i++ {
-			bit := all[(n+i)*e.width:]
-			if d.Posterior != nil {
-				d.write(d.Posterior, bit, at*k+i, d.message)
+		for t := from; t < to && values != nil; t++ {
+			for j := range each {
+				d.move(values[((t-d.skipped)*each+j)*d.row+d.first*laneStride:], laneStride, e.posterior[((t-from)*bits+firstBit+j)*e.width:], 1)
 			}
-			if d.Extrinsic == nil {
-				continue
-			}
-			for _, copied := range e.systematic[i] {
-				e.less(e.row, bit, soft[copied.output*e.width:], copied.sign, 1)
-				bit = e.row
-			}
-			e.less(e.row, bit, soft[(n+i)*e.width:], 1, e.scale)
-			d.write(d.Extrinsic, e.row, at*k+i, d.message)
 		}
 	}
-}
-
-// A repeat is an output that equals an input, or with a sign of -1 its complement.
-type repeat struct {
-	output int
-	sign   float32
-}
-
-// repeats lists, by input, the outputs that a configuration leaves out of Extrinsic.
-func repeats(c *trellis.Code, config Config) [][]repeat {
-	all := make([][]repeat, c.Inputs())
-	for j := range c.Outputs() {
-		if i, ok := c.Systematic(j); ok && config.Parallel {
-			r := repeat{j, 1}
-			if c.Inverted(j) {
-				r.sign = -1
+	for j := 0; j < bits-e.k && from < to; j++ {
+		subtract(e.k+j, e.channel, e.n, j, 1, e.scale)
+	}
+	write(d.CodeExtrinsic, d.code, e.n, e.k)
+	to = min(to, w.tail)
+	if write(d.Posterior, d.message, e.k, 0); d.Extrinsic == nil || from >= to {
+		return
+	}
+	for j := range e.n {
+		if i, ok := e.code.Systematic(j); ok && e.config.Parallel {
+			sign := float32(1)
+			if e.code.Inverted(j) {
+				sign = -1
 			}
-			all[i] = append(all[i], r)
+			subtract(i, e.channel, e.n, j, sign, 1)
 		}
 	}
-	return all
+	for i := range e.k {
+		subtract(i, e.prior, e.k, i, 1, e.scale)
+	}
+	write(d.Extrinsic, d.message, e.k, 0)
 }
 
-// checkNumbers reports NaN at an input, by its index plus what came earlier.
-func checkNumbers(ops *lanes.Ops, name string, values []float32, earlier int64) error {
-	if i := ops.FirstNaN(values); i >= 0 {
-		return refuse.NaN("%s[%d]", name, earlier+int64(i))
+// checkNumbers reports NaN at an input, by its index after so many earlier steps of all lanes.
+func (e *engine) checkNumbers(llrs *trellis.LLRs[float32], earlier int64) error {
+	for i, values := range [...][]float32{llrs.Channel, llrs.Prior} {
+		if at := e.ops.FirstNaN(values); at >= 0 {
+			return refuse.NaN("%s[%d]", refuse.LLRNames[i], earlier*int64([...]int{e.n, e.k}[i])+int64(at))
+		}
 	}
 	return nil
 }

@@ -12,7 +12,6 @@ import (
 // use and keeps it. It is not safe for concurrent use.
 type Decoder struct {
 	engine engine
-	ops    *lanes.Ops
 	frame  *trellis.Frame
 	window window
 }
@@ -33,7 +32,7 @@ func NewDecoder(frame *trellis.Frame, config Config) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Decoder{engine: e, ops: lanes.New(), frame: frame, window: w}, nil
+	return &Decoder{engine: e, frame: frame, window: w}, nil
 }
 
 // Decode decodes one frame, or many that lie end to end in each slice. No frame
@@ -56,8 +55,7 @@ func (d *Decoder) DecodeBatch(llrs *trellis.LLRs[float32]) error {
 }
 
 func (d *Decoder) decode(frames data) error {
-	err := errors.Join(frames.CheckLengths(d.frame, frames.lanes),
-		checkNumbers(d.ops, "Channel", frames.Channel, 0), checkNumbers(d.ops, "Prior", frames.Prior, 0))
+	err := errors.Join(frames.CheckLengths(d.frame, frames.lanes), d.engine.checkNumbers(frames.LLRs, 0))
 	if err == nil {
 		d.engine.decode(frames, d.window)
 	}

@@ -3,103 +3,97 @@ package sova
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/internal/refuse"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// LoopDecoder decodes streams in windows that its caller chooses, as the schedule of
-// an iterative decoder does. A window's outputs are those of an open frame that
-// reaches from the stream's start to the end of the window's look-ahead. It is not
-// safe for concurrent use.
+// Loop says how a [LoopDecoder] will be called.
+type Loop struct {
+	// Streams is from 1 to 32, laid out as for [NewStream].
+	Streams, Iterations int
+	// Steps and Ahead are the most that a [Window] has.
+	Steps, Ahead int
+}
+
+// Window is the steps of a stream that one call decides. The windows of an iteration
+// come in order and without gaps. It converts to and from the Window of package bcjr.
+type Window struct {
+	Iteration int
+	// First is the index of the first step. Start says that the stream begins there, in state 0.
+	First int64
+	Start bool
+	// The outputs cover Steps, and the inputs Ahead more.
+	Steps, Ahead int
+}
+
+// LoopDecoder is one constituent's decoder for all the iterations of a loop over an endless
+// stream. A window's outputs are those of an open frame that reaches from the stream's start
+// to the end of the window's inputs. It is not safe for concurrent use.
 type LoopDecoder struct {
-	engine         engine
-	ops            *lanes.Ops
-	streams, steps int
+	engine     engine
+	loop       Loop
+	iterations map[int]*survivors
 }
 
-// Metrics are the survivors' metrics that one window of a stream hands to the next,
-// so one [LoopDecoder] can take turns at many streams. The zero value stands for the
-// start, in state 0.
-type Metrics struct {
-	values []float32 // by group of lanes, then state, then lane
-	steps  int64     // so far
+// survivors are what one window hands to the next.
+type survivors struct {
+	metrics []float32 // by group of lanes, then row of alpha, then lane
+	next    int64     // the step at which they hold
 }
 
-// Reset goes back to the start of a stream, and keeps the memory.
-func (m *Metrics) Reset() { m.steps = 0 }
-
-// NewLoopDecoder returns a decoder for 1 to 32 streams, laid out as for [NewStream]. A
-// window with its look-ahead may have at most the given number of steps.
-func NewLoopDecoder(code *trellis.Code, config Config, streams, steps int) (*LoopDecoder, error) {
+// NewLoopDecoder returns a decoder for a code.
+func NewLoopDecoder(code *trellis.Code, config Config, loop Loop) (*LoopDecoder, error) {
+	const maxIterations, maxSteps = 1 << 20, 1 << 26
 	if code == nil || code.Inputs() == 0 {
 		return nil, refuse.ErrNoCode
 	}
-	if err := refuse.Streams(streams); err != nil {
+	if err := refuse.Streams(loop.Streams); err != nil {
 		return nil, err
 	}
-	if steps < 1 || steps > maxWindow {
-		return nil, fmt.Errorf("a window would have %d steps; it must have from 1 to %d", steps, maxWindow)
+	if loop.Iterations < 1 || loop.Iterations > maxIterations || loop.Steps < 1 || loop.Ahead < 0 || loop.Steps > maxSteps-loop.Ahead {
+		return nil, fmt.Errorf("a loop is %+v; it must have from 1 to %d iterations, and windows of 1 to %d steps with those ahead", loop, maxIterations, maxSteps)
 	}
-	e, err := newEngine(code, config, steps)
+	e, err := newEngine(code, config, loop.Steps+loop.Ahead)
 	if err != nil {
 		return nil, err
 	}
-	return &LoopDecoder{engine: e, ops: lanes.New(), streams: streams, steps: steps}, nil
+	return &LoopDecoder{e, loop, map[int]*survivors{}}, nil
 }
 
-const maxWindow = 1 << 26
-
-// Memory returns a bound on the bytes that decoding takes, with the given number of [Metrics].
-func (d *LoopDecoder) Memory(metrics int) int64 {
-	return d.engine.memory() + 4*int64(metrics)*int64(d.engine.states)*lanes.N
+// Memory returns a bound on the bytes that decoding takes.
+func (d *LoopDecoder) Memory() int64 {
+	return d.engine.memory() + 4*int64(d.loop.Iterations)*int64(d.engine.states+1)*lanes.N
 }
 
-// Decode decodes the given number of steps after those that the metrics have seen,
-// and advances the metrics. Channel and Prior hold those steps and then the
-// look-ahead, of any length; each output that is not nil holds just those steps.
-func (d *LoopDecoder) Decode(metrics *Metrics, steps int, llrs *trellis.LLRs[float32]) error {
-	if err := d.check(metrics, steps, llrs); err != nil {
+// Decode fills the outputs that are not nil. After an error the decoder is as it was.
+func (d *LoopDecoder) Decode(w Window, llrs *trellis.LLRs[float32]) error {
+	if err := d.check(w, llrs); err != nil {
 		return err
 	}
-	e := &d.engine
-	if groups := (d.streams + e.width - 1) / e.width; metrics.steps == 0 {
-		metrics.values, _ = extend(metrics.values[:0], groups*e.width*e.states)
-	} else if len(metrics.values) != groups*e.width*e.states {
-		return errors.New("the metrics stem from a decoder of another code or number of streams; reset them")
+	if d.iterations[w.Iteration] == nil {
+		d.iterations[w.Iteration] = &survivors{metrics: make([]float32, (d.engine.states+1)*lanes.N)}
 	}
-	const never = math.MaxInt / 2
-	e.decode(data{LLRs: llrs, row: d.streams, code: 1, message: 1, lanes: d.streams}, window{
-		to: len(llrs.Channel) / e.code.Outputs() / d.streams, stop: steps,
-		known: metrics.steps == 0, carried: metrics.values, tail: never, period: never,
-	})
-	metrics.steps += int64(steps)
+	s := d.iterations[w.Iteration]
+	d.engine.decode(data{LLRs: llrs, row: d.loop.Streams, code: 1, message: 1, lanes: d.loop.Streams},
+		window{to: w.Steps + w.Ahead, stop: w.Steps, known: w.Start, carried: s.metrics, tail: never, period: never})
+	s.next = w.First + int64(w.Steps)
 	return nil
 }
 
-func (d *LoopDecoder) check(metrics *Metrics, steps int, llrs *trellis.LLRs[float32]) error {
-	switch {
-	case d.streams == 0:
-		return refuse.ErrNoCode
+func (d *LoopDecoder) check(w Window, llrs *trellis.LLRs[float32]) error {
+	switch s := d.iterations[w.Iteration]; {
+	case d.iterations == nil:
+		return errors.New("the decoder is empty; get one from NewLoopDecoder")
 	case llrs == nil:
 		return refuse.ErrNoLLRs
-	case metrics == nil:
-		return errors.New("the metrics are nil; start a stream with new(Metrics)")
+	case w.Iteration < 0 || w.Iteration >= d.loop.Iterations || w.Steps < 1 || w.Steps > d.loop.Steps || w.Ahead < 0 || w.Ahead > d.loop.Ahead:
+		return fmt.Errorf("the window %+v is empty or does not fit the loop %+v", w, d.loop)
+	case !w.Start && (s == nil || w.First != s.next):
+		return fmt.Errorf("no window of iteration %d has ended at step %d; set Start to begin a new stream", w.Iteration, w.First)
 	}
-	k, n := d.engine.code.Inputs()*d.streams, d.engine.code.Outputs()*d.streams
-	if err := refuse.PartSteps(llrs.Channel, llrs.Prior, n, k); err != nil {
-		return err
-	}
-	if given := len(llrs.Channel) / n; steps < 1 || steps > given || given > d.steps {
-		return fmt.Errorf("%d steps are to be decoded from %d; the first must be from 1 to the second, and that at most %d", steps, given, d.steps)
-	}
-	wrong := func(out []float32, width int) bool { return out != nil && len(out) != steps*width }
-	if wrong(llrs.Extrinsic, k) || wrong(llrs.Posterior, k) || wrong(llrs.CodeExtrinsic, n) {
-		return fmt.Errorf("for %d steps Extrinsic and Posterior must have %d values and CodeExtrinsic %d, or be nil", steps, steps*k, steps*n)
-	}
-	overlap := refuse.OverlappingOutput(&[...][]float32{llrs.Channel, llrs.Prior, llrs.Posterior, llrs.Extrinsic, llrs.CodeExtrinsic})
-	return errors.Join(overlap, checkNumbers(d.ops, "Channel", llrs.Channel, metrics.steps*int64(n)),
-		checkNumbers(d.ops, "Prior", llrs.Prior, metrics.steps*int64(k)))
+	k, n := d.engine.k*d.loop.Streams, d.engine.n*d.loop.Streams
+	return errors.Join(refuse.Window(&[...][]float32{llrs.Channel, llrs.Prior, llrs.Posterior, llrs.Extrinsic, llrs.CodeExtrinsic}, w.Steps, w.Ahead, n, k),
+		d.engine.checkNumbers(llrs, w.First*int64(d.loop.Streams)))
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/softflow-fec/softflow/internal/oracle"
 	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/phy/bcjr"
 	"github.com/softflow-fec/softflow/phy/sova"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
@@ -21,15 +22,14 @@ func ExampleLoopDecoder() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	decoder, err := sova.NewLoopDecoder(code, sova.Config{}, 1, 3)
+	decoder, err := sova.NewLoopDecoder(code, sova.Config{}, sova.Loop{Streams: 1, Iterations: 1, Steps: 2, Ahead: 1})
 	if err != nil {
 		log.Fatal(err)
 	}
 	channel := []float32{-2, -1, 3, -2, -1, 0.5, -4, 1, 2, 2}
-	var metrics sova.Metrics
 	for first := 0; first < 4; first += 2 {
 		llrs := trellis.LLRs[float32]{Channel: channel[2*first:][:6], Posterior: make([]float32, 2)}
-		if err := decoder.Decode(&metrics, 2, &llrs); err != nil {
+		if err := decoder.Decode(sova.Window{First: int64(first), Start: first == 0, Steps: 2, Ahead: 1}, &llrs); err != nil {
 			log.Fatal(err)
 		}
 		fmt.Println(llrs.Posterior[0] < 0, llrs.Posterior[1] < 0)
@@ -55,21 +55,19 @@ func matchPrefixes(t oracle.TB, r *rand.Rand, c *trellis.Code, config sova.Confi
 		}
 		return values
 	}
-	decoder := testkit.Must(sova.NewLoopDecoder(c, config, streams, total))
-	var metrics sova.Metrics
-	for range 2 { // the second time after a reset
+	decoder := testkit.Must(sova.NewLoopDecoder(c, config, sova.Loop{Streams: streams, Iterations: 1, Steps: total, Ahead: ahead}))
+	for range 2 { // the second time as a new stream
 		first := 0
 		for _, steps := range windows {
 			end := min(first+steps+ahead, total)
 			l := llrs{Channel: channel[first*n*streams : end*n*streams], Prior: prior[first*k*streams : end*k*streams], Posterior: make([]float32, steps*k*streams)}
-			if err := decoder.Decode(&metrics, steps, &l); err != nil {
+			if err := decoder.Decode(sova.Window{First: int64(first), Start: first == 0, Steps: steps, Ahead: end - first - steps}, &l); err != nil {
 				t.Fatal(err)
 			}
 			want := registerExchange(testkit.Must(c.Frame(end*k, trellis.Open)), config, convert[float64](last(channel)[:end*n]), convert[float64](last(prior)[:end*k]))
 			agree(t, fmt.Sprintf("%+v: from step %d, Posterior", config, first), last(l.Posterior), want[first*k:][:steps*k])
 			first += steps
 		}
-		metrics.Reset()
 	}
 }
 
@@ -89,29 +87,31 @@ func TestWindowsMatchThePaper(t *testing.T) {
 // The vector kernels take these windows in several chunks.
 func TestLongWindowsMatchThePaper(t *testing.T) {
 	for _, config := range []sova.Config{{}, {Depth: 20}} {
-		matchPrefixes(t, rand.New(rand.NewPCG(1, 1)), testkit.Must(trellis.Parse("1,35/23")), config, 1, 300, 10, 400, 30)
+		matchPrefixes(t, rand.New(rand.NewPCG(1, 1)), testkit.Must(trellis.Parse("1,561/753")), config, 1, 40, 10, 80, 10)
 	}
 }
 
 func TestWindowsRefuse(t *testing.T) {
 	code := testkit.Must(trellis.Parse("5,7"))
-	_, err := sova.NewLoopDecoder(code, sova.Config{}, 1, 0)
-	testkit.Refused(t, err, "must have from 1")
-	decoder, zeros := testkit.Must(sova.NewLoopDecoder(code, sova.Config{}, 1, 4)), make([]float32, 10)
-	var foreign sova.Metrics
-	if err := testkit.Must(sova.NewLoopDecoder(testkit.Must(trellis.Parse("gsm")), sova.Config{}, 1, 4)).Decode(&foreign, 1, &llrs{Channel: zeros[:2]}); err != nil {
-		t.Fatal(err)
+	for _, loop := range []sova.Loop{{Streams: 1, Steps: 1}, {Streams: 1, Iterations: 1}, {Streams: 1, Iterations: 1, Steps: 1, Ahead: math.MaxInt}} {
+		_, err := sova.NewLoopDecoder(code, sova.Config{}, loop)
+		testkit.Refused(t, err, "must have from 1")
 	}
+	decoder := testkit.Must(sova.NewLoopDecoder(code, sova.Config{}, sova.Loop{Streams: 1, Iterations: 2, Steps: 2, Ahead: 1}))
+	first, zeros := sova.Window(bcjr.Window{Start: true, Steps: 1}), make([]float32, 10)
+	testkit.Must(0, decoder.Decode(first, &llrs{Channel: zeros[:2]}))
 	for hint, err := range map[string]error{
-		"trellis.Parse":      new(sova.LoopDecoder).Decode(new(sova.Metrics), 1, &llrs{}),
-		"LLRs are nil":       decoder.Decode(new(sova.Metrics), 1, nil),
-		"overlaps":           decoder.Decode(new(sova.Metrics), 1, &llrs{Channel: zeros[:2], Posterior: zeros[1:2]}),
-		"metrics are nil":    decoder.Decode(nil, 1, &llrs{}),
-		"from 5":             decoder.Decode(new(sova.Metrics), 1, &llrs{Channel: zeros}),
-		"3 steps are to be":  decoder.Decode(new(sova.Metrics), 3, &llrs{Channel: zeros[:4]}),
-		"must have 1 values": decoder.Decode(new(sova.Metrics), 1, &llrs{Channel: zeros[:4], Posterior: zeros[:2]}),
-		"Channel[1] is NaN":  decoder.Decode(new(sova.Metrics), 1, &llrs{Channel: []float32{0, float32(math.NaN())}}),
-		"of another code":    decoder.Decode(&foreign, 1, &llrs{Channel: zeros[:2]}),
+		"NewLoopDecoder":         new(sova.LoopDecoder).Decode(first, &llrs{}),
+		"LLRs are nil":           decoder.Decode(first, nil),
+		"overlaps":               decoder.Decode(first, &llrs{Channel: zeros[:2], Posterior: zeros[1:2]}),
+		"Iteration:2":            decoder.Decode(sova.Window{Iteration: 2, Start: true, Steps: 1}, &llrs{Channel: zeros[:2]}),
+		"Steps:3":                decoder.Decode(sova.Window{Start: true, Steps: 3}, &llrs{Channel: zeros[:6]}),
+		"Ahead:2":                decoder.Decode(sova.Window{Start: true, Steps: 1, Ahead: 2}, &llrs{Channel: zeros[:6]}),
+		"iteration 1 has ended":  decoder.Decode(sova.Window{Iteration: 1, Steps: 1}, &llrs{Channel: zeros[:2]}),
+		"ended at step 2":        decoder.Decode(sova.Window{First: 2, Steps: 1}, &llrs{Channel: zeros[:2]}),
+		"Channel has 10 values":  decoder.Decode(first, &llrs{Channel: zeros}),
+		"Posterior has 2 values": decoder.Decode(first, &llrs{Channel: zeros[:2], Posterior: zeros[2:4]}),
+		"Channel[3] is NaN":      decoder.Decode(sova.Window{First: 1, Steps: 1}, &llrs{Channel: []float32{0, float32(math.NaN())}}),
 	} {
 		testkit.Refused(t, err, hint)
 	}

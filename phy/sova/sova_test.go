@@ -117,7 +117,7 @@ func TestBothRulesMatchThePaper(t *testing.T) {
 // The vector kernels take this frame in several chunks.
 func TestALongFrameMatchesThePaper(t *testing.T) {
 	for _, config := range []sova.Config{{}, {Depth: 20}, {Rule: sova.Battail}, {Rule: sova.Battail, Depth: 7}} {
-		matchThePaper(t, rand.New(rand.NewPCG(1, 1)), oracle.Frame("1,35/23", 450, trellis.Zero), config)
+		matchThePaper(t, rand.New(rand.NewPCG(1, 1)), oracle.Frame("1,561/753", 140, trellis.Zero), config)
 	}
 }
 
@@ -137,6 +137,8 @@ func TestAllWaysGiveTheSameValues(t *testing.T) {
 	for i, f := range []*trellis.Frame{
 		oracle.Frame("1,35/23", 400, trellis.Zero), oracle.Frame("ccsds", 100, trellis.Open), oracle.Frame("gsm", 9, trellis.TailBiting),
 		oracle.Frame("1,0,7/5;0,1,1", 30, trellis.Zero), oracle.Frame("7,5,7,5,3,6,7,4", 5, trellis.Zero),
+		oracle.Frame("1,3/3", 40, trellis.Open), oracle.Frame("lte", 1600, trellis.Zero),
+		oracle.Frame("3,2,0,0,1;0,3,2,0,1;0,0,3,2,1;2,0,0,3,1", 600, trellis.Zero),
 	} {
 		config := sova.Config{Rule: sova.Rule(i % 2), Depth: []int{0, 0, 5}[i%3], Threshold: float64(i), Scale: 0.7, Parallel: true}
 		channel, prior := gaussians(r, lanes.N*f.CodeBits()), gaussians(r, lanes.N*f.MessageBits())
@@ -155,6 +157,12 @@ func TestAllWaysGiveTheSameValues(t *testing.T) {
 				Posterior: fenced(t, want.Posterior), Extrinsic: fenced(t, want.Extrinsic), CodeExtrinsic: fenced(t, want.CodeExtrinsic),
 			}) {
 				t.Errorf("%v differs from the portable decoder's frames", f.Code())
+			}
+			// A recursive code has a kernel of its own if only its message bits are wanted.
+			alone := &llrs{Channel: batch.Channel, Prior: batch.Prior, Extrinsic: fenced(t, prior)}
+			testkit.Must(0, testkit.Must(sova.NewDecoder(f, config)).DecodeBatch(alone))
+			if !slices.Equal(alone.Extrinsic, batch.Extrinsic) {
+				t.Errorf("%v gives other extrinsic values when it gives nothing else", f.Code())
 			}
 		})
 	}
@@ -194,6 +202,31 @@ func TestExtremeValuesOnCleanInput(t *testing.T) {
 			}
 		}
 	}
+}
+
+// Whole numbers make paths tie. If a tie fell to one of them, the outputs would depend on the codeword.
+func TestTiesFavourNoCodeword(t *testing.T) {
+	testkit.EachISA(t, func(t *testing.T) {
+		r := rand.New(rand.NewPCG(5, 5))
+		for _, code := range []string{"1,35/23", "7,5", "1,0,7/5;0,1,1"} {
+			f := oracle.Frame(code, 200, trellis.Open)
+			received := make([]float32, f.CodeBits())
+			for i := range received {
+				received[i] = float32(r.IntN(4) - 1)
+			}
+			agreement := func(message []byte) []float32 {
+				l := &llrs{Channel: send(f, message, received...), Posterior: make([]float32, len(message))}
+				testkit.Must(0, testkit.Must(sova.NewDecoder(f, sova.Config{})).Decode(l))
+				for i, bit := range message {
+					l.Posterior[i] *= 1 - 2*float32(bit)
+				}
+				return l.Posterior
+			}
+			if !slices.Equal(agreement(make([]byte, f.MessageBits())), agreement(testkit.RandomBits(1, f.MessageBits()))) {
+				t.Errorf("%s: the same noise gives other reliabilities on another codeword", code)
+			}
+		}
+	})
 }
 
 func TestAMillionBits(t *testing.T) {
@@ -245,7 +278,7 @@ func TestNoAllocation(t *testing.T) {
 	}
 }
 
-// The rate does not fall with the length, at any depth.
+// Frames too long for one chunk run the Viterbi recursion twice.
 func BenchmarkBatch(b *testing.B) {
 	for _, depth := range []int{0, 25} {
 		for _, bits := range []int{600, 6000, 60000} {

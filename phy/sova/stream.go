@@ -1,8 +1,6 @@
 package sova
 
 import (
-	"errors"
-	"math"
 	"slices"
 
 	"github.com/softflow-fec/softflow/lanes"
@@ -18,7 +16,6 @@ import (
 // lengths or the update depth, so the blocks of one stream fill a vector's lanes.
 type Stream struct {
 	engine        engine
-	ops           *lanes.Ops
 	streams       int
 	block, margin int // steps
 
@@ -37,7 +34,7 @@ func NewStream(code *trellis.Code, config Config, streams int) (*Stream, error) 
 	if err := refuse.Streams(streams); err != nil {
 		return nil, err
 	}
-	s := &Stream{ops: lanes.New(), streams: streams, margin: max(20*(code.TailSteps()+1), config.Depth)}
+	s := &Stream{streams: streams, margin: max(20*(code.TailSteps()+1), config.Depth)}
 	s.block = 4 * s.margin
 	var err error
 	if s.engine, err = newEngine(code, config, s.block+2*s.margin); err != nil {
@@ -51,7 +48,7 @@ func (s *Stream) Delay() int { return s.block + s.margin }
 
 // Memory returns a bound on the bytes that decoding takes.
 func (s *Stream) Memory() int64 {
-	return s.engine.memory() + 8*int64(s.capacity()*s.engine.bits*s.streams)
+	return s.engine.memory() + 8*int64(s.capacity()*(s.engine.k+s.engine.n)*s.streams)
 }
 
 // capacity is the most steps held at a time: enough to fill the lanes.
@@ -77,8 +74,7 @@ func (s *Stream) Decode(llrs *trellis.LLRs[float32]) error {
 	if err := refuse.PartSteps(llrs.Channel, llrs.Prior, n, k); err != nil {
 		return err
 	}
-	if err := errors.Join(checkNumbers(s.ops, "Channel", llrs.Channel, s.taken*int64(n)),
-		checkNumbers(s.ops, "Prior", llrs.Prior, s.taken*int64(k))); err != nil {
+	if err := s.engine.checkNumbers(llrs, s.taken*int64(s.streams)); err != nil {
 		return err
 	}
 	s.taken += int64(steps)
@@ -115,14 +111,9 @@ func (s *Stream) Finish(llrs *trellis.LLRs[float32]) error {
 }
 
 // widths returns the values that a step has for message bits and for code bits.
-func (s *Stream) widths() (k, n int) {
-	return s.engine.code.Inputs() * s.streams, s.engine.code.Outputs() * s.streams
-}
+func (s *Stream) widths() (k, n int) { return s.engine.k * s.streams, s.engine.n * s.streams }
 
-func (s *Stream) held() int {
-	_, n := s.widths()
-	return len(s.channel) / n
-}
+func (s *Stream) held() int { return len(s.channel) / s.engine.n / s.streams }
 
 // ready returns how many blocks can be decoded together. The first of a stream
 // is unlike the others.
@@ -151,7 +142,6 @@ func (s *Stream) emit(out *trellis.LLRs[float32], blocks, steps, ahead int) {
 	if s.streams == 1 {
 		d.code, d.message, d.lanes = steps*n, steps*k, blocks
 	}
-	const never = math.MaxInt / 2
 	s.engine.decode(d, window{to: s.lead + steps + ahead, keep: s.lead, stop: s.lead + steps, known: s.lead == 0, tail: never, period: never})
 }
 

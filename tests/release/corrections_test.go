@@ -17,4 +17,8 @@ var corrections = map[string]correction{
 	// A butterfly is inverted in closed form, which rounds otherwise than elimination did.
 	"c74ccd1/bcjr-forward":  {block: "decode"},
 	"c74ccd1/bcjr-combined": {block: "decode"},
+	// SOVA takes its metric differences before it normalises, so they round otherwise.
+	"c74ccd1/sova-reliability":   {block: "dec1"},
+	"c74ccd1/sova-turbo":         {block: "dec1"},
+	"c74ccd1/sova-turbo-battail": {block: "dec1"},
 }

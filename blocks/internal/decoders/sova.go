@@ -1,6 +1,7 @@
 package decoders
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/softflow-fec/softflow/blocks/internal/shared"
@@ -27,10 +28,12 @@ var sovaSpec = siso.Trellis(graph.Spec{
 			Name: "open_end", Default: "merge", Choices: []string{"merge", "best"},
 			Help: "where a frame ends open: count all survivors as rivals of the best, or ignore them, which overrates the last bits",
 		},
-		{Name: "overlap", Type: graph.Int, Max: 1 << 16, Help: "in a loop of streams: the steps that it reads beyond those it decides; by default 5 constraint lengths, more if punctured, and at least depth"},
+		{Name: "overlap", Type: graph.Int, Max: 1 << 16, Help: "only in a loop of streams: the steps that it reads beyond those it decides; by default 5 constraint lengths, more if punctured, and at least depth"},
 		{Name: "scale", Type: graph.Float, Default: "1", Min: 0.01, Max: 1, Help: "multiplies the extrinsic outputs"},
 	},
 }, setUpSOVA)
+
+var errOverlap = errors.New("overlap applies only in a loop of streams; leave it out here")
 
 func setUpSOVA(s *graph.Setup, task siso.Task) (graph.Maker, error) {
 	config := sova.Config{
@@ -40,9 +43,17 @@ func setUpSOVA(s *graph.Setup, task siso.Task) (graph.Maker, error) {
 	if variance := s.Input("channel").Variance; variance > 0 {
 		config.Threshold *= 2 / variance
 	}
+	s.Revision(1) // metric differences round otherwise than in the first release
 	if task.Frame == nil {
 		s.Windows(sovaModule(s, task, config))
-		return streamSISO(s, task, config, sova.NewStream)
+		maker, err := streamSISO(s, task, config, sova.NewStream)
+		if s.Has("overlap") { // a loop of streams does not call the maker
+			maker = func(*graph.Env) (graph.Block, error) { return nil, errOverlap }
+		}
+		return maker, err
+	}
+	if s.Has("overlap") {
+		return nil, errOverlap
 	}
 	decoder, err := sova.NewDecoder(task.Frame, config)
 	if err != nil {

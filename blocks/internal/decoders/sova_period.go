@@ -16,16 +16,12 @@ func sovaModule(s *graph.Setup, task siso.Task, config sova.Config) graph.Window
 		ahead = max(bcjr.Overlap(task.Code, puncturedRate(s.Input("channel"), task)), config.Depth)
 	}
 	newDecoder := func(calls graph.WindowSchedule) (*sova.LoopDecoder, error) {
-		return sova.NewLoopDecoder(task.Code, config, calls.Streams, calls.Steps+calls.Ahead)
+		return sova.NewLoopDecoder(task.Code, config, sova.Loop{Streams: calls.Streams, Iterations: calls.Iterations, Steps: calls.Steps, Ahead: calls.Ahead})
 	}
 	module := task.WindowModule(ahead, func(calls graph.WindowSchedule) (siso.WindowFunc, error) {
 		decoder, err := newDecoder(calls)
-		metrics := make([]sova.Metrics, calls.Iterations)
 		return func(w *graph.Window, llrs *trellis.LLRs[float32]) error {
-			if w.Start {
-				metrics[w.Iteration].Reset()
-			}
-			return decoder.Decode(&metrics[w.Iteration], w.Steps, llrs)
+			return decoder.Decode(sova.Window{Iteration: w.Iteration, First: w.First, Start: w.Start, Steps: w.Steps, Ahead: w.Ahead}, llrs)
 		}, err
 	})
 	module.Memory = func(calls graph.WindowSchedule) (int64, error) {
@@ -33,7 +29,7 @@ func sovaModule(s *graph.Setup, task siso.Task, config sova.Config) graph.Window
 		if err != nil {
 			return 0, err
 		}
-		return decoder.Memory(calls.Iterations), nil
+		return decoder.Memory(), nil
 	}
 	return module
 }

@@ -72,6 +72,8 @@ func TestViterbiAndSOVABlocksRefuse(t *testing.T) {
 	}{
 		{"viterbi", graph.Params{"code": "7,5"}, framesOfLLRs(llrs, 20), "frame 33: channel[7] is NaN"},
 		{"sova", graph.Params{"code": "7,5"}, framesOfLLRs(llrs, 20), "frame 33: channel[7] is NaN"},
+		{"sova", graph.Params{"code": "7,5", "overlap": "9"}, framesOfLLRs(llrs[:20], 20), "only in a loop of streams"},
+		{"sova", graph.Params{"code": "7,5", "overlap": "9"}, blocktest.Stream(graph.LLRs, llrs[:20]), "only in a loop of streams"},
 		{"viterbi", graph.Params{"code": "7,5"}, blocktest.Stream(graph.LLRs, llrs[:100], llrs[100:]), "667 is NaN"},
 		{"viterbi", graph.Params{"code": "7,5", "depth": "5"}, framesOfLLRs(llrs, 20), "are for streams"},
 		{"viterbi", graph.Params{"code": "46321,51271"}, framesOfLLRs(make([]float32, 1e5), 1e5), "use shorter frames"},

@@ -15,9 +15,7 @@ func advance() {
 	Loop(Arg("steps"), 1, func() {
 		parities(state, t, p, Address(sums), end)
 		shift(state, spare, t, p, half)
-		former := NewInt(state.Base)
-		SetInt(state.Base, spare.Base)
-		SetInt(spare.Base, former)
+		Swap(state.Base, spare.Base)
 		Advance(8, t, p)
 	})
 }

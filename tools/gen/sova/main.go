@@ -1,228 +1,197 @@
-// Command sova generates the kernels of phy/sova, whose Go twins explain the
-// arithmetic.
+// Command sova generates the kernels of phy/sova, whose Go twins explain the arithmetic.
+// Metrics and losses are compared as integers, which is quicker. That keeps their order,
+// since at most one value among them is negative.
 package main
 
 import (
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	. "github.com/mmcloughlin/avo/reg"
+	"slices"
 
-	vec "github.com/softflow-fec/softflow/tools/gen/oldvec"
-	. "github.com/softflow-fec/softflow/tools/gen/wide"
+	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
 
-const (
-	certain = 1e30
-	barred  = 1e36
-
-	branchBytes = 8
-	less        = Predicate(0x11)
-)
-
-type gen struct{ Gen }
+const certain, impossible, rowBytes = 1e30, 1e36, 4 * Lanes
 
 func main() {
-	vec.Write(func(isa vec.ISA) {
-		g := gen{Gen{ISA: isa}}
-		g.forward()
-		g.backward()
-		g.less()
+	Main(func() {
+		Kernel("kernels.forward", "func(deltas, alpha, spare, gamma, prior, channel []float32, prefixes, branches []uint32, k, n, states int)", forward)
+		Kernel("kernels.backward", "func(posterior, loss, spare, through, deltas []float32, targets, classes, ends []uint32, k, states, bits int, penalty, limit float32)", backward)
+		Kernel("kernels.subtract", "func(dst, llrs []float32, dstStride, llrStride, steps int, sign, scale float32)", subtract)
 	})
 }
 
-// parts calls emit for each pair of vectors in a row, which is as much as
-// AVX2's registers can hold. Its argument is the pair's offset.
-func (g gen) parts(emit func(part int)) {
-	for part := 0; part < RowBytes; part += 2 * g.Bytes {
-		emit(part)
-	}
+func row(at Mem) Value           { return Row(at, 4) }
+func get(at Mem, i int) Value    { return Read(at.Offset(i*ISA.Bytes), 1) }
+func put(v Value, at Mem, i int) { Store(v, at.Offset(i*ISA.Bytes)) }
+func rows(count Int) Int         { return Calc(IntMul, count, rowBytes) }
+func end(slice string) Mem       { return Address(Base(slice).Idx(Len(slice), 4)) }
+func impossibleRow() Value       { return Copy(slices.Repeat(Float(impossible), Parts(4))) }
+func clamp(v, limit Value) Value { return Do(MinF, Do(MaxF, v, Do(SubF, Float(0), limit)), limit) }
+
+// links returns the number of branches into a state, less one.
+func links() Int { return Calc(IntSub, Calc(IntShl, NewInt(1), Arg("k")), 1) }
+
+// named returns the row that a table's entry i names.
+func named(rows, table Mem, i int) Mem { return rows.Idx(LoadInt(table.Offset(4*i), Uint32), 4) }
+
+// next returns an address and moves it on by a row.
+func next(at Mem) Mem {
+	Advance(rowBytes, at)
+	return at.Offset(-rowBytes)
 }
 
-func (g gen) pair(from Mem) Value { return g.Read(from, 2) }
-
-// both returns a pair of registers that hold a constant.
-func (g gen) both(x float32) Value { return Value{g.Float(x)[0], g.Float(x)[0]} }
-
-func (g gen) clamp(v, limit Value) Value {
-	return g.Do(VMINPS, g.Do(VMAXPS, v, g.Do(VSUBPS, g.Zeros(1), limit)), limit)
-}
-
-// lower replaces what lies at an address by v where that is less.
-func (g gen) lower(at Mem, v Value) { g.Store(g.Do(VMINPS, g.pair(at), v), at) }
-
-func (g gen) bar(name string) {
-	to, value := Base(name), g.Float(barred)
-	Loop(Len(name), Lanes, func() {
-		g.parts(func(part int) { g.Store(Value{value[0], value[0]}, to.Offset(part)) })
-		Advance(RowBytes, to)
+// nextList runs body on each row of a list, and moves the table past it.
+func nextList(rows, table Mem, body func(Value)) {
+	Loop(LoadInt(table, Uint32), 1, func() {
+		Advance(4, table)
+		body(row(named(rows, table, 0)))
 	})
+	Advance(4, table)
 }
 
-// rows returns a new register with the size of as many rows as a parameter
-// says, and extra more.
-func rows(param string, extra int) Register {
-	bytes := Load(Param(param), GP64())
-	ADDQ(U8(extra), bytes)
-	SHLQ(U8(7), bytes)
-	return bytes
-}
+func forward() {
+	deltas, alpha, spare, gamma, prior, channel := Base("deltas"), Base("alpha"), Base("spare"), Base("gamma"), Base("prior"), Base("channel")
+	Repeat(func() Condition {
+		prefixes, filled := Base("prefixes"), Address(gamma.Offset(2*rowBytes))
+		for i, llrs := range []Mem{prior, channel} {
+			Loop(Arg([]string{"k", "n"}[i]), 1, func() {
+				llr := clamp(row(next(llrs)), Float(certain))
+				for _, cost := range []Value{Do(MaxF, Do(SubF, Float(0), llr), Float(0)), Do(MaxF, llr, Float(0))} {
+					nextList(gamma, prefixes, func(parent Value) { Store(Do(AddF, parent, cost), next(filled)) })
+				}
+			})
+		}
 
-// entry returns a row's offset from the table of branches.
-func entry(at Mem) Register {
-	offset := GP64()
-	MOVL(at, offset.As32())
-	return offset
-}
-
-// fan returns the number of branches into a state.
-func fan() Register {
-	count, memory := Len("table"), GP64()
-	TZCNTQ(Load(Param("states"), GP64()), memory)
-	SHRXQ(memory, count, count)
-	SHRQ(U8(1), count)
-	return count
-}
-
-func (g gen) weigh(soft Mem) {
-	soft = Copy(soft)
-	gamma, filled := Base("gamma"), GP64()
-	MOVQ(U32(RowBytes), filled)
-	zero := g.Zeros(1)
-	g.parts(func(part int) { g.Store(Value{zero[0], zero[0]}, gamma.Offset(part)) })
-	Loop(Load(Param("bits"), GP64()), 1, func() {
-		g.parts(func(part int) {
-			llr := g.clamp(g.pair(soft.Offset(part)), g.Float(certain))
-			ifZero, ifOne := g.Do(VMAXPS, g.Do(VSUBPS, zero, llr), zero), g.Do(VMAXPS, llr, zero)
-			row := Copy(gamma).Offset(part)
-			Loop(Clone(filled), RowBytes, func() {
-				cost := g.pair(row)
-				g.Store(g.Do(VADDPS, cost, ifZero), row)
-				g.Store(g.Do(VADDPS, cost, ifOne), row.Idx(filled, 1))
-				Advance(RowBytes, row)
+		branches, to, states, best := Base("branches"), Address(spare), Arg("states"), impossibleRow()
+		former := row(alpha.Idx(rows(states), 1))
+		merge := func(survivor, metric Value, delta Mem, i int) {
+			put(Do(SubF, survivor, metric), delta, i)
+			Update(MinF, survivor, metric)
+		}
+		keep := func(survivor Value, to Mem, i int) {
+			Update(SubF, survivor, former[i:i+1])
+			put(survivor, to, i)
+			Update(Min32, best[i:i+1], survivor)
+		}
+		butterflies := func() { // two states that are half the trellis apart share their predecessors
+			half, from := rows(Calc(IntShr, states, 1)), Address(alpha)
+			Loop(NewInt(states), 2, func() {
+				upper := Address(branches.Idx(states, 8))
+				labels := [...]Mem{named(gamma, branches, 1), named(gamma, branches, 3), named(gamma, upper, 1), named(gamma, upper, 3)}
+				for i := range best {
+					even, odd := get(from, i), get(from.Offset(rowBytes), i)
+					for side, at := range [][2]Mem{{deltas, to}, {deltas.Idx(half, 1), to.Idx(half, 1)}} {
+						survivor := Do(AddF, even, get(labels[2*side], i))
+						merge(survivor, Do(AddF, odd, get(labels[2*side+1], i)), at[0], i)
+						keep(survivor, at[1], i)
+					}
+				}
+				Advance(16, branches)
+				Advance(rowBytes, deltas, to, from, from)
+			})
+			Advance(half, deltas, to)
+		}
+		If(Is(Arg("k"), Equal, 1), butterflies, func() {
+			Loop(states, 1, func() {
+				survivors := Do(AddF, row(named(alpha, branches, 0)), row(named(gamma, branches, 1))).Vectors()
+				Loop(links(), 1, func() {
+					Advance(8, branches)
+					from, label, delta := named(alpha, branches, 0), named(gamma, branches, 1), next(deltas)
+					for i, survivor := range survivors {
+						merge(survivor, Do(AddF, get(from, i), get(label, i)), delta, i)
+					}
+				})
+				for i, survivor := range survivors {
+					keep(survivor, to, i)
+				}
+				Advance(8, branches)
+				Advance(rowBytes, to)
 			})
 		})
-		ADDQ(filled, filled)
-		Advance(RowBytes, soft)
+		Store(best, to)
+		Swap(alpha.Base, spare.Base)
+		return Is(prior.Base, Unequal, end("prior").Base)
 	})
 }
 
-func (g gen) forward() {
-	g.Func("forward", "func(alpha, gamma, soft []float32, table []uint32, states, bits int)")
-	alpha, soft, gamma, branches := Base("alpha"), Base("soft"), Base("gamma"), fan()
-	end := At(soft, Len("soft"), 4)
-	Label("step")
-	g.weigh(soft)
-	g.parts(func(part int) {
-		table, best := Base("table"), g.both(barred)
-		next := At(alpha, rows("states", 1), 1).Offset(part)
-		high := g.Float(barred)
-		sum := func() Value {
-			defer Advance(branchBytes, table)
-			return g.Do(VADDPS, g.pair(alpha.Offset(part).Idx(entry(table), 1)), g.pair(gamma.Offset(part).Idx(entry(table.Offset(4)), 1)))
+func backward() {
+	posterior, loss, spare, deltas := end("posterior"), Base("loss"), Base("spare"), end("deltas")
+	Repeat(func() Condition {
+		Modify(IntSub, posterior.Base, rows(Arg("bits")))
+		Modify(IntSub, deltas.Base, rows(Calc(IntMul, links(), Arg("states"))))
+		If(Is(Len("ends"), Greater, 0), func() { butterflyStep(posterior, loss, Address(spare), deltas) },
+			func() { anyStep(Address(posterior), Address(loss), Address(spare), Address(deltas)) })
+		Swap(loss.Base, spare.Base)
+		return Is(deltas.Base, Unequal, Arg("deltas"))
+	})
+}
+
+// unmerge returns the losses of the two paths whose metrics differed by delta.
+func unmerge(delta, survivor, loser Value) (first, second Value) {
+	second = Select(Signs(delta, 4), Do(SubF, loser, delta), survivor)
+	return Select(Compare(Greater32, delta, Float(0)), Do(AddF, loser, delta), survivor), second
+}
+
+func reliability(zero, one Value) Value {
+	return clamp(Do(SubF, Do(Max32, one, Float(0)), Do(Max32, zero, Float(0))), Scalar("limit"))
+}
+
+func anyStep(posterior, loss, spare, deltas Mem) {
+	through, targets, classes, links := Base("through"), Base("targets"), Base("classes"), links()
+	Loop(Arg("states"), 1, func() {
+		survivor := row(next(loss))
+		loser, link := Do(AddF, survivor, Scalar("penalty")), NewInt(links)
+		Loop(link, 1, func() {
+			from, to := deltas.Idx(rows(link), 1), named(through, targets.Idx(link, 4), 1)
+			for i, survivor := range survivor.Vectors() {
+				first, second := unmerge(get(from, i), survivor, loser[i:i+1])
+				put(second, to, i)
+				Set(survivor, first)
+				Update(Max32, loser[i:i+1], first)
+			}
+		})
+		Store(survivor, named(through, targets, 0))
+		Advance(rows(links), deltas)
+		SetInt(targets.Base, Address(targets.Idx(links, 4).Offset(4)).Base)
+	})
+	least := func() Value {
+		least := impossibleRow()
+		nextList(through, classes, func(loss Value) { Update(Min32, least, loss) })
+		return least
+	}
+	Loop(Arg("states"), 1, func() { Store(least(), next(spare)) })
+	Loop(Arg("bits"), 1, func() { Store(reliability(least(), least()), next(posterior)) })
+}
+
+// butterflyStep keeps the branches' losses in registers. It prefetches, since the processor
+// cannot guess an order that goes up within a step and down from one step to the next.
+func butterflyStep(posterior, loss, spare, deltas Mem) {
+	ends, soon, zero, one := Base("ends"), Address(deltas.Offset(-32*rowBytes)), impossibleRow(), impossibleRow()
+	Loop(Arg("states"), 2, func() {
+		a, b := LoadInt(ends, Uint32), LoadInt(ends.Offset(4), Uint32)
+		for i := range zero {
+			into := func(state Int) (fromEven, fromOdd Value) {
+				survivor := get(loss.Idx(state, 4), i)
+				return unmerge(get(deltas.Idx(state, 4), i), survivor, Do(AddF, survivor, Scalar("penalty")))
+			}
+			even0, odd1 := into(a)
+			even1, odd0 := into(b)
+			put(Do(Min32, even0, even1), spare, i)
+			put(Do(Min32, odd0, odd1), spare.Offset(rowBytes), i)
+			Update(Min32, zero[i:i+1], Do(Min32, even0, odd0))
+			Update(Min32, one[i:i+1], Do(Min32, even1, odd1))
 		}
-		Loop(Load(Param("states"), GP64()), 1, func() {
-			metric := g.Do(VMINPS, g.Do(VMINPS, sum(), sum()), high)
-			others := GP64()
-			LEAQ(Mem{Base: branches, Disp: -2}, others)
-			Loop(others, 1, func() { Update(VMINPS, metric, sum()) })
-			g.Store(metric, next)
-			Update(VMINPS, best, metric)
-			Advance(RowBytes, next)
-		})
-		g.Store(best, next)
-		next = At(alpha, rows("states", 1), 1).Offset(part)
-		Loop(Load(Param("states"), GP64()), 1, func() {
-			g.Store(g.Do(VSUBPS, g.pair(next), best), next)
-			Advance(RowBytes, next)
-		})
+		Prefetch(2*rowBytes, soon)
+		Advance(2*rowBytes, spare, soon)
+		Advance(8, ends)
 	})
-	ADDQ(rows("states", 1), alpha.Base)
-	ADDQ(rows("bits", 0), soft.Base)
-	CMPQ(soft.Base, end.Base)
-	JNE(LabelRef("step"))
-	vec.End()
+	If(Is(Arg("bits"), Greater, 0), func() { Store(reliability(zero, one), posterior) })
 }
 
-func (g gen) backward() {
-	g.Func("backward", "func(posterior, loss, spare, least, alpha, gamma, soft []float32, table []uint32, states, bits int, gate, limit float32)")
-	// The arguments keep what is used once in a step, to spare registers: the
-	// length of soft counts down, and loss and spare change places.
-	before := At(Base("alpha"), Len("alpha"), 4)
-	SUBQ(rows("states", 1), before.Base)
-	Label("step")
-	left, step := Len("soft"), Load(Param("bits"), GP64())
-	SHLQ(U8(5), step)
-	SUBQ(step, left)
-	MOVQ(left, Operand(Param("soft").Len()))
-	SUBQ(rows("states", 1), before.Base)
-	g.weigh(At(Base("soft"), left, 4))
-	g.bar("spare")
-	g.bar("least")
-	g.parts(func(part int) {
-		g.carry(before.Offset(part), part)
-		g.fold(part)
+func subtract() {
+	dst, llrs := Base("dst"), Base("llrs")
+	Loop(Arg("steps"), 1, func() {
+		Store(Do(MulF, Do(SubF, row(dst), Do(MulF, clamp(row(llrs), Float(certain)), Scalar("sign"))), Scalar("scale")), dst)
+		Advance(rows(Arg("dstStride")), dst)
+		Advance(rows(Arg("llrStride")), llrs)
 	})
-	loss, spare := Base("loss"), Base("spare")
-	MOVQ(loss.Base, Operand(Param("spare").Base()))
-	MOVQ(spare.Base, Operand(Param("loss").Base()))
-	CMPQ(Operand(Param("soft").Len()), U8(0))
-	JNE(LabelRef("step"))
-	vec.End()
-}
-
-// carry takes the losses back over one step.
-func (g gen) carry(before Mem, part int) {
-	table, gamma, loss := Base("table"), Base("gamma").Offset(part), Base("loss").Offset(part)
-	spare, least := Base("spare").Offset(part), Base("least").Offset(part)
-	after := Copy(before).Offset(part)
-	ADDQ(rows("states", 1), after.Base)
-	best, gate, high := g.pair(after.Idx(rows("states", 0), 1)), g.Scalar("gate"), g.Float(barred)
-	branches := fan()
-	Loop(Load(Param("states"), GP64()), 1, func() {
-		metric, lost := g.pair(after), g.pair(loss)
-		Loop(Clone(branches), 1, func() {
-			from, symbol := entry(table), entry(table.Offset(4))
-			sum := g.Do(VADDPS, g.pair(before.Idx(from, 1)), g.pair(gamma.Idx(symbol, 1)))
-			delta := g.Do(VSUBPS, g.Do(VSUBPS, sum, best), metric)
-			shut := g.Where(g.Compare(less, Value{gate[0], gate[0]}, g.Do(VMINPS, lost, delta)), high)
-			through := g.Do(VMAXPS, g.Do(VADDPS, lost, delta), shut)
-			g.lower(spare.Idx(from, 1), through)
-			g.lower(least.Idx(symbol, 1), through)
-			Advance(branchBytes, table)
-		})
-		Advance(RowBytes, after, loss)
-	})
-}
-
-// fold turns the least loss of each symbol into a posterior for each bit.
-func (g gen) fold(part int) {
-	out := At(Base("posterior"), Len("soft"), 4).Offset(part)
-	ADDQ(rows("bits", 0), out.Base)
-	bits, half := Load(Param("bits"), GP64()), GP64()
-	MOVQ(U32(RowBytes), half)
-	SHLXQ(bits, half, half)
-	limit := g.Scalar("limit")
-	Loop(bits, 1, func() {
-		SHRQ(U8(1), half)
-		zero, one, row := g.both(barred), g.both(barred), Base("least").Offset(part)
-		Loop(Clone(half), RowBytes, func() {
-			low, high := g.pair(row), g.pair(row.Idx(half, 1))
-			Update(VMINPS, zero, low)
-			Update(VMINPS, one, high)
-			g.Store(g.Do(VMINPS, low, high), row)
-			Advance(RowBytes, row)
-		})
-		SUBQ(U32(RowBytes), out.Base)
-		g.Store(g.clamp(g.Do(VSUBPS, one, zero), limit), out)
-	})
-}
-
-func (g gen) less() {
-	g.Func("less", "func(dst, from, llr []float32, sign, scale float32)")
-	dst, from, llr := Base("dst"), Base("from"), Base("llr")
-	g.parts(func(part int) {
-		taken := g.Do(VMULPS, g.clamp(g.pair(llr.Offset(part)), g.Float(certain)), g.Scalar("sign"))
-		g.Store(g.Do(VMULPS, g.Do(VSUBPS, g.pair(from.Offset(part)), taken), g.Scalar("scale")), dst.Offset(part))
-	})
-	vec.End()
 }
