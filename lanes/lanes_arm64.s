@@ -20,13 +20,13 @@ GLOBL data4<>(SB), RODATA|NOPTR, $8
 DATA data4<>+0(SB)/8, $0x46fffe0046fffe00
 
 GLOBL data5<>(SB), RODATA|NOPTR, $8
-DATA data5<>+0(SB)/8, $0x0000000000000000
+DATA data5<>+0(SB)/8, $0x7fff7fff7fff7fff
 
 GLOBL data6<>(SB), RODATA|NOPTR, $8
-DATA data6<>+0(SB)/8, $0x7fff7fff7fff7fff
+DATA data6<>+0(SB)/8, $0x0001000100010001
 
 GLOBL data7<>(SB), RODATA|NOPTR, $8
-DATA data7<>+0(SB)/8, $0x0001000100010001
+DATA data7<>+0(SB)/8, $0x0000000000000000
 
 GLOBL data8<>(SB), RODATA|NOPTR, $8
 DATA data8<>+0(SB)/8, $0xffffffffffffffff
@@ -811,138 +811,141 @@ TEXT ·opsQuantiseNEON(SB), $0-180
 	MOVD fixed_base+0(FP), R0
 	MOVD batch_base+24(FP), R1
 	MOVD $perUnit+52(FP), R2
-	FLDPQ 0(R2), (F0, F1)
-	FLDPQ 32(R2), (F2, F3)
-	FLDPQ 64(R2), (F4, F5)
-	FLDPQ 96(R2), (F6, F7)
-	MOVD fixed_len+8(FP), R2
-	SUBS $32, R2, R2
+	MOVD fixed_len+8(FP), R3
+	SUBS $32, R3, R3
 	BLT label1
-	MOVD $gain+48(FP), R3
-	VLD1R 0(R3), [V8.S4]
-	MOVD $data4<>+0(SB), R3
-	VLD1R 0(R3), [V9.D2]
-	MOVD $data5<>+0(SB), R3
-	VLD1R 0(R3), [V10.D2]
-	MOVD $data6<>+0(SB), R3
-	VLD1R 0(R3), [V11.D2]
-	MOVD $data7<>+0(SB), R3
-	VLD1R 0(R3), [V12.D2]
-	MOVD $data8<>+0(SB), R3
-	VLD1R 0(R3), [V13.D2]
+	MOVD $gain+48(FP), R4
+	VLD1R 0(R4), [V0.S4]
+	MOVD $data4<>+0(SB), R4
+	VLD1R 0(R4), [V1.D2]
+	MOVD $data5<>+0(SB), R4
+	VLD1R 0(R4), [V2.D2]
+	MOVD $data6<>+0(SB), R4
+	VLD1R 0(R4), [V3.D2]
+	MOVD $data7<>+0(SB), R4
+	VLD1R 0(R4), [V4.D2]
+	MOVD $data8<>+0(SB), R4
+	VLD1R 0(R4), [V5.D2]
 label2:
 	PRFM 2048(R1), PLDL1KEEP
 	PRFM 2112(R1), PLDL1KEEP
 	PRFM 2048(R0), PLDL1KEEP
-	FLDPQ 0(R1), (F14, F15)
-	WORD $0x6e28ddd0 // fmul v16.4s, v14.4s, v8.4s
-	WORD $0x6e28ddf1 // fmul v17.4s, v15.4s, v8.4s
-	WORD $0x6e20de10 // fmul v16.4s, v16.4s, v0.4s
-	WORD $0x6e21de31 // fmul v17.4s, v17.4s, v1.4s
-	WORD $0x6eb0e532 // fcmgt v18.4s, v9.4s, v16.4s
-	WORD $0x6e691e12 // bsl v18.16b, v16.16b, v9.16b
-	WORD $0x6eb1e530 // fcmgt v16.4s, v9.4s, v17.4s
-	WORD $0x6e691e30 // bsl v16.16b, v17.16b, v9.16b
-	WORD $0x6eaaedd1 // facgt v17.4s, v14.4s, v10.4s
-	WORD $0x6eaaedf3 // facgt v19.4s, v15.4s, v10.4s
-	WORD $0x4e2e1e2e // and v14.16b, v17.16b, v14.16b
-	WORD $0x4e2f1e6f // and v15.16b, v19.16b, v15.16b
-	WORD $0x4e21aa51 // fcvtns v17.4s, v18.4s
-	WORD $0x4e21aa10 // fcvtns v16.4s, v16.4s
-	WORD $0x0e614a31 // sqxtn v17.4h, v17.4s
-	WORD $0x4e614a11 // sqxtn2 v17.8h, v16.4s
-	WORD $0x4e60ba30 // abs v16.8h, v17.8h
-	WORD $0x6e6b6e10 // umin v16.8h, v16.8h, v11.8h
-	WORD $0x6e6c6610 // umax v16.8h, v16.8h, v12.8h
-	WORD $0x0e6149ce // sqxtn v14.4h, v14.4s
-	WORD $0x4e6149ee // sqxtn2 v14.8h, v15.4s
-	WORD $0x4e6c6dce // smin v14.8h, v14.8h, v12.8h
-	WORD $0x4e6d65ce // smax v14.8h, v14.8h, v13.8h
-	WORD $0x4e6e9e0e // mul v14.8h, v16.8h, v14.8h
-	FMOVQ F14, 0(R0)
-	FLDPQ 32(R1), (F14, F15)
-	WORD $0x6e28ddd0 // fmul v16.4s, v14.4s, v8.4s
-	WORD $0x6e28ddf1 // fmul v17.4s, v15.4s, v8.4s
-	WORD $0x6e22de10 // fmul v16.4s, v16.4s, v2.4s
-	WORD $0x6e23de31 // fmul v17.4s, v17.4s, v3.4s
-	WORD $0x6eb0e532 // fcmgt v18.4s, v9.4s, v16.4s
-	WORD $0x6e691e12 // bsl v18.16b, v16.16b, v9.16b
-	WORD $0x6eb1e530 // fcmgt v16.4s, v9.4s, v17.4s
-	WORD $0x6e691e30 // bsl v16.16b, v17.16b, v9.16b
-	WORD $0x6eaaedd1 // facgt v17.4s, v14.4s, v10.4s
-	WORD $0x6eaaedf3 // facgt v19.4s, v15.4s, v10.4s
-	WORD $0x4e2e1e2e // and v14.16b, v17.16b, v14.16b
-	WORD $0x4e2f1e6f // and v15.16b, v19.16b, v15.16b
-	WORD $0x4e21aa51 // fcvtns v17.4s, v18.4s
-	WORD $0x4e21aa10 // fcvtns v16.4s, v16.4s
-	WORD $0x0e614a31 // sqxtn v17.4h, v17.4s
-	WORD $0x4e614a11 // sqxtn2 v17.8h, v16.4s
-	WORD $0x4e60ba30 // abs v16.8h, v17.8h
-	WORD $0x6e6b6e10 // umin v16.8h, v16.8h, v11.8h
-	WORD $0x6e6c6610 // umax v16.8h, v16.8h, v12.8h
-	WORD $0x0e6149ce // sqxtn v14.4h, v14.4s
-	WORD $0x4e6149ee // sqxtn2 v14.8h, v15.4s
-	WORD $0x4e6c6dce // smin v14.8h, v14.8h, v12.8h
-	WORD $0x4e6d65ce // smax v14.8h, v14.8h, v13.8h
-	WORD $0x4e6e9e0e // mul v14.8h, v16.8h, v14.8h
-	FMOVQ F14, 16(R0)
-	FLDPQ 64(R1), (F14, F15)
-	WORD $0x6e28ddd0 // fmul v16.4s, v14.4s, v8.4s
-	WORD $0x6e28ddf1 // fmul v17.4s, v15.4s, v8.4s
-	WORD $0x6e24de10 // fmul v16.4s, v16.4s, v4.4s
-	WORD $0x6e25de31 // fmul v17.4s, v17.4s, v5.4s
-	WORD $0x6eb0e532 // fcmgt v18.4s, v9.4s, v16.4s
-	WORD $0x6e691e12 // bsl v18.16b, v16.16b, v9.16b
-	WORD $0x6eb1e530 // fcmgt v16.4s, v9.4s, v17.4s
-	WORD $0x6e691e30 // bsl v16.16b, v17.16b, v9.16b
-	WORD $0x6eaaedd1 // facgt v17.4s, v14.4s, v10.4s
-	WORD $0x6eaaedf3 // facgt v19.4s, v15.4s, v10.4s
-	WORD $0x4e2e1e2e // and v14.16b, v17.16b, v14.16b
-	WORD $0x4e2f1e6f // and v15.16b, v19.16b, v15.16b
-	WORD $0x4e21aa51 // fcvtns v17.4s, v18.4s
-	WORD $0x4e21aa10 // fcvtns v16.4s, v16.4s
-	WORD $0x0e614a31 // sqxtn v17.4h, v17.4s
-	WORD $0x4e614a11 // sqxtn2 v17.8h, v16.4s
-	WORD $0x4e60ba30 // abs v16.8h, v17.8h
-	WORD $0x6e6b6e10 // umin v16.8h, v16.8h, v11.8h
-	WORD $0x6e6c6610 // umax v16.8h, v16.8h, v12.8h
-	WORD $0x0e6149ce // sqxtn v14.4h, v14.4s
-	WORD $0x4e6149ee // sqxtn2 v14.8h, v15.4s
-	WORD $0x4e6c6dce // smin v14.8h, v14.8h, v12.8h
-	WORD $0x4e6d65ce // smax v14.8h, v14.8h, v13.8h
-	WORD $0x4e6e9e0e // mul v14.8h, v16.8h, v14.8h
-	FMOVQ F14, 32(R0)
-	FLDPQ 96(R1), (F14, F15)
-	WORD $0x6e28ddd0 // fmul v16.4s, v14.4s, v8.4s
-	WORD $0x6e28ddf1 // fmul v17.4s, v15.4s, v8.4s
-	WORD $0x6e26de10 // fmul v16.4s, v16.4s, v6.4s
-	WORD $0x6e27de31 // fmul v17.4s, v17.4s, v7.4s
-	WORD $0x6eb0e532 // fcmgt v18.4s, v9.4s, v16.4s
-	WORD $0x6e691e12 // bsl v18.16b, v16.16b, v9.16b
-	WORD $0x6eb1e530 // fcmgt v16.4s, v9.4s, v17.4s
-	WORD $0x6e691e30 // bsl v16.16b, v17.16b, v9.16b
-	WORD $0x6eaaedd1 // facgt v17.4s, v14.4s, v10.4s
-	WORD $0x6eaaedf3 // facgt v19.4s, v15.4s, v10.4s
-	WORD $0x4e2e1e2e // and v14.16b, v17.16b, v14.16b
-	WORD $0x4e2f1e6f // and v15.16b, v19.16b, v15.16b
-	WORD $0x4e21aa51 // fcvtns v17.4s, v18.4s
-	WORD $0x4e21aa10 // fcvtns v16.4s, v16.4s
-	WORD $0x0e614a31 // sqxtn v17.4h, v17.4s
-	WORD $0x4e614a11 // sqxtn2 v17.8h, v16.4s
-	WORD $0x4e60ba30 // abs v16.8h, v17.8h
-	WORD $0x6e6b6e10 // umin v16.8h, v16.8h, v11.8h
-	WORD $0x6e6c6610 // umax v16.8h, v16.8h, v12.8h
-	WORD $0x0e6149ce // sqxtn v14.4h, v14.4s
-	WORD $0x4e6149ee // sqxtn2 v14.8h, v15.4s
-	WORD $0x4e6c6dce // smin v14.8h, v14.8h, v12.8h
-	WORD $0x4e6d65ce // smax v14.8h, v14.8h, v13.8h
-	WORD $0x4e6e9e0e // mul v14.8h, v16.8h, v14.8h
-	FMOVQ F14, 48(R0)
+	FLDPQ 0(R1), (F6, F7)
+	FLDPQ 32(R1), (F8, F9)
+	FLDPQ 64(R1), (F10, F11)
+	FLDPQ 96(R1), (F12, F13)
+	WORD $0x6e20dcc6 // fmul v6.4s, v6.4s, v0.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x6e20dd6b // fmul v11.4s, v11.4s, v0.4s
+	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
+	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
+	FLDPQ 0(R2), (F14, F15)
+	FLDPQ 32(R2), (F16, F17)
+	FLDPQ 64(R2), (F18, F19)
+	FLDPQ 96(R2), (F20, F21)
+	WORD $0x6e2edcc6 // fmul v6.4s, v6.4s, v14.4s
+	WORD $0x6e2fdce7 // fmul v7.4s, v7.4s, v15.4s
+	WORD $0x6e30dd08 // fmul v8.4s, v8.4s, v16.4s
+	WORD $0x6e31dd29 // fmul v9.4s, v9.4s, v17.4s
+	WORD $0x6e32dd4a // fmul v10.4s, v10.4s, v18.4s
+	WORD $0x6e33dd6b // fmul v11.4s, v11.4s, v19.4s
+	WORD $0x6e34dd8c // fmul v12.4s, v12.4s, v20.4s
+	WORD $0x6e35ddad // fmul v13.4s, v13.4s, v21.4s
+	WORD $0x6ea6e42e // fcmgt v14.4s, v1.4s, v6.4s
+	WORD $0x6e611cce // bsl v14.16b, v6.16b, v1.16b
+	WORD $0x6ea7e426 // fcmgt v6.4s, v1.4s, v7.4s
+	WORD $0x6e611ce6 // bsl v6.16b, v7.16b, v1.16b
+	WORD $0x6ea8e427 // fcmgt v7.4s, v1.4s, v8.4s
+	WORD $0x6e611d07 // bsl v7.16b, v8.16b, v1.16b
+	WORD $0x6ea9e428 // fcmgt v8.4s, v1.4s, v9.4s
+	WORD $0x6e611d28 // bsl v8.16b, v9.16b, v1.16b
+	WORD $0x6eaae429 // fcmgt v9.4s, v1.4s, v10.4s
+	WORD $0x6e611d49 // bsl v9.16b, v10.16b, v1.16b
+	WORD $0x6eabe42a // fcmgt v10.4s, v1.4s, v11.4s
+	WORD $0x6e611d6a // bsl v10.16b, v11.16b, v1.16b
+	WORD $0x6eace42b // fcmgt v11.4s, v1.4s, v12.4s
+	WORD $0x6e611d8b // bsl v11.16b, v12.16b, v1.16b
+	WORD $0x6eade42c // fcmgt v12.4s, v1.4s, v13.4s
+	WORD $0x6e611dac // bsl v12.16b, v13.16b, v1.16b
+	WORD $0x4e21a9cd // fcvtns v13.4s, v14.4s
+	WORD $0x4e21a8c6 // fcvtns v6.4s, v6.4s
+	WORD $0x4e21a8e7 // fcvtns v7.4s, v7.4s
+	WORD $0x4e21a908 // fcvtns v8.4s, v8.4s
+	WORD $0x4e21a929 // fcvtns v9.4s, v9.4s
+	WORD $0x4e21a94a // fcvtns v10.4s, v10.4s
+	WORD $0x4e21a96b // fcvtns v11.4s, v11.4s
+	WORD $0x4e21a98c // fcvtns v12.4s, v12.4s
+	WORD $0x0e6149ad // sqxtn v13.4h, v13.4s
+	WORD $0x4e6148cd // sqxtn2 v13.8h, v6.4s
+	WORD $0x0e6148e6 // sqxtn v6.4h, v7.4s
+	WORD $0x4e614906 // sqxtn2 v6.8h, v8.4s
+	WORD $0x0e614927 // sqxtn v7.4h, v9.4s
+	WORD $0x4e614947 // sqxtn2 v7.8h, v10.4s
+	WORD $0x0e614968 // sqxtn v8.4h, v11.4s
+	WORD $0x4e614988 // sqxtn2 v8.8h, v12.4s
+	WORD $0x4e60b9a9 // abs v9.8h, v13.8h
+	WORD $0x4e60b8c6 // abs v6.8h, v6.8h
+	WORD $0x4e60b8e7 // abs v7.8h, v7.8h
+	WORD $0x4e60b908 // abs v8.8h, v8.8h
+	WORD $0x6e626d29 // umin v9.8h, v9.8h, v2.8h
+	WORD $0x6e626cc6 // umin v6.8h, v6.8h, v2.8h
+	WORD $0x6e626ce7 // umin v7.8h, v7.8h, v2.8h
+	WORD $0x6e626d08 // umin v8.8h, v8.8h, v2.8h
+	WORD $0x6e636529 // umax v9.8h, v9.8h, v3.8h
+	WORD $0x6e6364c6 // umax v6.8h, v6.8h, v3.8h
+	WORD $0x6e6364e7 // umax v7.8h, v7.8h, v3.8h
+	WORD $0x6e636508 // umax v8.8h, v8.8h, v3.8h
+	FLDPQ 0(R1), (F10, F11)
+	WORD $0x6ea4ed4c // facgt v12.4s, v10.4s, v4.4s
+	WORD $0x6ea4ed6d // facgt v13.4s, v11.4s, v4.4s
+	WORD $0x4e2a1d8a // and v10.16b, v12.16b, v10.16b
+	WORD $0x4e2b1dab // and v11.16b, v13.16b, v11.16b
+	WORD $0x0e61494a // sqxtn v10.4h, v10.4s
+	WORD $0x4e61496a // sqxtn2 v10.8h, v11.4s
+	FLDPQ 32(R1), (F11, F12)
+	WORD $0x6ea4ed6d // facgt v13.4s, v11.4s, v4.4s
+	WORD $0x6ea4ed8e // facgt v14.4s, v12.4s, v4.4s
+	WORD $0x4e2b1dab // and v11.16b, v13.16b, v11.16b
+	WORD $0x4e2c1dcc // and v12.16b, v14.16b, v12.16b
+	WORD $0x0e61496b // sqxtn v11.4h, v11.4s
+	WORD $0x4e61498b // sqxtn2 v11.8h, v12.4s
+	FLDPQ 64(R1), (F12, F13)
+	WORD $0x6ea4ed8e // facgt v14.4s, v12.4s, v4.4s
+	WORD $0x6ea4edaf // facgt v15.4s, v13.4s, v4.4s
+	WORD $0x4e2c1dcc // and v12.16b, v14.16b, v12.16b
+	WORD $0x4e2d1ded // and v13.16b, v15.16b, v13.16b
+	WORD $0x0e61498c // sqxtn v12.4h, v12.4s
+	WORD $0x4e6149ac // sqxtn2 v12.8h, v13.4s
+	FLDPQ 96(R1), (F13, F14)
+	WORD $0x6ea4edaf // facgt v15.4s, v13.4s, v4.4s
+	WORD $0x6ea4edd0 // facgt v16.4s, v14.4s, v4.4s
+	WORD $0x4e2d1ded // and v13.16b, v15.16b, v13.16b
+	WORD $0x4e2e1e0e // and v14.16b, v16.16b, v14.16b
+	WORD $0x0e6149ad // sqxtn v13.4h, v13.4s
+	WORD $0x4e6149cd // sqxtn2 v13.8h, v14.4s
+	WORD $0x4e636d4a // smin v10.8h, v10.8h, v3.8h
+	WORD $0x4e65654a // smax v10.8h, v10.8h, v5.8h
+	WORD $0x4e6a9d29 // mul v9.8h, v9.8h, v10.8h
+	WORD $0x4e636d6a // smin v10.8h, v11.8h, v3.8h
+	WORD $0x4e65654a // smax v10.8h, v10.8h, v5.8h
+	WORD $0x4e6a9cc6 // mul v6.8h, v6.8h, v10.8h
+	WORD $0x4e636d8a // smin v10.8h, v12.8h, v3.8h
+	WORD $0x4e65654a // smax v10.8h, v10.8h, v5.8h
+	WORD $0x4e6a9ce7 // mul v7.8h, v7.8h, v10.8h
+	WORD $0x4e636daa // smin v10.8h, v13.8h, v3.8h
+	WORD $0x4e65654a // smax v10.8h, v10.8h, v5.8h
+	WORD $0x4e6a9d08 // mul v8.8h, v8.8h, v10.8h
+	FSTPQ (F9, F6), 0(R0)
+	FSTPQ (F7, F8), 32(R0)
 	ADD $64, R0, R0
 	ADD $128, R1, R1
-	SUBS $32, R2, R2
+	SUBS $32, R3, R3
 	BGE label2
 label1:
+	ADD $32, R3, R3
 	RET
 
 // func opsDequantiseNEON(batch []float32, fixed []int16, step [32]float32)
@@ -1574,7 +1577,7 @@ TEXT ·opsScaleFixedNEON(SB), $0-50
 	MOVD dst_len+8(FP), R2
 	SUBS $32, R2, R2
 	BLT label1
-	MOVD $data6<>+0(SB), R3
+	MOVD $data5<>+0(SB), R3
 	VLD1R 0(R3), [V0.D2]
 	MOVD $factor+48(FP), R3
 	VLD1R 0(R3), [V1.H8]
@@ -1912,7 +1915,7 @@ TEXT ·opsDecideFixedNEON(SB), $0-48
 	MOVD bits_len+8(FP), R2
 	SUBS $1, R2, R2
 	BLT label1
-	MOVD $data7<>+0(SB), R3
+	MOVD $data6<>+0(SB), R3
 	VLD1R 0(R3), [V0.D2]
 	MOVD $data16<>+0(SB), R3
 	FMOVQ 0(R3), F1
@@ -2060,7 +2063,7 @@ TEXT ·opsLeastFixedNEON(SB), $0-88
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD $data6<>+0(SB), R1
+	MOVD $data5<>+0(SB), R1
 	VLD1R 0(R1), [V0.D2]
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
@@ -2095,7 +2098,7 @@ TEXT ·opsDecideNEON(SB), $0-48
 	MOVD bits_len+8(FP), R2
 	SUBS $1, R2, R2
 	BLT label1
-	MOVD $data5<>+0(SB), R3
+	MOVD $data7<>+0(SB), R3
 	VLD1R 0(R3), [V0.D2]
 	MOVD $data16<>+0(SB), R3
 	FMOVQ 0(R3), F1
@@ -2490,7 +2493,7 @@ TEXT ·fixedArithmeticMinSumNEON(SB), $0-72
 	MOVD dst_len+8(FP), R3
 	SUBS $32, R3, R3
 	BLT label1
-	MOVD $data6<>+0(SB), R4
+	MOVD $data5<>+0(SB), R4
 	VLD1R 0(R4), [V0.D2]
 label2:
 	FLDPQ 0(R1), (F1, F2)

@@ -11,7 +11,7 @@ import (
 
 // tileRows is the number of rows in a tile. A stage's input and output then stay in the
 // first two levels of cache, and a call's fixed costs are spread over enough work.
-const tileRows = 384
+const tileRows = 576
 
 // A chain is a run of [graph.Tiler] blocks, each the only reader of the one before. The
 // actor of the last calls them all, tile by tile; the others pass their input on to it.

@@ -44,11 +44,11 @@ func digest(t *testing.T, plan *graph.Plan, outputs, tapped []string) (sums []ui
 // A tap on every output keeps all blocks apart, which gives the reference.
 func TestTilesChangeNoBit(t *testing.T) {
 	for _, text := range []string{
-		"lte-turbo k=512 iterations=1",
-		"lte-turbo k=512 iterations=1 algorithm=map",
-		"lte-turbo k=512 iterations=1 modulation=qpsk channel=rayleigh",
-		"lte-turbo k=1024 iterations=1 modulation=256qam algorithm=map",
-		"lte-turbo k=512 iterations=1 modulation=8psk channel=rayleigh",
+		"lte-turbo k=1024 iterations=1",
+		"lte-turbo k=1024 iterations=1 algorithm=map",
+		"lte-turbo k=1024 iterations=1 modulation=qpsk channel=rayleigh",
+		"lte-turbo k=2048 iterations=1 modulation=256qam algorithm=map",
+		"lte-turbo k=1024 iterations=1 modulation=8psk channel=rayleigh",
 		"ccsds-turbo iterations=1 rate=1/2",
 		"conv k=1001 puncture=3/4",
 	} {
@@ -180,5 +180,27 @@ edges: [index -> liar -> tally]`), liar)
 	_, err := runtime.Run(t.Context(), plan, runtime.Options{Stop: graph.Stop{Frames: 1}})
 	if err == nil || !strings.Contains(err.Error(), "liar: its Tiling turns 1 positions into 2") {
 		t.Error(err)
+	}
+}
+
+// BenchmarkChain runs lte-turbo with one iteration, and gives the time for each code
+// bit of a batch that is spent outside the decoders. Taps make every batch whole.
+func BenchmarkChain(b *testing.B) {
+	plan := testkit.Must(flowtest.Compile("lte-turbo", "iterations=1"))
+	idle := graph.Stateless(func(*graph.Call) error { return nil })
+	for name, taps := range map[string][]runtime.Tap{"tiles": nil, "whole": {{Output: "map.out", Make: idle}, {Output: "demap.out", Make: idle}}} {
+		b.Run(name, func(b *testing.B) {
+			const batches, codeBits = 100, 3*6144 + 12
+			var spent time.Duration
+			for b.Loop() {
+				options := runtime.Options{Workers: 1, Stop: graph.Stop{Frames: batches * graph.Lanes}, Taps: taps}
+				for _, block := range testkit.Must(runtime.Run(b.Context(), plan, options)).Blocks {
+					if block.Type != "bcjr" {
+						spent += block.Time
+					}
+				}
+			}
+			b.ReportMetric(float64(spent)/float64(b.N*batches*codeBits), "ns/row")
+		})
 	}
 }

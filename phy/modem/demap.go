@@ -140,51 +140,66 @@ func (d *Demapper) demapBySums(llrs []float32, r Received) {
 	for first := 0; first < symbols; first += planeSize / w {
 		count := min(symbols-first, planeSize/w)
 		n := count * w
-		plane{s.gains[:n], w}.read(r.Gains, first, 1)
+		d.read(s.gains[:n], r.Gains, first, 1)
 		for f := range m.factors {
 			for axis := range m.factor.axes {
-				plane{s.received[axis][:n], w}.read(r.Symbols, first*m.Dimensions()+f+axis, m.Dimensions())
+				d.read(s.received[axis][:n], r.Symbols, first*m.Dimensions()+f+axis, m.Dimensions())
 			}
 			row := func(j int) int { return first*m.Bits() + j*m.factors + f }
 			for j := range s.bits {
-				plane{s.prior[j][:n], w}.read(r.Prior, row(j), m.Bits())
+				d.read(s.prior[j][:n], r.Prior, row(j), m.Bits())
 				if last := row(j) + (count-1)*m.Bits(); last*w >= len(llrs) {
 					fill(s.prior[j][n-w:n], float32(math.Inf(1)))
 				}
 			}
 			s.run(n, float32(1/r.Variance))
 			for j := range s.bits {
-				plane{s.extrinsic[j][:n], w}.write(llrs, row(j), m.Bits())
+				d.write(s.extrinsic[j][:n], llrs, row(j), m.Bits())
 			}
 		}
 	}
 }
 
-// A plane holds evenly spaced rows of a slice, as many of them as the slice has.
-type plane struct {
-	values []float32
-	width  int
+// spacedRows has the rows 0, n, 2n and so on at index n, as many as a plane holds of a batch.
+var spacedRows = func() (rows [maxBits + 1][planeSize / lanes.N]int32) {
+	for n := range rows {
+		for i := range rows[n] {
+			rows[n][i] = int32(i * n)
+		}
+	}
+	return rows
+}()
+
+// spaced returns a slice from a row on, and how many of a plane's evenly spaced rows it has.
+func (d *Demapper) spaced(plane, values []float32, first, every int) (_ []float32, rows int) {
+	values = values[min(first*d.width, len(values)):]
+	return values, min(len(plane)/d.width, (len(values)/d.width+every-1)/every)
 }
 
-func (p plane) read(from []float32, first, every int) {
-	copyRows(p.values, from[min(first*p.width, len(from)):], 1, every, p.width)
-}
-
-func (p plane) write(to []float32, first, every int) {
-	copyRows(to[min(first*p.width, len(to)):], p.values, every, 1, p.width)
-}
-
-func copyRows(dst, src []float32, dstStep, srcStep, width int) {
-	if width == 1 {
-		copyEvery(dst, src, dstStep, srcStep)
-	} else {
-		copyEvery(lanes.Rows(dst), lanes.Rows(src), dstStep, srcStep)
+// read fills a plane with evenly spaced rows of a slice, as many of them as the slice has.
+func (d *Demapper) read(plane, from []float32, first, every int) {
+	if len(from) == 0 {
+		return
+	}
+	from, rows := d.spaced(plane, from, first, every)
+	if d.width == lanes.N {
+		d.ops.Gather(plane, from, spacedRows[every][:rows])
+		return
+	}
+	for i := range plane[:rows] {
+		plane[i] = from[i*every]
 	}
 }
 
-func copyEvery[Row float32 | [lanes.N]float32](dst, src []Row, dstStep, srcStep int) {
-	for i, j := 0, 0; i < len(dst) && j < len(src); i, j = i+dstStep, j+srcStep {
-		dst[i] = src[j]
+// write is the reverse of read.
+func (d *Demapper) write(plane, to []float32, first, every int) {
+	to, rows := d.spaced(plane, to, first, every)
+	if d.width == lanes.N {
+		d.ops.Scatter(to, plane[:rows*lanes.N], spacedRows[every][:])
+		return
+	}
+	for i, value := range plane[:rows] {
+		to[i*every] = value
 	}
 }
 

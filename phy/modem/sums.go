@@ -7,7 +7,7 @@ const (
 	// the metrics of 16 points stay in the first level of cache.
 	planeSize = 256
 	// grain is what the kernels take in one pass.
-	grain = 2 * lanes.N
+	grain = 4 * lanes.N
 )
 
 // sums demaps one factor of a constellation:

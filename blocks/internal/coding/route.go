@@ -1,6 +1,8 @@
 package coding
 
 import (
+	"slices"
+
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/lanes"
 )
@@ -39,6 +41,7 @@ func indexes(routes []route, signal graph.Signal) []index {
 // upTo returns the sources of the first n positions, and those of their rows. A
 // complex symbol has two rows.
 func (x *index) upTo(n int) (positions, rows []int32) {
+	x.positions = slices.Grow(x.positions, max(n-len(x.positions), 0))
 	for i := len(x.positions); i < n; i++ {
 		from := int32(x.source(i))
 		x.positions = append(x.positions, from)

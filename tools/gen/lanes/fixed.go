@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"slices"
 
 	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
@@ -35,22 +36,31 @@ func nth() {
 	Store(found, Param("found"))
 }
 
+// quantise takes many vectors at a time, since each has a long chain of operations.
 func quantise() {
-	fixed, batch, perUnit := Base("fixed"), Base("batch"), Row(Param("perUnit"), 4)
-	Loop(Len("fixed"), Lanes, func() {
-		Prefetch(floatRow, batch.Offset(ahead))
-		Prefetch(fixedRow, fixed.Offset(ahead))
-		for at := 0; at < floatRow; at += 2 * ISA.Bytes {
-			v := Read(batch.Offset(at), 2)
-			units := Do(MulF, v, Scalar("gain"), perUnit[at/ISA.Bytes:][:2])
+	fixed, batch, perUnit, count := Base("fixed"), Base("batch"), Param("perUnit"), Len("fixed")
+	for _, rows := range slices.Compact([]int{max(8/Parts(4), 1), 1}) {
+		Loop(count, rows*Lanes, func() {
+			Prefetch(rows*floatRow, batch.Offset(ahead))
+			Prefetch(rows*fixedRow, fixed.Offset(ahead))
+			n := rows * Parts(4)
+			units := Do(MulF, Do(MulF, Read(batch, n), Scalar("gain")), Row(perUnit, 4))
 			if ISA == NEON {
 				units = Do(BelowF, units, Float(math.MaxInt16)) // or NaN would round to 0
 			}
-			Store(InOrder(Shorten(units, Where(NonZeroF(v), v), Constant[int16](math.MaxInt16))), fixed.Offset(at/2))
-		}
-		Advance(fixedRow, fixed)
-		Advance(floatRow, batch)
-	})
+			magnitudes := Magnitudes16(units, Constant[int16](math.MaxInt16))
+			var signs Value
+			for at := 0; at < n; at += 2 {
+				v := Read(batch.Offset(at*ISA.Bytes), 2)
+				v = Where(NonZeroF(v), v)
+				signs = append(signs, Pack32(v[0], v[1]))
+			}
+			Store(InOrder(Do(TimesSign16, magnitudes, signs)), fixed)
+			Advance(rows*fixedRow, fixed)
+			Advance(rows*floatRow, batch)
+		})
+		Modify(IntAdd, count, rows*Lanes)
+	}
 }
 
 func dequantise() {

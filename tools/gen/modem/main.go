@@ -5,13 +5,13 @@ package main
 import . "github.com/softflow-fec/softflow/tools/gen/vec"
 
 // vectors is how many a pass takes: enough to hide the polynomial's latency.
-const vectors = 4
+const vectors = 8
 
 func main() {
 	Main(func() {
 		const folding = "func(dst, table, prior []float32)"
 		Kernel("kernelsFor.metrics", "func(table, i, q, gains []float32, points [][3]float32, precision float32)", metrics)
-		Kernel("kernelsFor.foldMax", folding, func() { fold(func(zero, one Value) Value { return Do(MaxF, zero, one) }) })
+		Kernel("kernelsFor.foldMax", folding, func() { fold(maximum) })
 		Kernel("kernelsFor.foldExact", folding, func() { fold(maxStar) })
 		Kernel("kernelsFor.subtract", "func(dst, a, b []float32)", subtract)
 	})
@@ -44,30 +44,44 @@ func metrics() {
 	}, table, i, q, gains)
 }
 
-func fold(sum func(zero, one Value) Value) {
+// terms returns the two metrics that are summed in the vector at an offset, with their priors.
+type terms func(at int) (zero, one Value)
+
+func fold(sum func(dst Mem, of terms)) {
 	dst, zeros, left := Base("dst"), Base("table"), Len("dst")
 	ones := Address(zeros.Idx(left, 4))
 	Repeat(func() Condition {
 		prior := Base("prior")
 		each("prior", vectors, func() {
-			applyPrior := func(op, clip Op, from Mem) Value {
-				charge := Do(clip, Read(prior, vectors), Bits(0))
-				return Do(op, Read(from, vectors), charge)
-			}
-			Store(sum(applyPrior(AddF, MinF, zeros), applyPrior(SubF, MaxF, ones)), dst)
+			sum(dst, func(at int) (zero, one Value) {
+				l := Read(prior.Offset(at), 1)
+				return Do(AddF, Do(MinF, l, Bits(0)), Read(zeros.Offset(at), 1)), Do(SubF, Read(ones.Offset(at), 1), Do(MaxF, l, Bits(0)))
+			})
 		}, dst, zeros, ones, prior)
 		Modify(IntSub, left, Len("prior"))
 		return Is(left, Greater, 0)
 	})
 }
 
-func maxStar(zero, one Value) Value {
-	high := Do(MaxF, zero, one)
-	p := Horner("rootPoly", 10, Do(MinF, Do(SubF, high, Do(MinF, zero, one)), Float(14)))
+func maximum(dst Mem, of terms) {
+	for at := 0; at < vectors*ISA.Bytes; at += ISA.Bytes {
+		zero, one := of(at)
+		Store(Do(MaxF, zero, one), dst.Offset(at))
+	}
+}
+
+func maxStar(dst Mem, of terms) {
+	var high, gap Value
+	for i := range vectors {
+		zero, one := of(i * ISA.Bytes)
+		high = append(high, Do(MaxF, zero, one)...)
+		gap = append(gap, Do(SubF, high[i:], Do(MinF, zero, one))...)
+	}
+	p := ReloadedHorner("rootPoly", 10, Do(MinF, gap, Reloaded(Data[float32](14))))
 	for range 3 {
 		p = Do(MulF, p, p)
 	}
-	return Do(AddF, high, p)
+	Store(Do(AddF, high, p), dst)
 }
 
 func subtract() {

@@ -3,7 +3,6 @@
 package main
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -96,25 +95,8 @@ func eachGroup(count Int, perPair, n int, body func(group), advance func(pairs i
 	}
 }
 
-// constant loads a number each time that a group needs it. There are more of them than x86
-// has registers to spare, and one that is spilled costs a load for each vector.
-func constant(at Mem) Value {
-	if ISA == NEON {
-		return Invariant(fmt.Sprint(at), func() Value { return Broadcast(at, 4) })
-	}
-	return Broadcast(at, 4)
-}
-
-func integer(x uint32) Value { return constant(Data(x)) }
-func float(x float32) Value  { return constant(Data(x)) }
-
-func polynomial(name string, n int, x Value) Value {
-	p := constant(Global(name))
-	for i := 1; i < n; i++ {
-		p = Do(AddF, Do(MulF, p, x), constant(Global(name).Offset(4*i)))
-	}
-	return p
-}
+func integer(x uint32) Value { return Reloaded(Data(x)) }
+func float(x float32) Value  { return Reloaded(Data(x)) }
 
 func radius(g group, words Mem) Value {
 	const rootHalf = 0x3f3504f3
@@ -123,24 +105,32 @@ func radius(g group, words Mem) Value {
 	u := Do(Sub32, Do(AddF, coarse, fine), integer(rootHalf+31<<23))
 	f := Do(SubF, Do(Add32, Do(And, u, integer(1<<23-1)), integer(rootHalf)), float(1))
 	exponent := Do(MulF, Map(ToFloat, ShiftSigned(u, 4, 23)), float(-2*math.Ln2))
-	return Map(SqrtF, Do(AddF, Do(MulF, polynomial("logPoly", 7, f), f), exponent))
+	return Map(SqrtF, Do(AddF, Do(MulF, ReloadedHorner("logPoly", 7, f), f), exponent))
 }
 
 // gaussians works on the radius and the angle side by side, since either alone is one long chain.
+// AVX-512 has the registers to hide that with more vectors instead.
 func gaussians() {
 	const ahead = 2048 // bytes; the processor's own prefetching does not reach as far
 	dst, src, words, sigma := Base("dst"), Base("src"), Base("words"), Param("sigma")
 	eachGroup(Len("dst"), 2*Lanes, map[InstructionSet]int{AVX2: 4, AVX512: 6, NEON: 4}[ISA], func(g group) {
 		var r, cos, sin Value
-		Interleave(func() { r = radius(g, words) }, func() {
+		length := func() { r = radius(g, words) }
+		angle := func() {
 			t := Ternary(AndOr, ShiftRight(g.read(words.Offset(row)), 4, 8), integer(0x7ffffe), integer(0x3f800001))
 			t = Do(SubF, t, float(1.5))
 			square := Do(MulF, t, t)
-			cos, sin = polynomial("cosPoly", 5, square), Do(MulF, polynomial("sinPoly", 4, square), t)
-		})
+			cos, sin = ReloadedHorner("cosPoly", 5, square), Do(MulF, ReloadedHorner("sinPoly", 4, square), t)
+		}
+		if ISA == AVX512 {
+			length()
+			angle()
+		} else {
+			Interleave(length, angle)
+		}
 		r = Ternary(AndXor, g.read(words.Offset(row)), integer(1<<31), r)
 		for i, unit := range []Value{cos, sin} {
-			noise := Do(MulF, r, unit, constant(sigma))
+			noise := Do(MulF, r, unit, Reloaded(sigma))
 			for j, v := range Do(AddF, noise, g.read(src.Offset(i*row))).Vectors() {
 				Store(v, dst.Offset(i*row+g[j]))
 			}

@@ -69,8 +69,8 @@ func quantise() {
 				NoteNaNs(seen, v[:1], v[1:])
 				row := Calc(IntMul, LoadInt(target, Uint32), fixedRow)
 				signs := Do(AddF, v, Bits(0)) // adding 0 turns -0 into 0
-				shorts := Shorten(Do(MulF, v, Read(perUnit.Offset(vector*ISA.Bytes), 2)), signs, Broadcast(target.Offset(4), 2))
-				Store(shorts, fixed.Idx(row, 1).Offset(vector/2*ISA.Bytes))
+				magnitudes := Magnitudes16(Do(MulF, v, Read(perUnit.Offset(vector*ISA.Bytes), 2)), Broadcast(target.Offset(4), 2))
+				Store(Do(TimesSign16, magnitudes, Do(Pack32, signs[:1], signs[1:])), fixed.Idx(row, 1).Offset(vector/2*ISA.Bytes))
 			}
 		}
 		Advance(4*4, f.Mem)

@@ -1,16 +1,18 @@
 package vec
 
-// Shorten rounds two vectors of float32 to one of int16, whose lanes are in the order of [Pack32].
-// Each magnitude is kept from 1 to limit, and gets the sign of the lane of signs, taken
-// as an integer, so a 0 there gives 0. On x86 a float too large for an int32, or a NaN, becomes
+// Magnitudes16 rounds each two vectors of float32 to one of int16, in the order of [Pack32], and
+// returns magnitudes from 1 to limit. On x86 a float too large for an int32, or a NaN, becomes
 // the least integer, whose magnitude is the greatest.
-func Shorten(v, signs, limit Value) Value {
-	one := Constant[int16](1)
-	magnitude := Do(MaxU16, Do(MinU16, Map(Abs16, inPairs(Pack32, Map(RoundToEven, v))), limit), one)
-	if signs = inPairs(Pack32, signs); ISA == AVX2 {
-		return Value{produce("VPSIGNW ?2, <1, >0", magnitude[0], signs[0])}
+func Magnitudes16(v, limit Value) Value {
+	return Do(MaxU16, Do(MinU16, Map(Abs16, inPairs(Pack32, Map(RoundToEven, v))), limit), Constant[int16](1))
+}
+
+// TimesSign16 multiplies each lane of a by -1, 0 or 1, as that of b is below, at or above 0.
+func TimesSign16(a, b *register) *register {
+	if ISA == AVX2 {
+		return produce("VPSIGNW ?2, <1, >0", a, b)
 	}
-	return Do(Mul16, magnitude, Do(Max16, Do(Min16, signs, one), Constant[int16](-1)))
+	return Mul16(a, Max16(Min16(b, Constant[int16](1)[0]), Constant[int16](-1)[0]))
 }
 
 // InOrder takes the results of packs, and puts the lanes of each one's first vector first.
