@@ -92,7 +92,7 @@ func (d *Decoder[T]) setShortcut(k registerKernels[T], block, saved int) *shortc
 	if d.steps > math.MaxInt32/d.rowBytes {
 		return s // which is not used, since an order could not hold its offsets
 	}
-	s.scratch = lanes.Make[T](block * (d.frame.Code().States() + saved) * lanes.N * widestVectorBytes / d.rowBytes)
+	s.scratch = lanes.Make[T]((block + 1) * (d.frame.Code().States() + saved) * lanes.N * widestVectorBytes / d.rowBytes)
 	s.ratios = lanes.Make[T](2 * max(block, chunk) * lanes.N)
 	s.inOrder = d.newOrder(max(d.Window, block), func(t int) int32 { return int32(t) })
 	s.absent = make([]int32, len(s.inOrder))

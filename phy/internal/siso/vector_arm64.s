@@ -6603,6 +6603,9 @@ label3:
 	FMOVQ 128(R4), F6
 	FMOVQ 256(R4), F7
 	FMOVQ 384(R4), F8
+	WORD $0x4ea664a9 // smax v9.4s, v5.4s, v6.4s
+	WORD $0x4ea864ea // smax v10.4s, v7.4s, v8.4s
+	WORD $0x4eaa6529 // smax v9.4s, v9.4s, v10.4s
 	MOVD r+0(FP), R4
 	MOVD 72(R4), R4
 	ADD R3<<0, R4, R4
@@ -6618,48 +6621,48 @@ label3:
 	SUBS $1, R5, R5
 	BLT label4
 label5:
-	FMOVQ -256(R4), F9
-	FMOVQ -128(R4), F10
-	WORD $0x6e201d2b // eor v11.16b, v9.16b, v0.16b
+	FMOVQ -256(R4), F10
+	FMOVQ -128(R4), F11
 	WORD $0x6e201d4c // eor v12.16b, v10.16b, v0.16b
-	WORD $0x6ea16d6b // umin v11.4s, v11.4s, v1.4s
+	WORD $0x6e201d6d // eor v13.16b, v11.16b, v0.16b
 	WORD $0x6ea16d8c // umin v12.4s, v12.4s, v1.4s
-	WORD $0x6ea16d29 // umin v9.4s, v9.4s, v1.4s
+	WORD $0x6ea16dad // umin v13.4s, v13.4s, v1.4s
 	WORD $0x6ea16d4a // umin v10.4s, v10.4s, v1.4s
-	WORD $0x6e2cdd6d // fmul v13.4s, v11.4s, v12.4s
-	WORD $0x6e2cdd2c // fmul v12.4s, v9.4s, v12.4s
-	WORD $0x6e2add6b // fmul v11.4s, v11.4s, v10.4s
-	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
-	WORD $0x4ea265aa // smax v10.4s, v13.4s, v2.4s
+	WORD $0x6ea16d6b // umin v11.4s, v11.4s, v1.4s
+	WORD $0x6e2ddd8e // fmul v14.4s, v12.4s, v13.4s
+	WORD $0x6e2ddd4d // fmul v13.4s, v10.4s, v13.4s
+	WORD $0x6e2bdd8c // fmul v12.4s, v12.4s, v11.4s
+	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
+	WORD $0x4ea265cb // smax v11.4s, v14.4s, v2.4s
+	WORD $0x4ea265ad // smax v13.4s, v13.4s, v2.4s
 	WORD $0x4ea2658c // smax v12.4s, v12.4s, v2.4s
-	WORD $0x4ea2656b // smax v11.4s, v11.4s, v2.4s
-	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
-	WORD $0x4ea664ad // smax v13.4s, v5.4s, v6.4s
-	WORD $0x4ea864ee // smax v14.4s, v7.4s, v8.4s
-	WORD $0x4eae65ad // smax v13.4s, v13.4s, v14.4s
-	WORD $0x4e241dad // and v13.16b, v13.16b, v4.16b
-	WORD $0x6ead846d // sub v13.4s, v3.4s, v13.4s
-	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
-	WORD $0x6e2adcae // fmul v14.4s, v5.4s, v10.4s
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
-	WORD $0x6e29dcef // fmul v15.4s, v7.4s, v9.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e2adce7 // fmul v7.4s, v7.4s, v10.4s
-	WORD $0x4e2fd5c5 // fadd v5.4s, v14.4s, v15.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
-	WORD $0x4ea264e9 // smax v9.4s, v7.4s, v2.4s
-	WORD $0x6e2ddd87 // fmul v7.4s, v12.4s, v13.4s
-	WORD $0x6e27dcca // fmul v10.4s, v6.4s, v7.4s
-	WORD $0x6e2ddd6b // fmul v11.4s, v11.4s, v13.4s
-	WORD $0x6e2bdd0c // fmul v12.4s, v8.4s, v11.4s
-	WORD $0x6e2bdcc6 // fmul v6.4s, v6.4s, v11.4s
-	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
-	WORD $0x4e2cd547 // fadd v7.4s, v10.4s, v12.4s
-	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4e241d29 // and v9.16b, v9.16b, v4.16b
+	WORD $0x6ea98469 // sub v9.4s, v3.4s, v9.4s
+	WORD $0x6e29dd6b // fmul v11.4s, v11.4s, v9.4s
+	WORD $0x6e2bdcae // fmul v14.4s, v5.4s, v11.4s
+	WORD $0x6e29dd4a // fmul v10.4s, v10.4s, v9.4s
+	WORD $0x6e2adcef // fmul v15.4s, v7.4s, v10.4s
+	WORD $0x6e2adca5 // fmul v5.4s, v5.4s, v10.4s
+	WORD $0x6e2bdce7 // fmul v7.4s, v7.4s, v11.4s
+	WORD $0x4e2fd5ca // fadd v10.4s, v14.4s, v15.4s
+	WORD $0x4e27d4a7 // fadd v7.4s, v5.4s, v7.4s
+	WORD $0x4ea26545 // smax v5.4s, v10.4s, v2.4s
+	WORD $0x4ea264ea // smax v10.4s, v7.4s, v2.4s
+	WORD $0x4eaa64ab // smax v11.4s, v5.4s, v10.4s
+	WORD $0x6e29dda7 // fmul v7.4s, v13.4s, v9.4s
+	WORD $0x6e27dccd // fmul v13.4s, v6.4s, v7.4s
+	WORD $0x6e29dd89 // fmul v9.4s, v12.4s, v9.4s
+	WORD $0x6e29dd0c // fmul v12.4s, v8.4s, v9.4s
+	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
+	WORD $0x6e27dd07 // fmul v7.4s, v8.4s, v7.4s
+	WORD $0x4e2cd5a8 // fadd v8.4s, v13.4s, v12.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	WORD $0x4ea26507 // smax v7.4s, v8.4s, v2.4s
 	WORD $0x4ea264c8 // smax v8.4s, v6.4s, v2.4s
-	VMOV V9.B16, V6.B16
+	WORD $0x4ea864e6 // smax v6.4s, v7.4s, v8.4s
+	WORD $0x4eab64c9 // smax v9.4s, v6.4s, v11.4s
+	VMOV V10.B16, V6.B16
 	ADD $-256, R4, R4
 	SUBS $1, R5, R5
 	BGE label5
@@ -6723,6 +6726,9 @@ label3:
 	FMOVQ 128(R7), F6
 	FMOVQ 256(R7), F7
 	FMOVQ 384(R7), F8
+	WORD $0x4ea664a9 // smax v9.4s, v5.4s, v6.4s
+	WORD $0x4ea864ea // smax v10.4s, v7.4s, v8.4s
+	WORD $0x4eaa6529 // smax v9.4s, v9.4s, v10.4s
 	MOVD r+0(FP), R7
 	MOVD 72(R7), R7
 	ADD R5<<0, R7, R7
@@ -6735,54 +6741,54 @@ label3:
 label5:
 	PRFM 8960(R6), PLDL1KEEP
 	PRFM 9088(R6), PLDL1KEEP
-	FMOVQ -256(R6), F9
-	FMOVQ -128(R6), F10
-	WORD $0x6e201d2b // eor v11.16b, v9.16b, v0.16b
+	FMOVQ -256(R6), F10
+	FMOVQ -128(R6), F11
 	WORD $0x6e201d4c // eor v12.16b, v10.16b, v0.16b
-	WORD $0x6ea16d6b // umin v11.4s, v11.4s, v1.4s
+	WORD $0x6e201d6d // eor v13.16b, v11.16b, v0.16b
 	WORD $0x6ea16d8c // umin v12.4s, v12.4s, v1.4s
-	WORD $0x6ea16d29 // umin v9.4s, v9.4s, v1.4s
+	WORD $0x6ea16dad // umin v13.4s, v13.4s, v1.4s
 	WORD $0x6ea16d4a // umin v10.4s, v10.4s, v1.4s
-	WORD $0x6e2cdd6d // fmul v13.4s, v11.4s, v12.4s
-	WORD $0x6e2cdd2e // fmul v14.4s, v9.4s, v12.4s
-	WORD $0x6e2add6b // fmul v11.4s, v11.4s, v10.4s
-	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
-	WORD $0x4ea265ad // smax v13.4s, v13.4s, v2.4s
+	WORD $0x6ea16d6b // umin v11.4s, v11.4s, v1.4s
+	WORD $0x6e2ddd8e // fmul v14.4s, v12.4s, v13.4s
+	WORD $0x6e2ddd4f // fmul v15.4s, v10.4s, v13.4s
+	WORD $0x6e2bdd8c // fmul v12.4s, v12.4s, v11.4s
+	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
 	WORD $0x4ea265ce // smax v14.4s, v14.4s, v2.4s
-	WORD $0x4ea2656b // smax v11.4s, v11.4s, v2.4s
-	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
+	WORD $0x4ea265ef // smax v15.4s, v15.4s, v2.4s
+	WORD $0x4ea2658c // smax v12.4s, v12.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
 	FSTPQ (F5, F6), 0(R0)
 	FSTPQ (F7, F8), 32(R0)
-	FSTPQ (F13, F14), 64(R0)
-	FSTPQ (F11, F9), 96(R0)
-	FSTPQ (F12, F10), 128(R0)
-	WORD $0x4ea664aa // smax v10.4s, v5.4s, v6.4s
-	WORD $0x4ea864ec // smax v12.4s, v7.4s, v8.4s
-	WORD $0x4eac654a // smax v10.4s, v10.4s, v12.4s
-	WORD $0x4e241d4a // and v10.16b, v10.16b, v4.16b
-	WORD $0x6eaa846a // sub v10.4s, v3.4s, v10.4s
-	WORD $0x6e2addac // fmul v12.4s, v13.4s, v10.4s
-	WORD $0x6e2cdcad // fmul v13.4s, v5.4s, v12.4s
-	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
-	WORD $0x6e29dcef // fmul v15.4s, v7.4s, v9.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e2cdce7 // fmul v7.4s, v7.4s, v12.4s
-	WORD $0x4e2fd5a5 // fadd v5.4s, v13.4s, v15.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
-	WORD $0x4ea264e9 // smax v9.4s, v7.4s, v2.4s
-	WORD $0x6e2addc7 // fmul v7.4s, v14.4s, v10.4s
-	WORD $0x6e27dccc // fmul v12.4s, v6.4s, v7.4s
-	WORD $0x6e2add6a // fmul v10.4s, v11.4s, v10.4s
-	WORD $0x6e2add0b // fmul v11.4s, v8.4s, v10.4s
-	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
-	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
-	WORD $0x4e2bd587 // fadd v7.4s, v12.4s, v11.4s
-	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	FSTPQ (F14, F15), 64(R0)
+	FSTPQ (F12, F10), 96(R0)
+	FSTPQ (F13, F11), 128(R0)
+	WORD $0x4e241d29 // and v9.16b, v9.16b, v4.16b
+	WORD $0x6ea98469 // sub v9.4s, v3.4s, v9.4s
+	WORD $0x6e29ddcb // fmul v11.4s, v14.4s, v9.4s
+	WORD $0x6e2bdcad // fmul v13.4s, v5.4s, v11.4s
+	WORD $0x6e29dd4a // fmul v10.4s, v10.4s, v9.4s
+	WORD $0x6e2adcee // fmul v14.4s, v7.4s, v10.4s
+	WORD $0x6e2adca5 // fmul v5.4s, v5.4s, v10.4s
+	WORD $0x6e2bdce7 // fmul v7.4s, v7.4s, v11.4s
+	WORD $0x4e2ed5aa // fadd v10.4s, v13.4s, v14.4s
+	WORD $0x4e27d4a7 // fadd v7.4s, v5.4s, v7.4s
+	WORD $0x4ea26545 // smax v5.4s, v10.4s, v2.4s
+	WORD $0x4ea264ea // smax v10.4s, v7.4s, v2.4s
+	WORD $0x4eaa64ab // smax v11.4s, v5.4s, v10.4s
+	WORD $0x6e29dde7 // fmul v7.4s, v15.4s, v9.4s
+	WORD $0x6e27dccd // fmul v13.4s, v6.4s, v7.4s
+	WORD $0x6e29dd89 // fmul v9.4s, v12.4s, v9.4s
+	WORD $0x6e29dd0c // fmul v12.4s, v8.4s, v9.4s
+	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
+	WORD $0x6e27dd07 // fmul v7.4s, v8.4s, v7.4s
+	WORD $0x4e2cd5a8 // fadd v8.4s, v13.4s, v12.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	WORD $0x4ea26507 // smax v7.4s, v8.4s, v2.4s
 	WORD $0x4ea264c8 // smax v8.4s, v6.4s, v2.4s
+	WORD $0x4ea864e6 // smax v6.4s, v7.4s, v8.4s
+	WORD $0x4eab64c9 // smax v9.4s, v6.4s, v11.4s
 	ADD R1, R0, R0
-	VMOV V9.B16, V6.B16
+	VMOV V10.B16, V6.B16
 	ADD $-256, R6, R6
 	SUBS $1, R7, R7
 	BGE label5
@@ -6798,6 +6804,9 @@ label4:
 	FMOVQ 128(R6), F6
 	FMOVQ 256(R6), F7
 	FMOVQ 384(R6), F8
+	WORD $0x4ea664a9 // smax v9.4s, v5.4s, v6.4s
+	WORD $0x4ea864ea // smax v10.4s, v7.4s, v8.4s
+	WORD $0x4eaa6529 // smax v9.4s, v9.4s, v10.4s
 	MOVD r+0(FP), R6
 	MOVD 120(R6), R6
 	ADD R5<<0, R6, R6
@@ -6808,73 +6817,69 @@ label4:
 	SUBS $1, R7, R7
 	BLT label6
 label7:
-	FMOVQ 0(R0), F9
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	FMOVQ 32(R0), F10
-	WORD $0x6e2adcaa // fmul v10.4s, v5.4s, v10.4s
-	FMOVQ 0(R0), F11
-	WORD $0x6e2bdccb // fmul v11.4s, v6.4s, v11.4s
-	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
-	FMOVQ 32(R0), F11
-	WORD $0x6e2bdccb // fmul v11.4s, v6.4s, v11.4s
-	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
-	FMOVQ 16(R0), F11
-	WORD $0x6e2bdceb // fmul v11.4s, v7.4s, v11.4s
-	FMOVQ 48(R0), F12
-	WORD $0x6e2cdcec // fmul v12.4s, v7.4s, v12.4s
-	FMOVQ 16(R0), F13
-	WORD $0x6e2ddd0d // fmul v13.4s, v8.4s, v13.4s
-	WORD $0x4e2dd58c // fadd v12.4s, v12.4s, v13.4s
-	FMOVQ 48(R0), F13
-	WORD $0x6e2ddd0d // fmul v13.4s, v8.4s, v13.4s
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
-	FMOVQ 128(R0), F13
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
-	WORD $0x4ea2658c // smax v12.4s, v12.4s, v2.4s
-	FMOVQ 144(R0), F13
-	WORD $0x6e2ddd8c // fmul v12.4s, v12.4s, v13.4s
-	WORD $0x4e2cd529 // fadd v9.4s, v9.4s, v12.4s
-	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
-	FMOVQ F9, 0(R6)
-	WORD $0x4ea26569 // smax v9.4s, v11.4s, v2.4s
-	FMOVQ 128(R0), F11
-	WORD $0x6e2bdd29 // fmul v9.4s, v9.4s, v11.4s
-	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
-	FMOVQ 144(R0), F11
-	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
-	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
-	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
-	FMOVQ F9, 128(R6)
-	FLDPQ 64(R0), (F9, F10)
-	FLDPQ 96(R0), (F11, F12)
-	WORD $0x4ea664ad // smax v13.4s, v5.4s, v6.4s
-	WORD $0x4ea864ee // smax v14.4s, v7.4s, v8.4s
-	WORD $0x4eae65ad // smax v13.4s, v13.4s, v14.4s
-	WORD $0x4e241dad // and v13.16b, v13.16b, v4.16b
-	WORD $0x6ead846d // sub v13.4s, v3.4s, v13.4s
-	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
-	WORD $0x6e29dcae // fmul v14.4s, v5.4s, v9.4s
-	WORD $0x6e2ddd8c // fmul v12.4s, v12.4s, v13.4s
-	WORD $0x6e2cdccf // fmul v15.4s, v6.4s, v12.4s
-	WORD $0x6e2cdcac // fmul v12.4s, v5.4s, v12.4s
-	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
-	WORD $0x4e2fd5c5 // fadd v5.4s, v14.4s, v15.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e26d586 // fadd v6.4s, v12.4s, v6.4s
-	WORD $0x4ea264c9 // smax v9.4s, v6.4s, v2.4s
-	WORD $0x6e2ddd46 // fmul v6.4s, v10.4s, v13.4s
-	WORD $0x6e26dcea // fmul v10.4s, v7.4s, v6.4s
-	WORD $0x6e2ddd6b // fmul v11.4s, v11.4s, v13.4s
-	WORD $0x6e2bdd0c // fmul v12.4s, v8.4s, v11.4s
-	WORD $0x6e2bdce7 // fmul v7.4s, v7.4s, v11.4s
-	WORD $0x6e26dd08 // fmul v8.4s, v8.4s, v6.4s
-	WORD $0x4e2cd546 // fadd v6.4s, v10.4s, v12.4s
-	WORD $0x4ea264c6 // smax v6.4s, v6.4s, v2.4s
-	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FLDPQ 64(R0), (F10, F11)
+	FLDPQ 96(R0), (F12, F13)
+	WORD $0x4e241d29 // and v9.16b, v9.16b, v4.16b
+	WORD $0x6ea98469 // sub v9.4s, v3.4s, v9.4s
+	FMOVQ 0(R0), F14
+	WORD $0x6e2edcaf // fmul v15.4s, v5.4s, v14.4s
+	FMOVQ 32(R0), F16
+	WORD $0x6e30dcb1 // fmul v17.4s, v5.4s, v16.4s
+	WORD $0x6e2edcce // fmul v14.4s, v6.4s, v14.4s
+	WORD $0x4e2ed62e // fadd v14.4s, v17.4s, v14.4s
+	WORD $0x6e30dcd0 // fmul v16.4s, v6.4s, v16.4s
+	WORD $0x4e30d5ef // fadd v15.4s, v15.4s, v16.4s
+	WORD $0x6e29dd4a // fmul v10.4s, v10.4s, v9.4s
+	WORD $0x6e2adcb0 // fmul v16.4s, v5.4s, v10.4s
+	WORD $0x6e29ddad // fmul v13.4s, v13.4s, v9.4s
+	WORD $0x6e2ddcd1 // fmul v17.4s, v6.4s, v13.4s
+	WORD $0x6e2ddca5 // fmul v5.4s, v5.4s, v13.4s
+	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
+	WORD $0x4e31d60a // fadd v10.4s, v16.4s, v17.4s
+	WORD $0x4e26d4a6 // fadd v6.4s, v5.4s, v6.4s
+	WORD $0x4ea26545 // smax v5.4s, v10.4s, v2.4s
+	WORD $0x4ea264ca // smax v10.4s, v6.4s, v2.4s
+	WORD $0x4eaa64ad // smax v13.4s, v5.4s, v10.4s
+	FMOVQ 16(R0), F16
+	WORD $0x6e30dce6 // fmul v6.4s, v7.4s, v16.4s
+	FMOVQ 48(R0), F17
+	WORD $0x6e31dcf2 // fmul v18.4s, v7.4s, v17.4s
+	WORD $0x6e30dd10 // fmul v16.4s, v8.4s, v16.4s
+	WORD $0x4e30d650 // fadd v16.4s, v18.4s, v16.4s
+	WORD $0x6e31dd11 // fmul v17.4s, v8.4s, v17.4s
+	WORD $0x4e31d4d1 // fadd v17.4s, v6.4s, v17.4s
+	WORD $0x6e29dd66 // fmul v6.4s, v11.4s, v9.4s
+	WORD $0x6e26dceb // fmul v11.4s, v7.4s, v6.4s
+	WORD $0x6e29dd89 // fmul v9.4s, v12.4s, v9.4s
+	WORD $0x6e29dd0c // fmul v12.4s, v8.4s, v9.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	WORD $0x6e26dd06 // fmul v6.4s, v8.4s, v6.4s
+	WORD $0x4e2cd568 // fadd v8.4s, v11.4s, v12.4s
+	WORD $0x4e26d4e7 // fadd v7.4s, v7.4s, v6.4s
+	WORD $0x4ea26506 // smax v6.4s, v8.4s, v2.4s
 	WORD $0x4ea264e8 // smax v8.4s, v7.4s, v2.4s
+	WORD $0x4ea864c7 // smax v7.4s, v6.4s, v8.4s
+	WORD $0x4ead64e9 // smax v9.4s, v7.4s, v13.4s
+	WORD $0x4ea265e7 // smax v7.4s, v15.4s, v2.4s
+	FMOVQ 128(R0), F11
+	WORD $0x6e2bdce7 // fmul v7.4s, v7.4s, v11.4s
+	WORD $0x4ea2660b // smax v11.4s, v16.4s, v2.4s
+	FMOVQ 144(R0), F12
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
+	FMOVQ F7, 0(R6)
+	WORD $0x4ea26627 // smax v7.4s, v17.4s, v2.4s
+	FMOVQ 128(R0), F11
+	WORD $0x6e2bdce7 // fmul v7.4s, v7.4s, v11.4s
+	WORD $0x4ea265cb // smax v11.4s, v14.4s, v2.4s
+	FMOVQ 144(R0), F12
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
+	FMOVQ F7, 128(R6)
 	ADD R1, R0, R0
-	VMOV V9.B16, V7.B16
+	VMOV V10.B16, V7.B16
 	ADD $256, R6, R6
 	SUBS $1, R7, R7
 	BGE label7
@@ -6927,6 +6932,9 @@ label3:
 	FMOVQ 128(R4), F2
 	FMOVQ 256(R4), F3
 	FMOVQ 384(R4), F4
+	WORD $0x4e22f425 // fmax v5.4s, v1.4s, v2.4s
+	WORD $0x4e24f466 // fmax v6.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a5 // fmax v5.4s, v5.4s, v6.4s
 	MOVD r+0(FP), R4
 	MOVD 72(R4), R4
 	ADD R3<<0, R4, R4
@@ -6942,38 +6950,38 @@ label3:
 	SUBS $1, R5, R5
 	BLT label4
 label5:
-	FMOVQ -256(R4), F5
-	FMOVQ -128(R4), F6
-	WORD $0x6ea5e407 // fcmgt v7.4s, v0.4s, v5.4s
-	WORD $0x6e601ca7 // bsl v7.16b, v5.16b, v0.16b
+	FMOVQ -256(R4), F6
+	FMOVQ -128(R4), F7
 	WORD $0x6ea6e408 // fcmgt v8.4s, v0.4s, v6.4s
 	WORD $0x6e601cc8 // bsl v8.16b, v6.16b, v0.16b
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
+	WORD $0x6ea7e409 // fcmgt v9.4s, v0.4s, v7.4s
+	WORD $0x6e601ce9 // bsl v9.16b, v7.16b, v0.16b
 	WORD $0x4ea6d506 // fsub v6.4s, v8.4s, v6.4s
-	WORD $0x4e28d4e9 // fadd v9.4s, v7.4s, v8.4s
-	WORD $0x4e28d4a8 // fadd v8.4s, v5.4s, v8.4s
-	WORD $0x4e26d4e7 // fadd v7.4s, v7.4s, v6.4s
-	WORD $0x4e26d4a5 // fadd v5.4s, v5.4s, v6.4s
-	WORD $0x4e22f426 // fmax v6.4s, v1.4s, v2.4s
-	WORD $0x4e24f46a // fmax v10.4s, v3.4s, v4.4s
-	WORD $0x4e2af4c6 // fmax v6.4s, v6.4s, v10.4s
-	WORD $0x4e29d42a // fadd v10.4s, v1.4s, v9.4s
-	WORD $0x4e25d46b // fadd v11.4s, v3.4s, v5.4s
-	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
-	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
-	WORD $0x4e2bf541 // fmax v1.4s, v10.4s, v11.4s
-	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
-	WORD $0x4e23f4a3 // fmax v3.4s, v5.4s, v3.4s
-	WORD $0x4ea6d465 // fsub v5.4s, v3.4s, v6.4s
-	WORD $0x4e28d443 // fadd v3.4s, v2.4s, v8.4s
-	WORD $0x4e27d489 // fadd v9.4s, v4.4s, v7.4s
-	WORD $0x4e27d442 // fadd v2.4s, v2.4s, v7.4s
-	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
-	WORD $0x4e29f463 // fmax v3.4s, v3.4s, v9.4s
-	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	WORD $0x4ea7d527 // fsub v7.4s, v9.4s, v7.4s
+	WORD $0x4e29d50a // fadd v10.4s, v8.4s, v9.4s
+	WORD $0x4e29d4c9 // fadd v9.4s, v6.4s, v9.4s
+	WORD $0x4e27d508 // fadd v8.4s, v8.4s, v7.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	WORD $0x4e2ad427 // fadd v7.4s, v1.4s, v10.4s
+	WORD $0x4e26d46b // fadd v11.4s, v3.4s, v6.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
+	WORD $0x4e2bf4e6 // fmax v6.4s, v7.4s, v11.4s
+	WORD $0x4e23f423 // fmax v3.4s, v1.4s, v3.4s
+	WORD $0x4ea5d4c1 // fsub v1.4s, v6.4s, v5.4s
+	WORD $0x4ea5d466 // fsub v6.4s, v3.4s, v5.4s
+	WORD $0x4e26f427 // fmax v7.4s, v1.4s, v6.4s
+	WORD $0x4e29d443 // fadd v3.4s, v2.4s, v9.4s
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
+	WORD $0x4e29d484 // fadd v4.4s, v4.4s, v9.4s
+	WORD $0x4e2af463 // fmax v3.4s, v3.4s, v10.4s
 	WORD $0x4e24f442 // fmax v2.4s, v2.4s, v4.4s
-	WORD $0x4ea6d444 // fsub v4.4s, v2.4s, v6.4s
-	VMOV V5.B16, V2.B16
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	WORD $0x4ea5d444 // fsub v4.4s, v2.4s, v5.4s
+	WORD $0x4e24f462 // fmax v2.4s, v3.4s, v4.4s
+	WORD $0x4e27f445 // fmax v5.4s, v2.4s, v7.4s
+	VMOV V6.B16, V2.B16
 	ADD $-256, R4, R4
 	SUBS $1, R5, R5
 	BGE label5
@@ -7029,6 +7037,9 @@ label3:
 	FMOVQ 128(R7), F2
 	FMOVQ 256(R7), F3
 	FMOVQ 384(R7), F4
+	WORD $0x4e22f425 // fmax v5.4s, v1.4s, v2.4s
+	WORD $0x4e24f466 // fmax v6.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a5 // fmax v5.4s, v5.4s, v6.4s
 	MOVD r+0(FP), R7
 	MOVD 72(R7), R7
 	ADD R5<<0, R7, R7
@@ -7041,44 +7052,44 @@ label3:
 label5:
 	PRFM 8960(R6), PLDL1KEEP
 	PRFM 9088(R6), PLDL1KEEP
-	FMOVQ -256(R6), F5
-	FMOVQ -128(R6), F6
-	WORD $0x6ea5e407 // fcmgt v7.4s, v0.4s, v5.4s
-	WORD $0x6e601ca7 // bsl v7.16b, v5.16b, v0.16b
+	FMOVQ -256(R6), F6
+	FMOVQ -128(R6), F7
 	WORD $0x6ea6e408 // fcmgt v8.4s, v0.4s, v6.4s
 	WORD $0x6e601cc8 // bsl v8.16b, v6.16b, v0.16b
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
+	WORD $0x6ea7e409 // fcmgt v9.4s, v0.4s, v7.4s
+	WORD $0x6e601ce9 // bsl v9.16b, v7.16b, v0.16b
 	WORD $0x4ea6d506 // fsub v6.4s, v8.4s, v6.4s
-	WORD $0x4e28d4e9 // fadd v9.4s, v7.4s, v8.4s
-	WORD $0x4e28d4aa // fadd v10.4s, v5.4s, v8.4s
-	WORD $0x4e26d4e7 // fadd v7.4s, v7.4s, v6.4s
-	WORD $0x4e26d4a5 // fadd v5.4s, v5.4s, v6.4s
+	WORD $0x4ea7d527 // fsub v7.4s, v9.4s, v7.4s
+	WORD $0x4e29d50a // fadd v10.4s, v8.4s, v9.4s
+	WORD $0x4e29d4cb // fadd v11.4s, v6.4s, v9.4s
+	WORD $0x4e27d508 // fadd v8.4s, v8.4s, v7.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
 	FSTPQ (F1, F2), 0(R0)
 	FSTPQ (F3, F4), 32(R0)
-	FSTPQ (F9, F10), 64(R0)
-	FSTPQ (F7, F5), 96(R0)
-	FSTPQ (F8, F6), 128(R0)
-	WORD $0x4e22f426 // fmax v6.4s, v1.4s, v2.4s
-	WORD $0x4e24f468 // fmax v8.4s, v3.4s, v4.4s
-	WORD $0x4e28f4c6 // fmax v6.4s, v6.4s, v8.4s
-	WORD $0x4e29d428 // fadd v8.4s, v1.4s, v9.4s
-	WORD $0x4e25d46b // fadd v11.4s, v3.4s, v5.4s
-	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
-	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
-	WORD $0x4e2bf501 // fmax v1.4s, v8.4s, v11.4s
-	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
-	WORD $0x4e23f4a3 // fmax v3.4s, v5.4s, v3.4s
-	WORD $0x4ea6d465 // fsub v5.4s, v3.4s, v6.4s
-	WORD $0x4e2ad443 // fadd v3.4s, v2.4s, v10.4s
-	WORD $0x4e27d488 // fadd v8.4s, v4.4s, v7.4s
-	WORD $0x4e27d442 // fadd v2.4s, v2.4s, v7.4s
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	WORD $0x4e28f463 // fmax v3.4s, v3.4s, v8.4s
-	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	FSTPQ (F10, F11), 64(R0)
+	FSTPQ (F8, F6), 96(R0)
+	FSTPQ (F9, F7), 128(R0)
+	WORD $0x4e2ad427 // fadd v7.4s, v1.4s, v10.4s
+	WORD $0x4e26d469 // fadd v9.4s, v3.4s, v6.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
+	WORD $0x4e29f4e6 // fmax v6.4s, v7.4s, v9.4s
+	WORD $0x4e23f423 // fmax v3.4s, v1.4s, v3.4s
+	WORD $0x4ea5d4c1 // fsub v1.4s, v6.4s, v5.4s
+	WORD $0x4ea5d466 // fsub v6.4s, v3.4s, v5.4s
+	WORD $0x4e26f427 // fmax v7.4s, v1.4s, v6.4s
+	WORD $0x4e2bd443 // fadd v3.4s, v2.4s, v11.4s
+	WORD $0x4e28d489 // fadd v9.4s, v4.4s, v8.4s
+	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
+	WORD $0x4e2bd484 // fadd v4.4s, v4.4s, v11.4s
+	WORD $0x4e29f463 // fmax v3.4s, v3.4s, v9.4s
 	WORD $0x4e24f442 // fmax v2.4s, v2.4s, v4.4s
-	WORD $0x4ea6d444 // fsub v4.4s, v2.4s, v6.4s
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	WORD $0x4ea5d444 // fsub v4.4s, v2.4s, v5.4s
+	WORD $0x4e24f462 // fmax v2.4s, v3.4s, v4.4s
+	WORD $0x4e27f445 // fmax v5.4s, v2.4s, v7.4s
 	ADD R1, R0, R0
-	VMOV V5.B16, V2.B16
+	VMOV V6.B16, V2.B16
 	ADD $-256, R6, R6
 	SUBS $1, R7, R7
 	BGE label5
@@ -7094,6 +7105,9 @@ label4:
 	FMOVQ 128(R6), F2
 	FMOVQ 256(R6), F3
 	FMOVQ 384(R6), F4
+	WORD $0x4e22f425 // fmax v5.4s, v1.4s, v2.4s
+	WORD $0x4e24f466 // fmax v6.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a5 // fmax v5.4s, v5.4s, v6.4s
 	MOVD r+0(FP), R6
 	MOVD 120(R6), R6
 	ADD R5<<0, R6, R6
@@ -7104,61 +7118,57 @@ label4:
 	SUBS $1, R7, R7
 	BLT label6
 label7:
-	FMOVQ 0(R0), F5
-	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
-	FMOVQ 32(R0), F6
-	WORD $0x4e26d426 // fadd v6.4s, v1.4s, v6.4s
-	FMOVQ 0(R0), F7
-	WORD $0x4e27d447 // fadd v7.4s, v2.4s, v7.4s
-	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
-	FMOVQ 32(R0), F7
-	WORD $0x4e27d447 // fadd v7.4s, v2.4s, v7.4s
-	WORD $0x4e27f4a5 // fmax v5.4s, v5.4s, v7.4s
-	FMOVQ 16(R0), F7
-	WORD $0x4e27d467 // fadd v7.4s, v3.4s, v7.4s
-	FMOVQ 48(R0), F8
-	WORD $0x4e28d468 // fadd v8.4s, v3.4s, v8.4s
-	FMOVQ 16(R0), F9
-	WORD $0x4e29d489 // fadd v9.4s, v4.4s, v9.4s
-	WORD $0x4e29f508 // fmax v8.4s, v8.4s, v9.4s
-	FMOVQ 48(R0), F9
-	WORD $0x4e29d489 // fadd v9.4s, v4.4s, v9.4s
-	WORD $0x4e29f4e7 // fmax v7.4s, v7.4s, v9.4s
-	FMOVQ 128(R0), F9
-	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
-	FMOVQ 144(R0), F9
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	WORD $0x4e28f4a5 // fmax v5.4s, v5.4s, v8.4s
-	FMOVQ F5, 0(R6)
-	FMOVQ 128(R0), F5
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
-	FMOVQ 144(R0), F7
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4e26f4a5 // fmax v5.4s, v5.4s, v6.4s
-	FMOVQ F5, 128(R6)
-	FLDPQ 64(R0), (F5, F6)
-	FLDPQ 96(R0), (F7, F8)
-	WORD $0x4e22f429 // fmax v9.4s, v1.4s, v2.4s
-	WORD $0x4e24f46a // fmax v10.4s, v3.4s, v4.4s
-	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
-	WORD $0x4e25d42a // fadd v10.4s, v1.4s, v5.4s
-	WORD $0x4e28d44b // fadd v11.4s, v2.4s, v8.4s
-	WORD $0x4e28d428 // fadd v8.4s, v1.4s, v8.4s
-	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
-	WORD $0x4e2bf541 // fmax v1.4s, v10.4s, v11.4s
-	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	WORD $0x4e22f502 // fmax v2.4s, v8.4s, v2.4s
-	WORD $0x4ea9d445 // fsub v5.4s, v2.4s, v9.4s
-	WORD $0x4e26d462 // fadd v2.4s, v3.4s, v6.4s
-	WORD $0x4e27d488 // fadd v8.4s, v4.4s, v7.4s
-	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
-	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
-	WORD $0x4e28f442 // fmax v2.4s, v2.4s, v8.4s
-	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	FLDPQ 64(R0), (F6, F7)
+	FLDPQ 96(R0), (F8, F9)
+	FMOVQ 0(R0), F10
+	WORD $0x4e2ad42b // fadd v11.4s, v1.4s, v10.4s
+	FMOVQ 32(R0), F12
+	WORD $0x4e2cd42d // fadd v13.4s, v1.4s, v12.4s
+	WORD $0x4e2ad44a // fadd v10.4s, v2.4s, v10.4s
+	WORD $0x4e2af5aa // fmax v10.4s, v13.4s, v10.4s
+	WORD $0x4e2cd44c // fadd v12.4s, v2.4s, v12.4s
+	WORD $0x4e2cf56b // fmax v11.4s, v11.4s, v12.4s
+	WORD $0x4e26d42c // fadd v12.4s, v1.4s, v6.4s
+	WORD $0x4e29d44d // fadd v13.4s, v2.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
+	WORD $0x4e2df586 // fmax v6.4s, v12.4s, v13.4s
+	WORD $0x4e22f422 // fmax v2.4s, v1.4s, v2.4s
+	WORD $0x4ea5d4c1 // fsub v1.4s, v6.4s, v5.4s
+	WORD $0x4ea5d446 // fsub v6.4s, v2.4s, v5.4s
+	WORD $0x4e26f429 // fmax v9.4s, v1.4s, v6.4s
+	FMOVQ 16(R0), F12
+	WORD $0x4e2cd462 // fadd v2.4s, v3.4s, v12.4s
+	FMOVQ 48(R0), F13
+	WORD $0x4e2dd46e // fadd v14.4s, v3.4s, v13.4s
+	WORD $0x4e2cd48c // fadd v12.4s, v4.4s, v12.4s
+	WORD $0x4e2cf5cc // fmax v12.4s, v14.4s, v12.4s
+	WORD $0x4e2dd48d // fadd v13.4s, v4.4s, v13.4s
+	WORD $0x4e2df44d // fmax v13.4s, v2.4s, v13.4s
+	WORD $0x4e27d462 // fadd v2.4s, v3.4s, v7.4s
+	WORD $0x4e28d48e // fadd v14.4s, v4.4s, v8.4s
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x4e2ef442 // fmax v2.4s, v2.4s, v14.4s
 	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
-	WORD $0x4ea9d464 // fsub v4.4s, v3.4s, v9.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea5d464 // fsub v4.4s, v3.4s, v5.4s
+	WORD $0x4e24f443 // fmax v3.4s, v2.4s, v4.4s
+	WORD $0x4e29f465 // fmax v5.4s, v3.4s, v9.4s
+	FMOVQ 128(R0), F3
+	WORD $0x4e23d563 // fadd v3.4s, v11.4s, v3.4s
+	FMOVQ 144(R0), F7
+	WORD $0x4e27d587 // fadd v7.4s, v12.4s, v7.4s
+	WORD $0x4e27f463 // fmax v3.4s, v3.4s, v7.4s
+	FMOVQ F3, 0(R6)
+	FMOVQ 128(R0), F3
+	WORD $0x4e23d5a3 // fadd v3.4s, v13.4s, v3.4s
+	FMOVQ 144(R0), F7
+	WORD $0x4e27d547 // fadd v7.4s, v10.4s, v7.4s
+	WORD $0x4e27f463 // fmax v3.4s, v3.4s, v7.4s
+	FMOVQ F3, 128(R6)
 	ADD R1, R0, R0
-	VMOV V5.B16, V3.B16
+	VMOV V6.B16, V3.B16
 	ADD $256, R6, R6
 	SUBS $1, R7, R7
 	BGE label7
@@ -9568,6 +9578,13 @@ label3:
 	FMOVQ 640(R4), F10
 	FMOVQ 768(R4), F11
 	FMOVQ 896(R4), F12
+	WORD $0x4ea664ad // smax v13.4s, v5.4s, v6.4s
+	WORD $0x4ea864ee // smax v14.4s, v7.4s, v8.4s
+	WORD $0x4eae65ad // smax v13.4s, v13.4s, v14.4s
+	WORD $0x4eaa652e // smax v14.4s, v9.4s, v10.4s
+	WORD $0x4eac656f // smax v15.4s, v11.4s, v12.4s
+	WORD $0x4eaf65ce // smax v14.4s, v14.4s, v15.4s
+	WORD $0x4eae65ad // smax v13.4s, v13.4s, v14.4s
 	MOVD r+0(FP), R4
 	MOVD 72(R4), R4
 	ADD R3<<0, R4, R4
@@ -9587,70 +9604,70 @@ label3:
 	SUBS $1, R5, R5
 	BLT label4
 label5:
-	FMOVQ -256(R4), F13
-	FMOVQ -128(R4), F14
-	WORD $0x6e201daf // eor v15.16b, v13.16b, v0.16b
+	FMOVQ -256(R4), F14
+	FMOVQ -128(R4), F15
 	WORD $0x6e201dd0 // eor v16.16b, v14.16b, v0.16b
-	WORD $0x6ea16def // umin v15.4s, v15.4s, v1.4s
+	WORD $0x6e201df1 // eor v17.16b, v15.16b, v0.16b
 	WORD $0x6ea16e10 // umin v16.4s, v16.4s, v1.4s
-	WORD $0x6ea16dad // umin v13.4s, v13.4s, v1.4s
+	WORD $0x6ea16e31 // umin v17.4s, v17.4s, v1.4s
 	WORD $0x6ea16dce // umin v14.4s, v14.4s, v1.4s
-	WORD $0x6e30ddf1 // fmul v17.4s, v15.4s, v16.4s
-	WORD $0x6e30ddb0 // fmul v16.4s, v13.4s, v16.4s
-	WORD $0x6e2eddef // fmul v15.4s, v15.4s, v14.4s
-	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
-	WORD $0x4ea2662e // smax v14.4s, v17.4s, v2.4s
+	WORD $0x6ea16def // umin v15.4s, v15.4s, v1.4s
+	WORD $0x6e31de12 // fmul v18.4s, v16.4s, v17.4s
+	WORD $0x6e31ddd1 // fmul v17.4s, v14.4s, v17.4s
+	WORD $0x6e2fde10 // fmul v16.4s, v16.4s, v15.4s
+	WORD $0x6e2fddce // fmul v14.4s, v14.4s, v15.4s
+	WORD $0x4ea2664f // smax v15.4s, v18.4s, v2.4s
+	WORD $0x4ea26631 // smax v17.4s, v17.4s, v2.4s
 	WORD $0x4ea26610 // smax v16.4s, v16.4s, v2.4s
-	WORD $0x4ea265ef // smax v15.4s, v15.4s, v2.4s
-	WORD $0x4ea265ad // smax v13.4s, v13.4s, v2.4s
-	WORD $0x4ea964b1 // smax v17.4s, v5.4s, v9.4s
-	WORD $0x4eaa64d2 // smax v18.4s, v6.4s, v10.4s
-	WORD $0x4eab64f3 // smax v19.4s, v7.4s, v11.4s
-	WORD $0x4eac6514 // smax v20.4s, v8.4s, v12.4s
-	WORD $0x4eb26631 // smax v17.4s, v17.4s, v18.4s
-	WORD $0x4eb46672 // smax v18.4s, v19.4s, v20.4s
-	WORD $0x4eb26631 // smax v17.4s, v17.4s, v18.4s
-	WORD $0x4e241e31 // and v17.16b, v17.16b, v4.16b
-	WORD $0x6eb18471 // sub v17.4s, v3.4s, v17.4s
-	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
-	WORD $0x6e2edcb2 // fmul v18.4s, v5.4s, v14.4s
-	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
-	WORD $0x6e2ddd33 // fmul v19.4s, v9.4s, v13.4s
-	WORD $0x6e2ddcb4 // fmul v20.4s, v5.4s, v13.4s
-	WORD $0x6e2edd29 // fmul v9.4s, v9.4s, v14.4s
-	WORD $0x4e33d645 // fadd v5.4s, v18.4s, v19.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e29d689 // fadd v9.4s, v20.4s, v9.4s
+	WORD $0x4ea265ce // smax v14.4s, v14.4s, v2.4s
+	WORD $0x4e241dad // and v13.16b, v13.16b, v4.16b
+	WORD $0x6ead846d // sub v13.4s, v3.4s, v13.4s
+	WORD $0x6e2dddef // fmul v15.4s, v15.4s, v13.4s
+	WORD $0x6e2fdcb2 // fmul v18.4s, v5.4s, v15.4s
+	WORD $0x6e2dddce // fmul v14.4s, v14.4s, v13.4s
+	WORD $0x6e2edd33 // fmul v19.4s, v9.4s, v14.4s
+	WORD $0x6e2edca5 // fmul v5.4s, v5.4s, v14.4s
+	WORD $0x6e2fdd29 // fmul v9.4s, v9.4s, v15.4s
+	WORD $0x4e33d652 // fadd v18.4s, v18.4s, v19.4s
+	WORD $0x4e29d4a9 // fadd v9.4s, v5.4s, v9.4s
+	WORD $0x4ea26645 // smax v5.4s, v18.4s, v2.4s
 	WORD $0x4ea26532 // smax v18.4s, v9.4s, v2.4s
-	WORD $0x6e31de09 // fmul v9.4s, v16.4s, v17.4s
-	WORD $0x6e29dcd0 // fmul v16.4s, v6.4s, v9.4s
-	WORD $0x6e31ddef // fmul v15.4s, v15.4s, v17.4s
-	WORD $0x6e2fdd51 // fmul v17.4s, v10.4s, v15.4s
-	WORD $0x6e2fdcc6 // fmul v6.4s, v6.4s, v15.4s
-	WORD $0x6e29dd4a // fmul v10.4s, v10.4s, v9.4s
-	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4eb264a9 // smax v9.4s, v5.4s, v18.4s
+	WORD $0x6e2dde31 // fmul v17.4s, v17.4s, v13.4s
+	WORD $0x6e31dcd3 // fmul v19.4s, v6.4s, v17.4s
+	WORD $0x6e2dde0d // fmul v13.4s, v16.4s, v13.4s
+	WORD $0x6e2ddd50 // fmul v16.4s, v10.4s, v13.4s
+	WORD $0x6e2ddcc6 // fmul v6.4s, v6.4s, v13.4s
+	WORD $0x6e31dd4a // fmul v10.4s, v10.4s, v17.4s
+	WORD $0x4e30d670 // fadd v16.4s, v19.4s, v16.4s
+	WORD $0x4e2ad4c6 // fadd v6.4s, v6.4s, v10.4s
 	WORD $0x4ea26610 // smax v16.4s, v16.4s, v2.4s
-	WORD $0x4e2ad4c6 // fadd v6.4s, v6.4s, v10.4s
-	WORD $0x4ea264d1 // smax v17.4s, v6.4s, v2.4s
-	WORD $0x6e2fdce6 // fmul v6.4s, v7.4s, v15.4s
-	WORD $0x6e29dd6a // fmul v10.4s, v11.4s, v9.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	WORD $0x6e2fdd6b // fmul v11.4s, v11.4s, v15.4s
-	WORD $0x4e2ad4c6 // fadd v6.4s, v6.4s, v10.4s
-	WORD $0x4ea264c9 // smax v9.4s, v6.4s, v2.4s
-	WORD $0x4e2bd4e6 // fadd v6.4s, v7.4s, v11.4s
-	WORD $0x4ea264ca // smax v10.4s, v6.4s, v2.4s
-	WORD $0x6e2ddd06 // fmul v6.4s, v8.4s, v13.4s
-	WORD $0x6e2edd87 // fmul v7.4s, v12.4s, v14.4s
-	WORD $0x6e2edd08 // fmul v8.4s, v8.4s, v14.4s
-	WORD $0x6e2ddd8c // fmul v12.4s, v12.4s, v13.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264cb // smax v11.4s, v6.4s, v2.4s
-	WORD $0x4e2cd506 // fadd v6.4s, v8.4s, v12.4s
-	WORD $0x4ea264cc // smax v12.4s, v6.4s, v2.4s
+	WORD $0x4ea264d3 // smax v19.4s, v6.4s, v2.4s
+	WORD $0x4eb36606 // smax v6.4s, v16.4s, v19.4s
+	WORD $0x4ea964c6 // smax v6.4s, v6.4s, v9.4s
+	WORD $0x6e2ddce9 // fmul v9.4s, v7.4s, v13.4s
+	WORD $0x6e31dd6a // fmul v10.4s, v11.4s, v17.4s
+	WORD $0x6e31dce7 // fmul v7.4s, v7.4s, v17.4s
+	WORD $0x6e2ddd6b // fmul v11.4s, v11.4s, v13.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
+	WORD $0x4ea264ea // smax v10.4s, v7.4s, v2.4s
+	WORD $0x4eaa6527 // smax v7.4s, v9.4s, v10.4s
+	WORD $0x4ea664e6 // smax v6.4s, v7.4s, v6.4s
+	WORD $0x6e2edd07 // fmul v7.4s, v8.4s, v14.4s
+	WORD $0x6e2fdd8b // fmul v11.4s, v12.4s, v15.4s
+	WORD $0x6e2fdd08 // fmul v8.4s, v8.4s, v15.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
+	WORD $0x4ea264eb // smax v11.4s, v7.4s, v2.4s
+	WORD $0x4ea2650c // smax v12.4s, v8.4s, v2.4s
+	WORD $0x4eac6567 // smax v7.4s, v11.4s, v12.4s
+	WORD $0x4ea664ed // smax v13.4s, v7.4s, v6.4s
 	VMOV V18.B16, V6.B16
 	VMOV V16.B16, V7.B16
-	VMOV V17.B16, V8.B16
+	VMOV V19.B16, V8.B16
 	ADD $-256, R4, R4
 	SUBS $1, R5, R5
 	BGE label5
@@ -9722,6 +9739,13 @@ label3:
 	FMOVQ 640(R7), F10
 	FMOVQ 768(R7), F11
 	FMOVQ 896(R7), F12
+	WORD $0x4ea664ad // smax v13.4s, v5.4s, v6.4s
+	WORD $0x4ea864ee // smax v14.4s, v7.4s, v8.4s
+	WORD $0x4eae65ad // smax v13.4s, v13.4s, v14.4s
+	WORD $0x4eaa652e // smax v14.4s, v9.4s, v10.4s
+	WORD $0x4eac656f // smax v15.4s, v11.4s, v12.4s
+	WORD $0x4eaf65ce // smax v14.4s, v14.4s, v15.4s
+	WORD $0x4eae65ad // smax v13.4s, v13.4s, v14.4s
 	MOVD r+0(FP), R7
 	MOVD 72(R7), R7
 	ADD R5<<0, R7, R7
@@ -9734,78 +9758,78 @@ label3:
 label5:
 	PRFM 8960(R6), PLDL1KEEP
 	PRFM 9088(R6), PLDL1KEEP
-	FMOVQ -256(R6), F13
-	FMOVQ -128(R6), F14
-	WORD $0x6e201daf // eor v15.16b, v13.16b, v0.16b
+	FMOVQ -256(R6), F14
+	FMOVQ -128(R6), F15
 	WORD $0x6e201dd0 // eor v16.16b, v14.16b, v0.16b
-	WORD $0x6ea16def // umin v15.4s, v15.4s, v1.4s
+	WORD $0x6e201df1 // eor v17.16b, v15.16b, v0.16b
 	WORD $0x6ea16e10 // umin v16.4s, v16.4s, v1.4s
-	WORD $0x6ea16dad // umin v13.4s, v13.4s, v1.4s
+	WORD $0x6ea16e31 // umin v17.4s, v17.4s, v1.4s
 	WORD $0x6ea16dce // umin v14.4s, v14.4s, v1.4s
-	WORD $0x6e30ddf1 // fmul v17.4s, v15.4s, v16.4s
-	WORD $0x6e30ddb2 // fmul v18.4s, v13.4s, v16.4s
-	WORD $0x6e2eddef // fmul v15.4s, v15.4s, v14.4s
-	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
-	WORD $0x4ea26631 // smax v17.4s, v17.4s, v2.4s
+	WORD $0x6ea16def // umin v15.4s, v15.4s, v1.4s
+	WORD $0x6e31de12 // fmul v18.4s, v16.4s, v17.4s
+	WORD $0x6e31ddd3 // fmul v19.4s, v14.4s, v17.4s
+	WORD $0x6e2fde10 // fmul v16.4s, v16.4s, v15.4s
+	WORD $0x6e2fddce // fmul v14.4s, v14.4s, v15.4s
 	WORD $0x4ea26652 // smax v18.4s, v18.4s, v2.4s
-	WORD $0x4ea265ef // smax v15.4s, v15.4s, v2.4s
-	WORD $0x4ea265ad // smax v13.4s, v13.4s, v2.4s
+	WORD $0x4ea26673 // smax v19.4s, v19.4s, v2.4s
+	WORD $0x4ea26610 // smax v16.4s, v16.4s, v2.4s
+	WORD $0x4ea265ce // smax v14.4s, v14.4s, v2.4s
 	FSTPQ (F5, F6), 0(R0)
 	FSTPQ (F7, F8), 32(R0)
 	FSTPQ (F9, F10), 64(R0)
 	FSTPQ (F11, F12), 96(R0)
-	FSTPQ (F17, F18), 128(R0)
-	FSTPQ (F15, F13), 160(R0)
-	FSTPQ (F16, F14), 192(R0)
-	WORD $0x4ea964ae // smax v14.4s, v5.4s, v9.4s
-	WORD $0x4eaa64d0 // smax v16.4s, v6.4s, v10.4s
-	WORD $0x4eab64f3 // smax v19.4s, v7.4s, v11.4s
-	WORD $0x4eac6514 // smax v20.4s, v8.4s, v12.4s
-	WORD $0x4eb065ce // smax v14.4s, v14.4s, v16.4s
-	WORD $0x4eb46670 // smax v16.4s, v19.4s, v20.4s
-	WORD $0x4eb065ce // smax v14.4s, v14.4s, v16.4s
-	WORD $0x4e241dce // and v14.16b, v14.16b, v4.16b
-	WORD $0x6eae846e // sub v14.4s, v3.4s, v14.4s
-	WORD $0x6e2ede30 // fmul v16.4s, v17.4s, v14.4s
-	WORD $0x6e30dcb1 // fmul v17.4s, v5.4s, v16.4s
-	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
-	WORD $0x6e2ddd33 // fmul v19.4s, v9.4s, v13.4s
-	WORD $0x6e2ddcb4 // fmul v20.4s, v5.4s, v13.4s
-	WORD $0x6e30dd29 // fmul v9.4s, v9.4s, v16.4s
-	WORD $0x4e33d625 // fadd v5.4s, v17.4s, v19.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e29d689 // fadd v9.4s, v20.4s, v9.4s
+	FSTPQ (F18, F19), 128(R0)
+	FSTPQ (F16, F14), 160(R0)
+	FSTPQ (F17, F15), 192(R0)
+	WORD $0x4e241dad // and v13.16b, v13.16b, v4.16b
+	WORD $0x6ead846d // sub v13.4s, v3.4s, v13.4s
+	WORD $0x6e2dde4f // fmul v15.4s, v18.4s, v13.4s
+	WORD $0x6e2fdcb1 // fmul v17.4s, v5.4s, v15.4s
+	WORD $0x6e2dddce // fmul v14.4s, v14.4s, v13.4s
+	WORD $0x6e2edd32 // fmul v18.4s, v9.4s, v14.4s
+	WORD $0x6e2edca5 // fmul v5.4s, v5.4s, v14.4s
+	WORD $0x6e2fdd29 // fmul v9.4s, v9.4s, v15.4s
+	WORD $0x4e32d631 // fadd v17.4s, v17.4s, v18.4s
+	WORD $0x4e29d4a9 // fadd v9.4s, v5.4s, v9.4s
+	WORD $0x4ea26625 // smax v5.4s, v17.4s, v2.4s
 	WORD $0x4ea26531 // smax v17.4s, v9.4s, v2.4s
-	WORD $0x6e2ede49 // fmul v9.4s, v18.4s, v14.4s
-	WORD $0x6e29dcd2 // fmul v18.4s, v6.4s, v9.4s
-	WORD $0x6e2eddee // fmul v14.4s, v15.4s, v14.4s
-	WORD $0x6e2edd4f // fmul v15.4s, v10.4s, v14.4s
-	WORD $0x6e2edcc6 // fmul v6.4s, v6.4s, v14.4s
-	WORD $0x6e29dd4a // fmul v10.4s, v10.4s, v9.4s
-	WORD $0x4e2fd64f // fadd v15.4s, v18.4s, v15.4s
-	WORD $0x4ea265ef // smax v15.4s, v15.4s, v2.4s
+	WORD $0x4eb164a9 // smax v9.4s, v5.4s, v17.4s
+	WORD $0x6e2dde72 // fmul v18.4s, v19.4s, v13.4s
+	WORD $0x6e32dcd3 // fmul v19.4s, v6.4s, v18.4s
+	WORD $0x6e2dde0d // fmul v13.4s, v16.4s, v13.4s
+	WORD $0x6e2ddd50 // fmul v16.4s, v10.4s, v13.4s
+	WORD $0x6e2ddcc6 // fmul v6.4s, v6.4s, v13.4s
+	WORD $0x6e32dd4a // fmul v10.4s, v10.4s, v18.4s
+	WORD $0x4e30d670 // fadd v16.4s, v19.4s, v16.4s
 	WORD $0x4e2ad4c6 // fadd v6.4s, v6.4s, v10.4s
-	WORD $0x4ea264d2 // smax v18.4s, v6.4s, v2.4s
-	WORD $0x6e2edce6 // fmul v6.4s, v7.4s, v14.4s
-	WORD $0x6e29dd6a // fmul v10.4s, v11.4s, v9.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
-	WORD $0x4e2ad4c6 // fadd v6.4s, v6.4s, v10.4s
-	WORD $0x4ea264c9 // smax v9.4s, v6.4s, v2.4s
-	WORD $0x4e2bd4e6 // fadd v6.4s, v7.4s, v11.4s
-	WORD $0x4ea264ca // smax v10.4s, v6.4s, v2.4s
-	WORD $0x6e2ddd06 // fmul v6.4s, v8.4s, v13.4s
-	WORD $0x6e30dd87 // fmul v7.4s, v12.4s, v16.4s
-	WORD $0x6e30dd08 // fmul v8.4s, v8.4s, v16.4s
-	WORD $0x6e2ddd8c // fmul v12.4s, v12.4s, v13.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264cb // smax v11.4s, v6.4s, v2.4s
-	WORD $0x4e2cd506 // fadd v6.4s, v8.4s, v12.4s
-	WORD $0x4ea264cc // smax v12.4s, v6.4s, v2.4s
+	WORD $0x4ea26610 // smax v16.4s, v16.4s, v2.4s
+	WORD $0x4ea264d3 // smax v19.4s, v6.4s, v2.4s
+	WORD $0x4eb36606 // smax v6.4s, v16.4s, v19.4s
+	WORD $0x4ea964c6 // smax v6.4s, v6.4s, v9.4s
+	WORD $0x6e2ddce9 // fmul v9.4s, v7.4s, v13.4s
+	WORD $0x6e32dd6a // fmul v10.4s, v11.4s, v18.4s
+	WORD $0x6e32dce7 // fmul v7.4s, v7.4s, v18.4s
+	WORD $0x6e2ddd6b // fmul v11.4s, v11.4s, v13.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
+	WORD $0x4ea264ea // smax v10.4s, v7.4s, v2.4s
+	WORD $0x4eaa6527 // smax v7.4s, v9.4s, v10.4s
+	WORD $0x4ea664e6 // smax v6.4s, v7.4s, v6.4s
+	WORD $0x6e2edd07 // fmul v7.4s, v8.4s, v14.4s
+	WORD $0x6e2fdd8b // fmul v11.4s, v12.4s, v15.4s
+	WORD $0x6e2fdd08 // fmul v8.4s, v8.4s, v15.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
+	WORD $0x4ea264eb // smax v11.4s, v7.4s, v2.4s
+	WORD $0x4ea2650c // smax v12.4s, v8.4s, v2.4s
+	WORD $0x4eac6567 // smax v7.4s, v11.4s, v12.4s
+	WORD $0x4ea664ed // smax v13.4s, v7.4s, v6.4s
 	ADD R1, R0, R0
 	VMOV V17.B16, V6.B16
-	VMOV V15.B16, V7.B16
-	VMOV V18.B16, V8.B16
+	VMOV V16.B16, V7.B16
+	VMOV V19.B16, V8.B16
 	ADD $-256, R6, R6
 	SUBS $1, R7, R7
 	BGE label5
@@ -9825,6 +9849,13 @@ label4:
 	FMOVQ 640(R6), F10
 	FMOVQ 768(R6), F11
 	FMOVQ 896(R6), F12
+	WORD $0x4ea664ad // smax v13.4s, v5.4s, v6.4s
+	WORD $0x4ea864ee // smax v14.4s, v7.4s, v8.4s
+	WORD $0x4eae65ad // smax v13.4s, v13.4s, v14.4s
+	WORD $0x4eaa652e // smax v14.4s, v9.4s, v10.4s
+	WORD $0x4eac656f // smax v15.4s, v11.4s, v12.4s
+	WORD $0x4eaf65ce // smax v14.4s, v14.4s, v15.4s
+	WORD $0x4eae65ad // smax v13.4s, v13.4s, v14.4s
 	MOVD r+0(FP), R6
 	MOVD 120(R6), R6
 	ADD R5<<0, R6, R6
@@ -9835,119 +9866,111 @@ label4:
 	SUBS $1, R7, R7
 	BLT label6
 label7:
-	FMOVQ 0(R0), F13
-	WORD $0x6e2ddcad // fmul v13.4s, v5.4s, v13.4s
-	FMOVQ 64(R0), F14
-	WORD $0x6e2edcae // fmul v14.4s, v5.4s, v14.4s
-	FMOVQ 0(R0), F15
-	WORD $0x6e2fdccf // fmul v15.4s, v6.4s, v15.4s
-	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
-	FMOVQ 64(R0), F15
-	WORD $0x6e2fdccf // fmul v15.4s, v6.4s, v15.4s
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	FMOVQ 16(R0), F15
-	WORD $0x6e2fdcef // fmul v15.4s, v7.4s, v15.4s
-	FMOVQ 80(R0), F16
-	WORD $0x6e30dcf0 // fmul v16.4s, v7.4s, v16.4s
-	FMOVQ 16(R0), F17
-	WORD $0x6e31dd11 // fmul v17.4s, v8.4s, v17.4s
-	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
-	FMOVQ 80(R0), F17
-	WORD $0x6e31dd11 // fmul v17.4s, v8.4s, v17.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	FMOVQ 32(R0), F17
-	WORD $0x6e31dd31 // fmul v17.4s, v9.4s, v17.4s
-	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
-	FMOVQ 96(R0), F17
-	WORD $0x6e31dd31 // fmul v17.4s, v9.4s, v17.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	FMOVQ 32(R0), F17
-	WORD $0x6e31dd51 // fmul v17.4s, v10.4s, v17.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	FMOVQ 96(R0), F17
-	WORD $0x6e31dd51 // fmul v17.4s, v10.4s, v17.4s
-	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
-	FMOVQ 48(R0), F17
-	WORD $0x6e31dd71 // fmul v17.4s, v11.4s, v17.4s
-	WORD $0x4e31d5ce // fadd v14.4s, v14.4s, v17.4s
-	FMOVQ 112(R0), F17
-	WORD $0x6e31dd71 // fmul v17.4s, v11.4s, v17.4s
-	WORD $0x4e31d5ad // fadd v13.4s, v13.4s, v17.4s
-	FMOVQ 48(R0), F17
-	WORD $0x6e31dd91 // fmul v17.4s, v12.4s, v17.4s
-	WORD $0x4e31d5ad // fadd v13.4s, v13.4s, v17.4s
-	FMOVQ 112(R0), F17
-	WORD $0x6e31dd91 // fmul v17.4s, v12.4s, v17.4s
-	WORD $0x4e31d5ce // fadd v14.4s, v14.4s, v17.4s
-	WORD $0x4ea265ad // smax v13.4s, v13.4s, v2.4s
-	FMOVQ 192(R0), F17
-	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
-	WORD $0x4ea26610 // smax v16.4s, v16.4s, v2.4s
-	FMOVQ 208(R0), F17
-	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
-	WORD $0x4e30d5ad // fadd v13.4s, v13.4s, v16.4s
-	WORD $0x4ea265ad // smax v13.4s, v13.4s, v2.4s
-	FMOVQ F13, 0(R6)
-	WORD $0x4ea265ed // smax v13.4s, v15.4s, v2.4s
-	FMOVQ 192(R0), F15
-	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
-	WORD $0x4ea265ce // smax v14.4s, v14.4s, v2.4s
-	FMOVQ 208(R0), F15
-	WORD $0x6e2fddce // fmul v14.4s, v14.4s, v15.4s
-	WORD $0x4e2ed5ad // fadd v13.4s, v13.4s, v14.4s
-	WORD $0x4ea265ad // smax v13.4s, v13.4s, v2.4s
-	FMOVQ F13, 128(R6)
-	FLDPQ 128(R0), (F13, F14)
-	FLDPQ 160(R0), (F15, F16)
-	WORD $0x4ea964b1 // smax v17.4s, v5.4s, v9.4s
-	WORD $0x4eaa64d2 // smax v18.4s, v6.4s, v10.4s
-	WORD $0x4eab64f3 // smax v19.4s, v7.4s, v11.4s
-	WORD $0x4eac6514 // smax v20.4s, v8.4s, v12.4s
-	WORD $0x4eb26631 // smax v17.4s, v17.4s, v18.4s
-	WORD $0x4eb46672 // smax v18.4s, v19.4s, v20.4s
-	WORD $0x4eb26631 // smax v17.4s, v17.4s, v18.4s
-	WORD $0x4e241e31 // and v17.16b, v17.16b, v4.16b
-	WORD $0x6eb18471 // sub v17.4s, v3.4s, v17.4s
-	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
-	WORD $0x6e2ddcb2 // fmul v18.4s, v5.4s, v13.4s
-	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
-	WORD $0x6e30dcd3 // fmul v19.4s, v6.4s, v16.4s
-	WORD $0x6e30dcb4 // fmul v20.4s, v5.4s, v16.4s
-	WORD $0x6e2ddcc6 // fmul v6.4s, v6.4s, v13.4s
-	WORD $0x4e33d645 // fadd v5.4s, v18.4s, v19.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e26d686 // fadd v6.4s, v20.4s, v6.4s
-	WORD $0x4ea264d2 // smax v18.4s, v6.4s, v2.4s
-	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
-	WORD $0x6e2edce6 // fmul v6.4s, v7.4s, v14.4s
-	WORD $0x6e31ddef // fmul v15.4s, v15.4s, v17.4s
-	WORD $0x6e2fdd11 // fmul v17.4s, v8.4s, v15.4s
-	WORD $0x6e2fdce7 // fmul v7.4s, v7.4s, v15.4s
-	WORD $0x6e2edd08 // fmul v8.4s, v8.4s, v14.4s
-	WORD $0x4e31d4c6 // fadd v6.4s, v6.4s, v17.4s
+	FLDPQ 128(R0), (F14, F15)
+	FLDPQ 160(R0), (F16, F17)
+	WORD $0x4e241dad // and v13.16b, v13.16b, v4.16b
+	WORD $0x6ead846d // sub v13.4s, v3.4s, v13.4s
+	FMOVQ 0(R0), F18
+	WORD $0x6e32dcb3 // fmul v19.4s, v5.4s, v18.4s
+	FMOVQ 64(R0), F20
+	WORD $0x6e34dcb5 // fmul v21.4s, v5.4s, v20.4s
+	WORD $0x6e32dcd2 // fmul v18.4s, v6.4s, v18.4s
+	WORD $0x4e32d6b2 // fadd v18.4s, v21.4s, v18.4s
+	WORD $0x6e34dcd4 // fmul v20.4s, v6.4s, v20.4s
+	WORD $0x4e34d673 // fadd v19.4s, v19.4s, v20.4s
+	WORD $0x6e2dddce // fmul v14.4s, v14.4s, v13.4s
+	WORD $0x6e2edcb4 // fmul v20.4s, v5.4s, v14.4s
+	WORD $0x6e2dde31 // fmul v17.4s, v17.4s, v13.4s
+	WORD $0x6e31dcd5 // fmul v21.4s, v6.4s, v17.4s
+	WORD $0x6e31dca5 // fmul v5.4s, v5.4s, v17.4s
+	WORD $0x6e2edcc6 // fmul v6.4s, v6.4s, v14.4s
+	WORD $0x4e35d694 // fadd v20.4s, v20.4s, v21.4s
+	WORD $0x4e26d4a6 // fadd v6.4s, v5.4s, v6.4s
+	WORD $0x4ea26685 // smax v5.4s, v20.4s, v2.4s
+	WORD $0x4ea264d4 // smax v20.4s, v6.4s, v2.4s
+	WORD $0x4eb464b5 // smax v21.4s, v5.4s, v20.4s
+	FMOVQ 16(R0), F22
+	WORD $0x6e36dce6 // fmul v6.4s, v7.4s, v22.4s
+	FMOVQ 80(R0), F23
+	WORD $0x6e37dcf8 // fmul v24.4s, v7.4s, v23.4s
+	WORD $0x6e36dd16 // fmul v22.4s, v8.4s, v22.4s
+	WORD $0x4e36d716 // fadd v22.4s, v24.4s, v22.4s
+	WORD $0x6e37dd17 // fmul v23.4s, v8.4s, v23.4s
+	WORD $0x4e37d4d7 // fadd v23.4s, v6.4s, v23.4s
+	WORD $0x6e2dddef // fmul v15.4s, v15.4s, v13.4s
+	WORD $0x6e2fdce6 // fmul v6.4s, v7.4s, v15.4s
+	WORD $0x6e2dde0d // fmul v13.4s, v16.4s, v13.4s
+	WORD $0x6e2ddd10 // fmul v16.4s, v8.4s, v13.4s
+	WORD $0x6e2ddce7 // fmul v7.4s, v7.4s, v13.4s
+	WORD $0x6e2fdd08 // fmul v8.4s, v8.4s, v15.4s
+	WORD $0x4e30d4c6 // fadd v6.4s, v6.4s, v16.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
 	WORD $0x4ea264c6 // smax v6.4s, v6.4s, v2.4s
-	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
-	WORD $0x4ea264f1 // smax v17.4s, v7.4s, v2.4s
-	WORD $0x6e2fdd27 // fmul v7.4s, v9.4s, v15.4s
-	WORD $0x6e2edd48 // fmul v8.4s, v10.4s, v14.4s
-	WORD $0x6e2edd29 // fmul v9.4s, v9.4s, v14.4s
-	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
-	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	WORD $0x4ea264f0 // smax v16.4s, v7.4s, v2.4s
+	WORD $0x4eb064c7 // smax v7.4s, v6.4s, v16.4s
+	WORD $0x4eb564e8 // smax v8.4s, v7.4s, v21.4s
+	FMOVQ 32(R0), F7
+	WORD $0x6e27dd35 // fmul v21.4s, v9.4s, v7.4s
+	WORD $0x4e35d6d5 // fadd v21.4s, v22.4s, v21.4s
+	FMOVQ 96(R0), F22
+	WORD $0x6e36dd38 // fmul v24.4s, v9.4s, v22.4s
+	WORD $0x4e38d6f7 // fadd v23.4s, v23.4s, v24.4s
+	WORD $0x6e27dd47 // fmul v7.4s, v10.4s, v7.4s
+	WORD $0x4e27d6f7 // fadd v23.4s, v23.4s, v7.4s
+	WORD $0x6e36dd47 // fmul v7.4s, v10.4s, v22.4s
+	WORD $0x4e27d6b5 // fadd v21.4s, v21.4s, v7.4s
+	WORD $0x6e2ddd27 // fmul v7.4s, v9.4s, v13.4s
+	WORD $0x6e2fdd56 // fmul v22.4s, v10.4s, v15.4s
+	WORD $0x6e2fdd29 // fmul v9.4s, v9.4s, v15.4s
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x4e36d4e7 // fadd v7.4s, v7.4s, v22.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
 	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
-	WORD $0x4e2ad528 // fadd v8.4s, v9.4s, v10.4s
-	WORD $0x4ea2650e // smax v14.4s, v8.4s, v2.4s
-	WORD $0x6e30dd68 // fmul v8.4s, v11.4s, v16.4s
-	WORD $0x6e2ddd89 // fmul v9.4s, v12.4s, v13.4s
-	WORD $0x6e2ddd6a // fmul v10.4s, v11.4s, v13.4s
-	WORD $0x6e30dd8b // fmul v11.4s, v12.4s, v16.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
+	WORD $0x4ea2652f // smax v15.4s, v9.4s, v2.4s
+	WORD $0x4eaf64e9 // smax v9.4s, v7.4s, v15.4s
+	WORD $0x4ea86529 // smax v9.4s, v9.4s, v8.4s
+	FMOVQ 48(R0), F8
+	WORD $0x6e28dd6a // fmul v10.4s, v11.4s, v8.4s
+	WORD $0x4e2ad64a // fadd v10.4s, v18.4s, v10.4s
+	FMOVQ 112(R0), F13
+	WORD $0x6e2ddd72 // fmul v18.4s, v11.4s, v13.4s
+	WORD $0x4e32d672 // fadd v18.4s, v19.4s, v18.4s
+	WORD $0x6e28dd88 // fmul v8.4s, v12.4s, v8.4s
+	WORD $0x4e28d652 // fadd v18.4s, v18.4s, v8.4s
+	WORD $0x6e2ddd88 // fmul v8.4s, v12.4s, v13.4s
+	WORD $0x4e28d54a // fadd v10.4s, v10.4s, v8.4s
+	WORD $0x6e31dd68 // fmul v8.4s, v11.4s, v17.4s
+	WORD $0x6e2edd8d // fmul v13.4s, v12.4s, v14.4s
+	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
+	WORD $0x6e31dd8c // fmul v12.4s, v12.4s, v17.4s
+	WORD $0x4e2dd508 // fadd v8.4s, v8.4s, v13.4s
+	WORD $0x4e2cd56b // fadd v11.4s, v11.4s, v12.4s
 	WORD $0x4ea26508 // smax v8.4s, v8.4s, v2.4s
-	WORD $0x4e2bd549 // fadd v9.4s, v10.4s, v11.4s
-	WORD $0x4ea2652c // smax v12.4s, v9.4s, v2.4s
+	WORD $0x4ea2656c // smax v12.4s, v11.4s, v2.4s
+	WORD $0x4eac650b // smax v11.4s, v8.4s, v12.4s
+	WORD $0x4ea9656d // smax v13.4s, v11.4s, v9.4s
+	WORD $0x4ea26649 // smax v9.4s, v18.4s, v2.4s
+	FMOVQ 192(R0), F11
+	WORD $0x6e2bdd29 // fmul v9.4s, v9.4s, v11.4s
+	WORD $0x4ea266ab // smax v11.4s, v21.4s, v2.4s
+	FMOVQ 208(R0), F14
+	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
+	FMOVQ F9, 0(R6)
+	WORD $0x4ea266e9 // smax v9.4s, v23.4s, v2.4s
+	FMOVQ 192(R0), F11
+	WORD $0x6e2bdd29 // fmul v9.4s, v9.4s, v11.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	FMOVQ 208(R0), F11
+	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
+	FMOVQ F9, 128(R6)
 	ADD R1, R0, R0
-	VMOV V18.B16, V9.B16
-	VMOV V17.B16, V10.B16
-	VMOV V14.B16, V11.B16
+	VMOV V20.B16, V9.B16
+	VMOV V16.B16, V10.B16
+	VMOV V15.B16, V11.B16
 	ADD $256, R6, R6
 	SUBS $1, R7, R7
 	BGE label7
@@ -10008,6 +10031,13 @@ label3:
 	FMOVQ 640(R4), F6
 	FMOVQ 768(R4), F7
 	FMOVQ 896(R4), F8
+	WORD $0x4e22f429 // fmax v9.4s, v1.4s, v2.4s
+	WORD $0x4e24f46a // fmax v10.4s, v3.4s, v4.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e26f4aa // fmax v10.4s, v5.4s, v6.4s
+	WORD $0x4e28f4eb // fmax v11.4s, v7.4s, v8.4s
+	WORD $0x4e2bf54a // fmax v10.4s, v10.4s, v11.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
 	MOVD r+0(FP), R4
 	MOVD 72(R4), R4
 	ADD R3<<0, R4, R4
@@ -10027,58 +10057,58 @@ label3:
 	SUBS $1, R5, R5
 	BLT label4
 label5:
-	FMOVQ -256(R4), F9
-	FMOVQ -128(R4), F10
-	WORD $0x6ea9e40b // fcmgt v11.4s, v0.4s, v9.4s
-	WORD $0x6e601d2b // bsl v11.16b, v9.16b, v0.16b
+	FMOVQ -256(R4), F10
+	FMOVQ -128(R4), F11
 	WORD $0x6eaae40c // fcmgt v12.4s, v0.4s, v10.4s
 	WORD $0x6e601d4c // bsl v12.16b, v10.16b, v0.16b
-	WORD $0x4ea9d569 // fsub v9.4s, v11.4s, v9.4s
+	WORD $0x6eabe40d // fcmgt v13.4s, v0.4s, v11.4s
+	WORD $0x6e601d6d // bsl v13.16b, v11.16b, v0.16b
 	WORD $0x4eaad58a // fsub v10.4s, v12.4s, v10.4s
-	WORD $0x4e2cd56d // fadd v13.4s, v11.4s, v12.4s
-	WORD $0x4e2cd52c // fadd v12.4s, v9.4s, v12.4s
-	WORD $0x4e2ad56b // fadd v11.4s, v11.4s, v10.4s
-	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
-	WORD $0x4e25f42a // fmax v10.4s, v1.4s, v5.4s
-	WORD $0x4e26f44e // fmax v14.4s, v2.4s, v6.4s
-	WORD $0x4e27f46f // fmax v15.4s, v3.4s, v7.4s
-	WORD $0x4e28f490 // fmax v16.4s, v4.4s, v8.4s
-	WORD $0x4e2ef54a // fmax v10.4s, v10.4s, v14.4s
-	WORD $0x4e30f5ee // fmax v14.4s, v15.4s, v16.4s
-	WORD $0x4e2ef54a // fmax v10.4s, v10.4s, v14.4s
-	WORD $0x4e2dd42e // fadd v14.4s, v1.4s, v13.4s
-	WORD $0x4e29d4af // fadd v15.4s, v5.4s, v9.4s
-	WORD $0x4e29d430 // fadd v16.4s, v1.4s, v9.4s
-	WORD $0x4e2dd4a5 // fadd v5.4s, v5.4s, v13.4s
-	WORD $0x4e2ff5c1 // fmax v1.4s, v14.4s, v15.4s
-	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
-	WORD $0x4e25f605 // fmax v5.4s, v16.4s, v5.4s
-	WORD $0x4eaad4ae // fsub v14.4s, v5.4s, v10.4s
-	WORD $0x4e2cd445 // fadd v5.4s, v2.4s, v12.4s
-	WORD $0x4e2bd4cf // fadd v15.4s, v6.4s, v11.4s
-	WORD $0x4e2bd442 // fadd v2.4s, v2.4s, v11.4s
-	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
-	WORD $0x4e2ff4a5 // fmax v5.4s, v5.4s, v15.4s
-	WORD $0x4eaad4af // fsub v15.4s, v5.4s, v10.4s
+	WORD $0x4eabd5ab // fsub v11.4s, v13.4s, v11.4s
+	WORD $0x4e2dd58e // fadd v14.4s, v12.4s, v13.4s
+	WORD $0x4e2dd54d // fadd v13.4s, v10.4s, v13.4s
+	WORD $0x4e2bd58c // fadd v12.4s, v12.4s, v11.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4e2ed42b // fadd v11.4s, v1.4s, v14.4s
+	WORD $0x4e2ad4af // fadd v15.4s, v5.4s, v10.4s
+	WORD $0x4e2ad421 // fadd v1.4s, v1.4s, v10.4s
+	WORD $0x4e2ed4a5 // fadd v5.4s, v5.4s, v14.4s
+	WORD $0x4e2ff56b // fmax v11.4s, v11.4s, v15.4s
+	WORD $0x4e25f425 // fmax v5.4s, v1.4s, v5.4s
+	WORD $0x4ea9d561 // fsub v1.4s, v11.4s, v9.4s
+	WORD $0x4ea9d4ab // fsub v11.4s, v5.4s, v9.4s
+	WORD $0x4e2bf425 // fmax v5.4s, v1.4s, v11.4s
+	WORD $0x4e2dd44f // fadd v15.4s, v2.4s, v13.4s
+	WORD $0x4e2cd4d0 // fadd v16.4s, v6.4s, v12.4s
+	WORD $0x4e2cd442 // fadd v2.4s, v2.4s, v12.4s
+	WORD $0x4e2dd4c6 // fadd v6.4s, v6.4s, v13.4s
+	WORD $0x4e30f5ef // fmax v15.4s, v15.4s, v16.4s
 	WORD $0x4e26f442 // fmax v2.4s, v2.4s, v6.4s
-	WORD $0x4eaad450 // fsub v16.4s, v2.4s, v10.4s
-	WORD $0x4e2bd462 // fadd v2.4s, v3.4s, v11.4s
-	WORD $0x4e2cd4e5 // fadd v5.4s, v7.4s, v12.4s
-	WORD $0x4e2cd463 // fadd v3.4s, v3.4s, v12.4s
-	WORD $0x4e2bd4e6 // fadd v6.4s, v7.4s, v11.4s
+	WORD $0x4ea9d5ef // fsub v15.4s, v15.4s, v9.4s
+	WORD $0x4ea9d450 // fsub v16.4s, v2.4s, v9.4s
+	WORD $0x4e30f5e2 // fmax v2.4s, v15.4s, v16.4s
 	WORD $0x4e25f442 // fmax v2.4s, v2.4s, v5.4s
-	WORD $0x4eaad445 // fsub v5.4s, v2.4s, v10.4s
-	WORD $0x4e26f462 // fmax v2.4s, v3.4s, v6.4s
-	WORD $0x4eaad446 // fsub v6.4s, v2.4s, v10.4s
-	WORD $0x4e29d482 // fadd v2.4s, v4.4s, v9.4s
-	WORD $0x4e2dd503 // fadd v3.4s, v8.4s, v13.4s
-	WORD $0x4e2dd484 // fadd v4.4s, v4.4s, v13.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eaad447 // fsub v7.4s, v2.4s, v10.4s
-	WORD $0x4e28f482 // fmax v2.4s, v4.4s, v8.4s
-	WORD $0x4eaad448 // fsub v8.4s, v2.4s, v10.4s
-	VMOV V14.B16, V2.B16
+	WORD $0x4e2cd465 // fadd v5.4s, v3.4s, v12.4s
+	WORD $0x4e2dd4e6 // fadd v6.4s, v7.4s, v13.4s
+	WORD $0x4e2dd463 // fadd v3.4s, v3.4s, v13.4s
+	WORD $0x4e2cd4e7 // fadd v7.4s, v7.4s, v12.4s
+	WORD $0x4e26f4a5 // fmax v5.4s, v5.4s, v6.4s
+	WORD $0x4e27f463 // fmax v3.4s, v3.4s, v7.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x4ea9d466 // fsub v6.4s, v3.4s, v9.4s
+	WORD $0x4e26f4a3 // fmax v3.4s, v5.4s, v6.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e2ad483 // fadd v3.4s, v4.4s, v10.4s
+	WORD $0x4e2ed507 // fadd v7.4s, v8.4s, v14.4s
+	WORD $0x4e2ed484 // fadd v4.4s, v4.4s, v14.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	WORD $0x4e27f463 // fmax v3.4s, v3.4s, v7.4s
+	WORD $0x4e28f484 // fmax v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d467 // fsub v7.4s, v3.4s, v9.4s
+	WORD $0x4ea9d488 // fsub v8.4s, v4.4s, v9.4s
+	WORD $0x4e28f4e3 // fmax v3.4s, v7.4s, v8.4s
+	WORD $0x4e22f469 // fmax v9.4s, v3.4s, v2.4s
+	VMOV V11.B16, V2.B16
 	VMOV V15.B16, V3.B16
 	VMOV V16.B16, V4.B16
 	ADD $-256, R4, R4
@@ -10144,6 +10174,13 @@ label3:
 	FMOVQ 640(R7), F6
 	FMOVQ 768(R7), F7
 	FMOVQ 896(R7), F8
+	WORD $0x4e22f429 // fmax v9.4s, v1.4s, v2.4s
+	WORD $0x4e24f46a // fmax v10.4s, v3.4s, v4.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e26f4aa // fmax v10.4s, v5.4s, v6.4s
+	WORD $0x4e28f4eb // fmax v11.4s, v7.4s, v8.4s
+	WORD $0x4e2bf54a // fmax v10.4s, v10.4s, v11.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
 	MOVD r+0(FP), R7
 	MOVD 72(R7), R7
 	ADD R5<<0, R7, R7
@@ -10156,67 +10193,67 @@ label3:
 label5:
 	PRFM 8960(R6), PLDL1KEEP
 	PRFM 9088(R6), PLDL1KEEP
-	FMOVQ -256(R6), F9
-	FMOVQ -128(R6), F10
-	WORD $0x6ea9e40b // fcmgt v11.4s, v0.4s, v9.4s
-	WORD $0x6e601d2b // bsl v11.16b, v9.16b, v0.16b
+	FMOVQ -256(R6), F10
+	FMOVQ -128(R6), F11
 	WORD $0x6eaae40c // fcmgt v12.4s, v0.4s, v10.4s
 	WORD $0x6e601d4c // bsl v12.16b, v10.16b, v0.16b
-	WORD $0x4ea9d569 // fsub v9.4s, v11.4s, v9.4s
+	WORD $0x6eabe40d // fcmgt v13.4s, v0.4s, v11.4s
+	WORD $0x6e601d6d // bsl v13.16b, v11.16b, v0.16b
 	WORD $0x4eaad58a // fsub v10.4s, v12.4s, v10.4s
-	WORD $0x4e2cd56d // fadd v13.4s, v11.4s, v12.4s
-	WORD $0x4e2cd52e // fadd v14.4s, v9.4s, v12.4s
-	WORD $0x4e2ad56b // fadd v11.4s, v11.4s, v10.4s
-	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4eabd5ab // fsub v11.4s, v13.4s, v11.4s
+	WORD $0x4e2dd58e // fadd v14.4s, v12.4s, v13.4s
+	WORD $0x4e2dd54f // fadd v15.4s, v10.4s, v13.4s
+	WORD $0x4e2bd58c // fadd v12.4s, v12.4s, v11.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
 	FSTPQ (F1, F2), 0(R0)
 	FSTPQ (F3, F4), 32(R0)
 	FSTPQ (F5, F6), 64(R0)
 	FSTPQ (F7, F8), 96(R0)
-	FSTPQ (F13, F14), 128(R0)
-	FSTPQ (F11, F9), 160(R0)
-	FSTPQ (F12, F10), 192(R0)
-	WORD $0x4e25f42a // fmax v10.4s, v1.4s, v5.4s
-	WORD $0x4e26f44c // fmax v12.4s, v2.4s, v6.4s
-	WORD $0x4e27f46f // fmax v15.4s, v3.4s, v7.4s
-	WORD $0x4e28f490 // fmax v16.4s, v4.4s, v8.4s
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	WORD $0x4e30f5ec // fmax v12.4s, v15.4s, v16.4s
-	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
-	WORD $0x4e2dd42c // fadd v12.4s, v1.4s, v13.4s
-	WORD $0x4e29d4af // fadd v15.4s, v5.4s, v9.4s
-	WORD $0x4e29d430 // fadd v16.4s, v1.4s, v9.4s
-	WORD $0x4e2dd4a5 // fadd v5.4s, v5.4s, v13.4s
-	WORD $0x4e2ff581 // fmax v1.4s, v12.4s, v15.4s
-	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
-	WORD $0x4e25f605 // fmax v5.4s, v16.4s, v5.4s
-	WORD $0x4eaad4ac // fsub v12.4s, v5.4s, v10.4s
-	WORD $0x4e2ed445 // fadd v5.4s, v2.4s, v14.4s
-	WORD $0x4e2bd4cf // fadd v15.4s, v6.4s, v11.4s
-	WORD $0x4e2bd442 // fadd v2.4s, v2.4s, v11.4s
-	WORD $0x4e2ed4c6 // fadd v6.4s, v6.4s, v14.4s
-	WORD $0x4e2ff4a5 // fmax v5.4s, v5.4s, v15.4s
-	WORD $0x4eaad4af // fsub v15.4s, v5.4s, v10.4s
+	FSTPQ (F14, F15), 128(R0)
+	FSTPQ (F12, F10), 160(R0)
+	FSTPQ (F13, F11), 192(R0)
+	WORD $0x4e2ed42b // fadd v11.4s, v1.4s, v14.4s
+	WORD $0x4e2ad4ad // fadd v13.4s, v5.4s, v10.4s
+	WORD $0x4e2ad421 // fadd v1.4s, v1.4s, v10.4s
+	WORD $0x4e2ed4a5 // fadd v5.4s, v5.4s, v14.4s
+	WORD $0x4e2df56b // fmax v11.4s, v11.4s, v13.4s
+	WORD $0x4e25f425 // fmax v5.4s, v1.4s, v5.4s
+	WORD $0x4ea9d561 // fsub v1.4s, v11.4s, v9.4s
+	WORD $0x4ea9d4ab // fsub v11.4s, v5.4s, v9.4s
+	WORD $0x4e2bf425 // fmax v5.4s, v1.4s, v11.4s
+	WORD $0x4e2fd44d // fadd v13.4s, v2.4s, v15.4s
+	WORD $0x4e2cd4d0 // fadd v16.4s, v6.4s, v12.4s
+	WORD $0x4e2cd442 // fadd v2.4s, v2.4s, v12.4s
+	WORD $0x4e2fd4c6 // fadd v6.4s, v6.4s, v15.4s
+	WORD $0x4e30f5ad // fmax v13.4s, v13.4s, v16.4s
 	WORD $0x4e26f442 // fmax v2.4s, v2.4s, v6.4s
-	WORD $0x4eaad450 // fsub v16.4s, v2.4s, v10.4s
-	WORD $0x4e2bd462 // fadd v2.4s, v3.4s, v11.4s
-	WORD $0x4e2ed4e5 // fadd v5.4s, v7.4s, v14.4s
-	WORD $0x4e2ed463 // fadd v3.4s, v3.4s, v14.4s
-	WORD $0x4e2bd4e6 // fadd v6.4s, v7.4s, v11.4s
+	WORD $0x4ea9d5ad // fsub v13.4s, v13.4s, v9.4s
+	WORD $0x4ea9d450 // fsub v16.4s, v2.4s, v9.4s
+	WORD $0x4e30f5a2 // fmax v2.4s, v13.4s, v16.4s
 	WORD $0x4e25f442 // fmax v2.4s, v2.4s, v5.4s
-	WORD $0x4eaad445 // fsub v5.4s, v2.4s, v10.4s
-	WORD $0x4e26f462 // fmax v2.4s, v3.4s, v6.4s
-	WORD $0x4eaad446 // fsub v6.4s, v2.4s, v10.4s
-	WORD $0x4e29d482 // fadd v2.4s, v4.4s, v9.4s
-	WORD $0x4e2dd503 // fadd v3.4s, v8.4s, v13.4s
-	WORD $0x4e2dd484 // fadd v4.4s, v4.4s, v13.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eaad447 // fsub v7.4s, v2.4s, v10.4s
-	WORD $0x4e28f482 // fmax v2.4s, v4.4s, v8.4s
-	WORD $0x4eaad448 // fsub v8.4s, v2.4s, v10.4s
+	WORD $0x4e2cd465 // fadd v5.4s, v3.4s, v12.4s
+	WORD $0x4e2fd4e6 // fadd v6.4s, v7.4s, v15.4s
+	WORD $0x4e2fd463 // fadd v3.4s, v3.4s, v15.4s
+	WORD $0x4e2cd4e7 // fadd v7.4s, v7.4s, v12.4s
+	WORD $0x4e26f4a5 // fmax v5.4s, v5.4s, v6.4s
+	WORD $0x4e27f463 // fmax v3.4s, v3.4s, v7.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x4ea9d466 // fsub v6.4s, v3.4s, v9.4s
+	WORD $0x4e26f4a3 // fmax v3.4s, v5.4s, v6.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e2ad483 // fadd v3.4s, v4.4s, v10.4s
+	WORD $0x4e2ed507 // fadd v7.4s, v8.4s, v14.4s
+	WORD $0x4e2ed484 // fadd v4.4s, v4.4s, v14.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	WORD $0x4e27f463 // fmax v3.4s, v3.4s, v7.4s
+	WORD $0x4e28f484 // fmax v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d467 // fsub v7.4s, v3.4s, v9.4s
+	WORD $0x4ea9d488 // fsub v8.4s, v4.4s, v9.4s
+	WORD $0x4e28f4e3 // fmax v3.4s, v7.4s, v8.4s
+	WORD $0x4e22f469 // fmax v9.4s, v3.4s, v2.4s
 	ADD R1, R0, R0
-	VMOV V12.B16, V2.B16
-	VMOV V15.B16, V3.B16
+	VMOV V11.B16, V2.B16
+	VMOV V13.B16, V3.B16
 	VMOV V16.B16, V4.B16
 	ADD $-256, R6, R6
 	SUBS $1, R7, R7
@@ -10237,6 +10274,13 @@ label4:
 	FMOVQ 640(R6), F6
 	FMOVQ 768(R6), F7
 	FMOVQ 896(R6), F8
+	WORD $0x4e22f429 // fmax v9.4s, v1.4s, v2.4s
+	WORD $0x4e24f46a // fmax v10.4s, v3.4s, v4.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e26f4aa // fmax v10.4s, v5.4s, v6.4s
+	WORD $0x4e28f4eb // fmax v11.4s, v7.4s, v8.4s
+	WORD $0x4e2bf54a // fmax v10.4s, v10.4s, v11.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
 	MOVD r+0(FP), R6
 	MOVD 120(R6), R6
 	ADD R5<<0, R6, R6
@@ -10247,107 +10291,99 @@ label4:
 	SUBS $1, R7, R7
 	BLT label6
 label7:
-	FMOVQ 0(R0), F9
-	WORD $0x4e29d429 // fadd v9.4s, v1.4s, v9.4s
-	FMOVQ 64(R0), F10
-	WORD $0x4e2ad42a // fadd v10.4s, v1.4s, v10.4s
-	FMOVQ 0(R0), F11
-	WORD $0x4e2bd44b // fadd v11.4s, v2.4s, v11.4s
-	WORD $0x4e2bf54a // fmax v10.4s, v10.4s, v11.4s
-	FMOVQ 64(R0), F11
-	WORD $0x4e2bd44b // fadd v11.4s, v2.4s, v11.4s
-	WORD $0x4e2bf529 // fmax v9.4s, v9.4s, v11.4s
-	FMOVQ 16(R0), F11
-	WORD $0x4e2bd46b // fadd v11.4s, v3.4s, v11.4s
-	FMOVQ 80(R0), F12
-	WORD $0x4e2cd46c // fadd v12.4s, v3.4s, v12.4s
-	FMOVQ 16(R0), F13
-	WORD $0x4e2dd48d // fadd v13.4s, v4.4s, v13.4s
-	WORD $0x4e2df58c // fmax v12.4s, v12.4s, v13.4s
-	FMOVQ 80(R0), F13
-	WORD $0x4e2dd48d // fadd v13.4s, v4.4s, v13.4s
-	WORD $0x4e2df56b // fmax v11.4s, v11.4s, v13.4s
-	FMOVQ 32(R0), F13
-	WORD $0x4e2dd4ad // fadd v13.4s, v5.4s, v13.4s
-	WORD $0x4e2df58c // fmax v12.4s, v12.4s, v13.4s
-	FMOVQ 96(R0), F13
-	WORD $0x4e2dd4ad // fadd v13.4s, v5.4s, v13.4s
-	WORD $0x4e2df56b // fmax v11.4s, v11.4s, v13.4s
-	FMOVQ 32(R0), F13
-	WORD $0x4e2dd4cd // fadd v13.4s, v6.4s, v13.4s
-	WORD $0x4e2df56b // fmax v11.4s, v11.4s, v13.4s
-	FMOVQ 96(R0), F13
-	WORD $0x4e2dd4cd // fadd v13.4s, v6.4s, v13.4s
-	WORD $0x4e2df58c // fmax v12.4s, v12.4s, v13.4s
-	FMOVQ 48(R0), F13
-	WORD $0x4e2dd4ed // fadd v13.4s, v7.4s, v13.4s
-	WORD $0x4e2df54a // fmax v10.4s, v10.4s, v13.4s
-	FMOVQ 112(R0), F13
-	WORD $0x4e2dd4ed // fadd v13.4s, v7.4s, v13.4s
-	WORD $0x4e2df529 // fmax v9.4s, v9.4s, v13.4s
-	FMOVQ 48(R0), F13
-	WORD $0x4e2dd50d // fadd v13.4s, v8.4s, v13.4s
-	WORD $0x4e2df529 // fmax v9.4s, v9.4s, v13.4s
-	FMOVQ 112(R0), F13
-	WORD $0x4e2dd50d // fadd v13.4s, v8.4s, v13.4s
-	WORD $0x4e2df54a // fmax v10.4s, v10.4s, v13.4s
-	FMOVQ 192(R0), F13
-	WORD $0x4e2dd529 // fadd v9.4s, v9.4s, v13.4s
-	FMOVQ 208(R0), F13
-	WORD $0x4e2dd58c // fadd v12.4s, v12.4s, v13.4s
-	WORD $0x4e2cf529 // fmax v9.4s, v9.4s, v12.4s
-	FMOVQ F9, 0(R6)
-	FMOVQ 192(R0), F9
-	WORD $0x4e29d569 // fadd v9.4s, v11.4s, v9.4s
-	FMOVQ 208(R0), F11
-	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
-	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
-	FMOVQ F9, 128(R6)
-	FLDPQ 128(R0), (F9, F10)
-	FLDPQ 160(R0), (F11, F12)
-	WORD $0x4e25f42d // fmax v13.4s, v1.4s, v5.4s
-	WORD $0x4e26f44e // fmax v14.4s, v2.4s, v6.4s
-	WORD $0x4e27f46f // fmax v15.4s, v3.4s, v7.4s
-	WORD $0x4e28f490 // fmax v16.4s, v4.4s, v8.4s
-	WORD $0x4e2ef5ad // fmax v13.4s, v13.4s, v14.4s
-	WORD $0x4e30f5ee // fmax v14.4s, v15.4s, v16.4s
-	WORD $0x4e2ef5ad // fmax v13.4s, v13.4s, v14.4s
-	WORD $0x4e29d42e // fadd v14.4s, v1.4s, v9.4s
-	WORD $0x4e2cd44f // fadd v15.4s, v2.4s, v12.4s
-	WORD $0x4e2cd430 // fadd v16.4s, v1.4s, v12.4s
-	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
-	WORD $0x4e2ff5c1 // fmax v1.4s, v14.4s, v15.4s
-	WORD $0x4eadd421 // fsub v1.4s, v1.4s, v13.4s
-	WORD $0x4e22f602 // fmax v2.4s, v16.4s, v2.4s
-	WORD $0x4eadd44e // fsub v14.4s, v2.4s, v13.4s
-	WORD $0x4e2ad462 // fadd v2.4s, v3.4s, v10.4s
-	WORD $0x4e2bd48f // fadd v15.4s, v4.4s, v11.4s
-	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	WORD $0x4e2ff442 // fmax v2.4s, v2.4s, v15.4s
-	WORD $0x4eadd442 // fsub v2.4s, v2.4s, v13.4s
+	FLDPQ 128(R0), (F10, F11)
+	FLDPQ 160(R0), (F12, F13)
+	FMOVQ 0(R0), F14
+	WORD $0x4e2ed42f // fadd v15.4s, v1.4s, v14.4s
+	FMOVQ 64(R0), F16
+	WORD $0x4e30d431 // fadd v17.4s, v1.4s, v16.4s
+	WORD $0x4e2ed44e // fadd v14.4s, v2.4s, v14.4s
+	WORD $0x4e2ef62e // fmax v14.4s, v17.4s, v14.4s
+	WORD $0x4e30d450 // fadd v16.4s, v2.4s, v16.4s
+	WORD $0x4e30f5ef // fmax v15.4s, v15.4s, v16.4s
+	WORD $0x4e2ad430 // fadd v16.4s, v1.4s, v10.4s
+	WORD $0x4e2dd451 // fadd v17.4s, v2.4s, v13.4s
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	WORD $0x4e31f610 // fmax v16.4s, v16.4s, v17.4s
+	WORD $0x4e22f422 // fmax v2.4s, v1.4s, v2.4s
+	WORD $0x4ea9d601 // fsub v1.4s, v16.4s, v9.4s
+	WORD $0x4ea9d450 // fsub v16.4s, v2.4s, v9.4s
+	WORD $0x4e30f431 // fmax v17.4s, v1.4s, v16.4s
+	FMOVQ 16(R0), F18
+	WORD $0x4e32d462 // fadd v2.4s, v3.4s, v18.4s
+	FMOVQ 80(R0), F19
+	WORD $0x4e33d474 // fadd v20.4s, v3.4s, v19.4s
+	WORD $0x4e32d492 // fadd v18.4s, v4.4s, v18.4s
+	WORD $0x4e32f692 // fmax v18.4s, v20.4s, v18.4s
+	WORD $0x4e33d493 // fadd v19.4s, v4.4s, v19.4s
+	WORD $0x4e33f453 // fmax v19.4s, v2.4s, v19.4s
+	WORD $0x4e2bd462 // fadd v2.4s, v3.4s, v11.4s
+	WORD $0x4e2cd494 // fadd v20.4s, v4.4s, v12.4s
+	WORD $0x4e2cd463 // fadd v3.4s, v3.4s, v12.4s
+	WORD $0x4e2bd484 // fadd v4.4s, v4.4s, v11.4s
+	WORD $0x4e34f442 // fmax v2.4s, v2.4s, v20.4s
 	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
-	WORD $0x4eadd46f // fsub v15.4s, v3.4s, v13.4s
-	WORD $0x4e2bd4a3 // fadd v3.4s, v5.4s, v11.4s
-	WORD $0x4e2ad4c4 // fadd v4.4s, v6.4s, v10.4s
-	WORD $0x4e2ad4a5 // fadd v5.4s, v5.4s, v10.4s
-	WORD $0x4e2bd4c6 // fadd v6.4s, v6.4s, v11.4s
-	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
-	WORD $0x4eadd463 // fsub v3.4s, v3.4s, v13.4s
-	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
-	WORD $0x4eadd48a // fsub v10.4s, v4.4s, v13.4s
-	WORD $0x4e2cd4e4 // fadd v4.4s, v7.4s, v12.4s
-	WORD $0x4e29d505 // fadd v5.4s, v8.4s, v9.4s
-	WORD $0x4e29d4e6 // fadd v6.4s, v7.4s, v9.4s
-	WORD $0x4e2cd507 // fadd v7.4s, v8.4s, v12.4s
-	WORD $0x4e25f484 // fmax v4.4s, v4.4s, v5.4s
-	WORD $0x4eadd484 // fsub v4.4s, v4.4s, v13.4s
-	WORD $0x4e27f4c5 // fmax v5.4s, v6.4s, v7.4s
-	WORD $0x4eadd4a8 // fsub v8.4s, v5.4s, v13.4s
+	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	WORD $0x4ea9d474 // fsub v20.4s, v3.4s, v9.4s
+	WORD $0x4e34f443 // fmax v3.4s, v2.4s, v20.4s
+	WORD $0x4e31f464 // fmax v4.4s, v3.4s, v17.4s
+	FMOVQ 32(R0), F3
+	WORD $0x4e23d4b1 // fadd v17.4s, v5.4s, v3.4s
+	WORD $0x4e31f651 // fmax v17.4s, v18.4s, v17.4s
+	FMOVQ 96(R0), F18
+	WORD $0x4e32d4b5 // fadd v21.4s, v5.4s, v18.4s
+	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
+	WORD $0x4e23d4c3 // fadd v3.4s, v6.4s, v3.4s
+	WORD $0x4e23f673 // fmax v19.4s, v19.4s, v3.4s
+	WORD $0x4e32d4c3 // fadd v3.4s, v6.4s, v18.4s
+	WORD $0x4e23f631 // fmax v17.4s, v17.4s, v3.4s
+	WORD $0x4e2cd4a3 // fadd v3.4s, v5.4s, v12.4s
+	WORD $0x4e2bd4d2 // fadd v18.4s, v6.4s, v11.4s
+	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
+	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
+	WORD $0x4e32f463 // fmax v3.4s, v3.4s, v18.4s
+	WORD $0x4e26f4a5 // fmax v5.4s, v5.4s, v6.4s
+	WORD $0x4ea9d463 // fsub v3.4s, v3.4s, v9.4s
+	WORD $0x4ea9d4ab // fsub v11.4s, v5.4s, v9.4s
+	WORD $0x4e2bf465 // fmax v5.4s, v3.4s, v11.4s
+	WORD $0x4e24f4a5 // fmax v5.4s, v5.4s, v4.4s
+	FMOVQ 48(R0), F4
+	WORD $0x4e24d4e6 // fadd v6.4s, v7.4s, v4.4s
+	WORD $0x4e26f5c6 // fmax v6.4s, v14.4s, v6.4s
+	FMOVQ 112(R0), F12
+	WORD $0x4e2cd4ee // fadd v14.4s, v7.4s, v12.4s
+	WORD $0x4e2ef5ee // fmax v14.4s, v15.4s, v14.4s
+	WORD $0x4e24d504 // fadd v4.4s, v8.4s, v4.4s
+	WORD $0x4e24f5ce // fmax v14.4s, v14.4s, v4.4s
+	WORD $0x4e2cd504 // fadd v4.4s, v8.4s, v12.4s
+	WORD $0x4e24f4c6 // fmax v6.4s, v6.4s, v4.4s
+	WORD $0x4e2dd4e4 // fadd v4.4s, v7.4s, v13.4s
+	WORD $0x4e2ad50c // fadd v12.4s, v8.4s, v10.4s
+	WORD $0x4e2ad4e7 // fadd v7.4s, v7.4s, v10.4s
+	WORD $0x4e2dd508 // fadd v8.4s, v8.4s, v13.4s
+	WORD $0x4e2cf484 // fmax v4.4s, v4.4s, v12.4s
+	WORD $0x4e28f4e7 // fmax v7.4s, v7.4s, v8.4s
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4ea9d4e8 // fsub v8.4s, v7.4s, v9.4s
+	WORD $0x4e28f487 // fmax v7.4s, v4.4s, v8.4s
+	WORD $0x4e25f4e9 // fmax v9.4s, v7.4s, v5.4s
+	FMOVQ 192(R0), F5
+	WORD $0x4e25d5c5 // fadd v5.4s, v14.4s, v5.4s
+	FMOVQ 208(R0), F7
+	WORD $0x4e27d627 // fadd v7.4s, v17.4s, v7.4s
+	WORD $0x4e27f4a5 // fmax v5.4s, v5.4s, v7.4s
+	FMOVQ F5, 0(R6)
+	FMOVQ 192(R0), F5
+	WORD $0x4e25d665 // fadd v5.4s, v19.4s, v5.4s
+	FMOVQ 208(R0), F7
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	WORD $0x4e26f4a5 // fmax v5.4s, v5.4s, v6.4s
+	FMOVQ F5, 128(R6)
 	ADD R1, R0, R0
-	VMOV V14.B16, V5.B16
-	VMOV V15.B16, V6.B16
-	VMOV V10.B16, V7.B16
+	VMOV V16.B16, V5.B16
+	VMOV V20.B16, V6.B16
+	VMOV V11.B16, V7.B16
 	ADD $256, R6, R6
 	SUBS $1, R7, R7
 	BGE label7
@@ -13353,6 +13389,21 @@ label3:
 	FMOVQ 1664(R4), F18
 	FMOVQ 1792(R4), F19
 	FMOVQ 1920(R4), F20
+	WORD $0x4ea664b5 // smax v21.4s, v5.4s, v6.4s
+	WORD $0x4ea864f6 // smax v22.4s, v7.4s, v8.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eaa6536 // smax v22.4s, v9.4s, v10.4s
+	WORD $0x4eac6577 // smax v23.4s, v11.4s, v12.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eae65b6 // smax v22.4s, v13.4s, v14.4s
+	WORD $0x4eb065f7 // smax v23.4s, v15.4s, v16.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb26637 // smax v23.4s, v17.4s, v18.4s
+	WORD $0x4eb46678 // smax v24.4s, v19.4s, v20.4s
+	WORD $0x4eb866f7 // smax v23.4s, v23.4s, v24.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
 	MOVD r+0(FP), R4
 	MOVD 72(R4), R4
 	ADD R3<<0, R4, R4
@@ -13380,114 +13431,114 @@ label3:
 	SUBS $1, R5, R5
 	BLT label4
 label5:
-	FMOVQ -256(R4), F21
-	FMOVQ -128(R4), F22
-	WORD $0x6e201eb7 // eor v23.16b, v21.16b, v0.16b
+	FMOVQ -256(R4), F22
+	FMOVQ -128(R4), F23
 	WORD $0x6e201ed8 // eor v24.16b, v22.16b, v0.16b
-	WORD $0x6ea16ef7 // umin v23.4s, v23.4s, v1.4s
+	WORD $0x6e201ef9 // eor v25.16b, v23.16b, v0.16b
 	WORD $0x6ea16f18 // umin v24.4s, v24.4s, v1.4s
-	WORD $0x6ea16eb5 // umin v21.4s, v21.4s, v1.4s
+	WORD $0x6ea16f39 // umin v25.4s, v25.4s, v1.4s
 	WORD $0x6ea16ed6 // umin v22.4s, v22.4s, v1.4s
-	WORD $0x6e38def9 // fmul v25.4s, v23.4s, v24.4s
-	WORD $0x6e38deb8 // fmul v24.4s, v21.4s, v24.4s
-	WORD $0x6e36def7 // fmul v23.4s, v23.4s, v22.4s
-	WORD $0x6e36deb5 // fmul v21.4s, v21.4s, v22.4s
-	WORD $0x4ea26736 // smax v22.4s, v25.4s, v2.4s
+	WORD $0x6ea16ef7 // umin v23.4s, v23.4s, v1.4s
+	WORD $0x6e39df1a // fmul v26.4s, v24.4s, v25.4s
+	WORD $0x6e39ded9 // fmul v25.4s, v22.4s, v25.4s
+	WORD $0x6e37df18 // fmul v24.4s, v24.4s, v23.4s
+	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
+	WORD $0x4ea26757 // smax v23.4s, v26.4s, v2.4s
+	WORD $0x4ea26739 // smax v25.4s, v25.4s, v2.4s
 	WORD $0x4ea26718 // smax v24.4s, v24.4s, v2.4s
-	WORD $0x4ea266f7 // smax v23.4s, v23.4s, v2.4s
-	WORD $0x4ea266b5 // smax v21.4s, v21.4s, v2.4s
-	WORD $0x4ea964b9 // smax v25.4s, v5.4s, v9.4s
-	WORD $0x4eaa64da // smax v26.4s, v6.4s, v10.4s
-	WORD $0x4eab64fb // smax v27.4s, v7.4s, v11.4s
-	WORD $0x4eac651c // smax v28.4s, v8.4s, v12.4s
-	WORD $0x4ead6739 // smax v25.4s, v25.4s, v13.4s
-	WORD $0x4eae675a // smax v26.4s, v26.4s, v14.4s
-	WORD $0x4eaf677b // smax v27.4s, v27.4s, v15.4s
-	WORD $0x4eb0679c // smax v28.4s, v28.4s, v16.4s
-	WORD $0x4eb16739 // smax v25.4s, v25.4s, v17.4s
-	WORD $0x4eb2675a // smax v26.4s, v26.4s, v18.4s
-	WORD $0x4eb3677b // smax v27.4s, v27.4s, v19.4s
-	WORD $0x4eb4679c // smax v28.4s, v28.4s, v20.4s
-	WORD $0x4eba6739 // smax v25.4s, v25.4s, v26.4s
-	WORD $0x4ebc677a // smax v26.4s, v27.4s, v28.4s
-	WORD $0x4eba6739 // smax v25.4s, v25.4s, v26.4s
-	WORD $0x4e241f39 // and v25.16b, v25.16b, v4.16b
-	WORD $0x6eb98479 // sub v25.4s, v3.4s, v25.4s
-	WORD $0x6e39ded6 // fmul v22.4s, v22.4s, v25.4s
-	WORD $0x6e36dcba // fmul v26.4s, v5.4s, v22.4s
-	WORD $0x6e39deb5 // fmul v21.4s, v21.4s, v25.4s
-	WORD $0x6e35ddbb // fmul v27.4s, v13.4s, v21.4s
-	WORD $0x6e35dcbc // fmul v28.4s, v5.4s, v21.4s
-	WORD $0x6e36ddad // fmul v13.4s, v13.4s, v22.4s
-	WORD $0x4e3bd745 // fadd v5.4s, v26.4s, v27.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e2dd78d // fadd v13.4s, v28.4s, v13.4s
+	WORD $0x4ea266d6 // smax v22.4s, v22.4s, v2.4s
+	WORD $0x4e241eb5 // and v21.16b, v21.16b, v4.16b
+	WORD $0x6eb58475 // sub v21.4s, v3.4s, v21.4s
+	WORD $0x6e35def7 // fmul v23.4s, v23.4s, v21.4s
+	WORD $0x6e37dcba // fmul v26.4s, v5.4s, v23.4s
+	WORD $0x6e35ded6 // fmul v22.4s, v22.4s, v21.4s
+	WORD $0x6e36ddbb // fmul v27.4s, v13.4s, v22.4s
+	WORD $0x6e36dca5 // fmul v5.4s, v5.4s, v22.4s
+	WORD $0x6e37ddad // fmul v13.4s, v13.4s, v23.4s
+	WORD $0x4e3bd75a // fadd v26.4s, v26.4s, v27.4s
+	WORD $0x4e2dd4ad // fadd v13.4s, v5.4s, v13.4s
+	WORD $0x4ea26745 // smax v5.4s, v26.4s, v2.4s
 	WORD $0x4ea265ba // smax v26.4s, v13.4s, v2.4s
-	WORD $0x6e35dccd // fmul v13.4s, v6.4s, v21.4s
-	WORD $0x6e36dddb // fmul v27.4s, v14.4s, v22.4s
-	WORD $0x6e36dcc6 // fmul v6.4s, v6.4s, v22.4s
-	WORD $0x6e35ddce // fmul v14.4s, v14.4s, v21.4s
-	WORD $0x4e3bd5ad // fadd v13.4s, v13.4s, v27.4s
-	WORD $0x4ea265bb // smax v27.4s, v13.4s, v2.4s
+	WORD $0x4eba64ad // smax v13.4s, v5.4s, v26.4s
+	WORD $0x6e36dcdb // fmul v27.4s, v6.4s, v22.4s
+	WORD $0x6e37dddc // fmul v28.4s, v14.4s, v23.4s
+	WORD $0x6e37dcc6 // fmul v6.4s, v6.4s, v23.4s
+	WORD $0x6e36ddce // fmul v14.4s, v14.4s, v22.4s
+	WORD $0x4e3cd77b // fadd v27.4s, v27.4s, v28.4s
 	WORD $0x4e2ed4c6 // fadd v6.4s, v6.4s, v14.4s
+	WORD $0x4ea2677b // smax v27.4s, v27.4s, v2.4s
 	WORD $0x4ea264dc // smax v28.4s, v6.4s, v2.4s
-	WORD $0x6e36dce6 // fmul v6.4s, v7.4s, v22.4s
-	WORD $0x6e35dded // fmul v13.4s, v15.4s, v21.4s
-	WORD $0x6e35dce7 // fmul v7.4s, v7.4s, v21.4s
+	WORD $0x4ebc6766 // smax v6.4s, v27.4s, v28.4s
+	WORD $0x4ead64c6 // smax v6.4s, v6.4s, v13.4s
+	WORD $0x6e37dced // fmul v13.4s, v7.4s, v23.4s
 	WORD $0x6e36ddee // fmul v14.4s, v15.4s, v22.4s
-	WORD $0x4e2dd4c6 // fadd v6.4s, v6.4s, v13.4s
-	WORD $0x4ea264dd // smax v29.4s, v6.4s, v2.4s
-	WORD $0x4e2ed4e6 // fadd v6.4s, v7.4s, v14.4s
-	WORD $0x4ea264de // smax v30.4s, v6.4s, v2.4s
-	WORD $0x6e35dd06 // fmul v6.4s, v8.4s, v21.4s
-	WORD $0x6e36de07 // fmul v7.4s, v16.4s, v22.4s
-	WORD $0x6e36dd08 // fmul v8.4s, v8.4s, v22.4s
-	WORD $0x6e35de0d // fmul v13.4s, v16.4s, v21.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264d5 // smax v21.4s, v6.4s, v2.4s
-	WORD $0x4e2dd506 // fadd v6.4s, v8.4s, v13.4s
-	WORD $0x4ea264d6 // smax v22.4s, v6.4s, v2.4s
-	WORD $0x6e39dee6 // fmul v6.4s, v23.4s, v25.4s
-	WORD $0x6e26dd28 // fmul v8.4s, v9.4s, v6.4s
-	WORD $0x6e39df07 // fmul v7.4s, v24.4s, v25.4s
-	WORD $0x6e27de2d // fmul v13.4s, v17.4s, v7.4s
-	WORD $0x6e27dd29 // fmul v9.4s, v9.4s, v7.4s
-	WORD $0x6e26de2e // fmul v14.4s, v17.4s, v6.4s
-	WORD $0x4e2dd508 // fadd v8.4s, v8.4s, v13.4s
-	WORD $0x4ea2650d // smax v13.4s, v8.4s, v2.4s
-	WORD $0x4e2ed528 // fadd v8.4s, v9.4s, v14.4s
-	WORD $0x4ea2650e // smax v14.4s, v8.4s, v2.4s
-	WORD $0x6e27dd48 // fmul v8.4s, v10.4s, v7.4s
-	WORD $0x6e26de49 // fmul v9.4s, v18.4s, v6.4s
+	WORD $0x6e36dce7 // fmul v7.4s, v7.4s, v22.4s
+	WORD $0x6e37ddef // fmul v15.4s, v15.4s, v23.4s
+	WORD $0x4e2ed5ad // fadd v13.4s, v13.4s, v14.4s
+	WORD $0x4e2fd4e7 // fadd v7.4s, v7.4s, v15.4s
+	WORD $0x4ea265bd // smax v29.4s, v13.4s, v2.4s
+	WORD $0x4ea264fe // smax v30.4s, v7.4s, v2.4s
+	WORD $0x4ebe67a7 // smax v7.4s, v29.4s, v30.4s
+	WORD $0x4ea664e6 // smax v6.4s, v7.4s, v6.4s
+	WORD $0x6e36dd07 // fmul v7.4s, v8.4s, v22.4s
+	WORD $0x6e37de0d // fmul v13.4s, v16.4s, v23.4s
+	WORD $0x6e37dd08 // fmul v8.4s, v8.4s, v23.4s
+	WORD $0x6e36de0e // fmul v14.4s, v16.4s, v22.4s
+	WORD $0x4e2dd4e7 // fadd v7.4s, v7.4s, v13.4s
+	WORD $0x4e2ed508 // fadd v8.4s, v8.4s, v14.4s
+	WORD $0x4ea264f6 // smax v22.4s, v7.4s, v2.4s
+	WORD $0x4ea26517 // smax v23.4s, v8.4s, v2.4s
+	WORD $0x4eb766c7 // smax v7.4s, v22.4s, v23.4s
+	WORD $0x4ea664e7 // smax v7.4s, v7.4s, v6.4s
+	WORD $0x6e35df06 // fmul v6.4s, v24.4s, v21.4s
+	WORD $0x6e26dd2d // fmul v13.4s, v9.4s, v6.4s
+	WORD $0x6e35df28 // fmul v8.4s, v25.4s, v21.4s
+	WORD $0x6e28de2e // fmul v14.4s, v17.4s, v8.4s
+	WORD $0x6e28dd29 // fmul v9.4s, v9.4s, v8.4s
+	WORD $0x6e26de2f // fmul v15.4s, v17.4s, v6.4s
+	WORD $0x4e2ed5ad // fadd v13.4s, v13.4s, v14.4s
+	WORD $0x4e2fd529 // fadd v9.4s, v9.4s, v15.4s
+	WORD $0x4ea265ad // smax v13.4s, v13.4s, v2.4s
+	WORD $0x4ea2652e // smax v14.4s, v9.4s, v2.4s
+	WORD $0x4eae65a9 // smax v9.4s, v13.4s, v14.4s
+	WORD $0x4ea76527 // smax v7.4s, v9.4s, v7.4s
+	WORD $0x6e28dd49 // fmul v9.4s, v10.4s, v8.4s
+	WORD $0x6e26de4f // fmul v15.4s, v18.4s, v6.4s
 	WORD $0x6e26dd4a // fmul v10.4s, v10.4s, v6.4s
-	WORD $0x6e27de50 // fmul v16.4s, v18.4s, v7.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	WORD $0x4ea2650f // smax v15.4s, v8.4s, v2.4s
-	WORD $0x4e30d548 // fadd v8.4s, v10.4s, v16.4s
-	WORD $0x4ea26510 // smax v16.4s, v8.4s, v2.4s
-	WORD $0x6e26dd68 // fmul v8.4s, v11.4s, v6.4s
-	WORD $0x6e27de69 // fmul v9.4s, v19.4s, v7.4s
-	WORD $0x6e27dd6a // fmul v10.4s, v11.4s, v7.4s
-	WORD $0x6e26de6b // fmul v11.4s, v19.4s, v6.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	WORD $0x4ea26511 // smax v17.4s, v8.4s, v2.4s
-	WORD $0x4e2bd548 // fadd v8.4s, v10.4s, v11.4s
-	WORD $0x4ea26512 // smax v18.4s, v8.4s, v2.4s
-	WORD $0x6e27dd88 // fmul v8.4s, v12.4s, v7.4s
-	WORD $0x6e26de89 // fmul v9.4s, v20.4s, v6.4s
+	WORD $0x6e28de50 // fmul v16.4s, v18.4s, v8.4s
+	WORD $0x4e2fd529 // fadd v9.4s, v9.4s, v15.4s
+	WORD $0x4e30d54a // fadd v10.4s, v10.4s, v16.4s
+	WORD $0x4ea2652f // smax v15.4s, v9.4s, v2.4s
+	WORD $0x4ea26550 // smax v16.4s, v10.4s, v2.4s
+	WORD $0x4eb065e9 // smax v9.4s, v15.4s, v16.4s
+	WORD $0x4ea76527 // smax v7.4s, v9.4s, v7.4s
+	WORD $0x6e26dd69 // fmul v9.4s, v11.4s, v6.4s
+	WORD $0x6e28de6a // fmul v10.4s, v19.4s, v8.4s
+	WORD $0x6e28dd6b // fmul v11.4s, v11.4s, v8.4s
+	WORD $0x6e26de71 // fmul v17.4s, v19.4s, v6.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4e31d56a // fadd v10.4s, v11.4s, v17.4s
+	WORD $0x4ea26531 // smax v17.4s, v9.4s, v2.4s
+	WORD $0x4ea26552 // smax v18.4s, v10.4s, v2.4s
+	WORD $0x4eb26629 // smax v9.4s, v17.4s, v18.4s
+	WORD $0x4ea76527 // smax v7.4s, v9.4s, v7.4s
+	WORD $0x6e28dd89 // fmul v9.4s, v12.4s, v8.4s
+	WORD $0x6e26de8a // fmul v10.4s, v20.4s, v6.4s
 	WORD $0x6e26dd86 // fmul v6.4s, v12.4s, v6.4s
-	WORD $0x6e27de87 // fmul v7.4s, v20.4s, v7.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	WORD $0x4ea26513 // smax v19.4s, v8.4s, v2.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	WORD $0x6e28de88 // fmul v8.4s, v20.4s, v8.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4ea26533 // smax v19.4s, v9.4s, v2.4s
 	WORD $0x4ea264d4 // smax v20.4s, v6.4s, v2.4s
+	WORD $0x4eb46666 // smax v6.4s, v19.4s, v20.4s
+	WORD $0x4ea764d5 // smax v21.4s, v6.4s, v7.4s
 	VMOV V26.B16, V6.B16
 	VMOV V27.B16, V7.B16
 	VMOV V28.B16, V8.B16
 	VMOV V29.B16, V9.B16
 	VMOV V30.B16, V10.B16
-	VMOV V21.B16, V11.B16
-	VMOV V22.B16, V12.B16
+	VMOV V22.B16, V11.B16
+	VMOV V23.B16, V12.B16
 	ADD $-256, R4, R4
 	SUBS $1, R5, R5
 	BGE label5
@@ -13575,6 +13626,21 @@ label3:
 	FMOVQ 1664(R7), F18
 	FMOVQ 1792(R7), F19
 	FMOVQ 1920(R7), F20
+	WORD $0x4ea664b5 // smax v21.4s, v5.4s, v6.4s
+	WORD $0x4ea864f6 // smax v22.4s, v7.4s, v8.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eaa6536 // smax v22.4s, v9.4s, v10.4s
+	WORD $0x4eac6577 // smax v23.4s, v11.4s, v12.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eae65b6 // smax v22.4s, v13.4s, v14.4s
+	WORD $0x4eb065f7 // smax v23.4s, v15.4s, v16.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb26637 // smax v23.4s, v17.4s, v18.4s
+	WORD $0x4eb46678 // smax v24.4s, v19.4s, v20.4s
+	WORD $0x4eb866f7 // smax v23.4s, v23.4s, v24.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
 	MOVD r+0(FP), R7
 	MOVD 72(R7), R7
 	ADD R5<<0, R7, R7
@@ -13587,22 +13653,22 @@ label3:
 label5:
 	PRFM 8960(R6), PLDL1KEEP
 	PRFM 9088(R6), PLDL1KEEP
-	FMOVQ -256(R6), F21
-	FMOVQ -128(R6), F22
-	WORD $0x6e201eb7 // eor v23.16b, v21.16b, v0.16b
+	FMOVQ -256(R6), F22
+	FMOVQ -128(R6), F23
 	WORD $0x6e201ed8 // eor v24.16b, v22.16b, v0.16b
-	WORD $0x6ea16ef7 // umin v23.4s, v23.4s, v1.4s
+	WORD $0x6e201ef9 // eor v25.16b, v23.16b, v0.16b
 	WORD $0x6ea16f18 // umin v24.4s, v24.4s, v1.4s
-	WORD $0x6ea16eb5 // umin v21.4s, v21.4s, v1.4s
+	WORD $0x6ea16f39 // umin v25.4s, v25.4s, v1.4s
 	WORD $0x6ea16ed6 // umin v22.4s, v22.4s, v1.4s
-	WORD $0x6e38def9 // fmul v25.4s, v23.4s, v24.4s
-	WORD $0x6e38deba // fmul v26.4s, v21.4s, v24.4s
-	WORD $0x6e36def7 // fmul v23.4s, v23.4s, v22.4s
-	WORD $0x6e36deb5 // fmul v21.4s, v21.4s, v22.4s
-	WORD $0x4ea26739 // smax v25.4s, v25.4s, v2.4s
+	WORD $0x6ea16ef7 // umin v23.4s, v23.4s, v1.4s
+	WORD $0x6e39df1a // fmul v26.4s, v24.4s, v25.4s
+	WORD $0x6e39dedb // fmul v27.4s, v22.4s, v25.4s
+	WORD $0x6e37df18 // fmul v24.4s, v24.4s, v23.4s
+	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
 	WORD $0x4ea2675a // smax v26.4s, v26.4s, v2.4s
-	WORD $0x4ea266f7 // smax v23.4s, v23.4s, v2.4s
-	WORD $0x4ea266b5 // smax v21.4s, v21.4s, v2.4s
+	WORD $0x4ea2677b // smax v27.4s, v27.4s, v2.4s
+	WORD $0x4ea26718 // smax v24.4s, v24.4s, v2.4s
+	WORD $0x4ea266d6 // smax v22.4s, v22.4s, v2.4s
 	FSTPQ (F5, F6), 0(R0)
 	FSTPQ (F7, F8), 32(R0)
 	FSTPQ (F9, F10), 64(R0)
@@ -13611,102 +13677,102 @@ label5:
 	FSTPQ (F15, F16), 160(R0)
 	FSTPQ (F17, F18), 192(R0)
 	FSTPQ (F19, F20), 224(R0)
-	FSTPQ (F25, F26), 256(R0)
-	FSTPQ (F23, F21), 288(R0)
-	FSTPQ (F24, F22), 320(R0)
-	WORD $0x4ea964b6 // smax v22.4s, v5.4s, v9.4s
-	WORD $0x4eaa64d8 // smax v24.4s, v6.4s, v10.4s
-	WORD $0x4eab64fb // smax v27.4s, v7.4s, v11.4s
-	WORD $0x4eac651c // smax v28.4s, v8.4s, v12.4s
-	WORD $0x4ead66d6 // smax v22.4s, v22.4s, v13.4s
-	WORD $0x4eae6718 // smax v24.4s, v24.4s, v14.4s
-	WORD $0x4eaf677b // smax v27.4s, v27.4s, v15.4s
-	WORD $0x4eb0679c // smax v28.4s, v28.4s, v16.4s
-	WORD $0x4eb166d6 // smax v22.4s, v22.4s, v17.4s
-	WORD $0x4eb26718 // smax v24.4s, v24.4s, v18.4s
-	WORD $0x4eb3677b // smax v27.4s, v27.4s, v19.4s
-	WORD $0x4eb4679c // smax v28.4s, v28.4s, v20.4s
-	WORD $0x4eb866d6 // smax v22.4s, v22.4s, v24.4s
-	WORD $0x4ebc6778 // smax v24.4s, v27.4s, v28.4s
-	WORD $0x4eb866d6 // smax v22.4s, v22.4s, v24.4s
-	WORD $0x4e241ed6 // and v22.16b, v22.16b, v4.16b
-	WORD $0x6eb68476 // sub v22.4s, v3.4s, v22.4s
-	WORD $0x6e36df38 // fmul v24.4s, v25.4s, v22.4s
-	WORD $0x6e38dcb9 // fmul v25.4s, v5.4s, v24.4s
-	WORD $0x6e36deb5 // fmul v21.4s, v21.4s, v22.4s
-	WORD $0x6e35ddbb // fmul v27.4s, v13.4s, v21.4s
-	WORD $0x6e35dcbc // fmul v28.4s, v5.4s, v21.4s
-	WORD $0x6e38ddad // fmul v13.4s, v13.4s, v24.4s
-	WORD $0x4e3bd725 // fadd v5.4s, v25.4s, v27.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e2dd78d // fadd v13.4s, v28.4s, v13.4s
+	FSTPQ (F26, F27), 256(R0)
+	FSTPQ (F24, F22), 288(R0)
+	FSTPQ (F25, F23), 320(R0)
+	WORD $0x4e241eb5 // and v21.16b, v21.16b, v4.16b
+	WORD $0x6eb58475 // sub v21.4s, v3.4s, v21.4s
+	WORD $0x6e35df57 // fmul v23.4s, v26.4s, v21.4s
+	WORD $0x6e37dcb9 // fmul v25.4s, v5.4s, v23.4s
+	WORD $0x6e35ded6 // fmul v22.4s, v22.4s, v21.4s
+	WORD $0x6e36ddba // fmul v26.4s, v13.4s, v22.4s
+	WORD $0x6e36dca5 // fmul v5.4s, v5.4s, v22.4s
+	WORD $0x6e37ddad // fmul v13.4s, v13.4s, v23.4s
+	WORD $0x4e3ad739 // fadd v25.4s, v25.4s, v26.4s
+	WORD $0x4e2dd4ad // fadd v13.4s, v5.4s, v13.4s
+	WORD $0x4ea26725 // smax v5.4s, v25.4s, v2.4s
 	WORD $0x4ea265b9 // smax v25.4s, v13.4s, v2.4s
-	WORD $0x6e35dccd // fmul v13.4s, v6.4s, v21.4s
-	WORD $0x6e38dddb // fmul v27.4s, v14.4s, v24.4s
-	WORD $0x6e38dcc6 // fmul v6.4s, v6.4s, v24.4s
-	WORD $0x6e35ddce // fmul v14.4s, v14.4s, v21.4s
-	WORD $0x4e3bd5ad // fadd v13.4s, v13.4s, v27.4s
-	WORD $0x4ea265bb // smax v27.4s, v13.4s, v2.4s
+	WORD $0x4eb964ad // smax v13.4s, v5.4s, v25.4s
+	WORD $0x6e36dcda // fmul v26.4s, v6.4s, v22.4s
+	WORD $0x6e37dddc // fmul v28.4s, v14.4s, v23.4s
+	WORD $0x6e37dcc6 // fmul v6.4s, v6.4s, v23.4s
+	WORD $0x6e36ddce // fmul v14.4s, v14.4s, v22.4s
+	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
 	WORD $0x4e2ed4c6 // fadd v6.4s, v6.4s, v14.4s
+	WORD $0x4ea2675a // smax v26.4s, v26.4s, v2.4s
 	WORD $0x4ea264dc // smax v28.4s, v6.4s, v2.4s
-	WORD $0x6e38dce6 // fmul v6.4s, v7.4s, v24.4s
-	WORD $0x6e35dded // fmul v13.4s, v15.4s, v21.4s
-	WORD $0x6e35dce7 // fmul v7.4s, v7.4s, v21.4s
-	WORD $0x6e38ddee // fmul v14.4s, v15.4s, v24.4s
-	WORD $0x4e2dd4c6 // fadd v6.4s, v6.4s, v13.4s
-	WORD $0x4ea264dd // smax v29.4s, v6.4s, v2.4s
-	WORD $0x4e2ed4e6 // fadd v6.4s, v7.4s, v14.4s
-	WORD $0x4ea264de // smax v30.4s, v6.4s, v2.4s
-	WORD $0x6e35dd06 // fmul v6.4s, v8.4s, v21.4s
-	WORD $0x6e38de07 // fmul v7.4s, v16.4s, v24.4s
-	WORD $0x6e38dd08 // fmul v8.4s, v8.4s, v24.4s
-	WORD $0x6e35de0d // fmul v13.4s, v16.4s, v21.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264d5 // smax v21.4s, v6.4s, v2.4s
-	WORD $0x4e2dd506 // fadd v6.4s, v8.4s, v13.4s
-	WORD $0x4ea264d8 // smax v24.4s, v6.4s, v2.4s
-	WORD $0x6e36dee6 // fmul v6.4s, v23.4s, v22.4s
-	WORD $0x6e26dd28 // fmul v8.4s, v9.4s, v6.4s
-	WORD $0x6e36df47 // fmul v7.4s, v26.4s, v22.4s
-	WORD $0x6e27de2d // fmul v13.4s, v17.4s, v7.4s
-	WORD $0x6e27dd29 // fmul v9.4s, v9.4s, v7.4s
-	WORD $0x6e26de2e // fmul v14.4s, v17.4s, v6.4s
-	WORD $0x4e2dd508 // fadd v8.4s, v8.4s, v13.4s
-	WORD $0x4ea2650d // smax v13.4s, v8.4s, v2.4s
-	WORD $0x4e2ed528 // fadd v8.4s, v9.4s, v14.4s
-	WORD $0x4ea2650e // smax v14.4s, v8.4s, v2.4s
-	WORD $0x6e27dd48 // fmul v8.4s, v10.4s, v7.4s
-	WORD $0x6e26de49 // fmul v9.4s, v18.4s, v6.4s
+	WORD $0x4ebc6746 // smax v6.4s, v26.4s, v28.4s
+	WORD $0x4ead64c6 // smax v6.4s, v6.4s, v13.4s
+	WORD $0x6e37dced // fmul v13.4s, v7.4s, v23.4s
+	WORD $0x6e36ddee // fmul v14.4s, v15.4s, v22.4s
+	WORD $0x6e36dce7 // fmul v7.4s, v7.4s, v22.4s
+	WORD $0x6e37ddef // fmul v15.4s, v15.4s, v23.4s
+	WORD $0x4e2ed5ad // fadd v13.4s, v13.4s, v14.4s
+	WORD $0x4e2fd4e7 // fadd v7.4s, v7.4s, v15.4s
+	WORD $0x4ea265bd // smax v29.4s, v13.4s, v2.4s
+	WORD $0x4ea264fe // smax v30.4s, v7.4s, v2.4s
+	WORD $0x4ebe67a7 // smax v7.4s, v29.4s, v30.4s
+	WORD $0x4ea664e6 // smax v6.4s, v7.4s, v6.4s
+	WORD $0x6e36dd07 // fmul v7.4s, v8.4s, v22.4s
+	WORD $0x6e37de0d // fmul v13.4s, v16.4s, v23.4s
+	WORD $0x6e37dd08 // fmul v8.4s, v8.4s, v23.4s
+	WORD $0x6e36de0e // fmul v14.4s, v16.4s, v22.4s
+	WORD $0x4e2dd4e7 // fadd v7.4s, v7.4s, v13.4s
+	WORD $0x4e2ed508 // fadd v8.4s, v8.4s, v14.4s
+	WORD $0x4ea264f6 // smax v22.4s, v7.4s, v2.4s
+	WORD $0x4ea26517 // smax v23.4s, v8.4s, v2.4s
+	WORD $0x4eb766c7 // smax v7.4s, v22.4s, v23.4s
+	WORD $0x4ea664e7 // smax v7.4s, v7.4s, v6.4s
+	WORD $0x6e35df06 // fmul v6.4s, v24.4s, v21.4s
+	WORD $0x6e26dd2d // fmul v13.4s, v9.4s, v6.4s
+	WORD $0x6e35df68 // fmul v8.4s, v27.4s, v21.4s
+	WORD $0x6e28de2e // fmul v14.4s, v17.4s, v8.4s
+	WORD $0x6e28dd29 // fmul v9.4s, v9.4s, v8.4s
+	WORD $0x6e26de2f // fmul v15.4s, v17.4s, v6.4s
+	WORD $0x4e2ed5ad // fadd v13.4s, v13.4s, v14.4s
+	WORD $0x4e2fd529 // fadd v9.4s, v9.4s, v15.4s
+	WORD $0x4ea265ad // smax v13.4s, v13.4s, v2.4s
+	WORD $0x4ea2652e // smax v14.4s, v9.4s, v2.4s
+	WORD $0x4eae65a9 // smax v9.4s, v13.4s, v14.4s
+	WORD $0x4ea76527 // smax v7.4s, v9.4s, v7.4s
+	WORD $0x6e28dd49 // fmul v9.4s, v10.4s, v8.4s
+	WORD $0x6e26de4f // fmul v15.4s, v18.4s, v6.4s
 	WORD $0x6e26dd4a // fmul v10.4s, v10.4s, v6.4s
-	WORD $0x6e27de50 // fmul v16.4s, v18.4s, v7.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	WORD $0x4ea2650f // smax v15.4s, v8.4s, v2.4s
-	WORD $0x4e30d548 // fadd v8.4s, v10.4s, v16.4s
-	WORD $0x4ea26510 // smax v16.4s, v8.4s, v2.4s
-	WORD $0x6e26dd68 // fmul v8.4s, v11.4s, v6.4s
-	WORD $0x6e27de69 // fmul v9.4s, v19.4s, v7.4s
-	WORD $0x6e27dd6a // fmul v10.4s, v11.4s, v7.4s
-	WORD $0x6e26de6b // fmul v11.4s, v19.4s, v6.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	WORD $0x4ea26511 // smax v17.4s, v8.4s, v2.4s
-	WORD $0x4e2bd548 // fadd v8.4s, v10.4s, v11.4s
-	WORD $0x4ea26512 // smax v18.4s, v8.4s, v2.4s
-	WORD $0x6e27dd88 // fmul v8.4s, v12.4s, v7.4s
-	WORD $0x6e26de89 // fmul v9.4s, v20.4s, v6.4s
+	WORD $0x6e28de50 // fmul v16.4s, v18.4s, v8.4s
+	WORD $0x4e2fd529 // fadd v9.4s, v9.4s, v15.4s
+	WORD $0x4e30d54a // fadd v10.4s, v10.4s, v16.4s
+	WORD $0x4ea2652f // smax v15.4s, v9.4s, v2.4s
+	WORD $0x4ea26550 // smax v16.4s, v10.4s, v2.4s
+	WORD $0x4eb065e9 // smax v9.4s, v15.4s, v16.4s
+	WORD $0x4ea76527 // smax v7.4s, v9.4s, v7.4s
+	WORD $0x6e26dd69 // fmul v9.4s, v11.4s, v6.4s
+	WORD $0x6e28de6a // fmul v10.4s, v19.4s, v8.4s
+	WORD $0x6e28dd6b // fmul v11.4s, v11.4s, v8.4s
+	WORD $0x6e26de71 // fmul v17.4s, v19.4s, v6.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4e31d56a // fadd v10.4s, v11.4s, v17.4s
+	WORD $0x4ea26531 // smax v17.4s, v9.4s, v2.4s
+	WORD $0x4ea26552 // smax v18.4s, v10.4s, v2.4s
+	WORD $0x4eb26629 // smax v9.4s, v17.4s, v18.4s
+	WORD $0x4ea76527 // smax v7.4s, v9.4s, v7.4s
+	WORD $0x6e28dd89 // fmul v9.4s, v12.4s, v8.4s
+	WORD $0x6e26de8a // fmul v10.4s, v20.4s, v6.4s
 	WORD $0x6e26dd86 // fmul v6.4s, v12.4s, v6.4s
-	WORD $0x6e27de87 // fmul v7.4s, v20.4s, v7.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	WORD $0x4ea26513 // smax v19.4s, v8.4s, v2.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	WORD $0x6e28de88 // fmul v8.4s, v20.4s, v8.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4ea26533 // smax v19.4s, v9.4s, v2.4s
 	WORD $0x4ea264d4 // smax v20.4s, v6.4s, v2.4s
+	WORD $0x4eb46666 // smax v6.4s, v19.4s, v20.4s
+	WORD $0x4ea764d5 // smax v21.4s, v6.4s, v7.4s
 	ADD R1, R0, R0
 	VMOV V25.B16, V6.B16
-	VMOV V27.B16, V7.B16
+	VMOV V26.B16, V7.B16
 	VMOV V28.B16, V8.B16
 	VMOV V29.B16, V9.B16
 	VMOV V30.B16, V10.B16
-	VMOV V21.B16, V11.B16
-	VMOV V24.B16, V12.B16
+	VMOV V22.B16, V11.B16
+	VMOV V23.B16, V12.B16
 	ADD $-256, R6, R6
 	SUBS $1, R7, R7
 	BGE label5
@@ -13734,6 +13800,21 @@ label4:
 	FMOVQ 1664(R6), F18
 	FMOVQ 1792(R6), F19
 	FMOVQ 1920(R6), F20
+	WORD $0x4ea664b5 // smax v21.4s, v5.4s, v6.4s
+	WORD $0x4ea864f6 // smax v22.4s, v7.4s, v8.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eaa6536 // smax v22.4s, v9.4s, v10.4s
+	WORD $0x4eac6577 // smax v23.4s, v11.4s, v12.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eae65b6 // smax v22.4s, v13.4s, v14.4s
+	WORD $0x4eb065f7 // smax v23.4s, v15.4s, v16.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb26637 // smax v23.4s, v17.4s, v18.4s
+	WORD $0x4eb46678 // smax v24.4s, v19.4s, v20.4s
+	WORD $0x4eb866f7 // smax v23.4s, v23.4s, v24.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
 	MOVD r+0(FP), R6
 	MOVD 120(R6), R6
 	ADD R5<<0, R6, R6
@@ -13744,208 +13825,192 @@ label4:
 	SUBS $1, R7, R7
 	BLT label6
 label7:
-	FMOVQ 0(R0), F21
-	WORD $0x6e35dcb5 // fmul v21.4s, v5.4s, v21.4s
-	FMOVQ 128(R0), F22
-	WORD $0x6e36dcb6 // fmul v22.4s, v5.4s, v22.4s
-	FMOVQ 0(R0), F23
-	WORD $0x6e37dcd7 // fmul v23.4s, v6.4s, v23.4s
-	WORD $0x4e37d6d6 // fadd v22.4s, v22.4s, v23.4s
-	FMOVQ 128(R0), F23
-	WORD $0x6e37dcd7 // fmul v23.4s, v6.4s, v23.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FMOVQ 16(R0), F23
-	WORD $0x6e37dcf7 // fmul v23.4s, v7.4s, v23.4s
-	WORD $0x4e37d6d6 // fadd v22.4s, v22.4s, v23.4s
-	FMOVQ 144(R0), F23
-	WORD $0x6e37dcf7 // fmul v23.4s, v7.4s, v23.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FMOVQ 16(R0), F23
-	WORD $0x6e37dd17 // fmul v23.4s, v8.4s, v23.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FMOVQ 144(R0), F23
-	WORD $0x6e37dd17 // fmul v23.4s, v8.4s, v23.4s
-	WORD $0x4e37d6d6 // fadd v22.4s, v22.4s, v23.4s
-	FMOVQ 32(R0), F23
-	WORD $0x6e37dd37 // fmul v23.4s, v9.4s, v23.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FMOVQ 160(R0), F23
-	WORD $0x6e37dd37 // fmul v23.4s, v9.4s, v23.4s
-	WORD $0x4e37d6d6 // fadd v22.4s, v22.4s, v23.4s
-	FMOVQ 32(R0), F23
-	WORD $0x6e37dd57 // fmul v23.4s, v10.4s, v23.4s
-	WORD $0x4e37d6d6 // fadd v22.4s, v22.4s, v23.4s
-	FMOVQ 160(R0), F23
-	WORD $0x6e37dd57 // fmul v23.4s, v10.4s, v23.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FMOVQ 48(R0), F23
-	WORD $0x6e37dd77 // fmul v23.4s, v11.4s, v23.4s
-	WORD $0x4e37d6d6 // fadd v22.4s, v22.4s, v23.4s
-	FMOVQ 176(R0), F23
-	WORD $0x6e37dd77 // fmul v23.4s, v11.4s, v23.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FMOVQ 48(R0), F23
-	WORD $0x6e37dd97 // fmul v23.4s, v12.4s, v23.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FMOVQ 176(R0), F23
-	WORD $0x6e37dd97 // fmul v23.4s, v12.4s, v23.4s
-	WORD $0x4e37d6d6 // fadd v22.4s, v22.4s, v23.4s
-	FMOVQ 64(R0), F23
-	WORD $0x6e37ddb7 // fmul v23.4s, v13.4s, v23.4s
-	FMOVQ 192(R0), F24
-	WORD $0x6e38ddb8 // fmul v24.4s, v13.4s, v24.4s
-	FMOVQ 64(R0), F25
-	WORD $0x6e39ddd9 // fmul v25.4s, v14.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 192(R0), F25
-	WORD $0x6e39ddd9 // fmul v25.4s, v14.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 80(R0), F25
-	WORD $0x6e39ddf9 // fmul v25.4s, v15.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 208(R0), F25
-	WORD $0x6e39ddf9 // fmul v25.4s, v15.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 80(R0), F25
-	WORD $0x6e39de19 // fmul v25.4s, v16.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 208(R0), F25
-	WORD $0x6e39de19 // fmul v25.4s, v16.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 96(R0), F25
-	WORD $0x6e39de39 // fmul v25.4s, v17.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 224(R0), F25
-	WORD $0x6e39de39 // fmul v25.4s, v17.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 96(R0), F25
-	WORD $0x6e39de59 // fmul v25.4s, v18.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 224(R0), F25
-	WORD $0x6e39de59 // fmul v25.4s, v18.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 112(R0), F25
-	WORD $0x6e39de79 // fmul v25.4s, v19.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 240(R0), F25
-	WORD $0x6e39de79 // fmul v25.4s, v19.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 112(R0), F25
-	WORD $0x6e39de99 // fmul v25.4s, v20.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 240(R0), F25
-	WORD $0x6e39de99 // fmul v25.4s, v20.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	WORD $0x4ea266b5 // smax v21.4s, v21.4s, v2.4s
-	FMOVQ 320(R0), F25
-	WORD $0x6e39deb5 // fmul v21.4s, v21.4s, v25.4s
-	WORD $0x4ea266f7 // smax v23.4s, v23.4s, v2.4s
-	FMOVQ 336(R0), F25
-	WORD $0x6e39def7 // fmul v23.4s, v23.4s, v25.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	WORD $0x4ea266b5 // smax v21.4s, v21.4s, v2.4s
-	FMOVQ F21, 0(R6)
-	WORD $0x4ea26715 // smax v21.4s, v24.4s, v2.4s
-	FMOVQ 320(R0), F23
-	WORD $0x6e37deb5 // fmul v21.4s, v21.4s, v23.4s
-	WORD $0x4ea266d6 // smax v22.4s, v22.4s, v2.4s
-	FMOVQ 336(R0), F23
-	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
-	WORD $0x4e36d6b5 // fadd v21.4s, v21.4s, v22.4s
-	WORD $0x4ea266b5 // smax v21.4s, v21.4s, v2.4s
-	FMOVQ F21, 128(R6)
-	FLDPQ 256(R0), (F21, F22)
-	FLDPQ 288(R0), (F23, F24)
-	WORD $0x4ea964b9 // smax v25.4s, v5.4s, v9.4s
-	WORD $0x4eaa64da // smax v26.4s, v6.4s, v10.4s
-	WORD $0x4eab64fb // smax v27.4s, v7.4s, v11.4s
-	WORD $0x4eac651c // smax v28.4s, v8.4s, v12.4s
-	WORD $0x4ead6739 // smax v25.4s, v25.4s, v13.4s
-	WORD $0x4eae675a // smax v26.4s, v26.4s, v14.4s
-	WORD $0x4eaf677b // smax v27.4s, v27.4s, v15.4s
-	WORD $0x4eb0679c // smax v28.4s, v28.4s, v16.4s
-	WORD $0x4eb16739 // smax v25.4s, v25.4s, v17.4s
-	WORD $0x4eb2675a // smax v26.4s, v26.4s, v18.4s
-	WORD $0x4eb3677b // smax v27.4s, v27.4s, v19.4s
-	WORD $0x4eb4679c // smax v28.4s, v28.4s, v20.4s
-	WORD $0x4eba6739 // smax v25.4s, v25.4s, v26.4s
-	WORD $0x4ebc677a // smax v26.4s, v27.4s, v28.4s
-	WORD $0x4eba6739 // smax v25.4s, v25.4s, v26.4s
-	WORD $0x4e241f39 // and v25.16b, v25.16b, v4.16b
-	WORD $0x6eb98479 // sub v25.4s, v3.4s, v25.4s
-	WORD $0x6e39deb5 // fmul v21.4s, v21.4s, v25.4s
-	WORD $0x6e35dcba // fmul v26.4s, v5.4s, v21.4s
-	WORD $0x6e39df18 // fmul v24.4s, v24.4s, v25.4s
-	WORD $0x6e38dcdb // fmul v27.4s, v6.4s, v24.4s
-	WORD $0x6e38dcbc // fmul v28.4s, v5.4s, v24.4s
-	WORD $0x6e35dcc6 // fmul v6.4s, v6.4s, v21.4s
-	WORD $0x4e3bd745 // fadd v5.4s, v26.4s, v27.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e26d786 // fadd v6.4s, v28.4s, v6.4s
-	WORD $0x4ea264da // smax v26.4s, v6.4s, v2.4s
-	WORD $0x6e38dce6 // fmul v6.4s, v7.4s, v24.4s
-	WORD $0x6e35dd1b // fmul v27.4s, v8.4s, v21.4s
-	WORD $0x6e35dce7 // fmul v7.4s, v7.4s, v21.4s
-	WORD $0x6e38dd08 // fmul v8.4s, v8.4s, v24.4s
-	WORD $0x4e3bd4c6 // fadd v6.4s, v6.4s, v27.4s
+	FLDPQ 256(R0), (F22, F23)
+	FLDPQ 288(R0), (F24, F25)
+	WORD $0x4e241eb5 // and v21.16b, v21.16b, v4.16b
+	WORD $0x6eb58475 // sub v21.4s, v3.4s, v21.4s
+	FMOVQ 0(R0), F26
+	WORD $0x6e3adcbb // fmul v27.4s, v5.4s, v26.4s
+	FMOVQ 128(R0), F28
+	WORD $0x6e3cdcbd // fmul v29.4s, v5.4s, v28.4s
+	WORD $0x6e3adcda // fmul v26.4s, v6.4s, v26.4s
+	WORD $0x4e3ad7ba // fadd v26.4s, v29.4s, v26.4s
+	WORD $0x6e3cdcdc // fmul v28.4s, v6.4s, v28.4s
+	WORD $0x4e3cd77b // fadd v27.4s, v27.4s, v28.4s
+	WORD $0x6e35ded6 // fmul v22.4s, v22.4s, v21.4s
+	WORD $0x6e36dcbc // fmul v28.4s, v5.4s, v22.4s
+	WORD $0x6e35df39 // fmul v25.4s, v25.4s, v21.4s
+	WORD $0x6e39dcdd // fmul v29.4s, v6.4s, v25.4s
+	WORD $0x6e39dca5 // fmul v5.4s, v5.4s, v25.4s
+	WORD $0x6e36dcc6 // fmul v6.4s, v6.4s, v22.4s
+	WORD $0x4e3dd79c // fadd v28.4s, v28.4s, v29.4s
+	WORD $0x4e26d4a6 // fadd v6.4s, v5.4s, v6.4s
+	WORD $0x4ea26785 // smax v5.4s, v28.4s, v2.4s
+	WORD $0x4ea264dc // smax v28.4s, v6.4s, v2.4s
+	WORD $0x4ebc64bd // smax v29.4s, v5.4s, v28.4s
+	FMOVQ 16(R0), F6
+	WORD $0x6e26dcfe // fmul v30.4s, v7.4s, v6.4s
+	WORD $0x4e3ed75a // fadd v26.4s, v26.4s, v30.4s
+	FMOVQ 144(R0), F30
+	WORD $0x6e3edcff // fmul v31.4s, v7.4s, v30.4s
+	WORD $0x4e3fd77b // fadd v27.4s, v27.4s, v31.4s
+	WORD $0x6e26dd06 // fmul v6.4s, v8.4s, v6.4s
+	WORD $0x4e26d77b // fadd v27.4s, v27.4s, v6.4s
+	WORD $0x6e3edd06 // fmul v6.4s, v8.4s, v30.4s
+	WORD $0x4e26d75a // fadd v26.4s, v26.4s, v6.4s
+	WORD $0x6e39dce6 // fmul v6.4s, v7.4s, v25.4s
+	WORD $0x6e36dd1e // fmul v30.4s, v8.4s, v22.4s
+	WORD $0x6e36dce7 // fmul v7.4s, v7.4s, v22.4s
+	WORD $0x6e39dd08 // fmul v8.4s, v8.4s, v25.4s
+	WORD $0x4e3ed4c6 // fadd v6.4s, v6.4s, v30.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
 	WORD $0x4ea264c6 // smax v6.4s, v6.4s, v2.4s
-	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
-	WORD $0x4ea264fb // smax v27.4s, v7.4s, v2.4s
-	WORD $0x6e35dd27 // fmul v7.4s, v9.4s, v21.4s
-	WORD $0x6e38dd48 // fmul v8.4s, v10.4s, v24.4s
-	WORD $0x6e38dd29 // fmul v9.4s, v9.4s, v24.4s
-	WORD $0x6e35dd4a // fmul v10.4s, v10.4s, v21.4s
-	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
-	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
-	WORD $0x4e2ad528 // fadd v8.4s, v9.4s, v10.4s
-	WORD $0x4ea2651c // smax v28.4s, v8.4s, v2.4s
-	WORD $0x6e38dd68 // fmul v8.4s, v11.4s, v24.4s
-	WORD $0x6e35dd89 // fmul v9.4s, v12.4s, v21.4s
-	WORD $0x6e35dd6a // fmul v10.4s, v11.4s, v21.4s
-	WORD $0x6e38dd8b // fmul v11.4s, v12.4s, v24.4s
-	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	WORD $0x4ea26508 // smax v8.4s, v8.4s, v2.4s
-	WORD $0x4e2bd549 // fadd v9.4s, v10.4s, v11.4s
-	WORD $0x4ea26535 // smax v21.4s, v9.4s, v2.4s
-	WORD $0x6e39deec // fmul v12.4s, v23.4s, v25.4s
-	WORD $0x6e2cdda9 // fmul v9.4s, v13.4s, v12.4s
-	WORD $0x6e39ded6 // fmul v22.4s, v22.4s, v25.4s
-	WORD $0x6e36ddca // fmul v10.4s, v14.4s, v22.4s
-	WORD $0x6e36ddab // fmul v11.4s, v13.4s, v22.4s
-	WORD $0x6e2cddcd // fmul v13.4s, v14.4s, v12.4s
+	WORD $0x4ea264fe // smax v30.4s, v7.4s, v2.4s
+	WORD $0x4ebe64c7 // smax v7.4s, v6.4s, v30.4s
+	WORD $0x4ebd64e8 // smax v8.4s, v7.4s, v29.4s
+	FMOVQ 32(R0), F7
+	WORD $0x6e27dd3d // fmul v29.4s, v9.4s, v7.4s
+	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
+	FMOVQ 160(R0), F29
+	WORD $0x6e3ddd3f // fmul v31.4s, v9.4s, v29.4s
+	WORD $0x4e3fd75a // fadd v26.4s, v26.4s, v31.4s
+	WORD $0x6e27dd47 // fmul v7.4s, v10.4s, v7.4s
+	WORD $0x4e27d75a // fadd v26.4s, v26.4s, v7.4s
+	WORD $0x6e3ddd47 // fmul v7.4s, v10.4s, v29.4s
+	WORD $0x4e27d77b // fadd v27.4s, v27.4s, v7.4s
+	WORD $0x6e36dd27 // fmul v7.4s, v9.4s, v22.4s
+	WORD $0x6e39dd5d // fmul v29.4s, v10.4s, v25.4s
+	WORD $0x6e39dd29 // fmul v9.4s, v9.4s, v25.4s
+	WORD $0x6e36dd4a // fmul v10.4s, v10.4s, v22.4s
+	WORD $0x4e3dd4e7 // fadd v7.4s, v7.4s, v29.4s
 	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
+	WORD $0x4ea2653d // smax v29.4s, v9.4s, v2.4s
+	WORD $0x4ebd64e9 // smax v9.4s, v7.4s, v29.4s
+	WORD $0x4ea86529 // smax v9.4s, v9.4s, v8.4s
+	FMOVQ 48(R0), F8
+	WORD $0x6e28dd6a // fmul v10.4s, v11.4s, v8.4s
+	WORD $0x4e2ad74a // fadd v10.4s, v26.4s, v10.4s
+	FMOVQ 176(R0), F26
+	WORD $0x6e3add7f // fmul v31.4s, v11.4s, v26.4s
+	WORD $0x4e3fd77b // fadd v27.4s, v27.4s, v31.4s
+	WORD $0x6e28dd88 // fmul v8.4s, v12.4s, v8.4s
+	WORD $0x4e28d77b // fadd v27.4s, v27.4s, v8.4s
+	WORD $0x6e3add88 // fmul v8.4s, v12.4s, v26.4s
+	WORD $0x4e28d55a // fadd v26.4s, v10.4s, v8.4s
+	WORD $0x6e39dd68 // fmul v8.4s, v11.4s, v25.4s
+	WORD $0x6e36dd8a // fmul v10.4s, v12.4s, v22.4s
+	WORD $0x6e36dd6b // fmul v11.4s, v11.4s, v22.4s
+	WORD $0x6e39dd8c // fmul v12.4s, v12.4s, v25.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	WORD $0x4e2cd56a // fadd v10.4s, v11.4s, v12.4s
+	WORD $0x4ea26508 // smax v8.4s, v8.4s, v2.4s
+	WORD $0x4ea26556 // smax v22.4s, v10.4s, v2.4s
+	WORD $0x4eb6650a // smax v10.4s, v8.4s, v22.4s
+	WORD $0x4ea9654a // smax v10.4s, v10.4s, v9.4s
+	FMOVQ 64(R0), F11
+	WORD $0x6e2bdda9 // fmul v9.4s, v13.4s, v11.4s
+	FMOVQ 192(R0), F12
+	WORD $0x6e2cddb9 // fmul v25.4s, v13.4s, v12.4s
+	WORD $0x6e2bddcb // fmul v11.4s, v14.4s, v11.4s
+	WORD $0x4e2bd72b // fadd v11.4s, v25.4s, v11.4s
+	WORD $0x6e2cddcc // fmul v12.4s, v14.4s, v12.4s
+	WORD $0x4e2cd539 // fadd v25.4s, v9.4s, v12.4s
+	WORD $0x6e35df0c // fmul v12.4s, v24.4s, v21.4s
+	WORD $0x6e2cdda9 // fmul v9.4s, v13.4s, v12.4s
+	WORD $0x6e35def5 // fmul v21.4s, v23.4s, v21.4s
+	WORD $0x6e35ddd7 // fmul v23.4s, v14.4s, v21.4s
+	WORD $0x6e35ddad // fmul v13.4s, v13.4s, v21.4s
+	WORD $0x6e2cddce // fmul v14.4s, v14.4s, v12.4s
+	WORD $0x4e37d529 // fadd v9.4s, v9.4s, v23.4s
+	WORD $0x4e2ed5ad // fadd v13.4s, v13.4s, v14.4s
 	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
-	WORD $0x4e2dd56a // fadd v10.4s, v11.4s, v13.4s
-	WORD $0x4ea26557 // smax v23.4s, v10.4s, v2.4s
-	WORD $0x6e36ddea // fmul v10.4s, v15.4s, v22.4s
-	WORD $0x6e2cde0b // fmul v11.4s, v16.4s, v12.4s
-	WORD $0x6e2cdded // fmul v13.4s, v15.4s, v12.4s
-	WORD $0x6e36de0e // fmul v14.4s, v16.4s, v22.4s
-	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea265b7 // smax v23.4s, v13.4s, v2.4s
+	WORD $0x4eb7652d // smax v13.4s, v9.4s, v23.4s
+	WORD $0x4eaa65ad // smax v13.4s, v13.4s, v10.4s
+	FMOVQ 80(R0), F10
+	WORD $0x6e2addee // fmul v14.4s, v15.4s, v10.4s
+	WORD $0x4e2ed56b // fadd v11.4s, v11.4s, v14.4s
+	FMOVQ 208(R0), F14
+	WORD $0x6e2eddf8 // fmul v24.4s, v15.4s, v14.4s
+	WORD $0x4e38d738 // fadd v24.4s, v25.4s, v24.4s
+	WORD $0x6e2ade0a // fmul v10.4s, v16.4s, v10.4s
+	WORD $0x4e2ad719 // fadd v25.4s, v24.4s, v10.4s
+	WORD $0x6e2ede0a // fmul v10.4s, v16.4s, v14.4s
+	WORD $0x4e2ad56b // fadd v11.4s, v11.4s, v10.4s
+	WORD $0x6e35ddea // fmul v10.4s, v15.4s, v21.4s
+	WORD $0x6e2cde0e // fmul v14.4s, v16.4s, v12.4s
+	WORD $0x6e2cddef // fmul v15.4s, v15.4s, v12.4s
+	WORD $0x6e35de10 // fmul v16.4s, v16.4s, v21.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	WORD $0x4e30d5ee // fadd v14.4s, v15.4s, v16.4s
 	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
-	WORD $0x4e2ed5ab // fadd v11.4s, v13.4s, v14.4s
-	WORD $0x4ea26578 // smax v24.4s, v11.4s, v2.4s
+	WORD $0x4ea265d8 // smax v24.4s, v14.4s, v2.4s
+	WORD $0x4eb8654e // smax v14.4s, v10.4s, v24.4s
+	WORD $0x4ead65cd // smax v13.4s, v14.4s, v13.4s
+	FMOVQ 96(R0), F14
+	WORD $0x6e2ede2f // fmul v15.4s, v17.4s, v14.4s
+	WORD $0x4e2fd72f // fadd v15.4s, v25.4s, v15.4s
+	FMOVQ 224(R0), F16
+	WORD $0x6e30de39 // fmul v25.4s, v17.4s, v16.4s
+	WORD $0x4e39d56b // fadd v11.4s, v11.4s, v25.4s
+	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
+	WORD $0x4e2ed56e // fadd v14.4s, v11.4s, v14.4s
+	WORD $0x6e30de4b // fmul v11.4s, v18.4s, v16.4s
+	WORD $0x4e2bd5ef // fadd v15.4s, v15.4s, v11.4s
 	WORD $0x6e2cde2b // fmul v11.4s, v17.4s, v12.4s
-	WORD $0x6e36de4d // fmul v13.4s, v18.4s, v22.4s
-	WORD $0x6e36de2e // fmul v14.4s, v17.4s, v22.4s
-	WORD $0x6e2cde4f // fmul v15.4s, v18.4s, v12.4s
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x6e35de50 // fmul v16.4s, v18.4s, v21.4s
+	WORD $0x6e35de31 // fmul v17.4s, v17.4s, v21.4s
+	WORD $0x6e2cde52 // fmul v18.4s, v18.4s, v12.4s
+	WORD $0x4e30d56b // fadd v11.4s, v11.4s, v16.4s
+	WORD $0x4e32d630 // fadd v16.4s, v17.4s, v18.4s
 	WORD $0x4ea2656b // smax v11.4s, v11.4s, v2.4s
-	WORD $0x4e2fd5cd // fadd v13.4s, v14.4s, v15.4s
-	WORD $0x4ea265b9 // smax v25.4s, v13.4s, v2.4s
-	WORD $0x6e36de6d // fmul v13.4s, v19.4s, v22.4s
-	WORD $0x6e2cde8e // fmul v14.4s, v20.4s, v12.4s
-	WORD $0x6e2cde6f // fmul v15.4s, v19.4s, v12.4s
-	WORD $0x6e36de90 // fmul v16.4s, v20.4s, v22.4s
-	WORD $0x4e2ed5ac // fadd v12.4s, v13.4s, v14.4s
-	WORD $0x4ea2658c // smax v12.4s, v12.4s, v2.4s
-	WORD $0x4e30d5ed // fadd v13.4s, v15.4s, v16.4s
-	WORD $0x4ea265b4 // smax v20.4s, v13.4s, v2.4s
+	WORD $0x4ea26619 // smax v25.4s, v16.4s, v2.4s
+	WORD $0x4eb96570 // smax v16.4s, v11.4s, v25.4s
+	WORD $0x4ead660d // smax v13.4s, v16.4s, v13.4s
+	FMOVQ 112(R0), F16
+	WORD $0x6e30de71 // fmul v17.4s, v19.4s, v16.4s
+	WORD $0x4e31d5ce // fadd v14.4s, v14.4s, v17.4s
+	FMOVQ 240(R0), F17
+	WORD $0x6e31de72 // fmul v18.4s, v19.4s, v17.4s
+	WORD $0x4e32d5ef // fadd v15.4s, v15.4s, v18.4s
+	WORD $0x6e30de90 // fmul v16.4s, v20.4s, v16.4s
+	WORD $0x4e30d5ef // fadd v15.4s, v15.4s, v16.4s
+	WORD $0x6e31de90 // fmul v16.4s, v20.4s, v17.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x6e35de70 // fmul v16.4s, v19.4s, v21.4s
+	WORD $0x6e2cde91 // fmul v17.4s, v20.4s, v12.4s
+	WORD $0x6e2cde6c // fmul v12.4s, v19.4s, v12.4s
+	WORD $0x6e35de92 // fmul v18.4s, v20.4s, v21.4s
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4e32d591 // fadd v17.4s, v12.4s, v18.4s
+	WORD $0x4ea2660c // smax v12.4s, v16.4s, v2.4s
+	WORD $0x4ea26634 // smax v20.4s, v17.4s, v2.4s
+	WORD $0x4eb46590 // smax v16.4s, v12.4s, v20.4s
+	WORD $0x4ead6615 // smax v21.4s, v16.4s, v13.4s
+	WORD $0x4ea2676d // smax v13.4s, v27.4s, v2.4s
+	FMOVQ 320(R0), F16
+	WORD $0x6e30ddad // fmul v13.4s, v13.4s, v16.4s
+	WORD $0x4ea265ef // smax v15.4s, v15.4s, v2.4s
+	FMOVQ 336(R0), F16
+	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4ea265ad // smax v13.4s, v13.4s, v2.4s
+	FMOVQ F13, 0(R6)
+	WORD $0x4ea265cd // smax v13.4s, v14.4s, v2.4s
+	FMOVQ 320(R0), F14
+	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
+	WORD $0x4ea2674e // smax v14.4s, v26.4s, v2.4s
+	FMOVQ 336(R0), F15
+	WORD $0x6e2fddce // fmul v14.4s, v14.4s, v15.4s
+	WORD $0x4e2ed5ad // fadd v13.4s, v13.4s, v14.4s
+	WORD $0x4ea265ad // smax v13.4s, v13.4s, v2.4s
+	FMOVQ F13, 128(R6)
 	ADD R1, R0, R0
-	VMOV V26.B16, V13.B16
-	VMOV V27.B16, V14.B16
-	VMOV V28.B16, V15.B16
-	VMOV V21.B16, V16.B16
+	VMOV V28.B16, V13.B16
+	VMOV V30.B16, V14.B16
+	VMOV V29.B16, V15.B16
+	VMOV V22.B16, V16.B16
 	VMOV V23.B16, V17.B16
 	VMOV V24.B16, V18.B16
 	VMOV V25.B16, V19.B16
@@ -14025,6 +14090,21 @@ label3:
 	FMOVQ 1664(R4), F14
 	FMOVQ 1792(R4), F15
 	FMOVQ 1920(R4), F16
+	WORD $0x4e22f431 // fmax v17.4s, v1.4s, v2.4s
+	WORD $0x4e24f472 // fmax v18.4s, v3.4s, v4.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e26f4b2 // fmax v18.4s, v5.4s, v6.4s
+	WORD $0x4e28f4f3 // fmax v19.4s, v7.4s, v8.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e2af532 // fmax v18.4s, v9.4s, v10.4s
+	WORD $0x4e2cf573 // fmax v19.4s, v11.4s, v12.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e2ef5b3 // fmax v19.4s, v13.4s, v14.4s
+	WORD $0x4e30f5f4 // fmax v20.4s, v15.4s, v16.4s
+	WORD $0x4e34f673 // fmax v19.4s, v19.4s, v20.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
 	MOVD r+0(FP), R4
 	MOVD 72(R4), R4
 	ADD R3<<0, R4, R4
@@ -14052,104 +14132,104 @@ label3:
 	SUBS $1, R5, R5
 	BLT label4
 label5:
-	FMOVQ -256(R4), F17
-	FMOVQ -128(R4), F18
-	WORD $0x6eb1e413 // fcmgt v19.4s, v0.4s, v17.4s
-	WORD $0x6e601e33 // bsl v19.16b, v17.16b, v0.16b
+	FMOVQ -256(R4), F18
+	FMOVQ -128(R4), F19
 	WORD $0x6eb2e414 // fcmgt v20.4s, v0.4s, v18.4s
 	WORD $0x6e601e54 // bsl v20.16b, v18.16b, v0.16b
-	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	WORD $0x6eb3e415 // fcmgt v21.4s, v0.4s, v19.4s
+	WORD $0x6e601e75 // bsl v21.16b, v19.16b, v0.16b
 	WORD $0x4eb2d692 // fsub v18.4s, v20.4s, v18.4s
-	WORD $0x4e34d675 // fadd v21.4s, v19.4s, v20.4s
-	WORD $0x4e34d634 // fadd v20.4s, v17.4s, v20.4s
-	WORD $0x4e32d673 // fadd v19.4s, v19.4s, v18.4s
-	WORD $0x4e32d631 // fadd v17.4s, v17.4s, v18.4s
-	WORD $0x4e25f432 // fmax v18.4s, v1.4s, v5.4s
-	WORD $0x4e26f456 // fmax v22.4s, v2.4s, v6.4s
-	WORD $0x4e27f477 // fmax v23.4s, v3.4s, v7.4s
-	WORD $0x4e28f498 // fmax v24.4s, v4.4s, v8.4s
-	WORD $0x4e29f652 // fmax v18.4s, v18.4s, v9.4s
-	WORD $0x4e2af6d6 // fmax v22.4s, v22.4s, v10.4s
-	WORD $0x4e2bf6f7 // fmax v23.4s, v23.4s, v11.4s
-	WORD $0x4e2cf718 // fmax v24.4s, v24.4s, v12.4s
-	WORD $0x4e2df652 // fmax v18.4s, v18.4s, v13.4s
-	WORD $0x4e2ef6d6 // fmax v22.4s, v22.4s, v14.4s
-	WORD $0x4e2ff6f7 // fmax v23.4s, v23.4s, v15.4s
-	WORD $0x4e30f718 // fmax v24.4s, v24.4s, v16.4s
-	WORD $0x4e36f652 // fmax v18.4s, v18.4s, v22.4s
-	WORD $0x4e38f6f6 // fmax v22.4s, v23.4s, v24.4s
-	WORD $0x4e36f652 // fmax v18.4s, v18.4s, v22.4s
-	WORD $0x4e35d436 // fadd v22.4s, v1.4s, v21.4s
-	WORD $0x4e31d537 // fadd v23.4s, v9.4s, v17.4s
-	WORD $0x4e31d438 // fadd v24.4s, v1.4s, v17.4s
-	WORD $0x4e35d529 // fadd v9.4s, v9.4s, v21.4s
-	WORD $0x4e37f6c1 // fmax v1.4s, v22.4s, v23.4s
-	WORD $0x4eb2d421 // fsub v1.4s, v1.4s, v18.4s
-	WORD $0x4e29f709 // fmax v9.4s, v24.4s, v9.4s
-	WORD $0x4eb2d536 // fsub v22.4s, v9.4s, v18.4s
-	WORD $0x4e31d449 // fadd v9.4s, v2.4s, v17.4s
-	WORD $0x4e35d557 // fadd v23.4s, v10.4s, v21.4s
-	WORD $0x4e35d442 // fadd v2.4s, v2.4s, v21.4s
-	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
-	WORD $0x4e37f529 // fmax v9.4s, v9.4s, v23.4s
-	WORD $0x4eb2d537 // fsub v23.4s, v9.4s, v18.4s
+	WORD $0x4eb3d6b3 // fsub v19.4s, v21.4s, v19.4s
+	WORD $0x4e35d696 // fadd v22.4s, v20.4s, v21.4s
+	WORD $0x4e35d655 // fadd v21.4s, v18.4s, v21.4s
+	WORD $0x4e33d694 // fadd v20.4s, v20.4s, v19.4s
+	WORD $0x4e33d652 // fadd v18.4s, v18.4s, v19.4s
+	WORD $0x4e36d433 // fadd v19.4s, v1.4s, v22.4s
+	WORD $0x4e32d537 // fadd v23.4s, v9.4s, v18.4s
+	WORD $0x4e32d421 // fadd v1.4s, v1.4s, v18.4s
+	WORD $0x4e36d529 // fadd v9.4s, v9.4s, v22.4s
+	WORD $0x4e37f673 // fmax v19.4s, v19.4s, v23.4s
+	WORD $0x4e29f429 // fmax v9.4s, v1.4s, v9.4s
+	WORD $0x4eb1d661 // fsub v1.4s, v19.4s, v17.4s
+	WORD $0x4eb1d533 // fsub v19.4s, v9.4s, v17.4s
+	WORD $0x4e33f429 // fmax v9.4s, v1.4s, v19.4s
+	WORD $0x4e32d457 // fadd v23.4s, v2.4s, v18.4s
+	WORD $0x4e36d558 // fadd v24.4s, v10.4s, v22.4s
+	WORD $0x4e36d442 // fadd v2.4s, v2.4s, v22.4s
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	WORD $0x4e38f6f7 // fmax v23.4s, v23.4s, v24.4s
 	WORD $0x4e2af442 // fmax v2.4s, v2.4s, v10.4s
-	WORD $0x4eb2d458 // fsub v24.4s, v2.4s, v18.4s
-	WORD $0x4e35d462 // fadd v2.4s, v3.4s, v21.4s
-	WORD $0x4e31d569 // fadd v9.4s, v11.4s, v17.4s
-	WORD $0x4e31d463 // fadd v3.4s, v3.4s, v17.4s
-	WORD $0x4e35d56a // fadd v10.4s, v11.4s, v21.4s
+	WORD $0x4eb1d6f7 // fsub v23.4s, v23.4s, v17.4s
+	WORD $0x4eb1d458 // fsub v24.4s, v2.4s, v17.4s
+	WORD $0x4e38f6e2 // fmax v2.4s, v23.4s, v24.4s
 	WORD $0x4e29f442 // fmax v2.4s, v2.4s, v9.4s
-	WORD $0x4eb2d459 // fsub v25.4s, v2.4s, v18.4s
-	WORD $0x4e2af462 // fmax v2.4s, v3.4s, v10.4s
-	WORD $0x4eb2d45a // fsub v26.4s, v2.4s, v18.4s
-	WORD $0x4e31d482 // fadd v2.4s, v4.4s, v17.4s
-	WORD $0x4e35d583 // fadd v3.4s, v12.4s, v21.4s
-	WORD $0x4e35d484 // fadd v4.4s, v4.4s, v21.4s
-	WORD $0x4e31d589 // fadd v9.4s, v12.4s, v17.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d451 // fsub v17.4s, v2.4s, v18.4s
-	WORD $0x4e29f482 // fmax v2.4s, v4.4s, v9.4s
-	WORD $0x4eb2d455 // fsub v21.4s, v2.4s, v18.4s
-	WORD $0x4e33d4a2 // fadd v2.4s, v5.4s, v19.4s
-	WORD $0x4e34d5a3 // fadd v3.4s, v13.4s, v20.4s
-	WORD $0x4e34d4a4 // fadd v4.4s, v5.4s, v20.4s
-	WORD $0x4e33d5a5 // fadd v5.4s, v13.4s, v19.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d449 // fsub v9.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44a // fsub v10.4s, v2.4s, v18.4s
-	WORD $0x4e34d4c2 // fadd v2.4s, v6.4s, v20.4s
-	WORD $0x4e33d5c3 // fadd v3.4s, v14.4s, v19.4s
-	WORD $0x4e33d4c4 // fadd v4.4s, v6.4s, v19.4s
-	WORD $0x4e34d5c5 // fadd v5.4s, v14.4s, v20.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44b // fsub v11.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44c // fsub v12.4s, v2.4s, v18.4s
-	WORD $0x4e33d4e2 // fadd v2.4s, v7.4s, v19.4s
-	WORD $0x4e34d5e3 // fadd v3.4s, v15.4s, v20.4s
-	WORD $0x4e34d4e4 // fadd v4.4s, v7.4s, v20.4s
-	WORD $0x4e33d5e5 // fadd v5.4s, v15.4s, v19.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44d // fsub v13.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44e // fsub v14.4s, v2.4s, v18.4s
-	WORD $0x4e34d502 // fadd v2.4s, v8.4s, v20.4s
-	WORD $0x4e33d603 // fadd v3.4s, v16.4s, v19.4s
-	WORD $0x4e33d504 // fadd v4.4s, v8.4s, v19.4s
-	WORD $0x4e34d605 // fadd v5.4s, v16.4s, v20.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44f // fsub v15.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d450 // fsub v16.4s, v2.4s, v18.4s
-	VMOV V22.B16, V2.B16
+	WORD $0x4e36d469 // fadd v9.4s, v3.4s, v22.4s
+	WORD $0x4e32d56a // fadd v10.4s, v11.4s, v18.4s
+	WORD $0x4e32d463 // fadd v3.4s, v3.4s, v18.4s
+	WORD $0x4e36d56b // fadd v11.4s, v11.4s, v22.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e2bf463 // fmax v3.4s, v3.4s, v11.4s
+	WORD $0x4eb1d539 // fsub v25.4s, v9.4s, v17.4s
+	WORD $0x4eb1d47a // fsub v26.4s, v3.4s, v17.4s
+	WORD $0x4e3af723 // fmax v3.4s, v25.4s, v26.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e32d483 // fadd v3.4s, v4.4s, v18.4s
+	WORD $0x4e36d589 // fadd v9.4s, v12.4s, v22.4s
+	WORD $0x4e36d484 // fadd v4.4s, v4.4s, v22.4s
+	WORD $0x4e32d58a // fadd v10.4s, v12.4s, v18.4s
+	WORD $0x4e29f463 // fmax v3.4s, v3.4s, v9.4s
+	WORD $0x4e2af484 // fmax v4.4s, v4.4s, v10.4s
+	WORD $0x4eb1d472 // fsub v18.4s, v3.4s, v17.4s
+	WORD $0x4eb1d496 // fsub v22.4s, v4.4s, v17.4s
+	WORD $0x4e36f643 // fmax v3.4s, v18.4s, v22.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e34d4a3 // fadd v3.4s, v5.4s, v20.4s
+	WORD $0x4e35d5a4 // fadd v4.4s, v13.4s, v21.4s
+	WORD $0x4e35d4a5 // fadd v5.4s, v5.4s, v21.4s
+	WORD $0x4e34d5a9 // fadd v9.4s, v13.4s, v20.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e29f4a4 // fmax v4.4s, v5.4s, v9.4s
+	WORD $0x4eb1d469 // fsub v9.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48a // fsub v10.4s, v4.4s, v17.4s
+	WORD $0x4e2af523 // fmax v3.4s, v9.4s, v10.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e35d4c3 // fadd v3.4s, v6.4s, v21.4s
+	WORD $0x4e34d5c4 // fadd v4.4s, v14.4s, v20.4s
+	WORD $0x4e34d4c5 // fadd v5.4s, v6.4s, v20.4s
+	WORD $0x4e35d5c6 // fadd v6.4s, v14.4s, v21.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46b // fsub v11.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48c // fsub v12.4s, v4.4s, v17.4s
+	WORD $0x4e2cf563 // fmax v3.4s, v11.4s, v12.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e34d4e3 // fadd v3.4s, v7.4s, v20.4s
+	WORD $0x4e35d5e4 // fadd v4.4s, v15.4s, v21.4s
+	WORD $0x4e35d4e5 // fadd v5.4s, v7.4s, v21.4s
+	WORD $0x4e34d5e6 // fadd v6.4s, v15.4s, v20.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46d // fsub v13.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48e // fsub v14.4s, v4.4s, v17.4s
+	WORD $0x4e2ef5a3 // fmax v3.4s, v13.4s, v14.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e35d503 // fadd v3.4s, v8.4s, v21.4s
+	WORD $0x4e34d604 // fadd v4.4s, v16.4s, v20.4s
+	WORD $0x4e34d505 // fadd v5.4s, v8.4s, v20.4s
+	WORD $0x4e35d606 // fadd v6.4s, v16.4s, v21.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46f // fsub v15.4s, v3.4s, v17.4s
+	WORD $0x4eb1d490 // fsub v16.4s, v4.4s, v17.4s
+	WORD $0x4e30f5e3 // fmax v3.4s, v15.4s, v16.4s
+	WORD $0x4e22f471 // fmax v17.4s, v3.4s, v2.4s
+	VMOV V19.B16, V2.B16
 	VMOV V23.B16, V3.B16
 	VMOV V24.B16, V4.B16
 	VMOV V25.B16, V5.B16
 	VMOV V26.B16, V6.B16
-	VMOV V17.B16, V7.B16
-	VMOV V21.B16, V8.B16
+	VMOV V18.B16, V7.B16
+	VMOV V22.B16, V8.B16
 	ADD $-256, R4, R4
 	SUBS $1, R5, R5
 	BGE label5
@@ -14229,6 +14309,21 @@ label3:
 	FMOVQ 1664(R7), F14
 	FMOVQ 1792(R7), F15
 	FMOVQ 1920(R7), F16
+	WORD $0x4e22f431 // fmax v17.4s, v1.4s, v2.4s
+	WORD $0x4e24f472 // fmax v18.4s, v3.4s, v4.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e26f4b2 // fmax v18.4s, v5.4s, v6.4s
+	WORD $0x4e28f4f3 // fmax v19.4s, v7.4s, v8.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e2af532 // fmax v18.4s, v9.4s, v10.4s
+	WORD $0x4e2cf573 // fmax v19.4s, v11.4s, v12.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e2ef5b3 // fmax v19.4s, v13.4s, v14.4s
+	WORD $0x4e30f5f4 // fmax v20.4s, v15.4s, v16.4s
+	WORD $0x4e34f673 // fmax v19.4s, v19.4s, v20.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
 	MOVD r+0(FP), R7
 	MOVD 72(R7), R7
 	ADD R5<<0, R7, R7
@@ -14241,18 +14336,18 @@ label3:
 label5:
 	PRFM 8960(R6), PLDL1KEEP
 	PRFM 9088(R6), PLDL1KEEP
-	FMOVQ -256(R6), F17
-	FMOVQ -128(R6), F18
-	WORD $0x6eb1e413 // fcmgt v19.4s, v0.4s, v17.4s
-	WORD $0x6e601e33 // bsl v19.16b, v17.16b, v0.16b
+	FMOVQ -256(R6), F18
+	FMOVQ -128(R6), F19
 	WORD $0x6eb2e414 // fcmgt v20.4s, v0.4s, v18.4s
 	WORD $0x6e601e54 // bsl v20.16b, v18.16b, v0.16b
-	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	WORD $0x6eb3e415 // fcmgt v21.4s, v0.4s, v19.4s
+	WORD $0x6e601e75 // bsl v21.16b, v19.16b, v0.16b
 	WORD $0x4eb2d692 // fsub v18.4s, v20.4s, v18.4s
-	WORD $0x4e34d675 // fadd v21.4s, v19.4s, v20.4s
-	WORD $0x4e34d636 // fadd v22.4s, v17.4s, v20.4s
-	WORD $0x4e32d673 // fadd v19.4s, v19.4s, v18.4s
-	WORD $0x4e32d631 // fadd v17.4s, v17.4s, v18.4s
+	WORD $0x4eb3d6b3 // fsub v19.4s, v21.4s, v19.4s
+	WORD $0x4e35d696 // fadd v22.4s, v20.4s, v21.4s
+	WORD $0x4e35d657 // fadd v23.4s, v18.4s, v21.4s
+	WORD $0x4e33d694 // fadd v20.4s, v20.4s, v19.4s
+	WORD $0x4e33d652 // fadd v18.4s, v18.4s, v19.4s
 	FSTPQ (F1, F2), 0(R0)
 	FSTPQ (F3, F4), 32(R0)
 	FSTPQ (F5, F6), 64(R0)
@@ -14261,96 +14356,96 @@ label5:
 	FSTPQ (F11, F12), 160(R0)
 	FSTPQ (F13, F14), 192(R0)
 	FSTPQ (F15, F16), 224(R0)
-	FSTPQ (F21, F22), 256(R0)
-	FSTPQ (F19, F17), 288(R0)
-	FSTPQ (F20, F18), 320(R0)
-	WORD $0x4e25f432 // fmax v18.4s, v1.4s, v5.4s
-	WORD $0x4e26f454 // fmax v20.4s, v2.4s, v6.4s
-	WORD $0x4e27f477 // fmax v23.4s, v3.4s, v7.4s
-	WORD $0x4e28f498 // fmax v24.4s, v4.4s, v8.4s
-	WORD $0x4e29f652 // fmax v18.4s, v18.4s, v9.4s
-	WORD $0x4e2af694 // fmax v20.4s, v20.4s, v10.4s
-	WORD $0x4e2bf6f7 // fmax v23.4s, v23.4s, v11.4s
-	WORD $0x4e2cf718 // fmax v24.4s, v24.4s, v12.4s
-	WORD $0x4e2df652 // fmax v18.4s, v18.4s, v13.4s
-	WORD $0x4e2ef694 // fmax v20.4s, v20.4s, v14.4s
-	WORD $0x4e2ff6f7 // fmax v23.4s, v23.4s, v15.4s
-	WORD $0x4e30f718 // fmax v24.4s, v24.4s, v16.4s
-	WORD $0x4e34f652 // fmax v18.4s, v18.4s, v20.4s
-	WORD $0x4e38f6f4 // fmax v20.4s, v23.4s, v24.4s
-	WORD $0x4e34f652 // fmax v18.4s, v18.4s, v20.4s
-	WORD $0x4e35d434 // fadd v20.4s, v1.4s, v21.4s
-	WORD $0x4e31d537 // fadd v23.4s, v9.4s, v17.4s
-	WORD $0x4e31d438 // fadd v24.4s, v1.4s, v17.4s
-	WORD $0x4e35d529 // fadd v9.4s, v9.4s, v21.4s
-	WORD $0x4e37f681 // fmax v1.4s, v20.4s, v23.4s
-	WORD $0x4eb2d421 // fsub v1.4s, v1.4s, v18.4s
-	WORD $0x4e29f709 // fmax v9.4s, v24.4s, v9.4s
-	WORD $0x4eb2d534 // fsub v20.4s, v9.4s, v18.4s
-	WORD $0x4e31d449 // fadd v9.4s, v2.4s, v17.4s
-	WORD $0x4e35d557 // fadd v23.4s, v10.4s, v21.4s
-	WORD $0x4e35d442 // fadd v2.4s, v2.4s, v21.4s
-	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
-	WORD $0x4e37f529 // fmax v9.4s, v9.4s, v23.4s
-	WORD $0x4eb2d537 // fsub v23.4s, v9.4s, v18.4s
+	FSTPQ (F22, F23), 256(R0)
+	FSTPQ (F20, F18), 288(R0)
+	FSTPQ (F21, F19), 320(R0)
+	WORD $0x4e36d433 // fadd v19.4s, v1.4s, v22.4s
+	WORD $0x4e32d535 // fadd v21.4s, v9.4s, v18.4s
+	WORD $0x4e32d421 // fadd v1.4s, v1.4s, v18.4s
+	WORD $0x4e36d529 // fadd v9.4s, v9.4s, v22.4s
+	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
+	WORD $0x4e29f429 // fmax v9.4s, v1.4s, v9.4s
+	WORD $0x4eb1d661 // fsub v1.4s, v19.4s, v17.4s
+	WORD $0x4eb1d533 // fsub v19.4s, v9.4s, v17.4s
+	WORD $0x4e33f429 // fmax v9.4s, v1.4s, v19.4s
+	WORD $0x4e32d455 // fadd v21.4s, v2.4s, v18.4s
+	WORD $0x4e36d558 // fadd v24.4s, v10.4s, v22.4s
+	WORD $0x4e36d442 // fadd v2.4s, v2.4s, v22.4s
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	WORD $0x4e38f6b5 // fmax v21.4s, v21.4s, v24.4s
 	WORD $0x4e2af442 // fmax v2.4s, v2.4s, v10.4s
-	WORD $0x4eb2d458 // fsub v24.4s, v2.4s, v18.4s
-	WORD $0x4e35d462 // fadd v2.4s, v3.4s, v21.4s
-	WORD $0x4e31d569 // fadd v9.4s, v11.4s, v17.4s
-	WORD $0x4e31d463 // fadd v3.4s, v3.4s, v17.4s
-	WORD $0x4e35d56a // fadd v10.4s, v11.4s, v21.4s
+	WORD $0x4eb1d6b5 // fsub v21.4s, v21.4s, v17.4s
+	WORD $0x4eb1d458 // fsub v24.4s, v2.4s, v17.4s
+	WORD $0x4e38f6a2 // fmax v2.4s, v21.4s, v24.4s
 	WORD $0x4e29f442 // fmax v2.4s, v2.4s, v9.4s
-	WORD $0x4eb2d459 // fsub v25.4s, v2.4s, v18.4s
-	WORD $0x4e2af462 // fmax v2.4s, v3.4s, v10.4s
-	WORD $0x4eb2d45a // fsub v26.4s, v2.4s, v18.4s
-	WORD $0x4e31d482 // fadd v2.4s, v4.4s, v17.4s
-	WORD $0x4e35d583 // fadd v3.4s, v12.4s, v21.4s
-	WORD $0x4e35d484 // fadd v4.4s, v4.4s, v21.4s
-	WORD $0x4e31d589 // fadd v9.4s, v12.4s, v17.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d451 // fsub v17.4s, v2.4s, v18.4s
-	WORD $0x4e29f482 // fmax v2.4s, v4.4s, v9.4s
-	WORD $0x4eb2d455 // fsub v21.4s, v2.4s, v18.4s
-	WORD $0x4e33d4a2 // fadd v2.4s, v5.4s, v19.4s
-	WORD $0x4e36d5a3 // fadd v3.4s, v13.4s, v22.4s
-	WORD $0x4e36d4a4 // fadd v4.4s, v5.4s, v22.4s
-	WORD $0x4e33d5a5 // fadd v5.4s, v13.4s, v19.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d449 // fsub v9.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44a // fsub v10.4s, v2.4s, v18.4s
-	WORD $0x4e36d4c2 // fadd v2.4s, v6.4s, v22.4s
-	WORD $0x4e33d5c3 // fadd v3.4s, v14.4s, v19.4s
-	WORD $0x4e33d4c4 // fadd v4.4s, v6.4s, v19.4s
-	WORD $0x4e36d5c5 // fadd v5.4s, v14.4s, v22.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44b // fsub v11.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44c // fsub v12.4s, v2.4s, v18.4s
-	WORD $0x4e33d4e2 // fadd v2.4s, v7.4s, v19.4s
-	WORD $0x4e36d5e3 // fadd v3.4s, v15.4s, v22.4s
-	WORD $0x4e36d4e4 // fadd v4.4s, v7.4s, v22.4s
-	WORD $0x4e33d5e5 // fadd v5.4s, v15.4s, v19.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44d // fsub v13.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44e // fsub v14.4s, v2.4s, v18.4s
-	WORD $0x4e36d502 // fadd v2.4s, v8.4s, v22.4s
-	WORD $0x4e33d603 // fadd v3.4s, v16.4s, v19.4s
-	WORD $0x4e33d504 // fadd v4.4s, v8.4s, v19.4s
-	WORD $0x4e36d605 // fadd v5.4s, v16.4s, v22.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44f // fsub v15.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d450 // fsub v16.4s, v2.4s, v18.4s
+	WORD $0x4e36d469 // fadd v9.4s, v3.4s, v22.4s
+	WORD $0x4e32d56a // fadd v10.4s, v11.4s, v18.4s
+	WORD $0x4e32d463 // fadd v3.4s, v3.4s, v18.4s
+	WORD $0x4e36d56b // fadd v11.4s, v11.4s, v22.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e2bf463 // fmax v3.4s, v3.4s, v11.4s
+	WORD $0x4eb1d539 // fsub v25.4s, v9.4s, v17.4s
+	WORD $0x4eb1d47a // fsub v26.4s, v3.4s, v17.4s
+	WORD $0x4e3af723 // fmax v3.4s, v25.4s, v26.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e32d483 // fadd v3.4s, v4.4s, v18.4s
+	WORD $0x4e36d589 // fadd v9.4s, v12.4s, v22.4s
+	WORD $0x4e36d484 // fadd v4.4s, v4.4s, v22.4s
+	WORD $0x4e32d58a // fadd v10.4s, v12.4s, v18.4s
+	WORD $0x4e29f463 // fmax v3.4s, v3.4s, v9.4s
+	WORD $0x4e2af484 // fmax v4.4s, v4.4s, v10.4s
+	WORD $0x4eb1d472 // fsub v18.4s, v3.4s, v17.4s
+	WORD $0x4eb1d496 // fsub v22.4s, v4.4s, v17.4s
+	WORD $0x4e36f643 // fmax v3.4s, v18.4s, v22.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e34d4a3 // fadd v3.4s, v5.4s, v20.4s
+	WORD $0x4e37d5a4 // fadd v4.4s, v13.4s, v23.4s
+	WORD $0x4e37d4a5 // fadd v5.4s, v5.4s, v23.4s
+	WORD $0x4e34d5a9 // fadd v9.4s, v13.4s, v20.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e29f4a4 // fmax v4.4s, v5.4s, v9.4s
+	WORD $0x4eb1d469 // fsub v9.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48a // fsub v10.4s, v4.4s, v17.4s
+	WORD $0x4e2af523 // fmax v3.4s, v9.4s, v10.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e37d4c3 // fadd v3.4s, v6.4s, v23.4s
+	WORD $0x4e34d5c4 // fadd v4.4s, v14.4s, v20.4s
+	WORD $0x4e34d4c5 // fadd v5.4s, v6.4s, v20.4s
+	WORD $0x4e37d5c6 // fadd v6.4s, v14.4s, v23.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46b // fsub v11.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48c // fsub v12.4s, v4.4s, v17.4s
+	WORD $0x4e2cf563 // fmax v3.4s, v11.4s, v12.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e34d4e3 // fadd v3.4s, v7.4s, v20.4s
+	WORD $0x4e37d5e4 // fadd v4.4s, v15.4s, v23.4s
+	WORD $0x4e37d4e5 // fadd v5.4s, v7.4s, v23.4s
+	WORD $0x4e34d5e6 // fadd v6.4s, v15.4s, v20.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46d // fsub v13.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48e // fsub v14.4s, v4.4s, v17.4s
+	WORD $0x4e2ef5a3 // fmax v3.4s, v13.4s, v14.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e37d503 // fadd v3.4s, v8.4s, v23.4s
+	WORD $0x4e34d604 // fadd v4.4s, v16.4s, v20.4s
+	WORD $0x4e34d505 // fadd v5.4s, v8.4s, v20.4s
+	WORD $0x4e37d606 // fadd v6.4s, v16.4s, v23.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46f // fsub v15.4s, v3.4s, v17.4s
+	WORD $0x4eb1d490 // fsub v16.4s, v4.4s, v17.4s
+	WORD $0x4e30f5e3 // fmax v3.4s, v15.4s, v16.4s
+	WORD $0x4e22f471 // fmax v17.4s, v3.4s, v2.4s
 	ADD R1, R0, R0
-	VMOV V20.B16, V2.B16
-	VMOV V23.B16, V3.B16
+	VMOV V19.B16, V2.B16
+	VMOV V21.B16, V3.B16
 	VMOV V24.B16, V4.B16
 	VMOV V25.B16, V5.B16
 	VMOV V26.B16, V6.B16
-	VMOV V17.B16, V7.B16
-	VMOV V21.B16, V8.B16
+	VMOV V18.B16, V7.B16
+	VMOV V22.B16, V8.B16
 	ADD $-256, R6, R6
 	SUBS $1, R7, R7
 	BGE label5
@@ -14378,6 +14473,21 @@ label4:
 	FMOVQ 1664(R6), F14
 	FMOVQ 1792(R6), F15
 	FMOVQ 1920(R6), F16
+	WORD $0x4e22f431 // fmax v17.4s, v1.4s, v2.4s
+	WORD $0x4e24f472 // fmax v18.4s, v3.4s, v4.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e26f4b2 // fmax v18.4s, v5.4s, v6.4s
+	WORD $0x4e28f4f3 // fmax v19.4s, v7.4s, v8.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e2af532 // fmax v18.4s, v9.4s, v10.4s
+	WORD $0x4e2cf573 // fmax v19.4s, v11.4s, v12.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e2ef5b3 // fmax v19.4s, v13.4s, v14.4s
+	WORD $0x4e30f5f4 // fmax v20.4s, v15.4s, v16.4s
+	WORD $0x4e34f673 // fmax v19.4s, v19.4s, v20.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
 	MOVD r+0(FP), R6
 	MOVD 120(R6), R6
 	ADD R5<<0, R6, R6
@@ -14388,199 +14498,183 @@ label4:
 	SUBS $1, R7, R7
 	BLT label6
 label7:
-	FMOVQ 0(R0), F17
-	WORD $0x4e31d431 // fadd v17.4s, v1.4s, v17.4s
-	FMOVQ 128(R0), F18
-	WORD $0x4e32d432 // fadd v18.4s, v1.4s, v18.4s
-	FMOVQ 0(R0), F19
-	WORD $0x4e33d453 // fadd v19.4s, v2.4s, v19.4s
-	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
-	FMOVQ 128(R0), F19
-	WORD $0x4e33d453 // fadd v19.4s, v2.4s, v19.4s
-	WORD $0x4e33f631 // fmax v17.4s, v17.4s, v19.4s
-	FMOVQ 16(R0), F19
-	WORD $0x4e33d473 // fadd v19.4s, v3.4s, v19.4s
-	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
-	FMOVQ 144(R0), F19
-	WORD $0x4e33d473 // fadd v19.4s, v3.4s, v19.4s
-	WORD $0x4e33f631 // fmax v17.4s, v17.4s, v19.4s
-	FMOVQ 16(R0), F19
-	WORD $0x4e33d493 // fadd v19.4s, v4.4s, v19.4s
-	WORD $0x4e33f631 // fmax v17.4s, v17.4s, v19.4s
-	FMOVQ 144(R0), F19
-	WORD $0x4e33d493 // fadd v19.4s, v4.4s, v19.4s
-	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
-	FMOVQ 32(R0), F19
-	WORD $0x4e33d4b3 // fadd v19.4s, v5.4s, v19.4s
-	WORD $0x4e33f631 // fmax v17.4s, v17.4s, v19.4s
-	FMOVQ 160(R0), F19
-	WORD $0x4e33d4b3 // fadd v19.4s, v5.4s, v19.4s
-	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
-	FMOVQ 32(R0), F19
-	WORD $0x4e33d4d3 // fadd v19.4s, v6.4s, v19.4s
-	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
-	FMOVQ 160(R0), F19
-	WORD $0x4e33d4d3 // fadd v19.4s, v6.4s, v19.4s
-	WORD $0x4e33f631 // fmax v17.4s, v17.4s, v19.4s
-	FMOVQ 48(R0), F19
-	WORD $0x4e33d4f3 // fadd v19.4s, v7.4s, v19.4s
-	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
-	FMOVQ 176(R0), F19
-	WORD $0x4e33d4f3 // fadd v19.4s, v7.4s, v19.4s
-	WORD $0x4e33f631 // fmax v17.4s, v17.4s, v19.4s
-	FMOVQ 48(R0), F19
-	WORD $0x4e33d513 // fadd v19.4s, v8.4s, v19.4s
-	WORD $0x4e33f631 // fmax v17.4s, v17.4s, v19.4s
-	FMOVQ 176(R0), F19
-	WORD $0x4e33d513 // fadd v19.4s, v8.4s, v19.4s
-	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
-	FMOVQ 64(R0), F19
-	WORD $0x4e33d533 // fadd v19.4s, v9.4s, v19.4s
-	FMOVQ 192(R0), F20
-	WORD $0x4e34d534 // fadd v20.4s, v9.4s, v20.4s
-	FMOVQ 64(R0), F21
-	WORD $0x4e35d555 // fadd v21.4s, v10.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 192(R0), F21
-	WORD $0x4e35d555 // fadd v21.4s, v10.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 80(R0), F21
-	WORD $0x4e35d575 // fadd v21.4s, v11.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 208(R0), F21
-	WORD $0x4e35d575 // fadd v21.4s, v11.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 80(R0), F21
-	WORD $0x4e35d595 // fadd v21.4s, v12.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 208(R0), F21
-	WORD $0x4e35d595 // fadd v21.4s, v12.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 96(R0), F21
-	WORD $0x4e35d5b5 // fadd v21.4s, v13.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 224(R0), F21
-	WORD $0x4e35d5b5 // fadd v21.4s, v13.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 96(R0), F21
-	WORD $0x4e35d5d5 // fadd v21.4s, v14.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 224(R0), F21
-	WORD $0x4e35d5d5 // fadd v21.4s, v14.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 112(R0), F21
-	WORD $0x4e35d5f5 // fadd v21.4s, v15.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 240(R0), F21
-	WORD $0x4e35d5f5 // fadd v21.4s, v15.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 112(R0), F21
-	WORD $0x4e35d615 // fadd v21.4s, v16.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 240(R0), F21
-	WORD $0x4e35d615 // fadd v21.4s, v16.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 320(R0), F21
-	WORD $0x4e35d631 // fadd v17.4s, v17.4s, v21.4s
-	FMOVQ 336(R0), F21
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e33f631 // fmax v17.4s, v17.4s, v19.4s
-	FMOVQ F17, 0(R6)
-	FMOVQ 320(R0), F17
-	WORD $0x4e31d691 // fadd v17.4s, v20.4s, v17.4s
-	FMOVQ 336(R0), F19
-	WORD $0x4e33d652 // fadd v18.4s, v18.4s, v19.4s
-	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
-	FMOVQ F17, 128(R6)
-	FLDPQ 256(R0), (F17, F18)
-	FLDPQ 288(R0), (F19, F20)
-	WORD $0x4e25f435 // fmax v21.4s, v1.4s, v5.4s
-	WORD $0x4e26f456 // fmax v22.4s, v2.4s, v6.4s
-	WORD $0x4e27f477 // fmax v23.4s, v3.4s, v7.4s
-	WORD $0x4e28f498 // fmax v24.4s, v4.4s, v8.4s
-	WORD $0x4e29f6b5 // fmax v21.4s, v21.4s, v9.4s
-	WORD $0x4e2af6d6 // fmax v22.4s, v22.4s, v10.4s
-	WORD $0x4e2bf6f7 // fmax v23.4s, v23.4s, v11.4s
-	WORD $0x4e2cf718 // fmax v24.4s, v24.4s, v12.4s
-	WORD $0x4e2df6b5 // fmax v21.4s, v21.4s, v13.4s
-	WORD $0x4e2ef6d6 // fmax v22.4s, v22.4s, v14.4s
-	WORD $0x4e2ff6f7 // fmax v23.4s, v23.4s, v15.4s
-	WORD $0x4e30f718 // fmax v24.4s, v24.4s, v16.4s
-	WORD $0x4e36f6b5 // fmax v21.4s, v21.4s, v22.4s
-	WORD $0x4e38f6f6 // fmax v22.4s, v23.4s, v24.4s
-	WORD $0x4e36f6b5 // fmax v21.4s, v21.4s, v22.4s
-	WORD $0x4e31d436 // fadd v22.4s, v1.4s, v17.4s
-	WORD $0x4e34d457 // fadd v23.4s, v2.4s, v20.4s
-	WORD $0x4e34d438 // fadd v24.4s, v1.4s, v20.4s
-	WORD $0x4e31d442 // fadd v2.4s, v2.4s, v17.4s
-	WORD $0x4e37f6c1 // fmax v1.4s, v22.4s, v23.4s
-	WORD $0x4eb5d421 // fsub v1.4s, v1.4s, v21.4s
-	WORD $0x4e22f702 // fmax v2.4s, v24.4s, v2.4s
-	WORD $0x4eb5d456 // fsub v22.4s, v2.4s, v21.4s
-	WORD $0x4e34d462 // fadd v2.4s, v3.4s, v20.4s
-	WORD $0x4e31d497 // fadd v23.4s, v4.4s, v17.4s
-	WORD $0x4e31d463 // fadd v3.4s, v3.4s, v17.4s
-	WORD $0x4e34d484 // fadd v4.4s, v4.4s, v20.4s
-	WORD $0x4e37f442 // fmax v2.4s, v2.4s, v23.4s
-	WORD $0x4eb5d442 // fsub v2.4s, v2.4s, v21.4s
+	FLDPQ 256(R0), (F18, F19)
+	FLDPQ 288(R0), (F20, F21)
+	FMOVQ 0(R0), F22
+	WORD $0x4e36d437 // fadd v23.4s, v1.4s, v22.4s
+	FMOVQ 128(R0), F24
+	WORD $0x4e38d439 // fadd v25.4s, v1.4s, v24.4s
+	WORD $0x4e36d456 // fadd v22.4s, v2.4s, v22.4s
+	WORD $0x4e36f736 // fmax v22.4s, v25.4s, v22.4s
+	WORD $0x4e38d458 // fadd v24.4s, v2.4s, v24.4s
+	WORD $0x4e38f6f7 // fmax v23.4s, v23.4s, v24.4s
+	WORD $0x4e32d438 // fadd v24.4s, v1.4s, v18.4s
+	WORD $0x4e35d459 // fadd v25.4s, v2.4s, v21.4s
+	WORD $0x4e35d421 // fadd v1.4s, v1.4s, v21.4s
+	WORD $0x4e32d442 // fadd v2.4s, v2.4s, v18.4s
+	WORD $0x4e39f718 // fmax v24.4s, v24.4s, v25.4s
+	WORD $0x4e22f422 // fmax v2.4s, v1.4s, v2.4s
+	WORD $0x4eb1d701 // fsub v1.4s, v24.4s, v17.4s
+	WORD $0x4eb1d458 // fsub v24.4s, v2.4s, v17.4s
+	WORD $0x4e38f439 // fmax v25.4s, v1.4s, v24.4s
+	FMOVQ 16(R0), F2
+	WORD $0x4e22d47a // fadd v26.4s, v3.4s, v2.4s
+	WORD $0x4e3af6d6 // fmax v22.4s, v22.4s, v26.4s
+	FMOVQ 144(R0), F26
+	WORD $0x4e3ad47b // fadd v27.4s, v3.4s, v26.4s
+	WORD $0x4e3bf6f7 // fmax v23.4s, v23.4s, v27.4s
+	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
+	WORD $0x4e22f6f7 // fmax v23.4s, v23.4s, v2.4s
+	WORD $0x4e3ad482 // fadd v2.4s, v4.4s, v26.4s
+	WORD $0x4e22f6d6 // fmax v22.4s, v22.4s, v2.4s
+	WORD $0x4e35d462 // fadd v2.4s, v3.4s, v21.4s
+	WORD $0x4e32d49a // fadd v26.4s, v4.4s, v18.4s
+	WORD $0x4e32d463 // fadd v3.4s, v3.4s, v18.4s
+	WORD $0x4e35d484 // fadd v4.4s, v4.4s, v21.4s
+	WORD $0x4e3af442 // fmax v2.4s, v2.4s, v26.4s
 	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
-	WORD $0x4eb5d477 // fsub v23.4s, v3.4s, v21.4s
-	WORD $0x4e31d4a3 // fadd v3.4s, v5.4s, v17.4s
-	WORD $0x4e34d4c4 // fadd v4.4s, v6.4s, v20.4s
-	WORD $0x4e34d4a5 // fadd v5.4s, v5.4s, v20.4s
-	WORD $0x4e31d4c6 // fadd v6.4s, v6.4s, v17.4s
-	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
-	WORD $0x4eb5d463 // fsub v3.4s, v3.4s, v21.4s
-	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
-	WORD $0x4eb5d498 // fsub v24.4s, v4.4s, v21.4s
-	WORD $0x4e34d4e4 // fadd v4.4s, v7.4s, v20.4s
-	WORD $0x4e31d505 // fadd v5.4s, v8.4s, v17.4s
-	WORD $0x4e31d4e6 // fadd v6.4s, v7.4s, v17.4s
-	WORD $0x4e34d507 // fadd v7.4s, v8.4s, v20.4s
-	WORD $0x4e25f484 // fmax v4.4s, v4.4s, v5.4s
-	WORD $0x4eb5d484 // fsub v4.4s, v4.4s, v21.4s
-	WORD $0x4e27f4c5 // fmax v5.4s, v6.4s, v7.4s
-	WORD $0x4eb5d4b1 // fsub v17.4s, v5.4s, v21.4s
-	WORD $0x4e33d525 // fadd v5.4s, v9.4s, v19.4s
-	WORD $0x4e32d546 // fadd v6.4s, v10.4s, v18.4s
-	WORD $0x4e32d527 // fadd v7.4s, v9.4s, v18.4s
-	WORD $0x4e33d548 // fadd v8.4s, v10.4s, v19.4s
+	WORD $0x4eb1d442 // fsub v2.4s, v2.4s, v17.4s
+	WORD $0x4eb1d47a // fsub v26.4s, v3.4s, v17.4s
+	WORD $0x4e3af443 // fmax v3.4s, v2.4s, v26.4s
+	WORD $0x4e39f464 // fmax v4.4s, v3.4s, v25.4s
+	FMOVQ 32(R0), F3
+	WORD $0x4e23d4b9 // fadd v25.4s, v5.4s, v3.4s
+	WORD $0x4e39f6f7 // fmax v23.4s, v23.4s, v25.4s
+	FMOVQ 160(R0), F25
+	WORD $0x4e39d4bb // fadd v27.4s, v5.4s, v25.4s
+	WORD $0x4e3bf6d6 // fmax v22.4s, v22.4s, v27.4s
+	WORD $0x4e23d4c3 // fadd v3.4s, v6.4s, v3.4s
+	WORD $0x4e23f6d6 // fmax v22.4s, v22.4s, v3.4s
+	WORD $0x4e39d4c3 // fadd v3.4s, v6.4s, v25.4s
+	WORD $0x4e23f6f7 // fmax v23.4s, v23.4s, v3.4s
+	WORD $0x4e32d4a3 // fadd v3.4s, v5.4s, v18.4s
+	WORD $0x4e35d4d9 // fadd v25.4s, v6.4s, v21.4s
+	WORD $0x4e35d4a5 // fadd v5.4s, v5.4s, v21.4s
+	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
+	WORD $0x4e39f463 // fmax v3.4s, v3.4s, v25.4s
 	WORD $0x4e26f4a5 // fmax v5.4s, v5.4s, v6.4s
-	WORD $0x4eb5d4a5 // fsub v5.4s, v5.4s, v21.4s
+	WORD $0x4eb1d463 // fsub v3.4s, v3.4s, v17.4s
+	WORD $0x4eb1d4b9 // fsub v25.4s, v5.4s, v17.4s
+	WORD $0x4e39f465 // fmax v5.4s, v3.4s, v25.4s
+	WORD $0x4e24f4a5 // fmax v5.4s, v5.4s, v4.4s
+	FMOVQ 48(R0), F4
+	WORD $0x4e24d4e6 // fadd v6.4s, v7.4s, v4.4s
+	WORD $0x4e26f6c6 // fmax v6.4s, v22.4s, v6.4s
+	FMOVQ 176(R0), F22
+	WORD $0x4e36d4fb // fadd v27.4s, v7.4s, v22.4s
+	WORD $0x4e3bf6f7 // fmax v23.4s, v23.4s, v27.4s
+	WORD $0x4e24d504 // fadd v4.4s, v8.4s, v4.4s
+	WORD $0x4e24f6f7 // fmax v23.4s, v23.4s, v4.4s
+	WORD $0x4e36d504 // fadd v4.4s, v8.4s, v22.4s
+	WORD $0x4e24f4d6 // fmax v22.4s, v6.4s, v4.4s
+	WORD $0x4e35d4e4 // fadd v4.4s, v7.4s, v21.4s
+	WORD $0x4e32d506 // fadd v6.4s, v8.4s, v18.4s
+	WORD $0x4e32d4e7 // fadd v7.4s, v7.4s, v18.4s
+	WORD $0x4e35d508 // fadd v8.4s, v8.4s, v21.4s
+	WORD $0x4e26f484 // fmax v4.4s, v4.4s, v6.4s
 	WORD $0x4e28f4e6 // fmax v6.4s, v7.4s, v8.4s
-	WORD $0x4eb5d4d4 // fsub v20.4s, v6.4s, v21.4s
-	WORD $0x4e32d566 // fadd v6.4s, v11.4s, v18.4s
-	WORD $0x4e33d587 // fadd v7.4s, v12.4s, v19.4s
-	WORD $0x4e33d568 // fadd v8.4s, v11.4s, v19.4s
-	WORD $0x4e32d589 // fadd v9.4s, v12.4s, v18.4s
-	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
-	WORD $0x4eb5d4c6 // fsub v6.4s, v6.4s, v21.4s
-	WORD $0x4e29f507 // fmax v7.4s, v8.4s, v9.4s
-	WORD $0x4eb5d4f9 // fsub v25.4s, v7.4s, v21.4s
-	WORD $0x4e33d5a7 // fadd v7.4s, v13.4s, v19.4s
-	WORD $0x4e32d5c8 // fadd v8.4s, v14.4s, v18.4s
-	WORD $0x4e32d5a9 // fadd v9.4s, v13.4s, v18.4s
-	WORD $0x4e33d5ca // fadd v10.4s, v14.4s, v19.4s
-	WORD $0x4e28f4e7 // fmax v7.4s, v7.4s, v8.4s
-	WORD $0x4eb5d4e7 // fsub v7.4s, v7.4s, v21.4s
-	WORD $0x4e2af528 // fmax v8.4s, v9.4s, v10.4s
-	WORD $0x4eb5d51a // fsub v26.4s, v8.4s, v21.4s
-	WORD $0x4e32d5e8 // fadd v8.4s, v15.4s, v18.4s
-	WORD $0x4e33d609 // fadd v9.4s, v16.4s, v19.4s
-	WORD $0x4e33d5ea // fadd v10.4s, v15.4s, v19.4s
-	WORD $0x4e32d60b // fadd v11.4s, v16.4s, v18.4s
-	WORD $0x4e29f508 // fmax v8.4s, v8.4s, v9.4s
-	WORD $0x4eb5d508 // fsub v8.4s, v8.4s, v21.4s
-	WORD $0x4e2bf549 // fmax v9.4s, v10.4s, v11.4s
-	WORD $0x4eb5d530 // fsub v16.4s, v9.4s, v21.4s
+	WORD $0x4eb1d484 // fsub v4.4s, v4.4s, v17.4s
+	WORD $0x4eb1d4d2 // fsub v18.4s, v6.4s, v17.4s
+	WORD $0x4e32f486 // fmax v6.4s, v4.4s, v18.4s
+	WORD $0x4e25f4c6 // fmax v6.4s, v6.4s, v5.4s
+	FMOVQ 64(R0), F7
+	WORD $0x4e27d525 // fadd v5.4s, v9.4s, v7.4s
+	FMOVQ 192(R0), F8
+	WORD $0x4e28d535 // fadd v21.4s, v9.4s, v8.4s
+	WORD $0x4e27d547 // fadd v7.4s, v10.4s, v7.4s
+	WORD $0x4e27f6a7 // fmax v7.4s, v21.4s, v7.4s
+	WORD $0x4e28d548 // fadd v8.4s, v10.4s, v8.4s
+	WORD $0x4e28f4a8 // fmax v8.4s, v5.4s, v8.4s
+	WORD $0x4e34d525 // fadd v5.4s, v9.4s, v20.4s
+	WORD $0x4e33d555 // fadd v21.4s, v10.4s, v19.4s
+	WORD $0x4e33d529 // fadd v9.4s, v9.4s, v19.4s
+	WORD $0x4e34d54a // fadd v10.4s, v10.4s, v20.4s
+	WORD $0x4e35f4a5 // fmax v5.4s, v5.4s, v21.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4eb1d4a5 // fsub v5.4s, v5.4s, v17.4s
+	WORD $0x4eb1d535 // fsub v21.4s, v9.4s, v17.4s
+	WORD $0x4e35f4a9 // fmax v9.4s, v5.4s, v21.4s
+	WORD $0x4e26f529 // fmax v9.4s, v9.4s, v6.4s
+	FMOVQ 80(R0), F6
+	WORD $0x4e26d56a // fadd v10.4s, v11.4s, v6.4s
+	WORD $0x4e2af4e7 // fmax v7.4s, v7.4s, v10.4s
+	FMOVQ 208(R0), F10
+	WORD $0x4e2ad57b // fadd v27.4s, v11.4s, v10.4s
+	WORD $0x4e3bf508 // fmax v8.4s, v8.4s, v27.4s
+	WORD $0x4e26d586 // fadd v6.4s, v12.4s, v6.4s
+	WORD $0x4e26f508 // fmax v8.4s, v8.4s, v6.4s
+	WORD $0x4e2ad586 // fadd v6.4s, v12.4s, v10.4s
+	WORD $0x4e26f4e7 // fmax v7.4s, v7.4s, v6.4s
+	WORD $0x4e33d566 // fadd v6.4s, v11.4s, v19.4s
+	WORD $0x4e34d58a // fadd v10.4s, v12.4s, v20.4s
+	WORD $0x4e34d56b // fadd v11.4s, v11.4s, v20.4s
+	WORD $0x4e33d58c // fadd v12.4s, v12.4s, v19.4s
+	WORD $0x4e2af4c6 // fmax v6.4s, v6.4s, v10.4s
+	WORD $0x4e2cf56a // fmax v10.4s, v11.4s, v12.4s
+	WORD $0x4eb1d4c6 // fsub v6.4s, v6.4s, v17.4s
+	WORD $0x4eb1d55b // fsub v27.4s, v10.4s, v17.4s
+	WORD $0x4e3bf4ca // fmax v10.4s, v6.4s, v27.4s
+	WORD $0x4e29f549 // fmax v9.4s, v10.4s, v9.4s
+	FMOVQ 96(R0), F10
+	WORD $0x4e2ad5ab // fadd v11.4s, v13.4s, v10.4s
+	WORD $0x4e2bf508 // fmax v8.4s, v8.4s, v11.4s
+	FMOVQ 224(R0), F11
+	WORD $0x4e2bd5ac // fadd v12.4s, v13.4s, v11.4s
+	WORD $0x4e2cf4e7 // fmax v7.4s, v7.4s, v12.4s
+	WORD $0x4e2ad5ca // fadd v10.4s, v14.4s, v10.4s
+	WORD $0x4e2af4ea // fmax v10.4s, v7.4s, v10.4s
+	WORD $0x4e2bd5c7 // fadd v7.4s, v14.4s, v11.4s
+	WORD $0x4e27f508 // fmax v8.4s, v8.4s, v7.4s
+	WORD $0x4e34d5a7 // fadd v7.4s, v13.4s, v20.4s
+	WORD $0x4e33d5cb // fadd v11.4s, v14.4s, v19.4s
+	WORD $0x4e33d5ac // fadd v12.4s, v13.4s, v19.4s
+	WORD $0x4e34d5cd // fadd v13.4s, v14.4s, v20.4s
+	WORD $0x4e2bf4e7 // fmax v7.4s, v7.4s, v11.4s
+	WORD $0x4e2df58b // fmax v11.4s, v12.4s, v13.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x4eb1d57c // fsub v28.4s, v11.4s, v17.4s
+	WORD $0x4e3cf4eb // fmax v11.4s, v7.4s, v28.4s
+	WORD $0x4e29f569 // fmax v9.4s, v11.4s, v9.4s
+	FMOVQ 112(R0), F11
+	WORD $0x4e2bd5ec // fadd v12.4s, v15.4s, v11.4s
+	WORD $0x4e2cf54a // fmax v10.4s, v10.4s, v12.4s
+	FMOVQ 240(R0), F12
+	WORD $0x4e2cd5ed // fadd v13.4s, v15.4s, v12.4s
+	WORD $0x4e2df508 // fmax v8.4s, v8.4s, v13.4s
+	WORD $0x4e2bd60b // fadd v11.4s, v16.4s, v11.4s
+	WORD $0x4e2bf50b // fmax v11.4s, v8.4s, v11.4s
+	WORD $0x4e2cd608 // fadd v8.4s, v16.4s, v12.4s
+	WORD $0x4e28f54a // fmax v10.4s, v10.4s, v8.4s
+	WORD $0x4e33d5e8 // fadd v8.4s, v15.4s, v19.4s
+	WORD $0x4e34d60c // fadd v12.4s, v16.4s, v20.4s
+	WORD $0x4e34d5ed // fadd v13.4s, v15.4s, v20.4s
+	WORD $0x4e33d60e // fadd v14.4s, v16.4s, v19.4s
+	WORD $0x4e2cf508 // fmax v8.4s, v8.4s, v12.4s
+	WORD $0x4e2ef5ac // fmax v12.4s, v13.4s, v14.4s
+	WORD $0x4eb1d508 // fsub v8.4s, v8.4s, v17.4s
+	WORD $0x4eb1d590 // fsub v16.4s, v12.4s, v17.4s
+	WORD $0x4e30f50c // fmax v12.4s, v8.4s, v16.4s
+	WORD $0x4e29f591 // fmax v17.4s, v12.4s, v9.4s
+	FMOVQ 320(R0), F9
+	WORD $0x4e29d6e9 // fadd v9.4s, v23.4s, v9.4s
+	FMOVQ 336(R0), F12
+	WORD $0x4e2cd56b // fadd v11.4s, v11.4s, v12.4s
+	WORD $0x4e2bf529 // fmax v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 0(R6)
+	FMOVQ 320(R0), F9
+	WORD $0x4e29d549 // fadd v9.4s, v10.4s, v9.4s
+	FMOVQ 336(R0), F10
+	WORD $0x4e2ad6ca // fadd v10.4s, v22.4s, v10.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	FMOVQ F9, 128(R6)
 	ADD R1, R0, R0
-	VMOV V22.B16, V9.B16
-	VMOV V23.B16, V10.B16
-	VMOV V24.B16, V11.B16
-	VMOV V17.B16, V12.B16
-	VMOV V20.B16, V13.B16
-	VMOV V25.B16, V14.B16
-	VMOV V26.B16, V15.B16
+	VMOV V24.B16, V9.B16
+	VMOV V26.B16, V10.B16
+	VMOV V25.B16, V11.B16
+	VMOV V18.B16, V12.B16
+	VMOV V21.B16, V13.B16
+	VMOV V27.B16, V14.B16
+	VMOV V28.B16, V15.B16
 	ADD $256, R6, R6
 	SUBS $1, R7, R7
 	BGE label7
@@ -17594,6 +17688,21 @@ label3:
 	FMOVQ 1664(R4), F18
 	FMOVQ 1792(R4), F19
 	FMOVQ 1920(R4), F20
+	WORD $0x4ea664b5 // smax v21.4s, v5.4s, v6.4s
+	WORD $0x4ea864f6 // smax v22.4s, v7.4s, v8.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eaa6536 // smax v22.4s, v9.4s, v10.4s
+	WORD $0x4eac6577 // smax v23.4s, v11.4s, v12.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eae65b6 // smax v22.4s, v13.4s, v14.4s
+	WORD $0x4eb065f7 // smax v23.4s, v15.4s, v16.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb26637 // smax v23.4s, v17.4s, v18.4s
+	WORD $0x4eb46678 // smax v24.4s, v19.4s, v20.4s
+	WORD $0x4eb866f7 // smax v23.4s, v23.4s, v24.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
 	MOVD r+0(FP), R4
 	MOVD 72(R4), R4
 	ADD R3<<0, R4, R4
@@ -17621,109 +17730,109 @@ label3:
 	SUBS $1, R5, R5
 	BLT label4
 label5:
-	FMOVQ -256(R4), F21
-	FMOVQ -128(R4), F22
-	WORD $0x6e201eb7 // eor v23.16b, v21.16b, v0.16b
+	FMOVQ -256(R4), F22
+	FMOVQ -128(R4), F23
 	WORD $0x6e201ed8 // eor v24.16b, v22.16b, v0.16b
-	WORD $0x6ea16ef7 // umin v23.4s, v23.4s, v1.4s
+	WORD $0x6e201ef9 // eor v25.16b, v23.16b, v0.16b
 	WORD $0x6ea16f18 // umin v24.4s, v24.4s, v1.4s
-	WORD $0x6ea16eb5 // umin v21.4s, v21.4s, v1.4s
+	WORD $0x6ea16f39 // umin v25.4s, v25.4s, v1.4s
 	WORD $0x6ea16ed6 // umin v22.4s, v22.4s, v1.4s
-	WORD $0x6e38def9 // fmul v25.4s, v23.4s, v24.4s
-	WORD $0x6e38deb8 // fmul v24.4s, v21.4s, v24.4s
-	WORD $0x6e36def7 // fmul v23.4s, v23.4s, v22.4s
-	WORD $0x6e36deb5 // fmul v21.4s, v21.4s, v22.4s
-	WORD $0x4ea26736 // smax v22.4s, v25.4s, v2.4s
+	WORD $0x6ea16ef7 // umin v23.4s, v23.4s, v1.4s
+	WORD $0x6e39df1a // fmul v26.4s, v24.4s, v25.4s
+	WORD $0x6e39ded9 // fmul v25.4s, v22.4s, v25.4s
+	WORD $0x6e37df18 // fmul v24.4s, v24.4s, v23.4s
+	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
+	WORD $0x4ea26757 // smax v23.4s, v26.4s, v2.4s
+	WORD $0x4ea26739 // smax v25.4s, v25.4s, v2.4s
 	WORD $0x4ea26718 // smax v24.4s, v24.4s, v2.4s
-	WORD $0x4ea266f7 // smax v23.4s, v23.4s, v2.4s
-	WORD $0x4ea266b5 // smax v21.4s, v21.4s, v2.4s
-	WORD $0x4ea964b9 // smax v25.4s, v5.4s, v9.4s
-	WORD $0x4eaa64da // smax v26.4s, v6.4s, v10.4s
-	WORD $0x4eab64fb // smax v27.4s, v7.4s, v11.4s
-	WORD $0x4eac651c // smax v28.4s, v8.4s, v12.4s
-	WORD $0x4ead6739 // smax v25.4s, v25.4s, v13.4s
-	WORD $0x4eae675a // smax v26.4s, v26.4s, v14.4s
-	WORD $0x4eaf677b // smax v27.4s, v27.4s, v15.4s
-	WORD $0x4eb0679c // smax v28.4s, v28.4s, v16.4s
-	WORD $0x4eb16739 // smax v25.4s, v25.4s, v17.4s
-	WORD $0x4eb2675a // smax v26.4s, v26.4s, v18.4s
-	WORD $0x4eb3677b // smax v27.4s, v27.4s, v19.4s
-	WORD $0x4eb4679c // smax v28.4s, v28.4s, v20.4s
-	WORD $0x4eba6739 // smax v25.4s, v25.4s, v26.4s
-	WORD $0x4ebc677a // smax v26.4s, v27.4s, v28.4s
-	WORD $0x4eba6739 // smax v25.4s, v25.4s, v26.4s
-	WORD $0x4e241f39 // and v25.16b, v25.16b, v4.16b
-	WORD $0x6eb98479 // sub v25.4s, v3.4s, v25.4s
-	WORD $0x6e39ded6 // fmul v22.4s, v22.4s, v25.4s
-	WORD $0x6e36dcba // fmul v26.4s, v5.4s, v22.4s
-	WORD $0x6e39deb5 // fmul v21.4s, v21.4s, v25.4s
-	WORD $0x6e35ddbb // fmul v27.4s, v13.4s, v21.4s
-	WORD $0x6e35dcbc // fmul v28.4s, v5.4s, v21.4s
-	WORD $0x6e36ddad // fmul v13.4s, v13.4s, v22.4s
-	WORD $0x4e3bd745 // fadd v5.4s, v26.4s, v27.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e2dd78d // fadd v13.4s, v28.4s, v13.4s
+	WORD $0x4ea266d6 // smax v22.4s, v22.4s, v2.4s
+	WORD $0x4e241eb5 // and v21.16b, v21.16b, v4.16b
+	WORD $0x6eb58475 // sub v21.4s, v3.4s, v21.4s
+	WORD $0x6e35def7 // fmul v23.4s, v23.4s, v21.4s
+	WORD $0x6e37dcba // fmul v26.4s, v5.4s, v23.4s
+	WORD $0x6e35ded6 // fmul v22.4s, v22.4s, v21.4s
+	WORD $0x6e36ddbb // fmul v27.4s, v13.4s, v22.4s
+	WORD $0x6e36dca5 // fmul v5.4s, v5.4s, v22.4s
+	WORD $0x6e37ddad // fmul v13.4s, v13.4s, v23.4s
+	WORD $0x4e3bd75a // fadd v26.4s, v26.4s, v27.4s
+	WORD $0x4e2dd4ad // fadd v13.4s, v5.4s, v13.4s
+	WORD $0x4ea26745 // smax v5.4s, v26.4s, v2.4s
 	WORD $0x4ea265ba // smax v26.4s, v13.4s, v2.4s
-	WORD $0x6e39df18 // fmul v24.4s, v24.4s, v25.4s
-	WORD $0x6e38dccd // fmul v13.4s, v6.4s, v24.4s
-	WORD $0x6e39def7 // fmul v23.4s, v23.4s, v25.4s
-	WORD $0x6e37ddd9 // fmul v25.4s, v14.4s, v23.4s
-	WORD $0x6e37dcc6 // fmul v6.4s, v6.4s, v23.4s
-	WORD $0x6e38ddce // fmul v14.4s, v14.4s, v24.4s
-	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
-	WORD $0x4ea265b9 // smax v25.4s, v13.4s, v2.4s
+	WORD $0x4eba64ad // smax v13.4s, v5.4s, v26.4s
+	WORD $0x6e35df39 // fmul v25.4s, v25.4s, v21.4s
+	WORD $0x6e39dcdb // fmul v27.4s, v6.4s, v25.4s
+	WORD $0x6e35df15 // fmul v21.4s, v24.4s, v21.4s
+	WORD $0x6e35ddd8 // fmul v24.4s, v14.4s, v21.4s
+	WORD $0x6e35dcc6 // fmul v6.4s, v6.4s, v21.4s
+	WORD $0x6e39ddce // fmul v14.4s, v14.4s, v25.4s
+	WORD $0x4e38d778 // fadd v24.4s, v27.4s, v24.4s
 	WORD $0x4e2ed4c6 // fadd v6.4s, v6.4s, v14.4s
+	WORD $0x4ea26718 // smax v24.4s, v24.4s, v2.4s
 	WORD $0x4ea264db // smax v27.4s, v6.4s, v2.4s
-	WORD $0x6e37dce6 // fmul v6.4s, v7.4s, v23.4s
-	WORD $0x6e38dded // fmul v13.4s, v15.4s, v24.4s
-	WORD $0x6e38dce7 // fmul v7.4s, v7.4s, v24.4s
-	WORD $0x6e37ddee // fmul v14.4s, v15.4s, v23.4s
-	WORD $0x4e2dd4c6 // fadd v6.4s, v6.4s, v13.4s
-	WORD $0x4ea264dc // smax v28.4s, v6.4s, v2.4s
-	WORD $0x4e2ed4e6 // fadd v6.4s, v7.4s, v14.4s
-	WORD $0x4ea264dd // smax v29.4s, v6.4s, v2.4s
-	WORD $0x6e35dd06 // fmul v6.4s, v8.4s, v21.4s
-	WORD $0x6e36de07 // fmul v7.4s, v16.4s, v22.4s
-	WORD $0x6e36dd08 // fmul v8.4s, v8.4s, v22.4s
-	WORD $0x6e35de0d // fmul v13.4s, v16.4s, v21.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264de // smax v30.4s, v6.4s, v2.4s
-	WORD $0x4e2dd506 // fadd v6.4s, v8.4s, v13.4s
-	WORD $0x4ea264df // smax v31.4s, v6.4s, v2.4s
-	WORD $0x6e37dd26 // fmul v6.4s, v9.4s, v23.4s
-	WORD $0x6e38de27 // fmul v7.4s, v17.4s, v24.4s
-	WORD $0x6e38dd28 // fmul v8.4s, v9.4s, v24.4s
-	WORD $0x6e37de29 // fmul v9.4s, v17.4s, v23.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264cd // smax v13.4s, v6.4s, v2.4s
-	WORD $0x4e29d506 // fadd v6.4s, v8.4s, v9.4s
-	WORD $0x4ea264ce // smax v14.4s, v6.4s, v2.4s
-	WORD $0x6e35dd46 // fmul v6.4s, v10.4s, v21.4s
-	WORD $0x6e36de47 // fmul v7.4s, v18.4s, v22.4s
-	WORD $0x6e36dd48 // fmul v8.4s, v10.4s, v22.4s
-	WORD $0x6e35de49 // fmul v9.4s, v18.4s, v21.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264cf // smax v15.4s, v6.4s, v2.4s
-	WORD $0x4e29d506 // fadd v6.4s, v8.4s, v9.4s
-	WORD $0x4ea264d0 // smax v16.4s, v6.4s, v2.4s
-	WORD $0x6e36dd66 // fmul v6.4s, v11.4s, v22.4s
-	WORD $0x6e35de67 // fmul v7.4s, v19.4s, v21.4s
-	WORD $0x6e35dd68 // fmul v8.4s, v11.4s, v21.4s
-	WORD $0x6e36de69 // fmul v9.4s, v19.4s, v22.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264d1 // smax v17.4s, v6.4s, v2.4s
-	WORD $0x4e29d506 // fadd v6.4s, v8.4s, v9.4s
-	WORD $0x4ea264d2 // smax v18.4s, v6.4s, v2.4s
-	WORD $0x6e38dd86 // fmul v6.4s, v12.4s, v24.4s
-	WORD $0x6e37de87 // fmul v7.4s, v20.4s, v23.4s
-	WORD $0x6e37dd88 // fmul v8.4s, v12.4s, v23.4s
-	WORD $0x6e38de89 // fmul v9.4s, v20.4s, v24.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264d3 // smax v19.4s, v6.4s, v2.4s
-	WORD $0x4e29d506 // fadd v6.4s, v8.4s, v9.4s
-	WORD $0x4ea264d4 // smax v20.4s, v6.4s, v2.4s
+	WORD $0x4ebb6706 // smax v6.4s, v24.4s, v27.4s
+	WORD $0x4ead64c6 // smax v6.4s, v6.4s, v13.4s
+	WORD $0x6e35dced // fmul v13.4s, v7.4s, v21.4s
+	WORD $0x6e39ddee // fmul v14.4s, v15.4s, v25.4s
+	WORD $0x6e39dce7 // fmul v7.4s, v7.4s, v25.4s
+	WORD $0x6e35ddef // fmul v15.4s, v15.4s, v21.4s
+	WORD $0x4e2ed5ad // fadd v13.4s, v13.4s, v14.4s
+	WORD $0x4e2fd4e7 // fadd v7.4s, v7.4s, v15.4s
+	WORD $0x4ea265bc // smax v28.4s, v13.4s, v2.4s
+	WORD $0x4ea264fd // smax v29.4s, v7.4s, v2.4s
+	WORD $0x4ebd6787 // smax v7.4s, v28.4s, v29.4s
+	WORD $0x4ea664e6 // smax v6.4s, v7.4s, v6.4s
+	WORD $0x6e36dd07 // fmul v7.4s, v8.4s, v22.4s
+	WORD $0x6e37de0d // fmul v13.4s, v16.4s, v23.4s
+	WORD $0x6e37dd08 // fmul v8.4s, v8.4s, v23.4s
+	WORD $0x6e36de0e // fmul v14.4s, v16.4s, v22.4s
+	WORD $0x4e2dd4e7 // fadd v7.4s, v7.4s, v13.4s
+	WORD $0x4e2ed508 // fadd v8.4s, v8.4s, v14.4s
+	WORD $0x4ea264fe // smax v30.4s, v7.4s, v2.4s
+	WORD $0x4ea2651f // smax v31.4s, v8.4s, v2.4s
+	WORD $0x4ebf67c7 // smax v7.4s, v30.4s, v31.4s
+	WORD $0x4ea664e6 // smax v6.4s, v7.4s, v6.4s
+	WORD $0x6e35dd27 // fmul v7.4s, v9.4s, v21.4s
+	WORD $0x6e39de28 // fmul v8.4s, v17.4s, v25.4s
+	WORD $0x6e39dd29 // fmul v9.4s, v9.4s, v25.4s
+	WORD $0x6e35de2d // fmul v13.4s, v17.4s, v21.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	WORD $0x4e2dd528 // fadd v8.4s, v9.4s, v13.4s
+	WORD $0x4ea264ed // smax v13.4s, v7.4s, v2.4s
+	WORD $0x4ea2650e // smax v14.4s, v8.4s, v2.4s
+	WORD $0x4eae65a7 // smax v7.4s, v13.4s, v14.4s
+	WORD $0x4ea664e6 // smax v6.4s, v7.4s, v6.4s
+	WORD $0x6e36dd47 // fmul v7.4s, v10.4s, v22.4s
+	WORD $0x6e37de48 // fmul v8.4s, v18.4s, v23.4s
+	WORD $0x6e37dd49 // fmul v9.4s, v10.4s, v23.4s
+	WORD $0x6e36de4a // fmul v10.4s, v18.4s, v22.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	WORD $0x4e2ad528 // fadd v8.4s, v9.4s, v10.4s
+	WORD $0x4ea264ef // smax v15.4s, v7.4s, v2.4s
+	WORD $0x4ea26510 // smax v16.4s, v8.4s, v2.4s
+	WORD $0x4eb065e7 // smax v7.4s, v15.4s, v16.4s
+	WORD $0x4ea664e6 // smax v6.4s, v7.4s, v6.4s
+	WORD $0x6e37dd67 // fmul v7.4s, v11.4s, v23.4s
+	WORD $0x6e36de68 // fmul v8.4s, v19.4s, v22.4s
+	WORD $0x6e36dd69 // fmul v9.4s, v11.4s, v22.4s
+	WORD $0x6e37de6a // fmul v10.4s, v19.4s, v23.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	WORD $0x4e2ad528 // fadd v8.4s, v9.4s, v10.4s
+	WORD $0x4ea264f1 // smax v17.4s, v7.4s, v2.4s
+	WORD $0x4ea26512 // smax v18.4s, v8.4s, v2.4s
+	WORD $0x4eb26627 // smax v7.4s, v17.4s, v18.4s
+	WORD $0x4ea664e6 // smax v6.4s, v7.4s, v6.4s
+	WORD $0x6e39dd87 // fmul v7.4s, v12.4s, v25.4s
+	WORD $0x6e35de88 // fmul v8.4s, v20.4s, v21.4s
+	WORD $0x6e35dd89 // fmul v9.4s, v12.4s, v21.4s
+	WORD $0x6e39de8a // fmul v10.4s, v20.4s, v25.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	WORD $0x4e2ad528 // fadd v8.4s, v9.4s, v10.4s
+	WORD $0x4ea264f3 // smax v19.4s, v7.4s, v2.4s
+	WORD $0x4ea26514 // smax v20.4s, v8.4s, v2.4s
+	WORD $0x4eb46667 // smax v7.4s, v19.4s, v20.4s
+	WORD $0x4ea664f5 // smax v21.4s, v7.4s, v6.4s
 	VMOV V26.B16, V6.B16
-	VMOV V25.B16, V7.B16
+	VMOV V24.B16, V7.B16
 	VMOV V27.B16, V8.B16
 	VMOV V28.B16, V9.B16
 	VMOV V29.B16, V10.B16
@@ -17766,465 +17875,484 @@ label1:
 	RET
 
 // func mapKernelsPresets3ExtrinsicNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
-TEXT ·mapKernelsPresets3ExtrinsicNEON(SB), $0-8
-	MOVD r+0(FP), R0
-	MOVD 48(R0), R0
-	MOVD $352, R1
-	MOVD $0, R2
-	MOVD r+0(FP), R3
-	MOVD 24(R3), R3
+TEXT ·mapKernelsPresets3ExtrinsicNEON(SB), $80-8
+	MOVD $71(RSP), R0
+	AND $-64, R0, R0
+	MOVD r+0(FP), R1
+	MOVD 48(R1), R1
+	MOVD $352, R2
+	MOVD $0, R3
 	MOVD r+0(FP), R4
-	MOVD 224(R4), R4
-	LSL $11, R4, R4
-	ADD R4<<0, R3, R3
-	MOVD r+0(FP), R4
-	MOVD 224(R4), R4
-	SUBS $1, R4, R4
+	MOVD 24(R4), R4
+	MOVD r+0(FP), R5
+	MOVD 224(R5), R5
+	LSL $11, R5, R5
+	ADD R5<<0, R4, R4
+	MOVD r+0(FP), R5
+	MOVD 224(R5), R5
+	SUBS $1, R5, R5
 	BLT label1
-	MOVD $data7<>+0(SB), R5
-	VLD1R 0(R5), [V0.D2]
-	MOVD $data11<>+0(SB), R5
-	VLD1R 0(R5), [V1.D2]
-	MOVD $data15<>+0(SB), R5
-	VLD1R 0(R5), [V2.D2]
-	MOVD $data16<>+0(SB), R5
-	VLD1R 0(R5), [V3.D2]
-	MOVD $data13<>+0(SB), R5
-	VLD1R 0(R5), [V4.D2]
+	MOVD $data7<>+0(SB), R6
+	VLD1R 0(R6), [V0.D2]
+	FMOVQ F0, 0(R0)
+	MOVD $data11<>+0(SB), R6
+	VLD1R 0(R6), [V0.D2]
+	MOVD $data15<>+0(SB), R6
+	VLD1R 0(R6), [V1.D2]
+	MOVD $data16<>+0(SB), R6
+	VLD1R 0(R6), [V2.D2]
+	MOVD $data13<>+0(SB), R6
+	VLD1R 0(R6), [V3.D2]
 label2:
-	MOVD $0, R5
+	MOVD $0, R6
 label3:
-	MOVD r+0(FP), R6
-	MOVD 216(R6), R6
-	LSL $0, R6, R6
-	ADD R6, R2, R6
-	ADD R5<<0, R3, R7
-	MOVD $-2048(R7), R7
-	FMOVQ 0(R7), F5
-	FMOVQ 128(R7), F6
-	FMOVQ 256(R7), F7
-	FMOVQ 384(R7), F8
-	FMOVQ 512(R7), F9
-	FMOVQ 640(R7), F10
-	FMOVQ 768(R7), F11
-	FMOVQ 896(R7), F12
-	FMOVQ 1024(R7), F13
-	FMOVQ 1152(R7), F14
-	FMOVQ 1280(R7), F15
-	FMOVQ 1408(R7), F16
-	FMOVQ 1536(R7), F17
-	FMOVQ 1664(R7), F18
-	FMOVQ 1792(R7), F19
-	FMOVQ 1920(R7), F20
-	MOVD r+0(FP), R7
-	MOVD 72(R7), R7
-	ADD R5<<0, R7, R7
-	LSL $8, R6, R6
-	ADD R6<<0, R7, R6
 	MOVD r+0(FP), R7
 	MOVD 216(R7), R7
-	SUBS $1, R7, R7
+	LSL $0, R7, R7
+	ADD R7, R3, R7
+	ADD R6<<0, R4, R8
+	MOVD $-2048(R8), R8
+	FMOVQ 0(R8), F4
+	FMOVQ 128(R8), F5
+	FMOVQ 256(R8), F6
+	FMOVQ 384(R8), F7
+	FMOVQ 512(R8), F8
+	FMOVQ 640(R8), F9
+	FMOVQ 768(R8), F10
+	FMOVQ 896(R8), F11
+	FMOVQ 1024(R8), F12
+	FMOVQ 1152(R8), F13
+	FMOVQ 1280(R8), F14
+	FMOVQ 1408(R8), F15
+	FMOVQ 1536(R8), F16
+	FMOVQ 1664(R8), F17
+	FMOVQ 1792(R8), F18
+	FMOVQ 1920(R8), F19
+	WORD $0x4ea56494 // smax v20.4s, v4.4s, v5.4s
+	WORD $0x4ea764d5 // smax v21.4s, v6.4s, v7.4s
+	WORD $0x4eb56694 // smax v20.4s, v20.4s, v21.4s
+	WORD $0x4ea96515 // smax v21.4s, v8.4s, v9.4s
+	WORD $0x4eab6556 // smax v22.4s, v10.4s, v11.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eb56694 // smax v20.4s, v20.4s, v21.4s
+	WORD $0x4ead6595 // smax v21.4s, v12.4s, v13.4s
+	WORD $0x4eaf65d6 // smax v22.4s, v14.4s, v15.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eb16616 // smax v22.4s, v16.4s, v17.4s
+	WORD $0x4eb36657 // smax v23.4s, v18.4s, v19.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eb56694 // smax v20.4s, v20.4s, v21.4s
+	MOVD r+0(FP), R8
+	MOVD 72(R8), R8
+	ADD R6<<0, R8, R8
+	LSL $8, R7, R7
+	ADD R7<<0, R8, R7
+	MOVD r+0(FP), R8
+	MOVD 216(R8), R8
+	SUBS $1, R8, R8
 	BLT label4
 label5:
-	PRFM 8960(R6), PLDL1KEEP
-	PRFM 9088(R6), PLDL1KEEP
-	FMOVQ -256(R6), F21
-	FMOVQ -128(R6), F22
-	WORD $0x6e201eb7 // eor v23.16b, v21.16b, v0.16b
-	WORD $0x6e201ed8 // eor v24.16b, v22.16b, v0.16b
-	WORD $0x6ea16ef7 // umin v23.4s, v23.4s, v1.4s
-	WORD $0x6ea16f18 // umin v24.4s, v24.4s, v1.4s
-	WORD $0x6ea16eb5 // umin v21.4s, v21.4s, v1.4s
-	WORD $0x6ea16ed6 // umin v22.4s, v22.4s, v1.4s
+	PRFM 8960(R7), PLDL1KEEP
+	PRFM 9088(R7), PLDL1KEEP
+	FMOVQ -256(R7), F21
+	FMOVQ -128(R7), F22
+	FMOVQ 0(R0), F23
+	WORD $0x6e371eb7 // eor v23.16b, v21.16b, v23.16b
+	FMOVQ 0(R0), F24
+	WORD $0x6e381ed8 // eor v24.16b, v22.16b, v24.16b
+	WORD $0x6ea06ef7 // umin v23.4s, v23.4s, v0.4s
+	WORD $0x6ea06f18 // umin v24.4s, v24.4s, v0.4s
+	WORD $0x6ea06eb5 // umin v21.4s, v21.4s, v0.4s
+	WORD $0x6ea06ed6 // umin v22.4s, v22.4s, v0.4s
 	WORD $0x6e38def9 // fmul v25.4s, v23.4s, v24.4s
 	WORD $0x6e38deba // fmul v26.4s, v21.4s, v24.4s
 	WORD $0x6e36def7 // fmul v23.4s, v23.4s, v22.4s
 	WORD $0x6e36deb5 // fmul v21.4s, v21.4s, v22.4s
-	WORD $0x4ea26739 // smax v25.4s, v25.4s, v2.4s
-	WORD $0x4ea2675a // smax v26.4s, v26.4s, v2.4s
-	WORD $0x4ea266f7 // smax v23.4s, v23.4s, v2.4s
-	WORD $0x4ea266b5 // smax v21.4s, v21.4s, v2.4s
-	FSTPQ (F5, F6), 0(R0)
-	FSTPQ (F7, F8), 32(R0)
-	FSTPQ (F9, F10), 64(R0)
-	FSTPQ (F11, F12), 96(R0)
-	FSTPQ (F13, F14), 128(R0)
-	FSTPQ (F15, F16), 160(R0)
-	FSTPQ (F17, F18), 192(R0)
-	FSTPQ (F19, F20), 224(R0)
-	FSTPQ (F25, F26), 256(R0)
-	FSTPQ (F23, F21), 288(R0)
-	FSTPQ (F24, F22), 320(R0)
-	WORD $0x4ea964b6 // smax v22.4s, v5.4s, v9.4s
-	WORD $0x4eaa64d8 // smax v24.4s, v6.4s, v10.4s
-	WORD $0x4eab64fb // smax v27.4s, v7.4s, v11.4s
-	WORD $0x4eac651c // smax v28.4s, v8.4s, v12.4s
-	WORD $0x4ead66d6 // smax v22.4s, v22.4s, v13.4s
-	WORD $0x4eae6718 // smax v24.4s, v24.4s, v14.4s
-	WORD $0x4eaf677b // smax v27.4s, v27.4s, v15.4s
-	WORD $0x4eb0679c // smax v28.4s, v28.4s, v16.4s
-	WORD $0x4eb166d6 // smax v22.4s, v22.4s, v17.4s
-	WORD $0x4eb26718 // smax v24.4s, v24.4s, v18.4s
-	WORD $0x4eb3677b // smax v27.4s, v27.4s, v19.4s
-	WORD $0x4eb4679c // smax v28.4s, v28.4s, v20.4s
-	WORD $0x4eb866d6 // smax v22.4s, v22.4s, v24.4s
-	WORD $0x4ebc6778 // smax v24.4s, v27.4s, v28.4s
-	WORD $0x4eb866d6 // smax v22.4s, v22.4s, v24.4s
-	WORD $0x4e241ed6 // and v22.16b, v22.16b, v4.16b
-	WORD $0x6eb68476 // sub v22.4s, v3.4s, v22.4s
-	WORD $0x6e36df38 // fmul v24.4s, v25.4s, v22.4s
-	WORD $0x6e38dcb9 // fmul v25.4s, v5.4s, v24.4s
-	WORD $0x6e36deb5 // fmul v21.4s, v21.4s, v22.4s
-	WORD $0x6e35ddbb // fmul v27.4s, v13.4s, v21.4s
-	WORD $0x6e35dcbc // fmul v28.4s, v5.4s, v21.4s
-	WORD $0x6e38ddad // fmul v13.4s, v13.4s, v24.4s
-	WORD $0x4e3bd725 // fadd v5.4s, v25.4s, v27.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e2dd78d // fadd v13.4s, v28.4s, v13.4s
-	WORD $0x4ea265b9 // smax v25.4s, v13.4s, v2.4s
-	WORD $0x6e36df5a // fmul v26.4s, v26.4s, v22.4s
-	WORD $0x6e3adccd // fmul v13.4s, v6.4s, v26.4s
-	WORD $0x6e36def6 // fmul v22.4s, v23.4s, v22.4s
-	WORD $0x6e36ddd7 // fmul v23.4s, v14.4s, v22.4s
-	WORD $0x6e36dcc6 // fmul v6.4s, v6.4s, v22.4s
-	WORD $0x6e3addce // fmul v14.4s, v14.4s, v26.4s
-	WORD $0x4e37d5ad // fadd v13.4s, v13.4s, v23.4s
-	WORD $0x4ea265b7 // smax v23.4s, v13.4s, v2.4s
+	WORD $0x4ea16739 // smax v25.4s, v25.4s, v1.4s
+	WORD $0x4ea1675a // smax v26.4s, v26.4s, v1.4s
+	WORD $0x4ea166f7 // smax v23.4s, v23.4s, v1.4s
+	WORD $0x4ea166b5 // smax v21.4s, v21.4s, v1.4s
+	FSTPQ (F4, F5), 0(R1)
+	FSTPQ (F6, F7), 32(R1)
+	FSTPQ (F8, F9), 64(R1)
+	FSTPQ (F10, F11), 96(R1)
+	FSTPQ (F12, F13), 128(R1)
+	FSTPQ (F14, F15), 160(R1)
+	FSTPQ (F16, F17), 192(R1)
+	FSTPQ (F18, F19), 224(R1)
+	FSTPQ (F25, F26), 256(R1)
+	FSTPQ (F23, F21), 288(R1)
+	FSTPQ (F24, F22), 320(R1)
+	WORD $0x4e231e94 // and v20.16b, v20.16b, v3.16b
+	WORD $0x6eb48454 // sub v20.4s, v2.4s, v20.4s
+	WORD $0x6e34df36 // fmul v22.4s, v25.4s, v20.4s
+	WORD $0x6e36dc98 // fmul v24.4s, v4.4s, v22.4s
+	WORD $0x6e34deb5 // fmul v21.4s, v21.4s, v20.4s
+	WORD $0x6e35dd99 // fmul v25.4s, v12.4s, v21.4s
+	WORD $0x6e35dc84 // fmul v4.4s, v4.4s, v21.4s
+	WORD $0x6e36dd8c // fmul v12.4s, v12.4s, v22.4s
+	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
+	WORD $0x4e2cd48c // fadd v12.4s, v4.4s, v12.4s
+	WORD $0x4ea16704 // smax v4.4s, v24.4s, v1.4s
+	WORD $0x4ea16598 // smax v24.4s, v12.4s, v1.4s
+	WORD $0x4eb8648c // smax v12.4s, v4.4s, v24.4s
+	WORD $0x6e34df59 // fmul v25.4s, v26.4s, v20.4s
+	WORD $0x6e39dcba // fmul v26.4s, v5.4s, v25.4s
+	WORD $0x6e34def4 // fmul v20.4s, v23.4s, v20.4s
+	WORD $0x6e34ddb7 // fmul v23.4s, v13.4s, v20.4s
+	WORD $0x6e34dca5 // fmul v5.4s, v5.4s, v20.4s
+	WORD $0x6e39ddad // fmul v13.4s, v13.4s, v25.4s
+	WORD $0x4e37d757 // fadd v23.4s, v26.4s, v23.4s
+	WORD $0x4e2dd4a5 // fadd v5.4s, v5.4s, v13.4s
+	WORD $0x4ea166f7 // smax v23.4s, v23.4s, v1.4s
+	WORD $0x4ea164ba // smax v26.4s, v5.4s, v1.4s
+	WORD $0x4eba66e5 // smax v5.4s, v23.4s, v26.4s
+	WORD $0x4eac64a5 // smax v5.4s, v5.4s, v12.4s
+	WORD $0x6e34dccc // fmul v12.4s, v6.4s, v20.4s
+	WORD $0x6e39ddcd // fmul v13.4s, v14.4s, v25.4s
+	WORD $0x6e39dcc6 // fmul v6.4s, v6.4s, v25.4s
+	WORD $0x6e34ddce // fmul v14.4s, v14.4s, v20.4s
+	WORD $0x4e2dd58c // fadd v12.4s, v12.4s, v13.4s
 	WORD $0x4e2ed4c6 // fadd v6.4s, v6.4s, v14.4s
-	WORD $0x4ea264db // smax v27.4s, v6.4s, v2.4s
-	WORD $0x6e36dce6 // fmul v6.4s, v7.4s, v22.4s
-	WORD $0x6e3added // fmul v13.4s, v15.4s, v26.4s
-	WORD $0x6e3adce7 // fmul v7.4s, v7.4s, v26.4s
-	WORD $0x6e36ddee // fmul v14.4s, v15.4s, v22.4s
-	WORD $0x4e2dd4c6 // fadd v6.4s, v6.4s, v13.4s
-	WORD $0x4ea264dc // smax v28.4s, v6.4s, v2.4s
-	WORD $0x4e2ed4e6 // fadd v6.4s, v7.4s, v14.4s
-	WORD $0x4ea264dd // smax v29.4s, v6.4s, v2.4s
-	WORD $0x6e35dd06 // fmul v6.4s, v8.4s, v21.4s
-	WORD $0x6e38de07 // fmul v7.4s, v16.4s, v24.4s
-	WORD $0x6e38dd08 // fmul v8.4s, v8.4s, v24.4s
-	WORD $0x6e35de0d // fmul v13.4s, v16.4s, v21.4s
+	WORD $0x4ea1659b // smax v27.4s, v12.4s, v1.4s
+	WORD $0x4ea164dc // smax v28.4s, v6.4s, v1.4s
+	WORD $0x4ebc6766 // smax v6.4s, v27.4s, v28.4s
+	WORD $0x4ea564c5 // smax v5.4s, v6.4s, v5.4s
+	WORD $0x6e35dce6 // fmul v6.4s, v7.4s, v21.4s
+	WORD $0x6e36ddec // fmul v12.4s, v15.4s, v22.4s
+	WORD $0x6e36dce7 // fmul v7.4s, v7.4s, v22.4s
+	WORD $0x6e35dded // fmul v13.4s, v15.4s, v21.4s
+	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
+	WORD $0x4e2dd4e7 // fadd v7.4s, v7.4s, v13.4s
+	WORD $0x4ea164dd // smax v29.4s, v6.4s, v1.4s
+	WORD $0x4ea164fe // smax v30.4s, v7.4s, v1.4s
+	WORD $0x4ebe67a6 // smax v6.4s, v29.4s, v30.4s
+	WORD $0x4ea564c5 // smax v5.4s, v6.4s, v5.4s
+	WORD $0x6e34dd06 // fmul v6.4s, v8.4s, v20.4s
+	WORD $0x6e39de07 // fmul v7.4s, v16.4s, v25.4s
+	WORD $0x6e39dd08 // fmul v8.4s, v8.4s, v25.4s
+	WORD $0x6e34de0c // fmul v12.4s, v16.4s, v20.4s
 	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264de // smax v30.4s, v6.4s, v2.4s
-	WORD $0x4e2dd506 // fadd v6.4s, v8.4s, v13.4s
-	WORD $0x4ea264df // smax v31.4s, v6.4s, v2.4s
-	WORD $0x6e36dd26 // fmul v6.4s, v9.4s, v22.4s
-	WORD $0x6e3ade27 // fmul v7.4s, v17.4s, v26.4s
-	WORD $0x6e3add28 // fmul v8.4s, v9.4s, v26.4s
-	WORD $0x6e36de29 // fmul v9.4s, v17.4s, v22.4s
+	WORD $0x4e2cd507 // fadd v7.4s, v8.4s, v12.4s
+	WORD $0x4ea164cc // smax v12.4s, v6.4s, v1.4s
+	WORD $0x4ea164ed // smax v13.4s, v7.4s, v1.4s
+	WORD $0x4ead6586 // smax v6.4s, v12.4s, v13.4s
+	WORD $0x4ea564c5 // smax v5.4s, v6.4s, v5.4s
+	WORD $0x6e35dd26 // fmul v6.4s, v9.4s, v21.4s
+	WORD $0x6e36de27 // fmul v7.4s, v17.4s, v22.4s
+	WORD $0x6e36dd28 // fmul v8.4s, v9.4s, v22.4s
+	WORD $0x6e35de29 // fmul v9.4s, v17.4s, v21.4s
 	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264cd // smax v13.4s, v6.4s, v2.4s
-	WORD $0x4e29d506 // fadd v6.4s, v8.4s, v9.4s
-	WORD $0x4ea264ce // smax v14.4s, v6.4s, v2.4s
-	WORD $0x6e35dd46 // fmul v6.4s, v10.4s, v21.4s
-	WORD $0x6e38de47 // fmul v7.4s, v18.4s, v24.4s
-	WORD $0x6e38dd48 // fmul v8.4s, v10.4s, v24.4s
-	WORD $0x6e35de49 // fmul v9.4s, v18.4s, v21.4s
+	WORD $0x4e29d507 // fadd v7.4s, v8.4s, v9.4s
+	WORD $0x4ea164ce // smax v14.4s, v6.4s, v1.4s
+	WORD $0x4ea164ef // smax v15.4s, v7.4s, v1.4s
+	WORD $0x4eaf65c6 // smax v6.4s, v14.4s, v15.4s
+	WORD $0x4ea564c5 // smax v5.4s, v6.4s, v5.4s
+	WORD $0x6e36dd46 // fmul v6.4s, v10.4s, v22.4s
+	WORD $0x6e35de47 // fmul v7.4s, v18.4s, v21.4s
+	WORD $0x6e35dd48 // fmul v8.4s, v10.4s, v21.4s
+	WORD $0x6e36de49 // fmul v9.4s, v18.4s, v22.4s
 	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264cf // smax v15.4s, v6.4s, v2.4s
-	WORD $0x4e29d506 // fadd v6.4s, v8.4s, v9.4s
-	WORD $0x4ea264d0 // smax v16.4s, v6.4s, v2.4s
-	WORD $0x6e38dd66 // fmul v6.4s, v11.4s, v24.4s
-	WORD $0x6e35de67 // fmul v7.4s, v19.4s, v21.4s
-	WORD $0x6e35dd68 // fmul v8.4s, v11.4s, v21.4s
-	WORD $0x6e38de69 // fmul v9.4s, v19.4s, v24.4s
+	WORD $0x4e29d507 // fadd v7.4s, v8.4s, v9.4s
+	WORD $0x4ea164d0 // smax v16.4s, v6.4s, v1.4s
+	WORD $0x4ea164f1 // smax v17.4s, v7.4s, v1.4s
+	WORD $0x4eb16606 // smax v6.4s, v16.4s, v17.4s
+	WORD $0x4ea564c5 // smax v5.4s, v6.4s, v5.4s
+	WORD $0x6e39dd66 // fmul v6.4s, v11.4s, v25.4s
+	WORD $0x6e34de67 // fmul v7.4s, v19.4s, v20.4s
+	WORD $0x6e34dd68 // fmul v8.4s, v11.4s, v20.4s
+	WORD $0x6e39de69 // fmul v9.4s, v19.4s, v25.4s
 	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264d1 // smax v17.4s, v6.4s, v2.4s
-	WORD $0x4e29d506 // fadd v6.4s, v8.4s, v9.4s
-	WORD $0x4ea264d2 // smax v18.4s, v6.4s, v2.4s
-	WORD $0x6e3add86 // fmul v6.4s, v12.4s, v26.4s
-	WORD $0x6e36de87 // fmul v7.4s, v20.4s, v22.4s
-	WORD $0x6e36dd88 // fmul v8.4s, v12.4s, v22.4s
-	WORD $0x6e3ade89 // fmul v9.4s, v20.4s, v26.4s
-	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
-	WORD $0x4ea264d3 // smax v19.4s, v6.4s, v2.4s
-	WORD $0x4e29d506 // fadd v6.4s, v8.4s, v9.4s
-	WORD $0x4ea264d4 // smax v20.4s, v6.4s, v2.4s
-	ADD R1, R0, R0
-	VMOV V25.B16, V6.B16
-	VMOV V23.B16, V7.B16
+	WORD $0x4e29d507 // fadd v7.4s, v8.4s, v9.4s
+	WORD $0x4ea164d2 // smax v18.4s, v6.4s, v1.4s
+	WORD $0x4ea164f3 // smax v19.4s, v7.4s, v1.4s
+	WORD $0x4eb36646 // smax v6.4s, v18.4s, v19.4s
+	WORD $0x4ea564d4 // smax v20.4s, v6.4s, v5.4s
+	ADD R2, R1, R1
+	VMOV V24.B16, V5.B16
+	VMOV V23.B16, V6.B16
+	VMOV V26.B16, V7.B16
 	VMOV V27.B16, V8.B16
 	VMOV V28.B16, V9.B16
 	VMOV V29.B16, V10.B16
 	VMOV V30.B16, V11.B16
-	VMOV V31.B16, V12.B16
-	ADD $-256, R6, R6
-	SUBS $1, R7, R7
+	ADD $-256, R7, R7
+	SUBS $1, R8, R8
 	BGE label5
 label4:
-	ADD $1, R7, R7
-	MOVD $0, R6
-	SUB R1, R6, R1
-	ADD R1, R0, R0
-	MOVD r+0(FP), R6
-	MOVD 0(R6), R6
-	ADD R5<<0, R6, R6
-	FMOVQ 0(R6), F5
-	FMOVQ 128(R6), F6
-	FMOVQ 256(R6), F7
-	FMOVQ 384(R6), F8
-	FMOVQ 512(R6), F9
-	FMOVQ 640(R6), F10
-	FMOVQ 768(R6), F11
-	FMOVQ 896(R6), F12
-	FMOVQ 1024(R6), F13
-	FMOVQ 1152(R6), F14
-	FMOVQ 1280(R6), F15
-	FMOVQ 1408(R6), F16
-	FMOVQ 1536(R6), F17
-	FMOVQ 1664(R6), F18
-	FMOVQ 1792(R6), F19
-	FMOVQ 1920(R6), F20
-	MOVD r+0(FP), R6
-	MOVD 120(R6), R6
-	ADD R5<<0, R6, R6
-	LSL $8, R2, R7
-	ADD R7<<0, R6, R6
+	ADD $1, R8, R8
+	MOVD $0, R7
+	SUB R2, R7, R2
+	ADD R2, R1, R1
 	MOVD r+0(FP), R7
-	MOVD 216(R7), R7
-	SUBS $1, R7, R7
+	MOVD 0(R7), R7
+	ADD R6<<0, R7, R7
+	FMOVQ 0(R7), F4
+	FMOVQ 128(R7), F5
+	FMOVQ 256(R7), F6
+	FMOVQ 384(R7), F7
+	FMOVQ 512(R7), F8
+	FMOVQ 640(R7), F9
+	FMOVQ 768(R7), F10
+	FMOVQ 896(R7), F11
+	FMOVQ 1024(R7), F12
+	FMOVQ 1152(R7), F13
+	FMOVQ 1280(R7), F14
+	FMOVQ 1408(R7), F15
+	FMOVQ 1536(R7), F16
+	FMOVQ 1664(R7), F17
+	FMOVQ 1792(R7), F18
+	FMOVQ 1920(R7), F19
+	WORD $0x4ea56494 // smax v20.4s, v4.4s, v5.4s
+	WORD $0x4ea764d5 // smax v21.4s, v6.4s, v7.4s
+	WORD $0x4eb56694 // smax v20.4s, v20.4s, v21.4s
+	WORD $0x4ea96515 // smax v21.4s, v8.4s, v9.4s
+	WORD $0x4eab6556 // smax v22.4s, v10.4s, v11.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eb56694 // smax v20.4s, v20.4s, v21.4s
+	WORD $0x4ead6595 // smax v21.4s, v12.4s, v13.4s
+	WORD $0x4eaf65d6 // smax v22.4s, v14.4s, v15.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eb16616 // smax v22.4s, v16.4s, v17.4s
+	WORD $0x4eb36657 // smax v23.4s, v18.4s, v19.4s
+	WORD $0x4eb766d6 // smax v22.4s, v22.4s, v23.4s
+	WORD $0x4eb666b5 // smax v21.4s, v21.4s, v22.4s
+	WORD $0x4eb56694 // smax v20.4s, v20.4s, v21.4s
+	MOVD r+0(FP), R7
+	MOVD 120(R7), R7
+	ADD R6<<0, R7, R7
+	LSL $8, R3, R8
+	ADD R8<<0, R7, R7
+	MOVD r+0(FP), R8
+	MOVD 216(R8), R8
+	SUBS $1, R8, R8
 	BLT label6
 label7:
-	FMOVQ 0(R0), F21
-	WORD $0x6e35dcb5 // fmul v21.4s, v5.4s, v21.4s
-	FMOVQ 128(R0), F22
-	WORD $0x6e36dcb6 // fmul v22.4s, v5.4s, v22.4s
-	FMOVQ 0(R0), F23
-	WORD $0x6e37dcd7 // fmul v23.4s, v6.4s, v23.4s
-	WORD $0x4e37d6d6 // fadd v22.4s, v22.4s, v23.4s
-	FMOVQ 128(R0), F23
-	WORD $0x6e37dcd7 // fmul v23.4s, v6.4s, v23.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FMOVQ 16(R0), F23
-	WORD $0x6e37dcf7 // fmul v23.4s, v7.4s, v23.4s
-	FMOVQ 144(R0), F24
-	WORD $0x6e38dcf8 // fmul v24.4s, v7.4s, v24.4s
-	FMOVQ 16(R0), F25
-	WORD $0x6e39dd19 // fmul v25.4s, v8.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 144(R0), F25
-	WORD $0x6e39dd19 // fmul v25.4s, v8.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 32(R0), F25
-	WORD $0x6e39dd39 // fmul v25.4s, v9.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 160(R0), F25
-	WORD $0x6e39dd39 // fmul v25.4s, v9.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 32(R0), F25
-	WORD $0x6e39dd59 // fmul v25.4s, v10.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 160(R0), F25
-	WORD $0x6e39dd59 // fmul v25.4s, v10.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 48(R0), F25
-	WORD $0x6e39dd79 // fmul v25.4s, v11.4s, v25.4s
-	WORD $0x4e39d6d6 // fadd v22.4s, v22.4s, v25.4s
-	FMOVQ 176(R0), F25
-	WORD $0x6e39dd79 // fmul v25.4s, v11.4s, v25.4s
-	WORD $0x4e39d6b5 // fadd v21.4s, v21.4s, v25.4s
-	FMOVQ 48(R0), F25
-	WORD $0x6e39dd99 // fmul v25.4s, v12.4s, v25.4s
-	WORD $0x4e39d6b5 // fadd v21.4s, v21.4s, v25.4s
-	FMOVQ 176(R0), F25
-	WORD $0x6e39dd99 // fmul v25.4s, v12.4s, v25.4s
-	WORD $0x4e39d6d6 // fadd v22.4s, v22.4s, v25.4s
-	FMOVQ 64(R0), F25
-	WORD $0x6e39ddb9 // fmul v25.4s, v13.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 192(R0), F25
-	WORD $0x6e39ddb9 // fmul v25.4s, v13.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 64(R0), F25
-	WORD $0x6e39ddd9 // fmul v25.4s, v14.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 192(R0), F25
-	WORD $0x6e39ddd9 // fmul v25.4s, v14.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 80(R0), F25
-	WORD $0x6e39ddf9 // fmul v25.4s, v15.4s, v25.4s
-	WORD $0x4e39d6d6 // fadd v22.4s, v22.4s, v25.4s
-	FMOVQ 208(R0), F25
-	WORD $0x6e39ddf9 // fmul v25.4s, v15.4s, v25.4s
-	WORD $0x4e39d6b5 // fadd v21.4s, v21.4s, v25.4s
-	FMOVQ 80(R0), F25
-	WORD $0x6e39de19 // fmul v25.4s, v16.4s, v25.4s
-	WORD $0x4e39d6b5 // fadd v21.4s, v21.4s, v25.4s
-	FMOVQ 208(R0), F25
-	WORD $0x6e39de19 // fmul v25.4s, v16.4s, v25.4s
-	WORD $0x4e39d6d6 // fadd v22.4s, v22.4s, v25.4s
-	FMOVQ 96(R0), F25
-	WORD $0x6e39de39 // fmul v25.4s, v17.4s, v25.4s
-	WORD $0x4e39d6b5 // fadd v21.4s, v21.4s, v25.4s
-	FMOVQ 224(R0), F25
-	WORD $0x6e39de39 // fmul v25.4s, v17.4s, v25.4s
-	WORD $0x4e39d6d6 // fadd v22.4s, v22.4s, v25.4s
-	FMOVQ 96(R0), F25
-	WORD $0x6e39de59 // fmul v25.4s, v18.4s, v25.4s
-	WORD $0x4e39d6d6 // fadd v22.4s, v22.4s, v25.4s
-	FMOVQ 224(R0), F25
-	WORD $0x6e39de59 // fmul v25.4s, v18.4s, v25.4s
-	WORD $0x4e39d6b5 // fadd v21.4s, v21.4s, v25.4s
-	FMOVQ 112(R0), F25
-	WORD $0x6e39de79 // fmul v25.4s, v19.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	FMOVQ 240(R0), F25
-	WORD $0x6e39de79 // fmul v25.4s, v19.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 112(R0), F25
-	WORD $0x6e39de99 // fmul v25.4s, v20.4s, v25.4s
-	WORD $0x4e39d718 // fadd v24.4s, v24.4s, v25.4s
-	FMOVQ 240(R0), F25
-	WORD $0x6e39de99 // fmul v25.4s, v20.4s, v25.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	WORD $0x4ea266b5 // smax v21.4s, v21.4s, v2.4s
-	FMOVQ 320(R0), F25
-	WORD $0x6e39deb5 // fmul v21.4s, v21.4s, v25.4s
-	WORD $0x4ea26718 // smax v24.4s, v24.4s, v2.4s
-	FMOVQ 336(R0), F25
-	WORD $0x6e39df18 // fmul v24.4s, v24.4s, v25.4s
-	WORD $0x4e38d6b5 // fadd v21.4s, v21.4s, v24.4s
-	WORD $0x4ea266b5 // smax v21.4s, v21.4s, v2.4s
-	FMOVQ F21, 0(R6)
-	WORD $0x4ea266f5 // smax v21.4s, v23.4s, v2.4s
-	FMOVQ 320(R0), F23
-	WORD $0x6e37deb5 // fmul v21.4s, v21.4s, v23.4s
-	WORD $0x4ea266d6 // smax v22.4s, v22.4s, v2.4s
-	FMOVQ 336(R0), F23
-	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
-	WORD $0x4e36d6b5 // fadd v21.4s, v21.4s, v22.4s
-	WORD $0x4ea266b5 // smax v21.4s, v21.4s, v2.4s
-	FMOVQ F21, 128(R6)
-	FLDPQ 256(R0), (F21, F22)
-	FLDPQ 288(R0), (F23, F24)
-	WORD $0x4ea964b9 // smax v25.4s, v5.4s, v9.4s
-	WORD $0x4eaa64da // smax v26.4s, v6.4s, v10.4s
-	WORD $0x4eab64fb // smax v27.4s, v7.4s, v11.4s
-	WORD $0x4eac651c // smax v28.4s, v8.4s, v12.4s
-	WORD $0x4ead6739 // smax v25.4s, v25.4s, v13.4s
-	WORD $0x4eae675a // smax v26.4s, v26.4s, v14.4s
-	WORD $0x4eaf677b // smax v27.4s, v27.4s, v15.4s
-	WORD $0x4eb0679c // smax v28.4s, v28.4s, v16.4s
-	WORD $0x4eb16739 // smax v25.4s, v25.4s, v17.4s
-	WORD $0x4eb2675a // smax v26.4s, v26.4s, v18.4s
-	WORD $0x4eb3677b // smax v27.4s, v27.4s, v19.4s
-	WORD $0x4eb4679c // smax v28.4s, v28.4s, v20.4s
-	WORD $0x4eba6739 // smax v25.4s, v25.4s, v26.4s
-	WORD $0x4ebc677a // smax v26.4s, v27.4s, v28.4s
-	WORD $0x4eba6739 // smax v25.4s, v25.4s, v26.4s
-	WORD $0x4e241f39 // and v25.16b, v25.16b, v4.16b
-	WORD $0x6eb98479 // sub v25.4s, v3.4s, v25.4s
-	WORD $0x6e39deb5 // fmul v21.4s, v21.4s, v25.4s
-	WORD $0x6e35dcba // fmul v26.4s, v5.4s, v21.4s
-	WORD $0x6e39df18 // fmul v24.4s, v24.4s, v25.4s
-	WORD $0x6e38dcdb // fmul v27.4s, v6.4s, v24.4s
+	FLDPQ 256(R1), (F21, F22)
+	FLDPQ 288(R1), (F23, F24)
+	WORD $0x4e231e94 // and v20.16b, v20.16b, v3.16b
+	WORD $0x6eb48454 // sub v20.4s, v2.4s, v20.4s
+	FMOVQ 0(R1), F25
+	WORD $0x6e39dc9a // fmul v26.4s, v4.4s, v25.4s
+	FMOVQ 128(R1), F27
+	WORD $0x6e3bdc9c // fmul v28.4s, v4.4s, v27.4s
+	WORD $0x6e39dcb9 // fmul v25.4s, v5.4s, v25.4s
+	WORD $0x4e39d799 // fadd v25.4s, v28.4s, v25.4s
+	WORD $0x6e3bdcbb // fmul v27.4s, v5.4s, v27.4s
+	WORD $0x4e3bd75a // fadd v26.4s, v26.4s, v27.4s
+	WORD $0x6e34deb5 // fmul v21.4s, v21.4s, v20.4s
+	WORD $0x6e35dc9b // fmul v27.4s, v4.4s, v21.4s
+	WORD $0x6e34df18 // fmul v24.4s, v24.4s, v20.4s
 	WORD $0x6e38dcbc // fmul v28.4s, v5.4s, v24.4s
-	WORD $0x6e35dcc6 // fmul v6.4s, v6.4s, v21.4s
-	WORD $0x4e3bd745 // fadd v5.4s, v26.4s, v27.4s
-	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
-	WORD $0x4e26d786 // fadd v6.4s, v28.4s, v6.4s
-	WORD $0x4ea264da // smax v26.4s, v6.4s, v2.4s
-	WORD $0x6e39ded6 // fmul v22.4s, v22.4s, v25.4s
-	WORD $0x6e36dce6 // fmul v6.4s, v7.4s, v22.4s
-	WORD $0x6e39def7 // fmul v23.4s, v23.4s, v25.4s
-	WORD $0x6e37dd19 // fmul v25.4s, v8.4s, v23.4s
-	WORD $0x6e37dce7 // fmul v7.4s, v7.4s, v23.4s
+	WORD $0x6e38dc84 // fmul v4.4s, v4.4s, v24.4s
+	WORD $0x6e35dca5 // fmul v5.4s, v5.4s, v21.4s
+	WORD $0x4e3cd77b // fadd v27.4s, v27.4s, v28.4s
+	WORD $0x4e25d485 // fadd v5.4s, v4.4s, v5.4s
+	WORD $0x4ea16764 // smax v4.4s, v27.4s, v1.4s
+	WORD $0x4ea164bb // smax v27.4s, v5.4s, v1.4s
+	WORD $0x4ebb649c // smax v28.4s, v4.4s, v27.4s
+	FMOVQ 16(R1), F29
+	WORD $0x6e3ddcc5 // fmul v5.4s, v6.4s, v29.4s
+	FMOVQ 144(R1), F30
+	WORD $0x6e3edcdf // fmul v31.4s, v6.4s, v30.4s
+	WORD $0x6e3ddcfd // fmul v29.4s, v7.4s, v29.4s
+	WORD $0x4e3dd7fd // fadd v29.4s, v31.4s, v29.4s
+	WORD $0x6e3edcfe // fmul v30.4s, v7.4s, v30.4s
+	WORD $0x4e3ed4be // fadd v30.4s, v5.4s, v30.4s
+	WORD $0x6e34ded6 // fmul v22.4s, v22.4s, v20.4s
+	WORD $0x6e36dcc5 // fmul v5.4s, v6.4s, v22.4s
+	WORD $0x6e34def4 // fmul v20.4s, v23.4s, v20.4s
+	WORD $0x6e34dcf7 // fmul v23.4s, v7.4s, v20.4s
+	WORD $0x6e34dcc6 // fmul v6.4s, v6.4s, v20.4s
+	WORD $0x6e36dce7 // fmul v7.4s, v7.4s, v22.4s
+	WORD $0x4e37d4a5 // fadd v5.4s, v5.4s, v23.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	WORD $0x4ea164a5 // smax v5.4s, v5.4s, v1.4s
+	WORD $0x4ea164d7 // smax v23.4s, v6.4s, v1.4s
+	WORD $0x4eb764a6 // smax v6.4s, v5.4s, v23.4s
+	WORD $0x4ebc64c7 // smax v7.4s, v6.4s, v28.4s
+	FMOVQ 32(R1), F6
+	WORD $0x6e26dd1c // fmul v28.4s, v8.4s, v6.4s
+	WORD $0x4e3cd7bc // fadd v28.4s, v29.4s, v28.4s
+	FMOVQ 160(R1), F29
+	WORD $0x6e3ddd1f // fmul v31.4s, v8.4s, v29.4s
+	WORD $0x4e3fd7de // fadd v30.4s, v30.4s, v31.4s
+	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
+	WORD $0x4e26d7de // fadd v30.4s, v30.4s, v6.4s
+	WORD $0x6e3ddd26 // fmul v6.4s, v9.4s, v29.4s
+	WORD $0x4e26d79c // fadd v28.4s, v28.4s, v6.4s
+	WORD $0x6e34dd06 // fmul v6.4s, v8.4s, v20.4s
+	WORD $0x6e36dd3d // fmul v29.4s, v9.4s, v22.4s
 	WORD $0x6e36dd08 // fmul v8.4s, v8.4s, v22.4s
-	WORD $0x4e39d4c6 // fadd v6.4s, v6.4s, v25.4s
-	WORD $0x4ea264c6 // smax v6.4s, v6.4s, v2.4s
-	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
-	WORD $0x4ea264f9 // smax v25.4s, v7.4s, v2.4s
-	WORD $0x6e37dd27 // fmul v7.4s, v9.4s, v23.4s
-	WORD $0x6e36dd48 // fmul v8.4s, v10.4s, v22.4s
-	WORD $0x6e36dd29 // fmul v9.4s, v9.4s, v22.4s
-	WORD $0x6e37dd4a // fmul v10.4s, v10.4s, v23.4s
-	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
-	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
-	WORD $0x4e2ad528 // fadd v8.4s, v9.4s, v10.4s
-	WORD $0x4ea2651b // smax v27.4s, v8.4s, v2.4s
-	WORD $0x6e38dd68 // fmul v8.4s, v11.4s, v24.4s
-	WORD $0x6e35dd89 // fmul v9.4s, v12.4s, v21.4s
-	WORD $0x6e35dd6a // fmul v10.4s, v11.4s, v21.4s
-	WORD $0x6e38dd8b // fmul v11.4s, v12.4s, v24.4s
+	WORD $0x6e34dd29 // fmul v9.4s, v9.4s, v20.4s
+	WORD $0x4e3dd4c6 // fadd v6.4s, v6.4s, v29.4s
 	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
-	WORD $0x4ea26508 // smax v8.4s, v8.4s, v2.4s
-	WORD $0x4e2bd549 // fadd v9.4s, v10.4s, v11.4s
-	WORD $0x4ea2653c // smax v28.4s, v9.4s, v2.4s
-	WORD $0x6e37dda9 // fmul v9.4s, v13.4s, v23.4s
-	WORD $0x6e36ddca // fmul v10.4s, v14.4s, v22.4s
-	WORD $0x6e36ddab // fmul v11.4s, v13.4s, v22.4s
-	WORD $0x6e37ddcc // fmul v12.4s, v14.4s, v23.4s
-	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
-	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
-	WORD $0x4e2cd56a // fadd v10.4s, v11.4s, v12.4s
-	WORD $0x4ea2655d // smax v29.4s, v10.4s, v2.4s
-	WORD $0x6e38ddea // fmul v10.4s, v15.4s, v24.4s
-	WORD $0x6e35de0b // fmul v11.4s, v16.4s, v21.4s
-	WORD $0x6e35ddec // fmul v12.4s, v15.4s, v21.4s
-	WORD $0x6e38de0d // fmul v13.4s, v16.4s, v24.4s
+	WORD $0x4ea164c6 // smax v6.4s, v6.4s, v1.4s
+	WORD $0x4ea1651d // smax v29.4s, v8.4s, v1.4s
+	WORD $0x4ebd64c8 // smax v8.4s, v6.4s, v29.4s
+	WORD $0x4ea76508 // smax v8.4s, v8.4s, v7.4s
+	FMOVQ 48(R1), F7
+	WORD $0x6e27dd49 // fmul v9.4s, v10.4s, v7.4s
+	WORD $0x4e29d729 // fadd v9.4s, v25.4s, v9.4s
+	FMOVQ 176(R1), F25
+	WORD $0x6e39dd5f // fmul v31.4s, v10.4s, v25.4s
+	WORD $0x4e3fd75a // fadd v26.4s, v26.4s, v31.4s
+	WORD $0x6e27dd67 // fmul v7.4s, v11.4s, v7.4s
+	WORD $0x4e27d75a // fadd v26.4s, v26.4s, v7.4s
+	WORD $0x6e39dd67 // fmul v7.4s, v11.4s, v25.4s
+	WORD $0x4e27d529 // fadd v9.4s, v9.4s, v7.4s
+	WORD $0x6e38dd47 // fmul v7.4s, v10.4s, v24.4s
+	WORD $0x6e35dd79 // fmul v25.4s, v11.4s, v21.4s
+	WORD $0x6e35dd4a // fmul v10.4s, v10.4s, v21.4s
+	WORD $0x6e38dd6b // fmul v11.4s, v11.4s, v24.4s
+	WORD $0x4e39d4e7 // fadd v7.4s, v7.4s, v25.4s
 	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
-	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
-	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
-	WORD $0x4ea2657e // smax v30.4s, v11.4s, v2.4s
-	WORD $0x6e35de2b // fmul v11.4s, v17.4s, v21.4s
-	WORD $0x6e38de4c // fmul v12.4s, v18.4s, v24.4s
-	WORD $0x6e38de2d // fmul v13.4s, v17.4s, v24.4s
-	WORD $0x6e35de4e // fmul v14.4s, v18.4s, v21.4s
-	WORD $0x4e2cd56b // fadd v11.4s, v11.4s, v12.4s
-	WORD $0x4ea2656b // smax v11.4s, v11.4s, v2.4s
-	WORD $0x4e2ed5ac // fadd v12.4s, v13.4s, v14.4s
-	WORD $0x4ea26595 // smax v21.4s, v12.4s, v2.4s
-	WORD $0x6e36de6c // fmul v12.4s, v19.4s, v22.4s
-	WORD $0x6e37de8d // fmul v13.4s, v20.4s, v23.4s
-	WORD $0x6e37de6e // fmul v14.4s, v19.4s, v23.4s
-	WORD $0x6e36de8f // fmul v15.4s, v20.4s, v22.4s
+	WORD $0x4ea164e7 // smax v7.4s, v7.4s, v1.4s
+	WORD $0x4ea16559 // smax v25.4s, v10.4s, v1.4s
+	WORD $0x4eb964ea // smax v10.4s, v7.4s, v25.4s
+	WORD $0x4ea8654a // smax v10.4s, v10.4s, v8.4s
+	FMOVQ 64(R1), F8
+	WORD $0x6e28dd8b // fmul v11.4s, v12.4s, v8.4s
+	WORD $0x4e2bd78b // fadd v11.4s, v28.4s, v11.4s
+	FMOVQ 192(R1), F28
+	WORD $0x6e3cdd9f // fmul v31.4s, v12.4s, v28.4s
+	WORD $0x4e3fd7de // fadd v30.4s, v30.4s, v31.4s
+	WORD $0x6e28dda8 // fmul v8.4s, v13.4s, v8.4s
+	WORD $0x4e28d7de // fadd v30.4s, v30.4s, v8.4s
+	WORD $0x6e3cdda8 // fmul v8.4s, v13.4s, v28.4s
+	WORD $0x4e28d56b // fadd v11.4s, v11.4s, v8.4s
+	WORD $0x6e34dd88 // fmul v8.4s, v12.4s, v20.4s
+	WORD $0x6e36ddbc // fmul v28.4s, v13.4s, v22.4s
+	WORD $0x6e36dd8c // fmul v12.4s, v12.4s, v22.4s
+	WORD $0x6e34ddad // fmul v13.4s, v13.4s, v20.4s
+	WORD $0x4e3cd508 // fadd v8.4s, v8.4s, v28.4s
 	WORD $0x4e2dd58c // fadd v12.4s, v12.4s, v13.4s
-	WORD $0x4ea2658c // smax v12.4s, v12.4s, v2.4s
-	WORD $0x4e2fd5cd // fadd v13.4s, v14.4s, v15.4s
-	WORD $0x4ea265b4 // smax v20.4s, v13.4s, v2.4s
-	ADD R1, R0, R0
-	VMOV V26.B16, V13.B16
-	VMOV V25.B16, V14.B16
-	VMOV V27.B16, V15.B16
+	WORD $0x4ea16508 // smax v8.4s, v8.4s, v1.4s
+	WORD $0x4ea1659c // smax v28.4s, v12.4s, v1.4s
+	WORD $0x4ebc650c // smax v12.4s, v8.4s, v28.4s
+	WORD $0x4eaa658a // smax v10.4s, v12.4s, v10.4s
+	FMOVQ 80(R1), F12
+	WORD $0x6e2cddcd // fmul v13.4s, v14.4s, v12.4s
+	WORD $0x4e2dd529 // fadd v9.4s, v9.4s, v13.4s
+	FMOVQ 208(R1), F13
+	WORD $0x6e2ddddf // fmul v31.4s, v14.4s, v13.4s
+	WORD $0x4e3fd75a // fadd v26.4s, v26.4s, v31.4s
+	WORD $0x6e2cddec // fmul v12.4s, v15.4s, v12.4s
+	WORD $0x4e2cd74c // fadd v12.4s, v26.4s, v12.4s
+	WORD $0x6e2ddded // fmul v13.4s, v15.4s, v13.4s
+	WORD $0x4e2dd52d // fadd v13.4s, v9.4s, v13.4s
+	WORD $0x6e38ddc9 // fmul v9.4s, v14.4s, v24.4s
+	WORD $0x6e35ddfa // fmul v26.4s, v15.4s, v21.4s
+	WORD $0x6e35ddce // fmul v14.4s, v14.4s, v21.4s
+	WORD $0x6e38ddef // fmul v15.4s, v15.4s, v24.4s
+	WORD $0x4e3ad529 // fadd v9.4s, v9.4s, v26.4s
+	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
+	WORD $0x4ea16529 // smax v9.4s, v9.4s, v1.4s
+	WORD $0x4ea165da // smax v26.4s, v14.4s, v1.4s
+	WORD $0x4eba652e // smax v14.4s, v9.4s, v26.4s
+	WORD $0x4eaa65ce // smax v14.4s, v14.4s, v10.4s
+	FMOVQ 96(R1), F10
+	WORD $0x6e2ade0f // fmul v15.4s, v16.4s, v10.4s
+	WORD $0x4e2fd58c // fadd v12.4s, v12.4s, v15.4s
+	FMOVQ 224(R1), F15
+	WORD $0x6e2fde1f // fmul v31.4s, v16.4s, v15.4s
+	WORD $0x4e3fd5ad // fadd v13.4s, v13.4s, v31.4s
+	WORD $0x6e2ade2a // fmul v10.4s, v17.4s, v10.4s
+	WORD $0x4e2ad5ad // fadd v13.4s, v13.4s, v10.4s
+	WORD $0x6e2fde2a // fmul v10.4s, v17.4s, v15.4s
+	WORD $0x4e2ad58c // fadd v12.4s, v12.4s, v10.4s
+	WORD $0x6e35de0a // fmul v10.4s, v16.4s, v21.4s
+	WORD $0x6e38de2f // fmul v15.4s, v17.4s, v24.4s
+	WORD $0x6e38de10 // fmul v16.4s, v16.4s, v24.4s
+	WORD $0x6e35de31 // fmul v17.4s, v17.4s, v21.4s
+	WORD $0x4e2fd54a // fadd v10.4s, v10.4s, v15.4s
+	WORD $0x4e31d60f // fadd v15.4s, v16.4s, v17.4s
+	WORD $0x4ea1654a // smax v10.4s, v10.4s, v1.4s
+	WORD $0x4ea165f5 // smax v21.4s, v15.4s, v1.4s
+	WORD $0x4eb5654f // smax v15.4s, v10.4s, v21.4s
+	WORD $0x4eae65ee // smax v14.4s, v15.4s, v14.4s
+	FMOVQ 112(R1), F15
+	WORD $0x6e2fde50 // fmul v16.4s, v18.4s, v15.4s
+	WORD $0x4e30d7d0 // fadd v16.4s, v30.4s, v16.4s
+	FMOVQ 240(R1), F17
+	WORD $0x6e31de58 // fmul v24.4s, v18.4s, v17.4s
+	WORD $0x4e38d56b // fadd v11.4s, v11.4s, v24.4s
+	WORD $0x6e2fde6f // fmul v15.4s, v19.4s, v15.4s
+	WORD $0x4e2fd56f // fadd v15.4s, v11.4s, v15.4s
+	WORD $0x6e31de6b // fmul v11.4s, v19.4s, v17.4s
+	WORD $0x4e2bd610 // fadd v16.4s, v16.4s, v11.4s
+	WORD $0x6e36de4b // fmul v11.4s, v18.4s, v22.4s
+	WORD $0x6e34de71 // fmul v17.4s, v19.4s, v20.4s
+	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
+	WORD $0x6e36de73 // fmul v19.4s, v19.4s, v22.4s
+	WORD $0x4e31d56b // fadd v11.4s, v11.4s, v17.4s
+	WORD $0x4e33d651 // fadd v17.4s, v18.4s, v19.4s
+	WORD $0x4ea1656b // smax v11.4s, v11.4s, v1.4s
+	WORD $0x4ea16633 // smax v19.4s, v17.4s, v1.4s
+	WORD $0x4eb36571 // smax v17.4s, v11.4s, v19.4s
+	WORD $0x4eae6634 // smax v20.4s, v17.4s, v14.4s
+	WORD $0x4ea1658c // smax v12.4s, v12.4s, v1.4s
+	FMOVQ 320(R1), F14
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	WORD $0x4ea165ee // smax v14.4s, v15.4s, v1.4s
+	FMOVQ 336(R1), F15
+	WORD $0x6e2fddce // fmul v14.4s, v14.4s, v15.4s
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4ea1658c // smax v12.4s, v12.4s, v1.4s
+	FMOVQ F12, 0(R7)
+	WORD $0x4ea1660c // smax v12.4s, v16.4s, v1.4s
+	FMOVQ 320(R1), F14
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	WORD $0x4ea165ad // smax v13.4s, v13.4s, v1.4s
+	FMOVQ 336(R1), F14
+	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
+	WORD $0x4e2dd58c // fadd v12.4s, v12.4s, v13.4s
+	WORD $0x4ea1658c // smax v12.4s, v12.4s, v1.4s
+	FMOVQ F12, 128(R7)
+	ADD R2, R1, R1
+	VMOV V27.B16, V12.B16
+	VMOV V23.B16, V13.B16
+	VMOV V29.B16, V14.B16
+	VMOV V25.B16, V15.B16
 	VMOV V28.B16, V16.B16
-	VMOV V29.B16, V17.B16
-	VMOV V30.B16, V18.B16
-	VMOV V21.B16, V19.B16
-	ADD $256, R6, R6
-	SUBS $1, R7, R7
+	VMOV V26.B16, V17.B16
+	VMOV V21.B16, V18.B16
+	ADD $256, R7, R7
+	SUBS $1, R8, R8
 	BGE label7
 label6:
-	ADD $1, R7, R7
-	MOVD $0, R6
-	SUB R1, R6, R1
-	ADD R1, R0, R0
-	MOVD r+0(FP), R6
-	MOVD 0(R6), R6
-	ADD R5<<0, R6, R6
-	FMOVQ F5, 0(R6)
-	FMOVQ F6, 128(R6)
-	FMOVQ F7, 256(R6)
-	FMOVQ F8, 384(R6)
-	FMOVQ F9, 512(R6)
-	FMOVQ F10, 640(R6)
-	FMOVQ F11, 768(R6)
-	FMOVQ F12, 896(R6)
-	FMOVQ F13, 1024(R6)
-	FMOVQ F14, 1152(R6)
-	FMOVQ F15, 1280(R6)
-	FMOVQ F16, 1408(R6)
-	FMOVQ F17, 1536(R6)
-	FMOVQ F18, 1664(R6)
-	FMOVQ F19, 1792(R6)
-	FMOVQ F20, 1920(R6)
-	ADD $16, R5, R5
-	CMP $128, R5
+	ADD $1, R8, R8
+	MOVD $0, R7
+	SUB R2, R7, R2
+	ADD R2, R1, R1
+	MOVD r+0(FP), R7
+	MOVD 0(R7), R7
+	ADD R6<<0, R7, R7
+	FMOVQ F4, 0(R7)
+	FMOVQ F5, 128(R7)
+	FMOVQ F6, 256(R7)
+	FMOVQ F7, 384(R7)
+	FMOVQ F8, 512(R7)
+	FMOVQ F9, 640(R7)
+	FMOVQ F10, 768(R7)
+	FMOVQ F11, 896(R7)
+	FMOVQ F12, 1024(R7)
+	FMOVQ F13, 1152(R7)
+	FMOVQ F14, 1280(R7)
+	FMOVQ F15, 1408(R7)
+	FMOVQ F16, 1536(R7)
+	FMOVQ F17, 1664(R7)
+	FMOVQ F18, 1792(R7)
+	FMOVQ F19, 1920(R7)
+	ADD $16, R6, R6
+	CMP $128, R6
 	BLT label3
-	MOVD r+0(FP), R5
-	MOVD 216(R5), R5
-	ADD R5, R2, R2
-	ADD $-2048, R3, R3
-	SUBS $1, R4, R4
+	MOVD r+0(FP), R6
+	MOVD 216(R6), R6
+	ADD R6, R3, R3
+	ADD $-2048, R4, R4
+	SUBS $1, R5, R5
 	BGE label2
 label1:
 	RET
@@ -18266,6 +18394,21 @@ label3:
 	FMOVQ 1664(R4), F14
 	FMOVQ 1792(R4), F15
 	FMOVQ 1920(R4), F16
+	WORD $0x4e22f431 // fmax v17.4s, v1.4s, v2.4s
+	WORD $0x4e24f472 // fmax v18.4s, v3.4s, v4.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e26f4b2 // fmax v18.4s, v5.4s, v6.4s
+	WORD $0x4e28f4f3 // fmax v19.4s, v7.4s, v8.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e2af532 // fmax v18.4s, v9.4s, v10.4s
+	WORD $0x4e2cf573 // fmax v19.4s, v11.4s, v12.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e2ef5b3 // fmax v19.4s, v13.4s, v14.4s
+	WORD $0x4e30f5f4 // fmax v20.4s, v15.4s, v16.4s
+	WORD $0x4e34f673 // fmax v19.4s, v19.4s, v20.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
 	MOVD r+0(FP), R4
 	MOVD 72(R4), R4
 	ADD R3<<0, R4, R4
@@ -18293,98 +18436,98 @@ label3:
 	SUBS $1, R5, R5
 	BLT label4
 label5:
-	FMOVQ -256(R4), F17
-	FMOVQ -128(R4), F18
-	WORD $0x6eb1e413 // fcmgt v19.4s, v0.4s, v17.4s
-	WORD $0x6e601e33 // bsl v19.16b, v17.16b, v0.16b
+	FMOVQ -256(R4), F18
+	FMOVQ -128(R4), F19
 	WORD $0x6eb2e414 // fcmgt v20.4s, v0.4s, v18.4s
 	WORD $0x6e601e54 // bsl v20.16b, v18.16b, v0.16b
-	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	WORD $0x6eb3e415 // fcmgt v21.4s, v0.4s, v19.4s
+	WORD $0x6e601e75 // bsl v21.16b, v19.16b, v0.16b
 	WORD $0x4eb2d692 // fsub v18.4s, v20.4s, v18.4s
-	WORD $0x4e34d675 // fadd v21.4s, v19.4s, v20.4s
-	WORD $0x4e34d634 // fadd v20.4s, v17.4s, v20.4s
-	WORD $0x4e32d673 // fadd v19.4s, v19.4s, v18.4s
-	WORD $0x4e32d631 // fadd v17.4s, v17.4s, v18.4s
-	WORD $0x4e25f432 // fmax v18.4s, v1.4s, v5.4s
-	WORD $0x4e26f456 // fmax v22.4s, v2.4s, v6.4s
-	WORD $0x4e27f477 // fmax v23.4s, v3.4s, v7.4s
-	WORD $0x4e28f498 // fmax v24.4s, v4.4s, v8.4s
-	WORD $0x4e29f652 // fmax v18.4s, v18.4s, v9.4s
-	WORD $0x4e2af6d6 // fmax v22.4s, v22.4s, v10.4s
-	WORD $0x4e2bf6f7 // fmax v23.4s, v23.4s, v11.4s
-	WORD $0x4e2cf718 // fmax v24.4s, v24.4s, v12.4s
-	WORD $0x4e2df652 // fmax v18.4s, v18.4s, v13.4s
-	WORD $0x4e2ef6d6 // fmax v22.4s, v22.4s, v14.4s
-	WORD $0x4e2ff6f7 // fmax v23.4s, v23.4s, v15.4s
-	WORD $0x4e30f718 // fmax v24.4s, v24.4s, v16.4s
-	WORD $0x4e36f652 // fmax v18.4s, v18.4s, v22.4s
-	WORD $0x4e38f6f6 // fmax v22.4s, v23.4s, v24.4s
-	WORD $0x4e36f652 // fmax v18.4s, v18.4s, v22.4s
-	WORD $0x4e35d436 // fadd v22.4s, v1.4s, v21.4s
-	WORD $0x4e31d537 // fadd v23.4s, v9.4s, v17.4s
-	WORD $0x4e31d438 // fadd v24.4s, v1.4s, v17.4s
-	WORD $0x4e35d529 // fadd v9.4s, v9.4s, v21.4s
-	WORD $0x4e37f6c1 // fmax v1.4s, v22.4s, v23.4s
-	WORD $0x4eb2d421 // fsub v1.4s, v1.4s, v18.4s
-	WORD $0x4e29f709 // fmax v9.4s, v24.4s, v9.4s
-	WORD $0x4eb2d536 // fsub v22.4s, v9.4s, v18.4s
-	WORD $0x4e34d449 // fadd v9.4s, v2.4s, v20.4s
-	WORD $0x4e33d557 // fadd v23.4s, v10.4s, v19.4s
-	WORD $0x4e33d442 // fadd v2.4s, v2.4s, v19.4s
-	WORD $0x4e34d54a // fadd v10.4s, v10.4s, v20.4s
-	WORD $0x4e37f529 // fmax v9.4s, v9.4s, v23.4s
-	WORD $0x4eb2d537 // fsub v23.4s, v9.4s, v18.4s
+	WORD $0x4eb3d6b3 // fsub v19.4s, v21.4s, v19.4s
+	WORD $0x4e35d696 // fadd v22.4s, v20.4s, v21.4s
+	WORD $0x4e35d655 // fadd v21.4s, v18.4s, v21.4s
+	WORD $0x4e33d694 // fadd v20.4s, v20.4s, v19.4s
+	WORD $0x4e33d652 // fadd v18.4s, v18.4s, v19.4s
+	WORD $0x4e36d433 // fadd v19.4s, v1.4s, v22.4s
+	WORD $0x4e32d537 // fadd v23.4s, v9.4s, v18.4s
+	WORD $0x4e32d421 // fadd v1.4s, v1.4s, v18.4s
+	WORD $0x4e36d529 // fadd v9.4s, v9.4s, v22.4s
+	WORD $0x4e37f673 // fmax v19.4s, v19.4s, v23.4s
+	WORD $0x4e29f429 // fmax v9.4s, v1.4s, v9.4s
+	WORD $0x4eb1d661 // fsub v1.4s, v19.4s, v17.4s
+	WORD $0x4eb1d533 // fsub v19.4s, v9.4s, v17.4s
+	WORD $0x4e33f429 // fmax v9.4s, v1.4s, v19.4s
+	WORD $0x4e35d457 // fadd v23.4s, v2.4s, v21.4s
+	WORD $0x4e34d558 // fadd v24.4s, v10.4s, v20.4s
+	WORD $0x4e34d442 // fadd v2.4s, v2.4s, v20.4s
+	WORD $0x4e35d54a // fadd v10.4s, v10.4s, v21.4s
+	WORD $0x4e38f6f7 // fmax v23.4s, v23.4s, v24.4s
 	WORD $0x4e2af442 // fmax v2.4s, v2.4s, v10.4s
-	WORD $0x4eb2d458 // fsub v24.4s, v2.4s, v18.4s
-	WORD $0x4e33d462 // fadd v2.4s, v3.4s, v19.4s
-	WORD $0x4e34d569 // fadd v9.4s, v11.4s, v20.4s
-	WORD $0x4e34d463 // fadd v3.4s, v3.4s, v20.4s
-	WORD $0x4e33d56a // fadd v10.4s, v11.4s, v19.4s
+	WORD $0x4eb1d6f7 // fsub v23.4s, v23.4s, v17.4s
+	WORD $0x4eb1d458 // fsub v24.4s, v2.4s, v17.4s
+	WORD $0x4e38f6e2 // fmax v2.4s, v23.4s, v24.4s
 	WORD $0x4e29f442 // fmax v2.4s, v2.4s, v9.4s
-	WORD $0x4eb2d459 // fsub v25.4s, v2.4s, v18.4s
-	WORD $0x4e2af462 // fmax v2.4s, v3.4s, v10.4s
-	WORD $0x4eb2d45a // fsub v26.4s, v2.4s, v18.4s
-	WORD $0x4e31d482 // fadd v2.4s, v4.4s, v17.4s
-	WORD $0x4e35d583 // fadd v3.4s, v12.4s, v21.4s
-	WORD $0x4e35d484 // fadd v4.4s, v4.4s, v21.4s
-	WORD $0x4e31d589 // fadd v9.4s, v12.4s, v17.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d45b // fsub v27.4s, v2.4s, v18.4s
-	WORD $0x4e29f482 // fmax v2.4s, v4.4s, v9.4s
-	WORD $0x4eb2d45c // fsub v28.4s, v2.4s, v18.4s
-	WORD $0x4e33d4a2 // fadd v2.4s, v5.4s, v19.4s
-	WORD $0x4e34d5a3 // fadd v3.4s, v13.4s, v20.4s
-	WORD $0x4e34d4a4 // fadd v4.4s, v5.4s, v20.4s
-	WORD $0x4e33d5a5 // fadd v5.4s, v13.4s, v19.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d449 // fsub v9.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44a // fsub v10.4s, v2.4s, v18.4s
-	WORD $0x4e31d4c2 // fadd v2.4s, v6.4s, v17.4s
-	WORD $0x4e35d5c3 // fadd v3.4s, v14.4s, v21.4s
-	WORD $0x4e35d4c4 // fadd v4.4s, v6.4s, v21.4s
-	WORD $0x4e31d5c5 // fadd v5.4s, v14.4s, v17.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44b // fsub v11.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44c // fsub v12.4s, v2.4s, v18.4s
-	WORD $0x4e35d4e2 // fadd v2.4s, v7.4s, v21.4s
-	WORD $0x4e31d5e3 // fadd v3.4s, v15.4s, v17.4s
-	WORD $0x4e31d4e4 // fadd v4.4s, v7.4s, v17.4s
-	WORD $0x4e35d5e5 // fadd v5.4s, v15.4s, v21.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44d // fsub v13.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44e // fsub v14.4s, v2.4s, v18.4s
-	WORD $0x4e34d502 // fadd v2.4s, v8.4s, v20.4s
-	WORD $0x4e33d603 // fadd v3.4s, v16.4s, v19.4s
-	WORD $0x4e33d504 // fadd v4.4s, v8.4s, v19.4s
-	WORD $0x4e34d605 // fadd v5.4s, v16.4s, v20.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44f // fsub v15.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d450 // fsub v16.4s, v2.4s, v18.4s
-	VMOV V22.B16, V2.B16
+	WORD $0x4e34d469 // fadd v9.4s, v3.4s, v20.4s
+	WORD $0x4e35d56a // fadd v10.4s, v11.4s, v21.4s
+	WORD $0x4e35d463 // fadd v3.4s, v3.4s, v21.4s
+	WORD $0x4e34d56b // fadd v11.4s, v11.4s, v20.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e2bf463 // fmax v3.4s, v3.4s, v11.4s
+	WORD $0x4eb1d539 // fsub v25.4s, v9.4s, v17.4s
+	WORD $0x4eb1d47a // fsub v26.4s, v3.4s, v17.4s
+	WORD $0x4e3af723 // fmax v3.4s, v25.4s, v26.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e32d483 // fadd v3.4s, v4.4s, v18.4s
+	WORD $0x4e36d589 // fadd v9.4s, v12.4s, v22.4s
+	WORD $0x4e36d484 // fadd v4.4s, v4.4s, v22.4s
+	WORD $0x4e32d58a // fadd v10.4s, v12.4s, v18.4s
+	WORD $0x4e29f463 // fmax v3.4s, v3.4s, v9.4s
+	WORD $0x4e2af484 // fmax v4.4s, v4.4s, v10.4s
+	WORD $0x4eb1d47b // fsub v27.4s, v3.4s, v17.4s
+	WORD $0x4eb1d49c // fsub v28.4s, v4.4s, v17.4s
+	WORD $0x4e3cf763 // fmax v3.4s, v27.4s, v28.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e34d4a3 // fadd v3.4s, v5.4s, v20.4s
+	WORD $0x4e35d5a4 // fadd v4.4s, v13.4s, v21.4s
+	WORD $0x4e35d4a5 // fadd v5.4s, v5.4s, v21.4s
+	WORD $0x4e34d5a9 // fadd v9.4s, v13.4s, v20.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e29f4a4 // fmax v4.4s, v5.4s, v9.4s
+	WORD $0x4eb1d469 // fsub v9.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48a // fsub v10.4s, v4.4s, v17.4s
+	WORD $0x4e2af523 // fmax v3.4s, v9.4s, v10.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e32d4c3 // fadd v3.4s, v6.4s, v18.4s
+	WORD $0x4e36d5c4 // fadd v4.4s, v14.4s, v22.4s
+	WORD $0x4e36d4c5 // fadd v5.4s, v6.4s, v22.4s
+	WORD $0x4e32d5c6 // fadd v6.4s, v14.4s, v18.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46b // fsub v11.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48c // fsub v12.4s, v4.4s, v17.4s
+	WORD $0x4e2cf563 // fmax v3.4s, v11.4s, v12.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e36d4e3 // fadd v3.4s, v7.4s, v22.4s
+	WORD $0x4e32d5e4 // fadd v4.4s, v15.4s, v18.4s
+	WORD $0x4e32d4e5 // fadd v5.4s, v7.4s, v18.4s
+	WORD $0x4e36d5e6 // fadd v6.4s, v15.4s, v22.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46d // fsub v13.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48e // fsub v14.4s, v4.4s, v17.4s
+	WORD $0x4e2ef5a3 // fmax v3.4s, v13.4s, v14.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e35d503 // fadd v3.4s, v8.4s, v21.4s
+	WORD $0x4e34d604 // fadd v4.4s, v16.4s, v20.4s
+	WORD $0x4e34d505 // fadd v5.4s, v8.4s, v20.4s
+	WORD $0x4e35d606 // fadd v6.4s, v16.4s, v21.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46f // fsub v15.4s, v3.4s, v17.4s
+	WORD $0x4eb1d490 // fsub v16.4s, v4.4s, v17.4s
+	WORD $0x4e30f5e3 // fmax v3.4s, v15.4s, v16.4s
+	WORD $0x4e22f471 // fmax v17.4s, v3.4s, v2.4s
+	VMOV V19.B16, V2.B16
 	VMOV V23.B16, V3.B16
 	VMOV V24.B16, V4.B16
 	VMOV V25.B16, V5.B16
@@ -18470,6 +18613,21 @@ label3:
 	FMOVQ 1664(R7), F14
 	FMOVQ 1792(R7), F15
 	FMOVQ 1920(R7), F16
+	WORD $0x4e22f431 // fmax v17.4s, v1.4s, v2.4s
+	WORD $0x4e24f472 // fmax v18.4s, v3.4s, v4.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e26f4b2 // fmax v18.4s, v5.4s, v6.4s
+	WORD $0x4e28f4f3 // fmax v19.4s, v7.4s, v8.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e2af532 // fmax v18.4s, v9.4s, v10.4s
+	WORD $0x4e2cf573 // fmax v19.4s, v11.4s, v12.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e2ef5b3 // fmax v19.4s, v13.4s, v14.4s
+	WORD $0x4e30f5f4 // fmax v20.4s, v15.4s, v16.4s
+	WORD $0x4e34f673 // fmax v19.4s, v19.4s, v20.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
 	MOVD r+0(FP), R7
 	MOVD 72(R7), R7
 	ADD R5<<0, R7, R7
@@ -18482,18 +18640,18 @@ label3:
 label5:
 	PRFM 8960(R6), PLDL1KEEP
 	PRFM 9088(R6), PLDL1KEEP
-	FMOVQ -256(R6), F17
-	FMOVQ -128(R6), F18
-	WORD $0x6eb1e413 // fcmgt v19.4s, v0.4s, v17.4s
-	WORD $0x6e601e33 // bsl v19.16b, v17.16b, v0.16b
+	FMOVQ -256(R6), F18
+	FMOVQ -128(R6), F19
 	WORD $0x6eb2e414 // fcmgt v20.4s, v0.4s, v18.4s
 	WORD $0x6e601e54 // bsl v20.16b, v18.16b, v0.16b
-	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	WORD $0x6eb3e415 // fcmgt v21.4s, v0.4s, v19.4s
+	WORD $0x6e601e75 // bsl v21.16b, v19.16b, v0.16b
 	WORD $0x4eb2d692 // fsub v18.4s, v20.4s, v18.4s
-	WORD $0x4e34d675 // fadd v21.4s, v19.4s, v20.4s
-	WORD $0x4e34d636 // fadd v22.4s, v17.4s, v20.4s
-	WORD $0x4e32d673 // fadd v19.4s, v19.4s, v18.4s
-	WORD $0x4e32d631 // fadd v17.4s, v17.4s, v18.4s
+	WORD $0x4eb3d6b3 // fsub v19.4s, v21.4s, v19.4s
+	WORD $0x4e35d696 // fadd v22.4s, v20.4s, v21.4s
+	WORD $0x4e35d657 // fadd v23.4s, v18.4s, v21.4s
+	WORD $0x4e33d694 // fadd v20.4s, v20.4s, v19.4s
+	WORD $0x4e33d652 // fadd v18.4s, v18.4s, v19.4s
 	FSTPQ (F1, F2), 0(R0)
 	FSTPQ (F3, F4), 32(R0)
 	FSTPQ (F5, F6), 64(R0)
@@ -18502,91 +18660,91 @@ label5:
 	FSTPQ (F11, F12), 160(R0)
 	FSTPQ (F13, F14), 192(R0)
 	FSTPQ (F15, F16), 224(R0)
-	FSTPQ (F21, F22), 256(R0)
-	FSTPQ (F19, F17), 288(R0)
-	FSTPQ (F20, F18), 320(R0)
-	WORD $0x4e25f432 // fmax v18.4s, v1.4s, v5.4s
-	WORD $0x4e26f454 // fmax v20.4s, v2.4s, v6.4s
-	WORD $0x4e27f477 // fmax v23.4s, v3.4s, v7.4s
-	WORD $0x4e28f498 // fmax v24.4s, v4.4s, v8.4s
-	WORD $0x4e29f652 // fmax v18.4s, v18.4s, v9.4s
-	WORD $0x4e2af694 // fmax v20.4s, v20.4s, v10.4s
-	WORD $0x4e2bf6f7 // fmax v23.4s, v23.4s, v11.4s
-	WORD $0x4e2cf718 // fmax v24.4s, v24.4s, v12.4s
-	WORD $0x4e2df652 // fmax v18.4s, v18.4s, v13.4s
-	WORD $0x4e2ef694 // fmax v20.4s, v20.4s, v14.4s
-	WORD $0x4e2ff6f7 // fmax v23.4s, v23.4s, v15.4s
-	WORD $0x4e30f718 // fmax v24.4s, v24.4s, v16.4s
-	WORD $0x4e34f652 // fmax v18.4s, v18.4s, v20.4s
-	WORD $0x4e38f6f4 // fmax v20.4s, v23.4s, v24.4s
-	WORD $0x4e34f652 // fmax v18.4s, v18.4s, v20.4s
-	WORD $0x4e35d434 // fadd v20.4s, v1.4s, v21.4s
-	WORD $0x4e31d537 // fadd v23.4s, v9.4s, v17.4s
-	WORD $0x4e31d438 // fadd v24.4s, v1.4s, v17.4s
-	WORD $0x4e35d529 // fadd v9.4s, v9.4s, v21.4s
-	WORD $0x4e37f681 // fmax v1.4s, v20.4s, v23.4s
-	WORD $0x4eb2d421 // fsub v1.4s, v1.4s, v18.4s
-	WORD $0x4e29f709 // fmax v9.4s, v24.4s, v9.4s
-	WORD $0x4eb2d534 // fsub v20.4s, v9.4s, v18.4s
-	WORD $0x4e36d449 // fadd v9.4s, v2.4s, v22.4s
-	WORD $0x4e33d557 // fadd v23.4s, v10.4s, v19.4s
-	WORD $0x4e33d442 // fadd v2.4s, v2.4s, v19.4s
-	WORD $0x4e36d54a // fadd v10.4s, v10.4s, v22.4s
-	WORD $0x4e37f529 // fmax v9.4s, v9.4s, v23.4s
-	WORD $0x4eb2d537 // fsub v23.4s, v9.4s, v18.4s
+	FSTPQ (F22, F23), 256(R0)
+	FSTPQ (F20, F18), 288(R0)
+	FSTPQ (F21, F19), 320(R0)
+	WORD $0x4e36d433 // fadd v19.4s, v1.4s, v22.4s
+	WORD $0x4e32d535 // fadd v21.4s, v9.4s, v18.4s
+	WORD $0x4e32d421 // fadd v1.4s, v1.4s, v18.4s
+	WORD $0x4e36d529 // fadd v9.4s, v9.4s, v22.4s
+	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
+	WORD $0x4e29f429 // fmax v9.4s, v1.4s, v9.4s
+	WORD $0x4eb1d661 // fsub v1.4s, v19.4s, v17.4s
+	WORD $0x4eb1d533 // fsub v19.4s, v9.4s, v17.4s
+	WORD $0x4e33f429 // fmax v9.4s, v1.4s, v19.4s
+	WORD $0x4e37d455 // fadd v21.4s, v2.4s, v23.4s
+	WORD $0x4e34d558 // fadd v24.4s, v10.4s, v20.4s
+	WORD $0x4e34d442 // fadd v2.4s, v2.4s, v20.4s
+	WORD $0x4e37d54a // fadd v10.4s, v10.4s, v23.4s
+	WORD $0x4e38f6b5 // fmax v21.4s, v21.4s, v24.4s
 	WORD $0x4e2af442 // fmax v2.4s, v2.4s, v10.4s
-	WORD $0x4eb2d458 // fsub v24.4s, v2.4s, v18.4s
-	WORD $0x4e33d462 // fadd v2.4s, v3.4s, v19.4s
-	WORD $0x4e36d569 // fadd v9.4s, v11.4s, v22.4s
-	WORD $0x4e36d463 // fadd v3.4s, v3.4s, v22.4s
-	WORD $0x4e33d56a // fadd v10.4s, v11.4s, v19.4s
+	WORD $0x4eb1d6b5 // fsub v21.4s, v21.4s, v17.4s
+	WORD $0x4eb1d458 // fsub v24.4s, v2.4s, v17.4s
+	WORD $0x4e38f6a2 // fmax v2.4s, v21.4s, v24.4s
 	WORD $0x4e29f442 // fmax v2.4s, v2.4s, v9.4s
-	WORD $0x4eb2d459 // fsub v25.4s, v2.4s, v18.4s
-	WORD $0x4e2af462 // fmax v2.4s, v3.4s, v10.4s
-	WORD $0x4eb2d45a // fsub v26.4s, v2.4s, v18.4s
-	WORD $0x4e31d482 // fadd v2.4s, v4.4s, v17.4s
-	WORD $0x4e35d583 // fadd v3.4s, v12.4s, v21.4s
-	WORD $0x4e35d484 // fadd v4.4s, v4.4s, v21.4s
-	WORD $0x4e31d589 // fadd v9.4s, v12.4s, v17.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d45b // fsub v27.4s, v2.4s, v18.4s
-	WORD $0x4e29f482 // fmax v2.4s, v4.4s, v9.4s
-	WORD $0x4eb2d45c // fsub v28.4s, v2.4s, v18.4s
-	WORD $0x4e33d4a2 // fadd v2.4s, v5.4s, v19.4s
-	WORD $0x4e36d5a3 // fadd v3.4s, v13.4s, v22.4s
-	WORD $0x4e36d4a4 // fadd v4.4s, v5.4s, v22.4s
-	WORD $0x4e33d5a5 // fadd v5.4s, v13.4s, v19.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d449 // fsub v9.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44a // fsub v10.4s, v2.4s, v18.4s
-	WORD $0x4e31d4c2 // fadd v2.4s, v6.4s, v17.4s
-	WORD $0x4e35d5c3 // fadd v3.4s, v14.4s, v21.4s
-	WORD $0x4e35d4c4 // fadd v4.4s, v6.4s, v21.4s
-	WORD $0x4e31d5c5 // fadd v5.4s, v14.4s, v17.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44b // fsub v11.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44c // fsub v12.4s, v2.4s, v18.4s
-	WORD $0x4e35d4e2 // fadd v2.4s, v7.4s, v21.4s
-	WORD $0x4e31d5e3 // fadd v3.4s, v15.4s, v17.4s
-	WORD $0x4e31d4e4 // fadd v4.4s, v7.4s, v17.4s
-	WORD $0x4e35d5e5 // fadd v5.4s, v15.4s, v21.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44d // fsub v13.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d44e // fsub v14.4s, v2.4s, v18.4s
-	WORD $0x4e36d502 // fadd v2.4s, v8.4s, v22.4s
-	WORD $0x4e33d603 // fadd v3.4s, v16.4s, v19.4s
-	WORD $0x4e33d504 // fadd v4.4s, v8.4s, v19.4s
-	WORD $0x4e36d605 // fadd v5.4s, v16.4s, v22.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	WORD $0x4eb2d44f // fsub v15.4s, v2.4s, v18.4s
-	WORD $0x4e25f482 // fmax v2.4s, v4.4s, v5.4s
-	WORD $0x4eb2d450 // fsub v16.4s, v2.4s, v18.4s
+	WORD $0x4e34d469 // fadd v9.4s, v3.4s, v20.4s
+	WORD $0x4e37d56a // fadd v10.4s, v11.4s, v23.4s
+	WORD $0x4e37d463 // fadd v3.4s, v3.4s, v23.4s
+	WORD $0x4e34d56b // fadd v11.4s, v11.4s, v20.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e2bf463 // fmax v3.4s, v3.4s, v11.4s
+	WORD $0x4eb1d539 // fsub v25.4s, v9.4s, v17.4s
+	WORD $0x4eb1d47a // fsub v26.4s, v3.4s, v17.4s
+	WORD $0x4e3af723 // fmax v3.4s, v25.4s, v26.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e32d483 // fadd v3.4s, v4.4s, v18.4s
+	WORD $0x4e36d589 // fadd v9.4s, v12.4s, v22.4s
+	WORD $0x4e36d484 // fadd v4.4s, v4.4s, v22.4s
+	WORD $0x4e32d58a // fadd v10.4s, v12.4s, v18.4s
+	WORD $0x4e29f463 // fmax v3.4s, v3.4s, v9.4s
+	WORD $0x4e2af484 // fmax v4.4s, v4.4s, v10.4s
+	WORD $0x4eb1d47b // fsub v27.4s, v3.4s, v17.4s
+	WORD $0x4eb1d49c // fsub v28.4s, v4.4s, v17.4s
+	WORD $0x4e3cf763 // fmax v3.4s, v27.4s, v28.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e34d4a3 // fadd v3.4s, v5.4s, v20.4s
+	WORD $0x4e37d5a4 // fadd v4.4s, v13.4s, v23.4s
+	WORD $0x4e37d4a5 // fadd v5.4s, v5.4s, v23.4s
+	WORD $0x4e34d5a9 // fadd v9.4s, v13.4s, v20.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e29f4a4 // fmax v4.4s, v5.4s, v9.4s
+	WORD $0x4eb1d469 // fsub v9.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48a // fsub v10.4s, v4.4s, v17.4s
+	WORD $0x4e2af523 // fmax v3.4s, v9.4s, v10.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e32d4c3 // fadd v3.4s, v6.4s, v18.4s
+	WORD $0x4e36d5c4 // fadd v4.4s, v14.4s, v22.4s
+	WORD $0x4e36d4c5 // fadd v5.4s, v6.4s, v22.4s
+	WORD $0x4e32d5c6 // fadd v6.4s, v14.4s, v18.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46b // fsub v11.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48c // fsub v12.4s, v4.4s, v17.4s
+	WORD $0x4e2cf563 // fmax v3.4s, v11.4s, v12.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e36d4e3 // fadd v3.4s, v7.4s, v22.4s
+	WORD $0x4e32d5e4 // fadd v4.4s, v15.4s, v18.4s
+	WORD $0x4e32d4e5 // fadd v5.4s, v7.4s, v18.4s
+	WORD $0x4e36d5e6 // fadd v6.4s, v15.4s, v22.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46d // fsub v13.4s, v3.4s, v17.4s
+	WORD $0x4eb1d48e // fsub v14.4s, v4.4s, v17.4s
+	WORD $0x4e2ef5a3 // fmax v3.4s, v13.4s, v14.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	WORD $0x4e37d503 // fadd v3.4s, v8.4s, v23.4s
+	WORD $0x4e34d604 // fadd v4.4s, v16.4s, v20.4s
+	WORD $0x4e34d505 // fadd v5.4s, v8.4s, v20.4s
+	WORD $0x4e37d606 // fadd v6.4s, v16.4s, v23.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
+	WORD $0x4eb1d46f // fsub v15.4s, v3.4s, v17.4s
+	WORD $0x4eb1d490 // fsub v16.4s, v4.4s, v17.4s
+	WORD $0x4e30f5e3 // fmax v3.4s, v15.4s, v16.4s
+	WORD $0x4e22f471 // fmax v17.4s, v3.4s, v2.4s
 	ADD R1, R0, R0
-	VMOV V20.B16, V2.B16
-	VMOV V23.B16, V3.B16
+	VMOV V19.B16, V2.B16
+	VMOV V21.B16, V3.B16
 	VMOV V24.B16, V4.B16
 	VMOV V25.B16, V5.B16
 	VMOV V26.B16, V6.B16
@@ -18619,6 +18777,21 @@ label4:
 	FMOVQ 1664(R6), F14
 	FMOVQ 1792(R6), F15
 	FMOVQ 1920(R6), F16
+	WORD $0x4e22f431 // fmax v17.4s, v1.4s, v2.4s
+	WORD $0x4e24f472 // fmax v18.4s, v3.4s, v4.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e26f4b2 // fmax v18.4s, v5.4s, v6.4s
+	WORD $0x4e28f4f3 // fmax v19.4s, v7.4s, v8.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
+	WORD $0x4e2af532 // fmax v18.4s, v9.4s, v10.4s
+	WORD $0x4e2cf573 // fmax v19.4s, v11.4s, v12.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e2ef5b3 // fmax v19.4s, v13.4s, v14.4s
+	WORD $0x4e30f5f4 // fmax v20.4s, v15.4s, v16.4s
+	WORD $0x4e34f673 // fmax v19.4s, v19.4s, v20.4s
+	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
+	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
 	MOVD r+0(FP), R6
 	MOVD 120(R6), R6
 	ADD R5<<0, R6, R6
@@ -18629,199 +18802,183 @@ label4:
 	SUBS $1, R7, R7
 	BLT label6
 label7:
-	FMOVQ 0(R0), F17
-	WORD $0x4e31d431 // fadd v17.4s, v1.4s, v17.4s
-	FMOVQ 128(R0), F18
-	WORD $0x4e32d432 // fadd v18.4s, v1.4s, v18.4s
-	FMOVQ 0(R0), F19
-	WORD $0x4e33d453 // fadd v19.4s, v2.4s, v19.4s
-	WORD $0x4e33f652 // fmax v18.4s, v18.4s, v19.4s
-	FMOVQ 128(R0), F19
-	WORD $0x4e33d453 // fadd v19.4s, v2.4s, v19.4s
-	WORD $0x4e33f631 // fmax v17.4s, v17.4s, v19.4s
-	FMOVQ 16(R0), F19
-	WORD $0x4e33d473 // fadd v19.4s, v3.4s, v19.4s
-	FMOVQ 144(R0), F20
-	WORD $0x4e34d474 // fadd v20.4s, v3.4s, v20.4s
-	FMOVQ 16(R0), F21
-	WORD $0x4e35d495 // fadd v21.4s, v4.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 144(R0), F21
-	WORD $0x4e35d495 // fadd v21.4s, v4.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 32(R0), F21
-	WORD $0x4e35d4b5 // fadd v21.4s, v5.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 160(R0), F21
-	WORD $0x4e35d4b5 // fadd v21.4s, v5.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 32(R0), F21
-	WORD $0x4e35d4d5 // fadd v21.4s, v6.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 160(R0), F21
-	WORD $0x4e35d4d5 // fadd v21.4s, v6.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 48(R0), F21
-	WORD $0x4e35d4f5 // fadd v21.4s, v7.4s, v21.4s
-	WORD $0x4e35f652 // fmax v18.4s, v18.4s, v21.4s
-	FMOVQ 176(R0), F21
-	WORD $0x4e35d4f5 // fadd v21.4s, v7.4s, v21.4s
-	WORD $0x4e35f631 // fmax v17.4s, v17.4s, v21.4s
-	FMOVQ 48(R0), F21
-	WORD $0x4e35d515 // fadd v21.4s, v8.4s, v21.4s
-	WORD $0x4e35f631 // fmax v17.4s, v17.4s, v21.4s
-	FMOVQ 176(R0), F21
-	WORD $0x4e35d515 // fadd v21.4s, v8.4s, v21.4s
-	WORD $0x4e35f652 // fmax v18.4s, v18.4s, v21.4s
-	FMOVQ 64(R0), F21
-	WORD $0x4e35d535 // fadd v21.4s, v9.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 192(R0), F21
-	WORD $0x4e35d535 // fadd v21.4s, v9.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 64(R0), F21
-	WORD $0x4e35d555 // fadd v21.4s, v10.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 192(R0), F21
-	WORD $0x4e35d555 // fadd v21.4s, v10.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 80(R0), F21
-	WORD $0x4e35d575 // fadd v21.4s, v11.4s, v21.4s
-	WORD $0x4e35f652 // fmax v18.4s, v18.4s, v21.4s
-	FMOVQ 208(R0), F21
-	WORD $0x4e35d575 // fadd v21.4s, v11.4s, v21.4s
-	WORD $0x4e35f631 // fmax v17.4s, v17.4s, v21.4s
-	FMOVQ 80(R0), F21
-	WORD $0x4e35d595 // fadd v21.4s, v12.4s, v21.4s
-	WORD $0x4e35f631 // fmax v17.4s, v17.4s, v21.4s
-	FMOVQ 208(R0), F21
-	WORD $0x4e35d595 // fadd v21.4s, v12.4s, v21.4s
-	WORD $0x4e35f652 // fmax v18.4s, v18.4s, v21.4s
-	FMOVQ 96(R0), F21
-	WORD $0x4e35d5b5 // fadd v21.4s, v13.4s, v21.4s
-	WORD $0x4e35f631 // fmax v17.4s, v17.4s, v21.4s
-	FMOVQ 224(R0), F21
-	WORD $0x4e35d5b5 // fadd v21.4s, v13.4s, v21.4s
-	WORD $0x4e35f652 // fmax v18.4s, v18.4s, v21.4s
-	FMOVQ 96(R0), F21
-	WORD $0x4e35d5d5 // fadd v21.4s, v14.4s, v21.4s
-	WORD $0x4e35f652 // fmax v18.4s, v18.4s, v21.4s
-	FMOVQ 224(R0), F21
-	WORD $0x4e35d5d5 // fadd v21.4s, v14.4s, v21.4s
-	WORD $0x4e35f631 // fmax v17.4s, v17.4s, v21.4s
-	FMOVQ 112(R0), F21
-	WORD $0x4e35d5f5 // fadd v21.4s, v15.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 240(R0), F21
-	WORD $0x4e35d5f5 // fadd v21.4s, v15.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 112(R0), F21
-	WORD $0x4e35d615 // fadd v21.4s, v16.4s, v21.4s
-	WORD $0x4e35f694 // fmax v20.4s, v20.4s, v21.4s
-	FMOVQ 240(R0), F21
-	WORD $0x4e35d615 // fadd v21.4s, v16.4s, v21.4s
-	WORD $0x4e35f673 // fmax v19.4s, v19.4s, v21.4s
-	FMOVQ 320(R0), F21
-	WORD $0x4e35d631 // fadd v17.4s, v17.4s, v21.4s
-	FMOVQ 336(R0), F21
-	WORD $0x4e35d694 // fadd v20.4s, v20.4s, v21.4s
-	WORD $0x4e34f631 // fmax v17.4s, v17.4s, v20.4s
-	FMOVQ F17, 0(R6)
-	FMOVQ 320(R0), F17
-	WORD $0x4e31d671 // fadd v17.4s, v19.4s, v17.4s
-	FMOVQ 336(R0), F19
-	WORD $0x4e33d652 // fadd v18.4s, v18.4s, v19.4s
-	WORD $0x4e32f631 // fmax v17.4s, v17.4s, v18.4s
-	FMOVQ F17, 128(R6)
-	FLDPQ 256(R0), (F17, F18)
-	FLDPQ 288(R0), (F19, F20)
-	WORD $0x4e25f435 // fmax v21.4s, v1.4s, v5.4s
-	WORD $0x4e26f456 // fmax v22.4s, v2.4s, v6.4s
-	WORD $0x4e27f477 // fmax v23.4s, v3.4s, v7.4s
-	WORD $0x4e28f498 // fmax v24.4s, v4.4s, v8.4s
-	WORD $0x4e29f6b5 // fmax v21.4s, v21.4s, v9.4s
-	WORD $0x4e2af6d6 // fmax v22.4s, v22.4s, v10.4s
-	WORD $0x4e2bf6f7 // fmax v23.4s, v23.4s, v11.4s
-	WORD $0x4e2cf718 // fmax v24.4s, v24.4s, v12.4s
-	WORD $0x4e2df6b5 // fmax v21.4s, v21.4s, v13.4s
-	WORD $0x4e2ef6d6 // fmax v22.4s, v22.4s, v14.4s
-	WORD $0x4e2ff6f7 // fmax v23.4s, v23.4s, v15.4s
-	WORD $0x4e30f718 // fmax v24.4s, v24.4s, v16.4s
-	WORD $0x4e36f6b5 // fmax v21.4s, v21.4s, v22.4s
-	WORD $0x4e38f6f6 // fmax v22.4s, v23.4s, v24.4s
-	WORD $0x4e36f6b5 // fmax v21.4s, v21.4s, v22.4s
-	WORD $0x4e31d436 // fadd v22.4s, v1.4s, v17.4s
-	WORD $0x4e34d457 // fadd v23.4s, v2.4s, v20.4s
-	WORD $0x4e34d438 // fadd v24.4s, v1.4s, v20.4s
-	WORD $0x4e31d442 // fadd v2.4s, v2.4s, v17.4s
-	WORD $0x4e37f6c1 // fmax v1.4s, v22.4s, v23.4s
-	WORD $0x4eb5d421 // fsub v1.4s, v1.4s, v21.4s
-	WORD $0x4e22f702 // fmax v2.4s, v24.4s, v2.4s
-	WORD $0x4eb5d456 // fsub v22.4s, v2.4s, v21.4s
-	WORD $0x4e32d462 // fadd v2.4s, v3.4s, v18.4s
-	WORD $0x4e33d497 // fadd v23.4s, v4.4s, v19.4s
-	WORD $0x4e33d463 // fadd v3.4s, v3.4s, v19.4s
-	WORD $0x4e32d484 // fadd v4.4s, v4.4s, v18.4s
-	WORD $0x4e37f442 // fmax v2.4s, v2.4s, v23.4s
-	WORD $0x4eb5d442 // fsub v2.4s, v2.4s, v21.4s
+	FLDPQ 256(R0), (F18, F19)
+	FLDPQ 288(R0), (F20, F21)
+	FMOVQ 0(R0), F22
+	WORD $0x4e36d437 // fadd v23.4s, v1.4s, v22.4s
+	FMOVQ 128(R0), F24
+	WORD $0x4e38d439 // fadd v25.4s, v1.4s, v24.4s
+	WORD $0x4e36d456 // fadd v22.4s, v2.4s, v22.4s
+	WORD $0x4e36f736 // fmax v22.4s, v25.4s, v22.4s
+	WORD $0x4e38d458 // fadd v24.4s, v2.4s, v24.4s
+	WORD $0x4e38f6f7 // fmax v23.4s, v23.4s, v24.4s
+	WORD $0x4e32d438 // fadd v24.4s, v1.4s, v18.4s
+	WORD $0x4e35d459 // fadd v25.4s, v2.4s, v21.4s
+	WORD $0x4e35d421 // fadd v1.4s, v1.4s, v21.4s
+	WORD $0x4e32d442 // fadd v2.4s, v2.4s, v18.4s
+	WORD $0x4e39f718 // fmax v24.4s, v24.4s, v25.4s
+	WORD $0x4e22f422 // fmax v2.4s, v1.4s, v2.4s
+	WORD $0x4eb1d701 // fsub v1.4s, v24.4s, v17.4s
+	WORD $0x4eb1d458 // fsub v24.4s, v2.4s, v17.4s
+	WORD $0x4e38f439 // fmax v25.4s, v1.4s, v24.4s
+	FMOVQ 16(R0), F26
+	WORD $0x4e3ad462 // fadd v2.4s, v3.4s, v26.4s
+	FMOVQ 144(R0), F27
+	WORD $0x4e3bd47c // fadd v28.4s, v3.4s, v27.4s
+	WORD $0x4e3ad49a // fadd v26.4s, v4.4s, v26.4s
+	WORD $0x4e3af79a // fmax v26.4s, v28.4s, v26.4s
+	WORD $0x4e3bd49b // fadd v27.4s, v4.4s, v27.4s
+	WORD $0x4e3bf45b // fmax v27.4s, v2.4s, v27.4s
+	WORD $0x4e33d462 // fadd v2.4s, v3.4s, v19.4s
+	WORD $0x4e34d49c // fadd v28.4s, v4.4s, v20.4s
+	WORD $0x4e34d463 // fadd v3.4s, v3.4s, v20.4s
+	WORD $0x4e33d484 // fadd v4.4s, v4.4s, v19.4s
+	WORD $0x4e3cf442 // fmax v2.4s, v2.4s, v28.4s
 	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
-	WORD $0x4eb5d477 // fsub v23.4s, v3.4s, v21.4s
-	WORD $0x4e33d4a3 // fadd v3.4s, v5.4s, v19.4s
-	WORD $0x4e32d4c4 // fadd v4.4s, v6.4s, v18.4s
-	WORD $0x4e32d4a5 // fadd v5.4s, v5.4s, v18.4s
-	WORD $0x4e33d4c6 // fadd v6.4s, v6.4s, v19.4s
-	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
-	WORD $0x4eb5d463 // fsub v3.4s, v3.4s, v21.4s
-	WORD $0x4e26f4a4 // fmax v4.4s, v5.4s, v6.4s
-	WORD $0x4eb5d498 // fsub v24.4s, v4.4s, v21.4s
-	WORD $0x4e34d4e4 // fadd v4.4s, v7.4s, v20.4s
-	WORD $0x4e31d505 // fadd v5.4s, v8.4s, v17.4s
-	WORD $0x4e31d4e6 // fadd v6.4s, v7.4s, v17.4s
-	WORD $0x4e34d507 // fadd v7.4s, v8.4s, v20.4s
-	WORD $0x4e25f484 // fmax v4.4s, v4.4s, v5.4s
-	WORD $0x4eb5d484 // fsub v4.4s, v4.4s, v21.4s
-	WORD $0x4e27f4c5 // fmax v5.4s, v6.4s, v7.4s
-	WORD $0x4eb5d4b9 // fsub v25.4s, v5.4s, v21.4s
-	WORD $0x4e33d525 // fadd v5.4s, v9.4s, v19.4s
-	WORD $0x4e32d546 // fadd v6.4s, v10.4s, v18.4s
-	WORD $0x4e32d527 // fadd v7.4s, v9.4s, v18.4s
-	WORD $0x4e33d548 // fadd v8.4s, v10.4s, v19.4s
+	WORD $0x4eb1d442 // fsub v2.4s, v2.4s, v17.4s
+	WORD $0x4eb1d47c // fsub v28.4s, v3.4s, v17.4s
+	WORD $0x4e3cf443 // fmax v3.4s, v2.4s, v28.4s
+	WORD $0x4e39f464 // fmax v4.4s, v3.4s, v25.4s
+	FMOVQ 32(R0), F3
+	WORD $0x4e23d4b9 // fadd v25.4s, v5.4s, v3.4s
+	WORD $0x4e39f759 // fmax v25.4s, v26.4s, v25.4s
+	FMOVQ 160(R0), F26
+	WORD $0x4e3ad4bd // fadd v29.4s, v5.4s, v26.4s
+	WORD $0x4e3df77b // fmax v27.4s, v27.4s, v29.4s
+	WORD $0x4e23d4c3 // fadd v3.4s, v6.4s, v3.4s
+	WORD $0x4e23f77b // fmax v27.4s, v27.4s, v3.4s
+	WORD $0x4e3ad4c3 // fadd v3.4s, v6.4s, v26.4s
+	WORD $0x4e23f739 // fmax v25.4s, v25.4s, v3.4s
+	WORD $0x4e34d4a3 // fadd v3.4s, v5.4s, v20.4s
+	WORD $0x4e33d4da // fadd v26.4s, v6.4s, v19.4s
+	WORD $0x4e33d4a5 // fadd v5.4s, v5.4s, v19.4s
+	WORD $0x4e34d4c6 // fadd v6.4s, v6.4s, v20.4s
+	WORD $0x4e3af463 // fmax v3.4s, v3.4s, v26.4s
 	WORD $0x4e26f4a5 // fmax v5.4s, v5.4s, v6.4s
-	WORD $0x4eb5d4a5 // fsub v5.4s, v5.4s, v21.4s
-	WORD $0x4e28f4e6 // fmax v6.4s, v7.4s, v8.4s
-	WORD $0x4eb5d4da // fsub v26.4s, v6.4s, v21.4s
-	WORD $0x4e34d566 // fadd v6.4s, v11.4s, v20.4s
-	WORD $0x4e31d587 // fadd v7.4s, v12.4s, v17.4s
-	WORD $0x4e31d568 // fadd v8.4s, v11.4s, v17.4s
-	WORD $0x4e34d589 // fadd v9.4s, v12.4s, v20.4s
-	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
-	WORD $0x4eb5d4c6 // fsub v6.4s, v6.4s, v21.4s
-	WORD $0x4e29f507 // fmax v7.4s, v8.4s, v9.4s
-	WORD $0x4eb5d4fb // fsub v27.4s, v7.4s, v21.4s
-	WORD $0x4e31d5a7 // fadd v7.4s, v13.4s, v17.4s
-	WORD $0x4e34d5c8 // fadd v8.4s, v14.4s, v20.4s
-	WORD $0x4e34d5a9 // fadd v9.4s, v13.4s, v20.4s
-	WORD $0x4e31d5ca // fadd v10.4s, v14.4s, v17.4s
+	WORD $0x4eb1d463 // fsub v3.4s, v3.4s, v17.4s
+	WORD $0x4eb1d4ba // fsub v26.4s, v5.4s, v17.4s
+	WORD $0x4e3af465 // fmax v5.4s, v3.4s, v26.4s
+	WORD $0x4e24f4a5 // fmax v5.4s, v5.4s, v4.4s
+	FMOVQ 48(R0), F4
+	WORD $0x4e24d4e6 // fadd v6.4s, v7.4s, v4.4s
+	WORD $0x4e26f6c6 // fmax v6.4s, v22.4s, v6.4s
+	FMOVQ 176(R0), F22
+	WORD $0x4e36d4fd // fadd v29.4s, v7.4s, v22.4s
+	WORD $0x4e3df6f7 // fmax v23.4s, v23.4s, v29.4s
+	WORD $0x4e24d504 // fadd v4.4s, v8.4s, v4.4s
+	WORD $0x4e24f6f7 // fmax v23.4s, v23.4s, v4.4s
+	WORD $0x4e36d504 // fadd v4.4s, v8.4s, v22.4s
+	WORD $0x4e24f4c6 // fmax v6.4s, v6.4s, v4.4s
+	WORD $0x4e35d4e4 // fadd v4.4s, v7.4s, v21.4s
+	WORD $0x4e32d516 // fadd v22.4s, v8.4s, v18.4s
+	WORD $0x4e32d4e7 // fadd v7.4s, v7.4s, v18.4s
+	WORD $0x4e35d508 // fadd v8.4s, v8.4s, v21.4s
+	WORD $0x4e36f484 // fmax v4.4s, v4.4s, v22.4s
 	WORD $0x4e28f4e7 // fmax v7.4s, v7.4s, v8.4s
-	WORD $0x4eb5d4e7 // fsub v7.4s, v7.4s, v21.4s
-	WORD $0x4e2af528 // fmax v8.4s, v9.4s, v10.4s
-	WORD $0x4eb5d511 // fsub v17.4s, v8.4s, v21.4s
-	WORD $0x4e32d5e8 // fadd v8.4s, v15.4s, v18.4s
-	WORD $0x4e33d609 // fadd v9.4s, v16.4s, v19.4s
-	WORD $0x4e33d5ea // fadd v10.4s, v15.4s, v19.4s
-	WORD $0x4e32d60b // fadd v11.4s, v16.4s, v18.4s
-	WORD $0x4e29f508 // fmax v8.4s, v8.4s, v9.4s
-	WORD $0x4eb5d508 // fsub v8.4s, v8.4s, v21.4s
-	WORD $0x4e2bf549 // fmax v9.4s, v10.4s, v11.4s
-	WORD $0x4eb5d530 // fsub v16.4s, v9.4s, v21.4s
+	WORD $0x4eb1d484 // fsub v4.4s, v4.4s, v17.4s
+	WORD $0x4eb1d4f6 // fsub v22.4s, v7.4s, v17.4s
+	WORD $0x4e36f487 // fmax v7.4s, v4.4s, v22.4s
+	WORD $0x4e25f4e7 // fmax v7.4s, v7.4s, v5.4s
+	FMOVQ 64(R0), F5
+	WORD $0x4e25d528 // fadd v8.4s, v9.4s, v5.4s
+	WORD $0x4e28f728 // fmax v8.4s, v25.4s, v8.4s
+	FMOVQ 192(R0), F25
+	WORD $0x4e39d53d // fadd v29.4s, v9.4s, v25.4s
+	WORD $0x4e3df77b // fmax v27.4s, v27.4s, v29.4s
+	WORD $0x4e25d545 // fadd v5.4s, v10.4s, v5.4s
+	WORD $0x4e25f77b // fmax v27.4s, v27.4s, v5.4s
+	WORD $0x4e39d545 // fadd v5.4s, v10.4s, v25.4s
+	WORD $0x4e25f508 // fmax v8.4s, v8.4s, v5.4s
+	WORD $0x4e34d525 // fadd v5.4s, v9.4s, v20.4s
+	WORD $0x4e33d559 // fadd v25.4s, v10.4s, v19.4s
+	WORD $0x4e33d529 // fadd v9.4s, v9.4s, v19.4s
+	WORD $0x4e34d54a // fadd v10.4s, v10.4s, v20.4s
+	WORD $0x4e39f4a5 // fmax v5.4s, v5.4s, v25.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4eb1d4a5 // fsub v5.4s, v5.4s, v17.4s
+	WORD $0x4eb1d539 // fsub v25.4s, v9.4s, v17.4s
+	WORD $0x4e39f4a9 // fmax v9.4s, v5.4s, v25.4s
+	WORD $0x4e27f527 // fmax v7.4s, v9.4s, v7.4s
+	FMOVQ 80(R0), F9
+	WORD $0x4e29d56a // fadd v10.4s, v11.4s, v9.4s
+	WORD $0x4e2af4c6 // fmax v6.4s, v6.4s, v10.4s
+	FMOVQ 208(R0), F10
+	WORD $0x4e2ad57d // fadd v29.4s, v11.4s, v10.4s
+	WORD $0x4e3df6f7 // fmax v23.4s, v23.4s, v29.4s
+	WORD $0x4e29d589 // fadd v9.4s, v12.4s, v9.4s
+	WORD $0x4e29f6e9 // fmax v9.4s, v23.4s, v9.4s
+	WORD $0x4e2ad58a // fadd v10.4s, v12.4s, v10.4s
+	WORD $0x4e2af4ca // fmax v10.4s, v6.4s, v10.4s
+	WORD $0x4e35d566 // fadd v6.4s, v11.4s, v21.4s
+	WORD $0x4e32d597 // fadd v23.4s, v12.4s, v18.4s
+	WORD $0x4e32d56b // fadd v11.4s, v11.4s, v18.4s
+	WORD $0x4e35d58c // fadd v12.4s, v12.4s, v21.4s
+	WORD $0x4e37f4c6 // fmax v6.4s, v6.4s, v23.4s
+	WORD $0x4e2cf56b // fmax v11.4s, v11.4s, v12.4s
+	WORD $0x4eb1d4c6 // fsub v6.4s, v6.4s, v17.4s
+	WORD $0x4eb1d577 // fsub v23.4s, v11.4s, v17.4s
+	WORD $0x4e37f4cb // fmax v11.4s, v6.4s, v23.4s
+	WORD $0x4e27f56b // fmax v11.4s, v11.4s, v7.4s
+	FMOVQ 96(R0), F7
+	WORD $0x4e27d5ac // fadd v12.4s, v13.4s, v7.4s
+	WORD $0x4e2cf529 // fmax v9.4s, v9.4s, v12.4s
+	FMOVQ 224(R0), F12
+	WORD $0x4e2cd5bd // fadd v29.4s, v13.4s, v12.4s
+	WORD $0x4e3df54a // fmax v10.4s, v10.4s, v29.4s
+	WORD $0x4e27d5c7 // fadd v7.4s, v14.4s, v7.4s
+	WORD $0x4e27f54a // fmax v10.4s, v10.4s, v7.4s
+	WORD $0x4e2cd5c7 // fadd v7.4s, v14.4s, v12.4s
+	WORD $0x4e27f529 // fmax v9.4s, v9.4s, v7.4s
+	WORD $0x4e32d5a7 // fadd v7.4s, v13.4s, v18.4s
+	WORD $0x4e35d5cc // fadd v12.4s, v14.4s, v21.4s
+	WORD $0x4e35d5ad // fadd v13.4s, v13.4s, v21.4s
+	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
+	WORD $0x4e2cf4e7 // fmax v7.4s, v7.4s, v12.4s
+	WORD $0x4e2ef5ac // fmax v12.4s, v13.4s, v14.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x4eb1d592 // fsub v18.4s, v12.4s, v17.4s
+	WORD $0x4e32f4ec // fmax v12.4s, v7.4s, v18.4s
+	WORD $0x4e2bf58b // fmax v11.4s, v12.4s, v11.4s
+	FMOVQ 112(R0), F12
+	WORD $0x4e2cd5ed // fadd v13.4s, v15.4s, v12.4s
+	WORD $0x4e2df76d // fmax v13.4s, v27.4s, v13.4s
+	FMOVQ 240(R0), F14
+	WORD $0x4e2ed5f5 // fadd v21.4s, v15.4s, v14.4s
+	WORD $0x4e35f508 // fmax v8.4s, v8.4s, v21.4s
+	WORD $0x4e2cd60c // fadd v12.4s, v16.4s, v12.4s
+	WORD $0x4e2cf50c // fmax v12.4s, v8.4s, v12.4s
+	WORD $0x4e2ed608 // fadd v8.4s, v16.4s, v14.4s
+	WORD $0x4e28f5ad // fmax v13.4s, v13.4s, v8.4s
+	WORD $0x4e33d5e8 // fadd v8.4s, v15.4s, v19.4s
+	WORD $0x4e34d60e // fadd v14.4s, v16.4s, v20.4s
+	WORD $0x4e34d5ef // fadd v15.4s, v15.4s, v20.4s
+	WORD $0x4e33d610 // fadd v16.4s, v16.4s, v19.4s
+	WORD $0x4e2ef508 // fmax v8.4s, v8.4s, v14.4s
+	WORD $0x4e30f5ee // fmax v14.4s, v15.4s, v16.4s
+	WORD $0x4eb1d508 // fsub v8.4s, v8.4s, v17.4s
+	WORD $0x4eb1d5d0 // fsub v16.4s, v14.4s, v17.4s
+	WORD $0x4e30f50e // fmax v14.4s, v8.4s, v16.4s
+	WORD $0x4e2bf5d1 // fmax v17.4s, v14.4s, v11.4s
+	FMOVQ 320(R0), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ 336(R0), F11
+	WORD $0x4e2bd58b // fadd v11.4s, v12.4s, v11.4s
+	WORD $0x4e2bf529 // fmax v9.4s, v9.4s, v11.4s
+	FMOVQ F9, 0(R6)
+	FMOVQ 320(R0), F9
+	WORD $0x4e29d5a9 // fadd v9.4s, v13.4s, v9.4s
+	FMOVQ 336(R0), F11
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	FMOVQ F9, 128(R6)
 	ADD R1, R0, R0
-	VMOV V22.B16, V9.B16
-	VMOV V23.B16, V10.B16
-	VMOV V24.B16, V11.B16
-	VMOV V25.B16, V12.B16
-	VMOV V26.B16, V13.B16
-	VMOV V27.B16, V14.B16
-	VMOV V17.B16, V15.B16
+	VMOV V24.B16, V9.B16
+	VMOV V28.B16, V10.B16
+	VMOV V26.B16, V11.B16
+	VMOV V22.B16, V12.B16
+	VMOV V25.B16, V13.B16
+	VMOV V23.B16, V14.B16
+	VMOV V18.B16, V15.B16
 	ADD $256, R6, R6
 	SUBS $1, R7, R7
 	BGE label7

@@ -83,10 +83,10 @@ func anyCode(memory int, recursive bool) *recursion {
 		return func(alpha Value, slot Mem) Value {
 			var best, here paths
 			label, weight := start()
-			half, beta := len(alpha)/2, betaAt(slot)
+			s, half, beta := r.step(alpha, true), len(alpha)/2, betaAt(slot)
 			// With feedback from the oldest bit, the straight branches of a butterfly share one input and the
 			// crossing ones the other. The jump on which is which goes the same way at every step.
-			alpha = r.step(alpha, true, weight, func(from, to int, sum Value) {
+			s.seen = func(from, to int, sum Value) {
 				if !recursive {
 					return
 				}
@@ -98,7 +98,8 @@ func anyCode(memory int, recursive bool) *recursion {
 						func() { Update(Max16, both, Value{here[0][0], here[1][0]}) })
 					here = paths{}
 				}
-			})
+			}
+			alpha = s.run(weight)
 			for state := 0; !recursive && state < len(alpha); state++ { // The input is the highest bit of the next state.
 				best.offer(state/half, Do(Add16, alpha[state:state+1], beta(state)))
 			}

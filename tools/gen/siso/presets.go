@@ -24,7 +24,7 @@ func (c preset) recursion(a *arithmetic, saves int) *recursion {
 	memory := bits.Len(c.feedback) - 1
 	round := (9 - memory) / memory * memory
 	if a != maxLog {
-		round = 1
+		round = 1 + (1<<memory)/ISA.Registers // Metrics on the stack change between two places.
 	}
 	return &recursion{arithmetic: a, memory: memory, round: round, period: round, saves: saves}
 }
@@ -59,10 +59,9 @@ func betaAt(slot Mem) func(state int) Value {
 // decide takes α over a step in int16, and gives minus the extrinsic value.
 func (c preset) decide(r *recursion, alpha Value, slot Mem, input, parity Value) (after, negated Value) {
 	var best paths
-	beta := betaAt(slot)
-	after = r.step(alpha, true, c.weigher(input, parity), func(from, to int, sum Value) {
-		best.offer(c.label(from, to)&1, Do(Add16, sum, beta(to)))
-	})
+	s, beta := r.step(alpha, true), betaAt(slot)
+	s.seen = func(from, to int, sum Value) { best.offer(c.label(from, to)&1, Do(Add16, sum, beta(to))) }
+	after = s.run(c.weigher(input, parity))
 	return after, Do(Sub16, Do(Add16, best[1], input), best[0])
 }
 
@@ -189,22 +188,26 @@ func (c preset) prepared(a *arithmetic) *recursion {
 	r.forward = func(p *place) func(Value, Mem) Value {
 		out := p.walk(p.in("out"), 2*row)
 		return func(alpha Value, slot Mem) Value {
+			// Each class takes its branches in the order of their first states.
 			var classes [4]Value
-			for from, metric := range alpha.Vectors() {
-				for _, to := range []int{from / 2, (from + len(alpha)) / 2} {
-					path, class := Do(a.times, metric, betaAt(slot)(to)), &classes[c.label(from, to)]
+			s, old, beta := r.step(alpha, true), alpha.Vectors(), betaAt(slot)
+			s.old = func(from int) Value {
+				for _, to := range []int{from / 2, (from + r.states()) / 2} {
+					path, class := Do(a.times, old[from], beta(to)), &classes[c.label(from, to)]
 					if *class != nil {
 						path = Do(a.plus, *class, path)
 					}
 					*class = path
 				}
+				return old[from]
 			}
+			gammas := Read(slot.Offset(r.states()*ISA.Bytes), 4)
+			alpha = s.run(func(from, to int) Value { return gammas[c.label(from, to):][:1] })
 			for input := range 2 {
 				term := func(parity int) Value { return Do(a.times, a.bound(classes[input+2*parity]), r.saved(slot, 4+parity)) }
 				Store(a.bound(Do(a.plus, term(0), term(1))), out.Offset(input*row))
 			}
-			gammas := Read(slot.Offset(len(alpha)*ISA.Bytes), 4)
-			return r.step(alpha, true, func(from, to int) Value { return gammas[c.label(from, to):][:1] }, nil)
+			return alpha
 		}
 	}
 	return r

@@ -72,62 +72,85 @@ func (p *place) settle() {
 	}
 }
 
-// step returns the next metrics. It shows seen the product of metric and weight on each branch.
-func (r *recursion) step(old Value, forward bool, weight weigher, seen func(from, to int, product Value)) Value {
-	times, finish := r.times, same
-	if r.arithmetic == maxLog {
-		times = Add16 // No sum can leave the range, and saturating is slower.
-	} else {
-		weight, finish = r.normalised(old, weight)
+// A step of α or β reads the old metrics and puts the new ones, in registers or in memory.
+// In float32 the metrics are followed by their greatest, by which the next step divides.
+type step struct {
+	*recursion
+	forward bool
+	old     func(state int) Value
+	put     func(state int, metric Value)
+	seen    func(from, to int, product Value) // of metric and weight, on each branch
+	next    Value
+}
+
+func (r *recursion) step(metrics Value, forward bool) *step {
+	s := &step{recursion: r, forward: forward, next: slices.Clone(metrics), seen: func(int, int, Value) {}}
+	s.old = func(state int) Value { return metrics[state : state+1] }
+	s.put = func(state int, metric Value) { s.next[state] = metric[0] }
+	return s
+}
+
+// run returns the new metrics.
+func (s *step) run(weight weigher) Value {
+	times, finish := Add16, same // No sum in int16 can leave the range, and saturating is slower.
+	if s.arithmetic != maxLog {
+		times = s.times
+		weight, finish = s.normalised(weight)
 	}
-	next, half := make(Value, len(old)), len(old)/2
+	half := s.states() / 2
 	for n := range half {
 		sources, targets := [2]int{n, n + half}, [2]int{2 * n, 2*n + 1}
-		if forward {
+		if s.forward {
 			sources, targets = targets, sources
 		}
-		var products [2][2]Value
+		old := [2]Value{s.old(sources[0]), s.old(sources[1])}
+		products := [2][2]Value{old, old}
 		for i, target := range targets {
 			for j, source := range sources {
 				from, to := target, source
-				if forward {
+				if s.forward {
 					from, to = to, from
 				}
-				products[i][j] = old[source : source+1]
 				if w := weight(from, to); w != nil {
-					products[i][j] = Do(times, products[i][j], w)
+					products[i][j] = Do(times, old[j], w)
 				}
-				if seen != nil {
-					seen(from, to, products[i][j])
-				}
+				s.seen(from, to, products[i][j])
 			}
 		}
-		for i, target := range targets {
-			next[target] = finish(Do(r.plus, products[i][0], products[i][1]))[0]
-		}
+		sums := finish(Do(s.plus, slices.Concat(products[0][0], products[1][0]), slices.Concat(products[0][1], products[1][1])))
+		s.put(targets[0], sums[:1])
+		s.put(targets[1], sums[1:])
 	}
-	return next
+	return s.next
 }
 
-// normalised divides a step in float32 by its greatest old metric. MAP's norm is
-// a power of two, so it can go into the four weights without changing a bit.
-func (r *recursion) normalised(old Value, weight weigher) (_ weigher, finish func(Value) Value) {
-	peaks := old.Vectors()[:4]
-	for s, metric := range old.Vectors()[4:] {
-		peaks[s%4] = Do(r.max, peaks[s%4], metric)
-	}
-	norm := r.norm(Tree(r.max, peaks...))
-	if r.arithmetic != exactMAP {
-		return weight, func(sum Value) Value { return Do(r.normalise, sum, norm) }
-	}
+// normalised divides by the greatest old metric, and finds the greatest new one.
+// MAP's norm is a power of two, so it can go into the four weights without changing a bit.
+func (s *step) normalised(weight weigher) (_ weigher, finish func(sums Value) Value) {
+	peak := s.next[len(s.next)-1:]
+	norm, folded, found := s.norm(peak), s.arithmetic == exactMAP, false
 	var plain, scaled Value
 	return func(from, to int) Value {
-		w := weight(from, to)
-		if !slices.Contains(plain, w[0]) {
-			plain, scaled = append(plain, w...), append(scaled, Do(r.normalise, w, norm)...)
+			w := weight(from, to)
+			if !folded {
+				return w
+			}
+			if !slices.Contains(plain, w[0]) {
+				plain, scaled = append(plain, w...), append(scaled, Do(s.normalise, w, norm)...)
+			}
+			return scaled[slices.Index(plain, w[0]):][:1]
+		}, func(sums Value) Value {
+			if !folded {
+				sums = Do(s.normalise, sums, norm)
+			}
+			sums = s.bound(sums)
+			greater := Do(s.max, sums[:1], sums[1:])
+			if found {
+				greater = Do(s.max, greater, peak)
+			}
+			peak[0], found = greater[0], true
+			return sums
 		}
-		return scaled[slices.Index(plain, w[0]):][:1]
-	}, r.bound
 }
 
 // fromFirst takes metrics in int16 relative to that of state 0.
@@ -147,7 +170,11 @@ type chain struct {
 }
 
 func (r *recursion) chain(metrics Mem, step, column Int) *chain {
-	return &chain{place: &place{step: step, column: column, displaced: map[*Mem]int{}}, metrics: gather(r.column(metrics, column))}
+	c := &chain{place: &place{step: step, column: column, displaced: map[*Mem]int{}}, metrics: gather(r.column(metrics, column))}
+	if r.arithmetic != maxLog {
+		c.metrics = append(c.metrics, Tree(r.max, c.metrics.Vectors()...)...)
+	}
+	return c
 }
 
 // column returns where a column of each state's metric lies.
@@ -163,13 +190,25 @@ func (r *recursion) column(metrics Mem, column Int) (list []Mem) {
 func (r *recursion) beta(metrics Mem, end, column Int, ahead int, slot *cursor) *chain {
 	c := r.chain(metrics, end, column)
 	read := r.backward(c.place, ahead)
+	// If the registers cannot hold β anyway, it stays in the slots.
+	stays := slot != nil && r.states() >= ISA.Registers && r.arithmetic != maxLog
+	if stays {
+		Store(c.metrics[:r.states()], slot.Mem)
+		c.metrics = c.metrics[r.states():]
+	}
 	c.step = func(beta Value) Value {
 		c.move(-1)
 		weight, saved := read()
-		if slot != nil {
-			Store(slices.Concat(beta, saved), slot.Mem)
+		s := r.step(beta, false)
+		if stays {
+			next := Address(slot.Idx(slot.stride, 1))
+			s.old = betaAt(slot.Mem)
+			s.put = func(state int, metric Value) { Store(metric, next.Offset(state*ISA.Bytes)) }
+			Store(saved, slot.Offset(r.states()*ISA.Bytes))
+		} else if slot != nil {
+			Store(slices.Concat(beta[:r.states()], saved), slot.Mem)
 		}
-		return r.step(beta, false, weight, nil)
+		return s.run(weight)
 	}
 	return c
 }

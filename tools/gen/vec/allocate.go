@@ -128,8 +128,13 @@ func (l *liveness) findConflicts(c class, writes [][]*register) {
 func (l *liveness) victims(room int) (list []*register) {
 	cost, relieves, excess := map[*register]float64{}, map[*register][]int{}, make([]int, len(l.code))
 	for i, in := range l.code {
-		for _, r := range slices.Concat(in.reads(), in.writes(), in.writes()) {
-			cost[r] += l.weight[i]
+		for _, r := range in.reads() {
+			if cost[r] += l.weight[i]; !in.canFold(r) {
+				cost[r] += l.weight[i]
+			}
+		}
+		for _, r := range in.writes() {
+			cost[r] += 4 * l.weight[i]
 		}
 		if excess[i] = len(l.live[i]) - room; excess[i] <= 0 {
 			continue
