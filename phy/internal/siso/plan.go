@@ -71,8 +71,8 @@ func newPlan(frame *trellis.Frame, config Config, rowBytes int) (*plan, error) {
 }
 
 // blocks bounds how many of a length a window is cut into. A shortcut
-// adds a cut of its own, and needs a spare checkpoint.
-func (p *plan) blocks(length int) int { return p.Window/length + len(p.cuts) + 3 }
+// adds a cut of its own, two short blocks at each, and a spare checkpoint.
+func (p *plan) blocks(length int) int { return p.Window/length + 2*(len(p.cuts)+2) + 1 }
 
 func (p *plan) memory() int64 {
 	values := int64(p.block+2)*int64(p.pitch) + int64(p.blocks(p.block)+4)*int64(p.metrics) + 2*cachedVectors*lanes.N

@@ -57,6 +57,7 @@ type shortcut[T Value] struct {
 	registerKernels[T]
 	run[T]
 	longest, most int // steps in a block, and blocks in a run
+	period        int // a longer block must be a multiple of so many steps
 	// first is its first step. A metric in int16 cannot say that its state is not reached yet.
 	first int
 	// prepared has two rows for each step of a window, if the kernels need that.
@@ -73,7 +74,9 @@ func (d *Decoder[T]) usePreset() {
 	switch states := d.frame.Code().States(); {
 	case i < 0 || d.presets[i].backward == nil:
 	case d.prepare == nil:
-		d.setShortcut(d.presets[i], cachedVectors/(states+2), 2).most = d.Window
+		period := 2 * ((9 - d.reach) / d.reach * d.reach) // two rounds of the kernels
+		s := d.setShortcut(d.presets[i], cachedVectors/(states+2)/period*period, 2)
+		s.most, s.period = d.Window, period
 	default:
 		// Where the β of a whole window stays near, it is quicker not to compute it twice.
 		block := cachedVectors / (states + 6) / d.reach * d.reach
@@ -88,7 +91,7 @@ func (d *Decoder[T]) usePreset() {
 
 // setShortcut takes the number of vectors that the kernels keep for a step, besides β.
 func (d *Decoder[T]) setShortcut(k registerKernels[T], block, saved int) *shortcut[T] {
-	s := &shortcut[T]{registerKernels: k, longest: block, most: 1, first: d.reach}
+	s := &shortcut[T]{registerKernels: k, longest: block, most: 1, period: 1, first: d.reach}
 	if d.steps > math.MaxInt32/d.rowBytes {
 		return s // which is not used, since an order could not hold its offsets
 	}
@@ -99,6 +102,14 @@ func (d *Decoder[T]) setShortcut(k registerKernels[T], block, saved int) *shortc
 	d.shortcut = s
 	d.makeCheckpoints(min(block, d.block))
 	return s
+}
+
+// fit returns the longest block within so many steps.
+func (s *shortcut[T]) fit(steps int) int {
+	if steps < s.period {
+		return steps
+	}
+	return min(steps-steps%s.period, s.longest)
 }
 
 func (p *plan) newOrder(steps int, row func(t int) int32) []int32 {

@@ -62,13 +62,16 @@ func (d *Decoder[T]) stretchBefore(from, to, blocks int) stretch {
 			from = max(from, cut)
 		}
 	}
-	block := d.block
-	if s := d.shortcut; !d.shortens(to) {
-		blocks = 1
-	} else if from, block, blocks = max(from, s.first), s.longest, min(blocks, s.most); !d.writesOutputs() {
+	if !d.shortens(to) {
+		from = max(from, to-d.block)
+		return stretch{from: from, block: to - from, blocks: 1}
+	}
+	s := d.shortcut
+	from = max(from, s.first)
+	block := s.fit(to - from)
+	if blocks = min(blocks, s.most); !d.writesOutputs() {
 		blocks = min(blocks, max(chunk/block, 1))
 	}
-	block = min(block, to-from)
 	blocks = min(blocks, (to-from)/block)
 	return stretch{from: to - block*blocks, block: block, blocks: blocks}
 }
@@ -122,7 +125,7 @@ func (d *Decoder[T]) backwardStretch(s stretch) {
 	// With CodeExtrinsic, β alone can still take the shortcut, which pays in int16. The tables
 	// do the last step to give it their offset, on which a saturated output depends.
 	for d.shortcut != nil && d.prepare == nil && !d.permutes() && to <= d.messageSteps && to > from+1 {
-		block := min(to-from-1, d.shortcut.longest)
+		block := d.shortcut.fit(to - from - 1)
 		to -= block
 		d.shortcut.backward(d.open(d.beta, stretch{from: to, block: block, blocks: 1, checkpoint: s.checkpoint + 1}))
 	}

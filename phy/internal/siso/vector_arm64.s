@@ -5021,10 +5021,13 @@ label3:
 	SUBS $6, R7, R7
 	BLT label4
 label5:
+	TST $2, R7
+	BEQ label6
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
-	WORD $0x6e6284a2 // sub v2.8h, v5.8h, v2.8h
-	VMOVI $0, V5.B16
+	WORD $0x6e6284a5 // sub v5.8h, v5.8h, v2.8h
+	VMOVI $0, V2.B16
+label6:
 	MOVD $-12416(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
@@ -5042,151 +5045,151 @@ label5:
 	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
 	WORD $0x4e616ce7 // smin v7.8h, v7.8h, v1.8h
 	WORD $0x4e6784c8 // add v8.8h, v6.8h, v7.8h
-	WORD $0x4e6884a9 // add v9.8h, v5.8h, v8.8h
+	WORD $0x4e688449 // add v9.8h, v2.8h, v8.8h
 	WORD $0x4e688488 // add v8.8h, v4.8h, v8.8h
 	WORD $0x4e646524 // smax v4.8h, v9.8h, v4.8h
-	WORD $0x4e6864a5 // smax v5.8h, v5.8h, v8.8h
+	WORD $0x4e686442 // smax v2.8h, v2.8h, v8.8h
 	WORD $0x4e678468 // add v8.8h, v3.8h, v7.8h
-	WORD $0x4e668449 // add v9.8h, v2.8h, v6.8h
+	WORD $0x4e6684a9 // add v9.8h, v5.8h, v6.8h
 	WORD $0x4e668463 // add v3.8h, v3.8h, v6.8h
-	WORD $0x4e678442 // add v2.8h, v2.8h, v7.8h
+	WORD $0x4e6784a5 // add v5.8h, v5.8h, v7.8h
 	WORD $0x4e696506 // smax v6.8h, v8.8h, v9.8h
-	WORD $0x4e626463 // smax v3.8h, v3.8h, v2.8h
+	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
 	MOVD $-12544(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -392(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -256(R4), F2
+	FMOVQ -256(R4), F5
 	MOVW -8(R6), R8
 	ADD R8<<0, R5, R8
 	FMOVQ 0(R8), F7
-	WORD $0x4e670c42 // sqadd v2.8h, v2.8h, v7.8h
-	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
-	WORD $0x4e616c47 // smin v7.8h, v2.8h, v1.8h
-	FMOVQ -192(R4), F2
-	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
-	WORD $0x4e616c48 // smin v8.8h, v2.8h, v1.8h
-	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
-	WORD $0x4e698482 // add v2.8h, v4.8h, v9.8h
-	WORD $0x4e6984c9 // add v9.8h, v6.8h, v9.8h
-	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
-	WORD $0x4e696484 // smax v4.8h, v4.8h, v9.8h
-	WORD $0x4e6884a6 // add v6.8h, v5.8h, v8.8h
-	WORD $0x4e678469 // add v9.8h, v3.8h, v7.8h
-	WORD $0x4e6784a5 // add v5.8h, v5.8h, v7.8h
-	WORD $0x4e688467 // add v7.8h, v3.8h, v8.8h
-	WORD $0x4e6964c3 // smax v3.8h, v6.8h, v9.8h
-	WORD $0x4e6764a6 // smax v6.8h, v5.8h, v7.8h
+	WORD $0x4e670ca5 // sqadd v5.8h, v5.8h, v7.8h
+	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
+	WORD $0x4e616ca5 // smin v5.8h, v5.8h, v1.8h
+	FMOVQ -192(R4), F7
+	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
+	WORD $0x4e616ce7 // smin v7.8h, v7.8h, v1.8h
+	WORD $0x4e6784a8 // add v8.8h, v5.8h, v7.8h
+	WORD $0x4e688489 // add v9.8h, v4.8h, v8.8h
+	WORD $0x4e6884c8 // add v8.8h, v6.8h, v8.8h
+	WORD $0x4e666526 // smax v6.8h, v9.8h, v6.8h
+	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
+	WORD $0x4e678448 // add v8.8h, v2.8h, v7.8h
+	WORD $0x4e658469 // add v9.8h, v3.8h, v5.8h
+	WORD $0x4e658442 // add v2.8h, v2.8h, v5.8h
+	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
+	WORD $0x4e696505 // smax v5.8h, v8.8h, v9.8h
+	WORD $0x4e636442 // smax v2.8h, v2.8h, v3.8h
 	MOVD $-12672(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -396(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -384(R4), F5
+	FMOVQ -384(R4), F3
 	MOVW -12(R6), R8
 	ADD R8<<0, R5, R8
 	FMOVQ 0(R8), F7
-	WORD $0x4e670ca5 // sqadd v5.8h, v5.8h, v7.8h
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616ca9 // smin v9.8h, v5.8h, v1.8h
-	FMOVQ -320(R4), F5
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616ca8 // smin v8.8h, v5.8h, v1.8h
-	WORD $0x4e688525 // add v5.8h, v9.8h, v8.8h
-	WORD $0x4e658447 // add v7.8h, v2.8h, v5.8h
-	WORD $0x4e658465 // add v5.8h, v3.8h, v5.8h
-	WORD $0x4e6364e3 // smax v3.8h, v7.8h, v3.8h
-	WORD $0x4e656445 // smax v5.8h, v2.8h, v5.8h
-	WORD $0x4e688482 // add v2.8h, v4.8h, v8.8h
-	WORD $0x4e6984c7 // add v7.8h, v6.8h, v9.8h
-	WORD $0x4e698484 // add v4.8h, v4.8h, v9.8h
-	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
-	WORD $0x4e676442 // smax v2.8h, v2.8h, v7.8h
-	WORD $0x4e666486 // smax v6.8h, v4.8h, v6.8h
+	WORD $0x4e670c63 // sqadd v3.8h, v3.8h, v7.8h
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c63 // smin v3.8h, v3.8h, v1.8h
+	FMOVQ -320(R4), F7
+	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
+	WORD $0x4e616ce7 // smin v7.8h, v7.8h, v1.8h
+	WORD $0x4e678468 // add v8.8h, v3.8h, v7.8h
+	WORD $0x4e6884c9 // add v9.8h, v6.8h, v8.8h
+	WORD $0x4e6884a8 // add v8.8h, v5.8h, v8.8h
+	WORD $0x4e656525 // smax v5.8h, v9.8h, v5.8h
+	WORD $0x4e6864c6 // smax v6.8h, v6.8h, v8.8h
+	WORD $0x4e678488 // add v8.8h, v4.8h, v7.8h
+	WORD $0x4e638449 // add v9.8h, v2.8h, v3.8h
+	WORD $0x4e638483 // add v3.8h, v4.8h, v3.8h
+	WORD $0x4e678442 // add v2.8h, v2.8h, v7.8h
+	WORD $0x4e696504 // smax v4.8h, v8.8h, v9.8h
+	WORD $0x4e626462 // smax v2.8h, v3.8h, v2.8h
 	MOVD $-12800(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -400(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -512(R4), F4
+	FMOVQ -512(R4), F3
 	MOVW -16(R6), R8
 	ADD R8<<0, R5, R8
 	FMOVQ 0(R8), F7
-	WORD $0x4e670c84 // sqadd v4.8h, v4.8h, v7.8h
-	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
-	WORD $0x4e616c89 // smin v9.8h, v4.8h, v1.8h
-	FMOVQ -448(R4), F4
-	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
-	WORD $0x4e616c88 // smin v8.8h, v4.8h, v1.8h
-	WORD $0x4e688524 // add v4.8h, v9.8h, v8.8h
-	WORD $0x4e648467 // add v7.8h, v3.8h, v4.8h
-	WORD $0x4e648444 // add v4.8h, v2.8h, v4.8h
-	WORD $0x4e6264e2 // smax v2.8h, v7.8h, v2.8h
-	WORD $0x4e646464 // smax v4.8h, v3.8h, v4.8h
-	WORD $0x4e6884a3 // add v3.8h, v5.8h, v8.8h
-	WORD $0x4e6984c7 // add v7.8h, v6.8h, v9.8h
-	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
-	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
-	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
-	WORD $0x4e6664a6 // smax v6.8h, v5.8h, v6.8h
+	WORD $0x4e670c63 // sqadd v3.8h, v3.8h, v7.8h
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c63 // smin v3.8h, v3.8h, v1.8h
+	FMOVQ -448(R4), F7
+	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
+	WORD $0x4e616ce7 // smin v7.8h, v7.8h, v1.8h
+	WORD $0x4e678468 // add v8.8h, v3.8h, v7.8h
+	WORD $0x4e6884a9 // add v9.8h, v5.8h, v8.8h
+	WORD $0x4e688488 // add v8.8h, v4.8h, v8.8h
+	WORD $0x4e646524 // smax v4.8h, v9.8h, v4.8h
+	WORD $0x4e6864a5 // smax v5.8h, v5.8h, v8.8h
+	WORD $0x4e6784c8 // add v8.8h, v6.8h, v7.8h
+	WORD $0x4e638449 // add v9.8h, v2.8h, v3.8h
+	WORD $0x4e6384c3 // add v3.8h, v6.8h, v3.8h
+	WORD $0x4e678442 // add v2.8h, v2.8h, v7.8h
+	WORD $0x4e696506 // smax v6.8h, v8.8h, v9.8h
+	WORD $0x4e626462 // smax v2.8h, v3.8h, v2.8h
 	MOVD $-12928(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -404(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -640(R4), F5
+	FMOVQ -640(R4), F3
 	MOVW -20(R6), R8
 	ADD R8<<0, R5, R8
 	FMOVQ 0(R8), F7
-	WORD $0x4e670ca5 // sqadd v5.8h, v5.8h, v7.8h
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616ca9 // smin v9.8h, v5.8h, v1.8h
-	FMOVQ -576(R4), F5
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616ca8 // smin v8.8h, v5.8h, v1.8h
-	WORD $0x4e688525 // add v5.8h, v9.8h, v8.8h
-	WORD $0x4e658447 // add v7.8h, v2.8h, v5.8h
-	WORD $0x4e658465 // add v5.8h, v3.8h, v5.8h
-	WORD $0x4e6364e3 // smax v3.8h, v7.8h, v3.8h
-	WORD $0x4e656445 // smax v5.8h, v2.8h, v5.8h
-	WORD $0x4e688482 // add v2.8h, v4.8h, v8.8h
-	WORD $0x4e6984c7 // add v7.8h, v6.8h, v9.8h
-	WORD $0x4e698484 // add v4.8h, v4.8h, v9.8h
-	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
-	WORD $0x4e676442 // smax v2.8h, v2.8h, v7.8h
-	WORD $0x4e666486 // smax v6.8h, v4.8h, v6.8h
+	WORD $0x4e670c63 // sqadd v3.8h, v3.8h, v7.8h
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c63 // smin v3.8h, v3.8h, v1.8h
+	FMOVQ -576(R4), F7
+	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
+	WORD $0x4e616ce7 // smin v7.8h, v7.8h, v1.8h
+	WORD $0x4e678468 // add v8.8h, v3.8h, v7.8h
+	WORD $0x4e688489 // add v9.8h, v4.8h, v8.8h
+	WORD $0x4e6884c8 // add v8.8h, v6.8h, v8.8h
+	WORD $0x4e666526 // smax v6.8h, v9.8h, v6.8h
+	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
+	WORD $0x4e6784a8 // add v8.8h, v5.8h, v7.8h
+	WORD $0x4e638449 // add v9.8h, v2.8h, v3.8h
+	WORD $0x4e6384a3 // add v3.8h, v5.8h, v3.8h
+	WORD $0x4e678442 // add v2.8h, v2.8h, v7.8h
+	WORD $0x4e696505 // smax v5.8h, v8.8h, v9.8h
+	WORD $0x4e626467 // smax v7.8h, v3.8h, v2.8h
 	MOVD $-13056(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -408(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -768(R4), F4
+	FMOVQ -768(R4), F2
 	MOVW -24(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
-	WORD $0x4e670c84 // sqadd v4.8h, v4.8h, v7.8h
-	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
-	WORD $0x4e616c89 // smin v9.8h, v4.8h, v1.8h
-	FMOVQ -704(R4), F4
-	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
-	WORD $0x4e616c88 // smin v8.8h, v4.8h, v1.8h
-	WORD $0x4e688524 // add v4.8h, v9.8h, v8.8h
-	WORD $0x4e648467 // add v7.8h, v3.8h, v4.8h
-	WORD $0x4e648444 // add v4.8h, v2.8h, v4.8h
-	WORD $0x4e6264e2 // smax v2.8h, v7.8h, v2.8h
-	WORD $0x4e646463 // smax v3.8h, v3.8h, v4.8h
-	WORD $0x4e6884a4 // add v4.8h, v5.8h, v8.8h
-	WORD $0x4e6984c7 // add v7.8h, v6.8h, v9.8h
-	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
-	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
-	WORD $0x4e676484 // smax v4.8h, v4.8h, v7.8h
-	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
+	FMOVQ 0(R8), F3
+	WORD $0x4e630c42 // sqadd v2.8h, v2.8h, v3.8h
+	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
+	WORD $0x4e616c48 // smin v8.8h, v2.8h, v1.8h
+	FMOVQ -704(R4), F2
+	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
+	WORD $0x4e616c49 // smin v9.8h, v2.8h, v1.8h
+	WORD $0x4e698503 // add v3.8h, v8.8h, v9.8h
+	WORD $0x4e6384c2 // add v2.8h, v6.8h, v3.8h
+	WORD $0x4e6384a3 // add v3.8h, v5.8h, v3.8h
+	WORD $0x4e656442 // smax v2.8h, v2.8h, v5.8h
+	WORD $0x4e6364c3 // smax v3.8h, v6.8h, v3.8h
+	WORD $0x4e698485 // add v5.8h, v4.8h, v9.8h
+	WORD $0x4e6884e6 // add v6.8h, v7.8h, v8.8h
+	WORD $0x4e688488 // add v8.8h, v4.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	WORD $0x4e6664a4 // smax v4.8h, v5.8h, v6.8h
+	WORD $0x4e676505 // smax v5.8h, v8.8h, v7.8h
 	ADD $-768, R4, R4
 	ADD $-24, R6, R6
 	SUBS $6, R7, R7
@@ -5194,8 +5197,8 @@ label5:
 label4:
 	ADD $6, R7, R7
 	SUBS $1, R7, R7
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e628466 // sub v6.8h, v3.8h, v2.8h
 	WORD $0x6e628483 // sub v3.8h, v4.8h, v2.8h
 	WORD $0x6e6284a4 // sub v4.8h, v5.8h, v2.8h
@@ -5230,8 +5233,8 @@ label7:
 	ADD $-128, R4, R4
 	ADD $-4, R6, R6
 	SUBS $1, R7, R7
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R7, R7
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
@@ -5310,10 +5313,13 @@ label3:
 	SUBS $6, R9, R9
 	BLT label4
 label5:
+	TST $2, R9
+	BEQ label6
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
-	WORD $0x6e6384c3 // sub v3.8h, v6.8h, v3.8h
-	VMOVI $0, V6.B16
+	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
+	VMOVI $0, V3.B16
+label6:
 	PRFM 4480(R7), PLDL1KEEP
 	PRFM 4544(R7), PLDL1KEEP
 	MOVW 140(R6), R10
@@ -5330,169 +5336,169 @@ label5:
 	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
 	WORD $0x4e616d08 // smin v8.8h, v8.8h, v1.8h
 	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
-	FSTPQ (F6, F4), 0(R0)
-	FSTPQ (F5, F3), 32(R0)
+	FSTPQ (F3, F4), 0(R0)
+	FSTPQ (F5, F6), 32(R0)
 	FSTPQ (F7, F8), 64(R0)
-	WORD $0x4e6984ca // add v10.8h, v6.8h, v9.8h
+	WORD $0x4e69846a // add v10.8h, v3.8h, v9.8h
 	WORD $0x4e6984a9 // add v9.8h, v5.8h, v9.8h
 	WORD $0x4e656545 // smax v5.8h, v10.8h, v5.8h
-	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
+	WORD $0x4e696463 // smax v3.8h, v3.8h, v9.8h
 	WORD $0x4e688489 // add v9.8h, v4.8h, v8.8h
-	WORD $0x4e67846a // add v10.8h, v3.8h, v7.8h
+	WORD $0x4e6784ca // add v10.8h, v6.8h, v7.8h
 	WORD $0x4e678484 // add v4.8h, v4.8h, v7.8h
-	WORD $0x4e688463 // add v3.8h, v3.8h, v8.8h
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6a6527 // smax v7.8h, v9.8h, v10.8h
-	WORD $0x4e636484 // smax v4.8h, v4.8h, v3.8h
+	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
 	ADD R1, R0, R0
 	PRFM 4352(R7), PLDL1KEEP
 	PRFM 4416(R7), PLDL1KEEP
 	MOVW 136(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -256(R7), F3
+	FMOVQ -256(R7), F6
 	MOVW -8(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F8
-	WORD $0x4e680c63 // sqadd v3.8h, v3.8h, v8.8h
-	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
-	WORD $0x4e616c68 // smin v8.8h, v3.8h, v1.8h
-	FMOVQ -192(R7), F3
-	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
-	WORD $0x4e616c69 // smin v9.8h, v3.8h, v1.8h
-	WORD $0x4e69850a // add v10.8h, v8.8h, v9.8h
-	FSTPQ (F5, F6), 0(R0)
+	WORD $0x4e680cc6 // sqadd v6.8h, v6.8h, v8.8h
+	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
+	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
+	FMOVQ -192(R7), F8
+	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
+	WORD $0x4e616d08 // smin v8.8h, v8.8h, v1.8h
+	WORD $0x4e6884c9 // add v9.8h, v6.8h, v8.8h
+	FSTPQ (F5, F3), 0(R0)
 	FSTPQ (F7, F4), 32(R0)
-	FSTPQ (F8, F9), 64(R0)
-	WORD $0x4e6a84a3 // add v3.8h, v5.8h, v10.8h
-	WORD $0x4e6a84ea // add v10.8h, v7.8h, v10.8h
-	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
-	WORD $0x4e6a64a5 // smax v5.8h, v5.8h, v10.8h
-	WORD $0x4e6984c7 // add v7.8h, v6.8h, v9.8h
-	WORD $0x4e68848a // add v10.8h, v4.8h, v8.8h
-	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
-	WORD $0x4e698488 // add v8.8h, v4.8h, v9.8h
-	WORD $0x4e6a64e4 // smax v4.8h, v7.8h, v10.8h
-	WORD $0x4e6864c7 // smax v7.8h, v6.8h, v8.8h
+	FSTPQ (F6, F8), 64(R0)
+	WORD $0x4e6984aa // add v10.8h, v5.8h, v9.8h
+	WORD $0x4e6984e9 // add v9.8h, v7.8h, v9.8h
+	WORD $0x4e676547 // smax v7.8h, v10.8h, v7.8h
+	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
+	WORD $0x4e688469 // add v9.8h, v3.8h, v8.8h
+	WORD $0x4e66848a // add v10.8h, v4.8h, v6.8h
+	WORD $0x4e668463 // add v3.8h, v3.8h, v6.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	WORD $0x4e6a6526 // smax v6.8h, v9.8h, v10.8h
+	WORD $0x4e646463 // smax v3.8h, v3.8h, v4.8h
 	ADD R1, R0, R0
 	PRFM 4224(R7), PLDL1KEEP
 	PRFM 4288(R7), PLDL1KEEP
 	MOVW 132(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -384(R7), F6
+	FMOVQ -384(R7), F4
 	MOVW -12(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F8
-	WORD $0x4e680cc6 // sqadd v6.8h, v6.8h, v8.8h
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cca // smin v10.8h, v6.8h, v1.8h
-	FMOVQ -320(R7), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cc9 // smin v9.8h, v6.8h, v1.8h
-	WORD $0x4e698546 // add v6.8h, v10.8h, v9.8h
-	FSTPQ (F3, F5), 0(R0)
-	FSTPQ (F4, F7), 32(R0)
-	FSTPQ (F10, F9), 64(R0)
-	WORD $0x4e668468 // add v8.8h, v3.8h, v6.8h
-	WORD $0x4e668486 // add v6.8h, v4.8h, v6.8h
-	WORD $0x4e646504 // smax v4.8h, v8.8h, v4.8h
-	WORD $0x4e666466 // smax v6.8h, v3.8h, v6.8h
-	WORD $0x4e6984a3 // add v3.8h, v5.8h, v9.8h
-	WORD $0x4e6a84e8 // add v8.8h, v7.8h, v10.8h
-	WORD $0x4e6a84a5 // add v5.8h, v5.8h, v10.8h
-	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	WORD $0x4e686463 // smax v3.8h, v3.8h, v8.8h
-	WORD $0x4e6764a7 // smax v7.8h, v5.8h, v7.8h
+	WORD $0x4e680c84 // sqadd v4.8h, v4.8h, v8.8h
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c84 // smin v4.8h, v4.8h, v1.8h
+	FMOVQ -320(R7), F8
+	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
+	WORD $0x4e616d08 // smin v8.8h, v8.8h, v1.8h
+	WORD $0x4e688489 // add v9.8h, v4.8h, v8.8h
+	FSTPQ (F7, F5), 0(R0)
+	FSTPQ (F6, F3), 32(R0)
+	FSTPQ (F4, F8), 64(R0)
+	WORD $0x4e6984ea // add v10.8h, v7.8h, v9.8h
+	WORD $0x4e6984c9 // add v9.8h, v6.8h, v9.8h
+	WORD $0x4e666546 // smax v6.8h, v10.8h, v6.8h
+	WORD $0x4e6964e7 // smax v7.8h, v7.8h, v9.8h
+	WORD $0x4e6884a9 // add v9.8h, v5.8h, v8.8h
+	WORD $0x4e64846a // add v10.8h, v3.8h, v4.8h
+	WORD $0x4e6484a4 // add v4.8h, v5.8h, v4.8h
+	WORD $0x4e688463 // add v3.8h, v3.8h, v8.8h
+	WORD $0x4e6a6525 // smax v5.8h, v9.8h, v10.8h
+	WORD $0x4e636483 // smax v3.8h, v4.8h, v3.8h
 	ADD R1, R0, R0
 	PRFM 4096(R7), PLDL1KEEP
 	PRFM 4160(R7), PLDL1KEEP
 	MOVW 128(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -512(R7), F5
+	FMOVQ -512(R7), F4
 	MOVW -16(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F8
-	WORD $0x4e680ca5 // sqadd v5.8h, v5.8h, v8.8h
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616caa // smin v10.8h, v5.8h, v1.8h
-	FMOVQ -448(R7), F5
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616ca9 // smin v9.8h, v5.8h, v1.8h
-	WORD $0x4e698545 // add v5.8h, v10.8h, v9.8h
-	FSTPQ (F4, F6), 0(R0)
-	FSTPQ (F3, F7), 32(R0)
-	FSTPQ (F10, F9), 64(R0)
-	WORD $0x4e658488 // add v8.8h, v4.8h, v5.8h
-	WORD $0x4e658465 // add v5.8h, v3.8h, v5.8h
-	WORD $0x4e636503 // smax v3.8h, v8.8h, v3.8h
-	WORD $0x4e656485 // smax v5.8h, v4.8h, v5.8h
-	WORD $0x4e6984c4 // add v4.8h, v6.8h, v9.8h
-	WORD $0x4e6a84e8 // add v8.8h, v7.8h, v10.8h
-	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
-	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
-	WORD $0x4e6764c7 // smax v7.8h, v6.8h, v7.8h
+	WORD $0x4e680c84 // sqadd v4.8h, v4.8h, v8.8h
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c84 // smin v4.8h, v4.8h, v1.8h
+	FMOVQ -448(R7), F8
+	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
+	WORD $0x4e616d08 // smin v8.8h, v8.8h, v1.8h
+	WORD $0x4e688489 // add v9.8h, v4.8h, v8.8h
+	FSTPQ (F6, F7), 0(R0)
+	FSTPQ (F5, F3), 32(R0)
+	FSTPQ (F4, F8), 64(R0)
+	WORD $0x4e6984ca // add v10.8h, v6.8h, v9.8h
+	WORD $0x4e6984a9 // add v9.8h, v5.8h, v9.8h
+	WORD $0x4e656545 // smax v5.8h, v10.8h, v5.8h
+	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
+	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
+	WORD $0x4e64846a // add v10.8h, v3.8h, v4.8h
+	WORD $0x4e6484e4 // add v4.8h, v7.8h, v4.8h
+	WORD $0x4e688463 // add v3.8h, v3.8h, v8.8h
+	WORD $0x4e6a6527 // smax v7.8h, v9.8h, v10.8h
+	WORD $0x4e636483 // smax v3.8h, v4.8h, v3.8h
 	ADD R1, R0, R0
 	PRFM 3968(R7), PLDL1KEEP
 	PRFM 4032(R7), PLDL1KEEP
 	MOVW 124(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -640(R7), F6
+	FMOVQ -640(R7), F4
 	MOVW -20(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F8
-	WORD $0x4e680cc6 // sqadd v6.8h, v6.8h, v8.8h
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cca // smin v10.8h, v6.8h, v1.8h
-	FMOVQ -576(R7), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cc9 // smin v9.8h, v6.8h, v1.8h
-	WORD $0x4e698546 // add v6.8h, v10.8h, v9.8h
-	FSTPQ (F3, F5), 0(R0)
-	FSTPQ (F4, F7), 32(R0)
-	FSTPQ (F10, F9), 64(R0)
-	WORD $0x4e668468 // add v8.8h, v3.8h, v6.8h
-	WORD $0x4e668486 // add v6.8h, v4.8h, v6.8h
-	WORD $0x4e646504 // smax v4.8h, v8.8h, v4.8h
-	WORD $0x4e666466 // smax v6.8h, v3.8h, v6.8h
-	WORD $0x4e6984a3 // add v3.8h, v5.8h, v9.8h
-	WORD $0x4e6a84e8 // add v8.8h, v7.8h, v10.8h
-	WORD $0x4e6a84a5 // add v5.8h, v5.8h, v10.8h
-	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	WORD $0x4e686463 // smax v3.8h, v3.8h, v8.8h
-	WORD $0x4e6764a7 // smax v7.8h, v5.8h, v7.8h
+	WORD $0x4e680c84 // sqadd v4.8h, v4.8h, v8.8h
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c84 // smin v4.8h, v4.8h, v1.8h
+	FMOVQ -576(R7), F8
+	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
+	WORD $0x4e616d08 // smin v8.8h, v8.8h, v1.8h
+	WORD $0x4e688489 // add v9.8h, v4.8h, v8.8h
+	FSTPQ (F5, F6), 0(R0)
+	FSTPQ (F7, F3), 32(R0)
+	FSTPQ (F4, F8), 64(R0)
+	WORD $0x4e6984aa // add v10.8h, v5.8h, v9.8h
+	WORD $0x4e6984e9 // add v9.8h, v7.8h, v9.8h
+	WORD $0x4e676547 // smax v7.8h, v10.8h, v7.8h
+	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
+	WORD $0x4e6884c9 // add v9.8h, v6.8h, v8.8h
+	WORD $0x4e64846a // add v10.8h, v3.8h, v4.8h
+	WORD $0x4e6484c4 // add v4.8h, v6.8h, v4.8h
+	WORD $0x4e688463 // add v3.8h, v3.8h, v8.8h
+	WORD $0x4e6a6526 // smax v6.8h, v9.8h, v10.8h
+	WORD $0x4e636488 // smax v8.8h, v4.8h, v3.8h
 	ADD R1, R0, R0
 	PRFM 3840(R7), PLDL1KEEP
 	PRFM 3904(R7), PLDL1KEEP
 	MOVW 120(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -768(R7), F5
+	FMOVQ -768(R7), F3
 	MOVW -24(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F8
-	WORD $0x4e680ca5 // sqadd v5.8h, v5.8h, v8.8h
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616caa // smin v10.8h, v5.8h, v1.8h
-	FMOVQ -704(R7), F5
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616ca9 // smin v9.8h, v5.8h, v1.8h
-	WORD $0x4e698545 // add v5.8h, v10.8h, v9.8h
-	FSTPQ (F4, F6), 0(R0)
-	FSTPQ (F3, F7), 32(R0)
-	FSTPQ (F10, F9), 64(R0)
-	WORD $0x4e658488 // add v8.8h, v4.8h, v5.8h
-	WORD $0x4e658465 // add v5.8h, v3.8h, v5.8h
-	WORD $0x4e636503 // smax v3.8h, v8.8h, v3.8h
-	WORD $0x4e656484 // smax v4.8h, v4.8h, v5.8h
-	WORD $0x4e6984c5 // add v5.8h, v6.8h, v9.8h
-	WORD $0x4e6a84e8 // add v8.8h, v7.8h, v10.8h
-	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
-	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	WORD $0x4e6864a5 // smax v5.8h, v5.8h, v8.8h
-	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
+	FMOVQ 0(R10), F4
+	WORD $0x4e640c63 // sqadd v3.8h, v3.8h, v4.8h
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c69 // smin v9.8h, v3.8h, v1.8h
+	FMOVQ -704(R7), F3
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c6a // smin v10.8h, v3.8h, v1.8h
+	WORD $0x4e6a8524 // add v4.8h, v9.8h, v10.8h
+	FSTPQ (F7, F5), 0(R0)
+	FSTPQ (F6, F8), 32(R0)
+	FSTPQ (F9, F10), 64(R0)
+	WORD $0x4e6484e3 // add v3.8h, v7.8h, v4.8h
+	WORD $0x4e6484c4 // add v4.8h, v6.8h, v4.8h
+	WORD $0x4e666463 // smax v3.8h, v3.8h, v6.8h
+	WORD $0x4e6464e4 // smax v4.8h, v7.8h, v4.8h
+	WORD $0x4e6a84a6 // add v6.8h, v5.8h, v10.8h
+	WORD $0x4e698507 // add v7.8h, v8.8h, v9.8h
+	WORD $0x4e6984a9 // add v9.8h, v5.8h, v9.8h
+	WORD $0x4e6a8508 // add v8.8h, v8.8h, v10.8h
+	WORD $0x4e6764c5 // smax v5.8h, v6.8h, v7.8h
+	WORD $0x4e686526 // smax v6.8h, v9.8h, v8.8h
 	ADD R1, R0, R0
 	ADD $-768, R7, R7
 	ADD $-24, R6, R6
@@ -5501,8 +5507,8 @@ label5:
 label4:
 	ADD $6, R9, R9
 	SUBS $1, R9, R9
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e638487 // sub v7.8h, v4.8h, v3.8h
 	WORD $0x6e6384a4 // sub v4.8h, v5.8h, v3.8h
 	WORD $0x6e6384c5 // sub v5.8h, v6.8h, v3.8h
@@ -5540,8 +5546,8 @@ label7:
 	ADD $-128, R7, R7
 	ADD $-4, R6, R6
 	SUBS $1, R9, R9
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -5564,240 +5570,243 @@ label6:
 	MOVD r+0(FP), R8
 	MOVD 216(R8), R8
 	SUBS $6, R8, R8
-	BLT label8
-label9:
+	BLT label9
+label10:
+	TST $2, R8
+	BEQ label11
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
-	WORD $0x6e6384ca // sub v10.8h, v6.8h, v3.8h
+	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
 	VMOVI $0, V3.B16
-	FMOVQ 64(R0), F6
-	FMOVQ 80(R0), F13
-	WORD $0x4e6d84cb // add v11.8h, v6.8h, v13.8h
-	WORD $0x4e6b8468 // add v8.8h, v3.8h, v11.8h
-	FMOVQ 0(R0), F7
-	WORD $0x4e678509 // add v9.8h, v8.8h, v7.8h
-	WORD $0x4e678487 // add v7.8h, v4.8h, v7.8h
-	FMOVQ 32(R0), F12
-	WORD $0x4e6c846e // add v14.8h, v3.8h, v12.8h
-	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
-	WORD $0x4e6b848b // add v11.8h, v4.8h, v11.8h
-	WORD $0x4e6c856c // add v12.8h, v11.8h, v12.8h
-	WORD $0x4e6c6529 // smax v9.8h, v9.8h, v12.8h
-	WORD $0x4e646504 // smax v4.8h, v8.8h, v4.8h
-	WORD $0x4e6b6468 // smax v8.8h, v3.8h, v11.8h
-	WORD $0x4e6d84a3 // add v3.8h, v5.8h, v13.8h
-	FMOVQ 16(R0), F12
-	WORD $0x4e6c846b // add v11.8h, v3.8h, v12.8h
-	WORD $0x4e6b64e7 // smax v7.8h, v7.8h, v11.8h
-	WORD $0x4e66854b // add v11.8h, v10.8h, v6.8h
-	WORD $0x4e6c856c // add v12.8h, v11.8h, v12.8h
-	WORD $0x4e6c652e // smax v14.8h, v9.8h, v12.8h
-	WORD $0x4e6684a9 // add v9.8h, v5.8h, v6.8h
-	FMOVQ 48(R0), F12
-	WORD $0x4e6c8525 // add v5.8h, v9.8h, v12.8h
-	WORD $0x4e6565c5 // smax v5.8h, v14.8h, v5.8h
-	WORD $0x4e6d854a // add v10.8h, v10.8h, v13.8h
-	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
-	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
-	WORD $0x4e6b6463 // smax v3.8h, v3.8h, v11.8h
-	WORD $0x4e6a652a // smax v10.8h, v9.8h, v10.8h
-	WORD $0x4e6684e6 // add v6.8h, v7.8h, v6.8h
-	WORD $0x6e6584c5 // sub v5.8h, v6.8h, v5.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b4a5 // sqrdmulh v5.8h, v5.8h, v2.8h
-	FMOVQ F5, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 64(R0), F5
-	FMOVQ 80(R0), F13
-	WORD $0x4e6d84a9 // add v9.8h, v5.8h, v13.8h
-	WORD $0x4e69848b // add v11.8h, v4.8h, v9.8h
-	FMOVQ 0(R0), F7
-	WORD $0x4e678566 // add v6.8h, v11.8h, v7.8h
-	WORD $0x4e678467 // add v7.8h, v3.8h, v7.8h
-	FMOVQ 32(R0), F12
-	WORD $0x4e6c848e // add v14.8h, v4.8h, v12.8h
-	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
-	WORD $0x4e698469 // add v9.8h, v3.8h, v9.8h
-	WORD $0x4e6c852c // add v12.8h, v9.8h, v12.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e636563 // smax v3.8h, v11.8h, v3.8h
-	WORD $0x4e696489 // smax v9.8h, v4.8h, v9.8h
-	WORD $0x4e6d8504 // add v4.8h, v8.8h, v13.8h
-	FMOVQ 16(R0), F12
-	WORD $0x4e6c848b // add v11.8h, v4.8h, v12.8h
-	WORD $0x4e6b64e7 // smax v7.8h, v7.8h, v11.8h
-	WORD $0x4e65854b // add v11.8h, v10.8h, v5.8h
-	WORD $0x4e6c856c // add v12.8h, v11.8h, v12.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e658508 // add v8.8h, v8.8h, v5.8h
-	FMOVQ 48(R0), F12
-	WORD $0x4e6c850e // add v14.8h, v8.8h, v12.8h
-	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
-	WORD $0x4e6d854a // add v10.8h, v10.8h, v13.8h
-	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
-	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
-	WORD $0x4e6b6484 // smax v4.8h, v4.8h, v11.8h
-	WORD $0x4e6a650a // smax v10.8h, v8.8h, v10.8h
-	WORD $0x4e6584e5 // add v5.8h, v7.8h, v5.8h
-	WORD $0x6e6684a5 // sub v5.8h, v5.8h, v6.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b4a5 // sqrdmulh v5.8h, v5.8h, v2.8h
-	FMOVQ F5, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 64(R0), F5
-	FMOVQ 80(R0), F13
-	WORD $0x4e6d84a8 // add v8.8h, v5.8h, v13.8h
-	WORD $0x4e68846b // add v11.8h, v3.8h, v8.8h
-	FMOVQ 0(R0), F7
-	WORD $0x4e678566 // add v6.8h, v11.8h, v7.8h
-	WORD $0x4e678487 // add v7.8h, v4.8h, v7.8h
-	FMOVQ 32(R0), F12
-	WORD $0x4e6c846e // add v14.8h, v3.8h, v12.8h
-	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
-	WORD $0x4e688488 // add v8.8h, v4.8h, v8.8h
-	WORD $0x4e6c850c // add v12.8h, v8.8h, v12.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e646564 // smax v4.8h, v11.8h, v4.8h
-	WORD $0x4e686468 // smax v8.8h, v3.8h, v8.8h
-	WORD $0x4e6d8523 // add v3.8h, v9.8h, v13.8h
-	FMOVQ 16(R0), F12
-	WORD $0x4e6c846b // add v11.8h, v3.8h, v12.8h
-	WORD $0x4e6b64e7 // smax v7.8h, v7.8h, v11.8h
-	WORD $0x4e65854b // add v11.8h, v10.8h, v5.8h
-	WORD $0x4e6c856c // add v12.8h, v11.8h, v12.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e658529 // add v9.8h, v9.8h, v5.8h
-	FMOVQ 48(R0), F12
-	WORD $0x4e6c852e // add v14.8h, v9.8h, v12.8h
-	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
-	WORD $0x4e6d854a // add v10.8h, v10.8h, v13.8h
-	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
-	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
-	WORD $0x4e6b6463 // smax v3.8h, v3.8h, v11.8h
-	WORD $0x4e6a652a // smax v10.8h, v9.8h, v10.8h
-	WORD $0x4e6584e5 // add v5.8h, v7.8h, v5.8h
-	WORD $0x6e6684a5 // sub v5.8h, v5.8h, v6.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b4a5 // sqrdmulh v5.8h, v5.8h, v2.8h
-	FMOVQ F5, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 64(R0), F5
-	FMOVQ 80(R0), F13
-	WORD $0x4e6d84a9 // add v9.8h, v5.8h, v13.8h
-	WORD $0x4e69848b // add v11.8h, v4.8h, v9.8h
-	FMOVQ 0(R0), F7
-	WORD $0x4e678566 // add v6.8h, v11.8h, v7.8h
-	WORD $0x4e678467 // add v7.8h, v3.8h, v7.8h
-	FMOVQ 32(R0), F12
-	WORD $0x4e6c848e // add v14.8h, v4.8h, v12.8h
-	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
-	WORD $0x4e698469 // add v9.8h, v3.8h, v9.8h
-	WORD $0x4e6c852c // add v12.8h, v9.8h, v12.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e636563 // smax v3.8h, v11.8h, v3.8h
-	WORD $0x4e696489 // smax v9.8h, v4.8h, v9.8h
-	WORD $0x4e6d8504 // add v4.8h, v8.8h, v13.8h
-	FMOVQ 16(R0), F12
-	WORD $0x4e6c848b // add v11.8h, v4.8h, v12.8h
-	WORD $0x4e6b64e7 // smax v7.8h, v7.8h, v11.8h
-	WORD $0x4e65854b // add v11.8h, v10.8h, v5.8h
-	WORD $0x4e6c856c // add v12.8h, v11.8h, v12.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e658508 // add v8.8h, v8.8h, v5.8h
-	FMOVQ 48(R0), F12
-	WORD $0x4e6c850e // add v14.8h, v8.8h, v12.8h
-	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
-	WORD $0x4e6d854a // add v10.8h, v10.8h, v13.8h
-	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
-	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
-	WORD $0x4e6b6484 // smax v4.8h, v4.8h, v11.8h
-	WORD $0x4e6a650a // smax v10.8h, v8.8h, v10.8h
-	WORD $0x4e6584e5 // add v5.8h, v7.8h, v5.8h
-	WORD $0x6e6684a5 // sub v5.8h, v5.8h, v6.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b4a5 // sqrdmulh v5.8h, v5.8h, v2.8h
-	FMOVQ F5, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 64(R0), F5
-	FMOVQ 80(R0), F13
-	WORD $0x4e6d84a6 // add v6.8h, v5.8h, v13.8h
-	WORD $0x4e66846b // add v11.8h, v3.8h, v6.8h
-	FMOVQ 0(R0), F8
-	WORD $0x4e688567 // add v7.8h, v11.8h, v8.8h
-	WORD $0x4e688488 // add v8.8h, v4.8h, v8.8h
-	FMOVQ 32(R0), F12
-	WORD $0x4e6c846e // add v14.8h, v3.8h, v12.8h
-	WORD $0x4e6e6508 // smax v8.8h, v8.8h, v14.8h
-	WORD $0x4e668486 // add v6.8h, v4.8h, v6.8h
-	WORD $0x4e6c84cc // add v12.8h, v6.8h, v12.8h
-	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
-	WORD $0x4e646564 // smax v4.8h, v11.8h, v4.8h
-	WORD $0x4e666466 // smax v6.8h, v3.8h, v6.8h
-	WORD $0x4e6d8523 // add v3.8h, v9.8h, v13.8h
-	FMOVQ 16(R0), F12
-	WORD $0x4e6c846b // add v11.8h, v3.8h, v12.8h
-	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
-	WORD $0x4e65854b // add v11.8h, v10.8h, v5.8h
-	WORD $0x4e6c856c // add v12.8h, v11.8h, v12.8h
-	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
-	WORD $0x4e658529 // add v9.8h, v9.8h, v5.8h
-	FMOVQ 48(R0), F12
-	WORD $0x4e6c852e // add v14.8h, v9.8h, v12.8h
-	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
-	WORD $0x4e6d854a // add v10.8h, v10.8h, v13.8h
-	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
-	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e6b6463 // smax v3.8h, v3.8h, v11.8h
-	WORD $0x4e6a652a // smax v10.8h, v9.8h, v10.8h
-	WORD $0x4e658505 // add v5.8h, v8.8h, v5.8h
-	WORD $0x6e6784a5 // sub v5.8h, v5.8h, v7.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b4a5 // sqrdmulh v5.8h, v5.8h, v2.8h
-	FMOVQ F5, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
+label11:
 	FMOVQ 64(R0), F7
-	FMOVQ 80(R0), F13
-	WORD $0x4e6d84e5 // add v5.8h, v7.8h, v13.8h
-	WORD $0x4e65848b // add v11.8h, v4.8h, v5.8h
-	FMOVQ 0(R0), F9
-	WORD $0x4e698568 // add v8.8h, v11.8h, v9.8h
-	WORD $0x4e698469 // add v9.8h, v3.8h, v9.8h
-	FMOVQ 32(R0), F12
+	FMOVQ 80(R0), F8
+	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
+	WORD $0x4e69846a // add v10.8h, v3.8h, v9.8h
+	FMOVQ 0(R0), F11
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	WORD $0x4e6b848b // add v11.8h, v4.8h, v11.8h
+	FMOVQ 32(R0), F13
+	WORD $0x4e6d846e // add v14.8h, v3.8h, v13.8h
+	WORD $0x4e6e656b // smax v11.8h, v11.8h, v14.8h
+	WORD $0x4e698489 // add v9.8h, v4.8h, v9.8h
+	WORD $0x4e6d852d // add v13.8h, v9.8h, v13.8h
+	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
+	WORD $0x4e646544 // smax v4.8h, v10.8h, v4.8h
+	WORD $0x4e696463 // smax v3.8h, v3.8h, v9.8h
+	WORD $0x4e6884a9 // add v9.8h, v5.8h, v8.8h
+	FMOVQ 16(R0), F10
+	WORD $0x4e6a852d // add v13.8h, v9.8h, v10.8h
+	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
+	WORD $0x4e6784cd // add v13.8h, v6.8h, v7.8h
+	WORD $0x4e6a85aa // add v10.8h, v13.8h, v10.8h
+	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
+	WORD $0x4e6784a5 // add v5.8h, v5.8h, v7.8h
+	FMOVQ 48(R0), F12
+	WORD $0x4e6c84ae // add v14.8h, v5.8h, v12.8h
+	WORD $0x4e6e654a // smax v10.8h, v10.8h, v14.8h
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6c84c8 // add v8.8h, v6.8h, v12.8h
+	WORD $0x4e686568 // smax v8.8h, v11.8h, v8.8h
+	WORD $0x4e6d6529 // smax v9.8h, v9.8h, v13.8h
+	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
+	WORD $0x4e678506 // add v6.8h, v8.8h, v7.8h
+	WORD $0x6e6a84c6 // sub v6.8h, v6.8h, v10.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b4c6 // sqrdmulh v6.8h, v6.8h, v2.8h
+	FMOVQ F6, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 64(R0), F6
+	FMOVQ 80(R0), F7
+	WORD $0x4e6784c8 // add v8.8h, v6.8h, v7.8h
+	WORD $0x4e68848a // add v10.8h, v4.8h, v8.8h
+	FMOVQ 0(R0), F11
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	WORD $0x4e6b852b // add v11.8h, v9.8h, v11.8h
+	FMOVQ 32(R0), F13
+	WORD $0x4e6d848e // add v14.8h, v4.8h, v13.8h
+	WORD $0x4e6e656b // smax v11.8h, v11.8h, v14.8h
+	WORD $0x4e688528 // add v8.8h, v9.8h, v8.8h
+	WORD $0x4e6d850d // add v13.8h, v8.8h, v13.8h
+	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
+	WORD $0x4e696549 // smax v9.8h, v10.8h, v9.8h
+	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
+	WORD $0x4e678468 // add v8.8h, v3.8h, v7.8h
+	FMOVQ 16(R0), F10
+	WORD $0x4e6a850d // add v13.8h, v8.8h, v10.8h
+	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
+	WORD $0x4e6684ad // add v13.8h, v5.8h, v6.8h
+	WORD $0x4e6a85aa // add v10.8h, v13.8h, v10.8h
+	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
+	WORD $0x4e668463 // add v3.8h, v3.8h, v6.8h
+	FMOVQ 48(R0), F12
+	WORD $0x4e6c846e // add v14.8h, v3.8h, v12.8h
+	WORD $0x4e6e654a // smax v10.8h, v10.8h, v14.8h
+	WORD $0x4e6784a5 // add v5.8h, v5.8h, v7.8h
+	WORD $0x4e6c84a7 // add v7.8h, v5.8h, v12.8h
+	WORD $0x4e676567 // smax v7.8h, v11.8h, v7.8h
+	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
+	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
+	WORD $0x4e6684e5 // add v5.8h, v7.8h, v6.8h
+	WORD $0x6e6a84a5 // sub v5.8h, v5.8h, v10.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b4a5 // sqrdmulh v5.8h, v5.8h, v2.8h
+	FMOVQ F5, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 64(R0), F5
+	FMOVQ 80(R0), F6
+	WORD $0x4e6684a7 // add v7.8h, v5.8h, v6.8h
+	WORD $0x4e67852a // add v10.8h, v9.8h, v7.8h
+	FMOVQ 0(R0), F11
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	WORD $0x4e6b850b // add v11.8h, v8.8h, v11.8h
+	FMOVQ 32(R0), F13
+	WORD $0x4e6d852e // add v14.8h, v9.8h, v13.8h
+	WORD $0x4e6e656b // smax v11.8h, v11.8h, v14.8h
+	WORD $0x4e678507 // add v7.8h, v8.8h, v7.8h
+	WORD $0x4e6d84ed // add v13.8h, v7.8h, v13.8h
+	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
+	WORD $0x4e676527 // smax v7.8h, v9.8h, v7.8h
+	WORD $0x4e668489 // add v9.8h, v4.8h, v6.8h
+	FMOVQ 16(R0), F10
+	WORD $0x4e6a852d // add v13.8h, v9.8h, v10.8h
+	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
+	WORD $0x4e65846d // add v13.8h, v3.8h, v5.8h
+	WORD $0x4e6a85aa // add v10.8h, v13.8h, v10.8h
+	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
+	WORD $0x4e658484 // add v4.8h, v4.8h, v5.8h
+	FMOVQ 48(R0), F12
 	WORD $0x4e6c848e // add v14.8h, v4.8h, v12.8h
-	WORD $0x4e6e6529 // smax v9.8h, v9.8h, v14.8h
-	WORD $0x4e658465 // add v5.8h, v3.8h, v5.8h
-	WORD $0x4e6c84ac // add v12.8h, v5.8h, v12.8h
-	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e636563 // smax v3.8h, v11.8h, v3.8h
-	WORD $0x4e656485 // smax v5.8h, v4.8h, v5.8h
-	WORD $0x4e6d84c4 // add v4.8h, v6.8h, v13.8h
-	FMOVQ 16(R0), F12
-	WORD $0x4e6c848b // add v11.8h, v4.8h, v12.8h
-	WORD $0x4e6b6529 // smax v9.8h, v9.8h, v11.8h
-	WORD $0x4e67854b // add v11.8h, v10.8h, v7.8h
-	WORD $0x4e6c856c // add v12.8h, v11.8h, v12.8h
-	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e6784c6 // add v6.8h, v6.8h, v7.8h
+	WORD $0x4e6e654a // smax v10.8h, v10.8h, v14.8h
+	WORD $0x4e668463 // add v3.8h, v3.8h, v6.8h
+	WORD $0x4e6c8466 // add v6.8h, v3.8h, v12.8h
+	WORD $0x4e666566 // smax v6.8h, v11.8h, v6.8h
+	WORD $0x4e6d6529 // smax v9.8h, v9.8h, v13.8h
+	WORD $0x4e636483 // smax v3.8h, v4.8h, v3.8h
+	WORD $0x4e6584c4 // add v4.8h, v6.8h, v5.8h
+	WORD $0x6e6a8484 // sub v4.8h, v4.8h, v10.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b484 // sqrdmulh v4.8h, v4.8h, v2.8h
+	FMOVQ F4, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 64(R0), F4
+	FMOVQ 80(R0), F5
+	WORD $0x4e658486 // add v6.8h, v4.8h, v5.8h
+	WORD $0x4e66850a // add v10.8h, v8.8h, v6.8h
+	FMOVQ 0(R0), F11
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	WORD $0x4e6b852b // add v11.8h, v9.8h, v11.8h
+	FMOVQ 32(R0), F13
+	WORD $0x4e6d850e // add v14.8h, v8.8h, v13.8h
+	WORD $0x4e6e656b // smax v11.8h, v11.8h, v14.8h
+	WORD $0x4e668526 // add v6.8h, v9.8h, v6.8h
+	WORD $0x4e6d84cd // add v13.8h, v6.8h, v13.8h
+	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
+	WORD $0x4e696549 // smax v9.8h, v10.8h, v9.8h
+	WORD $0x4e666506 // smax v6.8h, v8.8h, v6.8h
+	WORD $0x4e6584e8 // add v8.8h, v7.8h, v5.8h
+	FMOVQ 16(R0), F10
+	WORD $0x4e6a850d // add v13.8h, v8.8h, v10.8h
+	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
+	WORD $0x4e64846d // add v13.8h, v3.8h, v4.8h
+	WORD $0x4e6a85aa // add v10.8h, v13.8h, v10.8h
+	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
+	WORD $0x4e6484e7 // add v7.8h, v7.8h, v4.8h
+	FMOVQ 48(R0), F12
+	WORD $0x4e6c84ee // add v14.8h, v7.8h, v12.8h
+	WORD $0x4e6e654a // smax v10.8h, v10.8h, v14.8h
+	WORD $0x4e658463 // add v3.8h, v3.8h, v5.8h
+	WORD $0x4e6c8465 // add v5.8h, v3.8h, v12.8h
+	WORD $0x4e656565 // smax v5.8h, v11.8h, v5.8h
+	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
+	WORD $0x4e6364e3 // smax v3.8h, v7.8h, v3.8h
+	WORD $0x4e6484a4 // add v4.8h, v5.8h, v4.8h
+	WORD $0x6e6a8484 // sub v4.8h, v4.8h, v10.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b484 // sqrdmulh v4.8h, v4.8h, v2.8h
+	FMOVQ F4, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 64(R0), F4
+	FMOVQ 80(R0), F5
+	WORD $0x4e658487 // add v7.8h, v4.8h, v5.8h
+	WORD $0x4e67852a // add v10.8h, v9.8h, v7.8h
+	FMOVQ 0(R0), F11
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	WORD $0x4e6b850b // add v11.8h, v8.8h, v11.8h
+	FMOVQ 32(R0), F13
+	WORD $0x4e6d852e // add v14.8h, v9.8h, v13.8h
+	WORD $0x4e6e656b // smax v11.8h, v11.8h, v14.8h
+	WORD $0x4e678507 // add v7.8h, v8.8h, v7.8h
+	WORD $0x4e6d84ed // add v13.8h, v7.8h, v13.8h
+	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
+	WORD $0x4e676527 // smax v7.8h, v9.8h, v7.8h
+	WORD $0x4e6584c9 // add v9.8h, v6.8h, v5.8h
+	FMOVQ 16(R0), F10
+	WORD $0x4e6a852d // add v13.8h, v9.8h, v10.8h
+	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
+	WORD $0x4e64846d // add v13.8h, v3.8h, v4.8h
+	WORD $0x4e6a85aa // add v10.8h, v13.8h, v10.8h
+	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
+	WORD $0x4e6484c6 // add v6.8h, v6.8h, v4.8h
 	FMOVQ 48(R0), F12
 	WORD $0x4e6c84ce // add v14.8h, v6.8h, v12.8h
-	WORD $0x4e6e6508 // smax v8.8h, v8.8h, v14.8h
-	WORD $0x4e6d854a // add v10.8h, v10.8h, v13.8h
-	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
-	WORD $0x4e6c6529 // smax v9.8h, v9.8h, v12.8h
-	WORD $0x4e6b6484 // smax v4.8h, v4.8h, v11.8h
-	WORD $0x4e6a64c6 // smax v6.8h, v6.8h, v10.8h
-	WORD $0x4e678527 // add v7.8h, v9.8h, v7.8h
-	WORD $0x6e6884e7 // sub v7.8h, v7.8h, v8.8h
+	WORD $0x4e6e654a // smax v10.8h, v10.8h, v14.8h
+	WORD $0x4e658463 // add v3.8h, v3.8h, v5.8h
+	WORD $0x4e6c8465 // add v5.8h, v3.8h, v12.8h
+	WORD $0x4e656565 // smax v5.8h, v11.8h, v5.8h
+	WORD $0x4e6d6529 // smax v9.8h, v9.8h, v13.8h
+	WORD $0x4e6364c6 // smax v6.8h, v6.8h, v3.8h
+	WORD $0x4e6484a3 // add v3.8h, v5.8h, v4.8h
+	WORD $0x6e6a8463 // sub v3.8h, v3.8h, v10.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b463 // sqrdmulh v3.8h, v3.8h, v2.8h
+	FMOVQ F3, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 64(R0), F10
+	FMOVQ 80(R0), F4
+	WORD $0x4e648545 // add v5.8h, v10.8h, v4.8h
+	WORD $0x4e658503 // add v3.8h, v8.8h, v5.8h
+	FMOVQ 0(R0), F11
+	WORD $0x4e6b846c // add v12.8h, v3.8h, v11.8h
+	WORD $0x4e6b852b // add v11.8h, v9.8h, v11.8h
+	FMOVQ 32(R0), F13
+	WORD $0x4e6d850e // add v14.8h, v8.8h, v13.8h
+	WORD $0x4e6e656b // smax v11.8h, v11.8h, v14.8h
+	WORD $0x4e658525 // add v5.8h, v9.8h, v5.8h
+	WORD $0x4e6d84ad // add v13.8h, v5.8h, v13.8h
+	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
+	WORD $0x4e696463 // smax v3.8h, v3.8h, v9.8h
+	WORD $0x4e656505 // smax v5.8h, v8.8h, v5.8h
+	WORD $0x4e6484e8 // add v8.8h, v7.8h, v4.8h
+	FMOVQ 16(R0), F9
+	WORD $0x4e69850d // add v13.8h, v8.8h, v9.8h
+	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
+	WORD $0x4e6a84cd // add v13.8h, v6.8h, v10.8h
+	WORD $0x4e6985a9 // add v9.8h, v13.8h, v9.8h
+	WORD $0x4e696589 // smax v9.8h, v12.8h, v9.8h
+	WORD $0x4e6a84e7 // add v7.8h, v7.8h, v10.8h
+	FMOVQ 48(R0), F12
+	WORD $0x4e6c84ee // add v14.8h, v7.8h, v12.8h
+	WORD $0x4e6e6529 // smax v9.8h, v9.8h, v14.8h
+	WORD $0x4e6484c6 // add v6.8h, v6.8h, v4.8h
+	WORD $0x4e6c84c4 // add v4.8h, v6.8h, v12.8h
+	WORD $0x4e64656b // smax v11.8h, v11.8h, v4.8h
+	WORD $0x4e6d6504 // smax v4.8h, v8.8h, v13.8h
+	WORD $0x4e6664e6 // smax v6.8h, v7.8h, v6.8h
+	WORD $0x4e6a8567 // add v7.8h, v11.8h, v10.8h
+	WORD $0x6e6984e7 // sub v7.8h, v7.8h, v9.8h
 	PRFM 2304(R6), PLDL1KEEP
 	MOVD r+0(FP), R9
 	WORD $0x6e62b4e7 // sqrdmulh v7.8h, v7.8h, v2.8h
@@ -5805,12 +5814,12 @@ label9:
 	ADD R7, R6, R6
 	ADD R1, R0, R0
 	SUBS $6, R8, R8
-	BGE label9
-label8:
+	BGE label10
+label9:
 	ADD $6, R8, R8
 	SUBS $1, R8, R8
-	BLT label10
-label11:
+	BLT label12
+label13:
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384ac // sub v12.8h, v5.8h, v3.8h
 	WORD $0x6e6384ca // sub v10.8h, v6.8h, v3.8h
@@ -5855,8 +5864,8 @@ label11:
 	ADD R7, R6, R6
 	ADD R1, R0, R0
 	SUBS $1, R8, R8
-	BGE label11
-label10:
+	BGE label13
+label12:
 	ADD $1, R8, R8
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -5940,10 +5949,13 @@ label3:
 	SUBS $6, R9, R9
 	BLT label4
 label5:
+	TST $2, R9
+	BEQ label6
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
-	WORD $0x6e6484e4 // sub v4.8h, v7.8h, v4.8h
-	VMOVI $0, V7.B16
+	WORD $0x6e6484e7 // sub v7.8h, v7.8h, v4.8h
+	VMOVI $0, V4.B16
+label6:
 	PRFM 4480(R7), PLDL1KEEP
 	PRFM 4544(R7), PLDL1KEEP
 	MOVW 140(R6), R10
@@ -5953,86 +5965,86 @@ label5:
 	MOVW -4(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F9
-	WORD $0x4e690d0a // sqadd v10.8h, v8.8h, v9.8h
-	WORD $0x4e606548 // smax v8.8h, v10.8h, v0.8h
-	WORD $0x4e616d08 // smin v8.8h, v8.8h, v1.8h
-	FMOVQ -64(R7), F9
-	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e690d08 // sqadd v8.8h, v8.8h, v9.8h
+	WORD $0x4e606509 // smax v9.8h, v8.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
-	WORD $0x4e69850b // add v11.8h, v8.8h, v9.8h
-	FSTPQ (F7, F5), 0(R0)
-	FSTPQ (F6, F4), 32(R0)
-	FSTPQ (F10, F9), 64(R0)
-	WORD $0x4e6b84ea // add v10.8h, v7.8h, v11.8h
+	FMOVQ -64(R7), F10
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
+	FSTPQ (F4, F5), 0(R0)
+	FSTPQ (F6, F7), 32(R0)
+	FSTPQ (F8, F10), 64(R0)
+	WORD $0x4e6b8488 // add v8.8h, v4.8h, v11.8h
 	WORD $0x4e6b84cb // add v11.8h, v6.8h, v11.8h
-	WORD $0x4e666546 // smax v6.8h, v10.8h, v6.8h
-	WORD $0x4e6b64e7 // smax v7.8h, v7.8h, v11.8h
-	WORD $0x4e6984aa // add v10.8h, v5.8h, v9.8h
-	WORD $0x4e68848b // add v11.8h, v4.8h, v8.8h
-	WORD $0x4e6884a5 // add v5.8h, v5.8h, v8.8h
-	WORD $0x4e698484 // add v4.8h, v4.8h, v9.8h
-	WORD $0x4e6b6548 // smax v8.8h, v10.8h, v11.8h
-	WORD $0x4e6464a5 // smax v5.8h, v5.8h, v4.8h
+	WORD $0x4e666506 // smax v6.8h, v8.8h, v6.8h
+	WORD $0x4e6b6484 // smax v4.8h, v4.8h, v11.8h
+	WORD $0x4e6a84a8 // add v8.8h, v5.8h, v10.8h
+	WORD $0x4e6984eb // add v11.8h, v7.8h, v9.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	WORD $0x4e6a84e7 // add v7.8h, v7.8h, v10.8h
+	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
+	WORD $0x4e6764a5 // smax v5.8h, v5.8h, v7.8h
 	ADD R1, R0, R0
 	PRFM 4352(R7), PLDL1KEEP
 	PRFM 4416(R7), PLDL1KEEP
 	MOVW 136(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -256(R7), F4
+	FMOVQ -256(R7), F7
 	MOVW -8(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F9
-	WORD $0x4e690c84 // sqadd v4.8h, v4.8h, v9.8h
-	WORD $0x4e606489 // smax v9.8h, v4.8h, v0.8h
+	WORD $0x4e690ce7 // sqadd v7.8h, v7.8h, v9.8h
+	WORD $0x4e6064e9 // smax v9.8h, v7.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
 	FMOVQ -192(R7), F10
 	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
 	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
 	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
-	FSTPQ (F6, F7), 0(R0)
+	FSTPQ (F6, F4), 0(R0)
 	FSTPQ (F8, F5), 32(R0)
-	FSTPQ (F4, F10), 64(R0)
-	WORD $0x4e6b84c4 // add v4.8h, v6.8h, v11.8h
+	FSTPQ (F7, F10), 64(R0)
+	WORD $0x4e6b84c7 // add v7.8h, v6.8h, v11.8h
 	WORD $0x4e6b850b // add v11.8h, v8.8h, v11.8h
-	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
+	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
 	WORD $0x4e6b64c6 // smax v6.8h, v6.8h, v11.8h
-	WORD $0x4e6a84e8 // add v8.8h, v7.8h, v10.8h
+	WORD $0x4e6a8488 // add v8.8h, v4.8h, v10.8h
 	WORD $0x4e6984ab // add v11.8h, v5.8h, v9.8h
-	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	WORD $0x4e6a84a9 // add v9.8h, v5.8h, v10.8h
-	WORD $0x4e6b6505 // smax v5.8h, v8.8h, v11.8h
-	WORD $0x4e6964e8 // smax v8.8h, v7.8h, v9.8h
+	WORD $0x4e698484 // add v4.8h, v4.8h, v9.8h
+	WORD $0x4e6a84a5 // add v5.8h, v5.8h, v10.8h
+	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
+	WORD $0x4e656484 // smax v4.8h, v4.8h, v5.8h
 	ADD R1, R0, R0
 	PRFM 4224(R7), PLDL1KEEP
 	PRFM 4288(R7), PLDL1KEEP
 	MOVW 132(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -384(R7), F7
+	FMOVQ -384(R7), F5
 	MOVW -12(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F9
-	WORD $0x4e690ce9 // sqadd v9.8h, v7.8h, v9.8h
-	WORD $0x4e606527 // smax v7.8h, v9.8h, v0.8h
-	WORD $0x4e616ceb // smin v11.8h, v7.8h, v1.8h
-	FMOVQ -320(R7), F7
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616cea // smin v10.8h, v7.8h, v1.8h
-	WORD $0x4e6a8567 // add v7.8h, v11.8h, v10.8h
-	FSTPQ (F4, F6), 0(R0)
-	FSTPQ (F5, F8), 32(R0)
-	FSTPQ (F9, F10), 64(R0)
-	WORD $0x4e678489 // add v9.8h, v4.8h, v7.8h
-	WORD $0x4e6784a7 // add v7.8h, v5.8h, v7.8h
-	WORD $0x4e656525 // smax v5.8h, v9.8h, v5.8h
-	WORD $0x4e676487 // smax v7.8h, v4.8h, v7.8h
-	WORD $0x4e6a84c4 // add v4.8h, v6.8h, v10.8h
-	WORD $0x4e6b8509 // add v9.8h, v8.8h, v11.8h
-	WORD $0x4e6b84c6 // add v6.8h, v6.8h, v11.8h
-	WORD $0x4e6a8508 // add v8.8h, v8.8h, v10.8h
-	WORD $0x4e696484 // smax v4.8h, v4.8h, v9.8h
-	WORD $0x4e6864c8 // smax v8.8h, v6.8h, v8.8h
+	WORD $0x4e690ca5 // sqadd v5.8h, v5.8h, v9.8h
+	WORD $0x4e6064a9 // smax v9.8h, v5.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ -320(R7), F10
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
+	FSTPQ (F7, F6), 0(R0)
+	FSTPQ (F8, F4), 32(R0)
+	FSTPQ (F5, F10), 64(R0)
+	WORD $0x4e6b84e5 // add v5.8h, v7.8h, v11.8h
+	WORD $0x4e6b850b // add v11.8h, v8.8h, v11.8h
+	WORD $0x4e6864a5 // smax v5.8h, v5.8h, v8.8h
+	WORD $0x4e6b64e7 // smax v7.8h, v7.8h, v11.8h
+	WORD $0x4e6a84c8 // add v8.8h, v6.8h, v10.8h
+	WORD $0x4e69848b // add v11.8h, v4.8h, v9.8h
+	WORD $0x4e6984c6 // add v6.8h, v6.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
+	WORD $0x4e6464c4 // smax v4.8h, v6.8h, v4.8h
 	ADD R1, R0, R0
 	PRFM 4096(R7), PLDL1KEEP
 	PRFM 4160(R7), PLDL1KEEP
@@ -6043,26 +6055,26 @@ label5:
 	MOVW -16(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F9
-	WORD $0x4e690cc9 // sqadd v9.8h, v6.8h, v9.8h
-	WORD $0x4e606526 // smax v6.8h, v9.8h, v0.8h
-	WORD $0x4e616ccb // smin v11.8h, v6.8h, v1.8h
-	FMOVQ -448(R7), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cca // smin v10.8h, v6.8h, v1.8h
-	WORD $0x4e6a8566 // add v6.8h, v11.8h, v10.8h
+	WORD $0x4e690cc6 // sqadd v6.8h, v6.8h, v9.8h
+	WORD $0x4e6064c9 // smax v9.8h, v6.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ -448(R7), F10
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
 	FSTPQ (F5, F7), 0(R0)
-	FSTPQ (F4, F8), 32(R0)
-	FSTPQ (F9, F10), 64(R0)
-	WORD $0x4e6684a9 // add v9.8h, v5.8h, v6.8h
-	WORD $0x4e668486 // add v6.8h, v4.8h, v6.8h
-	WORD $0x4e646524 // smax v4.8h, v9.8h, v4.8h
-	WORD $0x4e6664a6 // smax v6.8h, v5.8h, v6.8h
-	WORD $0x4e6a84e5 // add v5.8h, v7.8h, v10.8h
-	WORD $0x4e6b8509 // add v9.8h, v8.8h, v11.8h
-	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
-	WORD $0x4e6a8508 // add v8.8h, v8.8h, v10.8h
-	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
-	WORD $0x4e6864e8 // smax v8.8h, v7.8h, v8.8h
+	FSTPQ (F8, F4), 32(R0)
+	FSTPQ (F6, F10), 64(R0)
+	WORD $0x4e6b84a6 // add v6.8h, v5.8h, v11.8h
+	WORD $0x4e6b850b // add v11.8h, v8.8h, v11.8h
+	WORD $0x4e6864c6 // smax v6.8h, v6.8h, v8.8h
+	WORD $0x4e6b64a5 // smax v5.8h, v5.8h, v11.8h
+	WORD $0x4e6a84e8 // add v8.8h, v7.8h, v10.8h
+	WORD $0x4e69848b // add v11.8h, v4.8h, v9.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
+	WORD $0x4e6464e4 // smax v4.8h, v7.8h, v4.8h
 	ADD R1, R0, R0
 	PRFM 3968(R7), PLDL1KEEP
 	PRFM 4032(R7), PLDL1KEEP
@@ -6073,56 +6085,56 @@ label5:
 	MOVW -20(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F9
-	WORD $0x4e690ce9 // sqadd v9.8h, v7.8h, v9.8h
-	WORD $0x4e606527 // smax v7.8h, v9.8h, v0.8h
-	WORD $0x4e616ceb // smin v11.8h, v7.8h, v1.8h
-	FMOVQ -576(R7), F7
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616cea // smin v10.8h, v7.8h, v1.8h
-	WORD $0x4e6a8567 // add v7.8h, v11.8h, v10.8h
-	FSTPQ (F4, F6), 0(R0)
-	FSTPQ (F5, F8), 32(R0)
-	FSTPQ (F9, F10), 64(R0)
-	WORD $0x4e678489 // add v9.8h, v4.8h, v7.8h
-	WORD $0x4e6784a7 // add v7.8h, v5.8h, v7.8h
-	WORD $0x4e656525 // smax v5.8h, v9.8h, v5.8h
-	WORD $0x4e676487 // smax v7.8h, v4.8h, v7.8h
-	WORD $0x4e6a84c4 // add v4.8h, v6.8h, v10.8h
-	WORD $0x4e6b8509 // add v9.8h, v8.8h, v11.8h
-	WORD $0x4e6b84c6 // add v6.8h, v6.8h, v11.8h
-	WORD $0x4e6a8508 // add v8.8h, v8.8h, v10.8h
-	WORD $0x4e696484 // smax v4.8h, v4.8h, v9.8h
-	WORD $0x4e6864c8 // smax v8.8h, v6.8h, v8.8h
+	WORD $0x4e690ce7 // sqadd v7.8h, v7.8h, v9.8h
+	WORD $0x4e6064e9 // smax v9.8h, v7.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ -576(R7), F10
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
+	FSTPQ (F6, F5), 0(R0)
+	FSTPQ (F8, F4), 32(R0)
+	FSTPQ (F7, F10), 64(R0)
+	WORD $0x4e6b84c7 // add v7.8h, v6.8h, v11.8h
+	WORD $0x4e6b850b // add v11.8h, v8.8h, v11.8h
+	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
+	WORD $0x4e6b64c6 // smax v6.8h, v6.8h, v11.8h
+	WORD $0x4e6a84a8 // add v8.8h, v5.8h, v10.8h
+	WORD $0x4e69848b // add v11.8h, v4.8h, v9.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
+	WORD $0x4e6464a9 // smax v9.8h, v5.8h, v4.8h
 	ADD R1, R0, R0
 	PRFM 3840(R7), PLDL1KEEP
 	PRFM 3904(R7), PLDL1KEEP
 	MOVW 120(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -768(R7), F6
+	FMOVQ -768(R7), F4
 	MOVW -24(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F9
-	WORD $0x4e690cc9 // sqadd v9.8h, v6.8h, v9.8h
-	WORD $0x4e606526 // smax v6.8h, v9.8h, v0.8h
-	WORD $0x4e616ccb // smin v11.8h, v6.8h, v1.8h
-	FMOVQ -704(R7), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cca // smin v10.8h, v6.8h, v1.8h
-	WORD $0x4e6a8566 // add v6.8h, v11.8h, v10.8h
-	FSTPQ (F5, F7), 0(R0)
-	FSTPQ (F4, F8), 32(R0)
-	FSTPQ (F9, F10), 64(R0)
-	WORD $0x4e6684a9 // add v9.8h, v5.8h, v6.8h
-	WORD $0x4e668486 // add v6.8h, v4.8h, v6.8h
-	WORD $0x4e646524 // smax v4.8h, v9.8h, v4.8h
-	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
-	WORD $0x4e6a84e6 // add v6.8h, v7.8h, v10.8h
-	WORD $0x4e6b8509 // add v9.8h, v8.8h, v11.8h
-	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
-	WORD $0x4e6a8508 // add v8.8h, v8.8h, v10.8h
-	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
-	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
+	FMOVQ 0(R10), F5
+	WORD $0x4e650c84 // sqadd v4.8h, v4.8h, v5.8h
+	WORD $0x4e606485 // smax v5.8h, v4.8h, v0.8h
+	WORD $0x4e616caa // smin v10.8h, v5.8h, v1.8h
+	FMOVQ -704(R7), F5
+	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
+	WORD $0x4e616cab // smin v11.8h, v5.8h, v1.8h
+	WORD $0x4e6b8545 // add v5.8h, v10.8h, v11.8h
+	FSTPQ (F7, F6), 0(R0)
+	FSTPQ (F8, F9), 32(R0)
+	FSTPQ (F4, F11), 64(R0)
+	WORD $0x4e6584e4 // add v4.8h, v7.8h, v5.8h
+	WORD $0x4e658505 // add v5.8h, v8.8h, v5.8h
+	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
+	WORD $0x4e6564e5 // smax v5.8h, v7.8h, v5.8h
+	WORD $0x4e6b84c7 // add v7.8h, v6.8h, v11.8h
+	WORD $0x4e6a8528 // add v8.8h, v9.8h, v10.8h
+	WORD $0x4e6a84ca // add v10.8h, v6.8h, v10.8h
+	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
+	WORD $0x4e6864e6 // smax v6.8h, v7.8h, v8.8h
+	WORD $0x4e696547 // smax v7.8h, v10.8h, v9.8h
 	ADD R1, R0, R0
 	ADD $-768, R7, R7
 	ADD $-24, R6, R6
@@ -6131,8 +6143,8 @@ label5:
 label4:
 	ADD $6, R9, R9
 	SUBS $1, R9, R9
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e6484a8 // sub v8.8h, v5.8h, v4.8h
 	WORD $0x6e6484c5 // sub v5.8h, v6.8h, v4.8h
 	WORD $0x6e6484e6 // sub v6.8h, v7.8h, v4.8h
@@ -6170,8 +6182,8 @@ label7:
 	ADD $-128, R7, R7
 	ADD $-4, R6, R6
 	SUBS $1, R9, R9
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -6199,93 +6211,96 @@ label6:
 	MOVD r+0(FP), R9
 	MOVD 216(R9), R9
 	SUBS $6, R9, R9
-	BLT label8
-label9:
+	BLT label9
+label10:
+	TST $2, R9
+	BEQ label11
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
-	WORD $0x6e6484eb // sub v11.8h, v7.8h, v4.8h
+	WORD $0x6e6484e7 // sub v7.8h, v7.8h, v4.8h
 	VMOVI $0, V4.B16
+label11:
+	FMOVQ 64(R0), F8
+	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
+	WORD $0x4e616d08 // smin v8.8h, v8.8h, v1.8h
+	FMOVQ 80(R0), F9
+	WORD $0x4e69850a // add v10.8h, v8.8h, v9.8h
+	WORD $0x4e6a848b // add v11.8h, v4.8h, v10.8h
+	FMOVQ 0(R0), F12
+	WORD $0x4e6c856d // add v13.8h, v11.8h, v12.8h
+	WORD $0x4e6c84ac // add v12.8h, v5.8h, v12.8h
+	FMOVQ 32(R0), F14
+	WORD $0x4e6e848f // add v15.8h, v4.8h, v14.8h
+	WORD $0x4e6f658c // smax v12.8h, v12.8h, v15.8h
+	WORD $0x4e6a84aa // add v10.8h, v5.8h, v10.8h
+	WORD $0x4e6e854e // add v14.8h, v10.8h, v14.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e656565 // smax v5.8h, v11.8h, v5.8h
+	WORD $0x4e6a6484 // smax v4.8h, v4.8h, v10.8h
+	WORD $0x4e6984ca // add v10.8h, v6.8h, v9.8h
+	FMOVQ 16(R0), F11
+	WORD $0x4e6b854e // add v14.8h, v10.8h, v11.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e6884ee // add v14.8h, v7.8h, v8.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	FMOVQ 48(R0), F13
+	WORD $0x4e6d84cf // add v15.8h, v6.8h, v13.8h
+	WORD $0x4e6f656b // smax v11.8h, v11.8h, v15.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	WORD $0x4e6d84e9 // add v9.8h, v7.8h, v13.8h
+	WORD $0x4e696589 // smax v9.8h, v12.8h, v9.8h
+	WORD $0x4e6e654a // smax v10.8h, v10.8h, v14.8h
+	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
+	WORD $0x4e688527 // add v7.8h, v9.8h, v8.8h
+	WORD $0x6e6b84e7 // sub v7.8h, v7.8h, v11.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b4e8 // sqrdmulh v8.8h, v7.8h, v2.8h
+	FMOVQ F8, 0(R6)
+	PRFM 2304(R8), PLDL1KEEP
+	FMOVQ 64(R0), F8
+	WORD $0x4e672d07 // sqsub v7.8h, v8.8h, v7.8h
+	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
+	FMOVQ F7, 0(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
 	FMOVQ 64(R0), F7
 	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
 	WORD $0x4e616ce7 // smin v7.8h, v7.8h, v1.8h
-	FMOVQ 80(R0), F14
-	WORD $0x4e6e84ec // add v12.8h, v7.8h, v14.8h
-	WORD $0x4e6c8489 // add v9.8h, v4.8h, v12.8h
-	FMOVQ 0(R0), F8
-	WORD $0x4e68852a // add v10.8h, v9.8h, v8.8h
-	WORD $0x4e6884a8 // add v8.8h, v5.8h, v8.8h
-	FMOVQ 32(R0), F13
+	FMOVQ 80(R0), F8
+	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
+	WORD $0x4e6984ab // add v11.8h, v5.8h, v9.8h
+	FMOVQ 0(R0), F12
+	WORD $0x4e6c856d // add v13.8h, v11.8h, v12.8h
+	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
+	FMOVQ 32(R0), F14
+	WORD $0x4e6e84af // add v15.8h, v5.8h, v14.8h
+	WORD $0x4e6f658c // smax v12.8h, v12.8h, v15.8h
+	WORD $0x4e698549 // add v9.8h, v10.8h, v9.8h
+	WORD $0x4e6e852e // add v14.8h, v9.8h, v14.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e6a656a // smax v10.8h, v11.8h, v10.8h
+	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
+	WORD $0x4e688489 // add v9.8h, v4.8h, v8.8h
+	FMOVQ 16(R0), F11
+	WORD $0x4e6b852e // add v14.8h, v9.8h, v11.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e6784ce // add v14.8h, v6.8h, v7.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
+	WORD $0x4e678484 // add v4.8h, v4.8h, v7.8h
+	FMOVQ 48(R0), F13
 	WORD $0x4e6d848f // add v15.8h, v4.8h, v13.8h
-	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
-	WORD $0x4e6c84ac // add v12.8h, v5.8h, v12.8h
-	WORD $0x4e6d858d // add v13.8h, v12.8h, v13.8h
-	WORD $0x4e6d654a // smax v10.8h, v10.8h, v13.8h
-	WORD $0x4e656525 // smax v5.8h, v9.8h, v5.8h
-	WORD $0x4e6c6489 // smax v9.8h, v4.8h, v12.8h
-	WORD $0x4e6e84c4 // add v4.8h, v6.8h, v14.8h
-	FMOVQ 16(R0), F13
-	WORD $0x4e6d848c // add v12.8h, v4.8h, v13.8h
-	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e67856c // add v12.8h, v11.8h, v7.8h
-	WORD $0x4e6d858d // add v13.8h, v12.8h, v13.8h
-	WORD $0x4e6d654f // smax v15.8h, v10.8h, v13.8h
-	WORD $0x4e6784ca // add v10.8h, v6.8h, v7.8h
-	FMOVQ 48(R0), F13
-	WORD $0x4e6d8546 // add v6.8h, v10.8h, v13.8h
-	WORD $0x4e6665e6 // smax v6.8h, v15.8h, v6.8h
-	WORD $0x4e6e856b // add v11.8h, v11.8h, v14.8h
-	WORD $0x4e6d856d // add v13.8h, v11.8h, v13.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e6c6484 // smax v4.8h, v4.8h, v12.8h
-	WORD $0x4e6b654b // smax v11.8h, v10.8h, v11.8h
-	WORD $0x4e678507 // add v7.8h, v8.8h, v7.8h
-	WORD $0x6e6684e6 // sub v6.8h, v7.8h, v6.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b4c7 // sqrdmulh v7.8h, v6.8h, v2.8h
-	FMOVQ F7, 0(R6)
-	PRFM 2304(R8), PLDL1KEEP
-	FMOVQ 64(R0), F7
-	WORD $0x4e662ce6 // sqsub v6.8h, v7.8h, v6.8h
-	WORD $0x4e6364c6 // smax v6.8h, v6.8h, v3.8h
-	FMOVQ F6, 0(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 64(R0), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
-	FMOVQ 80(R0), F14
-	WORD $0x4e6e84ca // add v10.8h, v6.8h, v14.8h
-	WORD $0x4e6a84ac // add v12.8h, v5.8h, v10.8h
-	FMOVQ 0(R0), F8
-	WORD $0x4e688587 // add v7.8h, v12.8h, v8.8h
-	WORD $0x4e688488 // add v8.8h, v4.8h, v8.8h
-	FMOVQ 32(R0), F13
-	WORD $0x4e6d84af // add v15.8h, v5.8h, v13.8h
-	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
-	WORD $0x4e6a848a // add v10.8h, v4.8h, v10.8h
-	WORD $0x4e6d854d // add v13.8h, v10.8h, v13.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e646584 // smax v4.8h, v12.8h, v4.8h
-	WORD $0x4e6a64aa // smax v10.8h, v5.8h, v10.8h
-	WORD $0x4e6e8525 // add v5.8h, v9.8h, v14.8h
-	FMOVQ 16(R0), F13
-	WORD $0x4e6d84ac // add v12.8h, v5.8h, v13.8h
-	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e66856c // add v12.8h, v11.8h, v6.8h
-	WORD $0x4e6d858d // add v13.8h, v12.8h, v13.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e668529 // add v9.8h, v9.8h, v6.8h
-	FMOVQ 48(R0), F13
-	WORD $0x4e6d852f // add v15.8h, v9.8h, v13.8h
-	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
-	WORD $0x4e6e856b // add v11.8h, v11.8h, v14.8h
-	WORD $0x4e6d856d // add v13.8h, v11.8h, v13.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
-	WORD $0x4e6b652b // smax v11.8h, v9.8h, v11.8h
-	WORD $0x4e668506 // add v6.8h, v8.8h, v6.8h
-	WORD $0x6e6784c6 // sub v6.8h, v6.8h, v7.8h
+	WORD $0x4e6f656b // smax v11.8h, v11.8h, v15.8h
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6d84c8 // add v8.8h, v6.8h, v13.8h
+	WORD $0x4e686588 // smax v8.8h, v12.8h, v8.8h
+	WORD $0x4e6e6529 // smax v9.8h, v9.8h, v14.8h
+	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
+	WORD $0x4e678506 // add v6.8h, v8.8h, v7.8h
+	WORD $0x6e6b84c6 // sub v6.8h, v6.8h, v11.8h
 	PRFM 2304(R6), PLDL1KEEP
 	MOVD r+0(FP), R10
 	WORD $0x6e62b4c7 // sqrdmulh v7.8h, v6.8h, v2.8h
@@ -6300,176 +6315,176 @@ label9:
 	FMOVQ 64(R0), F6
 	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
 	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
-	FMOVQ 80(R0), F14
-	WORD $0x4e6e84c9 // add v9.8h, v6.8h, v14.8h
-	WORD $0x4e69848c // add v12.8h, v4.8h, v9.8h
-	FMOVQ 0(R0), F8
-	WORD $0x4e688587 // add v7.8h, v12.8h, v8.8h
-	WORD $0x4e6884a8 // add v8.8h, v5.8h, v8.8h
-	FMOVQ 32(R0), F13
-	WORD $0x4e6d848f // add v15.8h, v4.8h, v13.8h
-	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
-	WORD $0x4e6984a9 // add v9.8h, v5.8h, v9.8h
-	WORD $0x4e6d852d // add v13.8h, v9.8h, v13.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e656585 // smax v5.8h, v12.8h, v5.8h
-	WORD $0x4e696489 // smax v9.8h, v4.8h, v9.8h
-	WORD $0x4e6e8544 // add v4.8h, v10.8h, v14.8h
-	FMOVQ 16(R0), F13
-	WORD $0x4e6d848c // add v12.8h, v4.8h, v13.8h
-	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e66856c // add v12.8h, v11.8h, v6.8h
-	WORD $0x4e6d858d // add v13.8h, v12.8h, v13.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e66854a // add v10.8h, v10.8h, v6.8h
+	FMOVQ 80(R0), F7
+	WORD $0x4e6784c8 // add v8.8h, v6.8h, v7.8h
+	WORD $0x4e68854b // add v11.8h, v10.8h, v8.8h
+	FMOVQ 0(R0), F12
+	WORD $0x4e6c856d // add v13.8h, v11.8h, v12.8h
+	WORD $0x4e6c852c // add v12.8h, v9.8h, v12.8h
+	FMOVQ 32(R0), F14
+	WORD $0x4e6e854f // add v15.8h, v10.8h, v14.8h
+	WORD $0x4e6f658c // smax v12.8h, v12.8h, v15.8h
+	WORD $0x4e688528 // add v8.8h, v9.8h, v8.8h
+	WORD $0x4e6e850e // add v14.8h, v8.8h, v14.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
+	WORD $0x4e6784aa // add v10.8h, v5.8h, v7.8h
+	FMOVQ 16(R0), F11
+	WORD $0x4e6b854e // add v14.8h, v10.8h, v11.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e66848e // add v14.8h, v4.8h, v6.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
+	WORD $0x4e6684a5 // add v5.8h, v5.8h, v6.8h
 	FMOVQ 48(R0), F13
-	WORD $0x4e6d854f // add v15.8h, v10.8h, v13.8h
-	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
-	WORD $0x4e6e856b // add v11.8h, v11.8h, v14.8h
-	WORD $0x4e6d856d // add v13.8h, v11.8h, v13.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e6c6484 // smax v4.8h, v4.8h, v12.8h
-	WORD $0x4e6b654b // smax v11.8h, v10.8h, v11.8h
-	WORD $0x4e668506 // add v6.8h, v8.8h, v6.8h
-	WORD $0x6e6784c6 // sub v6.8h, v6.8h, v7.8h
+	WORD $0x4e6d84af // add v15.8h, v5.8h, v13.8h
+	WORD $0x4e6f656b // smax v11.8h, v11.8h, v15.8h
+	WORD $0x4e678484 // add v4.8h, v4.8h, v7.8h
+	WORD $0x4e6d8487 // add v7.8h, v4.8h, v13.8h
+	WORD $0x4e676587 // smax v7.8h, v12.8h, v7.8h
+	WORD $0x4e6e654a // smax v10.8h, v10.8h, v14.8h
+	WORD $0x4e6464a4 // smax v4.8h, v5.8h, v4.8h
+	WORD $0x4e6684e5 // add v5.8h, v7.8h, v6.8h
+	WORD $0x6e6b84a5 // sub v5.8h, v5.8h, v11.8h
 	PRFM 2304(R6), PLDL1KEEP
 	MOVD r+0(FP), R10
-	WORD $0x6e62b4c7 // sqrdmulh v7.8h, v6.8h, v2.8h
-	FMOVQ F7, 0(R6)
+	WORD $0x6e62b4a6 // sqrdmulh v6.8h, v5.8h, v2.8h
+	FMOVQ F6, 0(R6)
 	PRFM 2432(R8), PLDL1KEEP
-	FMOVQ 64(R0), F7
-	WORD $0x4e662ce6 // sqsub v6.8h, v7.8h, v6.8h
-	WORD $0x4e6364c6 // smax v6.8h, v6.8h, v3.8h
-	FMOVQ F6, 128(R8)
+	FMOVQ 64(R0), F6
+	WORD $0x4e652cc5 // sqsub v5.8h, v6.8h, v5.8h
+	WORD $0x4e6364a5 // smax v5.8h, v5.8h, v3.8h
+	FMOVQ F5, 128(R8)
 	ADD R7, R6, R6
 	ADD R1, R0, R0
-	FMOVQ 64(R0), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
-	FMOVQ 80(R0), F14
-	WORD $0x4e6e84ca // add v10.8h, v6.8h, v14.8h
-	WORD $0x4e6a84ac // add v12.8h, v5.8h, v10.8h
-	FMOVQ 0(R0), F8
-	WORD $0x4e688587 // add v7.8h, v12.8h, v8.8h
-	WORD $0x4e688488 // add v8.8h, v4.8h, v8.8h
-	FMOVQ 32(R0), F13
-	WORD $0x4e6d84af // add v15.8h, v5.8h, v13.8h
-	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
-	WORD $0x4e6a848a // add v10.8h, v4.8h, v10.8h
-	WORD $0x4e6d854d // add v13.8h, v10.8h, v13.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e646584 // smax v4.8h, v12.8h, v4.8h
-	WORD $0x4e6a64aa // smax v10.8h, v5.8h, v10.8h
-	WORD $0x4e6e8525 // add v5.8h, v9.8h, v14.8h
-	FMOVQ 16(R0), F13
-	WORD $0x4e6d84ac // add v12.8h, v5.8h, v13.8h
-	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e66856c // add v12.8h, v11.8h, v6.8h
-	WORD $0x4e6d858d // add v13.8h, v12.8h, v13.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e668529 // add v9.8h, v9.8h, v6.8h
+	FMOVQ 64(R0), F5
+	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
+	WORD $0x4e616ca5 // smin v5.8h, v5.8h, v1.8h
+	FMOVQ 80(R0), F6
+	WORD $0x4e6684a7 // add v7.8h, v5.8h, v6.8h
+	WORD $0x4e67852b // add v11.8h, v9.8h, v7.8h
+	FMOVQ 0(R0), F12
+	WORD $0x4e6c856d // add v13.8h, v11.8h, v12.8h
+	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
+	FMOVQ 32(R0), F14
+	WORD $0x4e6e852f // add v15.8h, v9.8h, v14.8h
+	WORD $0x4e6f658c // smax v12.8h, v12.8h, v15.8h
+	WORD $0x4e678547 // add v7.8h, v10.8h, v7.8h
+	WORD $0x4e6e84ee // add v14.8h, v7.8h, v14.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e6a656a // smax v10.8h, v11.8h, v10.8h
+	WORD $0x4e676527 // smax v7.8h, v9.8h, v7.8h
+	WORD $0x4e668509 // add v9.8h, v8.8h, v6.8h
+	FMOVQ 16(R0), F11
+	WORD $0x4e6b852e // add v14.8h, v9.8h, v11.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e65848e // add v14.8h, v4.8h, v5.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
+	WORD $0x4e658508 // add v8.8h, v8.8h, v5.8h
 	FMOVQ 48(R0), F13
-	WORD $0x4e6d852f // add v15.8h, v9.8h, v13.8h
-	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
-	WORD $0x4e6e856b // add v11.8h, v11.8h, v14.8h
-	WORD $0x4e6d856d // add v13.8h, v11.8h, v13.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
-	WORD $0x4e6b652b // smax v11.8h, v9.8h, v11.8h
-	WORD $0x4e668506 // add v6.8h, v8.8h, v6.8h
-	WORD $0x6e6784c6 // sub v6.8h, v6.8h, v7.8h
+	WORD $0x4e6d850f // add v15.8h, v8.8h, v13.8h
+	WORD $0x4e6f656b // smax v11.8h, v11.8h, v15.8h
+	WORD $0x4e668484 // add v4.8h, v4.8h, v6.8h
+	WORD $0x4e6d8486 // add v6.8h, v4.8h, v13.8h
+	WORD $0x4e666586 // smax v6.8h, v12.8h, v6.8h
+	WORD $0x4e6e6529 // smax v9.8h, v9.8h, v14.8h
+	WORD $0x4e646504 // smax v4.8h, v8.8h, v4.8h
+	WORD $0x4e6584c5 // add v5.8h, v6.8h, v5.8h
+	WORD $0x6e6b84a5 // sub v5.8h, v5.8h, v11.8h
 	PRFM 2304(R6), PLDL1KEEP
 	MOVD r+0(FP), R10
-	WORD $0x6e62b4c7 // sqrdmulh v7.8h, v6.8h, v2.8h
-	FMOVQ F7, 0(R6)
+	WORD $0x6e62b4a6 // sqrdmulh v6.8h, v5.8h, v2.8h
+	FMOVQ F6, 0(R6)
 	PRFM 2496(R8), PLDL1KEEP
-	FMOVQ 64(R0), F7
-	WORD $0x4e662ce6 // sqsub v6.8h, v7.8h, v6.8h
-	WORD $0x4e6364c6 // smax v6.8h, v6.8h, v3.8h
-	FMOVQ F6, 192(R8)
+	FMOVQ 64(R0), F6
+	WORD $0x4e652cc5 // sqsub v5.8h, v6.8h, v5.8h
+	WORD $0x4e6364a5 // smax v5.8h, v5.8h, v3.8h
+	FMOVQ F5, 192(R8)
 	ADD R7, R6, R6
 	ADD R1, R0, R0
-	FMOVQ 64(R0), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
-	FMOVQ 80(R0), F14
-	WORD $0x4e6e84c7 // add v7.8h, v6.8h, v14.8h
-	WORD $0x4e67848c // add v12.8h, v4.8h, v7.8h
-	FMOVQ 0(R0), F9
-	WORD $0x4e698588 // add v8.8h, v12.8h, v9.8h
-	WORD $0x4e6984a9 // add v9.8h, v5.8h, v9.8h
-	FMOVQ 32(R0), F13
-	WORD $0x4e6d848f // add v15.8h, v4.8h, v13.8h
-	WORD $0x4e6f6529 // smax v9.8h, v9.8h, v15.8h
-	WORD $0x4e6784a7 // add v7.8h, v5.8h, v7.8h
-	WORD $0x4e6d84ed // add v13.8h, v7.8h, v13.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e656585 // smax v5.8h, v12.8h, v5.8h
-	WORD $0x4e676487 // smax v7.8h, v4.8h, v7.8h
-	WORD $0x4e6e8544 // add v4.8h, v10.8h, v14.8h
-	FMOVQ 16(R0), F13
-	WORD $0x4e6d848c // add v12.8h, v4.8h, v13.8h
-	WORD $0x4e6c6529 // smax v9.8h, v9.8h, v12.8h
-	WORD $0x4e66856c // add v12.8h, v11.8h, v6.8h
-	WORD $0x4e6d858d // add v13.8h, v12.8h, v13.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e66854a // add v10.8h, v10.8h, v6.8h
-	FMOVQ 48(R0), F13
-	WORD $0x4e6d854f // add v15.8h, v10.8h, v13.8h
-	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
-	WORD $0x4e6e856b // add v11.8h, v11.8h, v14.8h
-	WORD $0x4e6d856d // add v13.8h, v11.8h, v13.8h
-	WORD $0x4e6d6529 // smax v9.8h, v9.8h, v13.8h
-	WORD $0x4e6c6484 // smax v4.8h, v4.8h, v12.8h
-	WORD $0x4e6b654b // smax v11.8h, v10.8h, v11.8h
-	WORD $0x4e668526 // add v6.8h, v9.8h, v6.8h
-	WORD $0x6e6884c6 // sub v6.8h, v6.8h, v8.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b4c8 // sqrdmulh v8.8h, v6.8h, v2.8h
-	FMOVQ F8, 0(R6)
-	PRFM 2560(R8), PLDL1KEEP
-	FMOVQ 64(R0), F8
-	WORD $0x4e662d06 // sqsub v6.8h, v8.8h, v6.8h
-	WORD $0x4e6364c6 // smax v6.8h, v6.8h, v3.8h
-	FMOVQ F6, 256(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 64(R0), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cc8 // smin v8.8h, v6.8h, v1.8h
-	FMOVQ 80(R0), F14
-	WORD $0x4e6e8506 // add v6.8h, v8.8h, v14.8h
-	WORD $0x4e6684ac // add v12.8h, v5.8h, v6.8h
-	FMOVQ 0(R0), F10
-	WORD $0x4e6a8589 // add v9.8h, v12.8h, v10.8h
-	WORD $0x4e6a848a // add v10.8h, v4.8h, v10.8h
-	FMOVQ 32(R0), F13
-	WORD $0x4e6d84af // add v15.8h, v5.8h, v13.8h
-	WORD $0x4e6f654a // smax v10.8h, v10.8h, v15.8h
-	WORD $0x4e668486 // add v6.8h, v4.8h, v6.8h
-	WORD $0x4e6d84cd // add v13.8h, v6.8h, v13.8h
-	WORD $0x4e6d6529 // smax v9.8h, v9.8h, v13.8h
-	WORD $0x4e646584 // smax v4.8h, v12.8h, v4.8h
-	WORD $0x4e6664a6 // smax v6.8h, v5.8h, v6.8h
-	WORD $0x4e6e84e5 // add v5.8h, v7.8h, v14.8h
-	FMOVQ 16(R0), F13
-	WORD $0x4e6d84ac // add v12.8h, v5.8h, v13.8h
-	WORD $0x4e6c654a // smax v10.8h, v10.8h, v12.8h
-	WORD $0x4e68856c // add v12.8h, v11.8h, v8.8h
-	WORD $0x4e6d858d // add v13.8h, v12.8h, v13.8h
-	WORD $0x4e6d6529 // smax v9.8h, v9.8h, v13.8h
-	WORD $0x4e6884e7 // add v7.8h, v7.8h, v8.8h
+	FMOVQ 64(R0), F5
+	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
+	WORD $0x4e616ca5 // smin v5.8h, v5.8h, v1.8h
+	FMOVQ 80(R0), F6
+	WORD $0x4e6684a8 // add v8.8h, v5.8h, v6.8h
+	WORD $0x4e68854b // add v11.8h, v10.8h, v8.8h
+	FMOVQ 0(R0), F12
+	WORD $0x4e6c856d // add v13.8h, v11.8h, v12.8h
+	WORD $0x4e6c852c // add v12.8h, v9.8h, v12.8h
+	FMOVQ 32(R0), F14
+	WORD $0x4e6e854f // add v15.8h, v10.8h, v14.8h
+	WORD $0x4e6f658c // smax v12.8h, v12.8h, v15.8h
+	WORD $0x4e688528 // add v8.8h, v9.8h, v8.8h
+	WORD $0x4e6e850e // add v14.8h, v8.8h, v14.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
+	WORD $0x4e6684ea // add v10.8h, v7.8h, v6.8h
+	FMOVQ 16(R0), F11
+	WORD $0x4e6b854e // add v14.8h, v10.8h, v11.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e65848e // add v14.8h, v4.8h, v5.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
+	WORD $0x4e6584e7 // add v7.8h, v7.8h, v5.8h
 	FMOVQ 48(R0), F13
 	WORD $0x4e6d84ef // add v15.8h, v7.8h, v13.8h
-	WORD $0x4e6f6529 // smax v9.8h, v9.8h, v15.8h
-	WORD $0x4e6e856b // add v11.8h, v11.8h, v14.8h
-	WORD $0x4e6d856d // add v13.8h, v11.8h, v13.8h
-	WORD $0x4e6d654a // smax v10.8h, v10.8h, v13.8h
-	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
-	WORD $0x4e6b64e7 // smax v7.8h, v7.8h, v11.8h
-	WORD $0x4e688548 // add v8.8h, v10.8h, v8.8h
-	WORD $0x6e698508 // sub v8.8h, v8.8h, v9.8h
+	WORD $0x4e6f656b // smax v11.8h, v11.8h, v15.8h
+	WORD $0x4e668484 // add v4.8h, v4.8h, v6.8h
+	WORD $0x4e6d8486 // add v6.8h, v4.8h, v13.8h
+	WORD $0x4e666586 // smax v6.8h, v12.8h, v6.8h
+	WORD $0x4e6e654a // smax v10.8h, v10.8h, v14.8h
+	WORD $0x4e6464e7 // smax v7.8h, v7.8h, v4.8h
+	WORD $0x4e6584c4 // add v4.8h, v6.8h, v5.8h
+	WORD $0x6e6b8484 // sub v4.8h, v4.8h, v11.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b485 // sqrdmulh v5.8h, v4.8h, v2.8h
+	FMOVQ F5, 0(R6)
+	PRFM 2560(R8), PLDL1KEEP
+	FMOVQ 64(R0), F5
+	WORD $0x4e642ca4 // sqsub v4.8h, v5.8h, v4.8h
+	WORD $0x4e636484 // smax v4.8h, v4.8h, v3.8h
+	FMOVQ F4, 256(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 64(R0), F4
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c8b // smin v11.8h, v4.8h, v1.8h
+	FMOVQ 80(R0), F5
+	WORD $0x4e658566 // add v6.8h, v11.8h, v5.8h
+	WORD $0x4e668524 // add v4.8h, v9.8h, v6.8h
+	FMOVQ 0(R0), F12
+	WORD $0x4e6c848d // add v13.8h, v4.8h, v12.8h
+	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
+	FMOVQ 32(R0), F14
+	WORD $0x4e6e852f // add v15.8h, v9.8h, v14.8h
+	WORD $0x4e6f658c // smax v12.8h, v12.8h, v15.8h
+	WORD $0x4e668546 // add v6.8h, v10.8h, v6.8h
+	WORD $0x4e6e84ce // add v14.8h, v6.8h, v14.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e6a6484 // smax v4.8h, v4.8h, v10.8h
+	WORD $0x4e666526 // smax v6.8h, v9.8h, v6.8h
+	WORD $0x4e658509 // add v9.8h, v8.8h, v5.8h
+	FMOVQ 16(R0), F10
+	WORD $0x4e6a852e // add v14.8h, v9.8h, v10.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e6b84ee // add v14.8h, v7.8h, v11.8h
+	WORD $0x4e6a85ca // add v10.8h, v14.8h, v10.8h
+	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
+	WORD $0x4e6b8508 // add v8.8h, v8.8h, v11.8h
+	FMOVQ 48(R0), F13
+	WORD $0x4e6d850f // add v15.8h, v8.8h, v13.8h
+	WORD $0x4e6f654a // smax v10.8h, v10.8h, v15.8h
+	WORD $0x4e6584e7 // add v7.8h, v7.8h, v5.8h
+	WORD $0x4e6d84e5 // add v5.8h, v7.8h, v13.8h
+	WORD $0x4e65658c // smax v12.8h, v12.8h, v5.8h
+	WORD $0x4e6e6525 // smax v5.8h, v9.8h, v14.8h
+	WORD $0x4e676507 // smax v7.8h, v8.8h, v7.8h
+	WORD $0x4e6b8588 // add v8.8h, v12.8h, v11.8h
+	WORD $0x6e6a8508 // sub v8.8h, v8.8h, v10.8h
 	PRFM 2304(R6), PLDL1KEEP
 	MOVD r+0(FP), R10
 	WORD $0x6e62b509 // sqrdmulh v9.8h, v8.8h, v2.8h
@@ -6483,12 +6498,12 @@ label9:
 	ADD R1, R0, R0
 	ADD $384, R8, R8
 	SUBS $6, R9, R9
-	BGE label9
-label8:
+	BGE label10
+label9:
 	ADD $6, R9, R9
 	SUBS $1, R9, R9
-	BLT label10
-label11:
+	BLT label12
+label13:
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484cd // sub v13.8h, v6.8h, v4.8h
 	WORD $0x6e6484eb // sub v11.8h, v7.8h, v4.8h
@@ -6541,8 +6556,8 @@ label11:
 	ADD R1, R0, R0
 	ADD $64, R8, R8
 	SUBS $1, R9, R9
-	BGE label11
-label10:
+	BGE label13
+label12:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -7254,236 +7269,239 @@ label3:
 	SUBS $6, R7, R7
 	BLT label4
 label5:
+	TST $2, R7
+	BEQ label6
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
 	WORD $0x6e6284a5 // sub v5.8h, v5.8h, v2.8h
 	WORD $0x6e6284c6 // sub v6.8h, v6.8h, v2.8h
 	WORD $0x6e6284e7 // sub v7.8h, v7.8h, v2.8h
 	WORD $0x6e628508 // sub v8.8h, v8.8h, v2.8h
-	WORD $0x6e62852c // sub v12.8h, v9.8h, v2.8h
-	VMOVI $0, V9.B16
+	WORD $0x6e628529 // sub v9.8h, v9.8h, v2.8h
+	VMOVI $0, V2.B16
+label6:
 	MOVD $-12416(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -388(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -128(R4), F2
+	FMOVQ -128(R4), F10
 	MOVW -4(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F10
-	WORD $0x4e6a0c42 // sqadd v2.8h, v2.8h, v10.8h
-	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
-	WORD $0x4e616c4b // smin v11.8h, v2.8h, v1.8h
-	FMOVQ -64(R4), F2
-	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
-	WORD $0x4e616c4d // smin v13.8h, v2.8h, v1.8h
-	WORD $0x4e6d856e // add v14.8h, v11.8h, v13.8h
-	WORD $0x4e6e8522 // add v2.8h, v9.8h, v14.8h
-	WORD $0x4e6e84ca // add v10.8h, v6.8h, v14.8h
-	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
-	WORD $0x4e6a652a // smax v10.8h, v9.8h, v10.8h
-	WORD $0x4e6d8466 // add v6.8h, v3.8h, v13.8h
-	WORD $0x4e6b84e9 // add v9.8h, v7.8h, v11.8h
-	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6964c9 // smax v9.8h, v6.8h, v9.8h
-	WORD $0x4e676466 // smax v6.8h, v3.8h, v7.8h
-	WORD $0x4e6b8483 // add v3.8h, v4.8h, v11.8h
-	WORD $0x4e6d8507 // add v7.8h, v8.8h, v13.8h
-	WORD $0x4e6d8484 // add v4.8h, v4.8h, v13.8h
-	WORD $0x4e6b8508 // add v8.8h, v8.8h, v11.8h
+	FMOVQ 0(R8), F11
+	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	FMOVQ -64(R4), F11
+	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
+	WORD $0x4e616d6b // smin v11.8h, v11.8h, v1.8h
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	WORD $0x4e6c844d // add v13.8h, v2.8h, v12.8h
+	WORD $0x4e6c84ce // add v14.8h, v6.8h, v12.8h
+	WORD $0x4e6665a6 // smax v6.8h, v13.8h, v6.8h
+	WORD $0x4e6e6442 // smax v2.8h, v2.8h, v14.8h
+	WORD $0x4e6b846d // add v13.8h, v3.8h, v11.8h
+	WORD $0x4e6a84ee // add v14.8h, v7.8h, v10.8h
+	WORD $0x4e6a8463 // add v3.8h, v3.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
 	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
-	WORD $0x4e686487 // smax v7.8h, v4.8h, v8.8h
-	WORD $0x4e6e8584 // add v4.8h, v12.8h, v14.8h
-	WORD $0x4e6e84a8 // add v8.8h, v5.8h, v14.8h
-	WORD $0x4e6464ab // smax v11.8h, v5.8h, v4.8h
-	WORD $0x4e6c6504 // smax v4.8h, v8.8h, v12.8h
+	WORD $0x4e6a8487 // add v7.8h, v4.8h, v10.8h
+	WORD $0x4e6b850e // add v14.8h, v8.8h, v11.8h
+	WORD $0x4e6b8484 // add v4.8h, v4.8h, v11.8h
+	WORD $0x4e6a8508 // add v8.8h, v8.8h, v10.8h
+	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
+	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
+	WORD $0x4e6c8528 // add v8.8h, v9.8h, v12.8h
+	WORD $0x4e6c84aa // add v10.8h, v5.8h, v12.8h
+	WORD $0x4e6864a5 // smax v5.8h, v5.8h, v8.8h
+	WORD $0x4e696548 // smax v8.8h, v10.8h, v9.8h
 	MOVD $-12544(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -392(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -256(R4), F5
+	FMOVQ -256(R4), F9
 	MOVW -8(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F8
-	WORD $0x4e680ca5 // sqadd v5.8h, v5.8h, v8.8h
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616cad // smin v13.8h, v5.8h, v1.8h
-	FMOVQ -192(R4), F5
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616cae // smin v14.8h, v5.8h, v1.8h
-	WORD $0x4e6e85a8 // add v8.8h, v13.8h, v14.8h
-	WORD $0x4e688445 // add v5.8h, v2.8h, v8.8h
-	WORD $0x4e68846c // add v12.8h, v3.8h, v8.8h
-	WORD $0x4e6364a3 // smax v3.8h, v5.8h, v3.8h
-	WORD $0x4e6c6445 // smax v5.8h, v2.8h, v12.8h
-	WORD $0x4e6e8542 // add v2.8h, v10.8h, v14.8h
-	WORD $0x4e6d84ec // add v12.8h, v7.8h, v13.8h
-	WORD $0x4e6d854f // add v15.8h, v10.8h, v13.8h
-	WORD $0x4e6e84e7 // add v7.8h, v7.8h, v14.8h
-	WORD $0x4e6c644a // smax v10.8h, v2.8h, v12.8h
-	WORD $0x4e6765e7 // smax v7.8h, v15.8h, v7.8h
-	WORD $0x4e6d8522 // add v2.8h, v9.8h, v13.8h
-	WORD $0x4e6e856c // add v12.8h, v11.8h, v14.8h
-	WORD $0x4e6e8529 // add v9.8h, v9.8h, v14.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	WORD $0x4e6c6442 // smax v2.8h, v2.8h, v12.8h
-	WORD $0x4e6b6529 // smax v9.8h, v9.8h, v11.8h
-	WORD $0x4e68848b // add v11.8h, v4.8h, v8.8h
-	WORD $0x4e6884c8 // add v8.8h, v6.8h, v8.8h
-	WORD $0x4e6b64cb // smax v11.8h, v6.8h, v11.8h
-	WORD $0x4e646504 // smax v4.8h, v8.8h, v4.8h
+	FMOVQ 0(R8), F10
+	WORD $0x4e6a0d29 // sqadd v9.8h, v9.8h, v10.8h
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ -192(R4), F10
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
+	WORD $0x4e6b84cc // add v12.8h, v6.8h, v11.8h
+	WORD $0x4e6b84ee // add v14.8h, v7.8h, v11.8h
+	WORD $0x4e676587 // smax v7.8h, v12.8h, v7.8h
+	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
+	WORD $0x4e6a844c // add v12.8h, v2.8h, v10.8h
+	WORD $0x4e69848e // add v14.8h, v4.8h, v9.8h
+	WORD $0x4e698442 // add v2.8h, v2.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e646442 // smax v2.8h, v2.8h, v4.8h
+	WORD $0x4e6985a4 // add v4.8h, v13.8h, v9.8h
+	WORD $0x4e6a84ae // add v14.8h, v5.8h, v10.8h
+	WORD $0x4e6a85aa // add v10.8h, v13.8h, v10.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	WORD $0x4e6e6484 // smax v4.8h, v4.8h, v14.8h
+	WORD $0x4e656545 // smax v5.8h, v10.8h, v5.8h
+	WORD $0x4e6b8509 // add v9.8h, v8.8h, v11.8h
+	WORD $0x4e6b846a // add v10.8h, v3.8h, v11.8h
+	WORD $0x4e696463 // smax v3.8h, v3.8h, v9.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
 	MOVD $-12672(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -396(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -384(R4), F6
+	FMOVQ -384(R4), F9
 	MOVW -12(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F8
-	WORD $0x4e680cc6 // sqadd v6.8h, v6.8h, v8.8h
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616ccd // smin v13.8h, v6.8h, v1.8h
-	FMOVQ -320(R4), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cce // smin v14.8h, v6.8h, v1.8h
-	WORD $0x4e6e85a6 // add v6.8h, v13.8h, v14.8h
-	WORD $0x4e66846c // add v12.8h, v3.8h, v6.8h
-	WORD $0x4e668448 // add v8.8h, v2.8h, v6.8h
-	WORD $0x4e626582 // smax v2.8h, v12.8h, v2.8h
-	WORD $0x4e686463 // smax v3.8h, v3.8h, v8.8h
-	WORD $0x4e6e84a8 // add v8.8h, v5.8h, v14.8h
-	WORD $0x4e6d852c // add v12.8h, v9.8h, v13.8h
-	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
-	WORD $0x4e6e8529 // add v9.8h, v9.8h, v14.8h
-	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e6964a9 // smax v9.8h, v5.8h, v9.8h
-	WORD $0x4e6d8545 // add v5.8h, v10.8h, v13.8h
-	WORD $0x4e6e856c // add v12.8h, v11.8h, v14.8h
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
-	WORD $0x4e6b654a // smax v10.8h, v10.8h, v11.8h
-	WORD $0x4e66848b // add v11.8h, v4.8h, v6.8h
-	WORD $0x4e6684e6 // add v6.8h, v7.8h, v6.8h
-	WORD $0x4e6b64eb // smax v11.8h, v7.8h, v11.8h
-	WORD $0x4e6464c4 // smax v4.8h, v6.8h, v4.8h
+	FMOVQ 0(R8), F10
+	WORD $0x4e6a0d29 // sqadd v9.8h, v9.8h, v10.8h
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ -320(R4), F10
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
+	WORD $0x4e6b84ed // add v13.8h, v7.8h, v11.8h
+	WORD $0x4e6b848e // add v14.8h, v4.8h, v11.8h
+	WORD $0x4e6465a4 // smax v4.8h, v13.8h, v4.8h
+	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
+	WORD $0x4e6a84cd // add v13.8h, v6.8h, v10.8h
+	WORD $0x4e6984ae // add v14.8h, v5.8h, v9.8h
+	WORD $0x4e6984c6 // add v6.8h, v6.8h, v9.8h
+	WORD $0x4e6a84a5 // add v5.8h, v5.8h, v10.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e6564c5 // smax v5.8h, v6.8h, v5.8h
+	WORD $0x4e698586 // add v6.8h, v12.8h, v9.8h
+	WORD $0x4e6a846e // add v14.8h, v3.8h, v10.8h
+	WORD $0x4e6a858a // add v10.8h, v12.8h, v10.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
+	WORD $0x4e636543 // smax v3.8h, v10.8h, v3.8h
+	WORD $0x4e6b8509 // add v9.8h, v8.8h, v11.8h
+	WORD $0x4e6b844a // add v10.8h, v2.8h, v11.8h
+	WORD $0x4e696442 // smax v2.8h, v2.8h, v9.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
 	MOVD $-12800(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -400(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -512(R4), F6
+	FMOVQ -512(R4), F9
 	MOVW -16(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
-	WORD $0x4e670cc6 // sqadd v6.8h, v6.8h, v7.8h
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616ccd // smin v13.8h, v6.8h, v1.8h
-	FMOVQ -448(R4), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cce // smin v14.8h, v6.8h, v1.8h
-	WORD $0x4e6e85a7 // add v7.8h, v13.8h, v14.8h
-	WORD $0x4e67844c // add v12.8h, v2.8h, v7.8h
-	WORD $0x4e6784a6 // add v6.8h, v5.8h, v7.8h
-	WORD $0x4e656585 // smax v5.8h, v12.8h, v5.8h
-	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
-	WORD $0x4e6e8466 // add v6.8h, v3.8h, v14.8h
-	WORD $0x4e6d854c // add v12.8h, v10.8h, v13.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e6a646a // smax v10.8h, v3.8h, v10.8h
-	WORD $0x4e6d8503 // add v3.8h, v8.8h, v13.8h
-	WORD $0x4e6e856c // add v12.8h, v11.8h, v14.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	WORD $0x4e6c6463 // smax v3.8h, v3.8h, v12.8h
-	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
-	WORD $0x4e67848b // add v11.8h, v4.8h, v7.8h
-	WORD $0x4e678527 // add v7.8h, v9.8h, v7.8h
-	WORD $0x4e6b652b // smax v11.8h, v9.8h, v11.8h
-	WORD $0x4e6464e4 // smax v4.8h, v7.8h, v4.8h
+	FMOVQ 0(R8), F10
+	WORD $0x4e6a0d29 // sqadd v9.8h, v9.8h, v10.8h
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ -448(R4), F10
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
+	WORD $0x4e6b848c // add v12.8h, v4.8h, v11.8h
+	WORD $0x4e6b84ce // add v14.8h, v6.8h, v11.8h
+	WORD $0x4e666586 // smax v6.8h, v12.8h, v6.8h
+	WORD $0x4e6e6484 // smax v4.8h, v4.8h, v14.8h
+	WORD $0x4e6a84ec // add v12.8h, v7.8h, v10.8h
+	WORD $0x4e69846e // add v14.8h, v3.8h, v9.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	WORD $0x4e6a8463 // add v3.8h, v3.8h, v10.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e6364e3 // smax v3.8h, v7.8h, v3.8h
+	WORD $0x4e6985a7 // add v7.8h, v13.8h, v9.8h
+	WORD $0x4e6a844e // add v14.8h, v2.8h, v10.8h
+	WORD $0x4e6a85aa // add v10.8h, v13.8h, v10.8h
+	WORD $0x4e698442 // add v2.8h, v2.8h, v9.8h
+	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
+	WORD $0x4e626542 // smax v2.8h, v10.8h, v2.8h
+	WORD $0x4e6b8509 // add v9.8h, v8.8h, v11.8h
+	WORD $0x4e6b84aa // add v10.8h, v5.8h, v11.8h
+	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
 	MOVD $-12928(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -404(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -640(R4), F7
+	FMOVQ -640(R4), F9
 	MOVW -20(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F9
-	WORD $0x4e690ce7 // sqadd v7.8h, v7.8h, v9.8h
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616ced // smin v13.8h, v7.8h, v1.8h
-	FMOVQ -576(R4), F7
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616cee // smin v14.8h, v7.8h, v1.8h
-	WORD $0x4e6e85a9 // add v9.8h, v13.8h, v14.8h
-	WORD $0x4e6984ac // add v12.8h, v5.8h, v9.8h
-	WORD $0x4e698467 // add v7.8h, v3.8h, v9.8h
-	WORD $0x4e636583 // smax v3.8h, v12.8h, v3.8h
-	WORD $0x4e6764a5 // smax v5.8h, v5.8h, v7.8h
-	WORD $0x4e6e8447 // add v7.8h, v2.8h, v14.8h
-	WORD $0x4e6d850c // add v12.8h, v8.8h, v13.8h
-	WORD $0x4e6d8442 // add v2.8h, v2.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
-	WORD $0x4e686448 // smax v8.8h, v2.8h, v8.8h
-	WORD $0x4e6d84c2 // add v2.8h, v6.8h, v13.8h
-	WORD $0x4e6e856c // add v12.8h, v11.8h, v14.8h
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	WORD $0x4e6c6442 // smax v2.8h, v2.8h, v12.8h
-	WORD $0x4e6b64c6 // smax v6.8h, v6.8h, v11.8h
-	WORD $0x4e69848b // add v11.8h, v4.8h, v9.8h
-	WORD $0x4e698549 // add v9.8h, v10.8h, v9.8h
-	WORD $0x4e6b654b // smax v11.8h, v10.8h, v11.8h
-	WORD $0x4e646529 // smax v9.8h, v9.8h, v4.8h
+	FMOVQ 0(R8), F10
+	WORD $0x4e6a0d29 // sqadd v9.8h, v9.8h, v10.8h
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ -576(R4), F10
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
+	WORD $0x4e6b84cd // add v13.8h, v6.8h, v11.8h
+	WORD $0x4e6b84ee // add v14.8h, v7.8h, v11.8h
+	WORD $0x4e6765a7 // smax v7.8h, v13.8h, v7.8h
+	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
+	WORD $0x4e6a848d // add v13.8h, v4.8h, v10.8h
+	WORD $0x4e69844e // add v14.8h, v2.8h, v9.8h
+	WORD $0x4e698484 // add v4.8h, v4.8h, v9.8h
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6e65ae // smax v14.8h, v13.8h, v14.8h
+	WORD $0x4e62648d // smax v13.8h, v4.8h, v2.8h
+	WORD $0x4e698582 // add v2.8h, v12.8h, v9.8h
+	WORD $0x4e6a84a4 // add v4.8h, v5.8h, v10.8h
+	WORD $0x4e6a858a // add v10.8h, v12.8h, v10.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	WORD $0x4e646442 // smax v2.8h, v2.8h, v4.8h
+	WORD $0x4e656544 // smax v4.8h, v10.8h, v5.8h
+	WORD $0x4e6b8505 // add v5.8h, v8.8h, v11.8h
+	WORD $0x4e6b846a // add v10.8h, v3.8h, v11.8h
+	WORD $0x4e656469 // smax v9.8h, v3.8h, v5.8h
+	WORD $0x4e68654a // smax v10.8h, v10.8h, v8.8h
 	MOVD $-13056(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -408(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -768(R4), F4
+	FMOVQ -768(R4), F3
 	MOVW -24(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F10
-	WORD $0x4e6a0c84 // sqadd v4.8h, v4.8h, v10.8h
-	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
-	WORD $0x4e616c8d // smin v13.8h, v4.8h, v1.8h
-	FMOVQ -704(R4), F4
-	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
-	WORD $0x4e616c8e // smin v14.8h, v4.8h, v1.8h
-	WORD $0x4e6e85aa // add v10.8h, v13.8h, v14.8h
-	WORD $0x4e6a846c // add v12.8h, v3.8h, v10.8h
-	WORD $0x4e6a8444 // add v4.8h, v2.8h, v10.8h
-	WORD $0x4e626582 // smax v2.8h, v12.8h, v2.8h
-	WORD $0x4e646463 // smax v3.8h, v3.8h, v4.8h
-	WORD $0x4e6e84a4 // add v4.8h, v5.8h, v14.8h
-	WORD $0x4e6d84cc // add v12.8h, v6.8h, v13.8h
-	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6c6484 // smax v4.8h, v4.8h, v12.8h
-	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
-	WORD $0x4e6d84e6 // add v6.8h, v7.8h, v13.8h
-	WORD $0x4e6e856c // add v12.8h, v11.8h, v14.8h
-	WORD $0x4e6e84e7 // add v7.8h, v7.8h, v14.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e6b64e7 // smax v7.8h, v7.8h, v11.8h
-	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
-	WORD $0x4e6a850a // add v10.8h, v8.8h, v10.8h
-	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
-	WORD $0x4e696549 // smax v9.8h, v10.8h, v9.8h
+	FMOVQ 0(R8), F5
+	WORD $0x4e650c63 // sqadd v3.8h, v3.8h, v5.8h
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c68 // smin v8.8h, v3.8h, v1.8h
+	FMOVQ -704(R4), F3
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c6b // smin v11.8h, v3.8h, v1.8h
+	WORD $0x4e6b850c // add v12.8h, v8.8h, v11.8h
+	WORD $0x4e6c84e3 // add v3.8h, v7.8h, v12.8h
+	WORD $0x4e6c8445 // add v5.8h, v2.8h, v12.8h
+	WORD $0x4e626462 // smax v2.8h, v3.8h, v2.8h
+	WORD $0x4e6564e3 // smax v3.8h, v7.8h, v5.8h
+	WORD $0x4e6b84c5 // add v5.8h, v6.8h, v11.8h
+	WORD $0x4e688487 // add v7.8h, v4.8h, v8.8h
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6b848f // add v15.8h, v4.8h, v11.8h
+	WORD $0x4e6764a4 // smax v4.8h, v5.8h, v7.8h
+	WORD $0x4e6f64c5 // smax v5.8h, v6.8h, v15.8h
+	WORD $0x4e6885c6 // add v6.8h, v14.8h, v8.8h
+	WORD $0x4e6b8527 // add v7.8h, v9.8h, v11.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e688528 // add v8.8h, v9.8h, v8.8h
+	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
+	WORD $0x4e686567 // smax v7.8h, v11.8h, v8.8h
+	WORD $0x4e6c8548 // add v8.8h, v10.8h, v12.8h
+	WORD $0x4e6c85a9 // add v9.8h, v13.8h, v12.8h
+	WORD $0x4e6865a8 // smax v8.8h, v13.8h, v8.8h
+	WORD $0x4e6a6529 // smax v9.8h, v9.8h, v10.8h
 	ADD $-768, R4, R4
 	ADD $-24, R6, R6
 	SUBS $6, R7, R7
@@ -7491,8 +7509,8 @@ label5:
 label4:
 	ADD $6, R7, R7
 	SUBS $1, R7, R7
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e62846a // sub v10.8h, v3.8h, v2.8h
 	WORD $0x6e62848b // sub v11.8h, v4.8h, v2.8h
 	WORD $0x6e6284ac // sub v12.8h, v5.8h, v2.8h
@@ -7541,8 +7559,8 @@ label7:
 	ADD $-128, R4, R4
 	ADD $-4, R6, R6
 	SUBS $1, R7, R7
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R7, R7
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
@@ -7633,265 +7651,268 @@ label3:
 	SUBS $6, R9, R9
 	BLT label4
 label5:
+	TST $2, R9
+	BEQ label6
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
 	WORD $0x6e6384e7 // sub v7.8h, v7.8h, v3.8h
 	WORD $0x6e638508 // sub v8.8h, v8.8h, v3.8h
 	WORD $0x6e638529 // sub v9.8h, v9.8h, v3.8h
-	WORD $0x6e63854d // sub v13.8h, v10.8h, v3.8h
-	VMOVI $0, V10.B16
+	WORD $0x6e63854a // sub v10.8h, v10.8h, v3.8h
+	VMOVI $0, V3.B16
+label6:
 	PRFM 4480(R7), PLDL1KEEP
 	PRFM 4544(R7), PLDL1KEEP
 	MOVW 140(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -128(R7), F3
+	FMOVQ -128(R7), F11
 	MOVW -4(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F11
-	WORD $0x4e6b0c63 // sqadd v3.8h, v3.8h, v11.8h
-	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
-	WORD $0x4e616c6c // smin v12.8h, v3.8h, v1.8h
-	FMOVQ -64(R7), F3
-	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
-	WORD $0x4e616c6e // smin v14.8h, v3.8h, v1.8h
-	WORD $0x4e6e858f // add v15.8h, v12.8h, v14.8h
-	FSTPQ (F10, F4), 0(R0)
+	FMOVQ 0(R10), F12
+	WORD $0x4e6c0d6b // sqadd v11.8h, v11.8h, v12.8h
+	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
+	WORD $0x4e616d6b // smin v11.8h, v11.8h, v1.8h
+	FMOVQ -64(R7), F12
+	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
+	WORD $0x4e616d8c // smin v12.8h, v12.8h, v1.8h
+	WORD $0x4e6c856d // add v13.8h, v11.8h, v12.8h
+	FSTPQ (F3, F4), 0(R0)
 	FSTPQ (F5, F6), 32(R0)
 	FSTPQ (F7, F8), 64(R0)
-	FSTPQ (F9, F13), 96(R0)
-	FSTPQ (F12, F14), 128(R0)
-	WORD $0x4e6f8543 // add v3.8h, v10.8h, v15.8h
-	WORD $0x4e6f84eb // add v11.8h, v7.8h, v15.8h
-	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
-	WORD $0x4e6b654b // smax v11.8h, v10.8h, v11.8h
-	WORD $0x4e6e8487 // add v7.8h, v4.8h, v14.8h
-	WORD $0x4e6c850a // add v10.8h, v8.8h, v12.8h
-	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6a64ea // smax v10.8h, v7.8h, v10.8h
-	WORD $0x4e686487 // smax v7.8h, v4.8h, v8.8h
-	WORD $0x4e6c84a4 // add v4.8h, v5.8h, v12.8h
-	WORD $0x4e6e8528 // add v8.8h, v9.8h, v14.8h
-	WORD $0x4e6e84a5 // add v5.8h, v5.8h, v14.8h
-	WORD $0x4e6c8529 // add v9.8h, v9.8h, v12.8h
+	FSTPQ (F9, F10), 96(R0)
+	FSTPQ (F11, F12), 128(R0)
+	WORD $0x4e6d846e // add v14.8h, v3.8h, v13.8h
+	WORD $0x4e6d84ef // add v15.8h, v7.8h, v13.8h
+	WORD $0x4e6765c7 // smax v7.8h, v14.8h, v7.8h
+	WORD $0x4e6f6463 // smax v3.8h, v3.8h, v15.8h
+	WORD $0x4e6c848e // add v14.8h, v4.8h, v12.8h
+	WORD $0x4e6b850f // add v15.8h, v8.8h, v11.8h
+	WORD $0x4e6b8484 // add v4.8h, v4.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
 	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
-	WORD $0x4e6964a8 // smax v8.8h, v5.8h, v9.8h
-	WORD $0x4e6f85a5 // add v5.8h, v13.8h, v15.8h
-	WORD $0x4e6f84c9 // add v9.8h, v6.8h, v15.8h
-	WORD $0x4e6564cc // smax v12.8h, v6.8h, v5.8h
-	WORD $0x4e6d6525 // smax v5.8h, v9.8h, v13.8h
+	WORD $0x4e6b84a8 // add v8.8h, v5.8h, v11.8h
+	WORD $0x4e6c852f // add v15.8h, v9.8h, v12.8h
+	WORD $0x4e6c84a5 // add v5.8h, v5.8h, v12.8h
+	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
+	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
+	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
+	WORD $0x4e6d8549 // add v9.8h, v10.8h, v13.8h
+	WORD $0x4e6d84cb // add v11.8h, v6.8h, v13.8h
+	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
+	WORD $0x4e6a6569 // smax v9.8h, v11.8h, v10.8h
 	ADD R1, R0, R0
 	PRFM 4352(R7), PLDL1KEEP
 	PRFM 4416(R7), PLDL1KEEP
 	MOVW 136(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -256(R7), F6
+	FMOVQ -256(R7), F10
 	MOVW -8(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F9
-	WORD $0x4e690cc6 // sqadd v6.8h, v6.8h, v9.8h
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616cce // smin v14.8h, v6.8h, v1.8h
-	FMOVQ -192(R7), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616ccf // smin v15.8h, v6.8h, v1.8h
-	WORD $0x4e6f85c9 // add v9.8h, v14.8h, v15.8h
-	FSTPQ (F3, F11), 0(R0)
-	FSTPQ (F10, F7), 32(R0)
-	FSTPQ (F4, F8), 64(R0)
-	FSTPQ (F12, F5), 96(R0)
-	FSTPQ (F14, F15), 128(R0)
-	WORD $0x4e698466 // add v6.8h, v3.8h, v9.8h
-	WORD $0x4e69848d // add v13.8h, v4.8h, v9.8h
-	WORD $0x4e6464c4 // smax v4.8h, v6.8h, v4.8h
-	WORD $0x4e6d6466 // smax v6.8h, v3.8h, v13.8h
-	WORD $0x4e6f8563 // add v3.8h, v11.8h, v15.8h
-	WORD $0x4e6e850d // add v13.8h, v8.8h, v14.8h
-	WORD $0x4e6e8570 // add v16.8h, v11.8h, v14.8h
-	WORD $0x4e6f8508 // add v8.8h, v8.8h, v15.8h
-	WORD $0x4e6d646b // smax v11.8h, v3.8h, v13.8h
-	WORD $0x4e686608 // smax v8.8h, v16.8h, v8.8h
-	WORD $0x4e6e8543 // add v3.8h, v10.8h, v14.8h
-	WORD $0x4e6f858d // add v13.8h, v12.8h, v15.8h
-	WORD $0x4e6f854a // add v10.8h, v10.8h, v15.8h
-	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d6463 // smax v3.8h, v3.8h, v13.8h
-	WORD $0x4e6c654a // smax v10.8h, v10.8h, v12.8h
-	WORD $0x4e6984ac // add v12.8h, v5.8h, v9.8h
-	WORD $0x4e6984e9 // add v9.8h, v7.8h, v9.8h
-	WORD $0x4e6c64ec // smax v12.8h, v7.8h, v12.8h
-	WORD $0x4e656525 // smax v5.8h, v9.8h, v5.8h
+	FMOVQ 0(R10), F11
+	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	FMOVQ -192(R7), F11
+	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
+	WORD $0x4e616d6b // smin v11.8h, v11.8h, v1.8h
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	FSTPQ (F7, F3), 0(R0)
+	FSTPQ (F14, F4), 32(R0)
+	FSTPQ (F8, F5), 64(R0)
+	FSTPQ (F6, F9), 96(R0)
+	FSTPQ (F10, F11), 128(R0)
+	WORD $0x4e6c84ed // add v13.8h, v7.8h, v12.8h
+	WORD $0x4e6c850f // add v15.8h, v8.8h, v12.8h
+	WORD $0x4e6865a8 // smax v8.8h, v13.8h, v8.8h
+	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
+	WORD $0x4e6b846d // add v13.8h, v3.8h, v11.8h
+	WORD $0x4e6a84af // add v15.8h, v5.8h, v10.8h
+	WORD $0x4e6a8463 // add v3.8h, v3.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	WORD $0x4e6f65ad // smax v13.8h, v13.8h, v15.8h
+	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
+	WORD $0x4e6a85c5 // add v5.8h, v14.8h, v10.8h
+	WORD $0x4e6b84cf // add v15.8h, v6.8h, v11.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6f64a5 // smax v5.8h, v5.8h, v15.8h
+	WORD $0x4e666566 // smax v6.8h, v11.8h, v6.8h
+	WORD $0x4e6c852a // add v10.8h, v9.8h, v12.8h
+	WORD $0x4e6c848b // add v11.8h, v4.8h, v12.8h
+	WORD $0x4e6a6484 // smax v4.8h, v4.8h, v10.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
 	PRFM 4224(R7), PLDL1KEEP
 	PRFM 4288(R7), PLDL1KEEP
 	MOVW 132(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -384(R7), F7
+	FMOVQ -384(R7), F10
 	MOVW -12(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F9
-	WORD $0x4e690ce7 // sqadd v7.8h, v7.8h, v9.8h
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616cee // smin v14.8h, v7.8h, v1.8h
-	FMOVQ -320(R7), F7
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616cef // smin v15.8h, v7.8h, v1.8h
-	WORD $0x4e6f85c7 // add v7.8h, v14.8h, v15.8h
-	FSTPQ (F4, F6), 0(R0)
-	FSTPQ (F11, F8), 32(R0)
-	FSTPQ (F3, F10), 64(R0)
-	FSTPQ (F12, F5), 96(R0)
-	FSTPQ (F14, F15), 128(R0)
-	WORD $0x4e67848d // add v13.8h, v4.8h, v7.8h
-	WORD $0x4e678469 // add v9.8h, v3.8h, v7.8h
-	WORD $0x4e6365a3 // smax v3.8h, v13.8h, v3.8h
-	WORD $0x4e696484 // smax v4.8h, v4.8h, v9.8h
-	WORD $0x4e6f84c9 // add v9.8h, v6.8h, v15.8h
-	WORD $0x4e6e854d // add v13.8h, v10.8h, v14.8h
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f854a // add v10.8h, v10.8h, v15.8h
-	WORD $0x4e6d6529 // smax v9.8h, v9.8h, v13.8h
-	WORD $0x4e6a64ca // smax v10.8h, v6.8h, v10.8h
-	WORD $0x4e6e8566 // add v6.8h, v11.8h, v14.8h
-	WORD $0x4e6f858d // add v13.8h, v12.8h, v15.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d64c6 // smax v6.8h, v6.8h, v13.8h
-	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
-	WORD $0x4e6784ac // add v12.8h, v5.8h, v7.8h
-	WORD $0x4e678507 // add v7.8h, v8.8h, v7.8h
-	WORD $0x4e6c650c // smax v12.8h, v8.8h, v12.8h
-	WORD $0x4e6564e5 // smax v5.8h, v7.8h, v5.8h
+	FMOVQ 0(R10), F11
+	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	FMOVQ -320(R7), F11
+	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
+	WORD $0x4e616d6b // smin v11.8h, v11.8h, v1.8h
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	FSTPQ (F8, F7), 0(R0)
+	FSTPQ (F13, F3), 32(R0)
+	FSTPQ (F5, F6), 64(R0)
+	FSTPQ (F4, F9), 96(R0)
+	FSTPQ (F10, F11), 128(R0)
+	WORD $0x4e6c850e // add v14.8h, v8.8h, v12.8h
+	WORD $0x4e6c84af // add v15.8h, v5.8h, v12.8h
+	WORD $0x4e6565c5 // smax v5.8h, v14.8h, v5.8h
+	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
+	WORD $0x4e6b84ee // add v14.8h, v7.8h, v11.8h
+	WORD $0x4e6a84cf // add v15.8h, v6.8h, v10.8h
+	WORD $0x4e6a84e7 // add v7.8h, v7.8h, v10.8h
+	WORD $0x4e6b84c6 // add v6.8h, v6.8h, v11.8h
+	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
+	WORD $0x4e6664e6 // smax v6.8h, v7.8h, v6.8h
+	WORD $0x4e6a85a7 // add v7.8h, v13.8h, v10.8h
+	WORD $0x4e6b848f // add v15.8h, v4.8h, v11.8h
+	WORD $0x4e6b85ab // add v11.8h, v13.8h, v11.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
+	WORD $0x4e646564 // smax v4.8h, v11.8h, v4.8h
+	WORD $0x4e6c852a // add v10.8h, v9.8h, v12.8h
+	WORD $0x4e6c846b // add v11.8h, v3.8h, v12.8h
+	WORD $0x4e6a6463 // smax v3.8h, v3.8h, v10.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
 	PRFM 4096(R7), PLDL1KEEP
 	PRFM 4160(R7), PLDL1KEEP
 	MOVW 128(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -512(R7), F7
+	FMOVQ -512(R7), F10
 	MOVW -16(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F8
-	WORD $0x4e680ce7 // sqadd v7.8h, v7.8h, v8.8h
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616cee // smin v14.8h, v7.8h, v1.8h
-	FMOVQ -448(R7), F7
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616cef // smin v15.8h, v7.8h, v1.8h
-	WORD $0x4e6f85c8 // add v8.8h, v14.8h, v15.8h
-	FSTPQ (F3, F4), 0(R0)
-	FSTPQ (F9, F10), 32(R0)
-	FSTPQ (F6, F11), 64(R0)
-	FSTPQ (F12, F5), 96(R0)
-	FSTPQ (F14, F15), 128(R0)
-	WORD $0x4e68846d // add v13.8h, v3.8h, v8.8h
-	WORD $0x4e6884c7 // add v7.8h, v6.8h, v8.8h
-	WORD $0x4e6665a6 // smax v6.8h, v13.8h, v6.8h
-	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
-	WORD $0x4e6f8487 // add v7.8h, v4.8h, v15.8h
-	WORD $0x4e6e856d // add v13.8h, v11.8h, v14.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e6b648b // smax v11.8h, v4.8h, v11.8h
-	WORD $0x4e6e8524 // add v4.8h, v9.8h, v14.8h
-	WORD $0x4e6f858d // add v13.8h, v12.8h, v15.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d6484 // smax v4.8h, v4.8h, v13.8h
-	WORD $0x4e6c6529 // smax v9.8h, v9.8h, v12.8h
-	WORD $0x4e6884ac // add v12.8h, v5.8h, v8.8h
-	WORD $0x4e688548 // add v8.8h, v10.8h, v8.8h
-	WORD $0x4e6c654c // smax v12.8h, v10.8h, v12.8h
-	WORD $0x4e656505 // smax v5.8h, v8.8h, v5.8h
+	FMOVQ 0(R10), F11
+	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	FMOVQ -448(R7), F11
+	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
+	WORD $0x4e616d6b // smin v11.8h, v11.8h, v1.8h
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	FSTPQ (F5, F8), 0(R0)
+	FSTPQ (F14, F6), 32(R0)
+	FSTPQ (F7, F4), 64(R0)
+	FSTPQ (F3, F9), 96(R0)
+	FSTPQ (F10, F11), 128(R0)
+	WORD $0x4e6c84ad // add v13.8h, v5.8h, v12.8h
+	WORD $0x4e6c84ef // add v15.8h, v7.8h, v12.8h
+	WORD $0x4e6765a7 // smax v7.8h, v13.8h, v7.8h
+	WORD $0x4e6f64a5 // smax v5.8h, v5.8h, v15.8h
+	WORD $0x4e6b850d // add v13.8h, v8.8h, v11.8h
+	WORD $0x4e6a848f // add v15.8h, v4.8h, v10.8h
+	WORD $0x4e6a8508 // add v8.8h, v8.8h, v10.8h
+	WORD $0x4e6b8484 // add v4.8h, v4.8h, v11.8h
+	WORD $0x4e6f65ad // smax v13.8h, v13.8h, v15.8h
+	WORD $0x4e646504 // smax v4.8h, v8.8h, v4.8h
+	WORD $0x4e6a85c8 // add v8.8h, v14.8h, v10.8h
+	WORD $0x4e6b846f // add v15.8h, v3.8h, v11.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e6a8463 // add v3.8h, v3.8h, v10.8h
+	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
+	WORD $0x4e636563 // smax v3.8h, v11.8h, v3.8h
+	WORD $0x4e6c852a // add v10.8h, v9.8h, v12.8h
+	WORD $0x4e6c84cb // add v11.8h, v6.8h, v12.8h
+	WORD $0x4e6a64c6 // smax v6.8h, v6.8h, v10.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
 	PRFM 3968(R7), PLDL1KEEP
 	PRFM 4032(R7), PLDL1KEEP
 	MOVW 124(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -640(R7), F8
+	FMOVQ -640(R7), F10
 	MOVW -20(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F10
-	WORD $0x4e6a0d08 // sqadd v8.8h, v8.8h, v10.8h
-	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
-	WORD $0x4e616d0e // smin v14.8h, v8.8h, v1.8h
-	FMOVQ -576(R7), F8
-	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
-	WORD $0x4e616d0f // smin v15.8h, v8.8h, v1.8h
-	WORD $0x4e6f85ca // add v10.8h, v14.8h, v15.8h
-	FSTPQ (F6, F3), 0(R0)
-	FSTPQ (F7, F11), 32(R0)
-	FSTPQ (F4, F9), 64(R0)
-	FSTPQ (F12, F5), 96(R0)
-	FSTPQ (F14, F15), 128(R0)
-	WORD $0x4e6a84cd // add v13.8h, v6.8h, v10.8h
-	WORD $0x4e6a8488 // add v8.8h, v4.8h, v10.8h
-	WORD $0x4e6465a4 // smax v4.8h, v13.8h, v4.8h
-	WORD $0x4e6864c6 // smax v6.8h, v6.8h, v8.8h
-	WORD $0x4e6f8468 // add v8.8h, v3.8h, v15.8h
-	WORD $0x4e6e852d // add v13.8h, v9.8h, v14.8h
-	WORD $0x4e6e8463 // add v3.8h, v3.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e696469 // smax v9.8h, v3.8h, v9.8h
-	WORD $0x4e6e84e3 // add v3.8h, v7.8h, v14.8h
-	WORD $0x4e6f858d // add v13.8h, v12.8h, v15.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d6463 // smax v3.8h, v3.8h, v13.8h
-	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
-	WORD $0x4e6a84ac // add v12.8h, v5.8h, v10.8h
-	WORD $0x4e6a856a // add v10.8h, v11.8h, v10.8h
-	WORD $0x4e6c656c // smax v12.8h, v11.8h, v12.8h
-	WORD $0x4e65654a // smax v10.8h, v10.8h, v5.8h
+	FMOVQ 0(R10), F11
+	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	FMOVQ -576(R7), F11
+	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
+	WORD $0x4e616d6b // smin v11.8h, v11.8h, v1.8h
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	FSTPQ (F7, F5), 0(R0)
+	FSTPQ (F13, F4), 32(R0)
+	FSTPQ (F8, F3), 64(R0)
+	FSTPQ (F6, F9), 96(R0)
+	FSTPQ (F10, F11), 128(R0)
+	WORD $0x4e6c84ee // add v14.8h, v7.8h, v12.8h
+	WORD $0x4e6c850f // add v15.8h, v8.8h, v12.8h
+	WORD $0x4e6865c8 // smax v8.8h, v14.8h, v8.8h
+	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
+	WORD $0x4e6b84ae // add v14.8h, v5.8h, v11.8h
+	WORD $0x4e6a846f // add v15.8h, v3.8h, v10.8h
+	WORD $0x4e6a84a5 // add v5.8h, v5.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6f65cf // smax v15.8h, v14.8h, v15.8h
+	WORD $0x4e6364ae // smax v14.8h, v5.8h, v3.8h
+	WORD $0x4e6a85a3 // add v3.8h, v13.8h, v10.8h
+	WORD $0x4e6b84c5 // add v5.8h, v6.8h, v11.8h
+	WORD $0x4e6b85ab // add v11.8h, v13.8h, v11.8h
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
+	WORD $0x4e666565 // smax v5.8h, v11.8h, v6.8h
+	WORD $0x4e6c8526 // add v6.8h, v9.8h, v12.8h
+	WORD $0x4e6c848b // add v11.8h, v4.8h, v12.8h
+	WORD $0x4e66648a // smax v10.8h, v4.8h, v6.8h
+	WORD $0x4e69656b // smax v11.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
 	PRFM 3840(R7), PLDL1KEEP
 	PRFM 3904(R7), PLDL1KEEP
 	MOVW 120(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -768(R7), F5
+	FMOVQ -768(R7), F4
 	MOVW -24(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F11
-	WORD $0x4e6b0ca5 // sqadd v5.8h, v5.8h, v11.8h
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616cae // smin v14.8h, v5.8h, v1.8h
-	FMOVQ -704(R7), F5
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616caf // smin v15.8h, v5.8h, v1.8h
-	WORD $0x4e6f85cb // add v11.8h, v14.8h, v15.8h
-	FSTPQ (F4, F6), 0(R0)
-	FSTPQ (F8, F9), 32(R0)
-	FSTPQ (F3, F7), 64(R0)
-	FSTPQ (F12, F10), 96(R0)
-	FSTPQ (F14, F15), 128(R0)
-	WORD $0x4e6b848d // add v13.8h, v4.8h, v11.8h
-	WORD $0x4e6b8465 // add v5.8h, v3.8h, v11.8h
-	WORD $0x4e6365a3 // smax v3.8h, v13.8h, v3.8h
-	WORD $0x4e656484 // smax v4.8h, v4.8h, v5.8h
-	WORD $0x4e6f84c5 // add v5.8h, v6.8h, v15.8h
-	WORD $0x4e6e84ed // add v13.8h, v7.8h, v14.8h
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e6d64a5 // smax v5.8h, v5.8h, v13.8h
-	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
-	WORD $0x4e6e8507 // add v7.8h, v8.8h, v14.8h
-	WORD $0x4e6f858d // add v13.8h, v12.8h, v15.8h
-	WORD $0x4e6f8508 // add v8.8h, v8.8h, v15.8h
-	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
-	WORD $0x4e6b852b // add v11.8h, v9.8h, v11.8h
-	WORD $0x4e6c6529 // smax v9.8h, v9.8h, v12.8h
-	WORD $0x4e6a656a // smax v10.8h, v11.8h, v10.8h
+	FMOVQ 0(R10), F6
+	WORD $0x4e660c84 // sqadd v4.8h, v4.8h, v6.8h
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c89 // smin v9.8h, v4.8h, v1.8h
+	FMOVQ -704(R7), F4
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c8c // smin v12.8h, v4.8h, v1.8h
+	WORD $0x4e6c852d // add v13.8h, v9.8h, v12.8h
+	FSTPQ (F8, F7), 0(R0)
+	FSTPQ (F15, F14), 32(R0)
+	FSTPQ (F3, F5), 64(R0)
+	FSTPQ (F10, F11), 96(R0)
+	FSTPQ (F9, F12), 128(R0)
+	WORD $0x4e6d8504 // add v4.8h, v8.8h, v13.8h
+	WORD $0x4e6d8466 // add v6.8h, v3.8h, v13.8h
+	WORD $0x4e636483 // smax v3.8h, v4.8h, v3.8h
+	WORD $0x4e666504 // smax v4.8h, v8.8h, v6.8h
+	WORD $0x4e6c84e6 // add v6.8h, v7.8h, v12.8h
+	WORD $0x4e6984a8 // add v8.8h, v5.8h, v9.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	WORD $0x4e6c84b0 // add v16.8h, v5.8h, v12.8h
+	WORD $0x4e6864c5 // smax v5.8h, v6.8h, v8.8h
+	WORD $0x4e7064e6 // smax v6.8h, v7.8h, v16.8h
+	WORD $0x4e6985e7 // add v7.8h, v15.8h, v9.8h
+	WORD $0x4e6c8548 // add v8.8h, v10.8h, v12.8h
+	WORD $0x4e6c85ec // add v12.8h, v15.8h, v12.8h
+	WORD $0x4e698549 // add v9.8h, v10.8h, v9.8h
+	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
+	WORD $0x4e696588 // smax v8.8h, v12.8h, v9.8h
+	WORD $0x4e6d8569 // add v9.8h, v11.8h, v13.8h
+	WORD $0x4e6d85ca // add v10.8h, v14.8h, v13.8h
+	WORD $0x4e6965c9 // smax v9.8h, v14.8h, v9.8h
+	WORD $0x4e6b654a // smax v10.8h, v10.8h, v11.8h
 	ADD R1, R0, R0
 	ADD $-768, R7, R7
 	ADD $-24, R6, R6
@@ -7900,8 +7921,8 @@ label5:
 label4:
 	ADD $6, R9, R9
 	SUBS $1, R9, R9
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e63848b // sub v11.8h, v4.8h, v3.8h
 	WORD $0x6e6384ac // sub v12.8h, v5.8h, v3.8h
 	WORD $0x6e6384cd // sub v13.8h, v6.8h, v3.8h
@@ -7955,8 +7976,8 @@ label7:
 	ADD $-128, R7, R7
 	ADD $-4, R6, R6
 	SUBS $1, R9, R9
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -7983,424 +8004,427 @@ label6:
 	MOVD r+0(FP), R8
 	MOVD 216(R8), R8
 	SUBS $6, R8, R8
-	BLT label8
-label9:
+	BLT label9
+label10:
+	TST $2, R8
+	BEQ label11
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
 	WORD $0x6e6384e7 // sub v7.8h, v7.8h, v3.8h
-	WORD $0x6e63850b // sub v11.8h, v8.8h, v3.8h
+	WORD $0x6e638508 // sub v8.8h, v8.8h, v3.8h
 	WORD $0x6e638529 // sub v9.8h, v9.8h, v3.8h
 	WORD $0x6e63854a // sub v10.8h, v10.8h, v3.8h
 	VMOVI $0, V3.B16
-	FMOVQ 128(R0), F8
-	FMOVQ 144(R0), F13
-	WORD $0x4e6d850e // add v14.8h, v8.8h, v13.8h
-	WORD $0x4e6e846c // add v12.8h, v3.8h, v14.8h
-	FMOVQ 0(R0), F16
-	WORD $0x4e70858f // add v15.8h, v12.8h, v16.8h
-	WORD $0x4e708490 // add v16.8h, v4.8h, v16.8h
-	FMOVQ 64(R0), F18
-	WORD $0x4e728471 // add v17.8h, v3.8h, v18.8h
-	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
-	WORD $0x4e6e8491 // add v17.8h, v4.8h, v14.8h
-	WORD $0x4e728632 // add v18.8h, v17.8h, v18.8h
+label11:
+	FMOVQ 128(R0), F11
+	FMOVQ 144(R0), F12
+	WORD $0x4e6c856d // add v13.8h, v11.8h, v12.8h
+	WORD $0x4e6d846e // add v14.8h, v3.8h, v13.8h
+	FMOVQ 0(R0), F15
+	WORD $0x4e6f85d0 // add v16.8h, v14.8h, v15.8h
+	WORD $0x4e6f848f // add v15.8h, v4.8h, v15.8h
+	FMOVQ 64(R0), F17
+	WORD $0x4e718472 // add v18.8h, v3.8h, v17.8h
 	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
-	WORD $0x4e646584 // smax v4.8h, v12.8h, v4.8h
-	WORD $0x4e71646c // smax v12.8h, v3.8h, v17.8h
-	WORD $0x4e6d84a3 // add v3.8h, v5.8h, v13.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728471 // add v17.8h, v3.8h, v18.8h
-	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
-	WORD $0x4e6884d1 // add v17.8h, v6.8h, v8.8h
-	WORD $0x4e728632 // add v18.8h, v17.8h, v18.8h
-	WORD $0x4e7265f2 // smax v18.8h, v15.8h, v18.8h
-	WORD $0x4e6884af // add v15.8h, v5.8h, v8.8h
-	FMOVQ 80(R0), F19
-	WORD $0x4e7385e5 // add v5.8h, v15.8h, v19.8h
-	WORD $0x4e656645 // smax v5.8h, v18.8h, v5.8h
-	WORD $0x4e6d84c6 // add v6.8h, v6.8h, v13.8h
-	WORD $0x4e7384d2 // add v18.8h, v6.8h, v19.8h
-	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
-	WORD $0x4e716463 // smax v3.8h, v3.8h, v17.8h
-	WORD $0x4e6665ef // smax v15.8h, v15.8h, v6.8h
-	WORD $0x4e6884e6 // add v6.8h, v7.8h, v8.8h
-	FMOVQ 32(R0), F17
-	WORD $0x4e7184d2 // add v18.8h, v6.8h, v17.8h
-	WORD $0x4e7264a5 // smax v5.8h, v5.8h, v18.8h
-	WORD $0x4e6d8572 // add v18.8h, v11.8h, v13.8h
+	WORD $0x4e6d8492 // add v18.8h, v4.8h, v13.8h
 	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
 	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	FMOVQ 96(R0), F13
-	WORD $0x4e6d84f1 // add v17.8h, v7.8h, v13.8h
+	WORD $0x4e6465c4 // smax v4.8h, v14.8h, v4.8h
+	WORD $0x4e726463 // smax v3.8h, v3.8h, v18.8h
+	WORD $0x4e6c84ae // add v14.8h, v5.8h, v12.8h
+	FMOVQ 16(R0), F17
+	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6b84d2 // add v18.8h, v6.8h, v11.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
 	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
-	WORD $0x4e68856b // add v11.8h, v11.8h, v8.8h
-	WORD $0x4e6d856d // add v13.8h, v11.8h, v13.8h
-	WORD $0x4e6d64ad // smax v13.8h, v5.8h, v13.8h
-	WORD $0x4e7264c5 // smax v5.8h, v6.8h, v18.8h
-	WORD $0x4e6b64eb // smax v11.8h, v7.8h, v11.8h
-	FMOVQ 48(R0), F6
-	WORD $0x4e668527 // add v7.8h, v9.8h, v6.8h
-	WORD $0x4e676607 // smax v7.8h, v16.8h, v7.8h
-	WORD $0x4e6e8550 // add v16.8h, v10.8h, v14.8h
-	WORD $0x4e668606 // add v6.8h, v16.8h, v6.8h
-	WORD $0x4e6665a6 // smax v6.8h, v13.8h, v6.8h
-	WORD $0x4e6e852d // add v13.8h, v9.8h, v14.8h
-	FMOVQ 112(R0), F14
-	WORD $0x4e6e85b1 // add v17.8h, v13.8h, v14.8h
-	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
-	WORD $0x4e6e854e // add v14.8h, v10.8h, v14.8h
-	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
-	WORD $0x4e70652e // smax v14.8h, v9.8h, v16.8h
-	WORD $0x4e6a65a9 // smax v9.8h, v13.8h, v10.8h
-	WORD $0x4e6884e7 // add v7.8h, v7.8h, v8.8h
-	WORD $0x6e6684e6 // sub v6.8h, v7.8h, v6.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b4c6 // sqrdmulh v6.8h, v6.8h, v2.8h
-	FMOVQ F6, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 128(R0), F6
-	FMOVQ 144(R0), F17
-	WORD $0x4e7184ca // add v10.8h, v6.8h, v17.8h
-	WORD $0x4e6a8490 // add v16.8h, v4.8h, v10.8h
-	FMOVQ 0(R0), F8
-	WORD $0x4e688607 // add v7.8h, v16.8h, v8.8h
-	WORD $0x4e688468 // add v8.8h, v3.8h, v8.8h
-	FMOVQ 64(R0), F18
-	WORD $0x4e72848d // add v13.8h, v4.8h, v18.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e6a846d // add v13.8h, v3.8h, v10.8h
-	WORD $0x4e7285b2 // add v18.8h, v13.8h, v18.8h
-	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
-	WORD $0x4e636603 // smax v3.8h, v16.8h, v3.8h
-	WORD $0x4e6d648d // smax v13.8h, v4.8h, v13.8h
-	WORD $0x4e7184a4 // add v4.8h, v5.8h, v17.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728490 // add v16.8h, v4.8h, v18.8h
-	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
-	WORD $0x4e6685d0 // add v16.8h, v14.8h, v6.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
-	WORD $0x4e6684a5 // add v5.8h, v5.8h, v6.8h
-	FMOVQ 80(R0), F18
-	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
-	WORD $0x4e7364e7 // smax v7.8h, v7.8h, v19.8h
-	WORD $0x4e7185ce // add v14.8h, v14.8h, v17.8h
-	WORD $0x4e7285d2 // add v18.8h, v14.8h, v18.8h
-	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
-	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
-	WORD $0x4e6e64ae // smax v14.8h, v5.8h, v14.8h
-	WORD $0x4e668585 // add v5.8h, v12.8h, v6.8h
-	FMOVQ 32(R0), F18
-	WORD $0x4e7284b0 // add v16.8h, v5.8h, v18.8h
-	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
-	WORD $0x4e7185f0 // add v16.8h, v15.8h, v17.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
-	WORD $0x4e71858c // add v12.8h, v12.8h, v17.8h
-	FMOVQ 96(R0), F17
-	WORD $0x4e718592 // add v18.8h, v12.8h, v17.8h
-	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
-	WORD $0x4e6685ef // add v15.8h, v15.8h, v6.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
-	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
-	WORD $0x4e6f658c // smax v12.8h, v12.8h, v15.8h
-	FMOVQ 48(R0), F16
-	WORD $0x4e70856f // add v15.8h, v11.8h, v16.8h
-	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
-	WORD $0x4e6a852f // add v15.8h, v9.8h, v10.8h
-	WORD $0x4e7085f0 // add v16.8h, v15.8h, v16.8h
-	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
-	WORD $0x4e6a856a // add v10.8h, v11.8h, v10.8h
-	FMOVQ 112(R0), F16
-	WORD $0x4e708551 // add v17.8h, v10.8h, v16.8h
-	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
-	WORD $0x4e708530 // add v16.8h, v9.8h, v16.8h
-	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
-	WORD $0x4e6f656f // smax v15.8h, v11.8h, v15.8h
-	WORD $0x4e69654a // smax v10.8h, v10.8h, v9.8h
-	WORD $0x4e668506 // add v6.8h, v8.8h, v6.8h
-	WORD $0x6e6784c6 // sub v6.8h, v6.8h, v7.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b4c6 // sqrdmulh v6.8h, v6.8h, v2.8h
-	FMOVQ F6, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 128(R0), F6
-	FMOVQ 144(R0), F17
-	WORD $0x4e7184cb // add v11.8h, v6.8h, v17.8h
-	WORD $0x4e6b8470 // add v16.8h, v3.8h, v11.8h
-	FMOVQ 0(R0), F8
-	WORD $0x4e688607 // add v7.8h, v16.8h, v8.8h
-	WORD $0x4e688488 // add v8.8h, v4.8h, v8.8h
-	FMOVQ 64(R0), F18
-	WORD $0x4e728469 // add v9.8h, v3.8h, v18.8h
-	WORD $0x4e696509 // smax v9.8h, v8.8h, v9.8h
-	WORD $0x4e6b8488 // add v8.8h, v4.8h, v11.8h
-	WORD $0x4e728512 // add v18.8h, v8.8h, v18.8h
-	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
-	WORD $0x4e646604 // smax v4.8h, v16.8h, v4.8h
-	WORD $0x4e686468 // smax v8.8h, v3.8h, v8.8h
-	WORD $0x4e7184a3 // add v3.8h, v5.8h, v17.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728470 // add v16.8h, v3.8h, v18.8h
-	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
-	WORD $0x4e6685f0 // add v16.8h, v15.8h, v6.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
-	WORD $0x4e6684a5 // add v5.8h, v5.8h, v6.8h
-	FMOVQ 80(R0), F18
-	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
-	WORD $0x4e7364e7 // smax v7.8h, v7.8h, v19.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	WORD $0x4e7285f2 // add v18.8h, v15.8h, v18.8h
-	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
-	WORD $0x4e706463 // smax v3.8h, v3.8h, v16.8h
-	WORD $0x4e6f64af // smax v15.8h, v5.8h, v15.8h
-	WORD $0x4e6685a5 // add v5.8h, v13.8h, v6.8h
-	FMOVQ 32(R0), F18
-	WORD $0x4e7284b0 // add v16.8h, v5.8h, v18.8h
-	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
-	WORD $0x4e7185d0 // add v16.8h, v14.8h, v17.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	FMOVQ 96(R0), F17
-	WORD $0x4e7185b2 // add v18.8h, v13.8h, v17.8h
-	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
-	WORD $0x4e6685ce // add v14.8h, v14.8h, v6.8h
-	WORD $0x4e7185d1 // add v17.8h, v14.8h, v17.8h
-	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
-	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
-	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
-	FMOVQ 48(R0), F16
-	WORD $0x4e70858e // add v14.8h, v12.8h, v16.8h
-	WORD $0x4e6e6529 // smax v9.8h, v9.8h, v14.8h
-	WORD $0x4e6b854e // add v14.8h, v10.8h, v11.8h
-	WORD $0x4e7085d0 // add v16.8h, v14.8h, v16.8h
-	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
-	WORD $0x4e6b858b // add v11.8h, v12.8h, v11.8h
-	FMOVQ 112(R0), F16
-	WORD $0x4e708571 // add v17.8h, v11.8h, v16.8h
-	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
-	WORD $0x4e708550 // add v16.8h, v10.8h, v16.8h
-	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
-	WORD $0x4e6e658e // smax v14.8h, v12.8h, v14.8h
-	WORD $0x4e6a656a // smax v10.8h, v11.8h, v10.8h
-	WORD $0x4e668526 // add v6.8h, v9.8h, v6.8h
-	WORD $0x6e6784c6 // sub v6.8h, v6.8h, v7.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b4c6 // sqrdmulh v6.8h, v6.8h, v2.8h
-	FMOVQ F6, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 128(R0), F7
-	FMOVQ 144(R0), F17
-	WORD $0x4e7184ec // add v12.8h, v7.8h, v17.8h
-	WORD $0x4e6c8490 // add v16.8h, v4.8h, v12.8h
-	FMOVQ 0(R0), F6
-	WORD $0x4e668609 // add v9.8h, v16.8h, v6.8h
-	WORD $0x4e668466 // add v6.8h, v3.8h, v6.8h
-	FMOVQ 64(R0), F18
-	WORD $0x4e72848b // add v11.8h, v4.8h, v18.8h
-	WORD $0x4e6b64cb // smax v11.8h, v6.8h, v11.8h
-	WORD $0x4e6c8466 // add v6.8h, v3.8h, v12.8h
-	WORD $0x4e7284d2 // add v18.8h, v6.8h, v18.8h
-	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
-	WORD $0x4e636603 // smax v3.8h, v16.8h, v3.8h
-	WORD $0x4e666486 // smax v6.8h, v4.8h, v6.8h
-	WORD $0x4e7184a4 // add v4.8h, v5.8h, v17.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728490 // add v16.8h, v4.8h, v18.8h
-	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
-	WORD $0x4e6785d0 // add v16.8h, v14.8h, v7.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
-	WORD $0x4e6784a5 // add v5.8h, v5.8h, v7.8h
-	FMOVQ 80(R0), F18
-	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
-	WORD $0x4e736529 // smax v9.8h, v9.8h, v19.8h
-	WORD $0x4e7185ce // add v14.8h, v14.8h, v17.8h
-	WORD $0x4e7285d2 // add v18.8h, v14.8h, v18.8h
-	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
-	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
-	WORD $0x4e6e64ae // smax v14.8h, v5.8h, v14.8h
-	WORD $0x4e678505 // add v5.8h, v8.8h, v7.8h
-	FMOVQ 32(R0), F18
-	WORD $0x4e7284b0 // add v16.8h, v5.8h, v18.8h
-	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
-	WORD $0x4e7185f0 // add v16.8h, v15.8h, v17.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
-	WORD $0x4e718508 // add v8.8h, v8.8h, v17.8h
-	FMOVQ 96(R0), F17
-	WORD $0x4e718512 // add v18.8h, v8.8h, v17.8h
-	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
-	WORD $0x4e6785ef // add v15.8h, v15.8h, v7.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
-	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
-	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
-	FMOVQ 48(R0), F16
-	WORD $0x4e7085af // add v15.8h, v13.8h, v16.8h
-	WORD $0x4e6f656b // smax v11.8h, v11.8h, v15.8h
-	WORD $0x4e6c854f // add v15.8h, v10.8h, v12.8h
-	WORD $0x4e7085f0 // add v16.8h, v15.8h, v16.8h
-	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
-	WORD $0x4e6c85ac // add v12.8h, v13.8h, v12.8h
-	FMOVQ 112(R0), F16
-	WORD $0x4e708591 // add v17.8h, v12.8h, v16.8h
-	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
-	WORD $0x4e708550 // add v16.8h, v10.8h, v16.8h
-	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
-	WORD $0x4e6f65af // smax v15.8h, v13.8h, v15.8h
-	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
-	WORD $0x4e678567 // add v7.8h, v11.8h, v7.8h
-	WORD $0x6e6984e7 // sub v7.8h, v7.8h, v9.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b4e7 // sqrdmulh v7.8h, v7.8h, v2.8h
-	FMOVQ F7, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 128(R0), F7
-	FMOVQ 144(R0), F17
-	WORD $0x4e7184ed // add v13.8h, v7.8h, v17.8h
-	WORD $0x4e6d8470 // add v16.8h, v3.8h, v13.8h
-	FMOVQ 0(R0), F9
-	WORD $0x4e69860b // add v11.8h, v16.8h, v9.8h
-	WORD $0x4e698489 // add v9.8h, v4.8h, v9.8h
-	FMOVQ 64(R0), F18
-	WORD $0x4e72846c // add v12.8h, v3.8h, v18.8h
-	WORD $0x4e6c652c // smax v12.8h, v9.8h, v12.8h
-	WORD $0x4e6d8489 // add v9.8h, v4.8h, v13.8h
-	WORD $0x4e728532 // add v18.8h, v9.8h, v18.8h
-	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
-	WORD $0x4e646604 // smax v4.8h, v16.8h, v4.8h
-	WORD $0x4e696469 // smax v9.8h, v3.8h, v9.8h
-	WORD $0x4e7184a3 // add v3.8h, v5.8h, v17.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728470 // add v16.8h, v3.8h, v18.8h
-	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
-	WORD $0x4e6785f0 // add v16.8h, v15.8h, v7.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
-	WORD $0x4e6784a5 // add v5.8h, v5.8h, v7.8h
-	FMOVQ 80(R0), F18
-	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
-	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	WORD $0x4e7285f2 // add v18.8h, v15.8h, v18.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e706463 // smax v3.8h, v3.8h, v16.8h
-	WORD $0x4e6f64af // smax v15.8h, v5.8h, v15.8h
-	WORD $0x4e6784c5 // add v5.8h, v6.8h, v7.8h
-	FMOVQ 32(R0), F18
-	WORD $0x4e7284b0 // add v16.8h, v5.8h, v18.8h
-	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
-	WORD $0x4e7185d0 // add v16.8h, v14.8h, v17.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e7184c6 // add v6.8h, v6.8h, v17.8h
-	FMOVQ 96(R0), F17
-	WORD $0x4e7184d2 // add v18.8h, v6.8h, v17.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e6785ce // add v14.8h, v14.8h, v7.8h
-	WORD $0x4e7185d1 // add v17.8h, v14.8h, v17.8h
-	WORD $0x4e71656b // smax v11.8h, v11.8h, v17.8h
-	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
-	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
-	FMOVQ 48(R0), F16
-	WORD $0x4e70850e // add v14.8h, v8.8h, v16.8h
-	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d854e // add v14.8h, v10.8h, v13.8h
-	WORD $0x4e7085d0 // add v16.8h, v14.8h, v16.8h
-	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
-	WORD $0x4e6d850d // add v13.8h, v8.8h, v13.8h
-	FMOVQ 112(R0), F16
-	WORD $0x4e7085b1 // add v17.8h, v13.8h, v16.8h
-	WORD $0x4e71656b // smax v11.8h, v11.8h, v17.8h
-	WORD $0x4e708550 // add v16.8h, v10.8h, v16.8h
-	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
-	WORD $0x4e6e6508 // smax v8.8h, v8.8h, v14.8h
-	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
-	WORD $0x4e678587 // add v7.8h, v12.8h, v7.8h
-	WORD $0x6e6b84e7 // sub v7.8h, v7.8h, v11.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b4e7 // sqrdmulh v7.8h, v7.8h, v2.8h
-	FMOVQ F7, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 128(R0), F11
-	FMOVQ 144(R0), F17
-	WORD $0x4e71856e // add v14.8h, v11.8h, v17.8h
-	WORD $0x4e6e8490 // add v16.8h, v4.8h, v14.8h
-	FMOVQ 0(R0), F7
-	WORD $0x4e67860c // add v12.8h, v16.8h, v7.8h
-	WORD $0x4e678467 // add v7.8h, v3.8h, v7.8h
-	FMOVQ 64(R0), F18
-	WORD $0x4e72848d // add v13.8h, v4.8h, v18.8h
-	WORD $0x4e6d64ed // smax v13.8h, v7.8h, v13.8h
-	WORD $0x4e6e8467 // add v7.8h, v3.8h, v14.8h
-	WORD $0x4e7284f2 // add v18.8h, v7.8h, v18.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e636603 // smax v3.8h, v16.8h, v3.8h
-	WORD $0x4e676487 // smax v7.8h, v4.8h, v7.8h
-	WORD $0x4e7184a4 // add v4.8h, v5.8h, v17.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728490 // add v16.8h, v4.8h, v18.8h
-	WORD $0x4e7065ad // smax v13.8h, v13.8h, v16.8h
-	WORD $0x4e6b8510 // add v16.8h, v8.8h, v11.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	FMOVQ 80(R0), F18
-	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
-	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
-	WORD $0x4e718508 // add v8.8h, v8.8h, v17.8h
-	WORD $0x4e728512 // add v18.8h, v8.8h, v18.8h
-	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
-	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
-	WORD $0x4e6864a8 // smax v8.8h, v5.8h, v8.8h
-	WORD $0x4e6b8525 // add v5.8h, v9.8h, v11.8h
-	FMOVQ 32(R0), F18
-	WORD $0x4e7284b0 // add v16.8h, v5.8h, v18.8h
-	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185f0 // add v16.8h, v15.8h, v17.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	FMOVQ 96(R0), F17
-	WORD $0x4e718532 // add v18.8h, v9.8h, v17.8h
-	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
-	WORD $0x4e6b85ef // add v15.8h, v15.8h, v11.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	WORD $0x4e71658c // smax v12.8h, v12.8h, v17.8h
-	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
-	WORD $0x4e6f6529 // smax v9.8h, v9.8h, v15.8h
-	FMOVQ 48(R0), F16
-	WORD $0x4e7084cf // add v15.8h, v6.8h, v16.8h
-	WORD $0x4e6f65ad // smax v13.8h, v13.8h, v15.8h
-	WORD $0x4e6e854f // add v15.8h, v10.8h, v14.8h
-	WORD $0x4e7085f0 // add v16.8h, v15.8h, v16.8h
-	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
-	WORD $0x4e6e84ce // add v14.8h, v6.8h, v14.8h
-	FMOVQ 112(R0), F16
-	WORD $0x4e7085d1 // add v17.8h, v14.8h, v16.8h
-	WORD $0x4e71658c // smax v12.8h, v12.8h, v17.8h
-	WORD $0x4e708550 // add v16.8h, v10.8h, v16.8h
-	WORD $0x4e7065ad // smax v13.8h, v13.8h, v16.8h
-	WORD $0x4e6f64c6 // smax v6.8h, v6.8h, v15.8h
-	WORD $0x4e6a65ca // smax v10.8h, v14.8h, v10.8h
+	FMOVQ 80(R0), F17
+	WORD $0x4e7184b3 // add v19.8h, v5.8h, v17.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e7184d1 // add v17.8h, v6.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
+	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
+	WORD $0x4e6b84e6 // add v6.8h, v7.8h, v11.8h
+	FMOVQ 32(R0), F17
+	WORD $0x4e7184d2 // add v18.8h, v6.8h, v17.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6c8512 // add v18.8h, v8.8h, v12.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6c84e7 // add v7.8h, v7.8h, v12.8h
+	FMOVQ 96(R0), F12
+	WORD $0x4e6c84f1 // add v17.8h, v7.8h, v12.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6b8508 // add v8.8h, v8.8h, v11.8h
+	WORD $0x4e6c850c // add v12.8h, v8.8h, v12.8h
+	WORD $0x4e6c660c // smax v12.8h, v16.8h, v12.8h
+	WORD $0x4e7264c6 // smax v6.8h, v6.8h, v18.8h
+	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
+	FMOVQ 48(R0), F8
+	WORD $0x4e688530 // add v16.8h, v9.8h, v8.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e6d8550 // add v16.8h, v10.8h, v13.8h
+	WORD $0x4e688608 // add v8.8h, v16.8h, v8.8h
+	WORD $0x4e686588 // smax v8.8h, v12.8h, v8.8h
+	WORD $0x4e6d852c // add v12.8h, v9.8h, v13.8h
+	FMOVQ 112(R0), F13
+	WORD $0x4e6d8591 // add v17.8h, v12.8h, v13.8h
+	WORD $0x4e716508 // smax v8.8h, v8.8h, v17.8h
+	WORD $0x4e6d854d // add v13.8h, v10.8h, v13.8h
+	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
+	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
+	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
 	WORD $0x4e6b85ab // add v11.8h, v13.8h, v11.8h
-	WORD $0x6e6c856b // sub v11.8h, v11.8h, v12.8h
+	WORD $0x6e688568 // sub v8.8h, v11.8h, v8.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b508 // sqrdmulh v8.8h, v8.8h, v2.8h
+	FMOVQ F8, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 128(R0), F8
+	FMOVQ 144(R0), F11
+	WORD $0x4e6b850c // add v12.8h, v8.8h, v11.8h
+	WORD $0x4e6c848d // add v13.8h, v4.8h, v12.8h
+	FMOVQ 0(R0), F15
+	WORD $0x4e6f85b0 // add v16.8h, v13.8h, v15.8h
+	WORD $0x4e6f85cf // add v15.8h, v14.8h, v15.8h
+	FMOVQ 64(R0), F17
+	WORD $0x4e718492 // add v18.8h, v4.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6c85d2 // add v18.8h, v14.8h, v12.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e726484 // smax v4.8h, v4.8h, v18.8h
+	WORD $0x4e6b84ce // add v14.8h, v6.8h, v11.8h
+	FMOVQ 16(R0), F17
+	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e688532 // add v18.8h, v9.8h, v8.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	FMOVQ 80(R0), F17
+	WORD $0x4e7184d3 // add v19.8h, v6.8h, v17.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
+	WORD $0x4e718531 // add v17.8h, v9.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
+	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
+	WORD $0x4e688469 // add v9.8h, v3.8h, v8.8h
+	FMOVQ 32(R0), F17
+	WORD $0x4e718532 // add v18.8h, v9.8h, v17.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6b84b2 // add v18.8h, v5.8h, v11.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	FMOVQ 96(R0), F11
+	WORD $0x4e6b8471 // add v17.8h, v3.8h, v11.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6884a5 // add v5.8h, v5.8h, v8.8h
+	WORD $0x4e6b84ab // add v11.8h, v5.8h, v11.8h
+	WORD $0x4e6b660b // smax v11.8h, v16.8h, v11.8h
+	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
+	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
+	FMOVQ 48(R0), F5
+	WORD $0x4e6584f0 // add v16.8h, v7.8h, v5.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e6c8550 // add v16.8h, v10.8h, v12.8h
+	WORD $0x4e658605 // add v5.8h, v16.8h, v5.8h
+	WORD $0x4e656565 // smax v5.8h, v11.8h, v5.8h
+	WORD $0x4e6c84eb // add v11.8h, v7.8h, v12.8h
+	FMOVQ 112(R0), F12
+	WORD $0x4e6c8571 // add v17.8h, v11.8h, v12.8h
+	WORD $0x4e7164a5 // smax v5.8h, v5.8h, v17.8h
+	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
+	WORD $0x4e6c65ec // smax v12.8h, v15.8h, v12.8h
+	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
+	WORD $0x4e6a656a // smax v10.8h, v11.8h, v10.8h
+	WORD $0x4e688588 // add v8.8h, v12.8h, v8.8h
+	WORD $0x6e658505 // sub v5.8h, v8.8h, v5.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b4a5 // sqrdmulh v5.8h, v5.8h, v2.8h
+	FMOVQ F5, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 128(R0), F5
+	FMOVQ 144(R0), F8
+	WORD $0x4e6884ab // add v11.8h, v5.8h, v8.8h
+	WORD $0x4e6b85ac // add v12.8h, v13.8h, v11.8h
+	FMOVQ 0(R0), F15
+	WORD $0x4e6f8590 // add v16.8h, v12.8h, v15.8h
+	WORD $0x4e6f85cf // add v15.8h, v14.8h, v15.8h
+	FMOVQ 64(R0), F17
+	WORD $0x4e7185b2 // add v18.8h, v13.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6b85d2 // add v18.8h, v14.8h, v11.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
+	WORD $0x4e68852e // add v14.8h, v9.8h, v8.8h
+	FMOVQ 16(R0), F17
+	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6584f2 // add v18.8h, v7.8h, v5.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e658529 // add v9.8h, v9.8h, v5.8h
+	FMOVQ 80(R0), F17
+	WORD $0x4e718533 // add v19.8h, v9.8h, v17.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6884e7 // add v7.8h, v7.8h, v8.8h
+	WORD $0x4e7184f1 // add v17.8h, v7.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
+	WORD $0x4e676527 // smax v7.8h, v9.8h, v7.8h
+	WORD $0x4e658489 // add v9.8h, v4.8h, v5.8h
+	FMOVQ 32(R0), F17
+	WORD $0x4e718532 // add v18.8h, v9.8h, v17.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6884d2 // add v18.8h, v6.8h, v8.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	FMOVQ 96(R0), F8
+	WORD $0x4e688491 // add v17.8h, v4.8h, v8.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6584c6 // add v6.8h, v6.8h, v5.8h
+	WORD $0x4e6884c8 // add v8.8h, v6.8h, v8.8h
+	WORD $0x4e686608 // smax v8.8h, v16.8h, v8.8h
+	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
+	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
+	FMOVQ 48(R0), F6
+	WORD $0x4e668470 // add v16.8h, v3.8h, v6.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e6b8550 // add v16.8h, v10.8h, v11.8h
+	WORD $0x4e668606 // add v6.8h, v16.8h, v6.8h
+	WORD $0x4e666506 // smax v6.8h, v8.8h, v6.8h
+	WORD $0x4e6b8468 // add v8.8h, v3.8h, v11.8h
+	FMOVQ 112(R0), F11
+	WORD $0x4e6b8511 // add v17.8h, v8.8h, v11.8h
+	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
+	WORD $0x4e6b854b // add v11.8h, v10.8h, v11.8h
+	WORD $0x4e6b65eb // smax v11.8h, v15.8h, v11.8h
+	WORD $0x4e706463 // smax v3.8h, v3.8h, v16.8h
+	WORD $0x4e6a6508 // smax v8.8h, v8.8h, v10.8h
+	WORD $0x4e658565 // add v5.8h, v11.8h, v5.8h
+	WORD $0x6e6684a5 // sub v5.8h, v5.8h, v6.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b4a5 // sqrdmulh v5.8h, v5.8h, v2.8h
+	FMOVQ F5, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 128(R0), F5
+	FMOVQ 144(R0), F6
+	WORD $0x4e6684aa // add v10.8h, v5.8h, v6.8h
+	WORD $0x4e6a858b // add v11.8h, v12.8h, v10.8h
+	FMOVQ 0(R0), F15
+	WORD $0x4e6f8570 // add v16.8h, v11.8h, v15.8h
+	WORD $0x4e6f85cf // add v15.8h, v14.8h, v15.8h
+	FMOVQ 64(R0), F17
+	WORD $0x4e718592 // add v18.8h, v12.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6a85d2 // add v18.8h, v14.8h, v10.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6e656b // smax v11.8h, v11.8h, v14.8h
+	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
+	WORD $0x4e66852e // add v14.8h, v9.8h, v6.8h
+	FMOVQ 16(R0), F17
+	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e658472 // add v18.8h, v3.8h, v5.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e658529 // add v9.8h, v9.8h, v5.8h
+	FMOVQ 80(R0), F17
+	WORD $0x4e718533 // add v19.8h, v9.8h, v17.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e668463 // add v3.8h, v3.8h, v6.8h
+	WORD $0x4e718471 // add v17.8h, v3.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
+	WORD $0x4e636523 // smax v3.8h, v9.8h, v3.8h
+	WORD $0x4e6585a9 // add v9.8h, v13.8h, v5.8h
+	FMOVQ 32(R0), F17
+	WORD $0x4e718532 // add v18.8h, v9.8h, v17.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6684f2 // add v18.8h, v7.8h, v6.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6685a6 // add v6.8h, v13.8h, v6.8h
+	FMOVQ 96(R0), F13
+	WORD $0x4e6d84d1 // add v17.8h, v6.8h, v13.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6584e7 // add v7.8h, v7.8h, v5.8h
+	WORD $0x4e6d84ed // add v13.8h, v7.8h, v13.8h
+	WORD $0x4e6d660d // smax v13.8h, v16.8h, v13.8h
+	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
+	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
+	FMOVQ 48(R0), F7
+	WORD $0x4e678490 // add v16.8h, v4.8h, v7.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e6a8510 // add v16.8h, v8.8h, v10.8h
+	WORD $0x4e678607 // add v7.8h, v16.8h, v7.8h
+	WORD $0x4e6765a7 // smax v7.8h, v13.8h, v7.8h
+	WORD $0x4e6a848a // add v10.8h, v4.8h, v10.8h
+	FMOVQ 112(R0), F13
+	WORD $0x4e6d8551 // add v17.8h, v10.8h, v13.8h
+	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
+	WORD $0x4e6d850d // add v13.8h, v8.8h, v13.8h
+	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
+	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
+	WORD $0x4e6585a5 // add v5.8h, v13.8h, v5.8h
+	WORD $0x6e6784a5 // sub v5.8h, v5.8h, v7.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b4a5 // sqrdmulh v5.8h, v5.8h, v2.8h
+	FMOVQ F5, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 128(R0), F5
+	FMOVQ 144(R0), F7
+	WORD $0x4e6784aa // add v10.8h, v5.8h, v7.8h
+	WORD $0x4e6a856d // add v13.8h, v11.8h, v10.8h
+	FMOVQ 0(R0), F15
+	WORD $0x4e6f85b0 // add v16.8h, v13.8h, v15.8h
+	WORD $0x4e6f85cf // add v15.8h, v14.8h, v15.8h
+	FMOVQ 64(R0), F17
+	WORD $0x4e718572 // add v18.8h, v11.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6a85d2 // add v18.8h, v14.8h, v10.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
+	WORD $0x4e67852e // add v14.8h, v9.8h, v7.8h
+	FMOVQ 16(R0), F17
+	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e658492 // add v18.8h, v4.8h, v5.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e658529 // add v9.8h, v9.8h, v5.8h
+	FMOVQ 80(R0), F17
+	WORD $0x4e718533 // add v19.8h, v9.8h, v17.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e678484 // add v4.8h, v4.8h, v7.8h
+	WORD $0x4e718491 // add v17.8h, v4.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
+	WORD $0x4e646529 // smax v9.8h, v9.8h, v4.8h
+	WORD $0x4e658584 // add v4.8h, v12.8h, v5.8h
+	FMOVQ 32(R0), F17
+	WORD $0x4e718492 // add v18.8h, v4.8h, v17.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e678472 // add v18.8h, v3.8h, v7.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e678587 // add v7.8h, v12.8h, v7.8h
+	FMOVQ 96(R0), F12
+	WORD $0x4e6c84f1 // add v17.8h, v7.8h, v12.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e658463 // add v3.8h, v3.8h, v5.8h
+	WORD $0x4e6c846c // add v12.8h, v3.8h, v12.8h
+	WORD $0x4e6c660c // smax v12.8h, v16.8h, v12.8h
+	WORD $0x4e726484 // smax v4.8h, v4.8h, v18.8h
+	WORD $0x4e6364f0 // smax v16.8h, v7.8h, v3.8h
+	FMOVQ 48(R0), F3
+	WORD $0x4e6384c7 // add v7.8h, v6.8h, v3.8h
+	WORD $0x4e6765e7 // smax v7.8h, v15.8h, v7.8h
+	WORD $0x4e6a850f // add v15.8h, v8.8h, v10.8h
+	WORD $0x4e6385e3 // add v3.8h, v15.8h, v3.8h
+	WORD $0x4e636583 // smax v3.8h, v12.8h, v3.8h
+	WORD $0x4e6a84ca // add v10.8h, v6.8h, v10.8h
+	FMOVQ 112(R0), F12
+	WORD $0x4e6c8551 // add v17.8h, v10.8h, v12.8h
+	WORD $0x4e716463 // smax v3.8h, v3.8h, v17.8h
+	WORD $0x4e6c850c // add v12.8h, v8.8h, v12.8h
+	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
+	WORD $0x4e6f64c6 // smax v6.8h, v6.8h, v15.8h
+	WORD $0x4e68654a // smax v10.8h, v10.8h, v8.8h
+	WORD $0x4e6584e5 // add v5.8h, v7.8h, v5.8h
+	WORD $0x6e6384a3 // sub v3.8h, v5.8h, v3.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b463 // sqrdmulh v3.8h, v3.8h, v2.8h
+	FMOVQ F3, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 128(R0), F12
+	FMOVQ 144(R0), F5
+	WORD $0x4e65858f // add v15.8h, v12.8h, v5.8h
+	WORD $0x4e6f85a3 // add v3.8h, v13.8h, v15.8h
+	FMOVQ 0(R0), F7
+	WORD $0x4e678471 // add v17.8h, v3.8h, v7.8h
+	WORD $0x4e6785c7 // add v7.8h, v14.8h, v7.8h
+	FMOVQ 64(R0), F18
+	WORD $0x4e7285a8 // add v8.8h, v13.8h, v18.8h
+	WORD $0x4e6864e8 // smax v8.8h, v7.8h, v8.8h
+	WORD $0x4e6f85c7 // add v7.8h, v14.8h, v15.8h
+	WORD $0x4e7284f2 // add v18.8h, v7.8h, v18.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e6e6463 // smax v3.8h, v3.8h, v14.8h
+	WORD $0x4e6765a7 // smax v7.8h, v13.8h, v7.8h
+	WORD $0x4e65848d // add v13.8h, v4.8h, v5.8h
+	FMOVQ 16(R0), F14
+	WORD $0x4e6e85b2 // add v18.8h, v13.8h, v14.8h
+	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
+	WORD $0x4e6c84d2 // add v18.8h, v6.8h, v12.8h
+	WORD $0x4e6e864e // add v14.8h, v18.8h, v14.8h
+	WORD $0x4e6e662e // smax v14.8h, v17.8h, v14.8h
+	WORD $0x4e6c8491 // add v17.8h, v4.8h, v12.8h
+	FMOVQ 80(R0), F4
+	WORD $0x4e648633 // add v19.8h, v17.8h, v4.8h
+	WORD $0x4e7365ce // smax v14.8h, v14.8h, v19.8h
+	WORD $0x4e6584c6 // add v6.8h, v6.8h, v5.8h
+	WORD $0x4e6484c4 // add v4.8h, v6.8h, v4.8h
+	WORD $0x4e646513 // smax v19.8h, v8.8h, v4.8h
+	WORD $0x4e7265a4 // smax v4.8h, v13.8h, v18.8h
+	WORD $0x4e666628 // smax v8.8h, v17.8h, v6.8h
+	WORD $0x4e6c8566 // add v6.8h, v11.8h, v12.8h
+	FMOVQ 32(R0), F13
+	WORD $0x4e6d84d1 // add v17.8h, v6.8h, v13.8h
+	WORD $0x4e7165ce // smax v14.8h, v14.8h, v17.8h
+	WORD $0x4e658531 // add v17.8h, v9.8h, v5.8h
+	WORD $0x4e6d862d // add v13.8h, v17.8h, v13.8h
+	WORD $0x4e6d666d // smax v13.8h, v19.8h, v13.8h
+	WORD $0x4e65856b // add v11.8h, v11.8h, v5.8h
+	FMOVQ 96(R0), F5
+	WORD $0x4e658572 // add v18.8h, v11.8h, v5.8h
+	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
+	WORD $0x4e6c8529 // add v9.8h, v9.8h, v12.8h
+	WORD $0x4e658525 // add v5.8h, v9.8h, v5.8h
+	WORD $0x4e6565ce // smax v14.8h, v14.8h, v5.8h
+	WORD $0x4e7164c5 // smax v5.8h, v6.8h, v17.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
+	FMOVQ 48(R0), F6
+	WORD $0x4e66860b // add v11.8h, v16.8h, v6.8h
+	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
+	WORD $0x4e6f854d // add v13.8h, v10.8h, v15.8h
+	WORD $0x4e6685a6 // add v6.8h, v13.8h, v6.8h
+	WORD $0x4e6665c6 // smax v6.8h, v14.8h, v6.8h
+	WORD $0x4e6f860e // add v14.8h, v16.8h, v15.8h
+	FMOVQ 112(R0), F15
+	WORD $0x4e6f85d1 // add v17.8h, v14.8h, v15.8h
+	WORD $0x4e7164d1 // smax v17.8h, v6.8h, v17.8h
+	WORD $0x4e6f8546 // add v6.8h, v10.8h, v15.8h
+	WORD $0x4e66656b // smax v11.8h, v11.8h, v6.8h
+	WORD $0x4e6d6606 // smax v6.8h, v16.8h, v13.8h
+	WORD $0x4e6a65ca // smax v10.8h, v14.8h, v10.8h
+	WORD $0x4e6c856b // add v11.8h, v11.8h, v12.8h
+	WORD $0x6e71856b // sub v11.8h, v11.8h, v17.8h
 	PRFM 2304(R6), PLDL1KEEP
 	MOVD r+0(FP), R9
 	WORD $0x6e62b56b // sqrdmulh v11.8h, v11.8h, v2.8h
@@ -8408,12 +8432,12 @@ label9:
 	ADD R7, R6, R6
 	ADD R1, R0, R0
 	SUBS $6, R8, R8
-	BGE label9
-label8:
+	BGE label10
+label9:
 	ADD $6, R8, R8
 	SUBS $1, R8, R8
-	BLT label10
-label11:
+	BLT label12
+label13:
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384cd // sub v13.8h, v6.8h, v3.8h
@@ -8492,8 +8516,8 @@ label11:
 	ADD R7, R6, R6
 	ADD R1, R0, R0
 	SUBS $1, R8, R8
-	BGE label11
-label10:
+	BGE label13
+label12:
 	ADD $1, R8, R8
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -8589,265 +8613,268 @@ label3:
 	SUBS $6, R9, R9
 	BLT label4
 label5:
+	TST $2, R9
+	BEQ label6
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
 	WORD $0x6e6484e7 // sub v7.8h, v7.8h, v4.8h
 	WORD $0x6e648508 // sub v8.8h, v8.8h, v4.8h
 	WORD $0x6e648529 // sub v9.8h, v9.8h, v4.8h
 	WORD $0x6e64854a // sub v10.8h, v10.8h, v4.8h
-	WORD $0x6e64856e // sub v14.8h, v11.8h, v4.8h
-	VMOVI $0, V11.B16
+	WORD $0x6e64856b // sub v11.8h, v11.8h, v4.8h
+	VMOVI $0, V4.B16
+label6:
 	PRFM 4480(R7), PLDL1KEEP
 	PRFM 4544(R7), PLDL1KEEP
 	MOVW 140(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -128(R7), F4
+	FMOVQ -128(R7), F12
 	MOVW -4(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F12
-	WORD $0x4e6c0c84 // sqadd v4.8h, v4.8h, v12.8h
-	WORD $0x4e60648c // smax v12.8h, v4.8h, v0.8h
-	WORD $0x4e616d8d // smin v13.8h, v12.8h, v1.8h
-	FMOVQ -64(R7), F12
-	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
-	WORD $0x4e616d8f // smin v15.8h, v12.8h, v1.8h
-	WORD $0x4e6f85b0 // add v16.8h, v13.8h, v15.8h
-	FSTPQ (F11, F5), 0(R0)
+	FMOVQ 0(R10), F13
+	WORD $0x4e6d0d8c // sqadd v12.8h, v12.8h, v13.8h
+	WORD $0x4e60658d // smax v13.8h, v12.8h, v0.8h
+	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
+	FMOVQ -64(R7), F14
+	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
+	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
+	WORD $0x4e6e85af // add v15.8h, v13.8h, v14.8h
+	FSTPQ (F4, F5), 0(R0)
 	FSTPQ (F6, F7), 32(R0)
 	FSTPQ (F8, F9), 64(R0)
-	FSTPQ (F10, F14), 96(R0)
-	FSTPQ (F4, F15), 128(R0)
-	WORD $0x4e708564 // add v4.8h, v11.8h, v16.8h
-	WORD $0x4e70850c // add v12.8h, v8.8h, v16.8h
-	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
-	WORD $0x4e6c656c // smax v12.8h, v11.8h, v12.8h
-	WORD $0x4e6f84a8 // add v8.8h, v5.8h, v15.8h
-	WORD $0x4e6d852b // add v11.8h, v9.8h, v13.8h
+	FSTPQ (F10, F11), 96(R0)
+	FSTPQ (F12, F14), 128(R0)
+	WORD $0x4e6f848c // add v12.8h, v4.8h, v15.8h
+	WORD $0x4e6f8510 // add v16.8h, v8.8h, v15.8h
+	WORD $0x4e686588 // smax v8.8h, v12.8h, v8.8h
+	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
+	WORD $0x4e6e84ac // add v12.8h, v5.8h, v14.8h
+	WORD $0x4e6d8530 // add v16.8h, v9.8h, v13.8h
 	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	WORD $0x4e6b650b // smax v11.8h, v8.8h, v11.8h
-	WORD $0x4e6964a8 // smax v8.8h, v5.8h, v9.8h
-	WORD $0x4e6d84c5 // add v5.8h, v6.8h, v13.8h
-	WORD $0x4e6f8549 // add v9.8h, v10.8h, v15.8h
-	WORD $0x4e6f84c6 // add v6.8h, v6.8h, v15.8h
-	WORD $0x4e6d854a // add v10.8h, v10.8h, v13.8h
+	WORD $0x4e6e8529 // add v9.8h, v9.8h, v14.8h
+	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
 	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
-	WORD $0x4e6a64c9 // smax v9.8h, v6.8h, v10.8h
-	WORD $0x4e7085c6 // add v6.8h, v14.8h, v16.8h
-	WORD $0x4e7084ea // add v10.8h, v7.8h, v16.8h
-	WORD $0x4e6664ed // smax v13.8h, v7.8h, v6.8h
-	WORD $0x4e6e6546 // smax v6.8h, v10.8h, v14.8h
+	WORD $0x4e6d84c9 // add v9.8h, v6.8h, v13.8h
+	WORD $0x4e6e8550 // add v16.8h, v10.8h, v14.8h
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6d854a // add v10.8h, v10.8h, v13.8h
+	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
+	WORD $0x4e6a64c6 // smax v6.8h, v6.8h, v10.8h
+	WORD $0x4e6f856a // add v10.8h, v11.8h, v15.8h
+	WORD $0x4e6f84ed // add v13.8h, v7.8h, v15.8h
+	WORD $0x4e6a64e7 // smax v7.8h, v7.8h, v10.8h
+	WORD $0x4e6b65aa // smax v10.8h, v13.8h, v11.8h
 	ADD R1, R0, R0
 	PRFM 4352(R7), PLDL1KEEP
 	PRFM 4416(R7), PLDL1KEEP
 	MOVW 136(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -256(R7), F7
+	FMOVQ -256(R7), F11
 	MOVW -8(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F10
-	WORD $0x4e6a0ce7 // sqadd v7.8h, v7.8h, v10.8h
-	WORD $0x4e6064ea // smax v10.8h, v7.8h, v0.8h
-	WORD $0x4e616d4f // smin v15.8h, v10.8h, v1.8h
-	FMOVQ -192(R7), F10
-	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
-	WORD $0x4e616d50 // smin v16.8h, v10.8h, v1.8h
-	WORD $0x4e7085ea // add v10.8h, v15.8h, v16.8h
-	FSTPQ (F4, F12), 0(R0)
-	FSTPQ (F11, F8), 32(R0)
-	FSTPQ (F5, F9), 64(R0)
-	FSTPQ (F13, F6), 96(R0)
-	FSTPQ (F7, F16), 128(R0)
-	WORD $0x4e6a8487 // add v7.8h, v4.8h, v10.8h
-	WORD $0x4e6a84ae // add v14.8h, v5.8h, v10.8h
-	WORD $0x4e6564e5 // smax v5.8h, v7.8h, v5.8h
-	WORD $0x4e6e6487 // smax v7.8h, v4.8h, v14.8h
-	WORD $0x4e708584 // add v4.8h, v12.8h, v16.8h
-	WORD $0x4e6f852e // add v14.8h, v9.8h, v15.8h
-	WORD $0x4e6f8591 // add v17.8h, v12.8h, v15.8h
-	WORD $0x4e708529 // add v9.8h, v9.8h, v16.8h
-	WORD $0x4e6e648c // smax v12.8h, v4.8h, v14.8h
-	WORD $0x4e696629 // smax v9.8h, v17.8h, v9.8h
-	WORD $0x4e6f8564 // add v4.8h, v11.8h, v15.8h
-	WORD $0x4e7085ae // add v14.8h, v13.8h, v16.8h
-	WORD $0x4e70856b // add v11.8h, v11.8h, v16.8h
-	WORD $0x4e6f85ad // add v13.8h, v13.8h, v15.8h
-	WORD $0x4e6e6484 // smax v4.8h, v4.8h, v14.8h
-	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
-	WORD $0x4e6a84cd // add v13.8h, v6.8h, v10.8h
-	WORD $0x4e6a850a // add v10.8h, v8.8h, v10.8h
-	WORD $0x4e6d650d // smax v13.8h, v8.8h, v13.8h
-	WORD $0x4e666546 // smax v6.8h, v10.8h, v6.8h
+	FMOVQ 0(R10), F13
+	WORD $0x4e6d0d6b // sqadd v11.8h, v11.8h, v13.8h
+	WORD $0x4e60656d // smax v13.8h, v11.8h, v0.8h
+	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
+	FMOVQ -192(R7), F14
+	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
+	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
+	WORD $0x4e6e85af // add v15.8h, v13.8h, v14.8h
+	FSTPQ (F8, F4), 0(R0)
+	FSTPQ (F12, F5), 32(R0)
+	FSTPQ (F9, F6), 64(R0)
+	FSTPQ (F7, F10), 96(R0)
+	FSTPQ (F11, F14), 128(R0)
+	WORD $0x4e6f850b // add v11.8h, v8.8h, v15.8h
+	WORD $0x4e6f8530 // add v16.8h, v9.8h, v15.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
+	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
+	WORD $0x4e6e848b // add v11.8h, v4.8h, v14.8h
+	WORD $0x4e6d84d0 // add v16.8h, v6.8h, v13.8h
+	WORD $0x4e6d8484 // add v4.8h, v4.8h, v13.8h
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
+	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
+	WORD $0x4e6d8586 // add v6.8h, v12.8h, v13.8h
+	WORD $0x4e6e84f0 // add v16.8h, v7.8h, v14.8h
+	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e7064c6 // smax v6.8h, v6.8h, v16.8h
+	WORD $0x4e676587 // smax v7.8h, v12.8h, v7.8h
+	WORD $0x4e6f854c // add v12.8h, v10.8h, v15.8h
+	WORD $0x4e6f84ad // add v13.8h, v5.8h, v15.8h
+	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
+	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
 	ADD R1, R0, R0
 	PRFM 4224(R7), PLDL1KEEP
 	PRFM 4288(R7), PLDL1KEEP
 	MOVW 132(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -384(R7), F8
+	FMOVQ -384(R7), F12
 	MOVW -12(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F10
-	WORD $0x4e6a0d0a // sqadd v10.8h, v8.8h, v10.8h
-	WORD $0x4e606548 // smax v8.8h, v10.8h, v0.8h
-	WORD $0x4e616d0f // smin v15.8h, v8.8h, v1.8h
-	FMOVQ -320(R7), F8
-	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
-	WORD $0x4e616d10 // smin v16.8h, v8.8h, v1.8h
-	WORD $0x4e7085e8 // add v8.8h, v15.8h, v16.8h
-	FSTPQ (F5, F7), 0(R0)
-	FSTPQ (F12, F9), 32(R0)
-	FSTPQ (F4, F11), 64(R0)
-	FSTPQ (F13, F6), 96(R0)
-	FSTPQ (F10, F16), 128(R0)
-	WORD $0x4e6884ae // add v14.8h, v5.8h, v8.8h
-	WORD $0x4e68848a // add v10.8h, v4.8h, v8.8h
-	WORD $0x4e6465c4 // smax v4.8h, v14.8h, v4.8h
-	WORD $0x4e6a64a5 // smax v5.8h, v5.8h, v10.8h
-	WORD $0x4e7084ea // add v10.8h, v7.8h, v16.8h
-	WORD $0x4e6f856e // add v14.8h, v11.8h, v15.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e70856b // add v11.8h, v11.8h, v16.8h
-	WORD $0x4e6e654a // smax v10.8h, v10.8h, v14.8h
-	WORD $0x4e6b64eb // smax v11.8h, v7.8h, v11.8h
-	WORD $0x4e6f8587 // add v7.8h, v12.8h, v15.8h
-	WORD $0x4e7085ae // add v14.8h, v13.8h, v16.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e6f85ad // add v13.8h, v13.8h, v15.8h
-	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
-	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
-	WORD $0x4e6884cd // add v13.8h, v6.8h, v8.8h
-	WORD $0x4e688528 // add v8.8h, v9.8h, v8.8h
-	WORD $0x4e6d652d // smax v13.8h, v9.8h, v13.8h
-	WORD $0x4e666506 // smax v6.8h, v8.8h, v6.8h
+	FMOVQ 0(R10), F13
+	WORD $0x4e6d0d8c // sqadd v12.8h, v12.8h, v13.8h
+	WORD $0x4e60658d // smax v13.8h, v12.8h, v0.8h
+	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
+	FMOVQ -320(R7), F14
+	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
+	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
+	WORD $0x4e6e85af // add v15.8h, v13.8h, v14.8h
+	FSTPQ (F9, F8), 0(R0)
+	FSTPQ (F11, F4), 32(R0)
+	FSTPQ (F6, F7), 64(R0)
+	FSTPQ (F5, F10), 96(R0)
+	FSTPQ (F12, F14), 128(R0)
+	WORD $0x4e6f852c // add v12.8h, v9.8h, v15.8h
+	WORD $0x4e6f84d0 // add v16.8h, v6.8h, v15.8h
+	WORD $0x4e666586 // smax v6.8h, v12.8h, v6.8h
+	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
+	WORD $0x4e6e850c // add v12.8h, v8.8h, v14.8h
+	WORD $0x4e6d84f0 // add v16.8h, v7.8h, v13.8h
+	WORD $0x4e6d8508 // add v8.8h, v8.8h, v13.8h
+	WORD $0x4e6e84e7 // add v7.8h, v7.8h, v14.8h
+	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
+	WORD $0x4e676507 // smax v7.8h, v8.8h, v7.8h
+	WORD $0x4e6d8568 // add v8.8h, v11.8h, v13.8h
+	WORD $0x4e6e84b0 // add v16.8h, v5.8h, v14.8h
+	WORD $0x4e6e856b // add v11.8h, v11.8h, v14.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
+	WORD $0x4e656565 // smax v5.8h, v11.8h, v5.8h
+	WORD $0x4e6f854b // add v11.8h, v10.8h, v15.8h
+	WORD $0x4e6f848d // add v13.8h, v4.8h, v15.8h
+	WORD $0x4e6b6484 // smax v4.8h, v4.8h, v11.8h
+	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
 	ADD R1, R0, R0
 	PRFM 4096(R7), PLDL1KEEP
 	PRFM 4160(R7), PLDL1KEEP
 	MOVW 128(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -512(R7), F8
+	FMOVQ -512(R7), F11
 	MOVW -16(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F9
-	WORD $0x4e690d08 // sqadd v8.8h, v8.8h, v9.8h
-	WORD $0x4e606509 // smax v9.8h, v8.8h, v0.8h
-	WORD $0x4e616d2f // smin v15.8h, v9.8h, v1.8h
-	FMOVQ -448(R7), F9
-	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
-	WORD $0x4e616d30 // smin v16.8h, v9.8h, v1.8h
-	WORD $0x4e7085e9 // add v9.8h, v15.8h, v16.8h
-	FSTPQ (F4, F5), 0(R0)
-	FSTPQ (F10, F11), 32(R0)
-	FSTPQ (F7, F12), 64(R0)
-	FSTPQ (F13, F6), 96(R0)
-	FSTPQ (F8, F16), 128(R0)
-	WORD $0x4e69848e // add v14.8h, v4.8h, v9.8h
-	WORD $0x4e6984e8 // add v8.8h, v7.8h, v9.8h
-	WORD $0x4e6765c7 // smax v7.8h, v14.8h, v7.8h
-	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
-	WORD $0x4e7084a8 // add v8.8h, v5.8h, v16.8h
-	WORD $0x4e6f858e // add v14.8h, v12.8h, v15.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e6e6508 // smax v8.8h, v8.8h, v14.8h
-	WORD $0x4e6c64ac // smax v12.8h, v5.8h, v12.8h
-	WORD $0x4e6f8545 // add v5.8h, v10.8h, v15.8h
-	WORD $0x4e7085ae // add v14.8h, v13.8h, v16.8h
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e6f85ad // add v13.8h, v13.8h, v15.8h
-	WORD $0x4e6e64a5 // smax v5.8h, v5.8h, v14.8h
-	WORD $0x4e6d654a // smax v10.8h, v10.8h, v13.8h
-	WORD $0x4e6984cd // add v13.8h, v6.8h, v9.8h
-	WORD $0x4e698569 // add v9.8h, v11.8h, v9.8h
-	WORD $0x4e6d656d // smax v13.8h, v11.8h, v13.8h
-	WORD $0x4e666526 // smax v6.8h, v9.8h, v6.8h
+	FMOVQ 0(R10), F13
+	WORD $0x4e6d0d6b // sqadd v11.8h, v11.8h, v13.8h
+	WORD $0x4e60656d // smax v13.8h, v11.8h, v0.8h
+	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
+	FMOVQ -448(R7), F14
+	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
+	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
+	WORD $0x4e6e85af // add v15.8h, v13.8h, v14.8h
+	FSTPQ (F6, F9), 0(R0)
+	FSTPQ (F12, F7), 32(R0)
+	FSTPQ (F8, F5), 64(R0)
+	FSTPQ (F4, F10), 96(R0)
+	FSTPQ (F11, F14), 128(R0)
+	WORD $0x4e6f84cb // add v11.8h, v6.8h, v15.8h
+	WORD $0x4e6f8510 // add v16.8h, v8.8h, v15.8h
+	WORD $0x4e686568 // smax v8.8h, v11.8h, v8.8h
+	WORD $0x4e7064c6 // smax v6.8h, v6.8h, v16.8h
+	WORD $0x4e6e852b // add v11.8h, v9.8h, v14.8h
+	WORD $0x4e6d84b0 // add v16.8h, v5.8h, v13.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	WORD $0x4e6e84a5 // add v5.8h, v5.8h, v14.8h
+	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
+	WORD $0x4e656525 // smax v5.8h, v9.8h, v5.8h
+	WORD $0x4e6d8589 // add v9.8h, v12.8h, v13.8h
+	WORD $0x4e6e8490 // add v16.8h, v4.8h, v14.8h
+	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
+	WORD $0x4e6d8484 // add v4.8h, v4.8h, v13.8h
+	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
+	WORD $0x4e646584 // smax v4.8h, v12.8h, v4.8h
+	WORD $0x4e6f854c // add v12.8h, v10.8h, v15.8h
+	WORD $0x4e6f84ed // add v13.8h, v7.8h, v15.8h
+	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
+	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
 	ADD R1, R0, R0
 	PRFM 3968(R7), PLDL1KEEP
 	PRFM 4032(R7), PLDL1KEEP
 	MOVW 124(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -640(R7), F9
+	FMOVQ -640(R7), F12
 	MOVW -20(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F11
-	WORD $0x4e6b0d29 // sqadd v9.8h, v9.8h, v11.8h
-	WORD $0x4e60652b // smax v11.8h, v9.8h, v0.8h
-	WORD $0x4e616d6f // smin v15.8h, v11.8h, v1.8h
-	FMOVQ -576(R7), F11
-	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
-	WORD $0x4e616d70 // smin v16.8h, v11.8h, v1.8h
-	WORD $0x4e7085eb // add v11.8h, v15.8h, v16.8h
-	FSTPQ (F7, F4), 0(R0)
-	FSTPQ (F8, F12), 32(R0)
-	FSTPQ (F5, F10), 64(R0)
-	FSTPQ (F13, F6), 96(R0)
-	FSTPQ (F9, F16), 128(R0)
-	WORD $0x4e6b84ee // add v14.8h, v7.8h, v11.8h
-	WORD $0x4e6b84a9 // add v9.8h, v5.8h, v11.8h
-	WORD $0x4e6565c5 // smax v5.8h, v14.8h, v5.8h
-	WORD $0x4e6964e7 // smax v7.8h, v7.8h, v9.8h
-	WORD $0x4e708489 // add v9.8h, v4.8h, v16.8h
-	WORD $0x4e6f854e // add v14.8h, v10.8h, v15.8h
-	WORD $0x4e6f8484 // add v4.8h, v4.8h, v15.8h
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e6e6529 // smax v9.8h, v9.8h, v14.8h
-	WORD $0x4e6a648a // smax v10.8h, v4.8h, v10.8h
-	WORD $0x4e6f8504 // add v4.8h, v8.8h, v15.8h
-	WORD $0x4e7085ae // add v14.8h, v13.8h, v16.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e6f85ad // add v13.8h, v13.8h, v15.8h
-	WORD $0x4e6e6484 // smax v4.8h, v4.8h, v14.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e6b84cd // add v13.8h, v6.8h, v11.8h
-	WORD $0x4e6b858b // add v11.8h, v12.8h, v11.8h
-	WORD $0x4e6d658d // smax v13.8h, v12.8h, v13.8h
-	WORD $0x4e66656b // smax v11.8h, v11.8h, v6.8h
+	FMOVQ 0(R10), F13
+	WORD $0x4e6d0d8c // sqadd v12.8h, v12.8h, v13.8h
+	WORD $0x4e60658d // smax v13.8h, v12.8h, v0.8h
+	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
+	FMOVQ -576(R7), F14
+	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
+	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
+	WORD $0x4e6e85af // add v15.8h, v13.8h, v14.8h
+	FSTPQ (F8, F6), 0(R0)
+	FSTPQ (F11, F5), 32(R0)
+	FSTPQ (F9, F4), 64(R0)
+	FSTPQ (F7, F10), 96(R0)
+	FSTPQ (F12, F14), 128(R0)
+	WORD $0x4e6f850c // add v12.8h, v8.8h, v15.8h
+	WORD $0x4e6f8530 // add v16.8h, v9.8h, v15.8h
+	WORD $0x4e696589 // smax v9.8h, v12.8h, v9.8h
+	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
+	WORD $0x4e6e84cc // add v12.8h, v6.8h, v14.8h
+	WORD $0x4e6d8490 // add v16.8h, v4.8h, v13.8h
+	WORD $0x4e6d84c6 // add v6.8h, v6.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e706590 // smax v16.8h, v12.8h, v16.8h
+	WORD $0x4e6464cc // smax v12.8h, v6.8h, v4.8h
+	WORD $0x4e6d8564 // add v4.8h, v11.8h, v13.8h
+	WORD $0x4e6e84e6 // add v6.8h, v7.8h, v14.8h
+	WORD $0x4e6e856b // add v11.8h, v11.8h, v14.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
+	WORD $0x4e676566 // smax v6.8h, v11.8h, v7.8h
+	WORD $0x4e6f8547 // add v7.8h, v10.8h, v15.8h
+	WORD $0x4e6f84ad // add v13.8h, v5.8h, v15.8h
+	WORD $0x4e6764ab // smax v11.8h, v5.8h, v7.8h
+	WORD $0x4e6a65ad // smax v13.8h, v13.8h, v10.8h
 	ADD R1, R0, R0
 	PRFM 3840(R7), PLDL1KEEP
 	PRFM 3904(R7), PLDL1KEEP
 	MOVW 120(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -768(R7), F6
+	FMOVQ -768(R7), F5
 	MOVW -24(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F12
-	WORD $0x4e6c0cc6 // sqadd v6.8h, v6.8h, v12.8h
-	WORD $0x4e6064cc // smax v12.8h, v6.8h, v0.8h
-	WORD $0x4e616d8f // smin v15.8h, v12.8h, v1.8h
-	FMOVQ -704(R7), F12
-	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
-	WORD $0x4e616d90 // smin v16.8h, v12.8h, v1.8h
-	WORD $0x4e7085ec // add v12.8h, v15.8h, v16.8h
-	FSTPQ (F5, F7), 0(R0)
-	FSTPQ (F9, F10), 32(R0)
-	FSTPQ (F4, F8), 64(R0)
-	FSTPQ (F13, F11), 96(R0)
-	FSTPQ (F6, F16), 128(R0)
-	WORD $0x4e6c84ae // add v14.8h, v5.8h, v12.8h
-	WORD $0x4e6c8486 // add v6.8h, v4.8h, v12.8h
-	WORD $0x4e6465c4 // smax v4.8h, v14.8h, v4.8h
-	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
-	WORD $0x4e7084e6 // add v6.8h, v7.8h, v16.8h
-	WORD $0x4e6f850e // add v14.8h, v8.8h, v15.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
-	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
-	WORD $0x4e6f8528 // add v8.8h, v9.8h, v15.8h
-	WORD $0x4e7085ae // add v14.8h, v13.8h, v16.8h
-	WORD $0x4e708529 // add v9.8h, v9.8h, v16.8h
-	WORD $0x4e6f85ad // add v13.8h, v13.8h, v15.8h
-	WORD $0x4e6e6508 // smax v8.8h, v8.8h, v14.8h
-	WORD $0x4e6d6529 // smax v9.8h, v9.8h, v13.8h
-	WORD $0x4e6c856d // add v13.8h, v11.8h, v12.8h
-	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
-	WORD $0x4e6d654a // smax v10.8h, v10.8h, v13.8h
-	WORD $0x4e6b658b // smax v11.8h, v12.8h, v11.8h
+	FMOVQ 0(R10), F7
+	WORD $0x4e670ca5 // sqadd v5.8h, v5.8h, v7.8h
+	WORD $0x4e6064a7 // smax v7.8h, v5.8h, v0.8h
+	WORD $0x4e616cea // smin v10.8h, v7.8h, v1.8h
+	FMOVQ -704(R7), F7
+	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
+	WORD $0x4e616cee // smin v14.8h, v7.8h, v1.8h
+	WORD $0x4e6e854f // add v15.8h, v10.8h, v14.8h
+	FSTPQ (F9, F8), 0(R0)
+	FSTPQ (F16, F12), 32(R0)
+	FSTPQ (F4, F6), 64(R0)
+	FSTPQ (F11, F13), 96(R0)
+	FSTPQ (F5, F14), 128(R0)
+	WORD $0x4e6f8525 // add v5.8h, v9.8h, v15.8h
+	WORD $0x4e6f8487 // add v7.8h, v4.8h, v15.8h
+	WORD $0x4e6464a4 // smax v4.8h, v5.8h, v4.8h
+	WORD $0x4e676525 // smax v5.8h, v9.8h, v7.8h
+	WORD $0x4e6e8507 // add v7.8h, v8.8h, v14.8h
+	WORD $0x4e6a84c9 // add v9.8h, v6.8h, v10.8h
+	WORD $0x4e6a8508 // add v8.8h, v8.8h, v10.8h
+	WORD $0x4e6e84d1 // add v17.8h, v6.8h, v14.8h
+	WORD $0x4e6964e6 // smax v6.8h, v7.8h, v9.8h
+	WORD $0x4e716507 // smax v7.8h, v8.8h, v17.8h
+	WORD $0x4e6a8608 // add v8.8h, v16.8h, v10.8h
+	WORD $0x4e6e8569 // add v9.8h, v11.8h, v14.8h
+	WORD $0x4e6e860e // add v14.8h, v16.8h, v14.8h
+	WORD $0x4e6a856a // add v10.8h, v11.8h, v10.8h
+	WORD $0x4e696508 // smax v8.8h, v8.8h, v9.8h
+	WORD $0x4e6a65c9 // smax v9.8h, v14.8h, v10.8h
+	WORD $0x4e6f85aa // add v10.8h, v13.8h, v15.8h
+	WORD $0x4e6f858b // add v11.8h, v12.8h, v15.8h
+	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
+	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
 	ADD R1, R0, R0
 	ADD $-768, R7, R7
 	ADD $-24, R6, R6
@@ -8856,8 +8883,8 @@ label5:
 label4:
 	ADD $6, R9, R9
 	SUBS $1, R9, R9
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e6484ac // sub v12.8h, v5.8h, v4.8h
 	WORD $0x6e6484cd // sub v13.8h, v6.8h, v4.8h
 	WORD $0x6e6484ee // sub v14.8h, v7.8h, v4.8h
@@ -8911,8 +8938,8 @@ label7:
 	ADD $-128, R7, R7
 	ADD $-4, R6, R6
 	SUBS $1, R9, R9
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -8944,461 +8971,464 @@ label6:
 	MOVD r+0(FP), R9
 	MOVD 216(R9), R9
 	SUBS $6, R9, R9
-	BLT label8
-label9:
+	BLT label9
+label10:
+	TST $2, R9
+	BEQ label11
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
 	WORD $0x6e6484e7 // sub v7.8h, v7.8h, v4.8h
 	WORD $0x6e648508 // sub v8.8h, v8.8h, v4.8h
-	WORD $0x6e64852c // sub v12.8h, v9.8h, v4.8h
+	WORD $0x6e648529 // sub v9.8h, v9.8h, v4.8h
 	WORD $0x6e64854a // sub v10.8h, v10.8h, v4.8h
 	WORD $0x6e64856b // sub v11.8h, v11.8h, v4.8h
 	VMOVI $0, V4.B16
+label11:
+	FMOVQ 128(R0), F12
+	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
+	WORD $0x4e616d8c // smin v12.8h, v12.8h, v1.8h
+	FMOVQ 144(R0), F13
+	WORD $0x4e6d858e // add v14.8h, v12.8h, v13.8h
+	WORD $0x4e6e848f // add v15.8h, v4.8h, v14.8h
+	FMOVQ 0(R0), F16
+	WORD $0x4e7085f1 // add v17.8h, v15.8h, v16.8h
+	WORD $0x4e7084b0 // add v16.8h, v5.8h, v16.8h
+	FMOVQ 64(R0), F18
+	WORD $0x4e728493 // add v19.8h, v4.8h, v18.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6e84b3 // add v19.8h, v5.8h, v14.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e6565e5 // smax v5.8h, v15.8h, v5.8h
+	WORD $0x4e736484 // smax v4.8h, v4.8h, v19.8h
+	WORD $0x4e6d84cf // add v15.8h, v6.8h, v13.8h
+	FMOVQ 16(R0), F18
+	WORD $0x4e7285f3 // add v19.8h, v15.8h, v18.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6c84f3 // add v19.8h, v7.8h, v12.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	FMOVQ 80(R0), F18
+	WORD $0x4e7284d4 // add v20.8h, v6.8h, v18.8h
+	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e7284f2 // add v18.8h, v7.8h, v18.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e7365ef // smax v15.8h, v15.8h, v19.8h
+	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
+	WORD $0x4e6c8507 // add v7.8h, v8.8h, v12.8h
+	FMOVQ 32(R0), F18
+	WORD $0x4e7284f3 // add v19.8h, v7.8h, v18.8h
+	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
+	WORD $0x4e6d8533 // add v19.8h, v9.8h, v13.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6d8508 // add v8.8h, v8.8h, v13.8h
+	FMOVQ 96(R0), F13
+	WORD $0x4e6d8512 // add v18.8h, v8.8h, v13.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6c8529 // add v9.8h, v9.8h, v12.8h
+	WORD $0x4e6d852d // add v13.8h, v9.8h, v13.8h
+	WORD $0x4e6d662d // smax v13.8h, v17.8h, v13.8h
+	WORD $0x4e7364e7 // smax v7.8h, v7.8h, v19.8h
+	WORD $0x4e696508 // smax v8.8h, v8.8h, v9.8h
+	FMOVQ 48(R0), F9
+	WORD $0x4e698551 // add v17.8h, v10.8h, v9.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6e8571 // add v17.8h, v11.8h, v14.8h
+	WORD $0x4e698629 // add v9.8h, v17.8h, v9.8h
+	WORD $0x4e6965a9 // smax v9.8h, v13.8h, v9.8h
+	WORD $0x4e6e854d // add v13.8h, v10.8h, v14.8h
+	FMOVQ 112(R0), F14
+	WORD $0x4e6e85b2 // add v18.8h, v13.8h, v14.8h
+	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
+	WORD $0x4e6e856e // add v14.8h, v11.8h, v14.8h
+	WORD $0x4e6e660e // smax v14.8h, v16.8h, v14.8h
+	WORD $0x4e71654a // smax v10.8h, v10.8h, v17.8h
+	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
+	WORD $0x4e6c85cc // add v12.8h, v14.8h, v12.8h
+	WORD $0x6e698589 // sub v9.8h, v12.8h, v9.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b52c // sqrdmulh v12.8h, v9.8h, v2.8h
+	FMOVQ F12, 0(R6)
+	PRFM 2304(R8), PLDL1KEEP
+	FMOVQ 128(R0), F12
+	WORD $0x4e692d89 // sqsub v9.8h, v12.8h, v9.8h
+	WORD $0x4e636529 // smax v9.8h, v9.8h, v3.8h
+	FMOVQ F9, 0(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
 	FMOVQ 128(R0), F9
 	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
-	FMOVQ 144(R0), F14
-	WORD $0x4e6e852f // add v15.8h, v9.8h, v14.8h
-	WORD $0x4e6f848d // add v13.8h, v4.8h, v15.8h
-	FMOVQ 0(R0), F17
-	WORD $0x4e7185b0 // add v16.8h, v13.8h, v17.8h
-	WORD $0x4e7184b1 // add v17.8h, v5.8h, v17.8h
-	FMOVQ 64(R0), F19
-	WORD $0x4e738492 // add v18.8h, v4.8h, v19.8h
-	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
-	WORD $0x4e6f84b2 // add v18.8h, v5.8h, v15.8h
-	WORD $0x4e738653 // add v19.8h, v18.8h, v19.8h
+	FMOVQ 144(R0), F12
+	WORD $0x4e6c852d // add v13.8h, v9.8h, v12.8h
+	WORD $0x4e6d84ae // add v14.8h, v5.8h, v13.8h
+	FMOVQ 0(R0), F16
+	WORD $0x4e7085d1 // add v17.8h, v14.8h, v16.8h
+	WORD $0x4e7085f0 // add v16.8h, v15.8h, v16.8h
+	FMOVQ 64(R0), F18
+	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
 	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
-	WORD $0x4e6565a5 // smax v5.8h, v13.8h, v5.8h
-	WORD $0x4e72648d // smax v13.8h, v4.8h, v18.8h
-	WORD $0x4e6e84c4 // add v4.8h, v6.8h, v14.8h
-	FMOVQ 16(R0), F19
-	WORD $0x4e738492 // add v18.8h, v4.8h, v19.8h
-	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
-	WORD $0x4e6984f2 // add v18.8h, v7.8h, v9.8h
-	WORD $0x4e738653 // add v19.8h, v18.8h, v19.8h
-	WORD $0x4e736613 // smax v19.8h, v16.8h, v19.8h
-	WORD $0x4e6984d0 // add v16.8h, v6.8h, v9.8h
-	FMOVQ 80(R0), F20
-	WORD $0x4e748606 // add v6.8h, v16.8h, v20.8h
-	WORD $0x4e666666 // smax v6.8h, v19.8h, v6.8h
-	WORD $0x4e6e84e7 // add v7.8h, v7.8h, v14.8h
-	WORD $0x4e7484f3 // add v19.8h, v7.8h, v20.8h
-	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
-	WORD $0x4e726484 // smax v4.8h, v4.8h, v18.8h
-	WORD $0x4e676610 // smax v16.8h, v16.8h, v7.8h
-	WORD $0x4e698507 // add v7.8h, v8.8h, v9.8h
-	FMOVQ 32(R0), F18
-	WORD $0x4e7284f3 // add v19.8h, v7.8h, v18.8h
-	WORD $0x4e7364c6 // smax v6.8h, v6.8h, v19.8h
-	WORD $0x4e6e8593 // add v19.8h, v12.8h, v14.8h
+	WORD $0x4e6d85f3 // add v19.8h, v15.8h, v13.8h
 	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
 	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	FMOVQ 96(R0), F14
-	WORD $0x4e6e8512 // add v18.8h, v8.8h, v14.8h
-	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
-	WORD $0x4e69858c // add v12.8h, v12.8h, v9.8h
-	WORD $0x4e6e858e // add v14.8h, v12.8h, v14.8h
-	WORD $0x4e6e64ce // smax v14.8h, v6.8h, v14.8h
-	WORD $0x4e7364e6 // smax v6.8h, v7.8h, v19.8h
-	WORD $0x4e6c650c // smax v12.8h, v8.8h, v12.8h
-	FMOVQ 48(R0), F7
-	WORD $0x4e678548 // add v8.8h, v10.8h, v7.8h
-	WORD $0x4e686628 // smax v8.8h, v17.8h, v8.8h
-	WORD $0x4e6f8571 // add v17.8h, v11.8h, v15.8h
-	WORD $0x4e678627 // add v7.8h, v17.8h, v7.8h
-	WORD $0x4e6765c7 // smax v7.8h, v14.8h, v7.8h
-	WORD $0x4e6f854e // add v14.8h, v10.8h, v15.8h
-	FMOVQ 112(R0), F15
-	WORD $0x4e6f85d2 // add v18.8h, v14.8h, v15.8h
-	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
-	WORD $0x4e6f856f // add v15.8h, v11.8h, v15.8h
-	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
-	WORD $0x4e71654f // smax v15.8h, v10.8h, v17.8h
-	WORD $0x4e6b65ca // smax v10.8h, v14.8h, v11.8h
-	WORD $0x4e698508 // add v8.8h, v8.8h, v9.8h
-	WORD $0x6e678507 // sub v7.8h, v8.8h, v7.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b4e8 // sqrdmulh v8.8h, v7.8h, v2.8h
-	FMOVQ F8, 0(R6)
-	PRFM 2304(R8), PLDL1KEEP
-	FMOVQ 128(R0), F8
-	WORD $0x4e672d07 // sqsub v7.8h, v8.8h, v7.8h
-	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
-	FMOVQ F7, 0(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 128(R0), F7
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616ce7 // smin v7.8h, v7.8h, v1.8h
-	FMOVQ 144(R0), F18
-	WORD $0x4e7284eb // add v11.8h, v7.8h, v18.8h
-	WORD $0x4e6b84b1 // add v17.8h, v5.8h, v11.8h
-	FMOVQ 0(R0), F9
-	WORD $0x4e698628 // add v8.8h, v17.8h, v9.8h
-	WORD $0x4e698489 // add v9.8h, v4.8h, v9.8h
-	FMOVQ 64(R0), F19
-	WORD $0x4e7384ae // add v14.8h, v5.8h, v19.8h
-	WORD $0x4e6e6529 // smax v9.8h, v9.8h, v14.8h
-	WORD $0x4e6b848e // add v14.8h, v4.8h, v11.8h
-	WORD $0x4e7385d3 // add v19.8h, v14.8h, v19.8h
-	WORD $0x4e736508 // smax v8.8h, v8.8h, v19.8h
-	WORD $0x4e646624 // smax v4.8h, v17.8h, v4.8h
-	WORD $0x4e6e64ae // smax v14.8h, v5.8h, v14.8h
-	WORD $0x4e7284c5 // add v5.8h, v6.8h, v18.8h
-	FMOVQ 16(R0), F19
-	WORD $0x4e7384b1 // add v17.8h, v5.8h, v19.8h
-	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
-	WORD $0x4e6785f1 // add v17.8h, v15.8h, v7.8h
-	WORD $0x4e738633 // add v19.8h, v17.8h, v19.8h
-	WORD $0x4e736508 // smax v8.8h, v8.8h, v19.8h
-	WORD $0x4e6784c6 // add v6.8h, v6.8h, v7.8h
-	FMOVQ 80(R0), F19
-	WORD $0x4e7384d4 // add v20.8h, v6.8h, v19.8h
-	WORD $0x4e746508 // smax v8.8h, v8.8h, v20.8h
-	WORD $0x4e7285ef // add v15.8h, v15.8h, v18.8h
-	WORD $0x4e7385f3 // add v19.8h, v15.8h, v19.8h
-	WORD $0x4e736529 // smax v9.8h, v9.8h, v19.8h
-	WORD $0x4e7164a5 // smax v5.8h, v5.8h, v17.8h
-	WORD $0x4e6f64cf // smax v15.8h, v6.8h, v15.8h
-	WORD $0x4e6785a6 // add v6.8h, v13.8h, v7.8h
-	FMOVQ 32(R0), F19
-	WORD $0x4e7384d1 // add v17.8h, v6.8h, v19.8h
-	WORD $0x4e716508 // smax v8.8h, v8.8h, v17.8h
-	WORD $0x4e728611 // add v17.8h, v16.8h, v18.8h
-	WORD $0x4e738633 // add v19.8h, v17.8h, v19.8h
-	WORD $0x4e736529 // smax v9.8h, v9.8h, v19.8h
-	WORD $0x4e7285ad // add v13.8h, v13.8h, v18.8h
-	FMOVQ 96(R0), F18
-	WORD $0x4e7285b3 // add v19.8h, v13.8h, v18.8h
-	WORD $0x4e736529 // smax v9.8h, v9.8h, v19.8h
-	WORD $0x4e678610 // add v16.8h, v16.8h, v7.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
-	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
-	WORD $0x4e7065ad // smax v13.8h, v13.8h, v16.8h
-	FMOVQ 48(R0), F17
-	WORD $0x4e718590 // add v16.8h, v12.8h, v17.8h
-	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
-	WORD $0x4e6b8550 // add v16.8h, v10.8h, v11.8h
-	WORD $0x4e718611 // add v17.8h, v16.8h, v17.8h
-	WORD $0x4e716508 // smax v8.8h, v8.8h, v17.8h
-	WORD $0x4e6b858b // add v11.8h, v12.8h, v11.8h
-	FMOVQ 112(R0), F17
-	WORD $0x4e718572 // add v18.8h, v11.8h, v17.8h
-	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
-	WORD $0x4e718551 // add v17.8h, v10.8h, v17.8h
-	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
-	WORD $0x4e706590 // smax v16.8h, v12.8h, v16.8h
-	WORD $0x4e6a656b // smax v11.8h, v11.8h, v10.8h
-	WORD $0x4e678527 // add v7.8h, v9.8h, v7.8h
-	WORD $0x6e6884e7 // sub v7.8h, v7.8h, v8.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b4e8 // sqrdmulh v8.8h, v7.8h, v2.8h
-	FMOVQ F8, 0(R6)
-	PRFM 2368(R8), PLDL1KEEP
-	FMOVQ 128(R0), F8
-	WORD $0x4e672d07 // sqsub v7.8h, v8.8h, v7.8h
-	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
-	FMOVQ F7, 64(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 128(R0), F7
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616ce7 // smin v7.8h, v7.8h, v1.8h
-	FMOVQ 144(R0), F18
-	WORD $0x4e7284ec // add v12.8h, v7.8h, v18.8h
-	WORD $0x4e6c8491 // add v17.8h, v4.8h, v12.8h
-	FMOVQ 0(R0), F9
-	WORD $0x4e698628 // add v8.8h, v17.8h, v9.8h
-	WORD $0x4e6984a9 // add v9.8h, v5.8h, v9.8h
-	FMOVQ 64(R0), F19
-	WORD $0x4e73848a // add v10.8h, v4.8h, v19.8h
-	WORD $0x4e6a652a // smax v10.8h, v9.8h, v10.8h
-	WORD $0x4e6c84a9 // add v9.8h, v5.8h, v12.8h
-	WORD $0x4e738533 // add v19.8h, v9.8h, v19.8h
-	WORD $0x4e736508 // smax v8.8h, v8.8h, v19.8h
-	WORD $0x4e656625 // smax v5.8h, v17.8h, v5.8h
-	WORD $0x4e696489 // smax v9.8h, v4.8h, v9.8h
-	WORD $0x4e7284c4 // add v4.8h, v6.8h, v18.8h
-	FMOVQ 16(R0), F19
-	WORD $0x4e738491 // add v17.8h, v4.8h, v19.8h
-	WORD $0x4e71654a // smax v10.8h, v10.8h, v17.8h
-	WORD $0x4e678611 // add v17.8h, v16.8h, v7.8h
-	WORD $0x4e738633 // add v19.8h, v17.8h, v19.8h
-	WORD $0x4e736508 // smax v8.8h, v8.8h, v19.8h
-	WORD $0x4e6784c6 // add v6.8h, v6.8h, v7.8h
-	FMOVQ 80(R0), F19
-	WORD $0x4e7384d4 // add v20.8h, v6.8h, v19.8h
-	WORD $0x4e746508 // smax v8.8h, v8.8h, v20.8h
-	WORD $0x4e728610 // add v16.8h, v16.8h, v18.8h
-	WORD $0x4e738613 // add v19.8h, v16.8h, v19.8h
-	WORD $0x4e73654a // smax v10.8h, v10.8h, v19.8h
-	WORD $0x4e716484 // smax v4.8h, v4.8h, v17.8h
-	WORD $0x4e7064d0 // smax v16.8h, v6.8h, v16.8h
-	WORD $0x4e6785c6 // add v6.8h, v14.8h, v7.8h
-	FMOVQ 32(R0), F19
-	WORD $0x4e7384d1 // add v17.8h, v6.8h, v19.8h
-	WORD $0x4e716508 // smax v8.8h, v8.8h, v17.8h
-	WORD $0x4e7285f1 // add v17.8h, v15.8h, v18.8h
-	WORD $0x4e738633 // add v19.8h, v17.8h, v19.8h
-	WORD $0x4e73654a // smax v10.8h, v10.8h, v19.8h
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	FMOVQ 96(R0), F18
-	WORD $0x4e7285d3 // add v19.8h, v14.8h, v18.8h
-	WORD $0x4e73654a // smax v10.8h, v10.8h, v19.8h
-	WORD $0x4e6785ef // add v15.8h, v15.8h, v7.8h
-	WORD $0x4e7285f2 // add v18.8h, v15.8h, v18.8h
-	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
-	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
 	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
-	FMOVQ 48(R0), F17
-	WORD $0x4e7185af // add v15.8h, v13.8h, v17.8h
-	WORD $0x4e6f654a // smax v10.8h, v10.8h, v15.8h
-	WORD $0x4e6c856f // add v15.8h, v11.8h, v12.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	WORD $0x4e716508 // smax v8.8h, v8.8h, v17.8h
-	WORD $0x4e6c85ac // add v12.8h, v13.8h, v12.8h
-	FMOVQ 112(R0), F17
-	WORD $0x4e718592 // add v18.8h, v12.8h, v17.8h
-	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
-	WORD $0x4e718571 // add v17.8h, v11.8h, v17.8h
-	WORD $0x4e71654a // smax v10.8h, v10.8h, v17.8h
-	WORD $0x4e6f65af // smax v15.8h, v13.8h, v15.8h
-	WORD $0x4e6b658b // smax v11.8h, v12.8h, v11.8h
-	WORD $0x4e678547 // add v7.8h, v10.8h, v7.8h
-	WORD $0x6e6884e7 // sub v7.8h, v7.8h, v8.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b4e8 // sqrdmulh v8.8h, v7.8h, v2.8h
-	FMOVQ F8, 0(R6)
-	PRFM 2432(R8), PLDL1KEEP
-	FMOVQ 128(R0), F8
-	WORD $0x4e672d07 // sqsub v7.8h, v8.8h, v7.8h
-	WORD $0x4e6364e7 // smax v7.8h, v7.8h, v3.8h
-	FMOVQ F7, 128(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 128(R0), F7
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616ce8 // smin v8.8h, v7.8h, v1.8h
-	FMOVQ 144(R0), F18
-	WORD $0x4e72850d // add v13.8h, v8.8h, v18.8h
-	WORD $0x4e6d84b1 // add v17.8h, v5.8h, v13.8h
-	FMOVQ 0(R0), F7
-	WORD $0x4e67862a // add v10.8h, v17.8h, v7.8h
-	WORD $0x4e678487 // add v7.8h, v4.8h, v7.8h
-	FMOVQ 64(R0), F19
-	WORD $0x4e7384ac // add v12.8h, v5.8h, v19.8h
-	WORD $0x4e6c64ec // smax v12.8h, v7.8h, v12.8h
-	WORD $0x4e6d8487 // add v7.8h, v4.8h, v13.8h
-	WORD $0x4e7384f3 // add v19.8h, v7.8h, v19.8h
-	WORD $0x4e73654a // smax v10.8h, v10.8h, v19.8h
-	WORD $0x4e646624 // smax v4.8h, v17.8h, v4.8h
-	WORD $0x4e6764a7 // smax v7.8h, v5.8h, v7.8h
-	WORD $0x4e7284c5 // add v5.8h, v6.8h, v18.8h
-	FMOVQ 16(R0), F19
-	WORD $0x4e7384b1 // add v17.8h, v5.8h, v19.8h
-	WORD $0x4e71658c // smax v12.8h, v12.8h, v17.8h
-	WORD $0x4e6885f1 // add v17.8h, v15.8h, v8.8h
-	WORD $0x4e738633 // add v19.8h, v17.8h, v19.8h
-	WORD $0x4e73654a // smax v10.8h, v10.8h, v19.8h
-	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
-	FMOVQ 80(R0), F19
-	WORD $0x4e7384d4 // add v20.8h, v6.8h, v19.8h
-	WORD $0x4e74654a // smax v10.8h, v10.8h, v20.8h
-	WORD $0x4e7285ef // add v15.8h, v15.8h, v18.8h
-	WORD $0x4e7385f3 // add v19.8h, v15.8h, v19.8h
-	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
-	WORD $0x4e7164a5 // smax v5.8h, v5.8h, v17.8h
-	WORD $0x4e6f64cf // smax v15.8h, v6.8h, v15.8h
-	WORD $0x4e688526 // add v6.8h, v9.8h, v8.8h
-	FMOVQ 32(R0), F19
-	WORD $0x4e7384d1 // add v17.8h, v6.8h, v19.8h
-	WORD $0x4e71654a // smax v10.8h, v10.8h, v17.8h
-	WORD $0x4e728611 // add v17.8h, v16.8h, v18.8h
-	WORD $0x4e738633 // add v19.8h, v17.8h, v19.8h
-	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
-	WORD $0x4e728529 // add v9.8h, v9.8h, v18.8h
-	FMOVQ 96(R0), F18
-	WORD $0x4e728533 // add v19.8h, v9.8h, v18.8h
-	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
-	WORD $0x4e688610 // add v16.8h, v16.8h, v8.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e72654a // smax v10.8h, v10.8h, v18.8h
-	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
-	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
-	FMOVQ 48(R0), F17
-	WORD $0x4e7185d0 // add v16.8h, v14.8h, v17.8h
-	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
-	WORD $0x4e6d8570 // add v16.8h, v11.8h, v13.8h
-	WORD $0x4e718611 // add v17.8h, v16.8h, v17.8h
-	WORD $0x4e71654a // smax v10.8h, v10.8h, v17.8h
-	WORD $0x4e6d85cd // add v13.8h, v14.8h, v13.8h
-	FMOVQ 112(R0), F17
-	WORD $0x4e7185b2 // add v18.8h, v13.8h, v17.8h
-	WORD $0x4e72654a // smax v10.8h, v10.8h, v18.8h
-	WORD $0x4e718571 // add v17.8h, v11.8h, v17.8h
-	WORD $0x4e71658c // smax v12.8h, v12.8h, v17.8h
-	WORD $0x4e7065d0 // smax v16.8h, v14.8h, v16.8h
-	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
-	WORD $0x4e688588 // add v8.8h, v12.8h, v8.8h
-	WORD $0x6e6a8508 // sub v8.8h, v8.8h, v10.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b50a // sqrdmulh v10.8h, v8.8h, v2.8h
-	FMOVQ F10, 0(R6)
-	PRFM 2496(R8), PLDL1KEEP
-	FMOVQ 128(R0), F10
-	WORD $0x4e682d48 // sqsub v8.8h, v10.8h, v8.8h
-	WORD $0x4e636508 // smax v8.8h, v8.8h, v3.8h
-	FMOVQ F8, 192(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 128(R0), F8
-	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
-	WORD $0x4e616d08 // smin v8.8h, v8.8h, v1.8h
-	FMOVQ 144(R0), F18
-	WORD $0x4e72850e // add v14.8h, v8.8h, v18.8h
-	WORD $0x4e6e8491 // add v17.8h, v4.8h, v14.8h
-	FMOVQ 0(R0), F10
-	WORD $0x4e6a862c // add v12.8h, v17.8h, v10.8h
-	WORD $0x4e6a84aa // add v10.8h, v5.8h, v10.8h
-	FMOVQ 64(R0), F19
-	WORD $0x4e73848d // add v13.8h, v4.8h, v19.8h
-	WORD $0x4e6d654d // smax v13.8h, v10.8h, v13.8h
-	WORD $0x4e6e84aa // add v10.8h, v5.8h, v14.8h
-	WORD $0x4e738553 // add v19.8h, v10.8h, v19.8h
-	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
-	WORD $0x4e656625 // smax v5.8h, v17.8h, v5.8h
-	WORD $0x4e6a648a // smax v10.8h, v4.8h, v10.8h
-	WORD $0x4e7284c4 // add v4.8h, v6.8h, v18.8h
-	FMOVQ 16(R0), F19
-	WORD $0x4e738491 // add v17.8h, v4.8h, v19.8h
-	WORD $0x4e7165ad // smax v13.8h, v13.8h, v17.8h
-	WORD $0x4e688611 // add v17.8h, v16.8h, v8.8h
-	WORD $0x4e738633 // add v19.8h, v17.8h, v19.8h
-	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
-	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
-	FMOVQ 80(R0), F19
-	WORD $0x4e7384d4 // add v20.8h, v6.8h, v19.8h
-	WORD $0x4e74658c // smax v12.8h, v12.8h, v20.8h
-	WORD $0x4e728610 // add v16.8h, v16.8h, v18.8h
-	WORD $0x4e738613 // add v19.8h, v16.8h, v19.8h
-	WORD $0x4e7365ad // smax v13.8h, v13.8h, v19.8h
-	WORD $0x4e716484 // smax v4.8h, v4.8h, v17.8h
-	WORD $0x4e7064d0 // smax v16.8h, v6.8h, v16.8h
-	WORD $0x4e6884e6 // add v6.8h, v7.8h, v8.8h
-	FMOVQ 32(R0), F19
-	WORD $0x4e7384d1 // add v17.8h, v6.8h, v19.8h
-	WORD $0x4e71658c // smax v12.8h, v12.8h, v17.8h
-	WORD $0x4e7285f1 // add v17.8h, v15.8h, v18.8h
-	WORD $0x4e738633 // add v19.8h, v17.8h, v19.8h
-	WORD $0x4e7365ad // smax v13.8h, v13.8h, v19.8h
-	WORD $0x4e7284e7 // add v7.8h, v7.8h, v18.8h
-	FMOVQ 96(R0), F18
-	WORD $0x4e7284f3 // add v19.8h, v7.8h, v18.8h
-	WORD $0x4e7365ad // smax v13.8h, v13.8h, v19.8h
-	WORD $0x4e6885ef // add v15.8h, v15.8h, v8.8h
-	WORD $0x4e7285f2 // add v18.8h, v15.8h, v18.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
-	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
-	FMOVQ 48(R0), F17
-	WORD $0x4e71852f // add v15.8h, v9.8h, v17.8h
-	WORD $0x4e6f65ad // smax v13.8h, v13.8h, v15.8h
-	WORD $0x4e6e856f // add v15.8h, v11.8h, v14.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	WORD $0x4e71658c // smax v12.8h, v12.8h, v17.8h
-	WORD $0x4e6e852e // add v14.8h, v9.8h, v14.8h
-	FMOVQ 112(R0), F17
-	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e718571 // add v17.8h, v11.8h, v17.8h
-	WORD $0x4e7165ad // smax v13.8h, v13.8h, v17.8h
-	WORD $0x4e6f6529 // smax v9.8h, v9.8h, v15.8h
-	WORD $0x4e6b65cb // smax v11.8h, v14.8h, v11.8h
-	WORD $0x4e6885a8 // add v8.8h, v13.8h, v8.8h
-	WORD $0x6e6c8508 // sub v8.8h, v8.8h, v12.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b50c // sqrdmulh v12.8h, v8.8h, v2.8h
-	FMOVQ F12, 0(R6)
-	PRFM 2560(R8), PLDL1KEEP
-	FMOVQ 128(R0), F12
-	WORD $0x4e682d88 // sqsub v8.8h, v12.8h, v8.8h
-	WORD $0x4e636508 // smax v8.8h, v8.8h, v3.8h
-	FMOVQ F8, 256(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 128(R0), F8
-	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
-	WORD $0x4e616d0c // smin v12.8h, v8.8h, v1.8h
-	FMOVQ 144(R0), F18
-	WORD $0x4e72858f // add v15.8h, v12.8h, v18.8h
-	WORD $0x4e6f84b1 // add v17.8h, v5.8h, v15.8h
-	FMOVQ 0(R0), F8
-	WORD $0x4e68862d // add v13.8h, v17.8h, v8.8h
-	WORD $0x4e688488 // add v8.8h, v4.8h, v8.8h
-	FMOVQ 64(R0), F19
-	WORD $0x4e7384ae // add v14.8h, v5.8h, v19.8h
-	WORD $0x4e6e650e // smax v14.8h, v8.8h, v14.8h
-	WORD $0x4e6f8488 // add v8.8h, v4.8h, v15.8h
-	WORD $0x4e738513 // add v19.8h, v8.8h, v19.8h
-	WORD $0x4e7365ad // smax v13.8h, v13.8h, v19.8h
-	WORD $0x4e646624 // smax v4.8h, v17.8h, v4.8h
-	WORD $0x4e6864a8 // smax v8.8h, v5.8h, v8.8h
-	WORD $0x4e7284c5 // add v5.8h, v6.8h, v18.8h
-	FMOVQ 16(R0), F19
-	WORD $0x4e7384b1 // add v17.8h, v5.8h, v19.8h
-	WORD $0x4e7165ce // smax v14.8h, v14.8h, v17.8h
-	WORD $0x4e6c8531 // add v17.8h, v9.8h, v12.8h
-	WORD $0x4e738633 // add v19.8h, v17.8h, v19.8h
-	WORD $0x4e7365ad // smax v13.8h, v13.8h, v19.8h
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	FMOVQ 80(R0), F19
-	WORD $0x4e7384d4 // add v20.8h, v6.8h, v19.8h
-	WORD $0x4e7465ad // smax v13.8h, v13.8h, v20.8h
-	WORD $0x4e728529 // add v9.8h, v9.8h, v18.8h
-	WORD $0x4e738533 // add v19.8h, v9.8h, v19.8h
-	WORD $0x4e7365ce // smax v14.8h, v14.8h, v19.8h
-	WORD $0x4e7164a5 // smax v5.8h, v5.8h, v17.8h
-	WORD $0x4e6964c9 // smax v9.8h, v6.8h, v9.8h
-	WORD $0x4e6c8546 // add v6.8h, v10.8h, v12.8h
-	FMOVQ 32(R0), F19
-	WORD $0x4e7384d1 // add v17.8h, v6.8h, v19.8h
-	WORD $0x4e7165ad // smax v13.8h, v13.8h, v17.8h
-	WORD $0x4e728611 // add v17.8h, v16.8h, v18.8h
-	WORD $0x4e738633 // add v19.8h, v17.8h, v19.8h
-	WORD $0x4e7365ce // smax v14.8h, v14.8h, v19.8h
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	FMOVQ 96(R0), F18
+	WORD $0x4e7364a5 // smax v5.8h, v5.8h, v19.8h
+	WORD $0x4e6c84ef // add v15.8h, v7.8h, v12.8h
+	FMOVQ 16(R0), F18
+	WORD $0x4e7285f3 // add v19.8h, v15.8h, v18.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e698553 // add v19.8h, v10.8h, v9.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	FMOVQ 80(R0), F18
+	WORD $0x4e7284f4 // add v20.8h, v7.8h, v18.8h
+	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e728552 // add v18.8h, v10.8h, v18.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e7365ef // smax v15.8h, v15.8h, v19.8h
+	WORD $0x4e6a64e7 // smax v7.8h, v7.8h, v10.8h
+	WORD $0x4e69848a // add v10.8h, v4.8h, v9.8h
+	FMOVQ 32(R0), F18
 	WORD $0x4e728553 // add v19.8h, v10.8h, v18.8h
+	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
+	WORD $0x4e6c84d3 // add v19.8h, v6.8h, v12.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	FMOVQ 96(R0), F12
+	WORD $0x4e6c8492 // add v18.8h, v4.8h, v12.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6984c6 // add v6.8h, v6.8h, v9.8h
+	WORD $0x4e6c84cc // add v12.8h, v6.8h, v12.8h
+	WORD $0x4e6c662c // smax v12.8h, v17.8h, v12.8h
+	WORD $0x4e73654a // smax v10.8h, v10.8h, v19.8h
+	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
+	FMOVQ 48(R0), F6
+	WORD $0x4e668511 // add v17.8h, v8.8h, v6.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6d8571 // add v17.8h, v11.8h, v13.8h
+	WORD $0x4e668626 // add v6.8h, v17.8h, v6.8h
+	WORD $0x4e666586 // smax v6.8h, v12.8h, v6.8h
+	WORD $0x4e6d850c // add v12.8h, v8.8h, v13.8h
+	FMOVQ 112(R0), F13
+	WORD $0x4e6d8592 // add v18.8h, v12.8h, v13.8h
+	WORD $0x4e7264c6 // smax v6.8h, v6.8h, v18.8h
+	WORD $0x4e6d856d // add v13.8h, v11.8h, v13.8h
+	WORD $0x4e6d660d // smax v13.8h, v16.8h, v13.8h
+	WORD $0x4e716508 // smax v8.8h, v8.8h, v17.8h
+	WORD $0x4e6b658b // smax v11.8h, v12.8h, v11.8h
+	WORD $0x4e6985a9 // add v9.8h, v13.8h, v9.8h
+	WORD $0x6e668526 // sub v6.8h, v9.8h, v6.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b4c9 // sqrdmulh v9.8h, v6.8h, v2.8h
+	FMOVQ F9, 0(R6)
+	PRFM 2368(R8), PLDL1KEEP
+	FMOVQ 128(R0), F9
+	WORD $0x4e662d26 // sqsub v6.8h, v9.8h, v6.8h
+	WORD $0x4e6364c6 // smax v6.8h, v6.8h, v3.8h
+	FMOVQ F6, 64(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 128(R0), F6
+	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
+	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
+	FMOVQ 144(R0), F9
+	WORD $0x4e6984cc // add v12.8h, v6.8h, v9.8h
+	WORD $0x4e6c85cd // add v13.8h, v14.8h, v12.8h
+	FMOVQ 0(R0), F16
+	WORD $0x4e7085b1 // add v17.8h, v13.8h, v16.8h
+	WORD $0x4e7085f0 // add v16.8h, v15.8h, v16.8h
+	FMOVQ 64(R0), F18
+	WORD $0x4e7285d3 // add v19.8h, v14.8h, v18.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6c85f3 // add v19.8h, v15.8h, v12.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e6f65ad // smax v13.8h, v13.8h, v15.8h
 	WORD $0x4e7365ce // smax v14.8h, v14.8h, v19.8h
-	WORD $0x4e6c8610 // add v16.8h, v16.8h, v12.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
-	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
-	WORD $0x4e70654a // smax v10.8h, v10.8h, v16.8h
-	FMOVQ 48(R0), F17
-	WORD $0x4e7184f0 // add v16.8h, v7.8h, v17.8h
-	WORD $0x4e7065ce // smax v14.8h, v14.8h, v16.8h
-	WORD $0x4e6f8570 // add v16.8h, v11.8h, v15.8h
-	WORD $0x4e718611 // add v17.8h, v16.8h, v17.8h
-	WORD $0x4e7165ad // smax v13.8h, v13.8h, v17.8h
-	WORD $0x4e6f84ef // add v15.8h, v7.8h, v15.8h
-	FMOVQ 112(R0), F17
-	WORD $0x4e7185f2 // add v18.8h, v15.8h, v17.8h
-	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
-	WORD $0x4e718571 // add v17.8h, v11.8h, v17.8h
-	WORD $0x4e7165ce // smax v14.8h, v14.8h, v17.8h
+	WORD $0x4e69854f // add v15.8h, v10.8h, v9.8h
+	FMOVQ 16(R0), F18
+	WORD $0x4e7285f3 // add v19.8h, v15.8h, v18.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e668513 // add v19.8h, v8.8h, v6.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e66854a // add v10.8h, v10.8h, v6.8h
+	FMOVQ 80(R0), F18
+	WORD $0x4e728554 // add v20.8h, v10.8h, v18.8h
+	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
+	WORD $0x4e698508 // add v8.8h, v8.8h, v9.8h
+	WORD $0x4e728512 // add v18.8h, v8.8h, v18.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e7365ef // smax v15.8h, v15.8h, v19.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
+	WORD $0x4e6684aa // add v10.8h, v5.8h, v6.8h
+	FMOVQ 32(R0), F18
+	WORD $0x4e728553 // add v19.8h, v10.8h, v18.8h
+	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
+	WORD $0x4e6984f3 // add v19.8h, v7.8h, v9.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	FMOVQ 96(R0), F9
+	WORD $0x4e6984b2 // add v18.8h, v5.8h, v9.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6684e7 // add v7.8h, v7.8h, v6.8h
+	WORD $0x4e6984e9 // add v9.8h, v7.8h, v9.8h
+	WORD $0x4e696629 // smax v9.8h, v17.8h, v9.8h
+	WORD $0x4e73654a // smax v10.8h, v10.8h, v19.8h
+	WORD $0x4e6764a5 // smax v5.8h, v5.8h, v7.8h
+	FMOVQ 48(R0), F7
+	WORD $0x4e678491 // add v17.8h, v4.8h, v7.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6c8571 // add v17.8h, v11.8h, v12.8h
+	WORD $0x4e678627 // add v7.8h, v17.8h, v7.8h
+	WORD $0x4e676527 // smax v7.8h, v9.8h, v7.8h
+	WORD $0x4e6c8489 // add v9.8h, v4.8h, v12.8h
+	FMOVQ 112(R0), F12
+	WORD $0x4e6c8532 // add v18.8h, v9.8h, v12.8h
+	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
+	WORD $0x4e6c856c // add v12.8h, v11.8h, v12.8h
+	WORD $0x4e6c660c // smax v12.8h, v16.8h, v12.8h
+	WORD $0x4e716484 // smax v4.8h, v4.8h, v17.8h
+	WORD $0x4e6b6529 // smax v9.8h, v9.8h, v11.8h
+	WORD $0x4e668586 // add v6.8h, v12.8h, v6.8h
+	WORD $0x6e6784c6 // sub v6.8h, v6.8h, v7.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b4c7 // sqrdmulh v7.8h, v6.8h, v2.8h
+	FMOVQ F7, 0(R6)
+	PRFM 2432(R8), PLDL1KEEP
+	FMOVQ 128(R0), F7
+	WORD $0x4e662ce6 // sqsub v6.8h, v7.8h, v6.8h
+	WORD $0x4e6364c6 // smax v6.8h, v6.8h, v3.8h
+	FMOVQ F6, 128(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 128(R0), F6
+	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
+	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
+	FMOVQ 144(R0), F7
+	WORD $0x4e6784cb // add v11.8h, v6.8h, v7.8h
+	WORD $0x4e6b85ac // add v12.8h, v13.8h, v11.8h
+	FMOVQ 0(R0), F16
+	WORD $0x4e708591 // add v17.8h, v12.8h, v16.8h
+	WORD $0x4e7085f0 // add v16.8h, v15.8h, v16.8h
+	FMOVQ 64(R0), F18
+	WORD $0x4e7285b3 // add v19.8h, v13.8h, v18.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6b85f3 // add v19.8h, v15.8h, v11.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e6f658c // smax v12.8h, v12.8h, v15.8h
+	WORD $0x4e7365ad // smax v13.8h, v13.8h, v19.8h
+	WORD $0x4e67854f // add v15.8h, v10.8h, v7.8h
+	FMOVQ 16(R0), F18
+	WORD $0x4e7285f3 // add v19.8h, v15.8h, v18.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e668493 // add v19.8h, v4.8h, v6.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e66854a // add v10.8h, v10.8h, v6.8h
+	FMOVQ 80(R0), F18
+	WORD $0x4e728554 // add v20.8h, v10.8h, v18.8h
+	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
+	WORD $0x4e678484 // add v4.8h, v4.8h, v7.8h
+	WORD $0x4e728492 // add v18.8h, v4.8h, v18.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e7365ef // smax v15.8h, v15.8h, v19.8h
+	WORD $0x4e646544 // smax v4.8h, v10.8h, v4.8h
+	WORD $0x4e6685ca // add v10.8h, v14.8h, v6.8h
+	FMOVQ 32(R0), F18
+	WORD $0x4e728553 // add v19.8h, v10.8h, v18.8h
+	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
+	WORD $0x4e678513 // add v19.8h, v8.8h, v7.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6785c7 // add v7.8h, v14.8h, v7.8h
+	FMOVQ 96(R0), F14
+	WORD $0x4e6e84f2 // add v18.8h, v7.8h, v14.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e668508 // add v8.8h, v8.8h, v6.8h
+	WORD $0x4e6e850e // add v14.8h, v8.8h, v14.8h
+	WORD $0x4e6e662e // smax v14.8h, v17.8h, v14.8h
+	WORD $0x4e73654a // smax v10.8h, v10.8h, v19.8h
+	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
+	FMOVQ 48(R0), F8
+	WORD $0x4e6884b1 // add v17.8h, v5.8h, v8.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6b8531 // add v17.8h, v9.8h, v11.8h
+	WORD $0x4e688628 // add v8.8h, v17.8h, v8.8h
+	WORD $0x4e6865c8 // smax v8.8h, v14.8h, v8.8h
+	WORD $0x4e6b84ab // add v11.8h, v5.8h, v11.8h
+	FMOVQ 112(R0), F14
+	WORD $0x4e6e8572 // add v18.8h, v11.8h, v14.8h
+	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
+	WORD $0x4e6e852e // add v14.8h, v9.8h, v14.8h
+	WORD $0x4e6e660e // smax v14.8h, v16.8h, v14.8h
+	WORD $0x4e7164a5 // smax v5.8h, v5.8h, v17.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
+	WORD $0x4e6685c6 // add v6.8h, v14.8h, v6.8h
+	WORD $0x6e6884c6 // sub v6.8h, v6.8h, v8.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b4c8 // sqrdmulh v8.8h, v6.8h, v2.8h
+	FMOVQ F8, 0(R6)
+	PRFM 2496(R8), PLDL1KEEP
+	FMOVQ 128(R0), F8
+	WORD $0x4e662d06 // sqsub v6.8h, v8.8h, v6.8h
+	WORD $0x4e6364c6 // smax v6.8h, v6.8h, v3.8h
+	FMOVQ F6, 192(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 128(R0), F6
+	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
+	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
+	FMOVQ 144(R0), F8
+	WORD $0x4e6884cb // add v11.8h, v6.8h, v8.8h
+	WORD $0x4e6b858e // add v14.8h, v12.8h, v11.8h
+	FMOVQ 0(R0), F16
+	WORD $0x4e7085d1 // add v17.8h, v14.8h, v16.8h
+	WORD $0x4e7085f0 // add v16.8h, v15.8h, v16.8h
+	FMOVQ 64(R0), F18
+	WORD $0x4e728593 // add v19.8h, v12.8h, v18.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6b85f3 // add v19.8h, v15.8h, v11.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
+	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
+	WORD $0x4e68854f // add v15.8h, v10.8h, v8.8h
+	FMOVQ 16(R0), F18
+	WORD $0x4e7285f3 // add v19.8h, v15.8h, v18.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6684b3 // add v19.8h, v5.8h, v6.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e66854a // add v10.8h, v10.8h, v6.8h
+	FMOVQ 80(R0), F18
+	WORD $0x4e728554 // add v20.8h, v10.8h, v18.8h
+	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
+	WORD $0x4e6884a5 // add v5.8h, v5.8h, v8.8h
+	WORD $0x4e7284b2 // add v18.8h, v5.8h, v18.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e7365ef // smax v15.8h, v15.8h, v19.8h
+	WORD $0x4e65654a // smax v10.8h, v10.8h, v5.8h
+	WORD $0x4e6685a5 // add v5.8h, v13.8h, v6.8h
+	FMOVQ 32(R0), F18
+	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
+	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
+	WORD $0x4e688493 // add v19.8h, v4.8h, v8.8h
+	WORD $0x4e728672 // add v18.8h, v19.8h, v18.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6885a8 // add v8.8h, v13.8h, v8.8h
+	FMOVQ 96(R0), F13
+	WORD $0x4e6d8512 // add v18.8h, v8.8h, v13.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e668484 // add v4.8h, v4.8h, v6.8h
+	WORD $0x4e6d848d // add v13.8h, v4.8h, v13.8h
+	WORD $0x4e6d662d // smax v13.8h, v17.8h, v13.8h
+	WORD $0x4e7364a5 // smax v5.8h, v5.8h, v19.8h
+	WORD $0x4e646511 // smax v17.8h, v8.8h, v4.8h
+	FMOVQ 48(R0), F4
+	WORD $0x4e6484e8 // add v8.8h, v7.8h, v4.8h
+	WORD $0x4e686608 // smax v8.8h, v16.8h, v8.8h
+	WORD $0x4e6b8530 // add v16.8h, v9.8h, v11.8h
+	WORD $0x4e648604 // add v4.8h, v16.8h, v4.8h
+	WORD $0x4e6465a4 // smax v4.8h, v13.8h, v4.8h
+	WORD $0x4e6b84eb // add v11.8h, v7.8h, v11.8h
+	FMOVQ 112(R0), F13
+	WORD $0x4e6d8572 // add v18.8h, v11.8h, v13.8h
+	WORD $0x4e726484 // smax v4.8h, v4.8h, v18.8h
+	WORD $0x4e6d852d // add v13.8h, v9.8h, v13.8h
+	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
 	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
+	WORD $0x4e69656b // smax v11.8h, v11.8h, v9.8h
+	WORD $0x4e668506 // add v6.8h, v8.8h, v6.8h
+	WORD $0x6e6484c4 // sub v4.8h, v6.8h, v4.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b486 // sqrdmulh v6.8h, v4.8h, v2.8h
+	FMOVQ F6, 0(R6)
+	PRFM 2560(R8), PLDL1KEEP
+	FMOVQ 128(R0), F6
+	WORD $0x4e642cc4 // sqsub v4.8h, v6.8h, v4.8h
+	WORD $0x4e636484 // smax v4.8h, v4.8h, v3.8h
+	FMOVQ F4, 256(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 128(R0), F4
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c8d // smin v13.8h, v4.8h, v1.8h
+	FMOVQ 144(R0), F6
+	WORD $0x4e6685b0 // add v16.8h, v13.8h, v6.8h
+	WORD $0x4e7085c4 // add v4.8h, v14.8h, v16.8h
+	FMOVQ 0(R0), F8
+	WORD $0x4e688492 // add v18.8h, v4.8h, v8.8h
+	WORD $0x4e6885e8 // add v8.8h, v15.8h, v8.8h
+	FMOVQ 64(R0), F19
+	WORD $0x4e7385c9 // add v9.8h, v14.8h, v19.8h
+	WORD $0x4e696509 // smax v9.8h, v8.8h, v9.8h
+	WORD $0x4e7085e8 // add v8.8h, v15.8h, v16.8h
+	WORD $0x4e738513 // add v19.8h, v8.8h, v19.8h
+	WORD $0x4e736652 // smax v18.8h, v18.8h, v19.8h
+	WORD $0x4e6f6484 // smax v4.8h, v4.8h, v15.8h
+	WORD $0x4e6865c8 // smax v8.8h, v14.8h, v8.8h
+	WORD $0x4e6684ae // add v14.8h, v5.8h, v6.8h
+	FMOVQ 16(R0), F15
+	WORD $0x4e6f85d3 // add v19.8h, v14.8h, v15.8h
+	WORD $0x4e736529 // smax v9.8h, v9.8h, v19.8h
+	WORD $0x4e6d84f3 // add v19.8h, v7.8h, v13.8h
+	WORD $0x4e6f866f // add v15.8h, v19.8h, v15.8h
+	WORD $0x4e6f664f // smax v15.8h, v18.8h, v15.8h
+	WORD $0x4e6d84b2 // add v18.8h, v5.8h, v13.8h
+	FMOVQ 80(R0), F5
+	WORD $0x4e658654 // add v20.8h, v18.8h, v5.8h
+	WORD $0x4e7465ef // smax v15.8h, v15.8h, v20.8h
+	WORD $0x4e6684e7 // add v7.8h, v7.8h, v6.8h
+	WORD $0x4e6584e5 // add v5.8h, v7.8h, v5.8h
+	WORD $0x4e656534 // smax v20.8h, v9.8h, v5.8h
+	WORD $0x4e7365c5 // smax v5.8h, v14.8h, v19.8h
+	WORD $0x4e676649 // smax v9.8h, v18.8h, v7.8h
+	WORD $0x4e6d8587 // add v7.8h, v12.8h, v13.8h
+	FMOVQ 32(R0), F14
+	WORD $0x4e6e84f2 // add v18.8h, v7.8h, v14.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e668552 // add v18.8h, v10.8h, v6.8h
+	WORD $0x4e6e864e // add v14.8h, v18.8h, v14.8h
+	WORD $0x4e6e668e // smax v14.8h, v20.8h, v14.8h
+	WORD $0x4e66858c // add v12.8h, v12.8h, v6.8h
+	FMOVQ 96(R0), F6
+	WORD $0x4e668593 // add v19.8h, v12.8h, v6.8h
+	WORD $0x4e7365ce // smax v14.8h, v14.8h, v19.8h
+	WORD $0x4e6d854a // add v10.8h, v10.8h, v13.8h
+	WORD $0x4e668546 // add v6.8h, v10.8h, v6.8h
+	WORD $0x4e6665ef // smax v15.8h, v15.8h, v6.8h
+	WORD $0x4e7264e6 // smax v6.8h, v7.8h, v18.8h
+	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
+	FMOVQ 48(R0), F7
+	WORD $0x4e67862c // add v12.8h, v17.8h, v7.8h
+	WORD $0x4e6c65cc // smax v12.8h, v14.8h, v12.8h
+	WORD $0x4e70856e // add v14.8h, v11.8h, v16.8h
+	WORD $0x4e6785c7 // add v7.8h, v14.8h, v7.8h
+	WORD $0x4e6765e7 // smax v7.8h, v15.8h, v7.8h
+	WORD $0x4e70862f // add v15.8h, v17.8h, v16.8h
+	FMOVQ 112(R0), F16
+	WORD $0x4e7085f2 // add v18.8h, v15.8h, v16.8h
+	WORD $0x4e7264f2 // smax v18.8h, v7.8h, v18.8h
+	WORD $0x4e708567 // add v7.8h, v11.8h, v16.8h
+	WORD $0x4e67658c // smax v12.8h, v12.8h, v7.8h
+	WORD $0x4e6e6627 // smax v7.8h, v17.8h, v14.8h
 	WORD $0x4e6b65eb // smax v11.8h, v15.8h, v11.8h
-	WORD $0x4e6c85cc // add v12.8h, v14.8h, v12.8h
-	WORD $0x6e6d858c // sub v12.8h, v12.8h, v13.8h
+	WORD $0x4e6d858c // add v12.8h, v12.8h, v13.8h
+	WORD $0x6e72858c // sub v12.8h, v12.8h, v18.8h
 	PRFM 2304(R6), PLDL1KEEP
 	MOVD r+0(FP), R10
 	WORD $0x6e62b58d // sqrdmulh v13.8h, v12.8h, v2.8h
@@ -9412,12 +9442,12 @@ label9:
 	ADD R1, R0, R0
 	ADD $384, R8, R8
 	SUBS $6, R9, R9
-	BGE label9
-label8:
+	BGE label10
+label9:
 	ADD $6, R9, R9
 	SUBS $1, R9, R9
-	BLT label10
-label11:
+	BLT label12
+label13:
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
 	WORD $0x6e6484ee // sub v14.8h, v7.8h, v4.8h
@@ -9504,8 +9534,8 @@ label11:
 	ADD R1, R0, R0
 	ADD $64, R8, R8
 	SUBS $1, R9, R9
-	BGE label11
-label10:
+	BGE label13
+label12:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -10489,6 +10519,8 @@ label3:
 	SUBS $4, R7, R7
 	BLT label4
 label5:
+	TST $4, R7
+	BEQ label6
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
 	WORD $0x6e6284a5 // sub v5.8h, v5.8h, v2.8h
@@ -10503,8 +10535,9 @@ label5:
 	WORD $0x6e6285ce // sub v14.8h, v14.8h, v2.8h
 	WORD $0x6e6285ef // sub v15.8h, v15.8h, v2.8h
 	WORD $0x6e628610 // sub v16.8h, v16.8h, v2.8h
-	WORD $0x6e628622 // sub v2.8h, v17.8h, v2.8h
-	VMOVI $0, V17.B16
+	WORD $0x6e628631 // sub v17.8h, v17.8h, v2.8h
+	VMOVI $0, V2.B16
+label6:
 	MOVD $-12416(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
@@ -10522,217 +10555,217 @@ label5:
 	WORD $0x4e606673 // smax v19.8h, v19.8h, v0.8h
 	WORD $0x4e616e73 // smin v19.8h, v19.8h, v1.8h
 	WORD $0x4e738654 // add v20.8h, v18.8h, v19.8h
-	WORD $0x4e748635 // add v21.8h, v17.8h, v20.8h
+	WORD $0x4e748455 // add v21.8h, v2.8h, v20.8h
 	WORD $0x4e748556 // add v22.8h, v10.8h, v20.8h
 	WORD $0x4e6a66aa // smax v10.8h, v21.8h, v10.8h
-	WORD $0x4e766635 // smax v21.8h, v17.8h, v22.8h
-	WORD $0x4e748571 // add v17.8h, v11.8h, v20.8h
+	WORD $0x4e766442 // smax v2.8h, v2.8h, v22.8h
+	WORD $0x4e748575 // add v21.8h, v11.8h, v20.8h
 	WORD $0x4e748476 // add v22.8h, v3.8h, v20.8h
-	WORD $0x4e716463 // smax v3.8h, v3.8h, v17.8h
+	WORD $0x4e756463 // smax v3.8h, v3.8h, v21.8h
 	WORD $0x4e6b66cb // smax v11.8h, v22.8h, v11.8h
-	WORD $0x4e748491 // add v17.8h, v4.8h, v20.8h
+	WORD $0x4e748495 // add v21.8h, v4.8h, v20.8h
 	WORD $0x4e748596 // add v22.8h, v12.8h, v20.8h
-	WORD $0x4e6c662c // smax v12.8h, v17.8h, v12.8h
-	WORD $0x4e766496 // smax v22.8h, v4.8h, v22.8h
-	WORD $0x4e7485a4 // add v4.8h, v13.8h, v20.8h
-	WORD $0x4e7484b1 // add v17.8h, v5.8h, v20.8h
-	WORD $0x4e6464b4 // smax v20.8h, v5.8h, v4.8h
-	WORD $0x4e6d6631 // smax v17.8h, v17.8h, v13.8h
-	WORD $0x4e7284c4 // add v4.8h, v6.8h, v18.8h
-	WORD $0x4e7385c5 // add v5.8h, v14.8h, v19.8h
+	WORD $0x4e6c66ac // smax v12.8h, v21.8h, v12.8h
+	WORD $0x4e766484 // smax v4.8h, v4.8h, v22.8h
+	WORD $0x4e7485b5 // add v21.8h, v13.8h, v20.8h
+	WORD $0x4e7484b4 // add v20.8h, v5.8h, v20.8h
+	WORD $0x4e7564a5 // smax v5.8h, v5.8h, v21.8h
+	WORD $0x4e6d668d // smax v13.8h, v20.8h, v13.8h
+	WORD $0x4e7284d4 // add v20.8h, v6.8h, v18.8h
+	WORD $0x4e7385d5 // add v21.8h, v14.8h, v19.8h
 	WORD $0x4e7384c6 // add v6.8h, v6.8h, v19.8h
-	WORD $0x4e7285cd // add v13.8h, v14.8h, v18.8h
-	WORD $0x4e656484 // smax v4.8h, v4.8h, v5.8h
-	WORD $0x4e6d64c5 // smax v5.8h, v6.8h, v13.8h
-	WORD $0x4e7384e6 // add v6.8h, v7.8h, v19.8h
-	WORD $0x4e7285ed // add v13.8h, v15.8h, v18.8h
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
+	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
+	WORD $0x4e7384ee // add v14.8h, v7.8h, v19.8h
+	WORD $0x4e7285f5 // add v21.8h, v15.8h, v18.8h
 	WORD $0x4e7284e7 // add v7.8h, v7.8h, v18.8h
 	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e6d64ce // smax v14.8h, v6.8h, v13.8h
-	WORD $0x4e6f64e6 // smax v6.8h, v7.8h, v15.8h
-	WORD $0x4e728507 // add v7.8h, v8.8h, v18.8h
-	WORD $0x4e73860d // add v13.8h, v16.8h, v19.8h
-	WORD $0x4e73850f // add v15.8h, v8.8h, v19.8h
+	WORD $0x4e7565ce // smax v14.8h, v14.8h, v21.8h
+	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
+	WORD $0x4e72850f // add v15.8h, v8.8h, v18.8h
+	WORD $0x4e738615 // add v21.8h, v16.8h, v19.8h
+	WORD $0x4e738508 // add v8.8h, v8.8h, v19.8h
 	WORD $0x4e728610 // add v16.8h, v16.8h, v18.8h
-	WORD $0x4e6d64e8 // smax v8.8h, v7.8h, v13.8h
-	WORD $0x4e7065f0 // smax v16.8h, v15.8h, v16.8h
-	WORD $0x4e738527 // add v7.8h, v9.8h, v19.8h
-	WORD $0x4e72844d // add v13.8h, v2.8h, v18.8h
+	WORD $0x4e7565ef // smax v15.8h, v15.8h, v21.8h
+	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
+	WORD $0x4e738530 // add v16.8h, v9.8h, v19.8h
+	WORD $0x4e728635 // add v21.8h, v17.8h, v18.8h
 	WORD $0x4e728529 // add v9.8h, v9.8h, v18.8h
-	WORD $0x4e738442 // add v2.8h, v2.8h, v19.8h
-	WORD $0x4e6d64f2 // smax v18.8h, v7.8h, v13.8h
-	WORD $0x4e626533 // smax v19.8h, v9.8h, v2.8h
+	WORD $0x4e738631 // add v17.8h, v17.8h, v19.8h
+	WORD $0x4e756610 // smax v16.8h, v16.8h, v21.8h
+	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
 	MOVD $-12544(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -392(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -256(R4), F2
+	FMOVQ -256(R4), F17
 	MOVW -8(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
-	WORD $0x4e670c42 // sqadd v2.8h, v2.8h, v7.8h
-	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
-	WORD $0x4e616c57 // smin v23.8h, v2.8h, v1.8h
-	FMOVQ -192(R4), F2
-	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
-	WORD $0x4e616c58 // smin v24.8h, v2.8h, v1.8h
-	WORD $0x4e7886e2 // add v2.8h, v23.8h, v24.8h
-	WORD $0x4e628547 // add v7.8h, v10.8h, v2.8h
-	WORD $0x4e628489 // add v9.8h, v4.8h, v2.8h
-	WORD $0x4e6464e4 // smax v4.8h, v7.8h, v4.8h
-	WORD $0x4e696547 // smax v7.8h, v10.8h, v9.8h
-	WORD $0x4e6284aa // add v10.8h, v5.8h, v2.8h
-	WORD $0x4e6286a9 // add v9.8h, v21.8h, v2.8h
-	WORD $0x4e6a66ad // smax v13.8h, v21.8h, v10.8h
-	WORD $0x4e65652f // smax v15.8h, v9.8h, v5.8h
-	WORD $0x4e628465 // add v5.8h, v3.8h, v2.8h
-	WORD $0x4e6285c9 // add v9.8h, v14.8h, v2.8h
-	WORD $0x4e6e64a5 // smax v5.8h, v5.8h, v14.8h
-	WORD $0x4e696469 // smax v9.8h, v3.8h, v9.8h
-	WORD $0x4e6284c3 // add v3.8h, v6.8h, v2.8h
-	WORD $0x4e628562 // add v2.8h, v11.8h, v2.8h
-	WORD $0x4e63656e // smax v14.8h, v11.8h, v3.8h
-	WORD $0x4e66644a // smax v10.8h, v2.8h, v6.8h
-	WORD $0x4e778582 // add v2.8h, v12.8h, v23.8h
-	WORD $0x4e788503 // add v3.8h, v8.8h, v24.8h
-	WORD $0x4e788586 // add v6.8h, v12.8h, v24.8h
-	WORD $0x4e778508 // add v8.8h, v8.8h, v23.8h
-	WORD $0x4e636443 // smax v3.8h, v2.8h, v3.8h
-	WORD $0x4e6864c8 // smax v8.8h, v6.8h, v8.8h
-	WORD $0x4e7886c2 // add v2.8h, v22.8h, v24.8h
-	WORD $0x4e778606 // add v6.8h, v16.8h, v23.8h
-	WORD $0x4e7786cc // add v12.8h, v22.8h, v23.8h
-	WORD $0x4e788610 // add v16.8h, v16.8h, v24.8h
-	WORD $0x4e66644b // smax v11.8h, v2.8h, v6.8h
-	WORD $0x4e706582 // smax v2.8h, v12.8h, v16.8h
-	WORD $0x4e778686 // add v6.8h, v20.8h, v23.8h
-	WORD $0x4e78864c // add v12.8h, v18.8h, v24.8h
-	WORD $0x4e788690 // add v16.8h, v20.8h, v24.8h
-	WORD $0x4e778652 // add v18.8h, v18.8h, v23.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e72660c // smax v12.8h, v16.8h, v18.8h
-	WORD $0x4e788630 // add v16.8h, v17.8h, v24.8h
-	WORD $0x4e778672 // add v18.8h, v19.8h, v23.8h
-	WORD $0x4e778631 // add v17.8h, v17.8h, v23.8h
-	WORD $0x4e788673 // add v19.8h, v19.8h, v24.8h
-	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
-	WORD $0x4e736632 // smax v18.8h, v17.8h, v19.8h
+	FMOVQ 0(R8), F18
+	WORD $0x4e720e31 // sqadd v17.8h, v17.8h, v18.8h
+	WORD $0x4e606631 // smax v17.8h, v17.8h, v0.8h
+	WORD $0x4e616e31 // smin v17.8h, v17.8h, v1.8h
+	FMOVQ -192(R4), F18
+	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
+	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
+	WORD $0x4e728633 // add v19.8h, v17.8h, v18.8h
+	WORD $0x4e738555 // add v21.8h, v10.8h, v19.8h
+	WORD $0x4e738696 // add v22.8h, v20.8h, v19.8h
+	WORD $0x4e7466b4 // smax v20.8h, v21.8h, v20.8h
+	WORD $0x4e76654a // smax v10.8h, v10.8h, v22.8h
+	WORD $0x4e7384d5 // add v21.8h, v6.8h, v19.8h
+	WORD $0x4e738456 // add v22.8h, v2.8h, v19.8h
+	WORD $0x4e756442 // smax v2.8h, v2.8h, v21.8h
+	WORD $0x4e6666c6 // smax v6.8h, v22.8h, v6.8h
+	WORD $0x4e738475 // add v21.8h, v3.8h, v19.8h
+	WORD $0x4e7385d6 // add v22.8h, v14.8h, v19.8h
+	WORD $0x4e6e66ae // smax v14.8h, v21.8h, v14.8h
+	WORD $0x4e766463 // smax v3.8h, v3.8h, v22.8h
+	WORD $0x4e7384f5 // add v21.8h, v7.8h, v19.8h
+	WORD $0x4e738573 // add v19.8h, v11.8h, v19.8h
+	WORD $0x4e75656b // smax v11.8h, v11.8h, v21.8h
+	WORD $0x4e676667 // smax v7.8h, v19.8h, v7.8h
+	WORD $0x4e718593 // add v19.8h, v12.8h, v17.8h
+	WORD $0x4e7285f5 // add v21.8h, v15.8h, v18.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e6f658c // smax v12.8h, v12.8h, v15.8h
+	WORD $0x4e72848f // add v15.8h, v4.8h, v18.8h
+	WORD $0x4e718515 // add v21.8h, v8.8h, v17.8h
+	WORD $0x4e718484 // add v4.8h, v4.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e7565ef // smax v15.8h, v15.8h, v21.8h
+	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
+	WORD $0x4e7184a8 // add v8.8h, v5.8h, v17.8h
+	WORD $0x4e728615 // add v21.8h, v16.8h, v18.8h
+	WORD $0x4e7284a5 // add v5.8h, v5.8h, v18.8h
+	WORD $0x4e718610 // add v16.8h, v16.8h, v17.8h
+	WORD $0x4e756508 // smax v8.8h, v8.8h, v21.8h
+	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
+	WORD $0x4e7285b0 // add v16.8h, v13.8h, v18.8h
+	WORD $0x4e718535 // add v21.8h, v9.8h, v17.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	WORD $0x4e728529 // add v9.8h, v9.8h, v18.8h
+	WORD $0x4e756610 // smax v16.8h, v16.8h, v21.8h
+	WORD $0x4e6965a9 // smax v9.8h, v13.8h, v9.8h
 	MOVD $-12672(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -396(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -384(R4), F17
+	FMOVQ -384(R4), F13
 	MOVW -12(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F19
-	WORD $0x4e730e31 // sqadd v17.8h, v17.8h, v19.8h
-	WORD $0x4e606631 // smax v17.8h, v17.8h, v0.8h
-	WORD $0x4e616e35 // smin v21.8h, v17.8h, v1.8h
+	FMOVQ 0(R8), F17
+	WORD $0x4e710dad // sqadd v13.8h, v13.8h, v17.8h
+	WORD $0x4e6065ad // smax v13.8h, v13.8h, v0.8h
+	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
 	FMOVQ -320(R4), F17
 	WORD $0x4e606631 // smax v17.8h, v17.8h, v0.8h
-	WORD $0x4e616e34 // smin v20.8h, v17.8h, v1.8h
-	WORD $0x4e7486b1 // add v17.8h, v21.8h, v20.8h
-	WORD $0x4e718496 // add v22.8h, v4.8h, v17.8h
-	WORD $0x4e718473 // add v19.8h, v3.8h, v17.8h
-	WORD $0x4e6366c3 // smax v3.8h, v22.8h, v3.8h
-	WORD $0x4e736484 // smax v4.8h, v4.8h, v19.8h
-	WORD $0x4e718516 // add v22.8h, v8.8h, v17.8h
-	WORD $0x4e7184f3 // add v19.8h, v7.8h, v17.8h
-	WORD $0x4e7664e7 // smax v7.8h, v7.8h, v22.8h
-	WORD $0x4e686668 // smax v8.8h, v19.8h, v8.8h
-	WORD $0x4e7185b6 // add v22.8h, v13.8h, v17.8h
-	WORD $0x4e718573 // add v19.8h, v11.8h, v17.8h
-	WORD $0x4e6b66cb // smax v11.8h, v22.8h, v11.8h
-	WORD $0x4e7365ad // smax v13.8h, v13.8h, v19.8h
-	WORD $0x4e718453 // add v19.8h, v2.8h, v17.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	WORD $0x4e7365ef // smax v15.8h, v15.8h, v19.8h
-	WORD $0x4e626631 // smax v17.8h, v17.8h, v2.8h
-	WORD $0x4e7584a2 // add v2.8h, v5.8h, v21.8h
-	WORD $0x4e7484d3 // add v19.8h, v6.8h, v20.8h
-	WORD $0x4e7484a5 // add v5.8h, v5.8h, v20.8h
-	WORD $0x4e7584c6 // add v6.8h, v6.8h, v21.8h
-	WORD $0x4e736442 // smax v2.8h, v2.8h, v19.8h
-	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
-	WORD $0x4e748526 // add v6.8h, v9.8h, v20.8h
-	WORD $0x4e758593 // add v19.8h, v12.8h, v21.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7364c6 // smax v6.8h, v6.8h, v19.8h
-	WORD $0x4e6c6529 // smax v9.8h, v9.8h, v12.8h
-	WORD $0x4e7585cc // add v12.8h, v14.8h, v21.8h
-	WORD $0x4e748613 // add v19.8h, v16.8h, v20.8h
-	WORD $0x4e7485ce // add v14.8h, v14.8h, v20.8h
-	WORD $0x4e758610 // add v16.8h, v16.8h, v21.8h
-	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
-	WORD $0x4e7065ce // smax v14.8h, v14.8h, v16.8h
-	WORD $0x4e748550 // add v16.8h, v10.8h, v20.8h
-	WORD $0x4e758653 // add v19.8h, v18.8h, v21.8h
-	WORD $0x4e75854a // add v10.8h, v10.8h, v21.8h
-	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
-	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
-	WORD $0x4e726552 // smax v18.8h, v10.8h, v18.8h
+	WORD $0x4e616e31 // smin v17.8h, v17.8h, v1.8h
+	WORD $0x4e7185b2 // add v18.8h, v13.8h, v17.8h
+	WORD $0x4e728695 // add v21.8h, v20.8h, v18.8h
+	WORD $0x4e728676 // add v22.8h, v19.8h, v18.8h
+	WORD $0x4e7366b3 // smax v19.8h, v21.8h, v19.8h
+	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
+	WORD $0x4e728595 // add v21.8h, v12.8h, v18.8h
+	WORD $0x4e728556 // add v22.8h, v10.8h, v18.8h
+	WORD $0x4e75654a // smax v10.8h, v10.8h, v21.8h
+	WORD $0x4e6c66cc // smax v12.8h, v22.8h, v12.8h
+	WORD $0x4e728455 // add v21.8h, v2.8h, v18.8h
+	WORD $0x4e7285f6 // add v22.8h, v15.8h, v18.8h
+	WORD $0x4e6f66af // smax v15.8h, v21.8h, v15.8h
+	WORD $0x4e766455 // smax v21.8h, v2.8h, v22.8h
+	WORD $0x4e728482 // add v2.8h, v4.8h, v18.8h
+	WORD $0x4e7284d2 // add v18.8h, v6.8h, v18.8h
+	WORD $0x4e6264d6 // smax v22.8h, v6.8h, v2.8h
+	WORD $0x4e646652 // smax v18.8h, v18.8h, v4.8h
+	WORD $0x4e6d85c2 // add v2.8h, v14.8h, v13.8h
+	WORD $0x4e718504 // add v4.8h, v8.8h, v17.8h
+	WORD $0x4e7185c6 // add v6.8h, v14.8h, v17.8h
+	WORD $0x4e6d8508 // add v8.8h, v8.8h, v13.8h
+	WORD $0x4e646442 // smax v2.8h, v2.8h, v4.8h
+	WORD $0x4e6864c6 // smax v6.8h, v6.8h, v8.8h
+	WORD $0x4e718464 // add v4.8h, v3.8h, v17.8h
+	WORD $0x4e6d84a8 // add v8.8h, v5.8h, v13.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	WORD $0x4e686488 // smax v8.8h, v4.8h, v8.8h
+	WORD $0x4e65646e // smax v14.8h, v3.8h, v5.8h
+	WORD $0x4e6d8563 // add v3.8h, v11.8h, v13.8h
+	WORD $0x4e718604 // add v4.8h, v16.8h, v17.8h
+	WORD $0x4e718565 // add v5.8h, v11.8h, v17.8h
+	WORD $0x4e6d8610 // add v16.8h, v16.8h, v13.8h
+	WORD $0x4e64646b // smax v11.8h, v3.8h, v4.8h
+	WORD $0x4e7064b0 // smax v16.8h, v5.8h, v16.8h
+	WORD $0x4e7184e3 // add v3.8h, v7.8h, v17.8h
+	WORD $0x4e6d8524 // add v4.8h, v9.8h, v13.8h
+	WORD $0x4e6d84e5 // add v5.8h, v7.8h, v13.8h
+	WORD $0x4e718527 // add v7.8h, v9.8h, v17.8h
+	WORD $0x4e646471 // smax v17.8h, v3.8h, v4.8h
+	WORD $0x4e6764b7 // smax v23.8h, v5.8h, v7.8h
 	MOVD $-12800(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -400(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -512(R4), F10
+	FMOVQ -512(R4), F3
 	MOVW -16(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F19
-	WORD $0x4e730d4a // sqadd v10.8h, v10.8h, v19.8h
-	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
-	WORD $0x4e616d55 // smin v21.8h, v10.8h, v1.8h
-	FMOVQ -448(R4), F10
-	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
-	WORD $0x4e616d54 // smin v20.8h, v10.8h, v1.8h
-	WORD $0x4e7486aa // add v10.8h, v21.8h, v20.8h
-	WORD $0x4e6a8476 // add v22.8h, v3.8h, v10.8h
-	WORD $0x4e6a8453 // add v19.8h, v2.8h, v10.8h
-	WORD $0x4e6266c2 // smax v2.8h, v22.8h, v2.8h
-	WORD $0x4e736463 // smax v3.8h, v3.8h, v19.8h
-	WORD $0x4e6a84b6 // add v22.8h, v5.8h, v10.8h
-	WORD $0x4e6a8493 // add v19.8h, v4.8h, v10.8h
-	WORD $0x4e766484 // smax v4.8h, v4.8h, v22.8h
-	WORD $0x4e656665 // smax v5.8h, v19.8h, v5.8h
-	WORD $0x4e6a84f6 // add v22.8h, v7.8h, v10.8h
-	WORD $0x4e6a84d3 // add v19.8h, v6.8h, v10.8h
-	WORD $0x4e6666c6 // smax v6.8h, v22.8h, v6.8h
-	WORD $0x4e7364e7 // smax v7.8h, v7.8h, v19.8h
-	WORD $0x4e6a8533 // add v19.8h, v9.8h, v10.8h
-	WORD $0x4e6a850a // add v10.8h, v8.8h, v10.8h
-	WORD $0x4e736508 // smax v8.8h, v8.8h, v19.8h
-	WORD $0x4e696549 // smax v9.8h, v10.8h, v9.8h
-	WORD $0x4e75856a // add v10.8h, v11.8h, v21.8h
-	WORD $0x4e748593 // add v19.8h, v12.8h, v20.8h
-	WORD $0x4e74856b // add v11.8h, v11.8h, v20.8h
-	WORD $0x4e75858c // add v12.8h, v12.8h, v21.8h
-	WORD $0x4e73654a // smax v10.8h, v10.8h, v19.8h
-	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
-	WORD $0x4e7485ac // add v12.8h, v13.8h, v20.8h
-	WORD $0x4e7585d3 // add v19.8h, v14.8h, v21.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	WORD $0x4e7485ce // add v14.8h, v14.8h, v20.8h
-	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
-	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
-	WORD $0x4e7585ee // add v14.8h, v15.8h, v21.8h
-	WORD $0x4e748613 // add v19.8h, v16.8h, v20.8h
-	WORD $0x4e7485ef // add v15.8h, v15.8h, v20.8h
-	WORD $0x4e758610 // add v16.8h, v16.8h, v21.8h
-	WORD $0x4e7365ce // smax v14.8h, v14.8h, v19.8h
-	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
-	WORD $0x4e748630 // add v16.8h, v17.8h, v20.8h
-	WORD $0x4e758653 // add v19.8h, v18.8h, v21.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
-	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
-	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	FMOVQ 0(R8), F4
+	WORD $0x4e640c63 // sqadd v3.8h, v3.8h, v4.8h
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c78 // smin v24.8h, v3.8h, v1.8h
+	FMOVQ -448(R4), F3
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c79 // smin v25.8h, v3.8h, v1.8h
+	WORD $0x4e798709 // add v9.8h, v24.8h, v25.8h
+	WORD $0x4e698663 // add v3.8h, v19.8h, v9.8h
+	WORD $0x4e698444 // add v4.8h, v2.8h, v9.8h
+	WORD $0x4e626462 // smax v2.8h, v3.8h, v2.8h
+	WORD $0x4e646663 // smax v3.8h, v19.8h, v4.8h
+	WORD $0x4e6984c4 // add v4.8h, v6.8h, v9.8h
+	WORD $0x4e698685 // add v5.8h, v20.8h, v9.8h
+	WORD $0x4e646684 // smax v4.8h, v20.8h, v4.8h
+	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
+	WORD $0x4e698546 // add v6.8h, v10.8h, v9.8h
+	WORD $0x4e698507 // add v7.8h, v8.8h, v9.8h
+	WORD $0x4e6864c6 // smax v6.8h, v6.8h, v8.8h
+	WORD $0x4e676547 // smax v7.8h, v10.8h, v7.8h
+	WORD $0x4e6985c8 // add v8.8h, v14.8h, v9.8h
+	WORD $0x4e698589 // add v9.8h, v12.8h, v9.8h
+	WORD $0x4e686588 // smax v8.8h, v12.8h, v8.8h
+	WORD $0x4e6e6529 // smax v9.8h, v9.8h, v14.8h
+	WORD $0x4e7885ea // add v10.8h, v15.8h, v24.8h
+	WORD $0x4e79856c // add v12.8h, v11.8h, v25.8h
+	WORD $0x4e7985ed // add v13.8h, v15.8h, v25.8h
+	WORD $0x4e78856b // add v11.8h, v11.8h, v24.8h
+	WORD $0x4e6c654a // smax v10.8h, v10.8h, v12.8h
+	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
+	WORD $0x4e7986ac // add v12.8h, v21.8h, v25.8h
+	WORD $0x4e78860d // add v13.8h, v16.8h, v24.8h
+	WORD $0x4e7886ae // add v14.8h, v21.8h, v24.8h
+	WORD $0x4e79860f // add v15.8h, v16.8h, v25.8h
+	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
+	WORD $0x4e6f65cd // smax v13.8h, v14.8h, v15.8h
+	WORD $0x4e7886ce // add v14.8h, v22.8h, v24.8h
+	WORD $0x4e79862f // add v15.8h, v17.8h, v25.8h
+	WORD $0x4e7986d0 // add v16.8h, v22.8h, v25.8h
+	WORD $0x4e788631 // add v17.8h, v17.8h, v24.8h
+	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
+	WORD $0x4e71660f // smax v15.8h, v16.8h, v17.8h
+	WORD $0x4e798650 // add v16.8h, v18.8h, v25.8h
+	WORD $0x4e7886f1 // add v17.8h, v23.8h, v24.8h
+	WORD $0x4e788652 // add v18.8h, v18.8h, v24.8h
+	WORD $0x4e7986f3 // add v19.8h, v23.8h, v25.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e736651 // smax v17.8h, v18.8h, v19.8h
 	ADD $-512, R4, R4
 	ADD $-16, R6, R6
 	SUBS $4, R7, R7
@@ -10740,8 +10773,8 @@ label5:
 label4:
 	ADD $4, R7, R7
 	SUBS $1, R7, R7
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e628472 // sub v18.8h, v3.8h, v2.8h
 	WORD $0x6e628493 // sub v19.8h, v4.8h, v2.8h
 	WORD $0x6e6284b4 // sub v20.8h, v5.8h, v2.8h
@@ -10818,8 +10851,8 @@ label7:
 	ADD $-128, R4, R4
 	ADD $-4, R6, R6
 	SUBS $1, R7, R7
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R7, R7
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
@@ -10934,6 +10967,8 @@ label3:
 	SUBS $4, R9, R9
 	BLT label4
 label5:
+	TST $4, R9
+	BEQ label6
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
@@ -10948,8 +10983,9 @@ label5:
 	WORD $0x6e6385ef // sub v15.8h, v15.8h, v3.8h
 	WORD $0x6e638610 // sub v16.8h, v16.8h, v3.8h
 	WORD $0x6e638631 // sub v17.8h, v17.8h, v3.8h
-	WORD $0x6e638643 // sub v3.8h, v18.8h, v3.8h
-	VMOVI $0, V18.B16
+	WORD $0x6e638652 // sub v18.8h, v18.8h, v3.8h
+	VMOVI $0, V3.B16
+label6:
 	PRFM 4480(R7), PLDL1KEEP
 	PRFM 4544(R7), PLDL1KEEP
 	MOVW 140(R6), R10
@@ -10966,253 +11002,253 @@ label5:
 	WORD $0x4e606694 // smax v20.8h, v20.8h, v0.8h
 	WORD $0x4e616e94 // smin v20.8h, v20.8h, v1.8h
 	WORD $0x4e748675 // add v21.8h, v19.8h, v20.8h
-	FSTPQ (F18, F4), 0(R0)
+	FSTPQ (F3, F4), 0(R0)
 	FSTPQ (F5, F6), 32(R0)
 	FSTPQ (F7, F8), 64(R0)
 	FSTPQ (F9, F10), 96(R0)
 	FSTPQ (F11, F12), 128(R0)
 	FSTPQ (F13, F14), 160(R0)
 	FSTPQ (F15, F16), 192(R0)
-	FSTPQ (F17, F3), 224(R0)
+	FSTPQ (F17, F18), 224(R0)
 	FSTPQ (F19, F20), 256(R0)
-	WORD $0x4e758656 // add v22.8h, v18.8h, v21.8h
+	WORD $0x4e758476 // add v22.8h, v3.8h, v21.8h
 	WORD $0x4e758577 // add v23.8h, v11.8h, v21.8h
 	WORD $0x4e6b66cb // smax v11.8h, v22.8h, v11.8h
-	WORD $0x4e776656 // smax v22.8h, v18.8h, v23.8h
-	WORD $0x4e758592 // add v18.8h, v12.8h, v21.8h
+	WORD $0x4e776463 // smax v3.8h, v3.8h, v23.8h
+	WORD $0x4e758596 // add v22.8h, v12.8h, v21.8h
 	WORD $0x4e758497 // add v23.8h, v4.8h, v21.8h
-	WORD $0x4e726484 // smax v4.8h, v4.8h, v18.8h
+	WORD $0x4e766484 // smax v4.8h, v4.8h, v22.8h
 	WORD $0x4e6c66ec // smax v12.8h, v23.8h, v12.8h
-	WORD $0x4e7584b2 // add v18.8h, v5.8h, v21.8h
+	WORD $0x4e7584b6 // add v22.8h, v5.8h, v21.8h
 	WORD $0x4e7585b7 // add v23.8h, v13.8h, v21.8h
-	WORD $0x4e6d664d // smax v13.8h, v18.8h, v13.8h
-	WORD $0x4e7764b7 // smax v23.8h, v5.8h, v23.8h
-	WORD $0x4e7585c5 // add v5.8h, v14.8h, v21.8h
-	WORD $0x4e7584d2 // add v18.8h, v6.8h, v21.8h
-	WORD $0x4e6564d5 // smax v21.8h, v6.8h, v5.8h
-	WORD $0x4e6e6652 // smax v18.8h, v18.8h, v14.8h
-	WORD $0x4e7384e5 // add v5.8h, v7.8h, v19.8h
-	WORD $0x4e7485e6 // add v6.8h, v15.8h, v20.8h
+	WORD $0x4e6d66cd // smax v13.8h, v22.8h, v13.8h
+	WORD $0x4e7764a5 // smax v5.8h, v5.8h, v23.8h
+	WORD $0x4e7585d6 // add v22.8h, v14.8h, v21.8h
+	WORD $0x4e7584d5 // add v21.8h, v6.8h, v21.8h
+	WORD $0x4e7664c6 // smax v6.8h, v6.8h, v22.8h
+	WORD $0x4e6e66ae // smax v14.8h, v21.8h, v14.8h
+	WORD $0x4e7384f5 // add v21.8h, v7.8h, v19.8h
+	WORD $0x4e7485f6 // add v22.8h, v15.8h, v20.8h
 	WORD $0x4e7484e7 // add v7.8h, v7.8h, v20.8h
-	WORD $0x4e7385ee // add v14.8h, v15.8h, v19.8h
-	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
-	WORD $0x4e6e64e6 // smax v6.8h, v7.8h, v14.8h
-	WORD $0x4e748507 // add v7.8h, v8.8h, v20.8h
-	WORD $0x4e73860e // add v14.8h, v16.8h, v19.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e7666b5 // smax v21.8h, v21.8h, v22.8h
+	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
+	WORD $0x4e74850f // add v15.8h, v8.8h, v20.8h
+	WORD $0x4e738616 // add v22.8h, v16.8h, v19.8h
 	WORD $0x4e738508 // add v8.8h, v8.8h, v19.8h
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e6e64ef // smax v15.8h, v7.8h, v14.8h
-	WORD $0x4e706507 // smax v7.8h, v8.8h, v16.8h
-	WORD $0x4e738528 // add v8.8h, v9.8h, v19.8h
-	WORD $0x4e74862e // add v14.8h, v17.8h, v20.8h
-	WORD $0x4e748530 // add v16.8h, v9.8h, v20.8h
+	WORD $0x4e7665ef // smax v15.8h, v15.8h, v22.8h
+	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
+	WORD $0x4e738530 // add v16.8h, v9.8h, v19.8h
+	WORD $0x4e748636 // add v22.8h, v17.8h, v20.8h
+	WORD $0x4e748529 // add v9.8h, v9.8h, v20.8h
 	WORD $0x4e738631 // add v17.8h, v17.8h, v19.8h
-	WORD $0x4e6e6509 // smax v9.8h, v8.8h, v14.8h
-	WORD $0x4e716611 // smax v17.8h, v16.8h, v17.8h
-	WORD $0x4e748548 // add v8.8h, v10.8h, v20.8h
-	WORD $0x4e73846e // add v14.8h, v3.8h, v19.8h
+	WORD $0x4e766610 // smax v16.8h, v16.8h, v22.8h
+	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
+	WORD $0x4e748551 // add v17.8h, v10.8h, v20.8h
+	WORD $0x4e738656 // add v22.8h, v18.8h, v19.8h
 	WORD $0x4e73854a // add v10.8h, v10.8h, v19.8h
-	WORD $0x4e748463 // add v3.8h, v3.8h, v20.8h
-	WORD $0x4e6e6513 // smax v19.8h, v8.8h, v14.8h
-	WORD $0x4e636554 // smax v20.8h, v10.8h, v3.8h
+	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
+	WORD $0x4e766631 // smax v17.8h, v17.8h, v22.8h
+	WORD $0x4e72654a // smax v10.8h, v10.8h, v18.8h
 	ADD R1, R0, R0
 	PRFM 4352(R7), PLDL1KEEP
 	PRFM 4416(R7), PLDL1KEEP
 	MOVW 136(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -256(R7), F3
+	FMOVQ -256(R7), F18
 	MOVW -8(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F8
-	WORD $0x4e680c63 // sqadd v3.8h, v3.8h, v8.8h
-	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
-	WORD $0x4e616c78 // smin v24.8h, v3.8h, v1.8h
-	FMOVQ -192(R7), F3
-	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
-	WORD $0x4e616c79 // smin v25.8h, v3.8h, v1.8h
-	WORD $0x4e798703 // add v3.8h, v24.8h, v25.8h
-	FSTPQ (F11, F22), 0(R0)
+	FMOVQ 0(R10), F19
+	WORD $0x4e730e52 // sqadd v18.8h, v18.8h, v19.8h
+	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
+	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
+	FMOVQ -192(R7), F19
+	WORD $0x4e606673 // smax v19.8h, v19.8h, v0.8h
+	WORD $0x4e616e73 // smin v19.8h, v19.8h, v1.8h
+	WORD $0x4e738654 // add v20.8h, v18.8h, v19.8h
+	FSTPQ (F11, F3), 0(R0)
 	FSTPQ (F4, F12), 32(R0)
-	FSTPQ (F13, F23), 64(R0)
-	FSTPQ (F21, F18), 96(R0)
-	FSTPQ (F5, F6), 128(R0)
-	FSTPQ (F15, F7), 160(R0)
-	FSTPQ (F9, F17), 192(R0)
-	FSTPQ (F19, F20), 224(R0)
-	FSTPQ (F24, F25), 256(R0)
-	WORD $0x4e638568 // add v8.8h, v11.8h, v3.8h
-	WORD $0x4e6384aa // add v10.8h, v5.8h, v3.8h
-	WORD $0x4e656505 // smax v5.8h, v8.8h, v5.8h
-	WORD $0x4e6a6568 // smax v8.8h, v11.8h, v10.8h
-	WORD $0x4e6384cb // add v11.8h, v6.8h, v3.8h
-	WORD $0x4e6386ca // add v10.8h, v22.8h, v3.8h
-	WORD $0x4e6b66ce // smax v14.8h, v22.8h, v11.8h
-	WORD $0x4e666550 // smax v16.8h, v10.8h, v6.8h
-	WORD $0x4e638486 // add v6.8h, v4.8h, v3.8h
-	WORD $0x4e6385ea // add v10.8h, v15.8h, v3.8h
-	WORD $0x4e6f64c6 // smax v6.8h, v6.8h, v15.8h
-	WORD $0x4e6a648a // smax v10.8h, v4.8h, v10.8h
-	WORD $0x4e6384e4 // add v4.8h, v7.8h, v3.8h
-	WORD $0x4e638583 // add v3.8h, v12.8h, v3.8h
-	WORD $0x4e64658f // smax v15.8h, v12.8h, v4.8h
-	WORD $0x4e67646b // smax v11.8h, v3.8h, v7.8h
-	WORD $0x4e7885a3 // add v3.8h, v13.8h, v24.8h
-	WORD $0x4e798524 // add v4.8h, v9.8h, v25.8h
-	WORD $0x4e7985a7 // add v7.8h, v13.8h, v25.8h
-	WORD $0x4e788529 // add v9.8h, v9.8h, v24.8h
-	WORD $0x4e646464 // smax v4.8h, v3.8h, v4.8h
-	WORD $0x4e6964e9 // smax v9.8h, v7.8h, v9.8h
-	WORD $0x4e7986e3 // add v3.8h, v23.8h, v25.8h
-	WORD $0x4e788627 // add v7.8h, v17.8h, v24.8h
-	WORD $0x4e7886ed // add v13.8h, v23.8h, v24.8h
-	WORD $0x4e798631 // add v17.8h, v17.8h, v25.8h
-	WORD $0x4e67646c // smax v12.8h, v3.8h, v7.8h
-	WORD $0x4e7165a3 // smax v3.8h, v13.8h, v17.8h
-	WORD $0x4e7886a7 // add v7.8h, v21.8h, v24.8h
-	WORD $0x4e79866d // add v13.8h, v19.8h, v25.8h
-	WORD $0x4e7986b1 // add v17.8h, v21.8h, v25.8h
-	WORD $0x4e788673 // add v19.8h, v19.8h, v24.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e73662d // smax v13.8h, v17.8h, v19.8h
-	WORD $0x4e798651 // add v17.8h, v18.8h, v25.8h
-	WORD $0x4e788693 // add v19.8h, v20.8h, v24.8h
-	WORD $0x4e788652 // add v18.8h, v18.8h, v24.8h
-	WORD $0x4e798694 // add v20.8h, v20.8h, v25.8h
-	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
-	WORD $0x4e746653 // smax v19.8h, v18.8h, v20.8h
+	FSTPQ (F13, F5), 64(R0)
+	FSTPQ (F6, F14), 96(R0)
+	FSTPQ (F21, F7), 128(R0)
+	FSTPQ (F15, F8), 160(R0)
+	FSTPQ (F16, F9), 192(R0)
+	FSTPQ (F17, F10), 224(R0)
+	FSTPQ (F18, F19), 256(R0)
+	WORD $0x4e748576 // add v22.8h, v11.8h, v20.8h
+	WORD $0x4e7486b7 // add v23.8h, v21.8h, v20.8h
+	WORD $0x4e7566d5 // smax v21.8h, v22.8h, v21.8h
+	WORD $0x4e77656b // smax v11.8h, v11.8h, v23.8h
+	WORD $0x4e7484f6 // add v22.8h, v7.8h, v20.8h
+	WORD $0x4e748477 // add v23.8h, v3.8h, v20.8h
+	WORD $0x4e766463 // smax v3.8h, v3.8h, v22.8h
+	WORD $0x4e6766e7 // smax v7.8h, v23.8h, v7.8h
+	WORD $0x4e748496 // add v22.8h, v4.8h, v20.8h
+	WORD $0x4e7485f7 // add v23.8h, v15.8h, v20.8h
+	WORD $0x4e6f66cf // smax v15.8h, v22.8h, v15.8h
+	WORD $0x4e776484 // smax v4.8h, v4.8h, v23.8h
+	WORD $0x4e748516 // add v22.8h, v8.8h, v20.8h
+	WORD $0x4e748594 // add v20.8h, v12.8h, v20.8h
+	WORD $0x4e76658c // smax v12.8h, v12.8h, v22.8h
+	WORD $0x4e686688 // smax v8.8h, v20.8h, v8.8h
+	WORD $0x4e7285b4 // add v20.8h, v13.8h, v18.8h
+	WORD $0x4e738616 // add v22.8h, v16.8h, v19.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	WORD $0x4e728610 // add v16.8h, v16.8h, v18.8h
+	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
+	WORD $0x4e7065ad // smax v13.8h, v13.8h, v16.8h
+	WORD $0x4e7384b0 // add v16.8h, v5.8h, v19.8h
+	WORD $0x4e728536 // add v22.8h, v9.8h, v18.8h
+	WORD $0x4e7284a5 // add v5.8h, v5.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	WORD $0x4e766610 // smax v16.8h, v16.8h, v22.8h
+	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
+	WORD $0x4e7284c9 // add v9.8h, v6.8h, v18.8h
+	WORD $0x4e738636 // add v22.8h, v17.8h, v19.8h
+	WORD $0x4e7384c6 // add v6.8h, v6.8h, v19.8h
+	WORD $0x4e728631 // add v17.8h, v17.8h, v18.8h
+	WORD $0x4e766529 // smax v9.8h, v9.8h, v22.8h
+	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
+	WORD $0x4e7385d1 // add v17.8h, v14.8h, v19.8h
+	WORD $0x4e728556 // add v22.8h, v10.8h, v18.8h
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e73854a // add v10.8h, v10.8h, v19.8h
+	WORD $0x4e766631 // smax v17.8h, v17.8h, v22.8h
+	WORD $0x4e6a65ca // smax v10.8h, v14.8h, v10.8h
 	ADD R1, R0, R0
 	PRFM 4224(R7), PLDL1KEEP
 	PRFM 4288(R7), PLDL1KEEP
 	MOVW 132(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -384(R7), F18
+	FMOVQ -384(R7), F14
 	MOVW -12(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F20
-	WORD $0x4e740e52 // sqadd v18.8h, v18.8h, v20.8h
-	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
-	WORD $0x4e616e56 // smin v22.8h, v18.8h, v1.8h
+	FMOVQ 0(R10), F18
+	WORD $0x4e720dce // sqadd v14.8h, v14.8h, v18.8h
+	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
+	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
 	FMOVQ -320(R7), F18
 	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
-	WORD $0x4e616e55 // smin v21.8h, v18.8h, v1.8h
-	WORD $0x4e7586d2 // add v18.8h, v22.8h, v21.8h
-	FSTPQ (F5, F8), 0(R0)
-	FSTPQ (F14, F16), 32(R0)
-	FSTPQ (F6, F10), 64(R0)
-	FSTPQ (F15, F11), 96(R0)
-	FSTPQ (F4, F9), 128(R0)
-	FSTPQ (F12, F3), 160(R0)
-	FSTPQ (F7, F13), 192(R0)
-	FSTPQ (F17, F19), 224(R0)
-	FSTPQ (F22, F21), 256(R0)
-	WORD $0x4e7284b7 // add v23.8h, v5.8h, v18.8h
-	WORD $0x4e728494 // add v20.8h, v4.8h, v18.8h
-	WORD $0x4e6466e4 // smax v4.8h, v23.8h, v4.8h
-	WORD $0x4e7464a5 // smax v5.8h, v5.8h, v20.8h
-	WORD $0x4e728537 // add v23.8h, v9.8h, v18.8h
-	WORD $0x4e728514 // add v20.8h, v8.8h, v18.8h
-	WORD $0x4e776508 // smax v8.8h, v8.8h, v23.8h
-	WORD $0x4e696689 // smax v9.8h, v20.8h, v9.8h
-	WORD $0x4e7285d7 // add v23.8h, v14.8h, v18.8h
-	WORD $0x4e728594 // add v20.8h, v12.8h, v18.8h
-	WORD $0x4e6c66ec // smax v12.8h, v23.8h, v12.8h
-	WORD $0x4e7465ce // smax v14.8h, v14.8h, v20.8h
-	WORD $0x4e728474 // add v20.8h, v3.8h, v18.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e746610 // smax v16.8h, v16.8h, v20.8h
-	WORD $0x4e636652 // smax v18.8h, v18.8h, v3.8h
-	WORD $0x4e7684c3 // add v3.8h, v6.8h, v22.8h
-	WORD $0x4e7584f4 // add v20.8h, v7.8h, v21.8h
-	WORD $0x4e7584c6 // add v6.8h, v6.8h, v21.8h
-	WORD $0x4e7684e7 // add v7.8h, v7.8h, v22.8h
-	WORD $0x4e746463 // smax v3.8h, v3.8h, v20.8h
-	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
-	WORD $0x4e758547 // add v7.8h, v10.8h, v21.8h
-	WORD $0x4e7685b4 // add v20.8h, v13.8h, v22.8h
-	WORD $0x4e76854a // add v10.8h, v10.8h, v22.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	WORD $0x4e7464e7 // smax v7.8h, v7.8h, v20.8h
-	WORD $0x4e6d654a // smax v10.8h, v10.8h, v13.8h
-	WORD $0x4e7685ed // add v13.8h, v15.8h, v22.8h
-	WORD $0x4e758634 // add v20.8h, v17.8h, v21.8h
-	WORD $0x4e7585ef // add v15.8h, v15.8h, v21.8h
-	WORD $0x4e768631 // add v17.8h, v17.8h, v22.8h
-	WORD $0x4e7465ad // smax v13.8h, v13.8h, v20.8h
-	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
-	WORD $0x4e758571 // add v17.8h, v11.8h, v21.8h
-	WORD $0x4e768674 // add v20.8h, v19.8h, v22.8h
-	WORD $0x4e76856b // add v11.8h, v11.8h, v22.8h
-	WORD $0x4e758673 // add v19.8h, v19.8h, v21.8h
-	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
-	WORD $0x4e736573 // smax v19.8h, v11.8h, v19.8h
+	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
+	WORD $0x4e7285d3 // add v19.8h, v14.8h, v18.8h
+	FSTPQ (F21, F11), 0(R0)
+	FSTPQ (F3, F7), 32(R0)
+	FSTPQ (F15, F4), 64(R0)
+	FSTPQ (F12, F8), 96(R0)
+	FSTPQ (F20, F13), 128(R0)
+	FSTPQ (F16, F5), 160(R0)
+	FSTPQ (F9, F6), 192(R0)
+	FSTPQ (F17, F10), 224(R0)
+	FSTPQ (F14, F18), 256(R0)
+	WORD $0x4e7386b6 // add v22.8h, v21.8h, v19.8h
+	WORD $0x4e738697 // add v23.8h, v20.8h, v19.8h
+	WORD $0x4e7466d4 // smax v20.8h, v22.8h, v20.8h
+	WORD $0x4e7766b5 // smax v21.8h, v21.8h, v23.8h
+	WORD $0x4e7385b6 // add v22.8h, v13.8h, v19.8h
+	WORD $0x4e738577 // add v23.8h, v11.8h, v19.8h
+	WORD $0x4e76656b // smax v11.8h, v11.8h, v22.8h
+	WORD $0x4e6d66ed // smax v13.8h, v23.8h, v13.8h
+	WORD $0x4e738476 // add v22.8h, v3.8h, v19.8h
+	WORD $0x4e738617 // add v23.8h, v16.8h, v19.8h
+	WORD $0x4e7066d0 // smax v16.8h, v22.8h, v16.8h
+	WORD $0x4e776476 // smax v22.8h, v3.8h, v23.8h
+	WORD $0x4e7384a3 // add v3.8h, v5.8h, v19.8h
+	WORD $0x4e7384f3 // add v19.8h, v7.8h, v19.8h
+	WORD $0x4e6364f7 // smax v23.8h, v7.8h, v3.8h
+	WORD $0x4e656673 // smax v19.8h, v19.8h, v5.8h
+	WORD $0x4e6e85e3 // add v3.8h, v15.8h, v14.8h
+	WORD $0x4e728525 // add v5.8h, v9.8h, v18.8h
+	WORD $0x4e7285e7 // add v7.8h, v15.8h, v18.8h
+	WORD $0x4e6e8529 // add v9.8h, v9.8h, v14.8h
+	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
+	WORD $0x4e6964e7 // smax v7.8h, v7.8h, v9.8h
+	WORD $0x4e728485 // add v5.8h, v4.8h, v18.8h
+	WORD $0x4e6e84c9 // add v9.8h, v6.8h, v14.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e6964a9 // smax v9.8h, v5.8h, v9.8h
+	WORD $0x4e66648f // smax v15.8h, v4.8h, v6.8h
+	WORD $0x4e6e8584 // add v4.8h, v12.8h, v14.8h
+	WORD $0x4e728625 // add v5.8h, v17.8h, v18.8h
+	WORD $0x4e728586 // add v6.8h, v12.8h, v18.8h
+	WORD $0x4e6e8631 // add v17.8h, v17.8h, v14.8h
+	WORD $0x4e65648c // smax v12.8h, v4.8h, v5.8h
+	WORD $0x4e7164d1 // smax v17.8h, v6.8h, v17.8h
+	WORD $0x4e728504 // add v4.8h, v8.8h, v18.8h
+	WORD $0x4e6e8545 // add v5.8h, v10.8h, v14.8h
+	WORD $0x4e6e8506 // add v6.8h, v8.8h, v14.8h
+	WORD $0x4e728548 // add v8.8h, v10.8h, v18.8h
+	WORD $0x4e656492 // smax v18.8h, v4.8h, v5.8h
+	WORD $0x4e6864d8 // smax v24.8h, v6.8h, v8.8h
 	ADD R1, R0, R0
 	PRFM 4096(R7), PLDL1KEEP
 	PRFM 4160(R7), PLDL1KEEP
 	MOVW 128(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -512(R7), F11
+	FMOVQ -512(R7), F4
 	MOVW -16(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F20
-	WORD $0x4e740d6b // sqadd v11.8h, v11.8h, v20.8h
-	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
-	WORD $0x4e616d76 // smin v22.8h, v11.8h, v1.8h
-	FMOVQ -448(R7), F11
-	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
-	WORD $0x4e616d75 // smin v21.8h, v11.8h, v1.8h
-	WORD $0x4e7586cb // add v11.8h, v22.8h, v21.8h
-	FSTPQ (F4, F5), 0(R0)
-	FSTPQ (F8, F9), 32(R0)
-	FSTPQ (F12, F14), 64(R0)
-	FSTPQ (F16, F18), 96(R0)
-	FSTPQ (F3, F6), 128(R0)
-	FSTPQ (F7, F10), 160(R0)
-	FSTPQ (F13, F15), 192(R0)
-	FSTPQ (F17, F19), 224(R0)
-	FSTPQ (F22, F21), 256(R0)
-	WORD $0x4e6b8497 // add v23.8h, v4.8h, v11.8h
-	WORD $0x4e6b8474 // add v20.8h, v3.8h, v11.8h
-	WORD $0x4e6366e3 // smax v3.8h, v23.8h, v3.8h
-	WORD $0x4e746484 // smax v4.8h, v4.8h, v20.8h
-	WORD $0x4e6b84d7 // add v23.8h, v6.8h, v11.8h
-	WORD $0x4e6b84b4 // add v20.8h, v5.8h, v11.8h
-	WORD $0x4e7764a5 // smax v5.8h, v5.8h, v23.8h
-	WORD $0x4e666686 // smax v6.8h, v20.8h, v6.8h
-	WORD $0x4e6b8517 // add v23.8h, v8.8h, v11.8h
-	WORD $0x4e6b84f4 // add v20.8h, v7.8h, v11.8h
-	WORD $0x4e6766e7 // smax v7.8h, v23.8h, v7.8h
-	WORD $0x4e746508 // smax v8.8h, v8.8h, v20.8h
-	WORD $0x4e6b8554 // add v20.8h, v10.8h, v11.8h
-	WORD $0x4e6b852b // add v11.8h, v9.8h, v11.8h
-	WORD $0x4e746529 // smax v9.8h, v9.8h, v20.8h
-	WORD $0x4e6a656a // smax v10.8h, v11.8h, v10.8h
-	WORD $0x4e76858b // add v11.8h, v12.8h, v22.8h
-	WORD $0x4e7585b4 // add v20.8h, v13.8h, v21.8h
-	WORD $0x4e75858c // add v12.8h, v12.8h, v21.8h
-	WORD $0x4e7685ad // add v13.8h, v13.8h, v22.8h
-	WORD $0x4e74656b // smax v11.8h, v11.8h, v20.8h
-	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
-	WORD $0x4e7585cd // add v13.8h, v14.8h, v21.8h
-	WORD $0x4e7685f4 // add v20.8h, v15.8h, v22.8h
-	WORD $0x4e7685ce // add v14.8h, v14.8h, v22.8h
-	WORD $0x4e7585ef // add v15.8h, v15.8h, v21.8h
-	WORD $0x4e7465ad // smax v13.8h, v13.8h, v20.8h
-	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
-	WORD $0x4e76860f // add v15.8h, v16.8h, v22.8h
-	WORD $0x4e758634 // add v20.8h, v17.8h, v21.8h
-	WORD $0x4e758610 // add v16.8h, v16.8h, v21.8h
-	WORD $0x4e768631 // add v17.8h, v17.8h, v22.8h
-	WORD $0x4e7465ef // smax v15.8h, v15.8h, v20.8h
-	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
-	WORD $0x4e758651 // add v17.8h, v18.8h, v21.8h
-	WORD $0x4e768674 // add v20.8h, v19.8h, v22.8h
-	WORD $0x4e768652 // add v18.8h, v18.8h, v22.8h
-	WORD $0x4e758673 // add v19.8h, v19.8h, v21.8h
-	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
-	WORD $0x4e736652 // smax v18.8h, v18.8h, v19.8h
+	FMOVQ 0(R10), F5
+	WORD $0x4e650c84 // sqadd v4.8h, v4.8h, v5.8h
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c99 // smin v25.8h, v4.8h, v1.8h
+	FMOVQ -448(R7), F4
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c9a // smin v26.8h, v4.8h, v1.8h
+	WORD $0x4e7a872a // add v10.8h, v25.8h, v26.8h
+	FSTPQ (F20, F21), 0(R0)
+	FSTPQ (F11, F13), 32(R0)
+	FSTPQ (F16, F22), 64(R0)
+	FSTPQ (F23, F19), 96(R0)
+	FSTPQ (F3, F7), 128(R0)
+	FSTPQ (F9, F15), 160(R0)
+	FSTPQ (F12, F17), 192(R0)
+	FSTPQ (F18, F24), 224(R0)
+	FSTPQ (F25, F26), 256(R0)
+	WORD $0x4e6a8684 // add v4.8h, v20.8h, v10.8h
+	WORD $0x4e6a8465 // add v5.8h, v3.8h, v10.8h
+	WORD $0x4e636483 // smax v3.8h, v4.8h, v3.8h
+	WORD $0x4e656684 // smax v4.8h, v20.8h, v5.8h
+	WORD $0x4e6a84e5 // add v5.8h, v7.8h, v10.8h
+	WORD $0x4e6a86a6 // add v6.8h, v21.8h, v10.8h
+	WORD $0x4e6566a5 // smax v5.8h, v21.8h, v5.8h
+	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
+	WORD $0x4e6a8567 // add v7.8h, v11.8h, v10.8h
+	WORD $0x4e6a8528 // add v8.8h, v9.8h, v10.8h
+	WORD $0x4e6964e7 // smax v7.8h, v7.8h, v9.8h
+	WORD $0x4e686568 // smax v8.8h, v11.8h, v8.8h
+	WORD $0x4e6a85e9 // add v9.8h, v15.8h, v10.8h
+	WORD $0x4e6a85aa // add v10.8h, v13.8h, v10.8h
+	WORD $0x4e6965a9 // smax v9.8h, v13.8h, v9.8h
+	WORD $0x4e6f654a // smax v10.8h, v10.8h, v15.8h
+	WORD $0x4e79860b // add v11.8h, v16.8h, v25.8h
+	WORD $0x4e7a858d // add v13.8h, v12.8h, v26.8h
+	WORD $0x4e7a860e // add v14.8h, v16.8h, v26.8h
+	WORD $0x4e79858c // add v12.8h, v12.8h, v25.8h
+	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
+	WORD $0x4e6c65cc // smax v12.8h, v14.8h, v12.8h
+	WORD $0x4e7a86cd // add v13.8h, v22.8h, v26.8h
+	WORD $0x4e79862e // add v14.8h, v17.8h, v25.8h
+	WORD $0x4e7986cf // add v15.8h, v22.8h, v25.8h
+	WORD $0x4e7a8630 // add v16.8h, v17.8h, v26.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e7065ee // smax v14.8h, v15.8h, v16.8h
+	WORD $0x4e7986ef // add v15.8h, v23.8h, v25.8h
+	WORD $0x4e7a8650 // add v16.8h, v18.8h, v26.8h
+	WORD $0x4e7a86f1 // add v17.8h, v23.8h, v26.8h
+	WORD $0x4e798652 // add v18.8h, v18.8h, v25.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e726630 // smax v16.8h, v17.8h, v18.8h
+	WORD $0x4e7a8671 // add v17.8h, v19.8h, v26.8h
+	WORD $0x4e798712 // add v18.8h, v24.8h, v25.8h
+	WORD $0x4e798673 // add v19.8h, v19.8h, v25.8h
+	WORD $0x4e7a8714 // add v20.8h, v24.8h, v26.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e746672 // smax v18.8h, v19.8h, v20.8h
 	ADD R1, R0, R0
 	ADD $-512, R7, R7
 	ADD $-16, R6, R6
@@ -11221,8 +11257,8 @@ label5:
 label4:
 	ADD $4, R9, R9
 	SUBS $1, R9, R9
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e638493 // sub v19.8h, v4.8h, v3.8h
 	WORD $0x6e6384b4 // sub v20.8h, v5.8h, v3.8h
 	WORD $0x6e6384d5 // sub v21.8h, v6.8h, v3.8h
@@ -11308,8 +11344,8 @@ label7:
 	ADD $-128, R7, R7
 	ADD $-4, R6, R6
 	SUBS $1, R9, R9
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -11344,534 +11380,537 @@ label6:
 	MOVD r+0(FP), R8
 	MOVD 216(R8), R8
 	SUBS $4, R8, R8
-	BLT label8
-label9:
+	BLT label9
+label10:
+	TST $4, R8
+	BEQ label11
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
-	WORD $0x6e6384b3 // sub v19.8h, v5.8h, v3.8h
+	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
-	WORD $0x6e6384f4 // sub v20.8h, v7.8h, v3.8h
-	WORD $0x6e638515 // sub v21.8h, v8.8h, v3.8h
+	WORD $0x6e6384e7 // sub v7.8h, v7.8h, v3.8h
+	WORD $0x6e638508 // sub v8.8h, v8.8h, v3.8h
 	WORD $0x6e638529 // sub v9.8h, v9.8h, v3.8h
-	WORD $0x6e638557 // sub v23.8h, v10.8h, v3.8h
-	WORD $0x6e63857a // sub v26.8h, v11.8h, v3.8h
-	WORD $0x6e63859b // sub v27.8h, v12.8h, v3.8h
-	WORD $0x6e6385bc // sub v28.8h, v13.8h, v3.8h
-	WORD $0x6e6385dd // sub v29.8h, v14.8h, v3.8h
+	WORD $0x6e63854a // sub v10.8h, v10.8h, v3.8h
+	WORD $0x6e63856b // sub v11.8h, v11.8h, v3.8h
+	WORD $0x6e63858c // sub v12.8h, v12.8h, v3.8h
+	WORD $0x6e6385ad // sub v13.8h, v13.8h, v3.8h
+	WORD $0x6e6385ce // sub v14.8h, v14.8h, v3.8h
 	WORD $0x6e6385ef // sub v15.8h, v15.8h, v3.8h
 	WORD $0x6e638610 // sub v16.8h, v16.8h, v3.8h
-	WORD $0x6e638638 // sub v24.8h, v17.8h, v3.8h
-	WORD $0x6e638656 // sub v22.8h, v18.8h, v3.8h
-	VMOVI $0, V10.B16
-	FMOVQ 256(R0), F14
-	FMOVQ 272(R0), F25
-	WORD $0x4e7985c3 // add v3.8h, v14.8h, v25.8h
-	WORD $0x4e638545 // add v5.8h, v10.8h, v3.8h
-	FMOVQ 0(R0), F8
-	WORD $0x4e6884a7 // add v7.8h, v5.8h, v8.8h
-	WORD $0x4e688488 // add v8.8h, v4.8h, v8.8h
-	FMOVQ 128(R0), F12
-	WORD $0x4e6c854b // add v11.8h, v10.8h, v12.8h
-	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
-	WORD $0x4e63848b // add v11.8h, v4.8h, v3.8h
-	WORD $0x4e6c856c // add v12.8h, v11.8h, v12.8h
-	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
-	WORD $0x4e6464a5 // smax v5.8h, v5.8h, v4.8h
-	WORD $0x4e6b6544 // smax v4.8h, v10.8h, v11.8h
-	FMOVQ 16(R0), F10
-	WORD $0x4e6a866b // add v11.8h, v19.8h, v10.8h
-	WORD $0x4e6b650b // smax v11.8h, v8.8h, v11.8h
-	WORD $0x4e6384c8 // add v8.8h, v6.8h, v3.8h
-	WORD $0x4e6a850a // add v10.8h, v8.8h, v10.8h
-	WORD $0x4e6a64ea // smax v10.8h, v7.8h, v10.8h
-	WORD $0x4e638667 // add v7.8h, v19.8h, v3.8h
-	FMOVQ 144(R0), F12
-	WORD $0x4e6c84ed // add v13.8h, v7.8h, v12.8h
-	WORD $0x4e6d654a // smax v10.8h, v10.8h, v13.8h
-	WORD $0x4e6c84cc // add v12.8h, v6.8h, v12.8h
-	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
-	WORD $0x4e686668 // smax v8.8h, v19.8h, v8.8h
-	WORD $0x4e6664e7 // smax v7.8h, v7.8h, v6.8h
-	WORD $0x4e638686 // add v6.8h, v20.8h, v3.8h
-	FMOVQ 32(R0), F12
-	WORD $0x4e6c84cd // add v13.8h, v6.8h, v12.8h
-	WORD $0x4e6d654a // smax v10.8h, v10.8h, v13.8h
-	WORD $0x4e6c86ac // add v12.8h, v21.8h, v12.8h
-	WORD $0x4e6c656c // smax v12.8h, v11.8h, v12.8h
-	FMOVQ 160(R0), F11
-	WORD $0x4e6b868d // add v13.8h, v20.8h, v11.8h
-	WORD $0x4e6d658d // smax v13.8h, v12.8h, v13.8h
-	WORD $0x4e6386ac // add v12.8h, v21.8h, v3.8h
-	WORD $0x4e6b858b // add v11.8h, v12.8h, v11.8h
-	WORD $0x4e6b654a // smax v10.8h, v10.8h, v11.8h
-	WORD $0x4e7564cb // smax v11.8h, v6.8h, v21.8h
-	WORD $0x4e6c668c // smax v12.8h, v20.8h, v12.8h
-	FMOVQ 48(R0), F6
-	WORD $0x4e668531 // add v17.8h, v9.8h, v6.8h
-	WORD $0x4e7165ad // smax v13.8h, v13.8h, v17.8h
-	WORD $0x4e6386f1 // add v17.8h, v23.8h, v3.8h
-	WORD $0x4e668626 // add v6.8h, v17.8h, v6.8h
-	WORD $0x4e66654a // smax v10.8h, v10.8h, v6.8h
-	WORD $0x4e638526 // add v6.8h, v9.8h, v3.8h
-	FMOVQ 176(R0), F18
-	WORD $0x4e7284c3 // add v3.8h, v6.8h, v18.8h
-	WORD $0x4e636543 // smax v3.8h, v10.8h, v3.8h
-	WORD $0x4e7286ea // add v10.8h, v23.8h, v18.8h
-	WORD $0x4e6a65ad // smax v13.8h, v13.8h, v10.8h
-	WORD $0x4e71652a // smax v10.8h, v9.8h, v17.8h
-	WORD $0x4e7764d2 // smax v18.8h, v6.8h, v23.8h
-	WORD $0x4e6e8746 // add v6.8h, v26.8h, v14.8h
-	FMOVQ 64(R0), F9
-	WORD $0x4e6984d1 // add v17.8h, v6.8h, v9.8h
-	WORD $0x4e716463 // smax v3.8h, v3.8h, v17.8h
-	WORD $0x4e798771 // add v17.8h, v27.8h, v25.8h
-	WORD $0x4e698629 // add v9.8h, v17.8h, v9.8h
-	WORD $0x4e6965a9 // smax v9.8h, v13.8h, v9.8h
-	WORD $0x4e79874d // add v13.8h, v26.8h, v25.8h
-	FMOVQ 192(R0), F19
-	WORD $0x4e7385b4 // add v20.8h, v13.8h, v19.8h
-	WORD $0x4e746529 // smax v9.8h, v9.8h, v20.8h
-	WORD $0x4e6e8774 // add v20.8h, v27.8h, v14.8h
-	WORD $0x4e738693 // add v19.8h, v20.8h, v19.8h
-	WORD $0x4e736463 // smax v3.8h, v3.8h, v19.8h
-	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
-	WORD $0x4e7465ad // smax v13.8h, v13.8h, v20.8h
-	WORD $0x4e798791 // add v17.8h, v28.8h, v25.8h
-	FMOVQ 80(R0), F19
-	WORD $0x4e738634 // add v20.8h, v17.8h, v19.8h
-	WORD $0x4e746529 // smax v9.8h, v9.8h, v20.8h
-	WORD $0x4e6e87b4 // add v20.8h, v29.8h, v14.8h
-	WORD $0x4e738693 // add v19.8h, v20.8h, v19.8h
-	WORD $0x4e736463 // smax v3.8h, v3.8h, v19.8h
-	WORD $0x4e6e8795 // add v21.8h, v28.8h, v14.8h
-	FMOVQ 208(R0), F23
-	WORD $0x4e7786b3 // add v19.8h, v21.8h, v23.8h
-	WORD $0x4e736473 // smax v19.8h, v3.8h, v19.8h
-	WORD $0x4e7987ba // add v26.8h, v29.8h, v25.8h
-	WORD $0x4e778743 // add v3.8h, v26.8h, v23.8h
-	WORD $0x4e636529 // smax v9.8h, v9.8h, v3.8h
-	WORD $0x4e746623 // smax v3.8h, v17.8h, v20.8h
-	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
-	WORD $0x4e6e85f4 // add v20.8h, v15.8h, v14.8h
-	FMOVQ 96(R0), F17
-	WORD $0x4e718697 // add v23.8h, v20.8h, v17.8h
-	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
-	WORD $0x4e798617 // add v23.8h, v16.8h, v25.8h
-	WORD $0x4e7186f1 // add v17.8h, v23.8h, v17.8h
-	WORD $0x4e716531 // smax v17.8h, v9.8h, v17.8h
-	WORD $0x4e7985e9 // add v9.8h, v15.8h, v25.8h
-	FMOVQ 224(R0), F15
-	WORD $0x4e6f853a // add v26.8h, v9.8h, v15.8h
-	WORD $0x4e7a6631 // smax v17.8h, v17.8h, v26.8h
-	WORD $0x4e6e861a // add v26.8h, v16.8h, v14.8h
-	WORD $0x4e6f874f // add v15.8h, v26.8h, v15.8h
-	WORD $0x4e6f6670 // smax v16.8h, v19.8h, v15.8h
-	WORD $0x4e77668f // smax v15.8h, v20.8h, v23.8h
-	WORD $0x4e7a6534 // smax v20.8h, v9.8h, v26.8h
-	WORD $0x4e798709 // add v9.8h, v24.8h, v25.8h
-	FMOVQ 112(R0), F19
-	WORD $0x4e738537 // add v23.8h, v9.8h, v19.8h
-	WORD $0x4e776631 // smax v17.8h, v17.8h, v23.8h
-	WORD $0x4e6e86d7 // add v23.8h, v22.8h, v14.8h
-	WORD $0x4e7386f3 // add v19.8h, v23.8h, v19.8h
-	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
-	WORD $0x4e6e8713 // add v19.8h, v24.8h, v14.8h
-	FMOVQ 240(R0), F24
-	WORD $0x4e78867a // add v26.8h, v19.8h, v24.8h
-	WORD $0x4e7a6610 // smax v16.8h, v16.8h, v26.8h
-	WORD $0x4e7986d6 // add v22.8h, v22.8h, v25.8h
-	WORD $0x4e7886d8 // add v24.8h, v22.8h, v24.8h
-	WORD $0x4e786631 // smax v17.8h, v17.8h, v24.8h
-	WORD $0x4e776529 // smax v9.8h, v9.8h, v23.8h
-	WORD $0x4e766676 // smax v22.8h, v19.8h, v22.8h
-	WORD $0x4e6e862e // add v14.8h, v17.8h, v14.8h
-	WORD $0x6e7085ce // sub v14.8h, v14.8h, v16.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b5ce // sqrdmulh v14.8h, v14.8h, v2.8h
-	FMOVQ F14, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 256(R0), F14
-	FMOVQ 272(R0), F25
-	WORD $0x4e7985d1 // add v17.8h, v14.8h, v25.8h
-	WORD $0x4e7184b8 // add v24.8h, v5.8h, v17.8h
-	FMOVQ 0(R0), F19
-	WORD $0x4e738710 // add v16.8h, v24.8h, v19.8h
-	WORD $0x4e738513 // add v19.8h, v8.8h, v19.8h
-	FMOVQ 128(R0), F26
-	WORD $0x4e7a84b7 // add v23.8h, v5.8h, v26.8h
-	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
-	WORD $0x4e718517 // add v23.8h, v8.8h, v17.8h
-	WORD $0x4e7a86fa // add v26.8h, v23.8h, v26.8h
-	WORD $0x4e7a6610 // smax v16.8h, v16.8h, v26.8h
-	WORD $0x4e686708 // smax v8.8h, v24.8h, v8.8h
-	WORD $0x4e7764a5 // smax v5.8h, v5.8h, v23.8h
-	FMOVQ 16(R0), F23
-	WORD $0x4e778578 // add v24.8h, v11.8h, v23.8h
-	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
-	WORD $0x4e718558 // add v24.8h, v10.8h, v17.8h
-	WORD $0x4e778717 // add v23.8h, v24.8h, v23.8h
-	WORD $0x4e776610 // smax v16.8h, v16.8h, v23.8h
-	WORD $0x4e718577 // add v23.8h, v11.8h, v17.8h
-	FMOVQ 144(R0), F26
-	WORD $0x4e7a86fb // add v27.8h, v23.8h, v26.8h
-	WORD $0x4e7b6610 // smax v16.8h, v16.8h, v27.8h
-	WORD $0x4e7a855a // add v26.8h, v10.8h, v26.8h
-	WORD $0x4e7a6673 // smax v19.8h, v19.8h, v26.8h
-	WORD $0x4e78656b // smax v11.8h, v11.8h, v24.8h
-	WORD $0x4e6a66ea // smax v10.8h, v23.8h, v10.8h
-	WORD $0x4e7184d8 // add v24.8h, v6.8h, v17.8h
-	FMOVQ 32(R0), F23
-	WORD $0x4e77871a // add v26.8h, v24.8h, v23.8h
-	WORD $0x4e7a6610 // smax v16.8h, v16.8h, v26.8h
-	WORD $0x4e778477 // add v23.8h, v3.8h, v23.8h
-	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
-	FMOVQ 160(R0), F26
-	WORD $0x4e7a84d7 // add v23.8h, v6.8h, v26.8h
-	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
-	WORD $0x4e718477 // add v23.8h, v3.8h, v17.8h
-	WORD $0x4e7a86fa // add v26.8h, v23.8h, v26.8h
-	WORD $0x4e7a6610 // smax v16.8h, v16.8h, v26.8h
-	WORD $0x4e636703 // smax v3.8h, v24.8h, v3.8h
-	WORD $0x4e7764c6 // smax v6.8h, v6.8h, v23.8h
-	FMOVQ 48(R0), F24
-	WORD $0x4e7885f7 // add v23.8h, v15.8h, v24.8h
-	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
-	WORD $0x4e718537 // add v23.8h, v9.8h, v17.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786610 // smax v16.8h, v16.8h, v24.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	FMOVQ 176(R0), F24
-	WORD $0x4e78863a // add v26.8h, v17.8h, v24.8h
-	WORD $0x4e7a6610 // smax v16.8h, v16.8h, v26.8h
-	WORD $0x4e788538 // add v24.8h, v9.8h, v24.8h
-	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
-	WORD $0x4e7765ef // smax v15.8h, v15.8h, v23.8h
-	WORD $0x4e696631 // smax v17.8h, v17.8h, v9.8h
-	WORD $0x4e6e8489 // add v9.8h, v4.8h, v14.8h
-	FMOVQ 64(R0), F24
-	WORD $0x4e788537 // add v23.8h, v9.8h, v24.8h
-	WORD $0x4e776610 // smax v16.8h, v16.8h, v23.8h
-	WORD $0x4e7984f7 // add v23.8h, v7.8h, v25.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
-	WORD $0x4e798484 // add v4.8h, v4.8h, v25.8h
-	FMOVQ 192(R0), F24
-	WORD $0x4e78849a // add v26.8h, v4.8h, v24.8h
-	WORD $0x4e7a6673 // smax v19.8h, v19.8h, v26.8h
-	WORD $0x4e6e84e7 // add v7.8h, v7.8h, v14.8h
-	WORD $0x4e7884f8 // add v24.8h, v7.8h, v24.8h
-	WORD $0x4e786610 // smax v16.8h, v16.8h, v24.8h
-	WORD $0x4e776529 // smax v9.8h, v9.8h, v23.8h
-	WORD $0x4e676487 // smax v7.8h, v4.8h, v7.8h
-	WORD $0x4e798584 // add v4.8h, v12.8h, v25.8h
-	FMOVQ 80(R0), F24
-	WORD $0x4e788497 // add v23.8h, v4.8h, v24.8h
-	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
-	WORD $0x4e6e8657 // add v23.8h, v18.8h, v14.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786610 // smax v16.8h, v16.8h, v24.8h
-	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
-	FMOVQ 208(R0), F24
-	WORD $0x4e78859a // add v26.8h, v12.8h, v24.8h
-	WORD $0x4e7a6610 // smax v16.8h, v16.8h, v26.8h
-	WORD $0x4e798652 // add v18.8h, v18.8h, v25.8h
-	WORD $0x4e788658 // add v24.8h, v18.8h, v24.8h
-	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
-	WORD $0x4e776484 // smax v4.8h, v4.8h, v23.8h
-	WORD $0x4e726592 // smax v18.8h, v12.8h, v18.8h
-	WORD $0x4e6e85ac // add v12.8h, v13.8h, v14.8h
-	FMOVQ 96(R0), F24
-	WORD $0x4e788597 // add v23.8h, v12.8h, v24.8h
-	WORD $0x4e776610 // smax v16.8h, v16.8h, v23.8h
-	WORD $0x4e7986b7 // add v23.8h, v21.8h, v25.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
-	WORD $0x4e7985ad // add v13.8h, v13.8h, v25.8h
-	FMOVQ 224(R0), F24
-	WORD $0x4e7885ba // add v26.8h, v13.8h, v24.8h
-	WORD $0x4e7a6673 // smax v19.8h, v19.8h, v26.8h
-	WORD $0x4e6e86b5 // add v21.8h, v21.8h, v14.8h
-	WORD $0x4e7886b8 // add v24.8h, v21.8h, v24.8h
-	WORD $0x4e786610 // smax v16.8h, v16.8h, v24.8h
-	WORD $0x4e77658c // smax v12.8h, v12.8h, v23.8h
-	WORD $0x4e7565b5 // smax v21.8h, v13.8h, v21.8h
-	WORD $0x4e79868d // add v13.8h, v20.8h, v25.8h
-	FMOVQ 112(R0), F24
-	WORD $0x4e7885b7 // add v23.8h, v13.8h, v24.8h
-	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
-	WORD $0x4e6e86d7 // add v23.8h, v22.8h, v14.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786610 // smax v16.8h, v16.8h, v24.8h
-	WORD $0x4e6e8694 // add v20.8h, v20.8h, v14.8h
-	FMOVQ 240(R0), F24
-	WORD $0x4e78869a // add v26.8h, v20.8h, v24.8h
-	WORD $0x4e7a6610 // smax v16.8h, v16.8h, v26.8h
-	WORD $0x4e7986d6 // add v22.8h, v22.8h, v25.8h
-	WORD $0x4e7886d8 // add v24.8h, v22.8h, v24.8h
-	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
-	WORD $0x4e7765ad // smax v13.8h, v13.8h, v23.8h
-	WORD $0x4e766696 // smax v22.8h, v20.8h, v22.8h
-	WORD $0x4e6e866e // add v14.8h, v19.8h, v14.8h
-	WORD $0x6e7085ce // sub v14.8h, v14.8h, v16.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b5ce // sqrdmulh v14.8h, v14.8h, v2.8h
-	FMOVQ F14, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 256(R0), F14
-	FMOVQ 272(R0), F25
-	WORD $0x4e7985d0 // add v16.8h, v14.8h, v25.8h
-	WORD $0x4e708518 // add v24.8h, v8.8h, v16.8h
-	FMOVQ 0(R0), F20
-	WORD $0x4e748713 // add v19.8h, v24.8h, v20.8h
-	WORD $0x4e748574 // add v20.8h, v11.8h, v20.8h
-	FMOVQ 128(R0), F26
-	WORD $0x4e7a8517 // add v23.8h, v8.8h, v26.8h
-	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
-	WORD $0x4e708577 // add v23.8h, v11.8h, v16.8h
-	WORD $0x4e7a86fa // add v26.8h, v23.8h, v26.8h
-	WORD $0x4e7a6673 // smax v19.8h, v19.8h, v26.8h
-	WORD $0x4e6b670b // smax v11.8h, v24.8h, v11.8h
-	WORD $0x4e776508 // smax v8.8h, v8.8h, v23.8h
-	FMOVQ 16(R0), F23
-	WORD $0x4e778478 // add v24.8h, v3.8h, v23.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e7085f8 // add v24.8h, v15.8h, v16.8h
-	WORD $0x4e778717 // add v23.8h, v24.8h, v23.8h
-	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
-	WORD $0x4e708477 // add v23.8h, v3.8h, v16.8h
-	FMOVQ 144(R0), F26
-	WORD $0x4e7a86fb // add v27.8h, v23.8h, v26.8h
-	WORD $0x4e7b6673 // smax v19.8h, v19.8h, v27.8h
-	WORD $0x4e7a85fa // add v26.8h, v15.8h, v26.8h
-	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e786463 // smax v3.8h, v3.8h, v24.8h
-	WORD $0x4e6f66ef // smax v15.8h, v23.8h, v15.8h
-	WORD $0x4e708538 // add v24.8h, v9.8h, v16.8h
-	FMOVQ 32(R0), F23
-	WORD $0x4e77871a // add v26.8h, v24.8h, v23.8h
-	WORD $0x4e7a6673 // smax v19.8h, v19.8h, v26.8h
-	WORD $0x4e778497 // add v23.8h, v4.8h, v23.8h
-	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
-	FMOVQ 160(R0), F26
-	WORD $0x4e7a8537 // add v23.8h, v9.8h, v26.8h
-	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
-	WORD $0x4e708497 // add v23.8h, v4.8h, v16.8h
-	WORD $0x4e7a86fa // add v26.8h, v23.8h, v26.8h
-	WORD $0x4e7a6673 // smax v19.8h, v19.8h, v26.8h
-	WORD $0x4e646704 // smax v4.8h, v24.8h, v4.8h
-	WORD $0x4e776529 // smax v9.8h, v9.8h, v23.8h
-	FMOVQ 48(R0), F24
-	WORD $0x4e788597 // add v23.8h, v12.8h, v24.8h
-	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
-	WORD $0x4e7085b7 // add v23.8h, v13.8h, v16.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
-	WORD $0x4e708590 // add v16.8h, v12.8h, v16.8h
-	FMOVQ 176(R0), F24
-	WORD $0x4e78861a // add v26.8h, v16.8h, v24.8h
-	WORD $0x4e7a6673 // smax v19.8h, v19.8h, v26.8h
-	WORD $0x4e7885b8 // add v24.8h, v13.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e77658c // smax v12.8h, v12.8h, v23.8h
-	WORD $0x4e6d6610 // smax v16.8h, v16.8h, v13.8h
-	WORD $0x4e6e84ad // add v13.8h, v5.8h, v14.8h
-	FMOVQ 64(R0), F24
-	WORD $0x4e7885b7 // add v23.8h, v13.8h, v24.8h
-	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
-	WORD $0x4e798557 // add v23.8h, v10.8h, v25.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e7984a5 // add v5.8h, v5.8h, v25.8h
-	FMOVQ 192(R0), F24
-	WORD $0x4e7884ba // add v26.8h, v5.8h, v24.8h
-	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e788558 // add v24.8h, v10.8h, v24.8h
-	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
-	WORD $0x4e7765ad // smax v13.8h, v13.8h, v23.8h
-	WORD $0x4e6a64aa // smax v10.8h, v5.8h, v10.8h
-	WORD $0x4e7984c5 // add v5.8h, v6.8h, v25.8h
-	FMOVQ 80(R0), F24
-	WORD $0x4e7884b7 // add v23.8h, v5.8h, v24.8h
-	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
-	WORD $0x4e6e8637 // add v23.8h, v17.8h, v14.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	FMOVQ 208(R0), F24
-	WORD $0x4e7884da // add v26.8h, v6.8h, v24.8h
-	WORD $0x4e7a6673 // smax v19.8h, v19.8h, v26.8h
-	WORD $0x4e798631 // add v17.8h, v17.8h, v25.8h
-	WORD $0x4e788638 // add v24.8h, v17.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e7764a5 // smax v5.8h, v5.8h, v23.8h
-	WORD $0x4e7164d1 // smax v17.8h, v6.8h, v17.8h
-	WORD $0x4e6e84e6 // add v6.8h, v7.8h, v14.8h
-	FMOVQ 96(R0), F24
-	WORD $0x4e7884d7 // add v23.8h, v6.8h, v24.8h
-	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
-	WORD $0x4e798657 // add v23.8h, v18.8h, v25.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e7984e7 // add v7.8h, v7.8h, v25.8h
-	FMOVQ 224(R0), F24
-	WORD $0x4e7884fa // add v26.8h, v7.8h, v24.8h
-	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e6e8652 // add v18.8h, v18.8h, v14.8h
-	WORD $0x4e788658 // add v24.8h, v18.8h, v24.8h
-	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
-	WORD $0x4e7764c6 // smax v6.8h, v6.8h, v23.8h
-	WORD $0x4e7264f2 // smax v18.8h, v7.8h, v18.8h
-	WORD $0x4e7986a7 // add v7.8h, v21.8h, v25.8h
-	FMOVQ 112(R0), F24
-	WORD $0x4e7884f7 // add v23.8h, v7.8h, v24.8h
-	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
-	WORD $0x4e6e86d7 // add v23.8h, v22.8h, v14.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
-	WORD $0x4e6e86b5 // add v21.8h, v21.8h, v14.8h
-	FMOVQ 240(R0), F24
-	WORD $0x4e7886ba // add v26.8h, v21.8h, v24.8h
-	WORD $0x4e7a6673 // smax v19.8h, v19.8h, v26.8h
-	WORD $0x4e7986d6 // add v22.8h, v22.8h, v25.8h
-	WORD $0x4e7886d8 // add v24.8h, v22.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e7764e7 // smax v7.8h, v7.8h, v23.8h
-	WORD $0x4e7666b6 // smax v22.8h, v21.8h, v22.8h
-	WORD $0x4e6e868e // add v14.8h, v20.8h, v14.8h
-	WORD $0x6e7385ce // sub v14.8h, v14.8h, v19.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b5ce // sqrdmulh v14.8h, v14.8h, v2.8h
-	FMOVQ F14, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
+	WORD $0x6e638631 // sub v17.8h, v17.8h, v3.8h
+	WORD $0x6e638652 // sub v18.8h, v18.8h, v3.8h
+	VMOVI $0, V3.B16
+label11:
 	FMOVQ 256(R0), F19
-	FMOVQ 272(R0), F25
-	WORD $0x4e79866e // add v14.8h, v19.8h, v25.8h
-	WORD $0x4e6e8578 // add v24.8h, v11.8h, v14.8h
-	FMOVQ 0(R0), F21
-	WORD $0x4e758714 // add v20.8h, v24.8h, v21.8h
-	WORD $0x4e758475 // add v21.8h, v3.8h, v21.8h
-	FMOVQ 128(R0), F26
-	WORD $0x4e7a8577 // add v23.8h, v11.8h, v26.8h
-	WORD $0x4e7766b5 // smax v21.8h, v21.8h, v23.8h
-	WORD $0x4e6e8477 // add v23.8h, v3.8h, v14.8h
-	WORD $0x4e7a86fa // add v26.8h, v23.8h, v26.8h
-	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e636703 // smax v3.8h, v24.8h, v3.8h
-	WORD $0x4e77656b // smax v11.8h, v11.8h, v23.8h
-	FMOVQ 16(R0), F23
-	WORD $0x4e778498 // add v24.8h, v4.8h, v23.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e6e8598 // add v24.8h, v12.8h, v14.8h
-	WORD $0x4e778717 // add v23.8h, v24.8h, v23.8h
-	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
-	WORD $0x4e6e8497 // add v23.8h, v4.8h, v14.8h
+	FMOVQ 272(R0), F20
+	WORD $0x4e748675 // add v21.8h, v19.8h, v20.8h
+	WORD $0x4e758476 // add v22.8h, v3.8h, v21.8h
+	FMOVQ 0(R0), F23
+	WORD $0x4e7786d8 // add v24.8h, v22.8h, v23.8h
+	WORD $0x4e778497 // add v23.8h, v4.8h, v23.8h
+	FMOVQ 128(R0), F25
+	WORD $0x4e79847a // add v26.8h, v3.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e75849a // add v26.8h, v4.8h, v21.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e6466c4 // smax v4.8h, v22.8h, v4.8h
+	WORD $0x4e7a6463 // smax v3.8h, v3.8h, v26.8h
+	FMOVQ 16(R0), F22
+	WORD $0x4e7684b9 // add v25.8h, v5.8h, v22.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7584d9 // add v25.8h, v6.8h, v21.8h
+	WORD $0x4e768736 // add v22.8h, v25.8h, v22.8h
+	WORD $0x4e766716 // smax v22.8h, v24.8h, v22.8h
+	WORD $0x4e7584b8 // add v24.8h, v5.8h, v21.8h
 	FMOVQ 144(R0), F26
-	WORD $0x4e7a86fb // add v27.8h, v23.8h, v26.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
-	WORD $0x4e7a859a // add v26.8h, v12.8h, v26.8h
-	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
-	WORD $0x4e786484 // smax v4.8h, v4.8h, v24.8h
-	WORD $0x4e6c66ec // smax v12.8h, v23.8h, v12.8h
-	WORD $0x4e6e85b8 // add v24.8h, v13.8h, v14.8h
-	FMOVQ 32(R0), F23
-	WORD $0x4e77871a // add v26.8h, v24.8h, v23.8h
-	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e7784b7 // add v23.8h, v5.8h, v23.8h
-	WORD $0x4e7766b5 // smax v21.8h, v21.8h, v23.8h
-	FMOVQ 160(R0), F26
-	WORD $0x4e7a85b7 // add v23.8h, v13.8h, v26.8h
-	WORD $0x4e7766b5 // smax v21.8h, v21.8h, v23.8h
-	WORD $0x4e6e84b7 // add v23.8h, v5.8h, v14.8h
-	WORD $0x4e7a86fa // add v26.8h, v23.8h, v26.8h
-	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e656705 // smax v5.8h, v24.8h, v5.8h
-	WORD $0x4e7765ad // smax v13.8h, v13.8h, v23.8h
+	WORD $0x4e7a871b // add v27.8h, v24.8h, v26.8h
+	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
+	WORD $0x4e7a84da // add v26.8h, v6.8h, v26.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7964a5 // smax v5.8h, v5.8h, v25.8h
+	WORD $0x4e666706 // smax v6.8h, v24.8h, v6.8h
+	WORD $0x4e7584f8 // add v24.8h, v7.8h, v21.8h
+	FMOVQ 32(R0), F25
+	WORD $0x4e79871a // add v26.8h, v24.8h, v25.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e798519 // add v25.8h, v8.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	FMOVQ 160(R0), F25
+	WORD $0x4e7984fa // add v26.8h, v7.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e75851a // add v26.8h, v8.8h, v21.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
+	WORD $0x4e686708 // smax v8.8h, v24.8h, v8.8h
+	WORD $0x4e7a64e7 // smax v7.8h, v7.8h, v26.8h
 	FMOVQ 48(R0), F24
-	WORD $0x4e7884d7 // add v23.8h, v6.8h, v24.8h
-	WORD $0x4e7766b5 // smax v21.8h, v21.8h, v23.8h
-	WORD $0x4e6e84f7 // add v23.8h, v7.8h, v14.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e6e84ce // add v14.8h, v6.8h, v14.8h
+	WORD $0x4e788539 // add v25.8h, v9.8h, v24.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e758559 // add v25.8h, v10.8h, v21.8h
+	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
+	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
+	WORD $0x4e758535 // add v21.8h, v9.8h, v21.8h
 	FMOVQ 176(R0), F24
-	WORD $0x4e7885da // add v26.8h, v14.8h, v24.8h
-	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e7884f8 // add v24.8h, v7.8h, v24.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e7764c6 // smax v6.8h, v6.8h, v23.8h
-	WORD $0x4e6765ce // smax v14.8h, v14.8h, v7.8h
-	WORD $0x4e738507 // add v7.8h, v8.8h, v19.8h
+	WORD $0x4e7886ba // add v26.8h, v21.8h, v24.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e788558 // add v24.8h, v10.8h, v24.8h
+	WORD $0x4e7866f7 // smax v23.8h, v23.8h, v24.8h
+	WORD $0x4e796529 // smax v9.8h, v9.8h, v25.8h
+	WORD $0x4e6a66aa // smax v10.8h, v21.8h, v10.8h
+	WORD $0x4e738575 // add v21.8h, v11.8h, v19.8h
 	FMOVQ 64(R0), F24
-	WORD $0x4e7884f7 // add v23.8h, v7.8h, v24.8h
-	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
-	WORD $0x4e7985f7 // add v23.8h, v15.8h, v25.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e798508 // add v8.8h, v8.8h, v25.8h
+	WORD $0x4e7886b9 // add v25.8h, v21.8h, v24.8h
+	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
+	WORD $0x4e748599 // add v25.8h, v12.8h, v20.8h
+	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
+	WORD $0x4e7866f7 // smax v23.8h, v23.8h, v24.8h
+	WORD $0x4e74856b // add v11.8h, v11.8h, v20.8h
 	FMOVQ 192(R0), F24
-	WORD $0x4e78851a // add v26.8h, v8.8h, v24.8h
-	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e7885f8 // add v24.8h, v15.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e7764e7 // smax v7.8h, v7.8h, v23.8h
-	WORD $0x4e6f650f // smax v15.8h, v8.8h, v15.8h
-	WORD $0x4e798528 // add v8.8h, v9.8h, v25.8h
+	WORD $0x4e78857a // add v26.8h, v11.8h, v24.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e73858c // add v12.8h, v12.8h, v19.8h
+	WORD $0x4e788598 // add v24.8h, v12.8h, v24.8h
+	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
+	WORD $0x4e7485ac // add v12.8h, v13.8h, v20.8h
 	FMOVQ 80(R0), F24
-	WORD $0x4e788517 // add v23.8h, v8.8h, v24.8h
-	WORD $0x4e7766b5 // smax v21.8h, v21.8h, v23.8h
-	WORD $0x4e738617 // add v23.8h, v16.8h, v19.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	WORD $0x4e788599 // add v25.8h, v12.8h, v24.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7385d9 // add v25.8h, v14.8h, v19.8h
+	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
+	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
 	FMOVQ 208(R0), F24
-	WORD $0x4e78853a // add v26.8h, v9.8h, v24.8h
-	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e798610 // add v16.8h, v16.8h, v25.8h
-	WORD $0x4e788618 // add v24.8h, v16.8h, v24.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e776508 // smax v8.8h, v8.8h, v23.8h
-	WORD $0x4e706530 // smax v16.8h, v9.8h, v16.8h
-	WORD $0x4e738549 // add v9.8h, v10.8h, v19.8h
+	WORD $0x4e7885ba // add v26.8h, v13.8h, v24.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e7485ce // add v14.8h, v14.8h, v20.8h
+	WORD $0x4e7885d8 // add v24.8h, v14.8h, v24.8h
+	WORD $0x4e7866f7 // smax v23.8h, v23.8h, v24.8h
+	WORD $0x4e79658c // smax v12.8h, v12.8h, v25.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e7385ee // add v14.8h, v15.8h, v19.8h
 	FMOVQ 96(R0), F24
-	WORD $0x4e788537 // add v23.8h, v9.8h, v24.8h
-	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
-	WORD $0x4e798637 // add v23.8h, v17.8h, v25.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e79854a // add v10.8h, v10.8h, v25.8h
+	WORD $0x4e7885d9 // add v25.8h, v14.8h, v24.8h
+	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
+	WORD $0x4e748619 // add v25.8h, v16.8h, v20.8h
+	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
+	WORD $0x4e7866f7 // smax v23.8h, v23.8h, v24.8h
+	WORD $0x4e7485ef // add v15.8h, v15.8h, v20.8h
 	FMOVQ 224(R0), F24
-	WORD $0x4e78855a // add v26.8h, v10.8h, v24.8h
-	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
-	WORD $0x4e738631 // add v17.8h, v17.8h, v19.8h
-	WORD $0x4e788638 // add v24.8h, v17.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e776529 // smax v9.8h, v9.8h, v23.8h
-	WORD $0x4e716551 // smax v17.8h, v10.8h, v17.8h
-	WORD $0x4e79864a // add v10.8h, v18.8h, v25.8h
+	WORD $0x4e7885fa // add v26.8h, v15.8h, v24.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e738610 // add v16.8h, v16.8h, v19.8h
+	WORD $0x4e788618 // add v24.8h, v16.8h, v24.8h
+	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
+	WORD $0x4e7965ce // smax v14.8h, v14.8h, v25.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e748630 // add v16.8h, v17.8h, v20.8h
 	FMOVQ 112(R0), F24
-	WORD $0x4e788557 // add v23.8h, v10.8h, v24.8h
-	WORD $0x4e7766b5 // smax v21.8h, v21.8h, v23.8h
-	WORD $0x4e7386d7 // add v23.8h, v22.8h, v19.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e738652 // add v18.8h, v18.8h, v19.8h
+	WORD $0x4e788619 // add v25.8h, v16.8h, v24.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e738659 // add v25.8h, v18.8h, v19.8h
+	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
+	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
+	WORD $0x4e738631 // add v17.8h, v17.8h, v19.8h
 	FMOVQ 240(R0), F24
-	WORD $0x4e78865a // add v26.8h, v18.8h, v24.8h
+	WORD $0x4e78863a // add v26.8h, v17.8h, v24.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
+	WORD $0x4e788654 // add v20.8h, v18.8h, v24.8h
+	WORD $0x4e7466f4 // smax v20.8h, v23.8h, v20.8h
+	WORD $0x4e796610 // smax v16.8h, v16.8h, v25.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e738692 // add v18.8h, v20.8h, v19.8h
+	WORD $0x6e768652 // sub v18.8h, v18.8h, v22.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b652 // sqrdmulh v18.8h, v18.8h, v2.8h
+	FMOVQ F18, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 256(R0), F18
+	FMOVQ 272(R0), F19
+	WORD $0x4e738654 // add v20.8h, v18.8h, v19.8h
+	WORD $0x4e748496 // add v22.8h, v4.8h, v20.8h
+	FMOVQ 0(R0), F23
+	WORD $0x4e7786d8 // add v24.8h, v22.8h, v23.8h
+	WORD $0x4e7784b7 // add v23.8h, v5.8h, v23.8h
+	FMOVQ 128(R0), F25
+	WORD $0x4e79849a // add v26.8h, v4.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7484ba // add v26.8h, v5.8h, v20.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e6566c5 // smax v5.8h, v22.8h, v5.8h
+	WORD $0x4e7a6484 // smax v4.8h, v4.8h, v26.8h
+	FMOVQ 16(R0), F22
+	WORD $0x4e768519 // add v25.8h, v8.8h, v22.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e748539 // add v25.8h, v9.8h, v20.8h
+	WORD $0x4e768736 // add v22.8h, v25.8h, v22.8h
+	WORD $0x4e766716 // smax v22.8h, v24.8h, v22.8h
+	WORD $0x4e748518 // add v24.8h, v8.8h, v20.8h
+	FMOVQ 144(R0), F26
+	WORD $0x4e7a871b // add v27.8h, v24.8h, v26.8h
+	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
+	WORD $0x4e7a853a // add v26.8h, v9.8h, v26.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e796508 // smax v8.8h, v8.8h, v25.8h
+	WORD $0x4e696709 // smax v9.8h, v24.8h, v9.8h
+	WORD $0x4e7486b8 // add v24.8h, v21.8h, v20.8h
+	FMOVQ 32(R0), F25
+	WORD $0x4e79871a // add v26.8h, v24.8h, v25.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e798599 // add v25.8h, v12.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	FMOVQ 160(R0), F25
+	WORD $0x4e7986ba // add v26.8h, v21.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e74859a // add v26.8h, v12.8h, v20.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
+	WORD $0x4e6c670c // smax v12.8h, v24.8h, v12.8h
+	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
+	FMOVQ 48(R0), F24
+	WORD $0x4e7885d9 // add v25.8h, v14.8h, v24.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e748619 // add v25.8h, v16.8h, v20.8h
+	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
+	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
+	WORD $0x4e7485d4 // add v20.8h, v14.8h, v20.8h
+	FMOVQ 176(R0), F24
+	WORD $0x4e78869a // add v26.8h, v20.8h, v24.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e788618 // add v24.8h, v16.8h, v24.8h
+	WORD $0x4e7866f7 // smax v23.8h, v23.8h, v24.8h
+	WORD $0x4e7965ce // smax v14.8h, v14.8h, v25.8h
+	WORD $0x4e706690 // smax v16.8h, v20.8h, v16.8h
+	WORD $0x4e728474 // add v20.8h, v3.8h, v18.8h
+	FMOVQ 64(R0), F24
+	WORD $0x4e788699 // add v25.8h, v20.8h, v24.8h
+	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
+	WORD $0x4e7384d9 // add v25.8h, v6.8h, v19.8h
+	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
+	WORD $0x4e7866f7 // smax v23.8h, v23.8h, v24.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	FMOVQ 192(R0), F24
+	WORD $0x4e78847a // add v26.8h, v3.8h, v24.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7884d8 // add v24.8h, v6.8h, v24.8h
+	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
+	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
+	WORD $0x4e666463 // smax v3.8h, v3.8h, v6.8h
+	WORD $0x4e7384e6 // add v6.8h, v7.8h, v19.8h
+	FMOVQ 80(R0), F24
+	WORD $0x4e7884d9 // add v25.8h, v6.8h, v24.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e728559 // add v25.8h, v10.8h, v18.8h
+	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
+	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
+	WORD $0x4e7284e7 // add v7.8h, v7.8h, v18.8h
+	FMOVQ 208(R0), F24
+	WORD $0x4e7884fa // add v26.8h, v7.8h, v24.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e73854a // add v10.8h, v10.8h, v19.8h
+	WORD $0x4e788558 // add v24.8h, v10.8h, v24.8h
+	WORD $0x4e7866f7 // smax v23.8h, v23.8h, v24.8h
+	WORD $0x4e7964c6 // smax v6.8h, v6.8h, v25.8h
+	WORD $0x4e6a64e7 // smax v7.8h, v7.8h, v10.8h
+	WORD $0x4e72856a // add v10.8h, v11.8h, v18.8h
+	FMOVQ 96(R0), F24
+	WORD $0x4e788559 // add v25.8h, v10.8h, v24.8h
+	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
+	WORD $0x4e7385b9 // add v25.8h, v13.8h, v19.8h
+	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
+	WORD $0x4e7866f7 // smax v23.8h, v23.8h, v24.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	FMOVQ 224(R0), F24
+	WORD $0x4e78857a // add v26.8h, v11.8h, v24.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7285ad // add v13.8h, v13.8h, v18.8h
+	WORD $0x4e7885b8 // add v24.8h, v13.8h, v24.8h
+	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
+	WORD $0x4e79654a // smax v10.8h, v10.8h, v25.8h
+	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
+	WORD $0x4e7385ed // add v13.8h, v15.8h, v19.8h
+	FMOVQ 112(R0), F24
+	WORD $0x4e7885b9 // add v25.8h, v13.8h, v24.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e728639 // add v25.8h, v17.8h, v18.8h
+	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
+	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
+	WORD $0x4e7285ef // add v15.8h, v15.8h, v18.8h
+	FMOVQ 240(R0), F24
+	WORD $0x4e7885fa // add v26.8h, v15.8h, v24.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e738631 // add v17.8h, v17.8h, v19.8h
+	WORD $0x4e788633 // add v19.8h, v17.8h, v24.8h
+	WORD $0x4e7366f3 // smax v19.8h, v23.8h, v19.8h
+	WORD $0x4e7965ad // smax v13.8h, v13.8h, v25.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e728671 // add v17.8h, v19.8h, v18.8h
+	WORD $0x6e768631 // sub v17.8h, v17.8h, v22.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b631 // sqrdmulh v17.8h, v17.8h, v2.8h
+	FMOVQ F17, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 256(R0), F17
+	FMOVQ 272(R0), F18
+	WORD $0x4e728633 // add v19.8h, v17.8h, v18.8h
+	WORD $0x4e7384b6 // add v22.8h, v5.8h, v19.8h
+	FMOVQ 0(R0), F23
+	WORD $0x4e7786d8 // add v24.8h, v22.8h, v23.8h
+	WORD $0x4e778517 // add v23.8h, v8.8h, v23.8h
+	FMOVQ 128(R0), F25
+	WORD $0x4e7984ba // add v26.8h, v5.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e73851a // add v26.8h, v8.8h, v19.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e6866c8 // smax v8.8h, v22.8h, v8.8h
+	WORD $0x4e7a64b6 // smax v22.8h, v5.8h, v26.8h
+	FMOVQ 16(R0), F5
+	WORD $0x4e658599 // add v25.8h, v12.8h, v5.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7385d9 // add v25.8h, v14.8h, v19.8h
+	WORD $0x4e658725 // add v5.8h, v25.8h, v5.8h
+	WORD $0x4e656705 // smax v5.8h, v24.8h, v5.8h
+	WORD $0x4e738598 // add v24.8h, v12.8h, v19.8h
+	FMOVQ 144(R0), F26
+	WORD $0x4e7a871b // add v27.8h, v24.8h, v26.8h
+	WORD $0x4e7b64a5 // smax v5.8h, v5.8h, v27.8h
+	WORD $0x4e7a85da // add v26.8h, v14.8h, v26.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e79658c // smax v12.8h, v12.8h, v25.8h
+	WORD $0x4e6e6718 // smax v24.8h, v24.8h, v14.8h
+	WORD $0x4e73868e // add v14.8h, v20.8h, v19.8h
+	FMOVQ 32(R0), F25
+	WORD $0x4e7985da // add v26.8h, v14.8h, v25.8h
+	WORD $0x4e7a64a5 // smax v5.8h, v5.8h, v26.8h
+	WORD $0x4e7984d9 // add v25.8h, v6.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	FMOVQ 160(R0), F25
+	WORD $0x4e79869a // add v26.8h, v20.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7384da // add v26.8h, v6.8h, v19.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7964a5 // smax v5.8h, v5.8h, v25.8h
+	WORD $0x4e6665c6 // smax v6.8h, v14.8h, v6.8h
 	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e7986d6 // add v22.8h, v22.8h, v25.8h
-	WORD $0x4e7886d8 // add v24.8h, v22.8h, v24.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e77654a // smax v10.8h, v10.8h, v23.8h
-	WORD $0x4e766652 // smax v18.8h, v18.8h, v22.8h
-	WORD $0x4e7386b3 // add v19.8h, v21.8h, v19.8h
-	WORD $0x6e748673 // sub v19.8h, v19.8h, v20.8h
+	FMOVQ 48(R0), F14
+	WORD $0x4e6e8559 // add v25.8h, v10.8h, v14.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7385b9 // add v25.8h, v13.8h, v19.8h
+	WORD $0x4e6e872e // add v14.8h, v25.8h, v14.8h
+	WORD $0x4e6e64a5 // smax v5.8h, v5.8h, v14.8h
+	WORD $0x4e73854e // add v14.8h, v10.8h, v19.8h
+	FMOVQ 176(R0), F19
+	WORD $0x4e7385da // add v26.8h, v14.8h, v19.8h
+	WORD $0x4e7a64a5 // smax v5.8h, v5.8h, v26.8h
+	WORD $0x4e7385b3 // add v19.8h, v13.8h, v19.8h
+	WORD $0x4e7366f3 // smax v19.8h, v23.8h, v19.8h
+	WORD $0x4e79654a // smax v10.8h, v10.8h, v25.8h
+	WORD $0x4e6d65d7 // smax v23.8h, v14.8h, v13.8h
+	WORD $0x4e71848d // add v13.8h, v4.8h, v17.8h
+	FMOVQ 64(R0), F14
+	WORD $0x4e6e85b9 // add v25.8h, v13.8h, v14.8h
+	WORD $0x4e7964a5 // smax v5.8h, v5.8h, v25.8h
+	WORD $0x4e728539 // add v25.8h, v9.8h, v18.8h
+	WORD $0x4e6e872e // add v14.8h, v25.8h, v14.8h
+	WORD $0x4e6e666e // smax v14.8h, v19.8h, v14.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	FMOVQ 192(R0), F19
+	WORD $0x4e73849a // add v26.8h, v4.8h, v19.8h
+	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	WORD $0x4e738533 // add v19.8h, v9.8h, v19.8h
+	WORD $0x4e7364a5 // smax v5.8h, v5.8h, v19.8h
+	WORD $0x4e7965ad // smax v13.8h, v13.8h, v25.8h
+	WORD $0x4e696489 // smax v9.8h, v4.8h, v9.8h
+	WORD $0x4e7286a4 // add v4.8h, v21.8h, v18.8h
+	FMOVQ 80(R0), F19
+	WORD $0x4e738499 // add v25.8h, v4.8h, v19.8h
+	WORD $0x4e7965ce // smax v14.8h, v14.8h, v25.8h
+	WORD $0x4e718619 // add v25.8h, v16.8h, v17.8h
+	WORD $0x4e738733 // add v19.8h, v25.8h, v19.8h
+	WORD $0x4e7364a5 // smax v5.8h, v5.8h, v19.8h
+	WORD $0x4e7186b3 // add v19.8h, v21.8h, v17.8h
+	FMOVQ 208(R0), F21
+	WORD $0x4e75867a // add v26.8h, v19.8h, v21.8h
+	WORD $0x4e7a64a5 // smax v5.8h, v5.8h, v26.8h
+	WORD $0x4e728610 // add v16.8h, v16.8h, v18.8h
+	WORD $0x4e758615 // add v21.8h, v16.8h, v21.8h
+	WORD $0x4e7565ce // smax v14.8h, v14.8h, v21.8h
+	WORD $0x4e796495 // smax v21.8h, v4.8h, v25.8h
+	WORD $0x4e706673 // smax v19.8h, v19.8h, v16.8h
+	WORD $0x4e718464 // add v4.8h, v3.8h, v17.8h
+	FMOVQ 96(R0), F16
+	WORD $0x4e708499 // add v25.8h, v4.8h, v16.8h
+	WORD $0x4e7964a5 // smax v5.8h, v5.8h, v25.8h
+	WORD $0x4e7284f9 // add v25.8h, v7.8h, v18.8h
+	WORD $0x4e708730 // add v16.8h, v25.8h, v16.8h
+	WORD $0x4e7065ce // smax v14.8h, v14.8h, v16.8h
+	WORD $0x4e728463 // add v3.8h, v3.8h, v18.8h
+	FMOVQ 224(R0), F16
+	WORD $0x4e70847a // add v26.8h, v3.8h, v16.8h
+	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
+	WORD $0x4e7184fa // add v26.8h, v7.8h, v17.8h
+	WORD $0x4e708747 // add v7.8h, v26.8h, v16.8h
+	WORD $0x4e6764a5 // smax v5.8h, v5.8h, v7.8h
+	WORD $0x4e796487 // smax v7.8h, v4.8h, v25.8h
+	WORD $0x4e7a6479 // smax v25.8h, v3.8h, v26.8h
+	WORD $0x4e728563 // add v3.8h, v11.8h, v18.8h
+	FMOVQ 112(R0), F4
+	WORD $0x4e648470 // add v16.8h, v3.8h, v4.8h
+	WORD $0x4e7065ce // smax v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185f0 // add v16.8h, v15.8h, v17.8h
+	WORD $0x4e648604 // add v4.8h, v16.8h, v4.8h
+	WORD $0x4e6464a4 // smax v4.8h, v5.8h, v4.8h
+	WORD $0x4e718565 // add v5.8h, v11.8h, v17.8h
+	FMOVQ 240(R0), F11
+	WORD $0x4e6b84ba // add v26.8h, v5.8h, v11.8h
+	WORD $0x4e7a6484 // smax v4.8h, v4.8h, v26.8h
+	WORD $0x4e7285ef // add v15.8h, v15.8h, v18.8h
+	WORD $0x4e6b85eb // add v11.8h, v15.8h, v11.8h
+	WORD $0x4e6b65cb // smax v11.8h, v14.8h, v11.8h
+	WORD $0x4e70646e // smax v14.8h, v3.8h, v16.8h
+	WORD $0x4e6f64b2 // smax v18.8h, v5.8h, v15.8h
+	WORD $0x4e718563 // add v3.8h, v11.8h, v17.8h
+	WORD $0x6e648463 // sub v3.8h, v3.8h, v4.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b463 // sqrdmulh v3.8h, v3.8h, v2.8h
+	FMOVQ F3, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 256(R0), F26
+	FMOVQ 272(R0), F27
+	WORD $0x4e7b874f // add v15.8h, v26.8h, v27.8h
+	WORD $0x4e6f8503 // add v3.8h, v8.8h, v15.8h
+	FMOVQ 0(R0), F4
+	WORD $0x4e648465 // add v5.8h, v3.8h, v4.8h
+	WORD $0x4e648584 // add v4.8h, v12.8h, v4.8h
+	FMOVQ 128(R0), F16
+	WORD $0x4e70850b // add v11.8h, v8.8h, v16.8h
+	WORD $0x4e6b6484 // smax v4.8h, v4.8h, v11.8h
+	WORD $0x4e6f858b // add v11.8h, v12.8h, v15.8h
+	WORD $0x4e708570 // add v16.8h, v11.8h, v16.8h
+	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
+	WORD $0x4e6c6463 // smax v3.8h, v3.8h, v12.8h
+	WORD $0x4e6b650b // smax v11.8h, v8.8h, v11.8h
+	FMOVQ 16(R0), F8
+	WORD $0x4e6884cc // add v12.8h, v6.8h, v8.8h
+	WORD $0x4e6c6484 // smax v4.8h, v4.8h, v12.8h
+	WORD $0x4e6f854c // add v12.8h, v10.8h, v15.8h
+	WORD $0x4e688588 // add v8.8h, v12.8h, v8.8h
+	WORD $0x4e6864a5 // smax v5.8h, v5.8h, v8.8h
+	WORD $0x4e6f84c8 // add v8.8h, v6.8h, v15.8h
+	FMOVQ 144(R0), F16
+	WORD $0x4e708511 // add v17.8h, v8.8h, v16.8h
+	WORD $0x4e7164a5 // smax v5.8h, v5.8h, v17.8h
+	WORD $0x4e708550 // add v16.8h, v10.8h, v16.8h
+	WORD $0x4e706490 // smax v16.8h, v4.8h, v16.8h
+	WORD $0x4e6c64c4 // smax v4.8h, v6.8h, v12.8h
+	WORD $0x4e6a650c // smax v12.8h, v8.8h, v10.8h
+	WORD $0x4e6f85a6 // add v6.8h, v13.8h, v15.8h
+	FMOVQ 32(R0), F8
+	WORD $0x4e6884ca // add v10.8h, v6.8h, v8.8h
+	WORD $0x4e6a64a5 // smax v5.8h, v5.8h, v10.8h
+	WORD $0x4e6886a8 // add v8.8h, v21.8h, v8.8h
+	WORD $0x4e686608 // smax v8.8h, v16.8h, v8.8h
+	FMOVQ 160(R0), F10
+	WORD $0x4e6a85b0 // add v16.8h, v13.8h, v10.8h
+	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
+	WORD $0x4e6f86b0 // add v16.8h, v21.8h, v15.8h
+	WORD $0x4e6a860a // add v10.8h, v16.8h, v10.8h
+	WORD $0x4e6a64aa // smax v10.8h, v5.8h, v10.8h
+	WORD $0x4e7564c5 // smax v5.8h, v6.8h, v21.8h
+	WORD $0x4e7065ad // smax v13.8h, v13.8h, v16.8h
+	FMOVQ 48(R0), F6
+	WORD $0x4e6684f0 // add v16.8h, v7.8h, v6.8h
+	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
+	WORD $0x4e6f85d0 // add v16.8h, v14.8h, v15.8h
+	WORD $0x4e668606 // add v6.8h, v16.8h, v6.8h
+	WORD $0x4e666546 // smax v6.8h, v10.8h, v6.8h
+	WORD $0x4e6f84ea // add v10.8h, v7.8h, v15.8h
+	FMOVQ 176(R0), F15
+	WORD $0x4e6f8551 // add v17.8h, v10.8h, v15.8h
+	WORD $0x4e7164d1 // smax v17.8h, v6.8h, v17.8h
+	WORD $0x4e6f85c6 // add v6.8h, v14.8h, v15.8h
+	WORD $0x4e666508 // smax v8.8h, v8.8h, v6.8h
+	WORD $0x4e7064e6 // smax v6.8h, v7.8h, v16.8h
+	WORD $0x4e6e654e // smax v14.8h, v10.8h, v14.8h
+	WORD $0x4e7a86c7 // add v7.8h, v22.8h, v26.8h
+	FMOVQ 64(R0), F10
+	WORD $0x4e6a84ef // add v15.8h, v7.8h, v10.8h
+	WORD $0x4e6f662f // smax v15.8h, v17.8h, v15.8h
+	WORD $0x4e7b8710 // add v16.8h, v24.8h, v27.8h
+	WORD $0x4e6a860a // add v10.8h, v16.8h, v10.8h
+	WORD $0x4e6a6508 // smax v8.8h, v8.8h, v10.8h
+	WORD $0x4e7b86ca // add v10.8h, v22.8h, v27.8h
+	FMOVQ 192(R0), F17
+	WORD $0x4e718555 // add v21.8h, v10.8h, v17.8h
+	WORD $0x4e756508 // smax v8.8h, v8.8h, v21.8h
+	WORD $0x4e7a8715 // add v21.8h, v24.8h, v26.8h
+	WORD $0x4e7186b1 // add v17.8h, v21.8h, v17.8h
+	WORD $0x4e7165f1 // smax v17.8h, v15.8h, v17.8h
+	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
+	WORD $0x4e75654f // smax v15.8h, v10.8h, v21.8h
+	WORD $0x4e7b868a // add v10.8h, v20.8h, v27.8h
+	FMOVQ 80(R0), F16
+	WORD $0x4e708555 // add v21.8h, v10.8h, v16.8h
+	WORD $0x4e756508 // smax v8.8h, v8.8h, v21.8h
+	WORD $0x4e7a86f5 // add v21.8h, v23.8h, v26.8h
+	WORD $0x4e7086b0 // add v16.8h, v21.8h, v16.8h
+	WORD $0x4e706630 // smax v16.8h, v17.8h, v16.8h
+	WORD $0x4e7a8691 // add v17.8h, v20.8h, v26.8h
+	FMOVQ 208(R0), F20
+	WORD $0x4e748636 // add v22.8h, v17.8h, v20.8h
+	WORD $0x4e766616 // smax v22.8h, v16.8h, v22.8h
+	WORD $0x4e7b86f0 // add v16.8h, v23.8h, v27.8h
+	WORD $0x4e748614 // add v20.8h, v16.8h, v20.8h
+	WORD $0x4e746514 // smax v20.8h, v8.8h, v20.8h
+	WORD $0x4e756548 // smax v8.8h, v10.8h, v21.8h
+	WORD $0x4e706630 // smax v16.8h, v17.8h, v16.8h
+	WORD $0x4e7a852a // add v10.8h, v9.8h, v26.8h
+	FMOVQ 96(R0), F17
+	WORD $0x4e718555 // add v21.8h, v10.8h, v17.8h
+	WORD $0x4e7566d5 // smax v21.8h, v22.8h, v21.8h
+	WORD $0x4e7b8676 // add v22.8h, v19.8h, v27.8h
+	WORD $0x4e7186d1 // add v17.8h, v22.8h, v17.8h
+	WORD $0x4e716694 // smax v20.8h, v20.8h, v17.8h
+	WORD $0x4e7b8531 // add v17.8h, v9.8h, v27.8h
+	FMOVQ 224(R0), F9
+	WORD $0x4e698637 // add v23.8h, v17.8h, v9.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e7a8673 // add v19.8h, v19.8h, v26.8h
+	WORD $0x4e698669 // add v9.8h, v19.8h, v9.8h
+	WORD $0x4e6966b5 // smax v21.8h, v21.8h, v9.8h
+	WORD $0x4e766549 // smax v9.8h, v10.8h, v22.8h
+	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
+	WORD $0x4e7b872a // add v10.8h, v25.8h, v27.8h
+	FMOVQ 112(R0), F19
+	WORD $0x4e738556 // add v22.8h, v10.8h, v19.8h
+	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
+	WORD $0x4e7a8656 // add v22.8h, v18.8h, v26.8h
+	WORD $0x4e7386d3 // add v19.8h, v22.8h, v19.8h
+	WORD $0x4e7366b3 // smax v19.8h, v21.8h, v19.8h
+	WORD $0x4e7a8735 // add v21.8h, v25.8h, v26.8h
+	FMOVQ 240(R0), F23
+	WORD $0x4e7786b8 // add v24.8h, v21.8h, v23.8h
+	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
+	WORD $0x4e7b8652 // add v18.8h, v18.8h, v27.8h
+	WORD $0x4e778657 // add v23.8h, v18.8h, v23.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e76654a // smax v10.8h, v10.8h, v22.8h
+	WORD $0x4e7266b2 // smax v18.8h, v21.8h, v18.8h
+	WORD $0x4e7a8694 // add v20.8h, v20.8h, v26.8h
+	WORD $0x6e738693 // sub v19.8h, v20.8h, v19.8h
 	PRFM 2304(R6), PLDL1KEEP
 	MOVD r+0(FP), R9
 	WORD $0x6e62b673 // sqrdmulh v19.8h, v19.8h, v2.8h
@@ -11879,12 +11918,12 @@ label9:
 	ADD R7, R6, R6
 	ADD R1, R0, R0
 	SUBS $4, R8, R8
-	BGE label9
-label8:
+	BGE label10
+label9:
 	ADD $4, R8, R8
 	SUBS $1, R8, R8
-	BLT label10
-label11:
+	BLT label12
+label13:
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
@@ -12031,8 +12070,8 @@ label11:
 	ADD R7, R6, R6
 	ADD R1, R0, R0
 	SUBS $1, R8, R8
-	BGE label11
-label10:
+	BGE label13
+label12:
 	ADD $1, R8, R8
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -12152,6 +12191,8 @@ label3:
 	SUBS $4, R9, R9
 	BLT label4
 label5:
+	TST $4, R9
+	BEQ label6
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
 	WORD $0x6e6484e7 // sub v7.8h, v7.8h, v4.8h
@@ -12166,8 +12207,9 @@ label5:
 	WORD $0x6e648610 // sub v16.8h, v16.8h, v4.8h
 	WORD $0x6e648631 // sub v17.8h, v17.8h, v4.8h
 	WORD $0x6e648652 // sub v18.8h, v18.8h, v4.8h
-	WORD $0x6e648664 // sub v4.8h, v19.8h, v4.8h
-	VMOVI $0, V19.B16
+	WORD $0x6e648673 // sub v19.8h, v19.8h, v4.8h
+	VMOVI $0, V4.B16
+label6:
 	PRFM 4480(R7), PLDL1KEEP
 	PRFM 4544(R7), PLDL1KEEP
 	MOVW 140(R6), R10
@@ -12177,260 +12219,260 @@ label5:
 	MOVW -4(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F21
-	WORD $0x4e750e96 // sqadd v22.8h, v20.8h, v21.8h
-	WORD $0x4e6066d4 // smax v20.8h, v22.8h, v0.8h
-	WORD $0x4e616e94 // smin v20.8h, v20.8h, v1.8h
-	FMOVQ -64(R7), F21
-	WORD $0x4e6066b5 // smax v21.8h, v21.8h, v0.8h
+	WORD $0x4e750e94 // sqadd v20.8h, v20.8h, v21.8h
+	WORD $0x4e606695 // smax v21.8h, v20.8h, v0.8h
 	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
-	WORD $0x4e758697 // add v23.8h, v20.8h, v21.8h
-	FSTPQ (F19, F5), 0(R0)
+	FMOVQ -64(R7), F22
+	WORD $0x4e6066d6 // smax v22.8h, v22.8h, v0.8h
+	WORD $0x4e616ed6 // smin v22.8h, v22.8h, v1.8h
+	WORD $0x4e7686b7 // add v23.8h, v21.8h, v22.8h
+	FSTPQ (F4, F5), 0(R0)
 	FSTPQ (F6, F7), 32(R0)
 	FSTPQ (F8, F9), 64(R0)
 	FSTPQ (F10, F11), 96(R0)
 	FSTPQ (F12, F13), 128(R0)
 	FSTPQ (F14, F15), 160(R0)
 	FSTPQ (F16, F17), 192(R0)
-	FSTPQ (F18, F4), 224(R0)
-	FSTPQ (F22, F21), 256(R0)
-	WORD $0x4e778676 // add v22.8h, v19.8h, v23.8h
+	FSTPQ (F18, F19), 224(R0)
+	FSTPQ (F20, F22), 256(R0)
+	WORD $0x4e778494 // add v20.8h, v4.8h, v23.8h
 	WORD $0x4e778598 // add v24.8h, v12.8h, v23.8h
-	WORD $0x4e6c66cc // smax v12.8h, v22.8h, v12.8h
-	WORD $0x4e786676 // smax v22.8h, v19.8h, v24.8h
-	WORD $0x4e7785b3 // add v19.8h, v13.8h, v23.8h
+	WORD $0x4e6c668c // smax v12.8h, v20.8h, v12.8h
+	WORD $0x4e786484 // smax v4.8h, v4.8h, v24.8h
+	WORD $0x4e7785b4 // add v20.8h, v13.8h, v23.8h
 	WORD $0x4e7784b8 // add v24.8h, v5.8h, v23.8h
-	WORD $0x4e7364a5 // smax v5.8h, v5.8h, v19.8h
+	WORD $0x4e7464a5 // smax v5.8h, v5.8h, v20.8h
 	WORD $0x4e6d670d // smax v13.8h, v24.8h, v13.8h
-	WORD $0x4e7784d3 // add v19.8h, v6.8h, v23.8h
+	WORD $0x4e7784d4 // add v20.8h, v6.8h, v23.8h
 	WORD $0x4e7785d8 // add v24.8h, v14.8h, v23.8h
-	WORD $0x4e6e666e // smax v14.8h, v19.8h, v14.8h
-	WORD $0x4e7864d8 // smax v24.8h, v6.8h, v24.8h
-	WORD $0x4e7785e6 // add v6.8h, v15.8h, v23.8h
-	WORD $0x4e7784f3 // add v19.8h, v7.8h, v23.8h
-	WORD $0x4e6664f7 // smax v23.8h, v7.8h, v6.8h
-	WORD $0x4e6f6673 // smax v19.8h, v19.8h, v15.8h
-	WORD $0x4e748506 // add v6.8h, v8.8h, v20.8h
-	WORD $0x4e758607 // add v7.8h, v16.8h, v21.8h
-	WORD $0x4e758508 // add v8.8h, v8.8h, v21.8h
-	WORD $0x4e74860f // add v15.8h, v16.8h, v20.8h
-	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
-	WORD $0x4e6f6507 // smax v7.8h, v8.8h, v15.8h
-	WORD $0x4e758528 // add v8.8h, v9.8h, v21.8h
-	WORD $0x4e74862f // add v15.8h, v17.8h, v20.8h
-	WORD $0x4e748529 // add v9.8h, v9.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	WORD $0x4e6f6510 // smax v16.8h, v8.8h, v15.8h
-	WORD $0x4e716528 // smax v8.8h, v9.8h, v17.8h
-	WORD $0x4e748549 // add v9.8h, v10.8h, v20.8h
-	WORD $0x4e75864f // add v15.8h, v18.8h, v21.8h
+	WORD $0x4e6e668e // smax v14.8h, v20.8h, v14.8h
+	WORD $0x4e7864c6 // smax v6.8h, v6.8h, v24.8h
+	WORD $0x4e7785f4 // add v20.8h, v15.8h, v23.8h
+	WORD $0x4e7784f7 // add v23.8h, v7.8h, v23.8h
+	WORD $0x4e7464e7 // smax v7.8h, v7.8h, v20.8h
+	WORD $0x4e6f66ef // smax v15.8h, v23.8h, v15.8h
+	WORD $0x4e758514 // add v20.8h, v8.8h, v21.8h
+	WORD $0x4e768617 // add v23.8h, v16.8h, v22.8h
+	WORD $0x4e768508 // add v8.8h, v8.8h, v22.8h
+	WORD $0x4e758610 // add v16.8h, v16.8h, v21.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
+	WORD $0x4e768530 // add v16.8h, v9.8h, v22.8h
+	WORD $0x4e758637 // add v23.8h, v17.8h, v21.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	WORD $0x4e768631 // add v17.8h, v17.8h, v22.8h
+	WORD $0x4e776610 // smax v16.8h, v16.8h, v23.8h
+	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
 	WORD $0x4e758551 // add v17.8h, v10.8h, v21.8h
-	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
-	WORD $0x4e6f652a // smax v10.8h, v9.8h, v15.8h
-	WORD $0x4e726632 // smax v18.8h, v17.8h, v18.8h
-	WORD $0x4e758569 // add v9.8h, v11.8h, v21.8h
-	WORD $0x4e74848f // add v15.8h, v4.8h, v20.8h
-	WORD $0x4e74856b // add v11.8h, v11.8h, v20.8h
-	WORD $0x4e758484 // add v4.8h, v4.8h, v21.8h
-	WORD $0x4e6f6534 // smax v20.8h, v9.8h, v15.8h
-	WORD $0x4e646575 // smax v21.8h, v11.8h, v4.8h
+	WORD $0x4e768657 // add v23.8h, v18.8h, v22.8h
+	WORD $0x4e76854a // add v10.8h, v10.8h, v22.8h
+	WORD $0x4e758652 // add v18.8h, v18.8h, v21.8h
+	WORD $0x4e776631 // smax v17.8h, v17.8h, v23.8h
+	WORD $0x4e72654a // smax v10.8h, v10.8h, v18.8h
+	WORD $0x4e768572 // add v18.8h, v11.8h, v22.8h
+	WORD $0x4e758677 // add v23.8h, v19.8h, v21.8h
+	WORD $0x4e75856b // add v11.8h, v11.8h, v21.8h
+	WORD $0x4e768673 // add v19.8h, v19.8h, v22.8h
+	WORD $0x4e776652 // smax v18.8h, v18.8h, v23.8h
+	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
 	ADD R1, R0, R0
 	PRFM 4352(R7), PLDL1KEEP
 	PRFM 4416(R7), PLDL1KEEP
 	MOVW 136(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -256(R7), F4
+	FMOVQ -256(R7), F19
 	MOVW -8(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F9
-	WORD $0x4e690c89 // sqadd v9.8h, v4.8h, v9.8h
-	WORD $0x4e606524 // smax v4.8h, v9.8h, v0.8h
-	WORD $0x4e616c99 // smin v25.8h, v4.8h, v1.8h
-	FMOVQ -192(R7), F4
-	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
-	WORD $0x4e616c9a // smin v26.8h, v4.8h, v1.8h
-	WORD $0x4e7a8724 // add v4.8h, v25.8h, v26.8h
-	FSTPQ (F12, F22), 0(R0)
+	FMOVQ 0(R10), F21
+	WORD $0x4e750e73 // sqadd v19.8h, v19.8h, v21.8h
+	WORD $0x4e606675 // smax v21.8h, v19.8h, v0.8h
+	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
+	FMOVQ -192(R7), F22
+	WORD $0x4e6066d6 // smax v22.8h, v22.8h, v0.8h
+	WORD $0x4e616ed6 // smin v22.8h, v22.8h, v1.8h
+	WORD $0x4e7686b7 // add v23.8h, v21.8h, v22.8h
+	FSTPQ (F12, F4), 0(R0)
 	FSTPQ (F5, F13), 32(R0)
-	FSTPQ (F14, F24), 64(R0)
-	FSTPQ (F23, F19), 96(R0)
-	FSTPQ (F6, F7), 128(R0)
-	FSTPQ (F16, F8), 160(R0)
-	FSTPQ (F10, F18), 192(R0)
-	FSTPQ (F20, F21), 224(R0)
-	FSTPQ (F9, F26), 256(R0)
-	WORD $0x4e648589 // add v9.8h, v12.8h, v4.8h
-	WORD $0x4e6484cb // add v11.8h, v6.8h, v4.8h
-	WORD $0x4e666526 // smax v6.8h, v9.8h, v6.8h
-	WORD $0x4e6b6589 // smax v9.8h, v12.8h, v11.8h
-	WORD $0x4e6484ec // add v12.8h, v7.8h, v4.8h
-	WORD $0x4e6486cb // add v11.8h, v22.8h, v4.8h
-	WORD $0x4e6c66cf // smax v15.8h, v22.8h, v12.8h
-	WORD $0x4e676571 // smax v17.8h, v11.8h, v7.8h
-	WORD $0x4e6484a7 // add v7.8h, v5.8h, v4.8h
-	WORD $0x4e64860b // add v11.8h, v16.8h, v4.8h
-	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
-	WORD $0x4e6b64ab // smax v11.8h, v5.8h, v11.8h
-	WORD $0x4e648505 // add v5.8h, v8.8h, v4.8h
-	WORD $0x4e6485a4 // add v4.8h, v13.8h, v4.8h
-	WORD $0x4e6565b0 // smax v16.8h, v13.8h, v5.8h
-	WORD $0x4e68648c // smax v12.8h, v4.8h, v8.8h
-	WORD $0x4e7985c4 // add v4.8h, v14.8h, v25.8h
-	WORD $0x4e7a8545 // add v5.8h, v10.8h, v26.8h
-	WORD $0x4e7a85c8 // add v8.8h, v14.8h, v26.8h
-	WORD $0x4e79854a // add v10.8h, v10.8h, v25.8h
-	WORD $0x4e656485 // smax v5.8h, v4.8h, v5.8h
-	WORD $0x4e6a650a // smax v10.8h, v8.8h, v10.8h
-	WORD $0x4e7a8704 // add v4.8h, v24.8h, v26.8h
-	WORD $0x4e798648 // add v8.8h, v18.8h, v25.8h
-	WORD $0x4e79870e // add v14.8h, v24.8h, v25.8h
-	WORD $0x4e7a8652 // add v18.8h, v18.8h, v26.8h
-	WORD $0x4e68648d // smax v13.8h, v4.8h, v8.8h
-	WORD $0x4e7265c4 // smax v4.8h, v14.8h, v18.8h
-	WORD $0x4e7986e8 // add v8.8h, v23.8h, v25.8h
-	WORD $0x4e7a868e // add v14.8h, v20.8h, v26.8h
-	WORD $0x4e7a86f2 // add v18.8h, v23.8h, v26.8h
-	WORD $0x4e798694 // add v20.8h, v20.8h, v25.8h
-	WORD $0x4e6e6508 // smax v8.8h, v8.8h, v14.8h
-	WORD $0x4e74664e // smax v14.8h, v18.8h, v20.8h
-	WORD $0x4e7a8672 // add v18.8h, v19.8h, v26.8h
-	WORD $0x4e7986b4 // add v20.8h, v21.8h, v25.8h
-	WORD $0x4e798673 // add v19.8h, v19.8h, v25.8h
-	WORD $0x4e7a86b5 // add v21.8h, v21.8h, v26.8h
-	WORD $0x4e746652 // smax v18.8h, v18.8h, v20.8h
-	WORD $0x4e756674 // smax v20.8h, v19.8h, v21.8h
+	FSTPQ (F14, F6), 64(R0)
+	FSTPQ (F7, F15), 96(R0)
+	FSTPQ (F20, F8), 128(R0)
+	FSTPQ (F16, F9), 160(R0)
+	FSTPQ (F17, F10), 192(R0)
+	FSTPQ (F18, F11), 224(R0)
+	FSTPQ (F19, F22), 256(R0)
+	WORD $0x4e778593 // add v19.8h, v12.8h, v23.8h
+	WORD $0x4e778698 // add v24.8h, v20.8h, v23.8h
+	WORD $0x4e746673 // smax v19.8h, v19.8h, v20.8h
+	WORD $0x4e78658c // smax v12.8h, v12.8h, v24.8h
+	WORD $0x4e778514 // add v20.8h, v8.8h, v23.8h
+	WORD $0x4e778498 // add v24.8h, v4.8h, v23.8h
+	WORD $0x4e746484 // smax v4.8h, v4.8h, v20.8h
+	WORD $0x4e686708 // smax v8.8h, v24.8h, v8.8h
+	WORD $0x4e7784b4 // add v20.8h, v5.8h, v23.8h
+	WORD $0x4e778618 // add v24.8h, v16.8h, v23.8h
+	WORD $0x4e706690 // smax v16.8h, v20.8h, v16.8h
+	WORD $0x4e7864a5 // smax v5.8h, v5.8h, v24.8h
+	WORD $0x4e778534 // add v20.8h, v9.8h, v23.8h
+	WORD $0x4e7785b7 // add v23.8h, v13.8h, v23.8h
+	WORD $0x4e7465ad // smax v13.8h, v13.8h, v20.8h
+	WORD $0x4e6966e9 // smax v9.8h, v23.8h, v9.8h
+	WORD $0x4e7585d4 // add v20.8h, v14.8h, v21.8h
+	WORD $0x4e768637 // add v23.8h, v17.8h, v22.8h
+	WORD $0x4e7685ce // add v14.8h, v14.8h, v22.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e7165ce // smax v14.8h, v14.8h, v17.8h
+	WORD $0x4e7684d1 // add v17.8h, v6.8h, v22.8h
+	WORD $0x4e758557 // add v23.8h, v10.8h, v21.8h
+	WORD $0x4e7584c6 // add v6.8h, v6.8h, v21.8h
+	WORD $0x4e76854a // add v10.8h, v10.8h, v22.8h
+	WORD $0x4e776631 // smax v17.8h, v17.8h, v23.8h
+	WORD $0x4e6a64c6 // smax v6.8h, v6.8h, v10.8h
+	WORD $0x4e7584ea // add v10.8h, v7.8h, v21.8h
+	WORD $0x4e768657 // add v23.8h, v18.8h, v22.8h
+	WORD $0x4e7684e7 // add v7.8h, v7.8h, v22.8h
+	WORD $0x4e758652 // add v18.8h, v18.8h, v21.8h
+	WORD $0x4e77654a // smax v10.8h, v10.8h, v23.8h
+	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
+	WORD $0x4e7685f2 // add v18.8h, v15.8h, v22.8h
+	WORD $0x4e758577 // add v23.8h, v11.8h, v21.8h
+	WORD $0x4e7585ef // add v15.8h, v15.8h, v21.8h
+	WORD $0x4e76856b // add v11.8h, v11.8h, v22.8h
+	WORD $0x4e776652 // smax v18.8h, v18.8h, v23.8h
+	WORD $0x4e6b65eb // smax v11.8h, v15.8h, v11.8h
 	ADD R1, R0, R0
 	PRFM 4224(R7), PLDL1KEEP
 	PRFM 4288(R7), PLDL1KEEP
 	MOVW 132(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -384(R7), F19
+	FMOVQ -384(R7), F15
 	MOVW -12(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F21
-	WORD $0x4e750e75 // sqadd v21.8h, v19.8h, v21.8h
-	WORD $0x4e6066b3 // smax v19.8h, v21.8h, v0.8h
-	WORD $0x4e616e77 // smin v23.8h, v19.8h, v1.8h
-	FMOVQ -320(R7), F19
-	WORD $0x4e606673 // smax v19.8h, v19.8h, v0.8h
-	WORD $0x4e616e76 // smin v22.8h, v19.8h, v1.8h
-	WORD $0x4e7686f3 // add v19.8h, v23.8h, v22.8h
-	FSTPQ (F6, F9), 0(R0)
-	FSTPQ (F15, F17), 32(R0)
-	FSTPQ (F7, F11), 64(R0)
-	FSTPQ (F16, F12), 96(R0)
-	FSTPQ (F5, F10), 128(R0)
-	FSTPQ (F13, F4), 160(R0)
-	FSTPQ (F8, F14), 192(R0)
-	FSTPQ (F18, F20), 224(R0)
-	FSTPQ (F21, F22), 256(R0)
-	WORD $0x4e7384d8 // add v24.8h, v6.8h, v19.8h
-	WORD $0x4e7384b5 // add v21.8h, v5.8h, v19.8h
-	WORD $0x4e656705 // smax v5.8h, v24.8h, v5.8h
-	WORD $0x4e7564c6 // smax v6.8h, v6.8h, v21.8h
-	WORD $0x4e738558 // add v24.8h, v10.8h, v19.8h
-	WORD $0x4e738535 // add v21.8h, v9.8h, v19.8h
-	WORD $0x4e786529 // smax v9.8h, v9.8h, v24.8h
-	WORD $0x4e6a66aa // smax v10.8h, v21.8h, v10.8h
-	WORD $0x4e7385f8 // add v24.8h, v15.8h, v19.8h
-	WORD $0x4e7385b5 // add v21.8h, v13.8h, v19.8h
-	WORD $0x4e6d670d // smax v13.8h, v24.8h, v13.8h
-	WORD $0x4e7565ef // smax v15.8h, v15.8h, v21.8h
-	WORD $0x4e738495 // add v21.8h, v4.8h, v19.8h
-	WORD $0x4e738633 // add v19.8h, v17.8h, v19.8h
-	WORD $0x4e756631 // smax v17.8h, v17.8h, v21.8h
-	WORD $0x4e646673 // smax v19.8h, v19.8h, v4.8h
-	WORD $0x4e7784e4 // add v4.8h, v7.8h, v23.8h
-	WORD $0x4e768515 // add v21.8h, v8.8h, v22.8h
+	WORD $0x4e750def // sqadd v15.8h, v15.8h, v21.8h
+	WORD $0x4e6065f5 // smax v21.8h, v15.8h, v0.8h
+	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
+	FMOVQ -320(R7), F22
+	WORD $0x4e6066d6 // smax v22.8h, v22.8h, v0.8h
+	WORD $0x4e616ed6 // smin v22.8h, v22.8h, v1.8h
+	WORD $0x4e7686b7 // add v23.8h, v21.8h, v22.8h
+	FSTPQ (F19, F12), 0(R0)
+	FSTPQ (F4, F8), 32(R0)
+	FSTPQ (F16, F5), 64(R0)
+	FSTPQ (F13, F9), 96(R0)
+	FSTPQ (F20, F14), 128(R0)
+	FSTPQ (F17, F6), 160(R0)
+	FSTPQ (F10, F7), 192(R0)
+	FSTPQ (F18, F11), 224(R0)
+	FSTPQ (F15, F22), 256(R0)
+	WORD $0x4e77866f // add v15.8h, v19.8h, v23.8h
+	WORD $0x4e778698 // add v24.8h, v20.8h, v23.8h
+	WORD $0x4e7465ef // smax v15.8h, v15.8h, v20.8h
+	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
+	WORD $0x4e7785d4 // add v20.8h, v14.8h, v23.8h
+	WORD $0x4e778598 // add v24.8h, v12.8h, v23.8h
+	WORD $0x4e74658c // smax v12.8h, v12.8h, v20.8h
+	WORD $0x4e6e670e // smax v14.8h, v24.8h, v14.8h
+	WORD $0x4e778494 // add v20.8h, v4.8h, v23.8h
+	WORD $0x4e778638 // add v24.8h, v17.8h, v23.8h
+	WORD $0x4e716691 // smax v17.8h, v20.8h, v17.8h
+	WORD $0x4e786494 // smax v20.8h, v4.8h, v24.8h
+	WORD $0x4e7784c4 // add v4.8h, v6.8h, v23.8h
+	WORD $0x4e778517 // add v23.8h, v8.8h, v23.8h
+	WORD $0x4e646518 // smax v24.8h, v8.8h, v4.8h
+	WORD $0x4e6666f7 // smax v23.8h, v23.8h, v6.8h
+	WORD $0x4e758604 // add v4.8h, v16.8h, v21.8h
+	WORD $0x4e768546 // add v6.8h, v10.8h, v22.8h
+	WORD $0x4e768608 // add v8.8h, v16.8h, v22.8h
+	WORD $0x4e75854a // add v10.8h, v10.8h, v21.8h
+	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
+	WORD $0x4e6a6508 // smax v8.8h, v8.8h, v10.8h
+	WORD $0x4e7684a6 // add v6.8h, v5.8h, v22.8h
+	WORD $0x4e7584ea // add v10.8h, v7.8h, v21.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
 	WORD $0x4e7684e7 // add v7.8h, v7.8h, v22.8h
-	WORD $0x4e778508 // add v8.8h, v8.8h, v23.8h
-	WORD $0x4e756484 // smax v4.8h, v4.8h, v21.8h
-	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
-	WORD $0x4e768568 // add v8.8h, v11.8h, v22.8h
-	WORD $0x4e7785d5 // add v21.8h, v14.8h, v23.8h
-	WORD $0x4e77856b // add v11.8h, v11.8h, v23.8h
-	WORD $0x4e7685ce // add v14.8h, v14.8h, v22.8h
-	WORD $0x4e756508 // smax v8.8h, v8.8h, v21.8h
-	WORD $0x4e6e656b // smax v11.8h, v11.8h, v14.8h
-	WORD $0x4e77860e // add v14.8h, v16.8h, v23.8h
-	WORD $0x4e768655 // add v21.8h, v18.8h, v22.8h
-	WORD $0x4e768610 // add v16.8h, v16.8h, v22.8h
-	WORD $0x4e778652 // add v18.8h, v18.8h, v23.8h
-	WORD $0x4e7565ce // smax v14.8h, v14.8h, v21.8h
-	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
-	WORD $0x4e768592 // add v18.8h, v12.8h, v22.8h
-	WORD $0x4e778695 // add v21.8h, v20.8h, v23.8h
-	WORD $0x4e77858c // add v12.8h, v12.8h, v23.8h
-	WORD $0x4e768694 // add v20.8h, v20.8h, v22.8h
-	WORD $0x4e756652 // smax v18.8h, v18.8h, v21.8h
-	WORD $0x4e746594 // smax v20.8h, v12.8h, v20.8h
+	WORD $0x4e6a64ca // smax v10.8h, v6.8h, v10.8h
+	WORD $0x4e6764b0 // smax v16.8h, v5.8h, v7.8h
+	WORD $0x4e7585a5 // add v5.8h, v13.8h, v21.8h
+	WORD $0x4e768646 // add v6.8h, v18.8h, v22.8h
+	WORD $0x4e7685a7 // add v7.8h, v13.8h, v22.8h
+	WORD $0x4e758652 // add v18.8h, v18.8h, v21.8h
+	WORD $0x4e6664ad // smax v13.8h, v5.8h, v6.8h
+	WORD $0x4e7264f2 // smax v18.8h, v7.8h, v18.8h
+	WORD $0x4e768525 // add v5.8h, v9.8h, v22.8h
+	WORD $0x4e758566 // add v6.8h, v11.8h, v21.8h
+	WORD $0x4e758527 // add v7.8h, v9.8h, v21.8h
+	WORD $0x4e768569 // add v9.8h, v11.8h, v22.8h
+	WORD $0x4e6664b5 // smax v21.8h, v5.8h, v6.8h
+	WORD $0x4e6964f6 // smax v22.8h, v7.8h, v9.8h
 	ADD R1, R0, R0
 	PRFM 4096(R7), PLDL1KEEP
 	PRFM 4160(R7), PLDL1KEEP
 	MOVW 128(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -512(R7), F12
+	FMOVQ -512(R7), F5
 	MOVW -16(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F21
-	WORD $0x4e750d95 // sqadd v21.8h, v12.8h, v21.8h
-	WORD $0x4e6066ac // smax v12.8h, v21.8h, v0.8h
-	WORD $0x4e616d97 // smin v23.8h, v12.8h, v1.8h
-	FMOVQ -448(R7), F12
-	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
-	WORD $0x4e616d96 // smin v22.8h, v12.8h, v1.8h
-	WORD $0x4e7686ec // add v12.8h, v23.8h, v22.8h
-	FSTPQ (F5, F6), 0(R0)
-	FSTPQ (F9, F10), 32(R0)
-	FSTPQ (F13, F15), 64(R0)
-	FSTPQ (F17, F19), 96(R0)
-	FSTPQ (F4, F7), 128(R0)
-	FSTPQ (F8, F11), 160(R0)
-	FSTPQ (F14, F16), 192(R0)
-	FSTPQ (F18, F20), 224(R0)
-	FSTPQ (F21, F22), 256(R0)
-	WORD $0x4e6c84b8 // add v24.8h, v5.8h, v12.8h
-	WORD $0x4e6c8495 // add v21.8h, v4.8h, v12.8h
-	WORD $0x4e646704 // smax v4.8h, v24.8h, v4.8h
-	WORD $0x4e7564a5 // smax v5.8h, v5.8h, v21.8h
-	WORD $0x4e6c84f8 // add v24.8h, v7.8h, v12.8h
-	WORD $0x4e6c84d5 // add v21.8h, v6.8h, v12.8h
-	WORD $0x4e7864c6 // smax v6.8h, v6.8h, v24.8h
-	WORD $0x4e6766a7 // smax v7.8h, v21.8h, v7.8h
-	WORD $0x4e6c8538 // add v24.8h, v9.8h, v12.8h
-	WORD $0x4e6c8515 // add v21.8h, v8.8h, v12.8h
-	WORD $0x4e686708 // smax v8.8h, v24.8h, v8.8h
-	WORD $0x4e756529 // smax v9.8h, v9.8h, v21.8h
-	WORD $0x4e6c8575 // add v21.8h, v11.8h, v12.8h
-	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
-	WORD $0x4e75654a // smax v10.8h, v10.8h, v21.8h
-	WORD $0x4e6b658b // smax v11.8h, v12.8h, v11.8h
-	WORD $0x4e7785ac // add v12.8h, v13.8h, v23.8h
-	WORD $0x4e7685d5 // add v21.8h, v14.8h, v22.8h
-	WORD $0x4e7685ad // add v13.8h, v13.8h, v22.8h
-	WORD $0x4e7785ce // add v14.8h, v14.8h, v23.8h
-	WORD $0x4e75658c // smax v12.8h, v12.8h, v21.8h
-	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
-	WORD $0x4e7685ee // add v14.8h, v15.8h, v22.8h
-	WORD $0x4e778615 // add v21.8h, v16.8h, v23.8h
-	WORD $0x4e7785ef // add v15.8h, v15.8h, v23.8h
-	WORD $0x4e768610 // add v16.8h, v16.8h, v22.8h
-	WORD $0x4e7565ce // smax v14.8h, v14.8h, v21.8h
-	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
-	WORD $0x4e778630 // add v16.8h, v17.8h, v23.8h
-	WORD $0x4e768655 // add v21.8h, v18.8h, v22.8h
-	WORD $0x4e768631 // add v17.8h, v17.8h, v22.8h
-	WORD $0x4e778652 // add v18.8h, v18.8h, v23.8h
-	WORD $0x4e756610 // smax v16.8h, v16.8h, v21.8h
-	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
-	WORD $0x4e768672 // add v18.8h, v19.8h, v22.8h
-	WORD $0x4e778695 // add v21.8h, v20.8h, v23.8h
-	WORD $0x4e778673 // add v19.8h, v19.8h, v23.8h
-	WORD $0x4e768694 // add v20.8h, v20.8h, v22.8h
-	WORD $0x4e756652 // smax v18.8h, v18.8h, v21.8h
-	WORD $0x4e746673 // smax v19.8h, v19.8h, v20.8h
+	FMOVQ 0(R10), F6
+	WORD $0x4e660ca5 // sqadd v5.8h, v5.8h, v6.8h
+	WORD $0x4e6064a6 // smax v6.8h, v5.8h, v0.8h
+	WORD $0x4e616cd9 // smin v25.8h, v6.8h, v1.8h
+	FMOVQ -448(R7), F6
+	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
+	WORD $0x4e616cda // smin v26.8h, v6.8h, v1.8h
+	WORD $0x4e7a872b // add v11.8h, v25.8h, v26.8h
+	FSTPQ (F15, F19), 0(R0)
+	FSTPQ (F12, F14), 32(R0)
+	FSTPQ (F17, F20), 64(R0)
+	FSTPQ (F24, F23), 96(R0)
+	FSTPQ (F4, F8), 128(R0)
+	FSTPQ (F10, F16), 160(R0)
+	FSTPQ (F13, F18), 192(R0)
+	FSTPQ (F21, F22), 224(R0)
+	FSTPQ (F5, F26), 256(R0)
+	WORD $0x4e6b85e5 // add v5.8h, v15.8h, v11.8h
+	WORD $0x4e6b8486 // add v6.8h, v4.8h, v11.8h
+	WORD $0x4e6464a4 // smax v4.8h, v5.8h, v4.8h
+	WORD $0x4e6665e5 // smax v5.8h, v15.8h, v6.8h
+	WORD $0x4e6b8506 // add v6.8h, v8.8h, v11.8h
+	WORD $0x4e6b8667 // add v7.8h, v19.8h, v11.8h
+	WORD $0x4e666666 // smax v6.8h, v19.8h, v6.8h
+	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
+	WORD $0x4e6b8588 // add v8.8h, v12.8h, v11.8h
+	WORD $0x4e6b8549 // add v9.8h, v10.8h, v11.8h
+	WORD $0x4e6a6508 // smax v8.8h, v8.8h, v10.8h
+	WORD $0x4e696589 // smax v9.8h, v12.8h, v9.8h
+	WORD $0x4e6b860a // add v10.8h, v16.8h, v11.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e6a65ca // smax v10.8h, v14.8h, v10.8h
+	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
+	WORD $0x4e79862c // add v12.8h, v17.8h, v25.8h
+	WORD $0x4e7a85ae // add v14.8h, v13.8h, v26.8h
+	WORD $0x4e7a862f // add v15.8h, v17.8h, v26.8h
+	WORD $0x4e7985ad // add v13.8h, v13.8h, v25.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
+	WORD $0x4e7a868e // add v14.8h, v20.8h, v26.8h
+	WORD $0x4e79864f // add v15.8h, v18.8h, v25.8h
+	WORD $0x4e798690 // add v16.8h, v20.8h, v25.8h
+	WORD $0x4e7a8651 // add v17.8h, v18.8h, v26.8h
+	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
+	WORD $0x4e71660f // smax v15.8h, v16.8h, v17.8h
+	WORD $0x4e798710 // add v16.8h, v24.8h, v25.8h
+	WORD $0x4e7a86b1 // add v17.8h, v21.8h, v26.8h
+	WORD $0x4e7a8712 // add v18.8h, v24.8h, v26.8h
+	WORD $0x4e7986b3 // add v19.8h, v21.8h, v25.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e736651 // smax v17.8h, v18.8h, v19.8h
+	WORD $0x4e7a86f2 // add v18.8h, v23.8h, v26.8h
+	WORD $0x4e7986d3 // add v19.8h, v22.8h, v25.8h
+	WORD $0x4e7986f4 // add v20.8h, v23.8h, v25.8h
+	WORD $0x4e7a86d5 // add v21.8h, v22.8h, v26.8h
+	WORD $0x4e736652 // smax v18.8h, v18.8h, v19.8h
+	WORD $0x4e756693 // smax v19.8h, v20.8h, v21.8h
 	ADD R1, R0, R0
 	ADD $-512, R7, R7
 	ADD $-16, R6, R6
@@ -12439,8 +12481,8 @@ label5:
 label4:
 	ADD $4, R9, R9
 	SUBS $1, R9, R9
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e6484b4 // sub v20.8h, v5.8h, v4.8h
 	WORD $0x6e6484d5 // sub v21.8h, v6.8h, v4.8h
 	WORD $0x6e6484f6 // sub v22.8h, v7.8h, v4.8h
@@ -12526,8 +12568,8 @@ label7:
 	ADD $-128, R7, R7
 	ADD $-4, R6, R6
 	SUBS $1, R9, R9
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -12567,557 +12609,560 @@ label6:
 	MOVD r+0(FP), R9
 	MOVD 216(R9), R9
 	SUBS $4, R9, R9
-	BLT label8
-label9:
+	BLT label9
+label10:
+	TST $4, R9
+	BEQ label11
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
-	WORD $0x6e6484d4 // sub v20.8h, v6.8h, v4.8h
+	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
 	WORD $0x6e6484e7 // sub v7.8h, v7.8h, v4.8h
-	WORD $0x6e648515 // sub v21.8h, v8.8h, v4.8h
-	WORD $0x6e648536 // sub v22.8h, v9.8h, v4.8h
+	WORD $0x6e648508 // sub v8.8h, v8.8h, v4.8h
+	WORD $0x6e648529 // sub v9.8h, v9.8h, v4.8h
 	WORD $0x6e64854a // sub v10.8h, v10.8h, v4.8h
-	WORD $0x6e648578 // sub v24.8h, v11.8h, v4.8h
-	WORD $0x6e64859b // sub v27.8h, v12.8h, v4.8h
-	WORD $0x6e6485bc // sub v28.8h, v13.8h, v4.8h
-	WORD $0x6e6485dd // sub v29.8h, v14.8h, v4.8h
-	WORD $0x6e6485fe // sub v30.8h, v15.8h, v4.8h
+	WORD $0x6e64856b // sub v11.8h, v11.8h, v4.8h
+	WORD $0x6e64858c // sub v12.8h, v12.8h, v4.8h
+	WORD $0x6e6485ad // sub v13.8h, v13.8h, v4.8h
+	WORD $0x6e6485ce // sub v14.8h, v14.8h, v4.8h
+	WORD $0x6e6485ef // sub v15.8h, v15.8h, v4.8h
 	WORD $0x6e648610 // sub v16.8h, v16.8h, v4.8h
 	WORD $0x6e648631 // sub v17.8h, v17.8h, v4.8h
-	WORD $0x6e648659 // sub v25.8h, v18.8h, v4.8h
-	WORD $0x6e648677 // sub v23.8h, v19.8h, v4.8h
-	VMOVI $0, V11.B16
+	WORD $0x6e648652 // sub v18.8h, v18.8h, v4.8h
+	WORD $0x6e648673 // sub v19.8h, v19.8h, v4.8h
+	VMOVI $0, V4.B16
+label11:
+	FMOVQ 256(R0), F20
+	WORD $0x4e606694 // smax v20.8h, v20.8h, v0.8h
+	WORD $0x4e616e94 // smin v20.8h, v20.8h, v1.8h
+	FMOVQ 272(R0), F21
+	WORD $0x4e758696 // add v22.8h, v20.8h, v21.8h
+	WORD $0x4e768497 // add v23.8h, v4.8h, v22.8h
+	FMOVQ 0(R0), F24
+	WORD $0x4e7886f9 // add v25.8h, v23.8h, v24.8h
+	WORD $0x4e7884b8 // add v24.8h, v5.8h, v24.8h
+	FMOVQ 128(R0), F26
+	WORD $0x4e7a849b // add v27.8h, v4.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7684bb // add v27.8h, v5.8h, v22.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a6739 // smax v25.8h, v25.8h, v26.8h
+	WORD $0x4e6566e5 // smax v5.8h, v23.8h, v5.8h
+	WORD $0x4e7b6484 // smax v4.8h, v4.8h, v27.8h
+	FMOVQ 16(R0), F23
+	WORD $0x4e7784da // add v26.8h, v6.8h, v23.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e7684fa // add v26.8h, v7.8h, v22.8h
+	WORD $0x4e778757 // add v23.8h, v26.8h, v23.8h
+	WORD $0x4e776737 // smax v23.8h, v25.8h, v23.8h
+	WORD $0x4e7684d9 // add v25.8h, v6.8h, v22.8h
+	FMOVQ 144(R0), F27
+	WORD $0x4e7b873c // add v28.8h, v25.8h, v27.8h
+	WORD $0x4e7c66f7 // smax v23.8h, v23.8h, v28.8h
+	WORD $0x4e7b84fb // add v27.8h, v7.8h, v27.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7a64c6 // smax v6.8h, v6.8h, v26.8h
+	WORD $0x4e676727 // smax v7.8h, v25.8h, v7.8h
+	WORD $0x4e768519 // add v25.8h, v8.8h, v22.8h
+	FMOVQ 32(R0), F26
+	WORD $0x4e7a873b // add v27.8h, v25.8h, v26.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e7a853a // add v26.8h, v9.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	FMOVQ 160(R0), F26
+	WORD $0x4e7a851b // add v27.8h, v8.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e76853b // add v27.8h, v9.8h, v22.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e696729 // smax v9.8h, v25.8h, v9.8h
+	WORD $0x4e7b6508 // smax v8.8h, v8.8h, v27.8h
+	FMOVQ 48(R0), F25
+	WORD $0x4e79855a // add v26.8h, v10.8h, v25.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e76857a // add v26.8h, v11.8h, v22.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e768556 // add v22.8h, v10.8h, v22.8h
+	FMOVQ 176(R0), F25
+	WORD $0x4e7986db // add v27.8h, v22.8h, v25.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e798579 // add v25.8h, v11.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e7a654a // smax v10.8h, v10.8h, v26.8h
+	WORD $0x4e6b66cb // smax v11.8h, v22.8h, v11.8h
+	WORD $0x4e748596 // add v22.8h, v12.8h, v20.8h
+	FMOVQ 64(R0), F25
+	WORD $0x4e7986da // add v26.8h, v22.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7585ba // add v26.8h, v13.8h, v21.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e75858c // add v12.8h, v12.8h, v21.8h
+	FMOVQ 192(R0), F25
+	WORD $0x4e79859b // add v27.8h, v12.8h, v25.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7485ad // add v13.8h, v13.8h, v20.8h
+	WORD $0x4e7985b9 // add v25.8h, v13.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
+	WORD $0x4e7585cd // add v13.8h, v14.8h, v21.8h
+	FMOVQ 80(R0), F25
+	WORD $0x4e7985ba // add v26.8h, v13.8h, v25.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e7485fa // add v26.8h, v15.8h, v20.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7485ce // add v14.8h, v14.8h, v20.8h
+	FMOVQ 208(R0), F25
+	WORD $0x4e7985db // add v27.8h, v14.8h, v25.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e7585ef // add v15.8h, v15.8h, v21.8h
+	WORD $0x4e7985f9 // add v25.8h, v15.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e7a65ad // smax v13.8h, v13.8h, v26.8h
+	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
+	WORD $0x4e74860f // add v15.8h, v16.8h, v20.8h
+	FMOVQ 96(R0), F25
+	WORD $0x4e7985fa // add v26.8h, v15.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e75863a // add v26.8h, v17.8h, v21.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e758610 // add v16.8h, v16.8h, v21.8h
+	FMOVQ 224(R0), F25
+	WORD $0x4e79861b // add v27.8h, v16.8h, v25.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e748631 // add v17.8h, v17.8h, v20.8h
+	WORD $0x4e798639 // add v25.8h, v17.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7a65ef // smax v15.8h, v15.8h, v26.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e758651 // add v17.8h, v18.8h, v21.8h
+	FMOVQ 112(R0), F25
+	WORD $0x4e79863a // add v26.8h, v17.8h, v25.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e74867a // add v26.8h, v19.8h, v20.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
+	FMOVQ 240(R0), F25
+	WORD $0x4e79865b // add v27.8h, v18.8h, v25.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e758673 // add v19.8h, v19.8h, v21.8h
+	WORD $0x4e798675 // add v21.8h, v19.8h, v25.8h
+	WORD $0x4e756715 // smax v21.8h, v24.8h, v21.8h
+	WORD $0x4e7a6631 // smax v17.8h, v17.8h, v26.8h
+	WORD $0x4e736652 // smax v18.8h, v18.8h, v19.8h
+	WORD $0x4e7486b3 // add v19.8h, v21.8h, v20.8h
+	WORD $0x6e778673 // sub v19.8h, v19.8h, v23.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b674 // sqrdmulh v20.8h, v19.8h, v2.8h
+	FMOVQ F20, 0(R6)
+	PRFM 2304(R8), PLDL1KEEP
+	FMOVQ 256(R0), F20
+	WORD $0x4e732e93 // sqsub v19.8h, v20.8h, v19.8h
+	WORD $0x4e636673 // smax v19.8h, v19.8h, v3.8h
+	FMOVQ F19, 0(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 256(R0), F19
+	WORD $0x4e606673 // smax v19.8h, v19.8h, v0.8h
+	WORD $0x4e616e73 // smin v19.8h, v19.8h, v1.8h
+	FMOVQ 272(R0), F20
+	WORD $0x4e748675 // add v21.8h, v19.8h, v20.8h
+	WORD $0x4e7584b7 // add v23.8h, v5.8h, v21.8h
+	FMOVQ 0(R0), F24
+	WORD $0x4e7886f9 // add v25.8h, v23.8h, v24.8h
+	WORD $0x4e7884d8 // add v24.8h, v6.8h, v24.8h
+	FMOVQ 128(R0), F26
+	WORD $0x4e7a84bb // add v27.8h, v5.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7584db // add v27.8h, v6.8h, v21.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a6739 // smax v25.8h, v25.8h, v26.8h
+	WORD $0x4e6666e6 // smax v6.8h, v23.8h, v6.8h
+	WORD $0x4e7b64a5 // smax v5.8h, v5.8h, v27.8h
+	FMOVQ 16(R0), F23
+	WORD $0x4e77853a // add v26.8h, v9.8h, v23.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e75855a // add v26.8h, v10.8h, v21.8h
+	WORD $0x4e778757 // add v23.8h, v26.8h, v23.8h
+	WORD $0x4e776737 // smax v23.8h, v25.8h, v23.8h
+	WORD $0x4e758539 // add v25.8h, v9.8h, v21.8h
+	FMOVQ 144(R0), F27
+	WORD $0x4e7b873c // add v28.8h, v25.8h, v27.8h
+	WORD $0x4e7c66f7 // smax v23.8h, v23.8h, v28.8h
+	WORD $0x4e7b855b // add v27.8h, v10.8h, v27.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7a6529 // smax v9.8h, v9.8h, v26.8h
+	WORD $0x4e6a672a // smax v10.8h, v25.8h, v10.8h
+	WORD $0x4e7586d9 // add v25.8h, v22.8h, v21.8h
+	FMOVQ 32(R0), F26
+	WORD $0x4e7a873b // add v27.8h, v25.8h, v26.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e7a85ba // add v26.8h, v13.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	FMOVQ 160(R0), F26
+	WORD $0x4e7a86db // add v27.8h, v22.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7585bb // add v27.8h, v13.8h, v21.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e6d672d // smax v13.8h, v25.8h, v13.8h
+	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
+	FMOVQ 48(R0), F25
+	WORD $0x4e7985fa // add v26.8h, v15.8h, v25.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e75863a // add v26.8h, v17.8h, v21.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7585f5 // add v21.8h, v15.8h, v21.8h
+	FMOVQ 176(R0), F25
+	WORD $0x4e7986bb // add v27.8h, v21.8h, v25.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e798639 // add v25.8h, v17.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e7a65ef // smax v15.8h, v15.8h, v26.8h
+	WORD $0x4e7166b1 // smax v17.8h, v21.8h, v17.8h
+	WORD $0x4e738495 // add v21.8h, v4.8h, v19.8h
+	FMOVQ 64(R0), F25
+	WORD $0x4e7986ba // add v26.8h, v21.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7484fa // add v26.8h, v7.8h, v20.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	FMOVQ 192(R0), F25
+	WORD $0x4e79849b // add v27.8h, v4.8h, v25.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e7984f9 // add v25.8h, v7.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
+	WORD $0x4e676484 // smax v4.8h, v4.8h, v7.8h
+	WORD $0x4e748507 // add v7.8h, v8.8h, v20.8h
+	FMOVQ 80(R0), F25
+	WORD $0x4e7984fa // add v26.8h, v7.8h, v25.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e73857a // add v26.8h, v11.8h, v19.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e738508 // add v8.8h, v8.8h, v19.8h
+	FMOVQ 208(R0), F25
+	WORD $0x4e79851b // add v27.8h, v8.8h, v25.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e74856b // add v11.8h, v11.8h, v20.8h
+	WORD $0x4e798579 // add v25.8h, v11.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e7a64e7 // smax v7.8h, v7.8h, v26.8h
+	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
+	WORD $0x4e73858b // add v11.8h, v12.8h, v19.8h
+	FMOVQ 96(R0), F25
+	WORD $0x4e79857a // add v26.8h, v11.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7485da // add v26.8h, v14.8h, v20.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	FMOVQ 224(R0), F25
+	WORD $0x4e79859b // add v27.8h, v12.8h, v25.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7385ce // add v14.8h, v14.8h, v19.8h
+	WORD $0x4e7985d9 // add v25.8h, v14.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7a656b // smax v11.8h, v11.8h, v26.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e74860e // add v14.8h, v16.8h, v20.8h
+	FMOVQ 112(R0), F25
+	WORD $0x4e7985da // add v26.8h, v14.8h, v25.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e73865a // add v26.8h, v18.8h, v19.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e738610 // add v16.8h, v16.8h, v19.8h
+	FMOVQ 240(R0), F25
+	WORD $0x4e79861b // add v27.8h, v16.8h, v25.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
+	WORD $0x4e798654 // add v20.8h, v18.8h, v25.8h
+	WORD $0x4e746714 // smax v20.8h, v24.8h, v20.8h
+	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e738692 // add v18.8h, v20.8h, v19.8h
+	WORD $0x6e778652 // sub v18.8h, v18.8h, v23.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b653 // sqrdmulh v19.8h, v18.8h, v2.8h
+	FMOVQ F19, 0(R6)
+	PRFM 2368(R8), PLDL1KEEP
+	FMOVQ 256(R0), F19
+	WORD $0x4e722e72 // sqsub v18.8h, v19.8h, v18.8h
+	WORD $0x4e636652 // smax v18.8h, v18.8h, v3.8h
+	FMOVQ F18, 64(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 256(R0), F18
+	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
+	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
+	FMOVQ 272(R0), F19
+	WORD $0x4e738654 // add v20.8h, v18.8h, v19.8h
+	WORD $0x4e7484d7 // add v23.8h, v6.8h, v20.8h
+	FMOVQ 0(R0), F24
+	WORD $0x4e7886f9 // add v25.8h, v23.8h, v24.8h
+	WORD $0x4e788538 // add v24.8h, v9.8h, v24.8h
+	FMOVQ 128(R0), F26
+	WORD $0x4e7a84db // add v27.8h, v6.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e74853b // add v27.8h, v9.8h, v20.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a6739 // smax v25.8h, v25.8h, v26.8h
+	WORD $0x4e6966e9 // smax v9.8h, v23.8h, v9.8h
+	WORD $0x4e7b64d7 // smax v23.8h, v6.8h, v27.8h
+	FMOVQ 16(R0), F6
+	WORD $0x4e6685ba // add v26.8h, v13.8h, v6.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e7485fa // add v26.8h, v15.8h, v20.8h
+	WORD $0x4e668746 // add v6.8h, v26.8h, v6.8h
+	WORD $0x4e666726 // smax v6.8h, v25.8h, v6.8h
+	WORD $0x4e7485b9 // add v25.8h, v13.8h, v20.8h
+	FMOVQ 144(R0), F27
+	WORD $0x4e7b873c // add v28.8h, v25.8h, v27.8h
+	WORD $0x4e7c64c6 // smax v6.8h, v6.8h, v28.8h
+	WORD $0x4e7b85fb // add v27.8h, v15.8h, v27.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7a65ad // smax v13.8h, v13.8h, v26.8h
+	WORD $0x4e6f6739 // smax v25.8h, v25.8h, v15.8h
+	WORD $0x4e7486af // add v15.8h, v21.8h, v20.8h
+	FMOVQ 32(R0), F26
+	WORD $0x4e7a85fb // add v27.8h, v15.8h, v26.8h
+	WORD $0x4e7b64c6 // smax v6.8h, v6.8h, v27.8h
+	WORD $0x4e7a84fa // add v26.8h, v7.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	FMOVQ 160(R0), F26
+	WORD $0x4e7a86bb // add v27.8h, v21.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7484fb // add v27.8h, v7.8h, v20.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a64c6 // smax v6.8h, v6.8h, v26.8h
+	WORD $0x4e6765e7 // smax v7.8h, v15.8h, v7.8h
+	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
+	FMOVQ 48(R0), F15
+	WORD $0x4e6f857a // add v26.8h, v11.8h, v15.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e7485da // add v26.8h, v14.8h, v20.8h
+	WORD $0x4e6f874f // add v15.8h, v26.8h, v15.8h
+	WORD $0x4e6f64c6 // smax v6.8h, v6.8h, v15.8h
+	WORD $0x4e74856f // add v15.8h, v11.8h, v20.8h
+	FMOVQ 176(R0), F20
+	WORD $0x4e7485fb // add v27.8h, v15.8h, v20.8h
+	WORD $0x4e7b64c6 // smax v6.8h, v6.8h, v27.8h
+	WORD $0x4e7485d4 // add v20.8h, v14.8h, v20.8h
+	WORD $0x4e746714 // smax v20.8h, v24.8h, v20.8h
+	WORD $0x4e7a656b // smax v11.8h, v11.8h, v26.8h
+	WORD $0x4e6e65f8 // smax v24.8h, v15.8h, v14.8h
+	WORD $0x4e7284ae // add v14.8h, v5.8h, v18.8h
+	FMOVQ 64(R0), F15
+	WORD $0x4e6f85da // add v26.8h, v14.8h, v15.8h
+	WORD $0x4e7a64c6 // smax v6.8h, v6.8h, v26.8h
+	WORD $0x4e73855a // add v26.8h, v10.8h, v19.8h
+	WORD $0x4e6f874f // add v15.8h, v26.8h, v15.8h
+	WORD $0x4e6f668f // smax v15.8h, v20.8h, v15.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	FMOVQ 192(R0), F20
+	WORD $0x4e7484bb // add v27.8h, v5.8h, v20.8h
+	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e748554 // add v20.8h, v10.8h, v20.8h
+	WORD $0x4e7464c6 // smax v6.8h, v6.8h, v20.8h
+	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
+	WORD $0x4e6a64aa // smax v10.8h, v5.8h, v10.8h
+	WORD $0x4e7386c5 // add v5.8h, v22.8h, v19.8h
+	FMOVQ 80(R0), F20
+	WORD $0x4e7484ba // add v26.8h, v5.8h, v20.8h
+	WORD $0x4e7a65ef // smax v15.8h, v15.8h, v26.8h
+	WORD $0x4e72863a // add v26.8h, v17.8h, v18.8h
+	WORD $0x4e748754 // add v20.8h, v26.8h, v20.8h
+	WORD $0x4e7464c6 // smax v6.8h, v6.8h, v20.8h
+	WORD $0x4e7286d4 // add v20.8h, v22.8h, v18.8h
+	FMOVQ 208(R0), F22
+	WORD $0x4e76869b // add v27.8h, v20.8h, v22.8h
+	WORD $0x4e7b64c6 // smax v6.8h, v6.8h, v27.8h
+	WORD $0x4e738631 // add v17.8h, v17.8h, v19.8h
+	WORD $0x4e768636 // add v22.8h, v17.8h, v22.8h
+	WORD $0x4e7665ef // smax v15.8h, v15.8h, v22.8h
+	WORD $0x4e7a64b6 // smax v22.8h, v5.8h, v26.8h
+	WORD $0x4e716694 // smax v20.8h, v20.8h, v17.8h
+	WORD $0x4e728485 // add v5.8h, v4.8h, v18.8h
+	FMOVQ 96(R0), F17
+	WORD $0x4e7184ba // add v26.8h, v5.8h, v17.8h
+	WORD $0x4e7a64c6 // smax v6.8h, v6.8h, v26.8h
+	WORD $0x4e73851a // add v26.8h, v8.8h, v19.8h
+	WORD $0x4e718751 // add v17.8h, v26.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e738484 // add v4.8h, v4.8h, v19.8h
+	FMOVQ 224(R0), F17
+	WORD $0x4e71849b // add v27.8h, v4.8h, v17.8h
+	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
+	WORD $0x4e72851b // add v27.8h, v8.8h, v18.8h
+	WORD $0x4e718768 // add v8.8h, v27.8h, v17.8h
+	WORD $0x4e6864c6 // smax v6.8h, v6.8h, v8.8h
+	WORD $0x4e7a64a8 // smax v8.8h, v5.8h, v26.8h
+	WORD $0x4e7b649a // smax v26.8h, v4.8h, v27.8h
+	WORD $0x4e738584 // add v4.8h, v12.8h, v19.8h
+	FMOVQ 112(R0), F5
+	WORD $0x4e658491 // add v17.8h, v4.8h, v5.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e728611 // add v17.8h, v16.8h, v18.8h
+	WORD $0x4e658625 // add v5.8h, v17.8h, v5.8h
+	WORD $0x4e6564c5 // smax v5.8h, v6.8h, v5.8h
+	WORD $0x4e728586 // add v6.8h, v12.8h, v18.8h
+	FMOVQ 240(R0), F12
+	WORD $0x4e6c84db // add v27.8h, v6.8h, v12.8h
+	WORD $0x4e7b64a5 // smax v5.8h, v5.8h, v27.8h
+	WORD $0x4e738610 // add v16.8h, v16.8h, v19.8h
+	WORD $0x4e6c860c // add v12.8h, v16.8h, v12.8h
+	WORD $0x4e6c65ec // smax v12.8h, v15.8h, v12.8h
+	WORD $0x4e71648f // smax v15.8h, v4.8h, v17.8h
+	WORD $0x4e7064d3 // smax v19.8h, v6.8h, v16.8h
+	WORD $0x4e728584 // add v4.8h, v12.8h, v18.8h
+	WORD $0x6e658484 // sub v4.8h, v4.8h, v5.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b485 // sqrdmulh v5.8h, v4.8h, v2.8h
+	FMOVQ F5, 0(R6)
+	PRFM 2432(R8), PLDL1KEEP
+	FMOVQ 256(R0), F5
+	WORD $0x4e642ca4 // sqsub v4.8h, v5.8h, v4.8h
+	WORD $0x4e636484 // smax v4.8h, v4.8h, v3.8h
+	FMOVQ F4, 128(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
 	FMOVQ 256(R0), F4
 	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
-	WORD $0x4e616c8f // smin v15.8h, v4.8h, v1.8h
-	FMOVQ 272(R0), F26
-	WORD $0x4e7a85e4 // add v4.8h, v15.8h, v26.8h
-	WORD $0x4e648566 // add v6.8h, v11.8h, v4.8h
-	FMOVQ 0(R0), F9
-	WORD $0x4e6984c8 // add v8.8h, v6.8h, v9.8h
-	WORD $0x4e6984a9 // add v9.8h, v5.8h, v9.8h
-	FMOVQ 128(R0), F13
-	WORD $0x4e6d856c // add v12.8h, v11.8h, v13.8h
-	WORD $0x4e6c6529 // smax v9.8h, v9.8h, v12.8h
-	WORD $0x4e6484ac // add v12.8h, v5.8h, v4.8h
-	WORD $0x4e6d858d // add v13.8h, v12.8h, v13.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e6564c6 // smax v6.8h, v6.8h, v5.8h
-	WORD $0x4e6c6565 // smax v5.8h, v11.8h, v12.8h
-	FMOVQ 16(R0), F11
-	WORD $0x4e6b868c // add v12.8h, v20.8h, v11.8h
+	WORD $0x4e616c9b // smin v27.8h, v4.8h, v1.8h
+	FMOVQ 272(R0), F28
+	WORD $0x4e7c8770 // add v16.8h, v27.8h, v28.8h
+	WORD $0x4e708524 // add v4.8h, v9.8h, v16.8h
+	FMOVQ 0(R0), F5
+	WORD $0x4e658486 // add v6.8h, v4.8h, v5.8h
+	WORD $0x4e6585a5 // add v5.8h, v13.8h, v5.8h
+	FMOVQ 128(R0), F17
+	WORD $0x4e71852c // add v12.8h, v9.8h, v17.8h
+	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
+	WORD $0x4e7085ac // add v12.8h, v13.8h, v16.8h
+	WORD $0x4e718591 // add v17.8h, v12.8h, v17.8h
+	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
+	WORD $0x4e6d6484 // smax v4.8h, v4.8h, v13.8h
 	WORD $0x4e6c652c // smax v12.8h, v9.8h, v12.8h
-	WORD $0x4e6484e9 // add v9.8h, v7.8h, v4.8h
-	WORD $0x4e6b852b // add v11.8h, v9.8h, v11.8h
-	WORD $0x4e6b650b // smax v11.8h, v8.8h, v11.8h
-	WORD $0x4e648688 // add v8.8h, v20.8h, v4.8h
-	FMOVQ 144(R0), F13
-	WORD $0x4e6d850e // add v14.8h, v8.8h, v13.8h
-	WORD $0x4e6e656b // smax v11.8h, v11.8h, v14.8h
-	WORD $0x4e6d84ed // add v13.8h, v7.8h, v13.8h
-	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
-	WORD $0x4e696689 // smax v9.8h, v20.8h, v9.8h
-	WORD $0x4e676508 // smax v8.8h, v8.8h, v7.8h
-	WORD $0x4e6486a7 // add v7.8h, v21.8h, v4.8h
-	FMOVQ 32(R0), F13
-	WORD $0x4e6d84ee // add v14.8h, v7.8h, v13.8h
-	WORD $0x4e6e656b // smax v11.8h, v11.8h, v14.8h
-	WORD $0x4e6d86cd // add v13.8h, v22.8h, v13.8h
-	WORD $0x4e6d658d // smax v13.8h, v12.8h, v13.8h
-	FMOVQ 160(R0), F12
-	WORD $0x4e6c86ae // add v14.8h, v21.8h, v12.8h
-	WORD $0x4e6e65ae // smax v14.8h, v13.8h, v14.8h
-	WORD $0x4e6486cd // add v13.8h, v22.8h, v4.8h
-	WORD $0x4e6c85ac // add v12.8h, v13.8h, v12.8h
-	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
-	WORD $0x4e7664ec // smax v12.8h, v7.8h, v22.8h
-	WORD $0x4e6d66ad // smax v13.8h, v21.8h, v13.8h
-	FMOVQ 48(R0), F7
-	WORD $0x4e678552 // add v18.8h, v10.8h, v7.8h
-	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
-	WORD $0x4e648712 // add v18.8h, v24.8h, v4.8h
-	WORD $0x4e678647 // add v7.8h, v18.8h, v7.8h
-	WORD $0x4e67656b // smax v11.8h, v11.8h, v7.8h
-	WORD $0x4e648547 // add v7.8h, v10.8h, v4.8h
-	FMOVQ 176(R0), F19
-	WORD $0x4e7384e4 // add v4.8h, v7.8h, v19.8h
-	WORD $0x4e646564 // smax v4.8h, v11.8h, v4.8h
-	WORD $0x4e73870b // add v11.8h, v24.8h, v19.8h
-	WORD $0x4e6b65ce // smax v14.8h, v14.8h, v11.8h
-	WORD $0x4e72654b // smax v11.8h, v10.8h, v18.8h
-	WORD $0x4e7864f3 // smax v19.8h, v7.8h, v24.8h
-	WORD $0x4e6f8767 // add v7.8h, v27.8h, v15.8h
-	FMOVQ 64(R0), F10
-	WORD $0x4e6a84f2 // add v18.8h, v7.8h, v10.8h
-	WORD $0x4e726484 // smax v4.8h, v4.8h, v18.8h
-	WORD $0x4e7a8792 // add v18.8h, v28.8h, v26.8h
-	WORD $0x4e6a864a // add v10.8h, v18.8h, v10.8h
-	WORD $0x4e6a65ca // smax v10.8h, v14.8h, v10.8h
-	WORD $0x4e7a876e // add v14.8h, v27.8h, v26.8h
-	FMOVQ 192(R0), F20
-	WORD $0x4e7485d5 // add v21.8h, v14.8h, v20.8h
-	WORD $0x4e75654a // smax v10.8h, v10.8h, v21.8h
-	WORD $0x4e6f8795 // add v21.8h, v28.8h, v15.8h
-	WORD $0x4e7486b4 // add v20.8h, v21.8h, v20.8h
-	WORD $0x4e746484 // smax v4.8h, v4.8h, v20.8h
-	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
-	WORD $0x4e7565ce // smax v14.8h, v14.8h, v21.8h
-	WORD $0x4e7a87b2 // add v18.8h, v29.8h, v26.8h
-	FMOVQ 80(R0), F20
-	WORD $0x4e748655 // add v21.8h, v18.8h, v20.8h
-	WORD $0x4e75654a // smax v10.8h, v10.8h, v21.8h
-	WORD $0x4e6f87d5 // add v21.8h, v30.8h, v15.8h
-	WORD $0x4e7486b4 // add v20.8h, v21.8h, v20.8h
-	WORD $0x4e746484 // smax v4.8h, v4.8h, v20.8h
-	WORD $0x4e6f87b6 // add v22.8h, v29.8h, v15.8h
-	FMOVQ 208(R0), F24
-	WORD $0x4e7886d4 // add v20.8h, v22.8h, v24.8h
-	WORD $0x4e746494 // smax v20.8h, v4.8h, v20.8h
-	WORD $0x4e7a87db // add v27.8h, v30.8h, v26.8h
-	WORD $0x4e788764 // add v4.8h, v27.8h, v24.8h
-	WORD $0x4e64654a // smax v10.8h, v10.8h, v4.8h
-	WORD $0x4e756644 // smax v4.8h, v18.8h, v21.8h
-	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
-	WORD $0x4e6f8615 // add v21.8h, v16.8h, v15.8h
-	FMOVQ 96(R0), F18
-	WORD $0x4e7286b8 // add v24.8h, v21.8h, v18.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e7a8638 // add v24.8h, v17.8h, v26.8h
-	WORD $0x4e728712 // add v18.8h, v24.8h, v18.8h
-	WORD $0x4e726552 // smax v18.8h, v10.8h, v18.8h
-	WORD $0x4e7a860a // add v10.8h, v16.8h, v26.8h
-	FMOVQ 224(R0), F16
-	WORD $0x4e70855b // add v27.8h, v10.8h, v16.8h
-	WORD $0x4e7b6652 // smax v18.8h, v18.8h, v27.8h
-	WORD $0x4e6f863b // add v27.8h, v17.8h, v15.8h
-	WORD $0x4e708770 // add v16.8h, v27.8h, v16.8h
-	WORD $0x4e706691 // smax v17.8h, v20.8h, v16.8h
-	WORD $0x4e7866b0 // smax v16.8h, v21.8h, v24.8h
-	WORD $0x4e7b6555 // smax v21.8h, v10.8h, v27.8h
-	WORD $0x4e7a872a // add v10.8h, v25.8h, v26.8h
-	FMOVQ 112(R0), F20
-	WORD $0x4e748558 // add v24.8h, v10.8h, v20.8h
-	WORD $0x4e786652 // smax v18.8h, v18.8h, v24.8h
-	WORD $0x4e6f86f8 // add v24.8h, v23.8h, v15.8h
-	WORD $0x4e748714 // add v20.8h, v24.8h, v20.8h
-	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
-	WORD $0x4e6f8734 // add v20.8h, v25.8h, v15.8h
-	FMOVQ 240(R0), F25
-	WORD $0x4e79869b // add v27.8h, v20.8h, v25.8h
-	WORD $0x4e7b6631 // smax v17.8h, v17.8h, v27.8h
-	WORD $0x4e7a86f7 // add v23.8h, v23.8h, v26.8h
-	WORD $0x4e7986f9 // add v25.8h, v23.8h, v25.8h
-	WORD $0x4e796652 // smax v18.8h, v18.8h, v25.8h
-	WORD $0x4e78654a // smax v10.8h, v10.8h, v24.8h
-	WORD $0x4e776697 // smax v23.8h, v20.8h, v23.8h
-	WORD $0x4e6f864f // add v15.8h, v18.8h, v15.8h
-	WORD $0x6e7185ef // sub v15.8h, v15.8h, v17.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b5f1 // sqrdmulh v17.8h, v15.8h, v2.8h
-	FMOVQ F17, 0(R6)
-	PRFM 2304(R8), PLDL1KEEP
-	FMOVQ 256(R0), F17
-	WORD $0x4e6f2e2f // sqsub v15.8h, v17.8h, v15.8h
-	WORD $0x4e6365ef // smax v15.8h, v15.8h, v3.8h
-	FMOVQ F15, 0(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 256(R0), F15
-	WORD $0x4e6065ef // smax v15.8h, v15.8h, v0.8h
-	WORD $0x4e616def // smin v15.8h, v15.8h, v1.8h
-	FMOVQ 272(R0), F26
-	WORD $0x4e7a85f2 // add v18.8h, v15.8h, v26.8h
-	WORD $0x4e7284d9 // add v25.8h, v6.8h, v18.8h
-	FMOVQ 0(R0), F20
-	WORD $0x4e748731 // add v17.8h, v25.8h, v20.8h
-	WORD $0x4e748534 // add v20.8h, v9.8h, v20.8h
-	FMOVQ 128(R0), F27
-	WORD $0x4e7b84d8 // add v24.8h, v6.8h, v27.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e728538 // add v24.8h, v9.8h, v18.8h
-	WORD $0x4e7b871b // add v27.8h, v24.8h, v27.8h
-	WORD $0x4e7b6631 // smax v17.8h, v17.8h, v27.8h
-	WORD $0x4e696729 // smax v9.8h, v25.8h, v9.8h
-	WORD $0x4e7864c6 // smax v6.8h, v6.8h, v24.8h
-	FMOVQ 16(R0), F24
-	WORD $0x4e788599 // add v25.8h, v12.8h, v24.8h
-	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
-	WORD $0x4e728579 // add v25.8h, v11.8h, v18.8h
-	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
-	WORD $0x4e786631 // smax v17.8h, v17.8h, v24.8h
-	WORD $0x4e728598 // add v24.8h, v12.8h, v18.8h
-	FMOVQ 144(R0), F27
-	WORD $0x4e7b871c // add v28.8h, v24.8h, v27.8h
-	WORD $0x4e7c6631 // smax v17.8h, v17.8h, v28.8h
-	WORD $0x4e7b857b // add v27.8h, v11.8h, v27.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
-	WORD $0x4e79658c // smax v12.8h, v12.8h, v25.8h
-	WORD $0x4e6b670b // smax v11.8h, v24.8h, v11.8h
-	WORD $0x4e7284f9 // add v25.8h, v7.8h, v18.8h
-	FMOVQ 32(R0), F24
-	WORD $0x4e78873b // add v27.8h, v25.8h, v24.8h
-	WORD $0x4e7b6631 // smax v17.8h, v17.8h, v27.8h
-	WORD $0x4e788498 // add v24.8h, v4.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	FMOVQ 160(R0), F27
-	WORD $0x4e7b84f8 // add v24.8h, v7.8h, v27.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e728498 // add v24.8h, v4.8h, v18.8h
-	WORD $0x4e7b871b // add v27.8h, v24.8h, v27.8h
-	WORD $0x4e7b6631 // smax v17.8h, v17.8h, v27.8h
-	WORD $0x4e646724 // smax v4.8h, v25.8h, v4.8h
-	WORD $0x4e7864e7 // smax v7.8h, v7.8h, v24.8h
-	FMOVQ 48(R0), F25
-	WORD $0x4e798618 // add v24.8h, v16.8h, v25.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e728558 // add v24.8h, v10.8h, v18.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e796631 // smax v17.8h, v17.8h, v25.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	FMOVQ 176(R0), F25
-	WORD $0x4e79865b // add v27.8h, v18.8h, v25.8h
-	WORD $0x4e7b6631 // smax v17.8h, v17.8h, v27.8h
-	WORD $0x4e798559 // add v25.8h, v10.8h, v25.8h
-	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
-	WORD $0x4e786610 // smax v16.8h, v16.8h, v24.8h
-	WORD $0x4e6a6652 // smax v18.8h, v18.8h, v10.8h
-	WORD $0x4e6f84aa // add v10.8h, v5.8h, v15.8h
-	FMOVQ 64(R0), F25
-	WORD $0x4e798558 // add v24.8h, v10.8h, v25.8h
-	WORD $0x4e786631 // smax v17.8h, v17.8h, v24.8h
-	WORD $0x4e7a8518 // add v24.8h, v8.8h, v26.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
-	WORD $0x4e7a84a5 // add v5.8h, v5.8h, v26.8h
-	FMOVQ 192(R0), F25
-	WORD $0x4e7984bb // add v27.8h, v5.8h, v25.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
-	WORD $0x4e6f8508 // add v8.8h, v8.8h, v15.8h
-	WORD $0x4e798519 // add v25.8h, v8.8h, v25.8h
-	WORD $0x4e796631 // smax v17.8h, v17.8h, v25.8h
-	WORD $0x4e78654a // smax v10.8h, v10.8h, v24.8h
-	WORD $0x4e6864a8 // smax v8.8h, v5.8h, v8.8h
-	WORD $0x4e7a85a5 // add v5.8h, v13.8h, v26.8h
-	FMOVQ 80(R0), F25
-	WORD $0x4e7984b8 // add v24.8h, v5.8h, v25.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e6f8678 // add v24.8h, v19.8h, v15.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e796631 // smax v17.8h, v17.8h, v25.8h
-	WORD $0x4e6f85ad // add v13.8h, v13.8h, v15.8h
-	FMOVQ 208(R0), F25
-	WORD $0x4e7985bb // add v27.8h, v13.8h, v25.8h
-	WORD $0x4e7b6631 // smax v17.8h, v17.8h, v27.8h
-	WORD $0x4e7a8673 // add v19.8h, v19.8h, v26.8h
-	WORD $0x4e798679 // add v25.8h, v19.8h, v25.8h
-	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
-	WORD $0x4e7864a5 // smax v5.8h, v5.8h, v24.8h
-	WORD $0x4e7365b3 // smax v19.8h, v13.8h, v19.8h
-	WORD $0x4e6f85cd // add v13.8h, v14.8h, v15.8h
-	FMOVQ 96(R0), F25
-	WORD $0x4e7985b8 // add v24.8h, v13.8h, v25.8h
-	WORD $0x4e786631 // smax v17.8h, v17.8h, v24.8h
-	WORD $0x4e7a86d8 // add v24.8h, v22.8h, v26.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
-	WORD $0x4e7a85ce // add v14.8h, v14.8h, v26.8h
-	FMOVQ 224(R0), F25
-	WORD $0x4e7985db // add v27.8h, v14.8h, v25.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
-	WORD $0x4e6f86d6 // add v22.8h, v22.8h, v15.8h
-	WORD $0x4e7986d9 // add v25.8h, v22.8h, v25.8h
-	WORD $0x4e796631 // smax v17.8h, v17.8h, v25.8h
-	WORD $0x4e7865ad // smax v13.8h, v13.8h, v24.8h
-	WORD $0x4e7665d6 // smax v22.8h, v14.8h, v22.8h
-	WORD $0x4e7a86ae // add v14.8h, v21.8h, v26.8h
-	FMOVQ 112(R0), F25
-	WORD $0x4e7985d8 // add v24.8h, v14.8h, v25.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e6f86f8 // add v24.8h, v23.8h, v15.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e796631 // smax v17.8h, v17.8h, v25.8h
-	WORD $0x4e6f86b5 // add v21.8h, v21.8h, v15.8h
-	FMOVQ 240(R0), F25
-	WORD $0x4e7986bb // add v27.8h, v21.8h, v25.8h
-	WORD $0x4e7b6631 // smax v17.8h, v17.8h, v27.8h
-	WORD $0x4e7a86f7 // add v23.8h, v23.8h, v26.8h
-	WORD $0x4e7986f9 // add v25.8h, v23.8h, v25.8h
-	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e7766b7 // smax v23.8h, v21.8h, v23.8h
-	WORD $0x4e6f868f // add v15.8h, v20.8h, v15.8h
-	WORD $0x6e7185ef // sub v15.8h, v15.8h, v17.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b5f1 // sqrdmulh v17.8h, v15.8h, v2.8h
-	FMOVQ F17, 0(R6)
-	PRFM 2368(R8), PLDL1KEEP
-	FMOVQ 256(R0), F17
-	WORD $0x4e6f2e2f // sqsub v15.8h, v17.8h, v15.8h
-	WORD $0x4e6365ef // smax v15.8h, v15.8h, v3.8h
-	FMOVQ F15, 64(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 256(R0), F15
-	WORD $0x4e6065ef // smax v15.8h, v15.8h, v0.8h
-	WORD $0x4e616def // smin v15.8h, v15.8h, v1.8h
-	FMOVQ 272(R0), F26
-	WORD $0x4e7a85f1 // add v17.8h, v15.8h, v26.8h
-	WORD $0x4e718539 // add v25.8h, v9.8h, v17.8h
-	FMOVQ 0(R0), F21
-	WORD $0x4e758734 // add v20.8h, v25.8h, v21.8h
-	WORD $0x4e758595 // add v21.8h, v12.8h, v21.8h
-	FMOVQ 128(R0), F27
-	WORD $0x4e7b8538 // add v24.8h, v9.8h, v27.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e718598 // add v24.8h, v12.8h, v17.8h
-	WORD $0x4e7b871b // add v27.8h, v24.8h, v27.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
-	WORD $0x4e6c672c // smax v12.8h, v25.8h, v12.8h
-	WORD $0x4e786529 // smax v9.8h, v9.8h, v24.8h
-	FMOVQ 16(R0), F24
-	WORD $0x4e788499 // add v25.8h, v4.8h, v24.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e718619 // add v25.8h, v16.8h, v17.8h
-	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e718498 // add v24.8h, v4.8h, v17.8h
-	FMOVQ 144(R0), F27
-	WORD $0x4e7b871c // add v28.8h, v24.8h, v27.8h
-	WORD $0x4e7c6694 // smax v20.8h, v20.8h, v28.8h
-	WORD $0x4e7b861b // add v27.8h, v16.8h, v27.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e796484 // smax v4.8h, v4.8h, v25.8h
-	WORD $0x4e706710 // smax v16.8h, v24.8h, v16.8h
-	WORD $0x4e718559 // add v25.8h, v10.8h, v17.8h
-	FMOVQ 32(R0), F24
-	WORD $0x4e78873b // add v27.8h, v25.8h, v24.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
-	WORD $0x4e7884b8 // add v24.8h, v5.8h, v24.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	FMOVQ 160(R0), F27
-	WORD $0x4e7b8558 // add v24.8h, v10.8h, v27.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e7184b8 // add v24.8h, v5.8h, v17.8h
-	WORD $0x4e7b871b // add v27.8h, v24.8h, v27.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
-	WORD $0x4e656725 // smax v5.8h, v25.8h, v5.8h
-	WORD $0x4e78654a // smax v10.8h, v10.8h, v24.8h
-	FMOVQ 48(R0), F25
-	WORD $0x4e7985b8 // add v24.8h, v13.8h, v25.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e7185d8 // add v24.8h, v14.8h, v17.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
-	WORD $0x4e7185b1 // add v17.8h, v13.8h, v17.8h
-	FMOVQ 176(R0), F25
-	WORD $0x4e79863b // add v27.8h, v17.8h, v25.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
-	WORD $0x4e7985d9 // add v25.8h, v14.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e7865ad // smax v13.8h, v13.8h, v24.8h
-	WORD $0x4e6e6631 // smax v17.8h, v17.8h, v14.8h
-	WORD $0x4e6f84ce // add v14.8h, v6.8h, v15.8h
-	FMOVQ 64(R0), F25
-	WORD $0x4e7985d8 // add v24.8h, v14.8h, v25.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e7a8578 // add v24.8h, v11.8h, v26.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e7a84c6 // add v6.8h, v6.8h, v26.8h
-	FMOVQ 192(R0), F25
-	WORD $0x4e7984db // add v27.8h, v6.8h, v25.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e798579 // add v25.8h, v11.8h, v25.8h
-	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
+	FMOVQ 16(R0), F9
+	WORD $0x4e6984ed // add v13.8h, v7.8h, v9.8h
+	WORD $0x4e6d64a5 // smax v5.8h, v5.8h, v13.8h
+	WORD $0x4e70856d // add v13.8h, v11.8h, v16.8h
+	WORD $0x4e6985a9 // add v9.8h, v13.8h, v9.8h
+	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
+	WORD $0x4e7084e9 // add v9.8h, v7.8h, v16.8h
+	FMOVQ 144(R0), F17
+	WORD $0x4e718532 // add v18.8h, v9.8h, v17.8h
+	WORD $0x4e7264c6 // smax v6.8h, v6.8h, v18.8h
+	WORD $0x4e718571 // add v17.8h, v11.8h, v17.8h
+	WORD $0x4e7164b1 // smax v17.8h, v5.8h, v17.8h
+	WORD $0x4e6d64e5 // smax v5.8h, v7.8h, v13.8h
+	WORD $0x4e6b652d // smax v13.8h, v9.8h, v11.8h
+	WORD $0x4e7085c7 // add v7.8h, v14.8h, v16.8h
+	FMOVQ 32(R0), F9
+	WORD $0x4e6984eb // add v11.8h, v7.8h, v9.8h
+	WORD $0x4e6b64c6 // smax v6.8h, v6.8h, v11.8h
+	WORD $0x4e6986c9 // add v9.8h, v22.8h, v9.8h
+	WORD $0x4e696629 // smax v9.8h, v17.8h, v9.8h
+	FMOVQ 160(R0), F11
+	WORD $0x4e6b85d1 // add v17.8h, v14.8h, v11.8h
+	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
+	WORD $0x4e7086d1 // add v17.8h, v22.8h, v16.8h
+	WORD $0x4e6b862b // add v11.8h, v17.8h, v11.8h
 	WORD $0x4e6b64cb // smax v11.8h, v6.8h, v11.8h
-	WORD $0x4e7a84e6 // add v6.8h, v7.8h, v26.8h
-	FMOVQ 80(R0), F25
-	WORD $0x4e7984d8 // add v24.8h, v6.8h, v25.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e6f8658 // add v24.8h, v18.8h, v15.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	FMOVQ 208(R0), F25
-	WORD $0x4e7984fb // add v27.8h, v7.8h, v25.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
-	WORD $0x4e7a8652 // add v18.8h, v18.8h, v26.8h
-	WORD $0x4e798659 // add v25.8h, v18.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e7864c6 // smax v6.8h, v6.8h, v24.8h
+	WORD $0x4e7664e6 // smax v6.8h, v7.8h, v22.8h
+	WORD $0x4e7165ce // smax v14.8h, v14.8h, v17.8h
+	FMOVQ 48(R0), F7
+	WORD $0x4e678511 // add v17.8h, v8.8h, v7.8h
+	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
+	WORD $0x4e7085f1 // add v17.8h, v15.8h, v16.8h
+	WORD $0x4e678627 // add v7.8h, v17.8h, v7.8h
+	WORD $0x4e676567 // smax v7.8h, v11.8h, v7.8h
+	WORD $0x4e70850b // add v11.8h, v8.8h, v16.8h
+	FMOVQ 176(R0), F16
+	WORD $0x4e708572 // add v18.8h, v11.8h, v16.8h
 	WORD $0x4e7264f2 // smax v18.8h, v7.8h, v18.8h
-	WORD $0x4e6f8507 // add v7.8h, v8.8h, v15.8h
-	FMOVQ 96(R0), F25
-	WORD $0x4e7984f8 // add v24.8h, v7.8h, v25.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e7a8678 // add v24.8h, v19.8h, v26.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e7a8508 // add v8.8h, v8.8h, v26.8h
-	FMOVQ 224(R0), F25
-	WORD $0x4e79851b // add v27.8h, v8.8h, v25.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e6f8673 // add v19.8h, v19.8h, v15.8h
-	WORD $0x4e798679 // add v25.8h, v19.8h, v25.8h
+	WORD $0x4e7085e7 // add v7.8h, v15.8h, v16.8h
+	WORD $0x4e676529 // smax v9.8h, v9.8h, v7.8h
+	WORD $0x4e716507 // smax v7.8h, v8.8h, v17.8h
+	WORD $0x4e6f656f // smax v15.8h, v11.8h, v15.8h
+	WORD $0x4e7b86e8 // add v8.8h, v23.8h, v27.8h
+	FMOVQ 64(R0), F11
+	WORD $0x4e6b8510 // add v16.8h, v8.8h, v11.8h
+	WORD $0x4e706650 // smax v16.8h, v18.8h, v16.8h
+	WORD $0x4e7c8731 // add v17.8h, v25.8h, v28.8h
+	WORD $0x4e6b862b // add v11.8h, v17.8h, v11.8h
+	WORD $0x4e6b6529 // smax v9.8h, v9.8h, v11.8h
+	WORD $0x4e7c86eb // add v11.8h, v23.8h, v28.8h
+	FMOVQ 192(R0), F18
+	WORD $0x4e728576 // add v22.8h, v11.8h, v18.8h
+	WORD $0x4e766529 // smax v9.8h, v9.8h, v22.8h
+	WORD $0x4e7b8736 // add v22.8h, v25.8h, v27.8h
+	WORD $0x4e7286d2 // add v18.8h, v22.8h, v18.8h
+	WORD $0x4e726612 // smax v18.8h, v16.8h, v18.8h
+	WORD $0x4e716508 // smax v8.8h, v8.8h, v17.8h
+	WORD $0x4e766570 // smax v16.8h, v11.8h, v22.8h
+	WORD $0x4e7c86ab // add v11.8h, v21.8h, v28.8h
+	FMOVQ 80(R0), F17
+	WORD $0x4e718576 // add v22.8h, v11.8h, v17.8h
+	WORD $0x4e766529 // smax v9.8h, v9.8h, v22.8h
+	WORD $0x4e7b8716 // add v22.8h, v24.8h, v27.8h
+	WORD $0x4e7186d1 // add v17.8h, v22.8h, v17.8h
+	WORD $0x4e716651 // smax v17.8h, v18.8h, v17.8h
+	WORD $0x4e7b86b2 // add v18.8h, v21.8h, v27.8h
+	FMOVQ 208(R0), F21
+	WORD $0x4e758657 // add v23.8h, v18.8h, v21.8h
+	WORD $0x4e776637 // smax v23.8h, v17.8h, v23.8h
+	WORD $0x4e7c8711 // add v17.8h, v24.8h, v28.8h
+	WORD $0x4e758635 // add v21.8h, v17.8h, v21.8h
+	WORD $0x4e756535 // smax v21.8h, v9.8h, v21.8h
+	WORD $0x4e766569 // smax v9.8h, v11.8h, v22.8h
+	WORD $0x4e716651 // smax v17.8h, v18.8h, v17.8h
+	WORD $0x4e7b854b // add v11.8h, v10.8h, v27.8h
+	FMOVQ 96(R0), F18
+	WORD $0x4e728576 // add v22.8h, v11.8h, v18.8h
+	WORD $0x4e7666f6 // smax v22.8h, v23.8h, v22.8h
+	WORD $0x4e7c8697 // add v23.8h, v20.8h, v28.8h
+	WORD $0x4e7286f2 // add v18.8h, v23.8h, v18.8h
+	WORD $0x4e7266b5 // smax v21.8h, v21.8h, v18.8h
+	WORD $0x4e7c8552 // add v18.8h, v10.8h, v28.8h
+	FMOVQ 224(R0), F10
+	WORD $0x4e6a8658 // add v24.8h, v18.8h, v10.8h
+	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
+	WORD $0x4e7b8694 // add v20.8h, v20.8h, v27.8h
+	WORD $0x4e6a868a // add v10.8h, v20.8h, v10.8h
+	WORD $0x4e6a66d6 // smax v22.8h, v22.8h, v10.8h
+	WORD $0x4e77656a // smax v10.8h, v11.8h, v23.8h
+	WORD $0x4e746652 // smax v18.8h, v18.8h, v20.8h
+	WORD $0x4e7c874b // add v11.8h, v26.8h, v28.8h
+	FMOVQ 112(R0), F20
+	WORD $0x4e748577 // add v23.8h, v11.8h, v20.8h
+	WORD $0x4e7766b5 // smax v21.8h, v21.8h, v23.8h
+	WORD $0x4e7b8677 // add v23.8h, v19.8h, v27.8h
+	WORD $0x4e7486f4 // add v20.8h, v23.8h, v20.8h
+	WORD $0x4e7466d4 // smax v20.8h, v22.8h, v20.8h
+	WORD $0x4e7b8756 // add v22.8h, v26.8h, v27.8h
+	FMOVQ 240(R0), F24
+	WORD $0x4e7886d9 // add v25.8h, v22.8h, v24.8h
 	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
-	WORD $0x4e7864e7 // smax v7.8h, v7.8h, v24.8h
-	WORD $0x4e736513 // smax v19.8h, v8.8h, v19.8h
-	WORD $0x4e7a86c8 // add v8.8h, v22.8h, v26.8h
-	FMOVQ 112(R0), F25
-	WORD $0x4e798518 // add v24.8h, v8.8h, v25.8h
+	WORD $0x4e7c8673 // add v19.8h, v19.8h, v28.8h
+	WORD $0x4e788678 // add v24.8h, v19.8h, v24.8h
 	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e6f86f8 // add v24.8h, v23.8h, v15.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e796694 // smax v20.8h, v20.8h, v25.8h
-	WORD $0x4e6f86d6 // add v22.8h, v22.8h, v15.8h
-	FMOVQ 240(R0), F25
-	WORD $0x4e7986db // add v27.8h, v22.8h, v25.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
-	WORD $0x4e7a86f7 // add v23.8h, v23.8h, v26.8h
-	WORD $0x4e7986f9 // add v25.8h, v23.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e786508 // smax v8.8h, v8.8h, v24.8h
-	WORD $0x4e7766d7 // smax v23.8h, v22.8h, v23.8h
-	WORD $0x4e6f86af // add v15.8h, v21.8h, v15.8h
-	WORD $0x6e7485ef // sub v15.8h, v15.8h, v20.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b5f4 // sqrdmulh v20.8h, v15.8h, v2.8h
-	FMOVQ F20, 0(R6)
-	PRFM 2432(R8), PLDL1KEEP
-	FMOVQ 256(R0), F20
-	WORD $0x4e6f2e8f // sqsub v15.8h, v20.8h, v15.8h
-	WORD $0x4e6365ef // smax v15.8h, v15.8h, v3.8h
-	FMOVQ F15, 128(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 256(R0), F15
-	WORD $0x4e6065ef // smax v15.8h, v15.8h, v0.8h
-	WORD $0x4e616df4 // smin v20.8h, v15.8h, v1.8h
-	FMOVQ 272(R0), F26
-	WORD $0x4e7a868f // add v15.8h, v20.8h, v26.8h
-	WORD $0x4e6f8599 // add v25.8h, v12.8h, v15.8h
-	FMOVQ 0(R0), F22
-	WORD $0x4e768735 // add v21.8h, v25.8h, v22.8h
-	WORD $0x4e768496 // add v22.8h, v4.8h, v22.8h
-	FMOVQ 128(R0), F27
-	WORD $0x4e7b8598 // add v24.8h, v12.8h, v27.8h
-	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
-	WORD $0x4e6f8498 // add v24.8h, v4.8h, v15.8h
-	WORD $0x4e7b871b // add v27.8h, v24.8h, v27.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e646724 // smax v4.8h, v25.8h, v4.8h
-	WORD $0x4e78658c // smax v12.8h, v12.8h, v24.8h
-	FMOVQ 16(R0), F24
-	WORD $0x4e7884b9 // add v25.8h, v5.8h, v24.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	WORD $0x4e6f85b9 // add v25.8h, v13.8h, v15.8h
-	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e6f84b8 // add v24.8h, v5.8h, v15.8h
-	FMOVQ 144(R0), F27
-	WORD $0x4e7b871c // add v28.8h, v24.8h, v27.8h
-	WORD $0x4e7c66b5 // smax v21.8h, v21.8h, v28.8h
-	WORD $0x4e7b85bb // add v27.8h, v13.8h, v27.8h
-	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
-	WORD $0x4e7964a5 // smax v5.8h, v5.8h, v25.8h
-	WORD $0x4e6d670d // smax v13.8h, v24.8h, v13.8h
-	WORD $0x4e6f85d9 // add v25.8h, v14.8h, v15.8h
-	FMOVQ 32(R0), F24
-	WORD $0x4e78873b // add v27.8h, v25.8h, v24.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e7884d8 // add v24.8h, v6.8h, v24.8h
-	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
-	FMOVQ 160(R0), F27
-	WORD $0x4e7b85d8 // add v24.8h, v14.8h, v27.8h
-	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
-	WORD $0x4e6f84d8 // add v24.8h, v6.8h, v15.8h
-	WORD $0x4e7b871b // add v27.8h, v24.8h, v27.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e666726 // smax v6.8h, v25.8h, v6.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	FMOVQ 48(R0), F25
-	WORD $0x4e7984f8 // add v24.8h, v7.8h, v25.8h
-	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
-	WORD $0x4e6f8518 // add v24.8h, v8.8h, v15.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e6f84ef // add v15.8h, v7.8h, v15.8h
-	FMOVQ 176(R0), F25
-	WORD $0x4e7985fb // add v27.8h, v15.8h, v25.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e798519 // add v25.8h, v8.8h, v25.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	WORD $0x4e7864e7 // smax v7.8h, v7.8h, v24.8h
-	WORD $0x4e6865ef // smax v15.8h, v15.8h, v8.8h
-	WORD $0x4e748528 // add v8.8h, v9.8h, v20.8h
-	FMOVQ 64(R0), F25
-	WORD $0x4e798518 // add v24.8h, v8.8h, v25.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e7a8618 // add v24.8h, v16.8h, v26.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	WORD $0x4e7a8529 // add v9.8h, v9.8h, v26.8h
-	FMOVQ 192(R0), F25
-	WORD $0x4e79853b // add v27.8h, v9.8h, v25.8h
-	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e798619 // add v25.8h, v16.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e786508 // smax v8.8h, v8.8h, v24.8h
-	WORD $0x4e706530 // smax v16.8h, v9.8h, v16.8h
-	WORD $0x4e7a8549 // add v9.8h, v10.8h, v26.8h
-	FMOVQ 80(R0), F25
-	WORD $0x4e798538 // add v24.8h, v9.8h, v25.8h
-	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
-	WORD $0x4e748638 // add v24.8h, v17.8h, v20.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e74854a // add v10.8h, v10.8h, v20.8h
-	FMOVQ 208(R0), F25
-	WORD $0x4e79855b // add v27.8h, v10.8h, v25.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e7a8631 // add v17.8h, v17.8h, v26.8h
-	WORD $0x4e798639 // add v25.8h, v17.8h, v25.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	WORD $0x4e786529 // smax v9.8h, v9.8h, v24.8h
-	WORD $0x4e716551 // smax v17.8h, v10.8h, v17.8h
-	WORD $0x4e74856a // add v10.8h, v11.8h, v20.8h
-	FMOVQ 96(R0), F25
-	WORD $0x4e798558 // add v24.8h, v10.8h, v25.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e7a8658 // add v24.8h, v18.8h, v26.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	WORD $0x4e7a856b // add v11.8h, v11.8h, v26.8h
-	FMOVQ 224(R0), F25
-	WORD $0x4e79857b // add v27.8h, v11.8h, v25.8h
-	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
-	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
-	WORD $0x4e798659 // add v25.8h, v18.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e78654a // smax v10.8h, v10.8h, v24.8h
-	WORD $0x4e726572 // smax v18.8h, v11.8h, v18.8h
-	WORD $0x4e7a866b // add v11.8h, v19.8h, v26.8h
-	FMOVQ 112(R0), F25
-	WORD $0x4e798578 // add v24.8h, v11.8h, v25.8h
-	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
-	WORD $0x4e7486f8 // add v24.8h, v23.8h, v20.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e748673 // add v19.8h, v19.8h, v20.8h
-	FMOVQ 240(R0), F25
-	WORD $0x4e79867b // add v27.8h, v19.8h, v25.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e7a86f7 // add v23.8h, v23.8h, v26.8h
-	WORD $0x4e7986f9 // add v25.8h, v23.8h, v25.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	WORD $0x4e78656b // smax v11.8h, v11.8h, v24.8h
-	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
-	WORD $0x4e7486d4 // add v20.8h, v22.8h, v20.8h
-	WORD $0x6e758694 // sub v20.8h, v20.8h, v21.8h
+	WORD $0x4e77656b // smax v11.8h, v11.8h, v23.8h
+	WORD $0x4e7366d3 // smax v19.8h, v22.8h, v19.8h
+	WORD $0x4e7b86b5 // add v21.8h, v21.8h, v27.8h
+	WORD $0x6e7486b4 // sub v20.8h, v21.8h, v20.8h
 	PRFM 2304(R6), PLDL1KEEP
 	MOVD r+0(FP), R10
 	WORD $0x6e62b695 // sqrdmulh v21.8h, v20.8h, v2.8h
@@ -13131,12 +13176,12 @@ label9:
 	ADD R1, R0, R0
 	ADD $256, R8, R8
 	SUBS $4, R9, R9
-	BGE label9
-label8:
+	BGE label10
+label9:
 	ADD $4, R9, R9
 	SUBS $1, R9, R9
-	BLT label10
-label11:
+	BLT label12
+label13:
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
 	WORD $0x6e6484e7 // sub v7.8h, v7.8h, v4.8h
@@ -13291,8 +13336,8 @@ label11:
 	ADD R1, R0, R0
 	ADD $64, R8, R8
 	SUBS $1, R9, R9
-	BGE label11
-label10:
+	BGE label13
+label12:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -14788,6 +14833,8 @@ label3:
 	SUBS $4, R7, R7
 	BLT label4
 label5:
+	TST $4, R7
+	BEQ label6
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
 	WORD $0x6e6284a5 // sub v5.8h, v5.8h, v2.8h
@@ -14802,236 +14849,237 @@ label5:
 	WORD $0x6e6285ce // sub v14.8h, v14.8h, v2.8h
 	WORD $0x6e6285ef // sub v15.8h, v15.8h, v2.8h
 	WORD $0x6e628610 // sub v16.8h, v16.8h, v2.8h
-	WORD $0x6e628622 // sub v2.8h, v17.8h, v2.8h
-	VMOVI $0, V18.B16
+	WORD $0x6e628631 // sub v17.8h, v17.8h, v2.8h
+	VMOVI $0, V2.B16
+label6:
 	MOVD $-12416(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -388(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -128(R4), F17
+	FMOVQ -128(R4), F18
 	MOVW -4(R6), R8
 	ADD R8<<0, R5, R8
 	FMOVQ 0(R8), F19
-	WORD $0x4e730e31 // sqadd v17.8h, v17.8h, v19.8h
-	WORD $0x4e606631 // smax v17.8h, v17.8h, v0.8h
-	WORD $0x4e616e31 // smin v17.8h, v17.8h, v1.8h
+	WORD $0x4e730e52 // sqadd v18.8h, v18.8h, v19.8h
+	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
+	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
 	FMOVQ -64(R4), F19
 	WORD $0x4e606673 // smax v19.8h, v19.8h, v0.8h
 	WORD $0x4e616e73 // smin v19.8h, v19.8h, v1.8h
-	WORD $0x4e738635 // add v21.8h, v17.8h, v19.8h
-	WORD $0x4e758654 // add v20.8h, v18.8h, v21.8h
-	WORD $0x4e758556 // add v22.8h, v10.8h, v21.8h
-	WORD $0x4e6a668a // smax v10.8h, v20.8h, v10.8h
-	WORD $0x4e766657 // smax v23.8h, v18.8h, v22.8h
-	WORD $0x4e738472 // add v18.8h, v3.8h, v19.8h
-	WORD $0x4e718574 // add v20.8h, v11.8h, v17.8h
-	WORD $0x4e718476 // add v22.8h, v3.8h, v17.8h
+	WORD $0x4e738654 // add v20.8h, v18.8h, v19.8h
+	WORD $0x4e748455 // add v21.8h, v2.8h, v20.8h
+	WORD $0x4e748556 // add v22.8h, v10.8h, v20.8h
+	WORD $0x4e6a66aa // smax v10.8h, v21.8h, v10.8h
+	WORD $0x4e766442 // smax v2.8h, v2.8h, v22.8h
+	WORD $0x4e738475 // add v21.8h, v3.8h, v19.8h
+	WORD $0x4e728576 // add v22.8h, v11.8h, v18.8h
+	WORD $0x4e728463 // add v3.8h, v3.8h, v18.8h
 	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e746643 // smax v3.8h, v18.8h, v20.8h
-	WORD $0x4e6b66cb // smax v11.8h, v22.8h, v11.8h
-	WORD $0x4e718492 // add v18.8h, v4.8h, v17.8h
-	WORD $0x4e738594 // add v20.8h, v12.8h, v19.8h
+	WORD $0x4e7666b5 // smax v21.8h, v21.8h, v22.8h
+	WORD $0x4e6b6463 // smax v3.8h, v3.8h, v11.8h
+	WORD $0x4e72848b // add v11.8h, v4.8h, v18.8h
+	WORD $0x4e738596 // add v22.8h, v12.8h, v19.8h
 	WORD $0x4e738484 // add v4.8h, v4.8h, v19.8h
-	WORD $0x4e71858c // add v12.8h, v12.8h, v17.8h
-	WORD $0x4e746658 // smax v24.8h, v18.8h, v20.8h
-	WORD $0x4e6c6496 // smax v22.8h, v4.8h, v12.8h
-	WORD $0x4e7585ac // add v12.8h, v13.8h, v21.8h
-	WORD $0x4e7584a4 // add v4.8h, v5.8h, v21.8h
-	WORD $0x4e6c64b2 // smax v18.8h, v5.8h, v12.8h
-	WORD $0x4e6d6494 // smax v20.8h, v4.8h, v13.8h
-	WORD $0x4e7184c4 // add v4.8h, v6.8h, v17.8h
-	WORD $0x4e7385c5 // add v5.8h, v14.8h, v19.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e76656b // smax v11.8h, v11.8h, v22.8h
+	WORD $0x4e6c6484 // smax v4.8h, v4.8h, v12.8h
+	WORD $0x4e7485ac // add v12.8h, v13.8h, v20.8h
+	WORD $0x4e7484b6 // add v22.8h, v5.8h, v20.8h
+	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
+	WORD $0x4e6d66cc // smax v12.8h, v22.8h, v13.8h
+	WORD $0x4e7284cd // add v13.8h, v6.8h, v18.8h
+	WORD $0x4e7385d6 // add v22.8h, v14.8h, v19.8h
 	WORD $0x4e7384c6 // add v6.8h, v6.8h, v19.8h
-	WORD $0x4e7185cc // add v12.8h, v14.8h, v17.8h
-	WORD $0x4e656485 // smax v5.8h, v4.8h, v5.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e7585e4 // add v4.8h, v15.8h, v21.8h
-	WORD $0x4e7584ec // add v12.8h, v7.8h, v21.8h
-	WORD $0x4e6464e7 // smax v7.8h, v7.8h, v4.8h
-	WORD $0x4e6f6584 // smax v4.8h, v12.8h, v15.8h
-	WORD $0x4e75850c // add v12.8h, v8.8h, v21.8h
-	WORD $0x4e75860d // add v13.8h, v16.8h, v21.8h
-	WORD $0x4e70658e // smax v14.8h, v12.8h, v16.8h
-	WORD $0x4e6d6510 // smax v16.8h, v8.8h, v13.8h
-	WORD $0x4e738528 // add v8.8h, v9.8h, v19.8h
-	WORD $0x4e71844c // add v12.8h, v2.8h, v17.8h
-	WORD $0x4e71852d // add v13.8h, v9.8h, v17.8h
-	WORD $0x4e738442 // add v2.8h, v2.8h, v19.8h
-	WORD $0x4e6c6509 // smax v9.8h, v8.8h, v12.8h
-	WORD $0x4e6265b5 // smax v21.8h, v13.8h, v2.8h
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7665ad // smax v13.8h, v13.8h, v22.8h
+	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
+	WORD $0x4e7485ee // add v14.8h, v15.8h, v20.8h
+	WORD $0x4e7484f6 // add v22.8h, v7.8h, v20.8h
+	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
+	WORD $0x4e6f66ce // smax v14.8h, v22.8h, v15.8h
+	WORD $0x4e74850f // add v15.8h, v8.8h, v20.8h
+	WORD $0x4e748614 // add v20.8h, v16.8h, v20.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e746508 // smax v8.8h, v8.8h, v20.8h
+	WORD $0x4e738530 // add v16.8h, v9.8h, v19.8h
+	WORD $0x4e728634 // add v20.8h, v17.8h, v18.8h
+	WORD $0x4e728529 // add v9.8h, v9.8h, v18.8h
+	WORD $0x4e738631 // add v17.8h, v17.8h, v19.8h
+	WORD $0x4e746610 // smax v16.8h, v16.8h, v20.8h
+	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
 	MOVD $-12544(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -392(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -256(R4), F2
+	FMOVQ -256(R4), F17
 	MOVW -8(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F8
-	WORD $0x4e680c42 // sqadd v2.8h, v2.8h, v8.8h
-	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
-	WORD $0x4e616c59 // smin v25.8h, v2.8h, v1.8h
-	FMOVQ -192(R4), F2
-	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
-	WORD $0x4e616c5a // smin v26.8h, v2.8h, v1.8h
-	WORD $0x4e7a8733 // add v19.8h, v25.8h, v26.8h
-	WORD $0x4e738542 // add v2.8h, v10.8h, v19.8h
-	WORD $0x4e7384a8 // add v8.8h, v5.8h, v19.8h
-	WORD $0x4e656445 // smax v5.8h, v2.8h, v5.8h
-	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
-	WORD $0x4e7a86e2 // add v2.8h, v23.8h, v26.8h
-	WORD $0x4e7984ca // add v10.8h, v6.8h, v25.8h
-	WORD $0x4e7986ed // add v13.8h, v23.8h, v25.8h
-	WORD $0x4e7a84c6 // add v6.8h, v6.8h, v26.8h
-	WORD $0x4e6a644c // smax v12.8h, v2.8h, v10.8h
-	WORD $0x4e6665af // smax v15.8h, v13.8h, v6.8h
-	WORD $0x4e798462 // add v2.8h, v3.8h, v25.8h
-	WORD $0x4e7a84e6 // add v6.8h, v7.8h, v26.8h
-	WORD $0x4e7a8463 // add v3.8h, v3.8h, v26.8h
-	WORD $0x4e7984e7 // add v7.8h, v7.8h, v25.8h
-	WORD $0x4e666446 // smax v6.8h, v2.8h, v6.8h
-	WORD $0x4e67646a // smax v10.8h, v3.8h, v7.8h
-	WORD $0x4e738483 // add v3.8h, v4.8h, v19.8h
-	WORD $0x4e738562 // add v2.8h, v11.8h, v19.8h
-	WORD $0x4e63656d // smax v13.8h, v11.8h, v3.8h
-	WORD $0x4e646444 // smax v4.8h, v2.8h, v4.8h
-	WORD $0x4e798702 // add v2.8h, v24.8h, v25.8h
-	WORD $0x4e7a85c3 // add v3.8h, v14.8h, v26.8h
-	WORD $0x4e7a8707 // add v7.8h, v24.8h, v26.8h
-	WORD $0x4e7985cb // add v11.8h, v14.8h, v25.8h
-	WORD $0x4e636443 // smax v3.8h, v2.8h, v3.8h
-	WORD $0x4e6b64eb // smax v11.8h, v7.8h, v11.8h
-	WORD $0x4e738607 // add v7.8h, v16.8h, v19.8h
-	WORD $0x4e7386c2 // add v2.8h, v22.8h, v19.8h
-	WORD $0x4e6766d1 // smax v17.8h, v22.8h, v7.8h
-	WORD $0x4e706442 // smax v2.8h, v2.8h, v16.8h
-	WORD $0x4e738647 // add v7.8h, v18.8h, v19.8h
-	WORD $0x4e73852e // add v14.8h, v9.8h, v19.8h
-	WORD $0x4e6964f3 // smax v19.8h, v7.8h, v9.8h
-	WORD $0x4e6e6649 // smax v9.8h, v18.8h, v14.8h
-	WORD $0x4e7a8687 // add v7.8h, v20.8h, v26.8h
-	WORD $0x4e7986ae // add v14.8h, v21.8h, v25.8h
-	WORD $0x4e798690 // add v16.8h, v20.8h, v25.8h
-	WORD $0x4e7a86b4 // add v20.8h, v21.8h, v26.8h
-	WORD $0x4e6e64f2 // smax v18.8h, v7.8h, v14.8h
-	WORD $0x4e746610 // smax v16.8h, v16.8h, v20.8h
+	FMOVQ 0(R8), F18
+	WORD $0x4e720e31 // sqadd v17.8h, v17.8h, v18.8h
+	WORD $0x4e606631 // smax v17.8h, v17.8h, v0.8h
+	WORD $0x4e616e31 // smin v17.8h, v17.8h, v1.8h
+	FMOVQ -192(R4), F18
+	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
+	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
+	WORD $0x4e728633 // add v19.8h, v17.8h, v18.8h
+	WORD $0x4e738554 // add v20.8h, v10.8h, v19.8h
+	WORD $0x4e7385b6 // add v22.8h, v13.8h, v19.8h
+	WORD $0x4e6d668d // smax v13.8h, v20.8h, v13.8h
+	WORD $0x4e76654a // smax v10.8h, v10.8h, v22.8h
+	WORD $0x4e728454 // add v20.8h, v2.8h, v18.8h
+	WORD $0x4e7184d6 // add v22.8h, v6.8h, v17.8h
+	WORD $0x4e718442 // add v2.8h, v2.8h, v17.8h
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
+	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
+	WORD $0x4e7186a6 // add v6.8h, v21.8h, v17.8h
+	WORD $0x4e7284f6 // add v22.8h, v7.8h, v18.8h
+	WORD $0x4e7286b5 // add v21.8h, v21.8h, v18.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e7664c6 // smax v6.8h, v6.8h, v22.8h
+	WORD $0x4e6766a7 // smax v7.8h, v21.8h, v7.8h
+	WORD $0x4e7385d5 // add v21.8h, v14.8h, v19.8h
+	WORD $0x4e738476 // add v22.8h, v3.8h, v19.8h
+	WORD $0x4e756463 // smax v3.8h, v3.8h, v21.8h
+	WORD $0x4e6e66ce // smax v14.8h, v22.8h, v14.8h
+	WORD $0x4e718575 // add v21.8h, v11.8h, v17.8h
+	WORD $0x4e7285f6 // add v22.8h, v15.8h, v18.8h
+	WORD $0x4e72856b // add v11.8h, v11.8h, v18.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	WORD $0x4e7666b5 // smax v21.8h, v21.8h, v22.8h
+	WORD $0x4e6f656b // smax v11.8h, v11.8h, v15.8h
+	WORD $0x4e73850f // add v15.8h, v8.8h, v19.8h
+	WORD $0x4e738496 // add v22.8h, v4.8h, v19.8h
+	WORD $0x4e6f6484 // smax v4.8h, v4.8h, v15.8h
+	WORD $0x4e6866c8 // smax v8.8h, v22.8h, v8.8h
+	WORD $0x4e7384af // add v15.8h, v5.8h, v19.8h
+	WORD $0x4e738613 // add v19.8h, v16.8h, v19.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e7364a5 // smax v5.8h, v5.8h, v19.8h
+	WORD $0x4e728590 // add v16.8h, v12.8h, v18.8h
+	WORD $0x4e718533 // add v19.8h, v9.8h, v17.8h
+	WORD $0x4e71858c // add v12.8h, v12.8h, v17.8h
+	WORD $0x4e728529 // add v9.8h, v9.8h, v18.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e696589 // smax v9.8h, v12.8h, v9.8h
 	MOVD $-12672(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -396(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -384(R4), F7
+	FMOVQ -384(R4), F12
 	MOVW -12(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F14
-	WORD $0x4e6e0ce7 // sqadd v7.8h, v7.8h, v14.8h
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616cf5 // smin v21.8h, v7.8h, v1.8h
-	FMOVQ -320(R4), F7
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616cf4 // smin v20.8h, v7.8h, v1.8h
-	WORD $0x4e7486ae // add v14.8h, v21.8h, v20.8h
-	WORD $0x4e6e84b6 // add v22.8h, v5.8h, v14.8h
-	WORD $0x4e6e8467 // add v7.8h, v3.8h, v14.8h
-	WORD $0x4e6366c3 // smax v3.8h, v22.8h, v3.8h
-	WORD $0x4e6764a5 // smax v5.8h, v5.8h, v7.8h
-	WORD $0x4e748507 // add v7.8h, v8.8h, v20.8h
-	WORD $0x4e758576 // add v22.8h, v11.8h, v21.8h
-	WORD $0x4e758508 // add v8.8h, v8.8h, v21.8h
-	WORD $0x4e74856b // add v11.8h, v11.8h, v20.8h
-	WORD $0x4e7664e7 // smax v7.8h, v7.8h, v22.8h
-	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
-	WORD $0x4e75858b // add v11.8h, v12.8h, v21.8h
-	WORD $0x4e748636 // add v22.8h, v17.8h, v20.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	FMOVQ 0(R8), F17
+	WORD $0x4e710d8c // sqadd v12.8h, v12.8h, v17.8h
+	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
+	WORD $0x4e616d8c // smin v12.8h, v12.8h, v1.8h
+	FMOVQ -320(R4), F17
+	WORD $0x4e606631 // smax v17.8h, v17.8h, v0.8h
+	WORD $0x4e616e31 // smin v17.8h, v17.8h, v1.8h
+	WORD $0x4e718592 // add v18.8h, v12.8h, v17.8h
+	WORD $0x4e7285b3 // add v19.8h, v13.8h, v18.8h
+	WORD $0x4e7286b6 // add v22.8h, v21.8h, v18.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e7665ad // smax v13.8h, v13.8h, v22.8h
+	WORD $0x4e718555 // add v21.8h, v10.8h, v17.8h
+	WORD $0x4e6c8576 // add v22.8h, v11.8h, v12.8h
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e7666b5 // smax v21.8h, v21.8h, v22.8h
+	WORD $0x4e6b654a // smax v10.8h, v10.8h, v11.8h
+	WORD $0x4e6c868b // add v11.8h, v20.8h, v12.8h
+	WORD $0x4e718496 // add v22.8h, v4.8h, v17.8h
+	WORD $0x4e718694 // add v20.8h, v20.8h, v17.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
 	WORD $0x4e76656b // smax v11.8h, v11.8h, v22.8h
-	WORD $0x4e71658c // smax v12.8h, v12.8h, v17.8h
-	WORD $0x4e6e8456 // add v22.8h, v2.8h, v14.8h
-	WORD $0x4e6e85f1 // add v17.8h, v15.8h, v14.8h
-	WORD $0x4e7665ef // smax v15.8h, v15.8h, v22.8h
-	WORD $0x4e626631 // smax v17.8h, v17.8h, v2.8h
-	WORD $0x4e7584c2 // add v2.8h, v6.8h, v21.8h
-	WORD $0x4e748676 // add v22.8h, v19.8h, v20.8h
-	WORD $0x4e7484c6 // add v6.8h, v6.8h, v20.8h
-	WORD $0x4e758673 // add v19.8h, v19.8h, v21.8h
-	WORD $0x4e766442 // smax v2.8h, v2.8h, v22.8h
-	WORD $0x4e7364c6 // smax v6.8h, v6.8h, v19.8h
-	WORD $0x4e6e8536 // add v22.8h, v9.8h, v14.8h
-	WORD $0x4e6e8553 // add v19.8h, v10.8h, v14.8h
-	WORD $0x4e76654a // smax v10.8h, v10.8h, v22.8h
-	WORD $0x4e696669 // smax v9.8h, v19.8h, v9.8h
-	WORD $0x4e6e85b3 // add v19.8h, v13.8h, v14.8h
-	WORD $0x4e6e864e // add v14.8h, v18.8h, v14.8h
-	WORD $0x4e726673 // smax v19.8h, v19.8h, v18.8h
-	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
-	WORD $0x4e74848e // add v14.8h, v4.8h, v20.8h
-	WORD $0x4e758612 // add v18.8h, v16.8h, v21.8h
-	WORD $0x4e758484 // add v4.8h, v4.8h, v21.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
-	WORD $0x4e706492 // smax v18.8h, v4.8h, v16.8h
+	WORD $0x4e646694 // smax v20.8h, v20.8h, v4.8h
+	WORD $0x4e728516 // add v22.8h, v8.8h, v18.8h
+	WORD $0x4e728444 // add v4.8h, v2.8h, v18.8h
+	WORD $0x4e766456 // smax v22.8h, v2.8h, v22.8h
+	WORD $0x4e686497 // smax v23.8h, v4.8h, v8.8h
+	WORD $0x4e6c84c2 // add v2.8h, v6.8h, v12.8h
+	WORD $0x4e7185e4 // add v4.8h, v15.8h, v17.8h
+	WORD $0x4e7184c6 // add v6.8h, v6.8h, v17.8h
+	WORD $0x4e6c85e8 // add v8.8h, v15.8h, v12.8h
+	WORD $0x4e646442 // smax v2.8h, v2.8h, v4.8h
+	WORD $0x4e6864c4 // smax v4.8h, v6.8h, v8.8h
+	WORD $0x4e7284a6 // add v6.8h, v5.8h, v18.8h
+	WORD $0x4e7284e8 // add v8.8h, v7.8h, v18.8h
+	WORD $0x4e6664e6 // smax v6.8h, v7.8h, v6.8h
+	WORD $0x4e65650f // smax v15.8h, v8.8h, v5.8h
+	WORD $0x4e728465 // add v5.8h, v3.8h, v18.8h
+	WORD $0x4e728607 // add v7.8h, v16.8h, v18.8h
+	WORD $0x4e7064b0 // smax v16.8h, v5.8h, v16.8h
+	WORD $0x4e676472 // smax v18.8h, v3.8h, v7.8h
+	WORD $0x4e7185c3 // add v3.8h, v14.8h, v17.8h
+	WORD $0x4e6c8525 // add v5.8h, v9.8h, v12.8h
+	WORD $0x4e6c85c7 // add v7.8h, v14.8h, v12.8h
+	WORD $0x4e718528 // add v8.8h, v9.8h, v17.8h
+	WORD $0x4e65646e // smax v14.8h, v3.8h, v5.8h
+	WORD $0x4e6864f1 // smax v17.8h, v7.8h, v8.8h
 	MOVD $-12800(R4), R8
 	PRFM 0(R8), PLDL1KEEP
 	PRFM 64(R8), PLDL1KEEP
 	MOVW -400(R6), R8
 	ADD R8<<0, R5, R8
 	PRFM 0(R8), PLDL1KEEP
-	FMOVQ -512(R4), F4
+	FMOVQ -512(R4), F3
 	MOVW -16(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F16
-	WORD $0x4e700c84 // sqadd v4.8h, v4.8h, v16.8h
-	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
-	WORD $0x4e616c95 // smin v21.8h, v4.8h, v1.8h
-	FMOVQ -448(R4), F4
-	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
-	WORD $0x4e616c94 // smin v20.8h, v4.8h, v1.8h
-	WORD $0x4e7486b0 // add v16.8h, v21.8h, v20.8h
-	WORD $0x4e708476 // add v22.8h, v3.8h, v16.8h
-	WORD $0x4e708444 // add v4.8h, v2.8h, v16.8h
-	WORD $0x4e6266c2 // smax v2.8h, v22.8h, v2.8h
-	WORD $0x4e646463 // smax v3.8h, v3.8h, v4.8h
-	WORD $0x4e7484a4 // add v4.8h, v5.8h, v20.8h
-	WORD $0x4e7584d6 // add v22.8h, v6.8h, v21.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	WORD $0x4e7484c6 // add v6.8h, v6.8h, v20.8h
-	WORD $0x4e766484 // smax v4.8h, v4.8h, v22.8h
-	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
-	WORD $0x4e7584e6 // add v6.8h, v7.8h, v21.8h
-	WORD $0x4e748556 // add v22.8h, v10.8h, v20.8h
-	WORD $0x4e7484e7 // add v7.8h, v7.8h, v20.8h
-	WORD $0x4e75854a // add v10.8h, v10.8h, v21.8h
-	WORD $0x4e7664c6 // smax v6.8h, v6.8h, v22.8h
-	WORD $0x4e6a64e7 // smax v7.8h, v7.8h, v10.8h
-	WORD $0x4e708536 // add v22.8h, v9.8h, v16.8h
-	WORD $0x4e70850a // add v10.8h, v8.8h, v16.8h
-	WORD $0x4e766508 // smax v8.8h, v8.8h, v22.8h
-	WORD $0x4e696549 // smax v9.8h, v10.8h, v9.8h
-	WORD $0x4e75856a // add v10.8h, v11.8h, v21.8h
-	WORD $0x4e748676 // add v22.8h, v19.8h, v20.8h
-	WORD $0x4e74856b // add v11.8h, v11.8h, v20.8h
-	WORD $0x4e758673 // add v19.8h, v19.8h, v21.8h
-	WORD $0x4e76654a // smax v10.8h, v10.8h, v22.8h
-	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
-	WORD $0x4e7085b6 // add v22.8h, v13.8h, v16.8h
-	WORD $0x4e708593 // add v19.8h, v12.8h, v16.8h
-	WORD $0x4e76658c // smax v12.8h, v12.8h, v22.8h
-	WORD $0x4e6d666d // smax v13.8h, v19.8h, v13.8h
-	WORD $0x4e7085f3 // add v19.8h, v15.8h, v16.8h
-	WORD $0x4e7085d0 // add v16.8h, v14.8h, v16.8h
-	WORD $0x4e6e666e // smax v14.8h, v19.8h, v14.8h
-	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
-	WORD $0x4e748630 // add v16.8h, v17.8h, v20.8h
-	WORD $0x4e758653 // add v19.8h, v18.8h, v21.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
-	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
-	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	FMOVQ 0(R8), F5
+	WORD $0x4e650c63 // sqadd v3.8h, v3.8h, v5.8h
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c78 // smin v24.8h, v3.8h, v1.8h
+	FMOVQ -448(R4), F3
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c79 // smin v25.8h, v3.8h, v1.8h
+	WORD $0x4e79871a // add v26.8h, v24.8h, v25.8h
+	WORD $0x4e7a8663 // add v3.8h, v19.8h, v26.8h
+	WORD $0x4e7a8445 // add v5.8h, v2.8h, v26.8h
+	WORD $0x4e626462 // smax v2.8h, v3.8h, v2.8h
+	WORD $0x4e656663 // smax v3.8h, v19.8h, v5.8h
+	WORD $0x4e7985a5 // add v5.8h, v13.8h, v25.8h
+	WORD $0x4e788487 // add v7.8h, v4.8h, v24.8h
+	WORD $0x4e7885a8 // add v8.8h, v13.8h, v24.8h
+	WORD $0x4e798489 // add v9.8h, v4.8h, v25.8h
+	WORD $0x4e6764a4 // smax v4.8h, v5.8h, v7.8h
+	WORD $0x4e696505 // smax v5.8h, v8.8h, v9.8h
+	WORD $0x4e7886a7 // add v7.8h, v21.8h, v24.8h
+	WORD $0x4e7984c8 // add v8.8h, v6.8h, v25.8h
+	WORD $0x4e7986a9 // add v9.8h, v21.8h, v25.8h
+	WORD $0x4e7884cc // add v12.8h, v6.8h, v24.8h
+	WORD $0x4e6864e6 // smax v6.8h, v7.8h, v8.8h
+	WORD $0x4e6c6527 // smax v7.8h, v9.8h, v12.8h
+	WORD $0x4e7a85e8 // add v8.8h, v15.8h, v26.8h
+	WORD $0x4e7a8549 // add v9.8h, v10.8h, v26.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
+	WORD $0x4e6f6529 // smax v9.8h, v9.8h, v15.8h
+	WORD $0x4e78856a // add v10.8h, v11.8h, v24.8h
+	WORD $0x4e79860c // add v12.8h, v16.8h, v25.8h
+	WORD $0x4e79856b // add v11.8h, v11.8h, v25.8h
+	WORD $0x4e78860d // add v13.8h, v16.8h, v24.8h
+	WORD $0x4e6c654a // smax v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
+	WORD $0x4e7a864c // add v12.8h, v18.8h, v26.8h
+	WORD $0x4e7a868d // add v13.8h, v20.8h, v26.8h
+	WORD $0x4e6c668c // smax v12.8h, v20.8h, v12.8h
+	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
+	WORD $0x4e7a86cf // add v15.8h, v22.8h, v26.8h
+	WORD $0x4e7a85d0 // add v16.8h, v14.8h, v26.8h
+	WORD $0x4e6e65ee // smax v14.8h, v15.8h, v14.8h
+	WORD $0x4e7066cf // smax v15.8h, v22.8h, v16.8h
+	WORD $0x4e7986f0 // add v16.8h, v23.8h, v25.8h
+	WORD $0x4e788632 // add v18.8h, v17.8h, v24.8h
+	WORD $0x4e7886f3 // add v19.8h, v23.8h, v24.8h
+	WORD $0x4e798631 // add v17.8h, v17.8h, v25.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e716671 // smax v17.8h, v19.8h, v17.8h
 	ADD $-512, R4, R4
 	ADD $-16, R6, R6
 	SUBS $4, R7, R7
@@ -15039,8 +15087,8 @@ label5:
 label4:
 	ADD $4, R7, R7
 	SUBS $1, R7, R7
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e628472 // sub v18.8h, v3.8h, v2.8h
 	WORD $0x6e628493 // sub v19.8h, v4.8h, v2.8h
 	WORD $0x6e6284b4 // sub v20.8h, v5.8h, v2.8h
@@ -15117,8 +15165,8 @@ label7:
 	ADD $-128, R4, R4
 	ADD $-4, R6, R6
 	SUBS $1, R7, R7
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R7, R7
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
@@ -15233,6 +15281,8 @@ label3:
 	SUBS $4, R9, R9
 	BLT label4
 label5:
+	TST $4, R9
+	BEQ label6
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
@@ -15247,271 +15297,272 @@ label5:
 	WORD $0x6e6385ef // sub v15.8h, v15.8h, v3.8h
 	WORD $0x6e638610 // sub v16.8h, v16.8h, v3.8h
 	WORD $0x6e638631 // sub v17.8h, v17.8h, v3.8h
-	WORD $0x6e638643 // sub v3.8h, v18.8h, v3.8h
-	VMOVI $0, V19.B16
+	WORD $0x6e638652 // sub v18.8h, v18.8h, v3.8h
+	VMOVI $0, V3.B16
+label6:
 	PRFM 4480(R7), PLDL1KEEP
 	PRFM 4544(R7), PLDL1KEEP
 	MOVW 140(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -128(R7), F18
+	FMOVQ -128(R7), F19
 	MOVW -4(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F20
-	WORD $0x4e740e52 // sqadd v18.8h, v18.8h, v20.8h
-	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
-	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
+	WORD $0x4e740e73 // sqadd v19.8h, v19.8h, v20.8h
+	WORD $0x4e606673 // smax v19.8h, v19.8h, v0.8h
+	WORD $0x4e616e73 // smin v19.8h, v19.8h, v1.8h
 	FMOVQ -64(R7), F20
 	WORD $0x4e606694 // smax v20.8h, v20.8h, v0.8h
 	WORD $0x4e616e94 // smin v20.8h, v20.8h, v1.8h
-	WORD $0x4e748656 // add v22.8h, v18.8h, v20.8h
-	FSTPQ (F19, F4), 0(R0)
+	WORD $0x4e748675 // add v21.8h, v19.8h, v20.8h
+	FSTPQ (F3, F4), 0(R0)
 	FSTPQ (F5, F6), 32(R0)
 	FSTPQ (F7, F8), 64(R0)
 	FSTPQ (F9, F10), 96(R0)
 	FSTPQ (F11, F12), 128(R0)
 	FSTPQ (F13, F14), 160(R0)
 	FSTPQ (F15, F16), 192(R0)
-	FSTPQ (F17, F3), 224(R0)
-	FSTPQ (F18, F20), 256(R0)
-	WORD $0x4e768675 // add v21.8h, v19.8h, v22.8h
-	WORD $0x4e768577 // add v23.8h, v11.8h, v22.8h
-	WORD $0x4e6b66ab // smax v11.8h, v21.8h, v11.8h
-	WORD $0x4e776678 // smax v24.8h, v19.8h, v23.8h
-	WORD $0x4e748493 // add v19.8h, v4.8h, v20.8h
-	WORD $0x4e728595 // add v21.8h, v12.8h, v18.8h
-	WORD $0x4e728497 // add v23.8h, v4.8h, v18.8h
+	FSTPQ (F17, F18), 224(R0)
+	FSTPQ (F19, F20), 256(R0)
+	WORD $0x4e758476 // add v22.8h, v3.8h, v21.8h
+	WORD $0x4e758577 // add v23.8h, v11.8h, v21.8h
+	WORD $0x4e6b66cb // smax v11.8h, v22.8h, v11.8h
+	WORD $0x4e776463 // smax v3.8h, v3.8h, v23.8h
+	WORD $0x4e748496 // add v22.8h, v4.8h, v20.8h
+	WORD $0x4e738597 // add v23.8h, v12.8h, v19.8h
+	WORD $0x4e738484 // add v4.8h, v4.8h, v19.8h
 	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e756664 // smax v4.8h, v19.8h, v21.8h
-	WORD $0x4e6c66ec // smax v12.8h, v23.8h, v12.8h
-	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
-	WORD $0x4e7485b5 // add v21.8h, v13.8h, v20.8h
+	WORD $0x4e7766d6 // smax v22.8h, v22.8h, v23.8h
+	WORD $0x4e6c6484 // smax v4.8h, v4.8h, v12.8h
+	WORD $0x4e7384ac // add v12.8h, v5.8h, v19.8h
+	WORD $0x4e7485b7 // add v23.8h, v13.8h, v20.8h
 	WORD $0x4e7484a5 // add v5.8h, v5.8h, v20.8h
-	WORD $0x4e7285ad // add v13.8h, v13.8h, v18.8h
-	WORD $0x4e756679 // smax v25.8h, v19.8h, v21.8h
-	WORD $0x4e6d64b7 // smax v23.8h, v5.8h, v13.8h
-	WORD $0x4e7685cd // add v13.8h, v14.8h, v22.8h
-	WORD $0x4e7684c5 // add v5.8h, v6.8h, v22.8h
-	WORD $0x4e6d64d3 // smax v19.8h, v6.8h, v13.8h
-	WORD $0x4e6e64b5 // smax v21.8h, v5.8h, v14.8h
-	WORD $0x4e7284e5 // add v5.8h, v7.8h, v18.8h
-	WORD $0x4e7485e6 // add v6.8h, v15.8h, v20.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	WORD $0x4e77658c // smax v12.8h, v12.8h, v23.8h
+	WORD $0x4e6d64a5 // smax v5.8h, v5.8h, v13.8h
+	WORD $0x4e7585cd // add v13.8h, v14.8h, v21.8h
+	WORD $0x4e7584d7 // add v23.8h, v6.8h, v21.8h
+	WORD $0x4e6d64c6 // smax v6.8h, v6.8h, v13.8h
+	WORD $0x4e6e66ed // smax v13.8h, v23.8h, v14.8h
+	WORD $0x4e7384ee // add v14.8h, v7.8h, v19.8h
+	WORD $0x4e7485f7 // add v23.8h, v15.8h, v20.8h
 	WORD $0x4e7484e7 // add v7.8h, v7.8h, v20.8h
-	WORD $0x4e7285ed // add v13.8h, v15.8h, v18.8h
-	WORD $0x4e6664a6 // smax v6.8h, v5.8h, v6.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e768605 // add v5.8h, v16.8h, v22.8h
-	WORD $0x4e76850d // add v13.8h, v8.8h, v22.8h
-	WORD $0x4e656508 // smax v8.8h, v8.8h, v5.8h
-	WORD $0x4e7065a5 // smax v5.8h, v13.8h, v16.8h
-	WORD $0x4e76852d // add v13.8h, v9.8h, v22.8h
-	WORD $0x4e76862e // add v14.8h, v17.8h, v22.8h
-	WORD $0x4e7165af // smax v15.8h, v13.8h, v17.8h
-	WORD $0x4e6e6531 // smax v17.8h, v9.8h, v14.8h
-	WORD $0x4e748549 // add v9.8h, v10.8h, v20.8h
-	WORD $0x4e72846d // add v13.8h, v3.8h, v18.8h
-	WORD $0x4e72854e // add v14.8h, v10.8h, v18.8h
-	WORD $0x4e748463 // add v3.8h, v3.8h, v20.8h
-	WORD $0x4e6d652a // smax v10.8h, v9.8h, v13.8h
-	WORD $0x4e6365d6 // smax v22.8h, v14.8h, v3.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e7765ce // smax v14.8h, v14.8h, v23.8h
+	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
+	WORD $0x4e75860f // add v15.8h, v16.8h, v21.8h
+	WORD $0x4e758517 // add v23.8h, v8.8h, v21.8h
+	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
+	WORD $0x4e7066ef // smax v15.8h, v23.8h, v16.8h
+	WORD $0x4e758530 // add v16.8h, v9.8h, v21.8h
+	WORD $0x4e758635 // add v21.8h, v17.8h, v21.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e756529 // smax v9.8h, v9.8h, v21.8h
+	WORD $0x4e748551 // add v17.8h, v10.8h, v20.8h
+	WORD $0x4e738655 // add v21.8h, v18.8h, v19.8h
+	WORD $0x4e73854a // add v10.8h, v10.8h, v19.8h
+	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
+	WORD $0x4e756631 // smax v17.8h, v17.8h, v21.8h
+	WORD $0x4e72654a // smax v10.8h, v10.8h, v18.8h
 	ADD R1, R0, R0
 	PRFM 4352(R7), PLDL1KEEP
 	PRFM 4416(R7), PLDL1KEEP
 	MOVW 136(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -256(R7), F3
+	FMOVQ -256(R7), F18
 	MOVW -8(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F9
-	WORD $0x4e690c63 // sqadd v3.8h, v3.8h, v9.8h
-	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
-	WORD $0x4e616c7a // smin v26.8h, v3.8h, v1.8h
-	FMOVQ -192(R7), F3
-	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
-	WORD $0x4e616c7b // smin v27.8h, v3.8h, v1.8h
-	WORD $0x4e7b8754 // add v20.8h, v26.8h, v27.8h
-	FSTPQ (F11, F24), 0(R0)
-	FSTPQ (F4, F12), 32(R0)
-	FSTPQ (F25, F23), 64(R0)
-	FSTPQ (F19, F21), 96(R0)
-	FSTPQ (F6, F7), 128(R0)
-	FSTPQ (F8, F5), 160(R0)
-	FSTPQ (F15, F17), 192(R0)
-	FSTPQ (F10, F22), 224(R0)
-	FSTPQ (F26, F27), 256(R0)
-	WORD $0x4e748563 // add v3.8h, v11.8h, v20.8h
-	WORD $0x4e7484c9 // add v9.8h, v6.8h, v20.8h
-	WORD $0x4e666466 // smax v6.8h, v3.8h, v6.8h
-	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
-	WORD $0x4e7b8703 // add v3.8h, v24.8h, v27.8h
-	WORD $0x4e7a84eb // add v11.8h, v7.8h, v26.8h
-	WORD $0x4e7a870e // add v14.8h, v24.8h, v26.8h
-	WORD $0x4e7b84e7 // add v7.8h, v7.8h, v27.8h
-	WORD $0x4e6b646d // smax v13.8h, v3.8h, v11.8h
-	WORD $0x4e6765d0 // smax v16.8h, v14.8h, v7.8h
-	WORD $0x4e7a8483 // add v3.8h, v4.8h, v26.8h
-	WORD $0x4e7b8507 // add v7.8h, v8.8h, v27.8h
-	WORD $0x4e7b8484 // add v4.8h, v4.8h, v27.8h
-	WORD $0x4e7a8508 // add v8.8h, v8.8h, v26.8h
-	WORD $0x4e676467 // smax v7.8h, v3.8h, v7.8h
-	WORD $0x4e68648b // smax v11.8h, v4.8h, v8.8h
-	WORD $0x4e7484a4 // add v4.8h, v5.8h, v20.8h
-	WORD $0x4e748583 // add v3.8h, v12.8h, v20.8h
-	WORD $0x4e64658e // smax v14.8h, v12.8h, v4.8h
-	WORD $0x4e656465 // smax v5.8h, v3.8h, v5.8h
-	WORD $0x4e7a8723 // add v3.8h, v25.8h, v26.8h
-	WORD $0x4e7b85e4 // add v4.8h, v15.8h, v27.8h
-	WORD $0x4e7b8728 // add v8.8h, v25.8h, v27.8h
-	WORD $0x4e7a85ec // add v12.8h, v15.8h, v26.8h
-	WORD $0x4e646464 // smax v4.8h, v3.8h, v4.8h
-	WORD $0x4e6c650c // smax v12.8h, v8.8h, v12.8h
-	WORD $0x4e748628 // add v8.8h, v17.8h, v20.8h
-	WORD $0x4e7486e3 // add v3.8h, v23.8h, v20.8h
-	WORD $0x4e6866f2 // smax v18.8h, v23.8h, v8.8h
-	WORD $0x4e716463 // smax v3.8h, v3.8h, v17.8h
-	WORD $0x4e748668 // add v8.8h, v19.8h, v20.8h
-	WORD $0x4e74854f // add v15.8h, v10.8h, v20.8h
-	WORD $0x4e6a6514 // smax v20.8h, v8.8h, v10.8h
-	WORD $0x4e6f666a // smax v10.8h, v19.8h, v15.8h
-	WORD $0x4e7b86a8 // add v8.8h, v21.8h, v27.8h
-	WORD $0x4e7a86cf // add v15.8h, v22.8h, v26.8h
-	WORD $0x4e7a86b1 // add v17.8h, v21.8h, v26.8h
-	WORD $0x4e7b86d5 // add v21.8h, v22.8h, v27.8h
-	WORD $0x4e6f6513 // smax v19.8h, v8.8h, v15.8h
-	WORD $0x4e756631 // smax v17.8h, v17.8h, v21.8h
+	FMOVQ 0(R10), F19
+	WORD $0x4e730e52 // sqadd v18.8h, v18.8h, v19.8h
+	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
+	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
+	FMOVQ -192(R7), F19
+	WORD $0x4e606673 // smax v19.8h, v19.8h, v0.8h
+	WORD $0x4e616e73 // smin v19.8h, v19.8h, v1.8h
+	WORD $0x4e738654 // add v20.8h, v18.8h, v19.8h
+	FSTPQ (F11, F3), 0(R0)
+	FSTPQ (F22, F4), 32(R0)
+	FSTPQ (F12, F5), 64(R0)
+	FSTPQ (F6, F13), 96(R0)
+	FSTPQ (F14, F7), 128(R0)
+	FSTPQ (F8, F15), 160(R0)
+	FSTPQ (F16, F9), 192(R0)
+	FSTPQ (F17, F10), 224(R0)
+	FSTPQ (F18, F19), 256(R0)
+	WORD $0x4e748575 // add v21.8h, v11.8h, v20.8h
+	WORD $0x4e7485d7 // add v23.8h, v14.8h, v20.8h
+	WORD $0x4e6e66ae // smax v14.8h, v21.8h, v14.8h
+	WORD $0x4e77656b // smax v11.8h, v11.8h, v23.8h
+	WORD $0x4e738475 // add v21.8h, v3.8h, v19.8h
+	WORD $0x4e7284f7 // add v23.8h, v7.8h, v18.8h
+	WORD $0x4e728463 // add v3.8h, v3.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e7766b5 // smax v21.8h, v21.8h, v23.8h
+	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
+	WORD $0x4e7286c7 // add v7.8h, v22.8h, v18.8h
+	WORD $0x4e738517 // add v23.8h, v8.8h, v19.8h
+	WORD $0x4e7386d6 // add v22.8h, v22.8h, v19.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e7764e7 // smax v7.8h, v7.8h, v23.8h
+	WORD $0x4e6866c8 // smax v8.8h, v22.8h, v8.8h
+	WORD $0x4e7485f6 // add v22.8h, v15.8h, v20.8h
+	WORD $0x4e748497 // add v23.8h, v4.8h, v20.8h
+	WORD $0x4e766484 // smax v4.8h, v4.8h, v22.8h
+	WORD $0x4e6f66ef // smax v15.8h, v23.8h, v15.8h
+	WORD $0x4e728596 // add v22.8h, v12.8h, v18.8h
+	WORD $0x4e738617 // add v23.8h, v16.8h, v19.8h
+	WORD $0x4e73858c // add v12.8h, v12.8h, v19.8h
+	WORD $0x4e728610 // add v16.8h, v16.8h, v18.8h
+	WORD $0x4e7766d6 // smax v22.8h, v22.8h, v23.8h
+	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
+	WORD $0x4e748530 // add v16.8h, v9.8h, v20.8h
+	WORD $0x4e7484b7 // add v23.8h, v5.8h, v20.8h
+	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
+	WORD $0x4e6966e9 // smax v9.8h, v23.8h, v9.8h
+	WORD $0x4e7484d0 // add v16.8h, v6.8h, v20.8h
+	WORD $0x4e748634 // add v20.8h, v17.8h, v20.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e7464c6 // smax v6.8h, v6.8h, v20.8h
+	WORD $0x4e7385b1 // add v17.8h, v13.8h, v19.8h
+	WORD $0x4e728554 // add v20.8h, v10.8h, v18.8h
+	WORD $0x4e7285ad // add v13.8h, v13.8h, v18.8h
+	WORD $0x4e73854a // add v10.8h, v10.8h, v19.8h
+	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
+	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
 	ADD R1, R0, R0
 	PRFM 4224(R7), PLDL1KEEP
 	PRFM 4288(R7), PLDL1KEEP
 	MOVW 132(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -384(R7), F8
+	FMOVQ -384(R7), F13
 	MOVW -12(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F15
-	WORD $0x4e6f0d08 // sqadd v8.8h, v8.8h, v15.8h
-	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
-	WORD $0x4e616d16 // smin v22.8h, v8.8h, v1.8h
-	FMOVQ -320(R7), F8
-	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
-	WORD $0x4e616d15 // smin v21.8h, v8.8h, v1.8h
-	WORD $0x4e7586cf // add v15.8h, v22.8h, v21.8h
-	FSTPQ (F6, F9), 0(R0)
-	FSTPQ (F13, F16), 32(R0)
-	FSTPQ (F7, F11), 64(R0)
-	FSTPQ (F14, F5), 96(R0)
-	FSTPQ (F4, F12), 128(R0)
-	FSTPQ (F18, F3), 160(R0)
-	FSTPQ (F20, F10), 192(R0)
-	FSTPQ (F19, F17), 224(R0)
-	FSTPQ (F22, F21), 256(R0)
-	WORD $0x4e6f84d7 // add v23.8h, v6.8h, v15.8h
-	WORD $0x4e6f8488 // add v8.8h, v4.8h, v15.8h
-	WORD $0x4e6466e4 // smax v4.8h, v23.8h, v4.8h
-	WORD $0x4e6864c6 // smax v6.8h, v6.8h, v8.8h
-	WORD $0x4e758528 // add v8.8h, v9.8h, v21.8h
-	WORD $0x4e768597 // add v23.8h, v12.8h, v22.8h
-	WORD $0x4e768529 // add v9.8h, v9.8h, v22.8h
-	WORD $0x4e75858c // add v12.8h, v12.8h, v21.8h
-	WORD $0x4e776508 // smax v8.8h, v8.8h, v23.8h
-	WORD $0x4e6c6529 // smax v9.8h, v9.8h, v12.8h
-	WORD $0x4e7685ac // add v12.8h, v13.8h, v22.8h
-	WORD $0x4e758657 // add v23.8h, v18.8h, v21.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	WORD $0x4e768652 // add v18.8h, v18.8h, v22.8h
+	FMOVQ 0(R10), F18
+	WORD $0x4e720dad // sqadd v13.8h, v13.8h, v18.8h
+	WORD $0x4e6065ad // smax v13.8h, v13.8h, v0.8h
+	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
+	FMOVQ -320(R7), F18
+	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
+	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
+	WORD $0x4e7285b3 // add v19.8h, v13.8h, v18.8h
+	FSTPQ (F14, F11), 0(R0)
+	FSTPQ (F21, F3), 32(R0)
+	FSTPQ (F7, F8), 64(R0)
+	FSTPQ (F4, F15), 96(R0)
+	FSTPQ (F22, F12), 128(R0)
+	FSTPQ (F5, F9), 160(R0)
+	FSTPQ (F16, F6), 192(R0)
+	FSTPQ (F17, F10), 224(R0)
+	FSTPQ (F13, F18), 256(R0)
+	WORD $0x4e7385d4 // add v20.8h, v14.8h, v19.8h
+	WORD $0x4e7386d7 // add v23.8h, v22.8h, v19.8h
+	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
+	WORD $0x4e7765ce // smax v14.8h, v14.8h, v23.8h
+	WORD $0x4e728576 // add v22.8h, v11.8h, v18.8h
+	WORD $0x4e6d8597 // add v23.8h, v12.8h, v13.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7766d6 // smax v22.8h, v22.8h, v23.8h
+	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
+	WORD $0x4e6d86ac // add v12.8h, v21.8h, v13.8h
+	WORD $0x4e7284b7 // add v23.8h, v5.8h, v18.8h
+	WORD $0x4e7286b5 // add v21.8h, v21.8h, v18.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
 	WORD $0x4e77658c // smax v12.8h, v12.8h, v23.8h
-	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
-	WORD $0x4e6f8477 // add v23.8h, v3.8h, v15.8h
-	WORD $0x4e6f8612 // add v18.8h, v16.8h, v15.8h
-	WORD $0x4e776610 // smax v16.8h, v16.8h, v23.8h
-	WORD $0x4e636652 // smax v18.8h, v18.8h, v3.8h
-	WORD $0x4e7684e3 // add v3.8h, v7.8h, v22.8h
-	WORD $0x4e758697 // add v23.8h, v20.8h, v21.8h
-	WORD $0x4e7584e7 // add v7.8h, v7.8h, v21.8h
-	WORD $0x4e768694 // add v20.8h, v20.8h, v22.8h
-	WORD $0x4e776463 // smax v3.8h, v3.8h, v23.8h
-	WORD $0x4e7464e7 // smax v7.8h, v7.8h, v20.8h
-	WORD $0x4e6f8557 // add v23.8h, v10.8h, v15.8h
-	WORD $0x4e6f8574 // add v20.8h, v11.8h, v15.8h
-	WORD $0x4e77656b // smax v11.8h, v11.8h, v23.8h
-	WORD $0x4e6a668a // smax v10.8h, v20.8h, v10.8h
-	WORD $0x4e6f85d4 // add v20.8h, v14.8h, v15.8h
-	WORD $0x4e6f866f // add v15.8h, v19.8h, v15.8h
-	WORD $0x4e736694 // smax v20.8h, v20.8h, v19.8h
-	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
-	WORD $0x4e7584af // add v15.8h, v5.8h, v21.8h
-	WORD $0x4e768633 // add v19.8h, v17.8h, v22.8h
-	WORD $0x4e7684a5 // add v5.8h, v5.8h, v22.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	WORD $0x4e7365ef // smax v15.8h, v15.8h, v19.8h
-	WORD $0x4e7164b3 // smax v19.8h, v5.8h, v17.8h
+	WORD $0x4e6566b5 // smax v21.8h, v21.8h, v5.8h
+	WORD $0x4e738537 // add v23.8h, v9.8h, v19.8h
+	WORD $0x4e738465 // add v5.8h, v3.8h, v19.8h
+	WORD $0x4e776477 // smax v23.8h, v3.8h, v23.8h
+	WORD $0x4e6964b8 // smax v24.8h, v5.8h, v9.8h
+	WORD $0x4e6d84e3 // add v3.8h, v7.8h, v13.8h
+	WORD $0x4e728605 // add v5.8h, v16.8h, v18.8h
+	WORD $0x4e7284e7 // add v7.8h, v7.8h, v18.8h
+	WORD $0x4e6d8609 // add v9.8h, v16.8h, v13.8h
+	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
+	WORD $0x4e6964e5 // smax v5.8h, v7.8h, v9.8h
+	WORD $0x4e7384c7 // add v7.8h, v6.8h, v19.8h
+	WORD $0x4e738509 // add v9.8h, v8.8h, v19.8h
+	WORD $0x4e676507 // smax v7.8h, v8.8h, v7.8h
+	WORD $0x4e666530 // smax v16.8h, v9.8h, v6.8h
+	WORD $0x4e738486 // add v6.8h, v4.8h, v19.8h
+	WORD $0x4e738628 // add v8.8h, v17.8h, v19.8h
+	WORD $0x4e7164d1 // smax v17.8h, v6.8h, v17.8h
+	WORD $0x4e686493 // smax v19.8h, v4.8h, v8.8h
+	WORD $0x4e7285e4 // add v4.8h, v15.8h, v18.8h
+	WORD $0x4e6d8546 // add v6.8h, v10.8h, v13.8h
+	WORD $0x4e6d85e8 // add v8.8h, v15.8h, v13.8h
+	WORD $0x4e728549 // add v9.8h, v10.8h, v18.8h
+	WORD $0x4e66648f // smax v15.8h, v4.8h, v6.8h
+	WORD $0x4e696512 // smax v18.8h, v8.8h, v9.8h
 	ADD R1, R0, R0
 	PRFM 4096(R7), PLDL1KEEP
 	PRFM 4160(R7), PLDL1KEEP
 	MOVW 128(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -512(R7), F5
+	FMOVQ -512(R7), F4
 	MOVW -16(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F17
-	WORD $0x4e710ca5 // sqadd v5.8h, v5.8h, v17.8h
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616cb6 // smin v22.8h, v5.8h, v1.8h
-	FMOVQ -448(R7), F5
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616cb5 // smin v21.8h, v5.8h, v1.8h
-	WORD $0x4e7586d1 // add v17.8h, v22.8h, v21.8h
-	FSTPQ (F4, F6), 0(R0)
-	FSTPQ (F8, F9), 32(R0)
-	FSTPQ (F12, F13), 64(R0)
-	FSTPQ (F16, F18), 96(R0)
-	FSTPQ (F3, F7), 128(R0)
-	FSTPQ (F11, F10), 160(R0)
-	FSTPQ (F20, F14), 192(R0)
-	FSTPQ (F15, F19), 224(R0)
-	FSTPQ (F22, F21), 256(R0)
-	WORD $0x4e718497 // add v23.8h, v4.8h, v17.8h
-	WORD $0x4e718465 // add v5.8h, v3.8h, v17.8h
-	WORD $0x4e6366e3 // smax v3.8h, v23.8h, v3.8h
-	WORD $0x4e656484 // smax v4.8h, v4.8h, v5.8h
-	WORD $0x4e7584c5 // add v5.8h, v6.8h, v21.8h
-	WORD $0x4e7684f7 // add v23.8h, v7.8h, v22.8h
-	WORD $0x4e7684c6 // add v6.8h, v6.8h, v22.8h
-	WORD $0x4e7584e7 // add v7.8h, v7.8h, v21.8h
-	WORD $0x4e7764a5 // smax v5.8h, v5.8h, v23.8h
-	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
-	WORD $0x4e768507 // add v7.8h, v8.8h, v22.8h
-	WORD $0x4e758577 // add v23.8h, v11.8h, v21.8h
-	WORD $0x4e758508 // add v8.8h, v8.8h, v21.8h
-	WORD $0x4e76856b // add v11.8h, v11.8h, v22.8h
-	WORD $0x4e7764e7 // smax v7.8h, v7.8h, v23.8h
-	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
-	WORD $0x4e718557 // add v23.8h, v10.8h, v17.8h
-	WORD $0x4e71852b // add v11.8h, v9.8h, v17.8h
-	WORD $0x4e776529 // smax v9.8h, v9.8h, v23.8h
-	WORD $0x4e6a656a // smax v10.8h, v11.8h, v10.8h
-	WORD $0x4e76858b // add v11.8h, v12.8h, v22.8h
-	WORD $0x4e758697 // add v23.8h, v20.8h, v21.8h
-	WORD $0x4e75858c // add v12.8h, v12.8h, v21.8h
-	WORD $0x4e768694 // add v20.8h, v20.8h, v22.8h
-	WORD $0x4e77656b // smax v11.8h, v11.8h, v23.8h
-	WORD $0x4e74658c // smax v12.8h, v12.8h, v20.8h
-	WORD $0x4e7185d7 // add v23.8h, v14.8h, v17.8h
-	WORD $0x4e7185b4 // add v20.8h, v13.8h, v17.8h
-	WORD $0x4e7765ad // smax v13.8h, v13.8h, v23.8h
-	WORD $0x4e6e668e // smax v14.8h, v20.8h, v14.8h
-	WORD $0x4e718614 // add v20.8h, v16.8h, v17.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	WORD $0x4e6f668f // smax v15.8h, v20.8h, v15.8h
-	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
-	WORD $0x4e758651 // add v17.8h, v18.8h, v21.8h
-	WORD $0x4e768674 // add v20.8h, v19.8h, v22.8h
-	WORD $0x4e768652 // add v18.8h, v18.8h, v22.8h
-	WORD $0x4e758673 // add v19.8h, v19.8h, v21.8h
-	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
-	WORD $0x4e736652 // smax v18.8h, v18.8h, v19.8h
+	FMOVQ 0(R10), F6
+	WORD $0x4e660c84 // sqadd v4.8h, v4.8h, v6.8h
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c99 // smin v25.8h, v4.8h, v1.8h
+	FMOVQ -448(R7), F4
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c9a // smin v26.8h, v4.8h, v1.8h
+	WORD $0x4e7a873b // add v27.8h, v25.8h, v26.8h
+	FSTPQ (F20, F14), 0(R0)
+	FSTPQ (F22, F11), 32(R0)
+	FSTPQ (F12, F21), 64(R0)
+	FSTPQ (F23, F24), 96(R0)
+	FSTPQ (F3, F5), 128(R0)
+	FSTPQ (F7, F16), 160(R0)
+	FSTPQ (F17, F19), 192(R0)
+	FSTPQ (F15, F18), 224(R0)
+	FSTPQ (F25, F26), 256(R0)
+	WORD $0x4e7b8684 // add v4.8h, v20.8h, v27.8h
+	WORD $0x4e7b8466 // add v6.8h, v3.8h, v27.8h
+	WORD $0x4e636483 // smax v3.8h, v4.8h, v3.8h
+	WORD $0x4e666684 // smax v4.8h, v20.8h, v6.8h
+	WORD $0x4e7a85c6 // add v6.8h, v14.8h, v26.8h
+	WORD $0x4e7984a8 // add v8.8h, v5.8h, v25.8h
+	WORD $0x4e7985c9 // add v9.8h, v14.8h, v25.8h
+	WORD $0x4e7a84aa // add v10.8h, v5.8h, v26.8h
+	WORD $0x4e6864c5 // smax v5.8h, v6.8h, v8.8h
+	WORD $0x4e6a6526 // smax v6.8h, v9.8h, v10.8h
+	WORD $0x4e7986c8 // add v8.8h, v22.8h, v25.8h
+	WORD $0x4e7a84e9 // add v9.8h, v7.8h, v26.8h
+	WORD $0x4e7a86ca // add v10.8h, v22.8h, v26.8h
+	WORD $0x4e7984ed // add v13.8h, v7.8h, v25.8h
+	WORD $0x4e696507 // smax v7.8h, v8.8h, v9.8h
+	WORD $0x4e6d6548 // smax v8.8h, v10.8h, v13.8h
+	WORD $0x4e7b8609 // add v9.8h, v16.8h, v27.8h
+	WORD $0x4e7b856a // add v10.8h, v11.8h, v27.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
+	WORD $0x4e70654a // smax v10.8h, v10.8h, v16.8h
+	WORD $0x4e79858b // add v11.8h, v12.8h, v25.8h
+	WORD $0x4e7a862d // add v13.8h, v17.8h, v26.8h
+	WORD $0x4e7a858c // add v12.8h, v12.8h, v26.8h
+	WORD $0x4e79862e // add v14.8h, v17.8h, v25.8h
+	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e7b866d // add v13.8h, v19.8h, v27.8h
+	WORD $0x4e7b86ae // add v14.8h, v21.8h, v27.8h
+	WORD $0x4e6d66ad // smax v13.8h, v21.8h, v13.8h
+	WORD $0x4e7365ce // smax v14.8h, v14.8h, v19.8h
+	WORD $0x4e7b86f0 // add v16.8h, v23.8h, v27.8h
+	WORD $0x4e7b85f1 // add v17.8h, v15.8h, v27.8h
+	WORD $0x4e6f660f // smax v15.8h, v16.8h, v15.8h
+	WORD $0x4e7166f0 // smax v16.8h, v23.8h, v17.8h
+	WORD $0x4e7a8711 // add v17.8h, v24.8h, v26.8h
+	WORD $0x4e798653 // add v19.8h, v18.8h, v25.8h
+	WORD $0x4e798714 // add v20.8h, v24.8h, v25.8h
+	WORD $0x4e7a8652 // add v18.8h, v18.8h, v26.8h
+	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
+	WORD $0x4e726692 // smax v18.8h, v20.8h, v18.8h
 	ADD R1, R0, R0
 	ADD $-512, R7, R7
 	ADD $-16, R6, R6
@@ -15520,8 +15571,8 @@ label5:
 label4:
 	ADD $4, R9, R9
 	SUBS $1, R9, R9
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e638493 // sub v19.8h, v4.8h, v3.8h
 	WORD $0x6e6384b4 // sub v20.8h, v5.8h, v3.8h
 	WORD $0x6e6384d5 // sub v21.8h, v6.8h, v3.8h
@@ -15607,8 +15658,8 @@ label7:
 	ADD $-128, R7, R7
 	ADD $-4, R6, R6
 	SUBS $1, R9, R9
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -15643,533 +15694,536 @@ label6:
 	MOVD r+0(FP), R8
 	MOVD 216(R8), R8
 	SUBS $4, R8, R8
-	BLT label8
-label9:
+	BLT label9
+label10:
+	TST $4, R8
+	BEQ label11
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
-	WORD $0x6e6384b5 // sub v21.8h, v5.8h, v3.8h
-	WORD $0x6e6384d8 // sub v24.8h, v6.8h, v3.8h
-	WORD $0x6e6384e5 // sub v5.8h, v7.8h, v3.8h
-	WORD $0x6e638517 // sub v23.8h, v8.8h, v3.8h
-	WORD $0x6e638536 // sub v22.8h, v9.8h, v3.8h
-	WORD $0x6e638546 // sub v6.8h, v10.8h, v3.8h
+	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
+	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
+	WORD $0x6e6384e7 // sub v7.8h, v7.8h, v3.8h
+	WORD $0x6e638508 // sub v8.8h, v8.8h, v3.8h
+	WORD $0x6e638529 // sub v9.8h, v9.8h, v3.8h
+	WORD $0x6e63854a // sub v10.8h, v10.8h, v3.8h
 	WORD $0x6e63856b // sub v11.8h, v11.8h, v3.8h
-	WORD $0x6e63858a // sub v10.8h, v12.8h, v3.8h
-	WORD $0x6e6385b4 // sub v20.8h, v13.8h, v3.8h
-	WORD $0x6e6385cc // sub v12.8h, v14.8h, v3.8h
-	WORD $0x6e6385e8 // sub v8.8h, v15.8h, v3.8h
-	WORD $0x6e638613 // sub v19.8h, v16.8h, v3.8h
-	WORD $0x6e63862f // sub v15.8h, v17.8h, v3.8h
+	WORD $0x6e63858c // sub v12.8h, v12.8h, v3.8h
+	WORD $0x6e6385ad // sub v13.8h, v13.8h, v3.8h
+	WORD $0x6e6385ce // sub v14.8h, v14.8h, v3.8h
+	WORD $0x6e6385ef // sub v15.8h, v15.8h, v3.8h
+	WORD $0x6e638610 // sub v16.8h, v16.8h, v3.8h
+	WORD $0x6e638631 // sub v17.8h, v17.8h, v3.8h
 	WORD $0x6e638652 // sub v18.8h, v18.8h, v3.8h
 	VMOVI $0, V3.B16
-	FMOVQ 256(R0), F9
-	FMOVQ 272(R0), F25
-	WORD $0x4e798531 // add v17.8h, v9.8h, v25.8h
-	WORD $0x4e718467 // add v7.8h, v3.8h, v17.8h
-	FMOVQ 0(R0), F14
-	WORD $0x4e6e84ed // add v13.8h, v7.8h, v14.8h
-	WORD $0x4e6e848e // add v14.8h, v4.8h, v14.8h
-	FMOVQ 128(R0), F26
-	WORD $0x4e7a8470 // add v16.8h, v3.8h, v26.8h
-	WORD $0x4e7065ce // smax v14.8h, v14.8h, v16.8h
-	WORD $0x4e718490 // add v16.8h, v4.8h, v17.8h
-	WORD $0x4e7a861a // add v26.8h, v16.8h, v26.8h
-	WORD $0x4e7a65ad // smax v13.8h, v13.8h, v26.8h
-	WORD $0x4e6464e4 // smax v4.8h, v7.8h, v4.8h
-	WORD $0x4e706467 // smax v7.8h, v3.8h, v16.8h
-	WORD $0x4e7986a3 // add v3.8h, v21.8h, v25.8h
-	FMOVQ 16(R0), F26
-	WORD $0x4e7a8470 // add v16.8h, v3.8h, v26.8h
-	WORD $0x4e7065ce // smax v14.8h, v14.8h, v16.8h
-	WORD $0x4e698710 // add v16.8h, v24.8h, v9.8h
-	WORD $0x4e7a861a // add v26.8h, v16.8h, v26.8h
-	WORD $0x4e7a65ad // smax v13.8h, v13.8h, v26.8h
-	WORD $0x4e6986b5 // add v21.8h, v21.8h, v9.8h
-	FMOVQ 144(R0), F26
-	WORD $0x4e7a86bb // add v27.8h, v21.8h, v26.8h
-	WORD $0x4e7b65ad // smax v13.8h, v13.8h, v27.8h
-	WORD $0x4e798718 // add v24.8h, v24.8h, v25.8h
-	WORD $0x4e7a871a // add v26.8h, v24.8h, v26.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e706463 // smax v3.8h, v3.8h, v16.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e6984b0 // add v16.8h, v5.8h, v9.8h
-	FMOVQ 32(R0), F24
-	WORD $0x4e78861a // add v26.8h, v16.8h, v24.8h
-	WORD $0x4e7a65ad // smax v13.8h, v13.8h, v26.8h
-	WORD $0x4e7986fa // add v26.8h, v23.8h, v25.8h
-	WORD $0x4e788758 // add v24.8h, v26.8h, v24.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e7984b8 // add v24.8h, v5.8h, v25.8h
-	FMOVQ 160(R0), F5
-	WORD $0x4e65871b // add v27.8h, v24.8h, v5.8h
-	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
-	WORD $0x4e6986f7 // add v23.8h, v23.8h, v9.8h
-	WORD $0x4e6586e5 // add v5.8h, v23.8h, v5.8h
-	WORD $0x4e6565ad // smax v13.8h, v13.8h, v5.8h
-	WORD $0x4e7a6605 // smax v5.8h, v16.8h, v26.8h
-	WORD $0x4e776710 // smax v16.8h, v24.8h, v23.8h
-	FMOVQ 48(R0), F23
-	WORD $0x4e7786d8 // add v24.8h, v22.8h, v23.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e7184d8 // add v24.8h, v6.8h, v17.8h
-	WORD $0x4e778717 // add v23.8h, v24.8h, v23.8h
-	WORD $0x4e7765ad // smax v13.8h, v13.8h, v23.8h
-	WORD $0x4e7186d7 // add v23.8h, v22.8h, v17.8h
-	FMOVQ 176(R0), F26
-	WORD $0x4e7a86fb // add v27.8h, v23.8h, v26.8h
-	WORD $0x4e7b65ad // smax v13.8h, v13.8h, v27.8h
-	WORD $0x4e7a84da // add v26.8h, v6.8h, v26.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
-	WORD $0x4e6666e6 // smax v6.8h, v23.8h, v6.8h
-	WORD $0x4e698577 // add v23.8h, v11.8h, v9.8h
-	FMOVQ 64(R0), F24
-	WORD $0x4e7886fa // add v26.8h, v23.8h, v24.8h
-	WORD $0x4e7a65ad // smax v13.8h, v13.8h, v26.8h
-	WORD $0x4e79855a // add v26.8h, v10.8h, v25.8h
-	WORD $0x4e788758 // add v24.8h, v26.8h, v24.8h
-	WORD $0x4e7865db // smax v27.8h, v14.8h, v24.8h
-	WORD $0x4e798578 // add v24.8h, v11.8h, v25.8h
-	FMOVQ 192(R0), F14
-	WORD $0x4e6e870b // add v11.8h, v24.8h, v14.8h
-	WORD $0x4e6b676b // smax v11.8h, v27.8h, v11.8h
-	WORD $0x4e69855b // add v27.8h, v10.8h, v9.8h
-	WORD $0x4e6e876a // add v10.8h, v27.8h, v14.8h
-	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
-	WORD $0x4e7a66ee // smax v14.8h, v23.8h, v26.8h
-	WORD $0x4e7b670d // smax v13.8h, v24.8h, v27.8h
-	FMOVQ 80(R0), F23
-	WORD $0x4e778698 // add v24.8h, v20.8h, v23.8h
-	WORD $0x4e78656b // smax v11.8h, v11.8h, v24.8h
-	WORD $0x4e718598 // add v24.8h, v12.8h, v17.8h
-	WORD $0x4e778717 // add v23.8h, v24.8h, v23.8h
-	WORD $0x4e77654a // smax v10.8h, v10.8h, v23.8h
-	WORD $0x4e718697 // add v23.8h, v20.8h, v17.8h
-	FMOVQ 208(R0), F26
-	WORD $0x4e7a86fb // add v27.8h, v23.8h, v26.8h
-	WORD $0x4e7b654a // smax v10.8h, v10.8h, v27.8h
-	WORD $0x4e7a859a // add v26.8h, v12.8h, v26.8h
-	WORD $0x4e7a656b // smax v11.8h, v11.8h, v26.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e6c66ec // smax v12.8h, v23.8h, v12.8h
-	WORD $0x4e718517 // add v23.8h, v8.8h, v17.8h
-	FMOVQ 96(R0), F24
-	WORD $0x4e7886fa // add v26.8h, v23.8h, v24.8h
-	WORD $0x4e7a654a // smax v10.8h, v10.8h, v26.8h
-	WORD $0x4e788678 // add v24.8h, v19.8h, v24.8h
-	WORD $0x4e78656b // smax v11.8h, v11.8h, v24.8h
-	FMOVQ 224(R0), F24
-	WORD $0x4e78851a // add v26.8h, v8.8h, v24.8h
-	WORD $0x4e7a656b // smax v11.8h, v11.8h, v26.8h
-	WORD $0x4e718671 // add v17.8h, v19.8h, v17.8h
-	WORD $0x4e788638 // add v24.8h, v17.8h, v24.8h
-	WORD $0x4e78654a // smax v10.8h, v10.8h, v24.8h
-	WORD $0x4e7366f7 // smax v23.8h, v23.8h, v19.8h
-	WORD $0x4e716511 // smax v17.8h, v8.8h, v17.8h
-	WORD $0x4e7985e8 // add v8.8h, v15.8h, v25.8h
-	FMOVQ 112(R0), F24
-	WORD $0x4e788513 // add v19.8h, v8.8h, v24.8h
-	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
-	WORD $0x4e698653 // add v19.8h, v18.8h, v9.8h
-	WORD $0x4e788678 // add v24.8h, v19.8h, v24.8h
-	WORD $0x4e78654a // smax v10.8h, v10.8h, v24.8h
-	WORD $0x4e6985ef // add v15.8h, v15.8h, v9.8h
-	FMOVQ 240(R0), F24
-	WORD $0x4e7885fa // add v26.8h, v15.8h, v24.8h
-	WORD $0x4e7a654a // smax v10.8h, v10.8h, v26.8h
-	WORD $0x4e798652 // add v18.8h, v18.8h, v25.8h
-	WORD $0x4e788658 // add v24.8h, v18.8h, v24.8h
-	WORD $0x4e78656b // smax v11.8h, v11.8h, v24.8h
-	WORD $0x4e736508 // smax v8.8h, v8.8h, v19.8h
-	WORD $0x4e7265f2 // smax v18.8h, v15.8h, v18.8h
-	WORD $0x4e698569 // add v9.8h, v11.8h, v9.8h
-	WORD $0x6e6a8529 // sub v9.8h, v9.8h, v10.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b529 // sqrdmulh v9.8h, v9.8h, v2.8h
-	FMOVQ F9, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 256(R0), F11
-	FMOVQ 272(R0), F25
-	WORD $0x4e798573 // add v19.8h, v11.8h, v25.8h
-	WORD $0x4e738498 // add v24.8h, v4.8h, v19.8h
-	FMOVQ 0(R0), F10
-	WORD $0x4e6a8709 // add v9.8h, v24.8h, v10.8h
-	WORD $0x4e6a846a // add v10.8h, v3.8h, v10.8h
-	FMOVQ 128(R0), F26
-	WORD $0x4e7a848f // add v15.8h, v4.8h, v26.8h
-	WORD $0x4e6f654f // smax v15.8h, v10.8h, v15.8h
-	WORD $0x4e73846a // add v10.8h, v3.8h, v19.8h
-	WORD $0x4e7a855a // add v26.8h, v10.8h, v26.8h
-	WORD $0x4e7a6529 // smax v9.8h, v9.8h, v26.8h
-	WORD $0x4e636703 // smax v3.8h, v24.8h, v3.8h
-	WORD $0x4e6a648a // smax v10.8h, v4.8h, v10.8h
-	WORD $0x4e7984a4 // add v4.8h, v5.8h, v25.8h
-	FMOVQ 16(R0), F26
-	WORD $0x4e7a8498 // add v24.8h, v4.8h, v26.8h
-	WORD $0x4e7865ef // smax v15.8h, v15.8h, v24.8h
-	WORD $0x4e6b86d8 // add v24.8h, v22.8h, v11.8h
-	WORD $0x4e7a871a // add v26.8h, v24.8h, v26.8h
-	WORD $0x4e7a6529 // smax v9.8h, v9.8h, v26.8h
-	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	FMOVQ 144(R0), F26
-	WORD $0x4e7a84bb // add v27.8h, v5.8h, v26.8h
-	WORD $0x4e7b6529 // smax v9.8h, v9.8h, v27.8h
-	WORD $0x4e7986d6 // add v22.8h, v22.8h, v25.8h
-	WORD $0x4e7a86da // add v26.8h, v22.8h, v26.8h
-	WORD $0x4e7a65ef // smax v15.8h, v15.8h, v26.8h
-	WORD $0x4e786484 // smax v4.8h, v4.8h, v24.8h
-	WORD $0x4e7664b6 // smax v22.8h, v5.8h, v22.8h
-	WORD $0x4e6b85c5 // add v5.8h, v14.8h, v11.8h
-	FMOVQ 32(R0), F26
-	WORD $0x4e7a84b8 // add v24.8h, v5.8h, v26.8h
-	WORD $0x4e786529 // smax v9.8h, v9.8h, v24.8h
-	WORD $0x4e798698 // add v24.8h, v20.8h, v25.8h
-	WORD $0x4e7a871a // add v26.8h, v24.8h, v26.8h
-	WORD $0x4e7a65ef // smax v15.8h, v15.8h, v26.8h
-	WORD $0x4e7985ce // add v14.8h, v14.8h, v25.8h
-	FMOVQ 160(R0), F26
-	WORD $0x4e7a85db // add v27.8h, v14.8h, v26.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e6b8694 // add v20.8h, v20.8h, v11.8h
-	WORD $0x4e7a869a // add v26.8h, v20.8h, v26.8h
-	WORD $0x4e7a6529 // smax v9.8h, v9.8h, v26.8h
-	WORD $0x4e7864a5 // smax v5.8h, v5.8h, v24.8h
-	WORD $0x4e7465d4 // smax v20.8h, v14.8h, v20.8h
-	FMOVQ 48(R0), F14
-	WORD $0x4e6e86f8 // add v24.8h, v23.8h, v14.8h
-	WORD $0x4e7865ef // smax v15.8h, v15.8h, v24.8h
-	WORD $0x4e738518 // add v24.8h, v8.8h, v19.8h
-	WORD $0x4e6e870e // add v14.8h, v24.8h, v14.8h
-	WORD $0x4e6e652e // smax v14.8h, v9.8h, v14.8h
-	WORD $0x4e7386e9 // add v9.8h, v23.8h, v19.8h
-	FMOVQ 176(R0), F26
-	WORD $0x4e7a853b // add v27.8h, v9.8h, v26.8h
-	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
-	WORD $0x4e7a851a // add v26.8h, v8.8h, v26.8h
-	WORD $0x4e7a65ef // smax v15.8h, v15.8h, v26.8h
-	WORD $0x4e7866f7 // smax v23.8h, v23.8h, v24.8h
-	WORD $0x4e686529 // smax v9.8h, v9.8h, v8.8h
-	WORD $0x4e6b84e8 // add v8.8h, v7.8h, v11.8h
-	FMOVQ 64(R0), F26
-	WORD $0x4e7a8518 // add v24.8h, v8.8h, v26.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e7986b8 // add v24.8h, v21.8h, v25.8h
-	WORD $0x4e7a871a // add v26.8h, v24.8h, v26.8h
-	WORD $0x4e7a65ef // smax v15.8h, v15.8h, v26.8h
-	WORD $0x4e7984e7 // add v7.8h, v7.8h, v25.8h
-	FMOVQ 192(R0), F26
-	WORD $0x4e7a84fb // add v27.8h, v7.8h, v26.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e6b86b5 // add v21.8h, v21.8h, v11.8h
-	WORD $0x4e7a86ba // add v26.8h, v21.8h, v26.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e786508 // smax v8.8h, v8.8h, v24.8h
-	WORD $0x4e7564e7 // smax v7.8h, v7.8h, v21.8h
-	FMOVQ 80(R0), F21
-	WORD $0x4e758618 // add v24.8h, v16.8h, v21.8h
-	WORD $0x4e7865ef // smax v15.8h, v15.8h, v24.8h
-	WORD $0x4e7384d8 // add v24.8h, v6.8h, v19.8h
-	WORD $0x4e758715 // add v21.8h, v24.8h, v21.8h
-	WORD $0x4e7565ce // smax v14.8h, v14.8h, v21.8h
-	WORD $0x4e738615 // add v21.8h, v16.8h, v19.8h
-	FMOVQ 208(R0), F26
-	WORD $0x4e7a86bb // add v27.8h, v21.8h, v26.8h
-	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
-	WORD $0x4e7a84da // add v26.8h, v6.8h, v26.8h
-	WORD $0x4e7a65ef // smax v15.8h, v15.8h, v26.8h
-	WORD $0x4e786610 // smax v16.8h, v16.8h, v24.8h
-	WORD $0x4e6666a6 // smax v6.8h, v21.8h, v6.8h
-	WORD $0x4e7385b5 // add v21.8h, v13.8h, v19.8h
-	FMOVQ 96(R0), F24
-	WORD $0x4e7886ba // add v26.8h, v21.8h, v24.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e788598 // add v24.8h, v12.8h, v24.8h
-	WORD $0x4e7865ef // smax v15.8h, v15.8h, v24.8h
-	FMOVQ 224(R0), F24
-	WORD $0x4e7885ba // add v26.8h, v13.8h, v24.8h
-	WORD $0x4e7a65ef // smax v15.8h, v15.8h, v26.8h
-	WORD $0x4e738593 // add v19.8h, v12.8h, v19.8h
-	WORD $0x4e788678 // add v24.8h, v19.8h, v24.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e6c66ac // smax v12.8h, v21.8h, v12.8h
-	WORD $0x4e7365b3 // smax v19.8h, v13.8h, v19.8h
-	WORD $0x4e79862d // add v13.8h, v17.8h, v25.8h
-	FMOVQ 112(R0), F24
-	WORD $0x4e7885b5 // add v21.8h, v13.8h, v24.8h
-	WORD $0x4e7565ef // smax v15.8h, v15.8h, v21.8h
-	WORD $0x4e6b8655 // add v21.8h, v18.8h, v11.8h
-	WORD $0x4e7886b8 // add v24.8h, v21.8h, v24.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e6b8631 // add v17.8h, v17.8h, v11.8h
-	FMOVQ 240(R0), F24
-	WORD $0x4e78863a // add v26.8h, v17.8h, v24.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e798652 // add v18.8h, v18.8h, v25.8h
-	WORD $0x4e788658 // add v24.8h, v18.8h, v24.8h
-	WORD $0x4e7865ef // smax v15.8h, v15.8h, v24.8h
-	WORD $0x4e7565ad // smax v13.8h, v13.8h, v21.8h
-	WORD $0x4e726635 // smax v21.8h, v17.8h, v18.8h
-	WORD $0x4e6b85eb // add v11.8h, v15.8h, v11.8h
-	WORD $0x6e6e856b // sub v11.8h, v11.8h, v14.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b56b // sqrdmulh v11.8h, v11.8h, v2.8h
-	FMOVQ F11, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 256(R0), F11
-	FMOVQ 272(R0), F25
-	WORD $0x4e798572 // add v18.8h, v11.8h, v25.8h
-	WORD $0x4e728478 // add v24.8h, v3.8h, v18.8h
-	FMOVQ 0(R0), F15
-	WORD $0x4e6f870e // add v14.8h, v24.8h, v15.8h
-	WORD $0x4e6f848f // add v15.8h, v4.8h, v15.8h
-	FMOVQ 128(R0), F26
-	WORD $0x4e7a8471 // add v17.8h, v3.8h, v26.8h
-	WORD $0x4e7165f1 // smax v17.8h, v15.8h, v17.8h
-	WORD $0x4e72848f // add v15.8h, v4.8h, v18.8h
-	WORD $0x4e7a85fa // add v26.8h, v15.8h, v26.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e646704 // smax v4.8h, v24.8h, v4.8h
-	WORD $0x4e6f646f // smax v15.8h, v3.8h, v15.8h
-	WORD $0x4e7984a3 // add v3.8h, v5.8h, v25.8h
-	FMOVQ 16(R0), F26
-	WORD $0x4e7a8478 // add v24.8h, v3.8h, v26.8h
-	WORD $0x4e786631 // smax v17.8h, v17.8h, v24.8h
-	WORD $0x4e6b86f8 // add v24.8h, v23.8h, v11.8h
-	WORD $0x4e7a871a // add v26.8h, v24.8h, v26.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	FMOVQ 144(R0), F26
-	WORD $0x4e7a84bb // add v27.8h, v5.8h, v26.8h
-	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
-	WORD $0x4e7986f7 // add v23.8h, v23.8h, v25.8h
-	WORD $0x4e7a86fa // add v26.8h, v23.8h, v26.8h
-	WORD $0x4e7a6631 // smax v17.8h, v17.8h, v26.8h
-	WORD $0x4e786463 // smax v3.8h, v3.8h, v24.8h
-	WORD $0x4e7764b7 // smax v23.8h, v5.8h, v23.8h
-	WORD $0x4e6b8505 // add v5.8h, v8.8h, v11.8h
-	FMOVQ 32(R0), F26
-	WORD $0x4e7a84b8 // add v24.8h, v5.8h, v26.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e798618 // add v24.8h, v16.8h, v25.8h
-	WORD $0x4e7a871a // add v26.8h, v24.8h, v26.8h
-	WORD $0x4e7a6631 // smax v17.8h, v17.8h, v26.8h
-	WORD $0x4e798508 // add v8.8h, v8.8h, v25.8h
-	FMOVQ 160(R0), F26
-	WORD $0x4e7a851b // add v27.8h, v8.8h, v26.8h
-	WORD $0x4e7b6631 // smax v17.8h, v17.8h, v27.8h
-	WORD $0x4e6b8610 // add v16.8h, v16.8h, v11.8h
-	WORD $0x4e7a861a // add v26.8h, v16.8h, v26.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e7864a5 // smax v5.8h, v5.8h, v24.8h
-	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
-	FMOVQ 48(R0), F16
-	WORD $0x4e708598 // add v24.8h, v12.8h, v16.8h
-	WORD $0x4e786631 // smax v17.8h, v17.8h, v24.8h
-	WORD $0x4e7285b8 // add v24.8h, v13.8h, v18.8h
-	WORD $0x4e708710 // add v16.8h, v24.8h, v16.8h
-	WORD $0x4e7065ce // smax v14.8h, v14.8h, v16.8h
-	WORD $0x4e728590 // add v16.8h, v12.8h, v18.8h
-	FMOVQ 176(R0), F26
-	WORD $0x4e7a861b // add v27.8h, v16.8h, v26.8h
-	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
-	WORD $0x4e7a85ba // add v26.8h, v13.8h, v26.8h
-	WORD $0x4e7a6631 // smax v17.8h, v17.8h, v26.8h
-	WORD $0x4e78658c // smax v12.8h, v12.8h, v24.8h
-	WORD $0x4e6d6610 // smax v16.8h, v16.8h, v13.8h
-	WORD $0x4e6b854d // add v13.8h, v10.8h, v11.8h
-	FMOVQ 64(R0), F26
-	WORD $0x4e7a85b8 // add v24.8h, v13.8h, v26.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e7986d8 // add v24.8h, v22.8h, v25.8h
-	WORD $0x4e7a871a // add v26.8h, v24.8h, v26.8h
-	WORD $0x4e7a6631 // smax v17.8h, v17.8h, v26.8h
-	WORD $0x4e79854a // add v10.8h, v10.8h, v25.8h
-	FMOVQ 192(R0), F26
-	WORD $0x4e7a855b // add v27.8h, v10.8h, v26.8h
-	WORD $0x4e7b6631 // smax v17.8h, v17.8h, v27.8h
-	WORD $0x4e6b86d6 // add v22.8h, v22.8h, v11.8h
-	WORD $0x4e7a86da // add v26.8h, v22.8h, v26.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e7865ad // smax v13.8h, v13.8h, v24.8h
-	WORD $0x4e76654a // smax v10.8h, v10.8h, v22.8h
-	FMOVQ 80(R0), F22
-	WORD $0x4e768698 // add v24.8h, v20.8h, v22.8h
-	WORD $0x4e786631 // smax v17.8h, v17.8h, v24.8h
-	WORD $0x4e728538 // add v24.8h, v9.8h, v18.8h
-	WORD $0x4e768716 // add v22.8h, v24.8h, v22.8h
-	WORD $0x4e7665ce // smax v14.8h, v14.8h, v22.8h
-	WORD $0x4e728696 // add v22.8h, v20.8h, v18.8h
-	FMOVQ 208(R0), F26
-	WORD $0x4e7a86db // add v27.8h, v22.8h, v26.8h
-	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
-	WORD $0x4e7a853a // add v26.8h, v9.8h, v26.8h
-	WORD $0x4e7a6631 // smax v17.8h, v17.8h, v26.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e6966c9 // smax v9.8h, v22.8h, v9.8h
-	WORD $0x4e7284f6 // add v22.8h, v7.8h, v18.8h
-	FMOVQ 96(R0), F24
-	WORD $0x4e7886da // add v26.8h, v22.8h, v24.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e7884d8 // add v24.8h, v6.8h, v24.8h
-	WORD $0x4e786631 // smax v17.8h, v17.8h, v24.8h
-	FMOVQ 224(R0), F24
-	WORD $0x4e7884fa // add v26.8h, v7.8h, v24.8h
-	WORD $0x4e7a6631 // smax v17.8h, v17.8h, v26.8h
-	WORD $0x4e7284d2 // add v18.8h, v6.8h, v18.8h
-	WORD $0x4e788658 // add v24.8h, v18.8h, v24.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e6666c6 // smax v6.8h, v22.8h, v6.8h
-	WORD $0x4e7264f2 // smax v18.8h, v7.8h, v18.8h
-	WORD $0x4e798667 // add v7.8h, v19.8h, v25.8h
-	FMOVQ 112(R0), F24
-	WORD $0x4e7884f6 // add v22.8h, v7.8h, v24.8h
-	WORD $0x4e766631 // smax v17.8h, v17.8h, v22.8h
-	WORD $0x4e6b86b6 // add v22.8h, v21.8h, v11.8h
-	WORD $0x4e7886d8 // add v24.8h, v22.8h, v24.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e6b8673 // add v19.8h, v19.8h, v11.8h
-	FMOVQ 240(R0), F24
-	WORD $0x4e78867a // add v26.8h, v19.8h, v24.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e7986b5 // add v21.8h, v21.8h, v25.8h
-	WORD $0x4e7886b8 // add v24.8h, v21.8h, v24.8h
-	WORD $0x4e786631 // smax v17.8h, v17.8h, v24.8h
-	WORD $0x4e7664e7 // smax v7.8h, v7.8h, v22.8h
-	WORD $0x4e756676 // smax v22.8h, v19.8h, v21.8h
-	WORD $0x4e6b862b // add v11.8h, v17.8h, v11.8h
-	WORD $0x6e6e856b // sub v11.8h, v11.8h, v14.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R9
-	WORD $0x6e62b56b // sqrdmulh v11.8h, v11.8h, v2.8h
-	FMOVQ F11, 0(R6)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
+label11:
 	FMOVQ 256(R0), F19
-	FMOVQ 272(R0), F25
-	WORD $0x4e798671 // add v17.8h, v19.8h, v25.8h
-	WORD $0x4e718498 // add v24.8h, v4.8h, v17.8h
-	FMOVQ 0(R0), F11
-	WORD $0x4e6b870e // add v14.8h, v24.8h, v11.8h
-	WORD $0x4e6b846b // add v11.8h, v3.8h, v11.8h
-	FMOVQ 128(R0), F26
-	WORD $0x4e7a8495 // add v21.8h, v4.8h, v26.8h
-	WORD $0x4e756575 // smax v21.8h, v11.8h, v21.8h
-	WORD $0x4e71846b // add v11.8h, v3.8h, v17.8h
-	WORD $0x4e7a857a // add v26.8h, v11.8h, v26.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e636703 // smax v3.8h, v24.8h, v3.8h
-	WORD $0x4e6b648b // smax v11.8h, v4.8h, v11.8h
-	WORD $0x4e7984a4 // add v4.8h, v5.8h, v25.8h
-	FMOVQ 16(R0), F26
-	WORD $0x4e7a8498 // add v24.8h, v4.8h, v26.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e738598 // add v24.8h, v12.8h, v19.8h
-	WORD $0x4e7a871a // add v26.8h, v24.8h, v26.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
+	FMOVQ 272(R0), F20
+	WORD $0x4e748675 // add v21.8h, v19.8h, v20.8h
+	WORD $0x4e758476 // add v22.8h, v3.8h, v21.8h
+	FMOVQ 0(R0), F23
+	WORD $0x4e7786d8 // add v24.8h, v22.8h, v23.8h
+	WORD $0x4e778497 // add v23.8h, v4.8h, v23.8h
+	FMOVQ 128(R0), F25
+	WORD $0x4e79847a // add v26.8h, v3.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e75849a // add v26.8h, v4.8h, v21.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e6466c4 // smax v4.8h, v22.8h, v4.8h
+	WORD $0x4e7a6463 // smax v3.8h, v3.8h, v26.8h
+	WORD $0x4e7484b6 // add v22.8h, v5.8h, v20.8h
+	FMOVQ 16(R0), F25
+	WORD $0x4e7986da // add v26.8h, v22.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7384da // add v26.8h, v6.8h, v19.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
 	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	FMOVQ 144(R0), F26
-	WORD $0x4e7a84bb // add v27.8h, v5.8h, v26.8h
-	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
-	WORD $0x4e79858c // add v12.8h, v12.8h, v25.8h
-	WORD $0x4e7a859a // add v26.8h, v12.8h, v26.8h
-	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
-	WORD $0x4e786484 // smax v4.8h, v4.8h, v24.8h
-	WORD $0x4e6c64ac // smax v12.8h, v5.8h, v12.8h
-	WORD $0x4e7385a5 // add v5.8h, v13.8h, v19.8h
-	FMOVQ 32(R0), F26
-	WORD $0x4e7a84b8 // add v24.8h, v5.8h, v26.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e798698 // add v24.8h, v20.8h, v25.8h
-	WORD $0x4e7a871a // add v26.8h, v24.8h, v26.8h
-	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
-	WORD $0x4e7985ad // add v13.8h, v13.8h, v25.8h
-	FMOVQ 160(R0), F26
-	WORD $0x4e7a85bb // add v27.8h, v13.8h, v26.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e738694 // add v20.8h, v20.8h, v19.8h
-	WORD $0x4e7a869a // add v26.8h, v20.8h, v26.8h
-	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
-	WORD $0x4e7864a5 // smax v5.8h, v5.8h, v24.8h
-	WORD $0x4e7465ad // smax v13.8h, v13.8h, v20.8h
-	FMOVQ 48(R0), F20
-	WORD $0x4e7484d8 // add v24.8h, v6.8h, v20.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e7184f8 // add v24.8h, v7.8h, v17.8h
-	WORD $0x4e748714 // add v20.8h, v24.8h, v20.8h
-	WORD $0x4e7465d4 // smax v20.8h, v14.8h, v20.8h
-	WORD $0x4e7184ce // add v14.8h, v6.8h, v17.8h
+	FMOVQ 144(R0), F25
+	WORD $0x4e7984bb // add v27.8h, v5.8h, v25.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7484c6 // add v6.8h, v6.8h, v20.8h
+	WORD $0x4e7984d9 // add v25.8h, v6.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
+	WORD $0x4e7384e6 // add v6.8h, v7.8h, v19.8h
+	FMOVQ 32(R0), F25
+	WORD $0x4e7984da // add v26.8h, v6.8h, v25.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e74851a // add v26.8h, v8.8h, v20.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7484e7 // add v7.8h, v7.8h, v20.8h
+	FMOVQ 160(R0), F25
+	WORD $0x4e7984fb // add v27.8h, v7.8h, v25.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e738508 // add v8.8h, v8.8h, v19.8h
+	WORD $0x4e798519 // add v25.8h, v8.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e7a64c6 // smax v6.8h, v6.8h, v26.8h
+	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
+	FMOVQ 48(R0), F8
+	WORD $0x4e688539 // add v25.8h, v9.8h, v8.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e758559 // add v25.8h, v10.8h, v21.8h
+	WORD $0x4e688728 // add v8.8h, v25.8h, v8.8h
+	WORD $0x4e686708 // smax v8.8h, v24.8h, v8.8h
+	WORD $0x4e758538 // add v24.8h, v9.8h, v21.8h
 	FMOVQ 176(R0), F26
-	WORD $0x4e7a85db // add v27.8h, v14.8h, v26.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
-	WORD $0x4e7a84fa // add v26.8h, v7.8h, v26.8h
-	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
-	WORD $0x4e7864c6 // smax v6.8h, v6.8h, v24.8h
-	WORD $0x4e6765ce // smax v14.8h, v14.8h, v7.8h
-	WORD $0x4e7385e7 // add v7.8h, v15.8h, v19.8h
-	FMOVQ 64(R0), F26
-	WORD $0x4e7a84f8 // add v24.8h, v7.8h, v26.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e7986f8 // add v24.8h, v23.8h, v25.8h
-	WORD $0x4e7a871a // add v26.8h, v24.8h, v26.8h
-	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
-	WORD $0x4e7985ef // add v15.8h, v15.8h, v25.8h
-	FMOVQ 192(R0), F26
-	WORD $0x4e7a85fb // add v27.8h, v15.8h, v26.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e7386f7 // add v23.8h, v23.8h, v19.8h
-	WORD $0x4e7a86fa // add v26.8h, v23.8h, v26.8h
-	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e7864e7 // smax v7.8h, v7.8h, v24.8h
-	WORD $0x4e7765ef // smax v15.8h, v15.8h, v23.8h
-	FMOVQ 80(R0), F23
-	WORD $0x4e778518 // add v24.8h, v8.8h, v23.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e718618 // add v24.8h, v16.8h, v17.8h
-	WORD $0x4e778717 // add v23.8h, v24.8h, v23.8h
-	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
-	WORD $0x4e718517 // add v23.8h, v8.8h, v17.8h
+	WORD $0x4e7a871b // add v27.8h, v24.8h, v26.8h
+	WORD $0x4e7b6508 // smax v8.8h, v8.8h, v27.8h
+	WORD $0x4e7a855a // add v26.8h, v10.8h, v26.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e796529 // smax v9.8h, v9.8h, v25.8h
+	WORD $0x4e6a670a // smax v10.8h, v24.8h, v10.8h
+	WORD $0x4e738578 // add v24.8h, v11.8h, v19.8h
+	FMOVQ 64(R0), F25
+	WORD $0x4e79871a // add v26.8h, v24.8h, v25.8h
+	WORD $0x4e7a6508 // smax v8.8h, v8.8h, v26.8h
+	WORD $0x4e74859a // add v26.8h, v12.8h, v20.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e74856b // add v11.8h, v11.8h, v20.8h
+	FMOVQ 192(R0), F25
+	WORD $0x4e79857b // add v27.8h, v11.8h, v25.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e73858c // add v12.8h, v12.8h, v19.8h
+	WORD $0x4e798599 // add v25.8h, v12.8h, v25.8h
+	WORD $0x4e796508 // smax v8.8h, v8.8h, v25.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
+	FMOVQ 80(R0), F12
+	WORD $0x4e6c85b9 // add v25.8h, v13.8h, v12.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7585d9 // add v25.8h, v14.8h, v21.8h
+	WORD $0x4e6c872c // add v12.8h, v25.8h, v12.8h
+	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
+	WORD $0x4e7585ac // add v12.8h, v13.8h, v21.8h
 	FMOVQ 208(R0), F26
-	WORD $0x4e7a86fb // add v27.8h, v23.8h, v26.8h
-	WORD $0x4e7b6694 // smax v20.8h, v20.8h, v27.8h
+	WORD $0x4e7a859b // add v27.8h, v12.8h, v26.8h
+	WORD $0x4e7b6508 // smax v8.8h, v8.8h, v27.8h
+	WORD $0x4e7a85da // add v26.8h, v14.8h, v26.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7965ad // smax v13.8h, v13.8h, v25.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e7585ee // add v14.8h, v15.8h, v21.8h
+	FMOVQ 96(R0), F25
+	WORD $0x4e7985da // add v26.8h, v14.8h, v25.8h
+	WORD $0x4e7a6508 // smax v8.8h, v8.8h, v26.8h
+	WORD $0x4e798619 // add v25.8h, v16.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	FMOVQ 224(R0), F25
+	WORD $0x4e7985fa // add v26.8h, v15.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e758615 // add v21.8h, v16.8h, v21.8h
+	WORD $0x4e7986b9 // add v25.8h, v21.8h, v25.8h
+	WORD $0x4e796508 // smax v8.8h, v8.8h, v25.8h
+	WORD $0x4e7065ce // smax v14.8h, v14.8h, v16.8h
+	WORD $0x4e7565ef // smax v15.8h, v15.8h, v21.8h
+	WORD $0x4e748630 // add v16.8h, v17.8h, v20.8h
+	FMOVQ 112(R0), F21
+	WORD $0x4e758619 // add v25.8h, v16.8h, v21.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e738659 // add v25.8h, v18.8h, v19.8h
+	WORD $0x4e758735 // add v21.8h, v25.8h, v21.8h
+	WORD $0x4e756508 // smax v8.8h, v8.8h, v21.8h
+	WORD $0x4e738631 // add v17.8h, v17.8h, v19.8h
+	FMOVQ 240(R0), F21
+	WORD $0x4e75863a // add v26.8h, v17.8h, v21.8h
+	WORD $0x4e7a6508 // smax v8.8h, v8.8h, v26.8h
+	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
+	WORD $0x4e758654 // add v20.8h, v18.8h, v21.8h
+	WORD $0x4e7466f4 // smax v20.8h, v23.8h, v20.8h
+	WORD $0x4e796610 // smax v16.8h, v16.8h, v25.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e738692 // add v18.8h, v20.8h, v19.8h
+	WORD $0x6e688648 // sub v8.8h, v18.8h, v8.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b508 // sqrdmulh v8.8h, v8.8h, v2.8h
+	FMOVQ F8, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 256(R0), F8
+	FMOVQ 272(R0), F18
+	WORD $0x4e728513 // add v19.8h, v8.8h, v18.8h
+	WORD $0x4e738494 // add v20.8h, v4.8h, v19.8h
+	FMOVQ 0(R0), F21
+	WORD $0x4e758697 // add v23.8h, v20.8h, v21.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	FMOVQ 128(R0), F25
+	WORD $0x4e79849a // add v26.8h, v4.8h, v25.8h
+	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
+	WORD $0x4e7386da // add v26.8h, v22.8h, v19.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
+	WORD $0x4e7a6484 // smax v4.8h, v4.8h, v26.8h
+	WORD $0x4e7284d6 // add v22.8h, v6.8h, v18.8h
+	FMOVQ 16(R0), F25
+	WORD $0x4e7986da // add v26.8h, v22.8h, v25.8h
+	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
+	WORD $0x4e68853a // add v26.8h, v9.8h, v8.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	FMOVQ 144(R0), F25
+	WORD $0x4e7984db // add v27.8h, v6.8h, v25.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e728529 // add v9.8h, v9.8h, v18.8h
+	WORD $0x4e798539 // add v25.8h, v9.8h, v25.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
+	WORD $0x4e688709 // add v9.8h, v24.8h, v8.8h
+	FMOVQ 32(R0), F25
+	WORD $0x4e79853a // add v26.8h, v9.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7285ba // add v26.8h, v13.8h, v18.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	WORD $0x4e728718 // add v24.8h, v24.8h, v18.8h
+	FMOVQ 160(R0), F25
+	WORD $0x4e79871b // add v27.8h, v24.8h, v25.8h
+	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
+	WORD $0x4e6885ad // add v13.8h, v13.8h, v8.8h
+	WORD $0x4e7985b9 // add v25.8h, v13.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7a6529 // smax v9.8h, v9.8h, v26.8h
+	WORD $0x4e6d670d // smax v13.8h, v24.8h, v13.8h
+	FMOVQ 48(R0), F24
+	WORD $0x4e7885d9 // add v25.8h, v14.8h, v24.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	WORD $0x4e738619 // add v25.8h, v16.8h, v19.8h
+	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
+	WORD $0x4e7866f7 // smax v23.8h, v23.8h, v24.8h
+	WORD $0x4e7385d8 // add v24.8h, v14.8h, v19.8h
+	FMOVQ 176(R0), F26
+	WORD $0x4e7a871b // add v27.8h, v24.8h, v26.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
 	WORD $0x4e7a861a // add v26.8h, v16.8h, v26.8h
 	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
-	WORD $0x4e786508 // smax v8.8h, v8.8h, v24.8h
-	WORD $0x4e7066f0 // smax v16.8h, v23.8h, v16.8h
-	WORD $0x4e718557 // add v23.8h, v10.8h, v17.8h
-	FMOVQ 96(R0), F24
-	WORD $0x4e7886fa // add v26.8h, v23.8h, v24.8h
-	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e788538 // add v24.8h, v9.8h, v24.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	FMOVQ 224(R0), F24
-	WORD $0x4e78855a // add v26.8h, v10.8h, v24.8h
+	WORD $0x4e7965ce // smax v14.8h, v14.8h, v25.8h
+	WORD $0x4e706710 // smax v16.8h, v24.8h, v16.8h
+	WORD $0x4e688478 // add v24.8h, v3.8h, v8.8h
+	FMOVQ 64(R0), F25
+	WORD $0x4e79871a // add v26.8h, v24.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e7284ba // add v26.8h, v5.8h, v18.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	WORD $0x4e728463 // add v3.8h, v3.8h, v18.8h
+	FMOVQ 192(R0), F25
+	WORD $0x4e79847b // add v27.8h, v3.8h, v25.8h
+	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
+	WORD $0x4e6884a5 // add v5.8h, v5.8h, v8.8h
+	WORD $0x4e7984b9 // add v25.8h, v5.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
+	FMOVQ 80(R0), F5
+	WORD $0x4e6584f9 // add v25.8h, v7.8h, v5.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	WORD $0x4e738559 // add v25.8h, v10.8h, v19.8h
+	WORD $0x4e658725 // add v5.8h, v25.8h, v5.8h
+	WORD $0x4e6566e5 // smax v5.8h, v23.8h, v5.8h
+	WORD $0x4e7384f7 // add v23.8h, v7.8h, v19.8h
+	FMOVQ 208(R0), F26
+	WORD $0x4e7a86fb // add v27.8h, v23.8h, v26.8h
+	WORD $0x4e7b64a5 // smax v5.8h, v5.8h, v27.8h
+	WORD $0x4e7a855a // add v26.8h, v10.8h, v26.8h
 	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
-	WORD $0x4e718531 // add v17.8h, v9.8h, v17.8h
-	WORD $0x4e788638 // add v24.8h, v17.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e6966e9 // smax v9.8h, v23.8h, v9.8h
-	WORD $0x4e716551 // smax v17.8h, v10.8h, v17.8h
-	WORD $0x4e79864a // add v10.8h, v18.8h, v25.8h
-	FMOVQ 112(R0), F24
-	WORD $0x4e788557 // add v23.8h, v10.8h, v24.8h
-	WORD $0x4e7766b5 // smax v21.8h, v21.8h, v23.8h
-	WORD $0x4e7386d7 // add v23.8h, v22.8h, v19.8h
-	WORD $0x4e7886f8 // add v24.8h, v23.8h, v24.8h
-	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
-	WORD $0x4e738652 // add v18.8h, v18.8h, v19.8h
-	FMOVQ 240(R0), F24
-	WORD $0x4e78865a // add v26.8h, v18.8h, v24.8h
-	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
-	WORD $0x4e7986d6 // add v22.8h, v22.8h, v25.8h
-	WORD $0x4e7886d8 // add v24.8h, v22.8h, v24.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e77654a // smax v10.8h, v10.8h, v23.8h
+	WORD $0x4e7964e7 // smax v7.8h, v7.8h, v25.8h
+	WORD $0x4e6a66ea // smax v10.8h, v23.8h, v10.8h
+	WORD $0x4e738577 // add v23.8h, v11.8h, v19.8h
+	FMOVQ 96(R0), F25
+	WORD $0x4e7986fa // add v26.8h, v23.8h, v25.8h
+	WORD $0x4e7a64a5 // smax v5.8h, v5.8h, v26.8h
+	WORD $0x4e798599 // add v25.8h, v12.8h, v25.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	FMOVQ 224(R0), F25
+	WORD $0x4e79857a // add v26.8h, v11.8h, v25.8h
+	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
+	WORD $0x4e738593 // add v19.8h, v12.8h, v19.8h
+	WORD $0x4e798679 // add v25.8h, v19.8h, v25.8h
+	WORD $0x4e7964a5 // smax v5.8h, v5.8h, v25.8h
+	WORD $0x4e6c66ec // smax v12.8h, v23.8h, v12.8h
+	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
+	WORD $0x4e7285f3 // add v19.8h, v15.8h, v18.8h
+	FMOVQ 112(R0), F23
+	WORD $0x4e778679 // add v25.8h, v19.8h, v23.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	WORD $0x4e688639 // add v25.8h, v17.8h, v8.8h
+	WORD $0x4e778737 // add v23.8h, v25.8h, v23.8h
+	WORD $0x4e7764a5 // smax v5.8h, v5.8h, v23.8h
+	WORD $0x4e6885ef // add v15.8h, v15.8h, v8.8h
+	FMOVQ 240(R0), F23
+	WORD $0x4e7785fa // add v26.8h, v15.8h, v23.8h
+	WORD $0x4e7a64a5 // smax v5.8h, v5.8h, v26.8h
+	WORD $0x4e728631 // add v17.8h, v17.8h, v18.8h
+	WORD $0x4e778632 // add v18.8h, v17.8h, v23.8h
+	WORD $0x4e7266b2 // smax v18.8h, v21.8h, v18.8h
+	WORD $0x4e796673 // smax v19.8h, v19.8h, v25.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e688648 // add v8.8h, v18.8h, v8.8h
+	WORD $0x6e658505 // sub v5.8h, v8.8h, v5.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b4a5 // sqrdmulh v5.8h, v5.8h, v2.8h
+	FMOVQ F5, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 256(R0), F5
+	FMOVQ 272(R0), F8
+	WORD $0x4e6884b1 // add v17.8h, v5.8h, v8.8h
+	WORD $0x4e718692 // add v18.8h, v20.8h, v17.8h
+	FMOVQ 0(R0), F21
+	WORD $0x4e758657 // add v23.8h, v18.8h, v21.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	FMOVQ 128(R0), F25
+	WORD $0x4e79869a // add v26.8h, v20.8h, v25.8h
+	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
+	WORD $0x4e7186da // add v26.8h, v22.8h, v17.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
 	WORD $0x4e766652 // smax v18.8h, v18.8h, v22.8h
+	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
+	WORD $0x4e688536 // add v22.8h, v9.8h, v8.8h
+	FMOVQ 16(R0), F25
+	WORD $0x4e7986da // add v26.8h, v22.8h, v25.8h
+	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
+	WORD $0x4e6585da // add v26.8h, v14.8h, v5.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e658529 // add v9.8h, v9.8h, v5.8h
+	FMOVQ 144(R0), F25
+	WORD $0x4e79853b // add v27.8h, v9.8h, v25.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e6885ce // add v14.8h, v14.8h, v8.8h
+	WORD $0x4e7985d9 // add v25.8h, v14.8h, v25.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e6e6529 // smax v9.8h, v9.8h, v14.8h
+	WORD $0x4e65870e // add v14.8h, v24.8h, v5.8h
+	FMOVQ 32(R0), F25
+	WORD $0x4e7985da // add v26.8h, v14.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e6884fa // add v26.8h, v7.8h, v8.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	WORD $0x4e688718 // add v24.8h, v24.8h, v8.8h
+	FMOVQ 160(R0), F25
+	WORD $0x4e79871b // add v27.8h, v24.8h, v25.8h
+	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
+	WORD $0x4e6584e7 // add v7.8h, v7.8h, v5.8h
+	WORD $0x4e7984f9 // add v25.8h, v7.8h, v25.8h
+	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
+	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
+	WORD $0x4e676718 // smax v24.8h, v24.8h, v7.8h
+	FMOVQ 48(R0), F7
+	WORD $0x4e678599 // add v25.8h, v12.8h, v7.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	WORD $0x4e718679 // add v25.8h, v19.8h, v17.8h
+	WORD $0x4e678727 // add v7.8h, v25.8h, v7.8h
+	WORD $0x4e6766e7 // smax v7.8h, v23.8h, v7.8h
+	WORD $0x4e718597 // add v23.8h, v12.8h, v17.8h
+	FMOVQ 176(R0), F26
+	WORD $0x4e7a86fb // add v27.8h, v23.8h, v26.8h
+	WORD $0x4e7b64e7 // smax v7.8h, v7.8h, v27.8h
+	WORD $0x4e7a867a // add v26.8h, v19.8h, v26.8h
+	WORD $0x4e7a66b5 // smax v21.8h, v21.8h, v26.8h
+	WORD $0x4e79658c // smax v12.8h, v12.8h, v25.8h
+	WORD $0x4e7366f3 // smax v19.8h, v23.8h, v19.8h
+	WORD $0x4e658497 // add v23.8h, v4.8h, v5.8h
+	FMOVQ 64(R0), F25
+	WORD $0x4e7986fa // add v26.8h, v23.8h, v25.8h
+	WORD $0x4e7a64e7 // smax v7.8h, v7.8h, v26.8h
+	WORD $0x4e6884da // add v26.8h, v6.8h, v8.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	FMOVQ 192(R0), F25
+	WORD $0x4e79849b // add v27.8h, v4.8h, v25.8h
+	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
+	WORD $0x4e6584c6 // add v6.8h, v6.8h, v5.8h
+	WORD $0x4e7984d9 // add v25.8h, v6.8h, v25.8h
+	WORD $0x4e7964e7 // smax v7.8h, v7.8h, v25.8h
+	WORD $0x4e7a66f7 // smax v23.8h, v23.8h, v26.8h
+	WORD $0x4e666499 // smax v25.8h, v4.8h, v6.8h
+	FMOVQ 80(R0), F4
+	WORD $0x4e6485a6 // add v6.8h, v13.8h, v4.8h
+	WORD $0x4e6666a6 // smax v6.8h, v21.8h, v6.8h
+	WORD $0x4e718615 // add v21.8h, v16.8h, v17.8h
+	WORD $0x4e6486a4 // add v4.8h, v21.8h, v4.8h
+	WORD $0x4e6464e4 // smax v4.8h, v7.8h, v4.8h
+	WORD $0x4e7185a7 // add v7.8h, v13.8h, v17.8h
+	FMOVQ 208(R0), F26
+	WORD $0x4e7a84fb // add v27.8h, v7.8h, v26.8h
+	WORD $0x4e7b6484 // smax v4.8h, v4.8h, v27.8h
+	WORD $0x4e7a861a // add v26.8h, v16.8h, v26.8h
+	WORD $0x4e7a64da // smax v26.8h, v6.8h, v26.8h
+	WORD $0x4e7565a6 // smax v6.8h, v13.8h, v21.8h
+	WORD $0x4e7064f5 // smax v21.8h, v7.8h, v16.8h
+	WORD $0x4e718467 // add v7.8h, v3.8h, v17.8h
+	FMOVQ 96(R0), F13
+	WORD $0x4e6d84f0 // add v16.8h, v7.8h, v13.8h
+	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
+	WORD $0x4e6d854d // add v13.8h, v10.8h, v13.8h
+	WORD $0x4e6d674d // smax v13.8h, v26.8h, v13.8h
+	FMOVQ 224(R0), F16
+	WORD $0x4e70847a // add v26.8h, v3.8h, v16.8h
+	WORD $0x4e7a65ad // smax v13.8h, v13.8h, v26.8h
+	WORD $0x4e718551 // add v17.8h, v10.8h, v17.8h
+	WORD $0x4e708630 // add v16.8h, v17.8h, v16.8h
+	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
+	WORD $0x4e6a64e7 // smax v7.8h, v7.8h, v10.8h
+	WORD $0x4e71646a // smax v10.8h, v3.8h, v17.8h
+	WORD $0x4e688563 // add v3.8h, v11.8h, v8.8h
+	FMOVQ 112(R0), F16
+	WORD $0x4e708471 // add v17.8h, v3.8h, v16.8h
+	WORD $0x4e7165ad // smax v13.8h, v13.8h, v17.8h
+	WORD $0x4e6585f1 // add v17.8h, v15.8h, v5.8h
+	WORD $0x4e708630 // add v16.8h, v17.8h, v16.8h
+	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
+	WORD $0x4e65856b // add v11.8h, v11.8h, v5.8h
+	FMOVQ 240(R0), F16
+	WORD $0x4e70857a // add v26.8h, v11.8h, v16.8h
+	WORD $0x4e7a6484 // smax v4.8h, v4.8h, v26.8h
+	WORD $0x4e6885ef // add v15.8h, v15.8h, v8.8h
+	WORD $0x4e7085e8 // add v8.8h, v15.8h, v16.8h
+	WORD $0x4e6865ad // smax v13.8h, v13.8h, v8.8h
+	WORD $0x4e716468 // smax v8.8h, v3.8h, v17.8h
+	WORD $0x4e6f657b // smax v27.8h, v11.8h, v15.8h
+	WORD $0x4e6585a3 // add v3.8h, v13.8h, v5.8h
+	WORD $0x6e648463 // sub v3.8h, v3.8h, v4.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R9
+	WORD $0x6e62b463 // sqrdmulh v3.8h, v3.8h, v2.8h
+	FMOVQ F3, 0(R6)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 256(R0), F26
+	FMOVQ 272(R0), F28
+	WORD $0x4e7c8751 // add v17.8h, v26.8h, v28.8h
+	WORD $0x4e718643 // add v3.8h, v18.8h, v17.8h
+	FMOVQ 0(R0), F4
+	WORD $0x4e648465 // add v5.8h, v3.8h, v4.8h
+	WORD $0x4e6486c4 // add v4.8h, v22.8h, v4.8h
+	FMOVQ 128(R0), F13
+	WORD $0x4e6d864b // add v11.8h, v18.8h, v13.8h
+	WORD $0x4e6b6484 // smax v4.8h, v4.8h, v11.8h
+	WORD $0x4e7186cb // add v11.8h, v22.8h, v17.8h
+	WORD $0x4e6d856d // add v13.8h, v11.8h, v13.8h
+	WORD $0x4e6d64a5 // smax v5.8h, v5.8h, v13.8h
+	WORD $0x4e766463 // smax v3.8h, v3.8h, v22.8h
+	WORD $0x4e6b664b // smax v11.8h, v18.8h, v11.8h
+	WORD $0x4e7c85cd // add v13.8h, v14.8h, v28.8h
+	FMOVQ 16(R0), F15
+	WORD $0x4e6f85b0 // add v16.8h, v13.8h, v15.8h
+	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
+	WORD $0x4e7a8590 // add v16.8h, v12.8h, v26.8h
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	WORD $0x4e6f64a5 // smax v5.8h, v5.8h, v15.8h
+	WORD $0x4e7a85ce // add v14.8h, v14.8h, v26.8h
+	FMOVQ 144(R0), F15
+	WORD $0x4e6f85d2 // add v18.8h, v14.8h, v15.8h
+	WORD $0x4e7264a5 // smax v5.8h, v5.8h, v18.8h
+	WORD $0x4e7c858c // add v12.8h, v12.8h, v28.8h
+	WORD $0x4e6f858f // add v15.8h, v12.8h, v15.8h
+	WORD $0x4e6f648f // smax v15.8h, v4.8h, v15.8h
+	WORD $0x4e7065a4 // smax v4.8h, v13.8h, v16.8h
+	WORD $0x4e6c65cc // smax v12.8h, v14.8h, v12.8h
+	WORD $0x4e7a86ed // add v13.8h, v23.8h, v26.8h
+	FMOVQ 32(R0), F14
+	WORD $0x4e6e85b0 // add v16.8h, v13.8h, v14.8h
+	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
+	WORD $0x4e7c84d0 // add v16.8h, v6.8h, v28.8h
+	WORD $0x4e6e860e // add v14.8h, v16.8h, v14.8h
+	WORD $0x4e6e65ee // smax v14.8h, v15.8h, v14.8h
+	WORD $0x4e7c86ef // add v15.8h, v23.8h, v28.8h
+	FMOVQ 160(R0), F18
+	WORD $0x4e7285f6 // add v22.8h, v15.8h, v18.8h
+	WORD $0x4e7665ce // smax v14.8h, v14.8h, v22.8h
+	WORD $0x4e7a84c6 // add v6.8h, v6.8h, v26.8h
+	WORD $0x4e7284d2 // add v18.8h, v6.8h, v18.8h
+	WORD $0x4e7264b2 // smax v18.8h, v5.8h, v18.8h
+	WORD $0x4e7065a5 // smax v5.8h, v13.8h, v16.8h
+	WORD $0x4e6665ed // smax v13.8h, v15.8h, v6.8h
+	FMOVQ 48(R0), F6
+	WORD $0x4e6684ef // add v15.8h, v7.8h, v6.8h
+	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
+	WORD $0x4e71850f // add v15.8h, v8.8h, v17.8h
+	WORD $0x4e6685e6 // add v6.8h, v15.8h, v6.8h
+	WORD $0x4e666652 // smax v18.8h, v18.8h, v6.8h
+	WORD $0x4e7184f0 // add v16.8h, v7.8h, v17.8h
+	FMOVQ 176(R0), F6
+	WORD $0x4e668616 // add v22.8h, v16.8h, v6.8h
+	WORD $0x4e766652 // smax v18.8h, v18.8h, v22.8h
+	WORD $0x4e668506 // add v6.8h, v8.8h, v6.8h
+	WORD $0x4e6665d6 // smax v22.8h, v14.8h, v6.8h
+	WORD $0x4e6f64e6 // smax v6.8h, v7.8h, v15.8h
+	WORD $0x4e68660e // smax v14.8h, v16.8h, v8.8h
+	WORD $0x4e7a8687 // add v7.8h, v20.8h, v26.8h
+	FMOVQ 64(R0), F8
+	WORD $0x4e6884ef // add v15.8h, v7.8h, v8.8h
+	WORD $0x4e6f664f // smax v15.8h, v18.8h, v15.8h
+	WORD $0x4e7c8530 // add v16.8h, v9.8h, v28.8h
+	WORD $0x4e688608 // add v8.8h, v16.8h, v8.8h
+	WORD $0x4e6866c8 // smax v8.8h, v22.8h, v8.8h
+	WORD $0x4e7c8692 // add v18.8h, v20.8h, v28.8h
+	FMOVQ 192(R0), F20
+	WORD $0x4e748656 // add v22.8h, v18.8h, v20.8h
+	WORD $0x4e766508 // smax v8.8h, v8.8h, v22.8h
+	WORD $0x4e7a8529 // add v9.8h, v9.8h, v26.8h
+	WORD $0x4e748534 // add v20.8h, v9.8h, v20.8h
+	WORD $0x4e7465f4 // smax v20.8h, v15.8h, v20.8h
+	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
+	WORD $0x4e69664f // smax v15.8h, v18.8h, v9.8h
+	FMOVQ 80(R0), F9
+	WORD $0x4e698710 // add v16.8h, v24.8h, v9.8h
+	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
+	WORD $0x4e718670 // add v16.8h, v19.8h, v17.8h
+	WORD $0x4e698609 // add v9.8h, v16.8h, v9.8h
+	WORD $0x4e696689 // smax v9.8h, v20.8h, v9.8h
+	WORD $0x4e718712 // add v18.8h, v24.8h, v17.8h
+	FMOVQ 208(R0), F20
+	WORD $0x4e748656 // add v22.8h, v18.8h, v20.8h
+	WORD $0x4e766529 // smax v9.8h, v9.8h, v22.8h
+	WORD $0x4e748674 // add v20.8h, v19.8h, v20.8h
+	WORD $0x4e746514 // smax v20.8h, v8.8h, v20.8h
+	WORD $0x4e706708 // smax v8.8h, v24.8h, v16.8h
+	WORD $0x4e736650 // smax v16.8h, v18.8h, v19.8h
+	WORD $0x4e718732 // add v18.8h, v25.8h, v17.8h
+	FMOVQ 96(R0), F19
+	WORD $0x4e738656 // add v22.8h, v18.8h, v19.8h
+	WORD $0x4e766529 // smax v9.8h, v9.8h, v22.8h
 	WORD $0x4e7386b3 // add v19.8h, v21.8h, v19.8h
+	WORD $0x4e736693 // smax v19.8h, v20.8h, v19.8h
+	FMOVQ 224(R0), F20
+	WORD $0x4e748736 // add v22.8h, v25.8h, v20.8h
+	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
+	WORD $0x4e7186b1 // add v17.8h, v21.8h, v17.8h
+	WORD $0x4e748634 // add v20.8h, v17.8h, v20.8h
+	WORD $0x4e746534 // smax v20.8h, v9.8h, v20.8h
+	WORD $0x4e756649 // smax v9.8h, v18.8h, v21.8h
+	WORD $0x4e716731 // smax v17.8h, v25.8h, v17.8h
+	WORD $0x4e7c8552 // add v18.8h, v10.8h, v28.8h
+	FMOVQ 112(R0), F21
+	WORD $0x4e758656 // add v22.8h, v18.8h, v21.8h
+	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
+	WORD $0x4e7a8776 // add v22.8h, v27.8h, v26.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
+	WORD $0x4e7a8555 // add v21.8h, v10.8h, v26.8h
+	FMOVQ 240(R0), F10
+	WORD $0x4e6a86b7 // add v23.8h, v21.8h, v10.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e7c8777 // add v23.8h, v27.8h, v28.8h
+	WORD $0x4e6a86ea // add v10.8h, v23.8h, v10.8h
+	WORD $0x4e6a6673 // smax v19.8h, v19.8h, v10.8h
+	WORD $0x4e76664a // smax v10.8h, v18.8h, v22.8h
+	WORD $0x4e7766b2 // smax v18.8h, v21.8h, v23.8h
+	WORD $0x4e7a8673 // add v19.8h, v19.8h, v26.8h
 	WORD $0x6e748673 // sub v19.8h, v19.8h, v20.8h
 	PRFM 2304(R6), PLDL1KEEP
 	MOVD r+0(FP), R9
@@ -16178,12 +16232,12 @@ label9:
 	ADD R7, R6, R6
 	ADD R1, R0, R0
 	SUBS $4, R8, R8
-	BGE label9
-label8:
+	BGE label10
+label9:
 	ADD $4, R8, R8
 	SUBS $1, R8, R8
-	BLT label10
-label11:
+	BLT label12
+label13:
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
@@ -16330,8 +16384,8 @@ label11:
 	ADD R7, R6, R6
 	ADD R1, R0, R0
 	SUBS $1, R8, R8
-	BGE label11
-label10:
+	BGE label13
+label12:
 	ADD $1, R8, R8
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -16451,6 +16505,8 @@ label3:
 	SUBS $4, R9, R9
 	BLT label4
 label5:
+	TST $4, R9
+	BEQ label6
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
 	WORD $0x6e6484e7 // sub v7.8h, v7.8h, v4.8h
@@ -16465,271 +16521,272 @@ label5:
 	WORD $0x6e648610 // sub v16.8h, v16.8h, v4.8h
 	WORD $0x6e648631 // sub v17.8h, v17.8h, v4.8h
 	WORD $0x6e648652 // sub v18.8h, v18.8h, v4.8h
-	WORD $0x6e648664 // sub v4.8h, v19.8h, v4.8h
-	VMOVI $0, V20.B16
+	WORD $0x6e648673 // sub v19.8h, v19.8h, v4.8h
+	VMOVI $0, V4.B16
+label6:
 	PRFM 4480(R7), PLDL1KEEP
 	PRFM 4544(R7), PLDL1KEEP
 	MOVW 140(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -128(R7), F19
+	FMOVQ -128(R7), F20
 	MOVW -4(R6), R10
 	ADD R10<<0, R8, R10
 	FMOVQ 0(R10), F21
-	WORD $0x4e750e76 // sqadd v22.8h, v19.8h, v21.8h
-	WORD $0x4e6066d3 // smax v19.8h, v22.8h, v0.8h
-	WORD $0x4e616e73 // smin v19.8h, v19.8h, v1.8h
-	FMOVQ -64(R7), F21
-	WORD $0x4e6066b5 // smax v21.8h, v21.8h, v0.8h
+	WORD $0x4e750e94 // sqadd v20.8h, v20.8h, v21.8h
+	WORD $0x4e606695 // smax v21.8h, v20.8h, v0.8h
 	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
-	WORD $0x4e758677 // add v23.8h, v19.8h, v21.8h
-	FSTPQ (F20, F5), 0(R0)
+	FMOVQ -64(R7), F22
+	WORD $0x4e6066d6 // smax v22.8h, v22.8h, v0.8h
+	WORD $0x4e616ed6 // smin v22.8h, v22.8h, v1.8h
+	WORD $0x4e7686b7 // add v23.8h, v21.8h, v22.8h
+	FSTPQ (F4, F5), 0(R0)
 	FSTPQ (F6, F7), 32(R0)
 	FSTPQ (F8, F9), 64(R0)
 	FSTPQ (F10, F11), 96(R0)
 	FSTPQ (F12, F13), 128(R0)
 	FSTPQ (F14, F15), 160(R0)
 	FSTPQ (F16, F17), 192(R0)
-	FSTPQ (F18, F4), 224(R0)
-	FSTPQ (F22, F21), 256(R0)
-	WORD $0x4e778696 // add v22.8h, v20.8h, v23.8h
+	FSTPQ (F18, F19), 224(R0)
+	FSTPQ (F20, F22), 256(R0)
+	WORD $0x4e778494 // add v20.8h, v4.8h, v23.8h
 	WORD $0x4e778598 // add v24.8h, v12.8h, v23.8h
-	WORD $0x4e6c66cc // smax v12.8h, v22.8h, v12.8h
-	WORD $0x4e786699 // smax v25.8h, v20.8h, v24.8h
-	WORD $0x4e7584b4 // add v20.8h, v5.8h, v21.8h
-	WORD $0x4e7385b6 // add v22.8h, v13.8h, v19.8h
-	WORD $0x4e7384b8 // add v24.8h, v5.8h, v19.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	WORD $0x4e766685 // smax v5.8h, v20.8h, v22.8h
-	WORD $0x4e6d670d // smax v13.8h, v24.8h, v13.8h
-	WORD $0x4e7384d4 // add v20.8h, v6.8h, v19.8h
-	WORD $0x4e7585d6 // add v22.8h, v14.8h, v21.8h
-	WORD $0x4e7584c6 // add v6.8h, v6.8h, v21.8h
-	WORD $0x4e7385ce // add v14.8h, v14.8h, v19.8h
-	WORD $0x4e76669a // smax v26.8h, v20.8h, v22.8h
-	WORD $0x4e6e64d8 // smax v24.8h, v6.8h, v14.8h
+	WORD $0x4e6c668c // smax v12.8h, v20.8h, v12.8h
+	WORD $0x4e786484 // smax v4.8h, v4.8h, v24.8h
+	WORD $0x4e7684b4 // add v20.8h, v5.8h, v22.8h
+	WORD $0x4e7585b8 // add v24.8h, v13.8h, v21.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	WORD $0x4e7685ad // add v13.8h, v13.8h, v22.8h
+	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
+	WORD $0x4e6d64a5 // smax v5.8h, v5.8h, v13.8h
+	WORD $0x4e7584cd // add v13.8h, v6.8h, v21.8h
+	WORD $0x4e7685d8 // add v24.8h, v14.8h, v22.8h
+	WORD $0x4e7684c6 // add v6.8h, v6.8h, v22.8h
+	WORD $0x4e7585ce // add v14.8h, v14.8h, v21.8h
+	WORD $0x4e7865ad // smax v13.8h, v13.8h, v24.8h
+	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
 	WORD $0x4e7785ee // add v14.8h, v15.8h, v23.8h
-	WORD $0x4e7784e6 // add v6.8h, v7.8h, v23.8h
-	WORD $0x4e6e64f4 // smax v20.8h, v7.8h, v14.8h
-	WORD $0x4e6f64d6 // smax v22.8h, v6.8h, v15.8h
-	WORD $0x4e738506 // add v6.8h, v8.8h, v19.8h
-	WORD $0x4e758607 // add v7.8h, v16.8h, v21.8h
-	WORD $0x4e758508 // add v8.8h, v8.8h, v21.8h
-	WORD $0x4e73860e // add v14.8h, v16.8h, v19.8h
-	WORD $0x4e6764c7 // smax v7.8h, v6.8h, v7.8h
-	WORD $0x4e6e6508 // smax v8.8h, v8.8h, v14.8h
-	WORD $0x4e778626 // add v6.8h, v17.8h, v23.8h
-	WORD $0x4e77852e // add v14.8h, v9.8h, v23.8h
-	WORD $0x4e666529 // smax v9.8h, v9.8h, v6.8h
-	WORD $0x4e7165c6 // smax v6.8h, v14.8h, v17.8h
-	WORD $0x4e77854e // add v14.8h, v10.8h, v23.8h
-	WORD $0x4e77864f // add v15.8h, v18.8h, v23.8h
-	WORD $0x4e7265d0 // smax v16.8h, v14.8h, v18.8h
-	WORD $0x4e6f6552 // smax v18.8h, v10.8h, v15.8h
-	WORD $0x4e75856a // add v10.8h, v11.8h, v21.8h
-	WORD $0x4e73848e // add v14.8h, v4.8h, v19.8h
-	WORD $0x4e73856f // add v15.8h, v11.8h, v19.8h
-	WORD $0x4e758484 // add v4.8h, v4.8h, v21.8h
-	WORD $0x4e6e654b // smax v11.8h, v10.8h, v14.8h
-	WORD $0x4e6465f7 // smax v23.8h, v15.8h, v4.8h
+	WORD $0x4e7784f8 // add v24.8h, v7.8h, v23.8h
+	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
+	WORD $0x4e6f670e // smax v14.8h, v24.8h, v15.8h
+	WORD $0x4e75850f // add v15.8h, v8.8h, v21.8h
+	WORD $0x4e768618 // add v24.8h, v16.8h, v22.8h
+	WORD $0x4e768508 // add v8.8h, v8.8h, v22.8h
+	WORD $0x4e758610 // add v16.8h, v16.8h, v21.8h
+	WORD $0x4e7865ef // smax v15.8h, v15.8h, v24.8h
+	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
+	WORD $0x4e778630 // add v16.8h, v17.8h, v23.8h
+	WORD $0x4e778538 // add v24.8h, v9.8h, v23.8h
+	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
+	WORD $0x4e716710 // smax v16.8h, v24.8h, v17.8h
+	WORD $0x4e778551 // add v17.8h, v10.8h, v23.8h
+	WORD $0x4e778657 // add v23.8h, v18.8h, v23.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e77654a // smax v10.8h, v10.8h, v23.8h
+	WORD $0x4e768572 // add v18.8h, v11.8h, v22.8h
+	WORD $0x4e758677 // add v23.8h, v19.8h, v21.8h
+	WORD $0x4e75856b // add v11.8h, v11.8h, v21.8h
+	WORD $0x4e768673 // add v19.8h, v19.8h, v22.8h
+	WORD $0x4e776652 // smax v18.8h, v18.8h, v23.8h
+	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
 	ADD R1, R0, R0
 	PRFM 4352(R7), PLDL1KEEP
 	PRFM 4416(R7), PLDL1KEEP
 	MOVW 136(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -256(R7), F4
+	FMOVQ -256(R7), F19
 	MOVW -8(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F10
-	WORD $0x4e6a0c84 // sqadd v4.8h, v4.8h, v10.8h
-	WORD $0x4e60648a // smax v10.8h, v4.8h, v0.8h
-	WORD $0x4e616d5b // smin v27.8h, v10.8h, v1.8h
-	FMOVQ -192(R7), F10
-	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
-	WORD $0x4e616d5c // smin v28.8h, v10.8h, v1.8h
-	WORD $0x4e7c8775 // add v21.8h, v27.8h, v28.8h
-	FSTPQ (F12, F25), 0(R0)
-	FSTPQ (F5, F13), 32(R0)
-	FSTPQ (F26, F24), 64(R0)
-	FSTPQ (F20, F22), 96(R0)
-	FSTPQ (F7, F8), 128(R0)
-	FSTPQ (F9, F6), 160(R0)
-	FSTPQ (F16, F18), 192(R0)
-	FSTPQ (F11, F23), 224(R0)
-	FSTPQ (F4, F28), 256(R0)
-	WORD $0x4e758584 // add v4.8h, v12.8h, v21.8h
-	WORD $0x4e7584ea // add v10.8h, v7.8h, v21.8h
-	WORD $0x4e676487 // smax v7.8h, v4.8h, v7.8h
-	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
-	WORD $0x4e7c8724 // add v4.8h, v25.8h, v28.8h
-	WORD $0x4e7b850c // add v12.8h, v8.8h, v27.8h
-	WORD $0x4e7b872f // add v15.8h, v25.8h, v27.8h
-	WORD $0x4e7c8508 // add v8.8h, v8.8h, v28.8h
-	WORD $0x4e6c648e // smax v14.8h, v4.8h, v12.8h
-	WORD $0x4e6865f1 // smax v17.8h, v15.8h, v8.8h
-	WORD $0x4e7b84a4 // add v4.8h, v5.8h, v27.8h
-	WORD $0x4e7c8528 // add v8.8h, v9.8h, v28.8h
-	WORD $0x4e7c84a5 // add v5.8h, v5.8h, v28.8h
-	WORD $0x4e7b8529 // add v9.8h, v9.8h, v27.8h
-	WORD $0x4e686488 // smax v8.8h, v4.8h, v8.8h
-	WORD $0x4e6964ac // smax v12.8h, v5.8h, v9.8h
-	WORD $0x4e7584c5 // add v5.8h, v6.8h, v21.8h
-	WORD $0x4e7585a4 // add v4.8h, v13.8h, v21.8h
-	WORD $0x4e6565af // smax v15.8h, v13.8h, v5.8h
-	WORD $0x4e666486 // smax v6.8h, v4.8h, v6.8h
-	WORD $0x4e7b8744 // add v4.8h, v26.8h, v27.8h
-	WORD $0x4e7c8605 // add v5.8h, v16.8h, v28.8h
-	WORD $0x4e7c8749 // add v9.8h, v26.8h, v28.8h
-	WORD $0x4e7b860d // add v13.8h, v16.8h, v27.8h
-	WORD $0x4e656485 // smax v5.8h, v4.8h, v5.8h
-	WORD $0x4e6d652d // smax v13.8h, v9.8h, v13.8h
-	WORD $0x4e758649 // add v9.8h, v18.8h, v21.8h
-	WORD $0x4e758704 // add v4.8h, v24.8h, v21.8h
-	WORD $0x4e696713 // smax v19.8h, v24.8h, v9.8h
-	WORD $0x4e726484 // smax v4.8h, v4.8h, v18.8h
-	WORD $0x4e758689 // add v9.8h, v20.8h, v21.8h
-	WORD $0x4e758570 // add v16.8h, v11.8h, v21.8h
-	WORD $0x4e6b6535 // smax v21.8h, v9.8h, v11.8h
-	WORD $0x4e70668b // smax v11.8h, v20.8h, v16.8h
-	WORD $0x4e7c86c9 // add v9.8h, v22.8h, v28.8h
-	WORD $0x4e7b86f0 // add v16.8h, v23.8h, v27.8h
-	WORD $0x4e7b86d2 // add v18.8h, v22.8h, v27.8h
-	WORD $0x4e7c86f6 // add v22.8h, v23.8h, v28.8h
-	WORD $0x4e706534 // smax v20.8h, v9.8h, v16.8h
-	WORD $0x4e766652 // smax v18.8h, v18.8h, v22.8h
+	FMOVQ 0(R10), F21
+	WORD $0x4e750e73 // sqadd v19.8h, v19.8h, v21.8h
+	WORD $0x4e606675 // smax v21.8h, v19.8h, v0.8h
+	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
+	FMOVQ -192(R7), F22
+	WORD $0x4e6066d6 // smax v22.8h, v22.8h, v0.8h
+	WORD $0x4e616ed6 // smin v22.8h, v22.8h, v1.8h
+	WORD $0x4e7686b7 // add v23.8h, v21.8h, v22.8h
+	FSTPQ (F12, F4), 0(R0)
+	FSTPQ (F20, F5), 32(R0)
+	FSTPQ (F13, F6), 64(R0)
+	FSTPQ (F7, F14), 96(R0)
+	FSTPQ (F15, F8), 128(R0)
+	FSTPQ (F9, F16), 160(R0)
+	FSTPQ (F17, F10), 192(R0)
+	FSTPQ (F18, F11), 224(R0)
+	FSTPQ (F19, F22), 256(R0)
+	WORD $0x4e778593 // add v19.8h, v12.8h, v23.8h
+	WORD $0x4e7785f8 // add v24.8h, v15.8h, v23.8h
+	WORD $0x4e6f666f // smax v15.8h, v19.8h, v15.8h
+	WORD $0x4e78658c // smax v12.8h, v12.8h, v24.8h
+	WORD $0x4e768493 // add v19.8h, v4.8h, v22.8h
+	WORD $0x4e758518 // add v24.8h, v8.8h, v21.8h
+	WORD $0x4e758484 // add v4.8h, v4.8h, v21.8h
+	WORD $0x4e768508 // add v8.8h, v8.8h, v22.8h
+	WORD $0x4e786673 // smax v19.8h, v19.8h, v24.8h
+	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
+	WORD $0x4e758688 // add v8.8h, v20.8h, v21.8h
+	WORD $0x4e768538 // add v24.8h, v9.8h, v22.8h
+	WORD $0x4e768694 // add v20.8h, v20.8h, v22.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	WORD $0x4e786508 // smax v8.8h, v8.8h, v24.8h
+	WORD $0x4e696689 // smax v9.8h, v20.8h, v9.8h
+	WORD $0x4e778614 // add v20.8h, v16.8h, v23.8h
+	WORD $0x4e7784b8 // add v24.8h, v5.8h, v23.8h
+	WORD $0x4e7464a5 // smax v5.8h, v5.8h, v20.8h
+	WORD $0x4e706710 // smax v16.8h, v24.8h, v16.8h
+	WORD $0x4e7585b4 // add v20.8h, v13.8h, v21.8h
+	WORD $0x4e768638 // add v24.8h, v17.8h, v22.8h
+	WORD $0x4e7685ad // add v13.8h, v13.8h, v22.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
+	WORD $0x4e7165ad // smax v13.8h, v13.8h, v17.8h
+	WORD $0x4e778551 // add v17.8h, v10.8h, v23.8h
+	WORD $0x4e7784d8 // add v24.8h, v6.8h, v23.8h
+	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
+	WORD $0x4e6a670a // smax v10.8h, v24.8h, v10.8h
+	WORD $0x4e7784f1 // add v17.8h, v7.8h, v23.8h
+	WORD $0x4e778657 // add v23.8h, v18.8h, v23.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e7764e7 // smax v7.8h, v7.8h, v23.8h
+	WORD $0x4e7685d2 // add v18.8h, v14.8h, v22.8h
+	WORD $0x4e758577 // add v23.8h, v11.8h, v21.8h
+	WORD $0x4e7585ce // add v14.8h, v14.8h, v21.8h
+	WORD $0x4e76856b // add v11.8h, v11.8h, v22.8h
+	WORD $0x4e776652 // smax v18.8h, v18.8h, v23.8h
+	WORD $0x4e6b65cb // smax v11.8h, v14.8h, v11.8h
 	ADD R1, R0, R0
 	PRFM 4224(R7), PLDL1KEEP
 	PRFM 4288(R7), PLDL1KEEP
 	MOVW 132(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -384(R7), F9
+	FMOVQ -384(R7), F14
 	MOVW -12(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F16
-	WORD $0x4e700d29 // sqadd v9.8h, v9.8h, v16.8h
-	WORD $0x4e606530 // smax v16.8h, v9.8h, v0.8h
-	WORD $0x4e616e17 // smin v23.8h, v16.8h, v1.8h
-	FMOVQ -320(R7), F16
-	WORD $0x4e606610 // smax v16.8h, v16.8h, v0.8h
-	WORD $0x4e616e16 // smin v22.8h, v16.8h, v1.8h
-	WORD $0x4e7686f0 // add v16.8h, v23.8h, v22.8h
-	FSTPQ (F7, F10), 0(R0)
-	FSTPQ (F14, F17), 32(R0)
-	FSTPQ (F8, F12), 64(R0)
-	FSTPQ (F15, F6), 96(R0)
-	FSTPQ (F5, F13), 128(R0)
-	FSTPQ (F19, F4), 160(R0)
-	FSTPQ (F21, F11), 192(R0)
-	FSTPQ (F20, F18), 224(R0)
-	FSTPQ (F9, F22), 256(R0)
-	WORD $0x4e7084f8 // add v24.8h, v7.8h, v16.8h
-	WORD $0x4e7084a9 // add v9.8h, v5.8h, v16.8h
-	WORD $0x4e656705 // smax v5.8h, v24.8h, v5.8h
-	WORD $0x4e6964e7 // smax v7.8h, v7.8h, v9.8h
-	WORD $0x4e768549 // add v9.8h, v10.8h, v22.8h
-	WORD $0x4e7785b8 // add v24.8h, v13.8h, v23.8h
-	WORD $0x4e77854a // add v10.8h, v10.8h, v23.8h
+	FMOVQ 0(R10), F21
+	WORD $0x4e750dce // sqadd v14.8h, v14.8h, v21.8h
+	WORD $0x4e6065d5 // smax v21.8h, v14.8h, v0.8h
+	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
+	FMOVQ -320(R7), F22
+	WORD $0x4e6066d6 // smax v22.8h, v22.8h, v0.8h
+	WORD $0x4e616ed6 // smin v22.8h, v22.8h, v1.8h
+	WORD $0x4e7686b7 // add v23.8h, v21.8h, v22.8h
+	FSTPQ (F15, F12), 0(R0)
+	FSTPQ (F19, F4), 32(R0)
+	FSTPQ (F8, F9), 64(R0)
+	FSTPQ (F5, F16), 96(R0)
+	FSTPQ (F20, F13), 128(R0)
+	FSTPQ (F6, F10), 160(R0)
+	FSTPQ (F17, F7), 192(R0)
+	FSTPQ (F18, F11), 224(R0)
+	FSTPQ (F14, F22), 256(R0)
+	WORD $0x4e7785ee // add v14.8h, v15.8h, v23.8h
+	WORD $0x4e778698 // add v24.8h, v20.8h, v23.8h
+	WORD $0x4e7465ce // smax v14.8h, v14.8h, v20.8h
+	WORD $0x4e7865ef // smax v15.8h, v15.8h, v24.8h
+	WORD $0x4e768594 // add v20.8h, v12.8h, v22.8h
+	WORD $0x4e7585b8 // add v24.8h, v13.8h, v21.8h
+	WORD $0x4e75858c // add v12.8h, v12.8h, v21.8h
 	WORD $0x4e7685ad // add v13.8h, v13.8h, v22.8h
-	WORD $0x4e786529 // smax v9.8h, v9.8h, v24.8h
-	WORD $0x4e6d654a // smax v10.8h, v10.8h, v13.8h
-	WORD $0x4e7785cd // add v13.8h, v14.8h, v23.8h
-	WORD $0x4e768678 // add v24.8h, v19.8h, v22.8h
-	WORD $0x4e7685ce // add v14.8h, v14.8h, v22.8h
-	WORD $0x4e778673 // add v19.8h, v19.8h, v23.8h
+	WORD $0x4e786694 // smax v20.8h, v20.8h, v24.8h
+	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
+	WORD $0x4e75866d // add v13.8h, v19.8h, v21.8h
+	WORD $0x4e7684d8 // add v24.8h, v6.8h, v22.8h
+	WORD $0x4e768673 // add v19.8h, v19.8h, v22.8h
+	WORD $0x4e7584c6 // add v6.8h, v6.8h, v21.8h
 	WORD $0x4e7865ad // smax v13.8h, v13.8h, v24.8h
-	WORD $0x4e7365ce // smax v14.8h, v14.8h, v19.8h
-	WORD $0x4e708498 // add v24.8h, v4.8h, v16.8h
-	WORD $0x4e708633 // add v19.8h, v17.8h, v16.8h
-	WORD $0x4e786631 // smax v17.8h, v17.8h, v24.8h
-	WORD $0x4e646673 // smax v19.8h, v19.8h, v4.8h
-	WORD $0x4e778504 // add v4.8h, v8.8h, v23.8h
-	WORD $0x4e7686b8 // add v24.8h, v21.8h, v22.8h
+	WORD $0x4e666673 // smax v19.8h, v19.8h, v6.8h
+	WORD $0x4e778558 // add v24.8h, v10.8h, v23.8h
+	WORD $0x4e778486 // add v6.8h, v4.8h, v23.8h
+	WORD $0x4e786498 // smax v24.8h, v4.8h, v24.8h
+	WORD $0x4e6a64d9 // smax v25.8h, v6.8h, v10.8h
+	WORD $0x4e758504 // add v4.8h, v8.8h, v21.8h
+	WORD $0x4e768626 // add v6.8h, v17.8h, v22.8h
 	WORD $0x4e768508 // add v8.8h, v8.8h, v22.8h
-	WORD $0x4e7786b5 // add v21.8h, v21.8h, v23.8h
-	WORD $0x4e786484 // smax v4.8h, v4.8h, v24.8h
-	WORD $0x4e756508 // smax v8.8h, v8.8h, v21.8h
-	WORD $0x4e708578 // add v24.8h, v11.8h, v16.8h
-	WORD $0x4e708595 // add v21.8h, v12.8h, v16.8h
-	WORD $0x4e78658c // smax v12.8h, v12.8h, v24.8h
-	WORD $0x4e6b66ab // smax v11.8h, v21.8h, v11.8h
-	WORD $0x4e7085f5 // add v21.8h, v15.8h, v16.8h
-	WORD $0x4e708690 // add v16.8h, v20.8h, v16.8h
-	WORD $0x4e7466b5 // smax v21.8h, v21.8h, v20.8h
-	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
-	WORD $0x4e7684d0 // add v16.8h, v6.8h, v22.8h
-	WORD $0x4e778654 // add v20.8h, v18.8h, v23.8h
-	WORD $0x4e7784c6 // add v6.8h, v6.8h, v23.8h
-	WORD $0x4e768652 // add v18.8h, v18.8h, v22.8h
-	WORD $0x4e746610 // smax v16.8h, v16.8h, v20.8h
-	WORD $0x4e7264d4 // smax v20.8h, v6.8h, v18.8h
+	WORD $0x4e75862a // add v10.8h, v17.8h, v21.8h
+	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
+	WORD $0x4e6a6506 // smax v6.8h, v8.8h, v10.8h
+	WORD $0x4e7784e8 // add v8.8h, v7.8h, v23.8h
+	WORD $0x4e77852a // add v10.8h, v9.8h, v23.8h
+	WORD $0x4e686528 // smax v8.8h, v9.8h, v8.8h
+	WORD $0x4e676551 // smax v17.8h, v10.8h, v7.8h
+	WORD $0x4e7784a7 // add v7.8h, v5.8h, v23.8h
+	WORD $0x4e778649 // add v9.8h, v18.8h, v23.8h
+	WORD $0x4e7264f2 // smax v18.8h, v7.8h, v18.8h
+	WORD $0x4e6964b7 // smax v23.8h, v5.8h, v9.8h
+	WORD $0x4e768605 // add v5.8h, v16.8h, v22.8h
+	WORD $0x4e758567 // add v7.8h, v11.8h, v21.8h
+	WORD $0x4e758609 // add v9.8h, v16.8h, v21.8h
+	WORD $0x4e76856a // add v10.8h, v11.8h, v22.8h
+	WORD $0x4e6764b0 // smax v16.8h, v5.8h, v7.8h
+	WORD $0x4e6a6535 // smax v21.8h, v9.8h, v10.8h
 	ADD R1, R0, R0
 	PRFM 4096(R7), PLDL1KEEP
 	PRFM 4160(R7), PLDL1KEEP
 	MOVW 128(R6), R10
 	ADD R10<<0, R8, R10
 	PRFM 0(R10), PLDL1KEEP
-	FMOVQ -512(R7), F6
+	FMOVQ -512(R7), F5
 	MOVW -16(R6), R10
 	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F18
-	WORD $0x4e720cc6 // sqadd v6.8h, v6.8h, v18.8h
-	WORD $0x4e6064d2 // smax v18.8h, v6.8h, v0.8h
-	WORD $0x4e616e57 // smin v23.8h, v18.8h, v1.8h
-	FMOVQ -448(R7), F18
-	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
-	WORD $0x4e616e56 // smin v22.8h, v18.8h, v1.8h
-	WORD $0x4e7686f2 // add v18.8h, v23.8h, v22.8h
-	FSTPQ (F5, F7), 0(R0)
-	FSTPQ (F9, F10), 32(R0)
-	FSTPQ (F13, F14), 64(R0)
-	FSTPQ (F17, F19), 96(R0)
-	FSTPQ (F4, F8), 128(R0)
-	FSTPQ (F12, F11), 160(R0)
-	FSTPQ (F21, F15), 192(R0)
-	FSTPQ (F16, F20), 224(R0)
-	FSTPQ (F6, F22), 256(R0)
-	WORD $0x4e7284b8 // add v24.8h, v5.8h, v18.8h
-	WORD $0x4e728486 // add v6.8h, v4.8h, v18.8h
-	WORD $0x4e646704 // smax v4.8h, v24.8h, v4.8h
-	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
-	WORD $0x4e7684e6 // add v6.8h, v7.8h, v22.8h
-	WORD $0x4e778518 // add v24.8h, v8.8h, v23.8h
-	WORD $0x4e7784e7 // add v7.8h, v7.8h, v23.8h
-	WORD $0x4e768508 // add v8.8h, v8.8h, v22.8h
-	WORD $0x4e7864c6 // smax v6.8h, v6.8h, v24.8h
-	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
-	WORD $0x4e778528 // add v8.8h, v9.8h, v23.8h
-	WORD $0x4e768598 // add v24.8h, v12.8h, v22.8h
-	WORD $0x4e768529 // add v9.8h, v9.8h, v22.8h
-	WORD $0x4e77858c // add v12.8h, v12.8h, v23.8h
-	WORD $0x4e786508 // smax v8.8h, v8.8h, v24.8h
-	WORD $0x4e6c6529 // smax v9.8h, v9.8h, v12.8h
-	WORD $0x4e728578 // add v24.8h, v11.8h, v18.8h
-	WORD $0x4e72854c // add v12.8h, v10.8h, v18.8h
-	WORD $0x4e78654a // smax v10.8h, v10.8h, v24.8h
-	WORD $0x4e6b658b // smax v11.8h, v12.8h, v11.8h
-	WORD $0x4e7785ac // add v12.8h, v13.8h, v23.8h
-	WORD $0x4e7686b8 // add v24.8h, v21.8h, v22.8h
-	WORD $0x4e7685ad // add v13.8h, v13.8h, v22.8h
-	WORD $0x4e7786b5 // add v21.8h, v21.8h, v23.8h
-	WORD $0x4e78658c // smax v12.8h, v12.8h, v24.8h
-	WORD $0x4e7565ad // smax v13.8h, v13.8h, v21.8h
-	WORD $0x4e7285f8 // add v24.8h, v15.8h, v18.8h
-	WORD $0x4e7285d5 // add v21.8h, v14.8h, v18.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e6f66af // smax v15.8h, v21.8h, v15.8h
-	WORD $0x4e728635 // add v21.8h, v17.8h, v18.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e7066b0 // smax v16.8h, v21.8h, v16.8h
-	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
-	WORD $0x4e768672 // add v18.8h, v19.8h, v22.8h
-	WORD $0x4e778695 // add v21.8h, v20.8h, v23.8h
-	WORD $0x4e778673 // add v19.8h, v19.8h, v23.8h
-	WORD $0x4e768694 // add v20.8h, v20.8h, v22.8h
-	WORD $0x4e756652 // smax v18.8h, v18.8h, v21.8h
-	WORD $0x4e746673 // smax v19.8h, v19.8h, v20.8h
+	FMOVQ 0(R10), F7
+	WORD $0x4e670ca5 // sqadd v5.8h, v5.8h, v7.8h
+	WORD $0x4e6064a7 // smax v7.8h, v5.8h, v0.8h
+	WORD $0x4e616cf6 // smin v22.8h, v7.8h, v1.8h
+	FMOVQ -448(R7), F7
+	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
+	WORD $0x4e616cfa // smin v26.8h, v7.8h, v1.8h
+	WORD $0x4e7a86db // add v27.8h, v22.8h, v26.8h
+	FSTPQ (F14, F15), 0(R0)
+	FSTPQ (F20, F12), 32(R0)
+	FSTPQ (F13, F19), 64(R0)
+	FSTPQ (F24, F25), 96(R0)
+	FSTPQ (F4, F6), 128(R0)
+	FSTPQ (F8, F17), 160(R0)
+	FSTPQ (F18, F23), 192(R0)
+	FSTPQ (F16, F21), 224(R0)
+	FSTPQ (F5, F26), 256(R0)
+	WORD $0x4e7b85c5 // add v5.8h, v14.8h, v27.8h
+	WORD $0x4e7b8487 // add v7.8h, v4.8h, v27.8h
+	WORD $0x4e6464a4 // smax v4.8h, v5.8h, v4.8h
+	WORD $0x4e6765c5 // smax v5.8h, v14.8h, v7.8h
+	WORD $0x4e7a85e7 // add v7.8h, v15.8h, v26.8h
+	WORD $0x4e7684c9 // add v9.8h, v6.8h, v22.8h
+	WORD $0x4e7685ea // add v10.8h, v15.8h, v22.8h
+	WORD $0x4e7a84cb // add v11.8h, v6.8h, v26.8h
+	WORD $0x4e6964e6 // smax v6.8h, v7.8h, v9.8h
+	WORD $0x4e6b6547 // smax v7.8h, v10.8h, v11.8h
+	WORD $0x4e768689 // add v9.8h, v20.8h, v22.8h
+	WORD $0x4e7a850a // add v10.8h, v8.8h, v26.8h
+	WORD $0x4e7a868b // add v11.8h, v20.8h, v26.8h
+	WORD $0x4e76850e // add v14.8h, v8.8h, v22.8h
+	WORD $0x4e6a6528 // smax v8.8h, v9.8h, v10.8h
+	WORD $0x4e6e6569 // smax v9.8h, v11.8h, v14.8h
+	WORD $0x4e7b862a // add v10.8h, v17.8h, v27.8h
+	WORD $0x4e7b858b // add v11.8h, v12.8h, v27.8h
+	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
+	WORD $0x4e71656b // smax v11.8h, v11.8h, v17.8h
+	WORD $0x4e7685ac // add v12.8h, v13.8h, v22.8h
+	WORD $0x4e7a864e // add v14.8h, v18.8h, v26.8h
+	WORD $0x4e7a85ad // add v13.8h, v13.8h, v26.8h
+	WORD $0x4e76864f // add v15.8h, v18.8h, v22.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e6f65ad // smax v13.8h, v13.8h, v15.8h
+	WORD $0x4e7b86ee // add v14.8h, v23.8h, v27.8h
+	WORD $0x4e7b866f // add v15.8h, v19.8h, v27.8h
+	WORD $0x4e6e666e // smax v14.8h, v19.8h, v14.8h
+	WORD $0x4e7765ef // smax v15.8h, v15.8h, v23.8h
+	WORD $0x4e7b8711 // add v17.8h, v24.8h, v27.8h
+	WORD $0x4e7b8612 // add v18.8h, v16.8h, v27.8h
+	WORD $0x4e706630 // smax v16.8h, v17.8h, v16.8h
+	WORD $0x4e726711 // smax v17.8h, v24.8h, v18.8h
+	WORD $0x4e7a8732 // add v18.8h, v25.8h, v26.8h
+	WORD $0x4e7686b3 // add v19.8h, v21.8h, v22.8h
+	WORD $0x4e768734 // add v20.8h, v25.8h, v22.8h
+	WORD $0x4e7a86b5 // add v21.8h, v21.8h, v26.8h
+	WORD $0x4e736652 // smax v18.8h, v18.8h, v19.8h
+	WORD $0x4e756693 // smax v19.8h, v20.8h, v21.8h
 	ADD R1, R0, R0
 	ADD $-512, R7, R7
 	ADD $-16, R6, R6
@@ -16738,8 +16795,8 @@ label5:
 label4:
 	ADD $4, R9, R9
 	SUBS $1, R9, R9
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e6484b4 // sub v20.8h, v5.8h, v4.8h
 	WORD $0x6e6484d5 // sub v21.8h, v6.8h, v4.8h
 	WORD $0x6e6484f6 // sub v22.8h, v7.8h, v4.8h
@@ -16825,8 +16882,8 @@ label7:
 	ADD $-128, R7, R7
 	ADD $-4, R6, R6
 	SUBS $1, R9, R9
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -16866,556 +16923,559 @@ label6:
 	MOVD r+0(FP), R9
 	MOVD 216(R9), R9
 	SUBS $4, R9, R9
-	BLT label8
-label9:
+	BLT label9
+label10:
+	TST $4, R9
+	BEQ label11
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
-	WORD $0x6e6484d6 // sub v22.8h, v6.8h, v4.8h
-	WORD $0x6e6484f9 // sub v25.8h, v7.8h, v4.8h
-	WORD $0x6e648506 // sub v6.8h, v8.8h, v4.8h
-	WORD $0x6e648538 // sub v24.8h, v9.8h, v4.8h
-	WORD $0x6e648557 // sub v23.8h, v10.8h, v4.8h
-	WORD $0x6e648567 // sub v7.8h, v11.8h, v4.8h
+	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
+	WORD $0x6e6484e7 // sub v7.8h, v7.8h, v4.8h
+	WORD $0x6e648508 // sub v8.8h, v8.8h, v4.8h
+	WORD $0x6e648529 // sub v9.8h, v9.8h, v4.8h
+	WORD $0x6e64854a // sub v10.8h, v10.8h, v4.8h
+	WORD $0x6e64856b // sub v11.8h, v11.8h, v4.8h
 	WORD $0x6e64858c // sub v12.8h, v12.8h, v4.8h
-	WORD $0x6e6485ab // sub v11.8h, v13.8h, v4.8h
-	WORD $0x6e6485d5 // sub v21.8h, v14.8h, v4.8h
-	WORD $0x6e6485ed // sub v13.8h, v15.8h, v4.8h
-	WORD $0x6e648609 // sub v9.8h, v16.8h, v4.8h
-	WORD $0x6e648634 // sub v20.8h, v17.8h, v4.8h
-	WORD $0x6e648650 // sub v16.8h, v18.8h, v4.8h
+	WORD $0x6e6485ad // sub v13.8h, v13.8h, v4.8h
+	WORD $0x6e6485ce // sub v14.8h, v14.8h, v4.8h
+	WORD $0x6e6485ef // sub v15.8h, v15.8h, v4.8h
+	WORD $0x6e648610 // sub v16.8h, v16.8h, v4.8h
+	WORD $0x6e648631 // sub v17.8h, v17.8h, v4.8h
+	WORD $0x6e648652 // sub v18.8h, v18.8h, v4.8h
 	WORD $0x6e648673 // sub v19.8h, v19.8h, v4.8h
 	VMOVI $0, V4.B16
-	FMOVQ 256(R0), F8
-	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
-	WORD $0x4e616d0a // smin v10.8h, v8.8h, v1.8h
-	FMOVQ 272(R0), F26
-	WORD $0x4e7a8552 // add v18.8h, v10.8h, v26.8h
-	WORD $0x4e728488 // add v8.8h, v4.8h, v18.8h
-	FMOVQ 0(R0), F15
-	WORD $0x4e6f850e // add v14.8h, v8.8h, v15.8h
-	WORD $0x4e6f84af // add v15.8h, v5.8h, v15.8h
-	FMOVQ 128(R0), F27
-	WORD $0x4e7b8491 // add v17.8h, v4.8h, v27.8h
-	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
-	WORD $0x4e7284b1 // add v17.8h, v5.8h, v18.8h
-	WORD $0x4e7b863b // add v27.8h, v17.8h, v27.8h
-	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
-	WORD $0x4e656505 // smax v5.8h, v8.8h, v5.8h
-	WORD $0x4e716488 // smax v8.8h, v4.8h, v17.8h
-	WORD $0x4e7a86c4 // add v4.8h, v22.8h, v26.8h
-	FMOVQ 16(R0), F27
-	WORD $0x4e7b8491 // add v17.8h, v4.8h, v27.8h
-	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
-	WORD $0x4e6a8731 // add v17.8h, v25.8h, v10.8h
-	WORD $0x4e7b863b // add v27.8h, v17.8h, v27.8h
-	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
-	WORD $0x4e6a86d6 // add v22.8h, v22.8h, v10.8h
-	FMOVQ 144(R0), F27
-	WORD $0x4e7b86dc // add v28.8h, v22.8h, v27.8h
-	WORD $0x4e7c65ce // smax v14.8h, v14.8h, v28.8h
-	WORD $0x4e7a8739 // add v25.8h, v25.8h, v26.8h
-	WORD $0x4e7b873b // add v27.8h, v25.8h, v27.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e716484 // smax v4.8h, v4.8h, v17.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	WORD $0x4e6a84d1 // add v17.8h, v6.8h, v10.8h
-	FMOVQ 32(R0), F25
-	WORD $0x4e79863b // add v27.8h, v17.8h, v25.8h
-	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
-	WORD $0x4e7a871b // add v27.8h, v24.8h, v26.8h
-	WORD $0x4e798779 // add v25.8h, v27.8h, v25.8h
-	WORD $0x4e7965ef // smax v15.8h, v15.8h, v25.8h
-	WORD $0x4e7a84d9 // add v25.8h, v6.8h, v26.8h
-	FMOVQ 160(R0), F6
-	WORD $0x4e66873c // add v28.8h, v25.8h, v6.8h
-	WORD $0x4e7c65ef // smax v15.8h, v15.8h, v28.8h
-	WORD $0x4e6a8718 // add v24.8h, v24.8h, v10.8h
-	WORD $0x4e668706 // add v6.8h, v24.8h, v6.8h
-	WORD $0x4e6665ce // smax v14.8h, v14.8h, v6.8h
-	WORD $0x4e7b6626 // smax v6.8h, v17.8h, v27.8h
-	WORD $0x4e786731 // smax v17.8h, v25.8h, v24.8h
-	FMOVQ 48(R0), F24
+label11:
+	FMOVQ 256(R0), F20
+	WORD $0x4e606694 // smax v20.8h, v20.8h, v0.8h
+	WORD $0x4e616e94 // smin v20.8h, v20.8h, v1.8h
+	FMOVQ 272(R0), F21
+	WORD $0x4e758696 // add v22.8h, v20.8h, v21.8h
+	WORD $0x4e768497 // add v23.8h, v4.8h, v22.8h
+	FMOVQ 0(R0), F24
 	WORD $0x4e7886f9 // add v25.8h, v23.8h, v24.8h
-	WORD $0x4e7965ef // smax v15.8h, v15.8h, v25.8h
-	WORD $0x4e7284f9 // add v25.8h, v7.8h, v18.8h
-	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
-	WORD $0x4e7865ce // smax v14.8h, v14.8h, v24.8h
-	WORD $0x4e7286f8 // add v24.8h, v23.8h, v18.8h
-	FMOVQ 176(R0), F27
-	WORD $0x4e7b871c // add v28.8h, v24.8h, v27.8h
-	WORD $0x4e7c65ce // smax v14.8h, v14.8h, v28.8h
-	WORD $0x4e7b84fb // add v27.8h, v7.8h, v27.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e7966f7 // smax v23.8h, v23.8h, v25.8h
-	WORD $0x4e676707 // smax v7.8h, v24.8h, v7.8h
-	WORD $0x4e6a8598 // add v24.8h, v12.8h, v10.8h
-	FMOVQ 64(R0), F25
-	WORD $0x4e79871b // add v27.8h, v24.8h, v25.8h
-	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
-	WORD $0x4e7a857b // add v27.8h, v11.8h, v26.8h
-	WORD $0x4e798779 // add v25.8h, v27.8h, v25.8h
-	WORD $0x4e7965fc // smax v28.8h, v15.8h, v25.8h
-	WORD $0x4e7a8599 // add v25.8h, v12.8h, v26.8h
-	FMOVQ 192(R0), F15
-	WORD $0x4e6f872c // add v12.8h, v25.8h, v15.8h
-	WORD $0x4e6c678c // smax v12.8h, v28.8h, v12.8h
-	WORD $0x4e6a857c // add v28.8h, v11.8h, v10.8h
-	WORD $0x4e6f878b // add v11.8h, v28.8h, v15.8h
-	WORD $0x4e6b65cb // smax v11.8h, v14.8h, v11.8h
-	WORD $0x4e7b670f // smax v15.8h, v24.8h, v27.8h
-	WORD $0x4e7c672e // smax v14.8h, v25.8h, v28.8h
-	FMOVQ 80(R0), F24
-	WORD $0x4e7886b9 // add v25.8h, v21.8h, v24.8h
-	WORD $0x4e79658c // smax v12.8h, v12.8h, v25.8h
-	WORD $0x4e7285b9 // add v25.8h, v13.8h, v18.8h
-	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
-	WORD $0x4e78656b // smax v11.8h, v11.8h, v24.8h
-	WORD $0x4e7286b8 // add v24.8h, v21.8h, v18.8h
-	FMOVQ 208(R0), F27
-	WORD $0x4e7b871c // add v28.8h, v24.8h, v27.8h
-	WORD $0x4e7c656b // smax v11.8h, v11.8h, v28.8h
-	WORD $0x4e7b85bb // add v27.8h, v13.8h, v27.8h
-	WORD $0x4e7b658c // smax v12.8h, v12.8h, v27.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e6d670d // smax v13.8h, v24.8h, v13.8h
-	WORD $0x4e728538 // add v24.8h, v9.8h, v18.8h
-	FMOVQ 96(R0), F25
-	WORD $0x4e79871b // add v27.8h, v24.8h, v25.8h
-	WORD $0x4e7b656b // smax v11.8h, v11.8h, v27.8h
-	WORD $0x4e798699 // add v25.8h, v20.8h, v25.8h
-	WORD $0x4e79658c // smax v12.8h, v12.8h, v25.8h
-	FMOVQ 224(R0), F25
-	WORD $0x4e79853b // add v27.8h, v9.8h, v25.8h
-	WORD $0x4e7b658c // smax v12.8h, v12.8h, v27.8h
-	WORD $0x4e728692 // add v18.8h, v20.8h, v18.8h
-	WORD $0x4e798659 // add v25.8h, v18.8h, v25.8h
-	WORD $0x4e79656b // smax v11.8h, v11.8h, v25.8h
-	WORD $0x4e746718 // smax v24.8h, v24.8h, v20.8h
-	WORD $0x4e726532 // smax v18.8h, v9.8h, v18.8h
-	WORD $0x4e7a8609 // add v9.8h, v16.8h, v26.8h
-	FMOVQ 112(R0), F25
-	WORD $0x4e798534 // add v20.8h, v9.8h, v25.8h
-	WORD $0x4e74658c // smax v12.8h, v12.8h, v20.8h
-	WORD $0x4e6a8674 // add v20.8h, v19.8h, v10.8h
-	WORD $0x4e798699 // add v25.8h, v20.8h, v25.8h
-	WORD $0x4e79656b // smax v11.8h, v11.8h, v25.8h
-	WORD $0x4e6a8610 // add v16.8h, v16.8h, v10.8h
-	FMOVQ 240(R0), F25
-	WORD $0x4e79861b // add v27.8h, v16.8h, v25.8h
-	WORD $0x4e7b656b // smax v11.8h, v11.8h, v27.8h
-	WORD $0x4e7a8673 // add v19.8h, v19.8h, v26.8h
-	WORD $0x4e798679 // add v25.8h, v19.8h, v25.8h
-	WORD $0x4e79658c // smax v12.8h, v12.8h, v25.8h
-	WORD $0x4e746529 // smax v9.8h, v9.8h, v20.8h
-	WORD $0x4e736613 // smax v19.8h, v16.8h, v19.8h
-	WORD $0x4e6a858a // add v10.8h, v12.8h, v10.8h
-	WORD $0x6e6b854a // sub v10.8h, v10.8h, v11.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b54b // sqrdmulh v11.8h, v10.8h, v2.8h
-	FMOVQ F11, 0(R6)
-	PRFM 2304(R8), PLDL1KEEP
-	FMOVQ 256(R0), F11
-	WORD $0x4e6a2d6a // sqsub v10.8h, v11.8h, v10.8h
-	WORD $0x4e63654a // smax v10.8h, v10.8h, v3.8h
-	FMOVQ F10, 0(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 256(R0), F10
-	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
-	WORD $0x4e616d4c // smin v12.8h, v10.8h, v1.8h
-	FMOVQ 272(R0), F26
-	WORD $0x4e7a8594 // add v20.8h, v12.8h, v26.8h
-	WORD $0x4e7484b9 // add v25.8h, v5.8h, v20.8h
-	FMOVQ 0(R0), F11
-	WORD $0x4e6b872a // add v10.8h, v25.8h, v11.8h
-	WORD $0x4e6b848b // add v11.8h, v4.8h, v11.8h
-	FMOVQ 128(R0), F27
-	WORD $0x4e7b84b0 // add v16.8h, v5.8h, v27.8h
-	WORD $0x4e706570 // smax v16.8h, v11.8h, v16.8h
-	WORD $0x4e74848b // add v11.8h, v4.8h, v20.8h
-	WORD $0x4e7b857b // add v27.8h, v11.8h, v27.8h
-	WORD $0x4e7b654a // smax v10.8h, v10.8h, v27.8h
-	WORD $0x4e646724 // smax v4.8h, v25.8h, v4.8h
-	WORD $0x4e6b64ab // smax v11.8h, v5.8h, v11.8h
-	WORD $0x4e7a84c5 // add v5.8h, v6.8h, v26.8h
-	FMOVQ 16(R0), F27
-	WORD $0x4e7b84b9 // add v25.8h, v5.8h, v27.8h
-	WORD $0x4e796610 // smax v16.8h, v16.8h, v25.8h
-	WORD $0x4e6c86f9 // add v25.8h, v23.8h, v12.8h
-	WORD $0x4e7b873b // add v27.8h, v25.8h, v27.8h
-	WORD $0x4e7b654a // smax v10.8h, v10.8h, v27.8h
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	FMOVQ 144(R0), F27
-	WORD $0x4e7b84dc // add v28.8h, v6.8h, v27.8h
-	WORD $0x4e7c654a // smax v10.8h, v10.8h, v28.8h
-	WORD $0x4e7a86f7 // add v23.8h, v23.8h, v26.8h
-	WORD $0x4e7b86fb // add v27.8h, v23.8h, v27.8h
-	WORD $0x4e7b6610 // smax v16.8h, v16.8h, v27.8h
-	WORD $0x4e7964a5 // smax v5.8h, v5.8h, v25.8h
-	WORD $0x4e7764d7 // smax v23.8h, v6.8h, v23.8h
-	WORD $0x4e6c85e6 // add v6.8h, v15.8h, v12.8h
-	FMOVQ 32(R0), F27
-	WORD $0x4e7b84d9 // add v25.8h, v6.8h, v27.8h
-	WORD $0x4e79654a // smax v10.8h, v10.8h, v25.8h
-	WORD $0x4e7a86b9 // add v25.8h, v21.8h, v26.8h
-	WORD $0x4e7b873b // add v27.8h, v25.8h, v27.8h
-	WORD $0x4e7b6610 // smax v16.8h, v16.8h, v27.8h
-	WORD $0x4e7a85ef // add v15.8h, v15.8h, v26.8h
-	FMOVQ 160(R0), F27
-	WORD $0x4e7b85fc // add v28.8h, v15.8h, v27.8h
-	WORD $0x4e7c6610 // smax v16.8h, v16.8h, v28.8h
-	WORD $0x4e6c86b5 // add v21.8h, v21.8h, v12.8h
-	WORD $0x4e7b86bb // add v27.8h, v21.8h, v27.8h
-	WORD $0x4e7b654a // smax v10.8h, v10.8h, v27.8h
-	WORD $0x4e7964c6 // smax v6.8h, v6.8h, v25.8h
-	WORD $0x4e7565f5 // smax v21.8h, v15.8h, v21.8h
-	FMOVQ 48(R0), F15
-	WORD $0x4e6f8719 // add v25.8h, v24.8h, v15.8h
-	WORD $0x4e796610 // smax v16.8h, v16.8h, v25.8h
-	WORD $0x4e748539 // add v25.8h, v9.8h, v20.8h
-	WORD $0x4e6f872f // add v15.8h, v25.8h, v15.8h
-	WORD $0x4e6f654f // smax v15.8h, v10.8h, v15.8h
-	WORD $0x4e74870a // add v10.8h, v24.8h, v20.8h
-	FMOVQ 176(R0), F27
-	WORD $0x4e7b855c // add v28.8h, v10.8h, v27.8h
-	WORD $0x4e7c65ef // smax v15.8h, v15.8h, v28.8h
-	WORD $0x4e7b853b // add v27.8h, v9.8h, v27.8h
-	WORD $0x4e7b6610 // smax v16.8h, v16.8h, v27.8h
-	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
-	WORD $0x4e69654a // smax v10.8h, v10.8h, v9.8h
-	WORD $0x4e6c8509 // add v9.8h, v8.8h, v12.8h
-	FMOVQ 64(R0), F27
-	WORD $0x4e7b8539 // add v25.8h, v9.8h, v27.8h
-	WORD $0x4e7965ef // smax v15.8h, v15.8h, v25.8h
-	WORD $0x4e7a86d9 // add v25.8h, v22.8h, v26.8h
-	WORD $0x4e7b873b // add v27.8h, v25.8h, v27.8h
-	WORD $0x4e7b6610 // smax v16.8h, v16.8h, v27.8h
-	WORD $0x4e7a8508 // add v8.8h, v8.8h, v26.8h
-	FMOVQ 192(R0), F27
-	WORD $0x4e7b851c // add v28.8h, v8.8h, v27.8h
-	WORD $0x4e7c6610 // smax v16.8h, v16.8h, v28.8h
-	WORD $0x4e6c86d6 // add v22.8h, v22.8h, v12.8h
-	WORD $0x4e7b86db // add v27.8h, v22.8h, v27.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e796529 // smax v9.8h, v9.8h, v25.8h
-	WORD $0x4e766508 // smax v8.8h, v8.8h, v22.8h
-	FMOVQ 80(R0), F22
-	WORD $0x4e768639 // add v25.8h, v17.8h, v22.8h
-	WORD $0x4e796610 // smax v16.8h, v16.8h, v25.8h
-	WORD $0x4e7484f9 // add v25.8h, v7.8h, v20.8h
-	WORD $0x4e768736 // add v22.8h, v25.8h, v22.8h
-	WORD $0x4e7665ef // smax v15.8h, v15.8h, v22.8h
-	WORD $0x4e748636 // add v22.8h, v17.8h, v20.8h
-	FMOVQ 208(R0), F27
-	WORD $0x4e7b86dc // add v28.8h, v22.8h, v27.8h
-	WORD $0x4e7c65ef // smax v15.8h, v15.8h, v28.8h
-	WORD $0x4e7b84fb // add v27.8h, v7.8h, v27.8h
-	WORD $0x4e7b6610 // smax v16.8h, v16.8h, v27.8h
-	WORD $0x4e796631 // smax v17.8h, v17.8h, v25.8h
-	WORD $0x4e6766c7 // smax v7.8h, v22.8h, v7.8h
-	WORD $0x4e7485d6 // add v22.8h, v14.8h, v20.8h
-	FMOVQ 96(R0), F25
-	WORD $0x4e7986db // add v27.8h, v22.8h, v25.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e7985b9 // add v25.8h, v13.8h, v25.8h
-	WORD $0x4e796610 // smax v16.8h, v16.8h, v25.8h
-	FMOVQ 224(R0), F25
-	WORD $0x4e7985db // add v27.8h, v14.8h, v25.8h
-	WORD $0x4e7b6610 // smax v16.8h, v16.8h, v27.8h
-	WORD $0x4e7485b4 // add v20.8h, v13.8h, v20.8h
-	WORD $0x4e798699 // add v25.8h, v20.8h, v25.8h
-	WORD $0x4e7965ef // smax v15.8h, v15.8h, v25.8h
-	WORD $0x4e6d66cd // smax v13.8h, v22.8h, v13.8h
-	WORD $0x4e7465d4 // smax v20.8h, v14.8h, v20.8h
-	WORD $0x4e7a864e // add v14.8h, v18.8h, v26.8h
-	FMOVQ 112(R0), F25
-	WORD $0x4e7985d6 // add v22.8h, v14.8h, v25.8h
-	WORD $0x4e766610 // smax v16.8h, v16.8h, v22.8h
-	WORD $0x4e6c8676 // add v22.8h, v19.8h, v12.8h
-	WORD $0x4e7986d9 // add v25.8h, v22.8h, v25.8h
-	WORD $0x4e7965ef // smax v15.8h, v15.8h, v25.8h
-	WORD $0x4e6c8652 // add v18.8h, v18.8h, v12.8h
-	FMOVQ 240(R0), F25
-	WORD $0x4e79865b // add v27.8h, v18.8h, v25.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e7a8673 // add v19.8h, v19.8h, v26.8h
-	WORD $0x4e798679 // add v25.8h, v19.8h, v25.8h
-	WORD $0x4e796610 // smax v16.8h, v16.8h, v25.8h
-	WORD $0x4e7665ce // smax v14.8h, v14.8h, v22.8h
-	WORD $0x4e736656 // smax v22.8h, v18.8h, v19.8h
-	WORD $0x4e6c860c // add v12.8h, v16.8h, v12.8h
-	WORD $0x6e6f858c // sub v12.8h, v12.8h, v15.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b58f // sqrdmulh v15.8h, v12.8h, v2.8h
-	FMOVQ F15, 0(R6)
-	PRFM 2368(R8), PLDL1KEEP
-	FMOVQ 256(R0), F15
-	WORD $0x4e6c2dec // sqsub v12.8h, v15.8h, v12.8h
-	WORD $0x4e63658c // smax v12.8h, v12.8h, v3.8h
-	FMOVQ F12, 64(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 256(R0), F12
-	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
-	WORD $0x4e616d8c // smin v12.8h, v12.8h, v1.8h
-	FMOVQ 272(R0), F26
-	WORD $0x4e7a8593 // add v19.8h, v12.8h, v26.8h
-	WORD $0x4e738499 // add v25.8h, v4.8h, v19.8h
-	FMOVQ 0(R0), F16
-	WORD $0x4e70872f // add v15.8h, v25.8h, v16.8h
-	WORD $0x4e7084b0 // add v16.8h, v5.8h, v16.8h
-	FMOVQ 128(R0), F27
-	WORD $0x4e7b8492 // add v18.8h, v4.8h, v27.8h
-	WORD $0x4e726612 // smax v18.8h, v16.8h, v18.8h
-	WORD $0x4e7384b0 // add v16.8h, v5.8h, v19.8h
-	WORD $0x4e7b861b // add v27.8h, v16.8h, v27.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e656725 // smax v5.8h, v25.8h, v5.8h
-	WORD $0x4e706490 // smax v16.8h, v4.8h, v16.8h
-	WORD $0x4e7a84c4 // add v4.8h, v6.8h, v26.8h
-	FMOVQ 16(R0), F27
-	WORD $0x4e7b8499 // add v25.8h, v4.8h, v27.8h
-	WORD $0x4e796652 // smax v18.8h, v18.8h, v25.8h
-	WORD $0x4e6c8719 // add v25.8h, v24.8h, v12.8h
-	WORD $0x4e7b873b // add v27.8h, v25.8h, v27.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	FMOVQ 144(R0), F27
-	WORD $0x4e7b84dc // add v28.8h, v6.8h, v27.8h
-	WORD $0x4e7c65ef // smax v15.8h, v15.8h, v28.8h
-	WORD $0x4e7a8718 // add v24.8h, v24.8h, v26.8h
-	WORD $0x4e7b871b // add v27.8h, v24.8h, v27.8h
-	WORD $0x4e7b6652 // smax v18.8h, v18.8h, v27.8h
-	WORD $0x4e796484 // smax v4.8h, v4.8h, v25.8h
-	WORD $0x4e7864d8 // smax v24.8h, v6.8h, v24.8h
-	WORD $0x4e6c8526 // add v6.8h, v9.8h, v12.8h
-	FMOVQ 32(R0), F27
-	WORD $0x4e7b84d9 // add v25.8h, v6.8h, v27.8h
-	WORD $0x4e7965ef // smax v15.8h, v15.8h, v25.8h
-	WORD $0x4e7a8639 // add v25.8h, v17.8h, v26.8h
-	WORD $0x4e7b873b // add v27.8h, v25.8h, v27.8h
-	WORD $0x4e7b6652 // smax v18.8h, v18.8h, v27.8h
-	WORD $0x4e7a8529 // add v9.8h, v9.8h, v26.8h
-	FMOVQ 160(R0), F27
-	WORD $0x4e7b853c // add v28.8h, v9.8h, v27.8h
-	WORD $0x4e7c6652 // smax v18.8h, v18.8h, v28.8h
-	WORD $0x4e6c8631 // add v17.8h, v17.8h, v12.8h
-	WORD $0x4e7b863b // add v27.8h, v17.8h, v27.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e7964c6 // smax v6.8h, v6.8h, v25.8h
-	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
-	FMOVQ 48(R0), F17
-	WORD $0x4e7185b9 // add v25.8h, v13.8h, v17.8h
-	WORD $0x4e796652 // smax v18.8h, v18.8h, v25.8h
-	WORD $0x4e7385d9 // add v25.8h, v14.8h, v19.8h
-	WORD $0x4e718731 // add v17.8h, v25.8h, v17.8h
-	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
-	WORD $0x4e7385b1 // add v17.8h, v13.8h, v19.8h
-	FMOVQ 176(R0), F27
-	WORD $0x4e7b863c // add v28.8h, v17.8h, v27.8h
-	WORD $0x4e7c65ef // smax v15.8h, v15.8h, v28.8h
-	WORD $0x4e7b85db // add v27.8h, v14.8h, v27.8h
-	WORD $0x4e7b6652 // smax v18.8h, v18.8h, v27.8h
-	WORD $0x4e7965ad // smax v13.8h, v13.8h, v25.8h
-	WORD $0x4e6e6631 // smax v17.8h, v17.8h, v14.8h
-	WORD $0x4e6c856e // add v14.8h, v11.8h, v12.8h
-	FMOVQ 64(R0), F27
-	WORD $0x4e7b85d9 // add v25.8h, v14.8h, v27.8h
-	WORD $0x4e7965ef // smax v15.8h, v15.8h, v25.8h
-	WORD $0x4e7a86f9 // add v25.8h, v23.8h, v26.8h
-	WORD $0x4e7b873b // add v27.8h, v25.8h, v27.8h
-	WORD $0x4e7b6652 // smax v18.8h, v18.8h, v27.8h
-	WORD $0x4e7a856b // add v11.8h, v11.8h, v26.8h
-	FMOVQ 192(R0), F27
-	WORD $0x4e7b857c // add v28.8h, v11.8h, v27.8h
-	WORD $0x4e7c6652 // smax v18.8h, v18.8h, v28.8h
-	WORD $0x4e6c86f7 // add v23.8h, v23.8h, v12.8h
-	WORD $0x4e7b86fb // add v27.8h, v23.8h, v27.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e7965ce // smax v14.8h, v14.8h, v25.8h
-	WORD $0x4e77656b // smax v11.8h, v11.8h, v23.8h
-	FMOVQ 80(R0), F23
-	WORD $0x4e7786b9 // add v25.8h, v21.8h, v23.8h
-	WORD $0x4e796652 // smax v18.8h, v18.8h, v25.8h
-	WORD $0x4e738559 // add v25.8h, v10.8h, v19.8h
-	WORD $0x4e778737 // add v23.8h, v25.8h, v23.8h
-	WORD $0x4e7765ef // smax v15.8h, v15.8h, v23.8h
-	WORD $0x4e7386b7 // add v23.8h, v21.8h, v19.8h
-	FMOVQ 208(R0), F27
-	WORD $0x4e7b86fc // add v28.8h, v23.8h, v27.8h
-	WORD $0x4e7c65ef // smax v15.8h, v15.8h, v28.8h
-	WORD $0x4e7b855b // add v27.8h, v10.8h, v27.8h
-	WORD $0x4e7b6652 // smax v18.8h, v18.8h, v27.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e6a66ea // smax v10.8h, v23.8h, v10.8h
-	WORD $0x4e738517 // add v23.8h, v8.8h, v19.8h
-	FMOVQ 96(R0), F25
-	WORD $0x4e7986fb // add v27.8h, v23.8h, v25.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e7984f9 // add v25.8h, v7.8h, v25.8h
-	WORD $0x4e796652 // smax v18.8h, v18.8h, v25.8h
-	FMOVQ 224(R0), F25
-	WORD $0x4e79851b // add v27.8h, v8.8h, v25.8h
-	WORD $0x4e7b6652 // smax v18.8h, v18.8h, v27.8h
-	WORD $0x4e7384f3 // add v19.8h, v7.8h, v19.8h
-	WORD $0x4e798679 // add v25.8h, v19.8h, v25.8h
-	WORD $0x4e7965ef // smax v15.8h, v15.8h, v25.8h
-	WORD $0x4e6766e7 // smax v7.8h, v23.8h, v7.8h
-	WORD $0x4e736513 // smax v19.8h, v8.8h, v19.8h
-	WORD $0x4e7a8688 // add v8.8h, v20.8h, v26.8h
-	FMOVQ 112(R0), F25
-	WORD $0x4e798517 // add v23.8h, v8.8h, v25.8h
-	WORD $0x4e776652 // smax v18.8h, v18.8h, v23.8h
-	WORD $0x4e6c86d7 // add v23.8h, v22.8h, v12.8h
-	WORD $0x4e7986f9 // add v25.8h, v23.8h, v25.8h
-	WORD $0x4e7965ef // smax v15.8h, v15.8h, v25.8h
-	WORD $0x4e6c8694 // add v20.8h, v20.8h, v12.8h
-	FMOVQ 240(R0), F25
-	WORD $0x4e79869b // add v27.8h, v20.8h, v25.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e7a86d6 // add v22.8h, v22.8h, v26.8h
-	WORD $0x4e7986d9 // add v25.8h, v22.8h, v25.8h
-	WORD $0x4e796652 // smax v18.8h, v18.8h, v25.8h
-	WORD $0x4e776508 // smax v8.8h, v8.8h, v23.8h
-	WORD $0x4e766697 // smax v23.8h, v20.8h, v22.8h
-	WORD $0x4e6c864c // add v12.8h, v18.8h, v12.8h
-	WORD $0x6e6f858c // sub v12.8h, v12.8h, v15.8h
-	PRFM 2304(R6), PLDL1KEEP
-	MOVD r+0(FP), R10
-	WORD $0x6e62b58f // sqrdmulh v15.8h, v12.8h, v2.8h
-	FMOVQ F15, 0(R6)
-	PRFM 2432(R8), PLDL1KEEP
-	FMOVQ 256(R0), F15
-	WORD $0x4e6c2dec // sqsub v12.8h, v15.8h, v12.8h
-	WORD $0x4e63658c // smax v12.8h, v12.8h, v3.8h
-	FMOVQ F12, 128(R8)
-	ADD R7, R6, R6
-	ADD R1, R0, R0
-	FMOVQ 256(R0), F12
-	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
-	WORD $0x4e616d94 // smin v20.8h, v12.8h, v1.8h
-	FMOVQ 272(R0), F26
-	WORD $0x4e7a8692 // add v18.8h, v20.8h, v26.8h
-	WORD $0x4e7284b9 // add v25.8h, v5.8h, v18.8h
-	FMOVQ 0(R0), F12
-	WORD $0x4e6c872f // add v15.8h, v25.8h, v12.8h
-	WORD $0x4e6c848c // add v12.8h, v4.8h, v12.8h
-	FMOVQ 128(R0), F27
-	WORD $0x4e7b84b6 // add v22.8h, v5.8h, v27.8h
-	WORD $0x4e766596 // smax v22.8h, v12.8h, v22.8h
-	WORD $0x4e72848c // add v12.8h, v4.8h, v18.8h
-	WORD $0x4e7b859b // add v27.8h, v12.8h, v27.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e646724 // smax v4.8h, v25.8h, v4.8h
-	WORD $0x4e6c64ac // smax v12.8h, v5.8h, v12.8h
-	WORD $0x4e7a84c5 // add v5.8h, v6.8h, v26.8h
-	FMOVQ 16(R0), F27
-	WORD $0x4e7b84b9 // add v25.8h, v5.8h, v27.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	WORD $0x4e7485b9 // add v25.8h, v13.8h, v20.8h
-	WORD $0x4e7b873b // add v27.8h, v25.8h, v27.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
+	WORD $0x4e7884b8 // add v24.8h, v5.8h, v24.8h
+	FMOVQ 128(R0), F26
+	WORD $0x4e7a849b // add v27.8h, v4.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7684bb // add v27.8h, v5.8h, v22.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a6739 // smax v25.8h, v25.8h, v26.8h
+	WORD $0x4e6566e5 // smax v5.8h, v23.8h, v5.8h
+	WORD $0x4e7b6484 // smax v4.8h, v4.8h, v27.8h
+	WORD $0x4e7584d7 // add v23.8h, v6.8h, v21.8h
+	FMOVQ 16(R0), F26
+	WORD $0x4e7a86fb // add v27.8h, v23.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7484fb // add v27.8h, v7.8h, v20.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a6739 // smax v25.8h, v25.8h, v26.8h
 	WORD $0x4e7484c6 // add v6.8h, v6.8h, v20.8h
-	FMOVQ 144(R0), F27
-	WORD $0x4e7b84dc // add v28.8h, v6.8h, v27.8h
-	WORD $0x4e7c65ef // smax v15.8h, v15.8h, v28.8h
-	WORD $0x4e7a85ad // add v13.8h, v13.8h, v26.8h
-	WORD $0x4e7b85bb // add v27.8h, v13.8h, v27.8h
-	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
-	WORD $0x4e7964a5 // smax v5.8h, v5.8h, v25.8h
-	WORD $0x4e6d64cd // smax v13.8h, v6.8h, v13.8h
-	WORD $0x4e7485c6 // add v6.8h, v14.8h, v20.8h
-	FMOVQ 32(R0), F27
-	WORD $0x4e7b84d9 // add v25.8h, v6.8h, v27.8h
-	WORD $0x4e7965ef // smax v15.8h, v15.8h, v25.8h
-	WORD $0x4e7a86b9 // add v25.8h, v21.8h, v26.8h
-	WORD $0x4e7b873b // add v27.8h, v25.8h, v27.8h
-	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
-	WORD $0x4e7a85ce // add v14.8h, v14.8h, v26.8h
-	FMOVQ 160(R0), F27
-	WORD $0x4e7b85dc // add v28.8h, v14.8h, v27.8h
-	WORD $0x4e7c66d6 // smax v22.8h, v22.8h, v28.8h
-	WORD $0x4e7486b5 // add v21.8h, v21.8h, v20.8h
-	WORD $0x4e7b86bb // add v27.8h, v21.8h, v27.8h
-	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
-	WORD $0x4e7964c6 // smax v6.8h, v6.8h, v25.8h
-	WORD $0x4e7565ce // smax v14.8h, v14.8h, v21.8h
-	FMOVQ 48(R0), F21
-	WORD $0x4e7584f9 // add v25.8h, v7.8h, v21.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	WORD $0x4e728519 // add v25.8h, v8.8h, v18.8h
-	WORD $0x4e758735 // add v21.8h, v25.8h, v21.8h
-	WORD $0x4e7565f5 // smax v21.8h, v15.8h, v21.8h
-	WORD $0x4e7284ef // add v15.8h, v7.8h, v18.8h
+	FMOVQ 144(R0), F26
+	WORD $0x4e7a84dc // add v28.8h, v6.8h, v26.8h
+	WORD $0x4e7c6739 // smax v25.8h, v25.8h, v28.8h
+	WORD $0x4e7584e7 // add v7.8h, v7.8h, v21.8h
+	WORD $0x4e7a84fa // add v26.8h, v7.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
+	WORD $0x4e748507 // add v7.8h, v8.8h, v20.8h
+	FMOVQ 32(R0), F26
+	WORD $0x4e7a84fb // add v27.8h, v7.8h, v26.8h
+	WORD $0x4e7b6739 // smax v25.8h, v25.8h, v27.8h
+	WORD $0x4e75853b // add v27.8h, v9.8h, v21.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e758508 // add v8.8h, v8.8h, v21.8h
+	FMOVQ 160(R0), F26
+	WORD $0x4e7a851c // add v28.8h, v8.8h, v26.8h
+	WORD $0x4e7c6718 // smax v24.8h, v24.8h, v28.8h
+	WORD $0x4e748529 // add v9.8h, v9.8h, v20.8h
+	WORD $0x4e7a853a // add v26.8h, v9.8h, v26.8h
+	WORD $0x4e7a6739 // smax v25.8h, v25.8h, v26.8h
+	WORD $0x4e7b64e7 // smax v7.8h, v7.8h, v27.8h
+	WORD $0x4e696508 // smax v8.8h, v8.8h, v9.8h
+	FMOVQ 48(R0), F9
+	WORD $0x4e69855a // add v26.8h, v10.8h, v9.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e76857a // add v26.8h, v11.8h, v22.8h
+	WORD $0x4e698749 // add v9.8h, v26.8h, v9.8h
+	WORD $0x4e696729 // smax v9.8h, v25.8h, v9.8h
+	WORD $0x4e768559 // add v25.8h, v10.8h, v22.8h
 	FMOVQ 176(R0), F27
-	WORD $0x4e7b85fc // add v28.8h, v15.8h, v27.8h
-	WORD $0x4e7c66b5 // smax v21.8h, v21.8h, v28.8h
-	WORD $0x4e7b851b // add v27.8h, v8.8h, v27.8h
-	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
-	WORD $0x4e7964e7 // smax v7.8h, v7.8h, v25.8h
-	WORD $0x4e6865ef // smax v15.8h, v15.8h, v8.8h
-	WORD $0x4e748608 // add v8.8h, v16.8h, v20.8h
-	FMOVQ 64(R0), F27
-	WORD $0x4e7b8519 // add v25.8h, v8.8h, v27.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e7a8719 // add v25.8h, v24.8h, v26.8h
-	WORD $0x4e7b873b // add v27.8h, v25.8h, v27.8h
-	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
-	WORD $0x4e7a8610 // add v16.8h, v16.8h, v26.8h
-	FMOVQ 192(R0), F27
-	WORD $0x4e7b861c // add v28.8h, v16.8h, v27.8h
-	WORD $0x4e7c66d6 // smax v22.8h, v22.8h, v28.8h
-	WORD $0x4e748718 // add v24.8h, v24.8h, v20.8h
-	WORD $0x4e7b871b // add v27.8h, v24.8h, v27.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e796508 // smax v8.8h, v8.8h, v25.8h
-	WORD $0x4e786610 // smax v16.8h, v16.8h, v24.8h
-	FMOVQ 80(R0), F24
-	WORD $0x4e788539 // add v25.8h, v9.8h, v24.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	WORD $0x4e728639 // add v25.8h, v17.8h, v18.8h
-	WORD $0x4e788738 // add v24.8h, v25.8h, v24.8h
-	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
-	WORD $0x4e728538 // add v24.8h, v9.8h, v18.8h
+	WORD $0x4e7b873c // add v28.8h, v25.8h, v27.8h
+	WORD $0x4e7c6529 // smax v9.8h, v9.8h, v28.8h
+	WORD $0x4e7b857b // add v27.8h, v11.8h, v27.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7a654a // smax v10.8h, v10.8h, v26.8h
+	WORD $0x4e6b672b // smax v11.8h, v25.8h, v11.8h
+	WORD $0x4e748599 // add v25.8h, v12.8h, v20.8h
+	FMOVQ 64(R0), F26
+	WORD $0x4e7a873b // add v27.8h, v25.8h, v26.8h
+	WORD $0x4e7b6529 // smax v9.8h, v9.8h, v27.8h
+	WORD $0x4e7585bb // add v27.8h, v13.8h, v21.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e75858c // add v12.8h, v12.8h, v21.8h
+	FMOVQ 192(R0), F26
+	WORD $0x4e7a859c // add v28.8h, v12.8h, v26.8h
+	WORD $0x4e7c6718 // smax v24.8h, v24.8h, v28.8h
+	WORD $0x4e7485ad // add v13.8h, v13.8h, v20.8h
+	WORD $0x4e7a85ba // add v26.8h, v13.8h, v26.8h
+	WORD $0x4e7a6529 // smax v9.8h, v9.8h, v26.8h
+	WORD $0x4e7b6739 // smax v25.8h, v25.8h, v27.8h
+	WORD $0x4e6d658c // smax v12.8h, v12.8h, v13.8h
+	FMOVQ 80(R0), F13
+	WORD $0x4e6d85da // add v26.8h, v14.8h, v13.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e7685fa // add v26.8h, v15.8h, v22.8h
+	WORD $0x4e6d874d // add v13.8h, v26.8h, v13.8h
+	WORD $0x4e6d6529 // smax v9.8h, v9.8h, v13.8h
+	WORD $0x4e7685cd // add v13.8h, v14.8h, v22.8h
 	FMOVQ 208(R0), F27
-	WORD $0x4e7b871c // add v28.8h, v24.8h, v27.8h
-	WORD $0x4e7c66b5 // smax v21.8h, v21.8h, v28.8h
+	WORD $0x4e7b85bc // add v28.8h, v13.8h, v27.8h
+	WORD $0x4e7c6529 // smax v9.8h, v9.8h, v28.8h
+	WORD $0x4e7b85fb // add v27.8h, v15.8h, v27.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7a65ce // smax v14.8h, v14.8h, v26.8h
+	WORD $0x4e6f65ad // smax v13.8h, v13.8h, v15.8h
+	WORD $0x4e76860f // add v15.8h, v16.8h, v22.8h
+	FMOVQ 96(R0), F26
+	WORD $0x4e7a85fb // add v27.8h, v15.8h, v26.8h
+	WORD $0x4e7b6529 // smax v9.8h, v9.8h, v27.8h
+	WORD $0x4e7a863a // add v26.8h, v17.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	FMOVQ 224(R0), F26
+	WORD $0x4e7a861b // add v27.8h, v16.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e768636 // add v22.8h, v17.8h, v22.8h
+	WORD $0x4e7a86da // add v26.8h, v22.8h, v26.8h
+	WORD $0x4e7a6529 // smax v9.8h, v9.8h, v26.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e766610 // smax v16.8h, v16.8h, v22.8h
+	WORD $0x4e758651 // add v17.8h, v18.8h, v21.8h
+	FMOVQ 112(R0), F22
+	WORD $0x4e76863a // add v26.8h, v17.8h, v22.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e74867a // add v26.8h, v19.8h, v20.8h
+	WORD $0x4e768756 // add v22.8h, v26.8h, v22.8h
+	WORD $0x4e766529 // smax v9.8h, v9.8h, v22.8h
+	WORD $0x4e748652 // add v18.8h, v18.8h, v20.8h
+	FMOVQ 240(R0), F22
+	WORD $0x4e76865b // add v27.8h, v18.8h, v22.8h
+	WORD $0x4e7b6529 // smax v9.8h, v9.8h, v27.8h
+	WORD $0x4e758673 // add v19.8h, v19.8h, v21.8h
+	WORD $0x4e768675 // add v21.8h, v19.8h, v22.8h
+	WORD $0x4e756715 // smax v21.8h, v24.8h, v21.8h
+	WORD $0x4e7a6631 // smax v17.8h, v17.8h, v26.8h
+	WORD $0x4e736652 // smax v18.8h, v18.8h, v19.8h
+	WORD $0x4e7486b3 // add v19.8h, v21.8h, v20.8h
+	WORD $0x6e698669 // sub v9.8h, v19.8h, v9.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b533 // sqrdmulh v19.8h, v9.8h, v2.8h
+	FMOVQ F19, 0(R6)
+	PRFM 2304(R8), PLDL1KEEP
+	FMOVQ 256(R0), F19
+	WORD $0x4e692e69 // sqsub v9.8h, v19.8h, v9.8h
+	WORD $0x4e636529 // smax v9.8h, v9.8h, v3.8h
+	FMOVQ F9, 0(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 256(R0), F9
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ 272(R0), F19
+	WORD $0x4e738534 // add v20.8h, v9.8h, v19.8h
+	WORD $0x4e7484b5 // add v21.8h, v5.8h, v20.8h
+	FMOVQ 0(R0), F22
+	WORD $0x4e7686b8 // add v24.8h, v21.8h, v22.8h
+	WORD $0x4e7686f6 // add v22.8h, v23.8h, v22.8h
+	FMOVQ 128(R0), F26
+	WORD $0x4e7a84bb // add v27.8h, v5.8h, v26.8h
+	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
+	WORD $0x4e7486fb // add v27.8h, v23.8h, v20.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e7766b5 // smax v21.8h, v21.8h, v23.8h
+	WORD $0x4e7b64a5 // smax v5.8h, v5.8h, v27.8h
+	WORD $0x4e7384f7 // add v23.8h, v7.8h, v19.8h
+	FMOVQ 16(R0), F26
+	WORD $0x4e7a86fb // add v27.8h, v23.8h, v26.8h
+	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
+	WORD $0x4e69855b // add v27.8h, v10.8h, v9.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	FMOVQ 144(R0), F26
+	WORD $0x4e7a84fc // add v28.8h, v7.8h, v26.8h
+	WORD $0x4e7c6718 // smax v24.8h, v24.8h, v28.8h
+	WORD $0x4e73854a // add v10.8h, v10.8h, v19.8h
+	WORD $0x4e7a855a // add v26.8h, v10.8h, v26.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e6a64e7 // smax v7.8h, v7.8h, v10.8h
+	WORD $0x4e69872a // add v10.8h, v25.8h, v9.8h
+	FMOVQ 32(R0), F26
+	WORD $0x4e7a855b // add v27.8h, v10.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7385db // add v27.8h, v14.8h, v19.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e738739 // add v25.8h, v25.8h, v19.8h
+	FMOVQ 160(R0), F26
+	WORD $0x4e7a873c // add v28.8h, v25.8h, v26.8h
+	WORD $0x4e7c66d6 // smax v22.8h, v22.8h, v28.8h
+	WORD $0x4e6985ce // add v14.8h, v14.8h, v9.8h
+	WORD $0x4e7a85da // add v26.8h, v14.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e7b654a // smax v10.8h, v10.8h, v27.8h
+	WORD $0x4e6e672e // smax v14.8h, v25.8h, v14.8h
+	FMOVQ 48(R0), F25
+	WORD $0x4e7985fa // add v26.8h, v15.8h, v25.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e74863a // add v26.8h, v17.8h, v20.8h
+	WORD $0x4e798759 // add v25.8h, v26.8h, v25.8h
+	WORD $0x4e796718 // smax v24.8h, v24.8h, v25.8h
+	WORD $0x4e7485f9 // add v25.8h, v15.8h, v20.8h
+	FMOVQ 176(R0), F27
+	WORD $0x4e7b873c // add v28.8h, v25.8h, v27.8h
+	WORD $0x4e7c6718 // smax v24.8h, v24.8h, v28.8h
 	WORD $0x4e7b863b // add v27.8h, v17.8h, v27.8h
 	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
-	WORD $0x4e796529 // smax v9.8h, v9.8h, v25.8h
-	WORD $0x4e716711 // smax v17.8h, v24.8h, v17.8h
-	WORD $0x4e728578 // add v24.8h, v11.8h, v18.8h
-	FMOVQ 96(R0), F25
-	WORD $0x4e79871b // add v27.8h, v24.8h, v25.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e798559 // add v25.8h, v10.8h, v25.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	FMOVQ 224(R0), F25
-	WORD $0x4e79857b // add v27.8h, v11.8h, v25.8h
+	WORD $0x4e7a65ef // smax v15.8h, v15.8h, v26.8h
+	WORD $0x4e716731 // smax v17.8h, v25.8h, v17.8h
+	WORD $0x4e698499 // add v25.8h, v4.8h, v9.8h
+	FMOVQ 64(R0), F26
+	WORD $0x4e7a873b // add v27.8h, v25.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e7384db // add v27.8h, v6.8h, v19.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e738484 // add v4.8h, v4.8h, v19.8h
+	FMOVQ 192(R0), F26
+	WORD $0x4e7a849c // add v28.8h, v4.8h, v26.8h
+	WORD $0x4e7c66d6 // smax v22.8h, v22.8h, v28.8h
+	WORD $0x4e6984c6 // add v6.8h, v6.8h, v9.8h
+	WORD $0x4e7a84da // add v26.8h, v6.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e7b6739 // smax v25.8h, v25.8h, v27.8h
+	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
+	FMOVQ 80(R0), F6
+	WORD $0x4e66851a // add v26.8h, v8.8h, v6.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e74857a // add v26.8h, v11.8h, v20.8h
+	WORD $0x4e668746 // add v6.8h, v26.8h, v6.8h
+	WORD $0x4e666706 // smax v6.8h, v24.8h, v6.8h
+	WORD $0x4e748518 // add v24.8h, v8.8h, v20.8h
+	FMOVQ 208(R0), F27
+	WORD $0x4e7b871c // add v28.8h, v24.8h, v27.8h
+	WORD $0x4e7c64c6 // smax v6.8h, v6.8h, v28.8h
+	WORD $0x4e7b857b // add v27.8h, v11.8h, v27.8h
 	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
-	WORD $0x4e728552 // add v18.8h, v10.8h, v18.8h
-	WORD $0x4e798659 // add v25.8h, v18.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e6a670a // smax v10.8h, v24.8h, v10.8h
-	WORD $0x4e726572 // smax v18.8h, v11.8h, v18.8h
-	WORD $0x4e7a866b // add v11.8h, v19.8h, v26.8h
-	FMOVQ 112(R0), F25
-	WORD $0x4e798578 // add v24.8h, v11.8h, v25.8h
-	WORD $0x4e7866d6 // smax v22.8h, v22.8h, v24.8h
-	WORD $0x4e7486f8 // add v24.8h, v23.8h, v20.8h
-	WORD $0x4e798719 // add v25.8h, v24.8h, v25.8h
-	WORD $0x4e7966b5 // smax v21.8h, v21.8h, v25.8h
-	WORD $0x4e748673 // add v19.8h, v19.8h, v20.8h
-	FMOVQ 240(R0), F25
-	WORD $0x4e79867b // add v27.8h, v19.8h, v25.8h
-	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
-	WORD $0x4e7a86f7 // add v23.8h, v23.8h, v26.8h
-	WORD $0x4e7986f9 // add v25.8h, v23.8h, v25.8h
-	WORD $0x4e7966d6 // smax v22.8h, v22.8h, v25.8h
-	WORD $0x4e78656b // smax v11.8h, v11.8h, v24.8h
+	WORD $0x4e7a6508 // smax v8.8h, v8.8h, v26.8h
+	WORD $0x4e6b670b // smax v11.8h, v24.8h, v11.8h
+	WORD $0x4e748598 // add v24.8h, v12.8h, v20.8h
+	FMOVQ 96(R0), F26
+	WORD $0x4e7a871b // add v27.8h, v24.8h, v26.8h
+	WORD $0x4e7b64c6 // smax v6.8h, v6.8h, v27.8h
+	WORD $0x4e7a85ba // add v26.8h, v13.8h, v26.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	FMOVQ 224(R0), F26
+	WORD $0x4e7a859b // add v27.8h, v12.8h, v26.8h
+	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
+	WORD $0x4e7485b4 // add v20.8h, v13.8h, v20.8h
+	WORD $0x4e7a869a // add v26.8h, v20.8h, v26.8h
+	WORD $0x4e7a64c6 // smax v6.8h, v6.8h, v26.8h
+	WORD $0x4e6d670d // smax v13.8h, v24.8h, v13.8h
+	WORD $0x4e74658c // smax v12.8h, v12.8h, v20.8h
+	WORD $0x4e738614 // add v20.8h, v16.8h, v19.8h
+	FMOVQ 112(R0), F24
+	WORD $0x4e78869a // add v26.8h, v20.8h, v24.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e69865a // add v26.8h, v18.8h, v9.8h
+	WORD $0x4e788758 // add v24.8h, v26.8h, v24.8h
+	WORD $0x4e7864c6 // smax v6.8h, v6.8h, v24.8h
+	WORD $0x4e698610 // add v16.8h, v16.8h, v9.8h
+	FMOVQ 240(R0), F24
+	WORD $0x4e78861b // add v27.8h, v16.8h, v24.8h
+	WORD $0x4e7b64c6 // smax v6.8h, v6.8h, v27.8h
+	WORD $0x4e738652 // add v18.8h, v18.8h, v19.8h
+	WORD $0x4e788653 // add v19.8h, v18.8h, v24.8h
+	WORD $0x4e7366d3 // smax v19.8h, v22.8h, v19.8h
+	WORD $0x4e7a6694 // smax v20.8h, v20.8h, v26.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e698669 // add v9.8h, v19.8h, v9.8h
+	WORD $0x6e668526 // sub v6.8h, v9.8h, v6.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b4c9 // sqrdmulh v9.8h, v6.8h, v2.8h
+	FMOVQ F9, 0(R6)
+	PRFM 2368(R8), PLDL1KEEP
+	FMOVQ 256(R0), F9
+	WORD $0x4e662d26 // sqsub v6.8h, v9.8h, v6.8h
+	WORD $0x4e6364c6 // smax v6.8h, v6.8h, v3.8h
+	FMOVQ F6, 64(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 256(R0), F6
+	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
+	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
+	FMOVQ 272(R0), F9
+	WORD $0x4e6984d2 // add v18.8h, v6.8h, v9.8h
+	WORD $0x4e7286b3 // add v19.8h, v21.8h, v18.8h
+	FMOVQ 0(R0), F22
+	WORD $0x4e768678 // add v24.8h, v19.8h, v22.8h
+	WORD $0x4e7686f6 // add v22.8h, v23.8h, v22.8h
+	FMOVQ 128(R0), F26
+	WORD $0x4e7a86bb // add v27.8h, v21.8h, v26.8h
+	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
+	WORD $0x4e7286fb // add v27.8h, v23.8h, v18.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
 	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
+	WORD $0x4e7b66b5 // smax v21.8h, v21.8h, v27.8h
+	WORD $0x4e698557 // add v23.8h, v10.8h, v9.8h
+	FMOVQ 16(R0), F26
+	WORD $0x4e7a86fb // add v27.8h, v23.8h, v26.8h
+	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
+	WORD $0x4e6685fb // add v27.8h, v15.8h, v6.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e66854a // add v10.8h, v10.8h, v6.8h
+	FMOVQ 144(R0), F26
+	WORD $0x4e7a855c // add v28.8h, v10.8h, v26.8h
+	WORD $0x4e7c6718 // smax v24.8h, v24.8h, v28.8h
+	WORD $0x4e6985ef // add v15.8h, v15.8h, v9.8h
+	WORD $0x4e7a85fa // add v26.8h, v15.8h, v26.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e7b66f7 // smax v23.8h, v23.8h, v27.8h
+	WORD $0x4e6f654a // smax v10.8h, v10.8h, v15.8h
+	WORD $0x4e66872f // add v15.8h, v25.8h, v6.8h
+	FMOVQ 32(R0), F26
+	WORD $0x4e7a85fb // add v27.8h, v15.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e69851b // add v27.8h, v8.8h, v9.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e698739 // add v25.8h, v25.8h, v9.8h
+	FMOVQ 160(R0), F26
+	WORD $0x4e7a873c // add v28.8h, v25.8h, v26.8h
+	WORD $0x4e7c66d6 // smax v22.8h, v22.8h, v28.8h
+	WORD $0x4e668508 // add v8.8h, v8.8h, v6.8h
+	WORD $0x4e7a851a // add v26.8h, v8.8h, v26.8h
+	WORD $0x4e7a6718 // smax v24.8h, v24.8h, v26.8h
+	WORD $0x4e7b65ef // smax v15.8h, v15.8h, v27.8h
+	WORD $0x4e686739 // smax v25.8h, v25.8h, v8.8h
+	FMOVQ 48(R0), F8
+	WORD $0x4e6885ba // add v26.8h, v13.8h, v8.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e72869a // add v26.8h, v20.8h, v18.8h
+	WORD $0x4e688748 // add v8.8h, v26.8h, v8.8h
+	WORD $0x4e686708 // smax v8.8h, v24.8h, v8.8h
+	WORD $0x4e7285b8 // add v24.8h, v13.8h, v18.8h
+	FMOVQ 176(R0), F27
+	WORD $0x4e7b871c // add v28.8h, v24.8h, v27.8h
+	WORD $0x4e7c6508 // smax v8.8h, v8.8h, v28.8h
+	WORD $0x4e7b869b // add v27.8h, v20.8h, v27.8h
+	WORD $0x4e7b66d6 // smax v22.8h, v22.8h, v27.8h
+	WORD $0x4e7a65ad // smax v13.8h, v13.8h, v26.8h
+	WORD $0x4e746714 // smax v20.8h, v24.8h, v20.8h
+	WORD $0x4e6684b8 // add v24.8h, v5.8h, v6.8h
+	FMOVQ 64(R0), F26
+	WORD $0x4e7a871b // add v27.8h, v24.8h, v26.8h
+	WORD $0x4e7b6508 // smax v8.8h, v8.8h, v27.8h
+	WORD $0x4e6984fb // add v27.8h, v7.8h, v9.8h
+	WORD $0x4e7a877a // add v26.8h, v27.8h, v26.8h
+	WORD $0x4e7a66d6 // smax v22.8h, v22.8h, v26.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	FMOVQ 192(R0), F26
+	WORD $0x4e7a84bc // add v28.8h, v5.8h, v26.8h
+	WORD $0x4e7c66d6 // smax v22.8h, v22.8h, v28.8h
+	WORD $0x4e6684e7 // add v7.8h, v7.8h, v6.8h
+	WORD $0x4e7a84fa // add v26.8h, v7.8h, v26.8h
+	WORD $0x4e7a6508 // smax v8.8h, v8.8h, v26.8h
+	WORD $0x4e7b6718 // smax v24.8h, v24.8h, v27.8h
+	WORD $0x4e6764ba // smax v26.8h, v5.8h, v7.8h
+	FMOVQ 80(R0), F5
+	WORD $0x4e6585c7 // add v7.8h, v14.8h, v5.8h
+	WORD $0x4e6766c7 // smax v7.8h, v22.8h, v7.8h
+	WORD $0x4e728636 // add v22.8h, v17.8h, v18.8h
+	WORD $0x4e6586c5 // add v5.8h, v22.8h, v5.8h
+	WORD $0x4e656505 // smax v5.8h, v8.8h, v5.8h
+	WORD $0x4e7285c8 // add v8.8h, v14.8h, v18.8h
+	FMOVQ 208(R0), F27
+	WORD $0x4e7b851c // add v28.8h, v8.8h, v27.8h
+	WORD $0x4e7c64a5 // smax v5.8h, v5.8h, v28.8h
+	WORD $0x4e7b863b // add v27.8h, v17.8h, v27.8h
+	WORD $0x4e7b64fb // smax v27.8h, v7.8h, v27.8h
+	WORD $0x4e7665c7 // smax v7.8h, v14.8h, v22.8h
+	WORD $0x4e716516 // smax v22.8h, v8.8h, v17.8h
+	WORD $0x4e728488 // add v8.8h, v4.8h, v18.8h
+	FMOVQ 96(R0), F14
+	WORD $0x4e6e8511 // add v17.8h, v8.8h, v14.8h
+	WORD $0x4e7164a5 // smax v5.8h, v5.8h, v17.8h
+	WORD $0x4e6e856e // add v14.8h, v11.8h, v14.8h
+	WORD $0x4e6e676e // smax v14.8h, v27.8h, v14.8h
+	FMOVQ 224(R0), F17
+	WORD $0x4e71849b // add v27.8h, v4.8h, v17.8h
+	WORD $0x4e7b65ce // smax v14.8h, v14.8h, v27.8h
+	WORD $0x4e728572 // add v18.8h, v11.8h, v18.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7164a5 // smax v5.8h, v5.8h, v17.8h
+	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
+	WORD $0x4e72648b // smax v11.8h, v4.8h, v18.8h
+	WORD $0x4e698584 // add v4.8h, v12.8h, v9.8h
+	FMOVQ 112(R0), F17
+	WORD $0x4e718492 // add v18.8h, v4.8h, v17.8h
+	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
+	WORD $0x4e668612 // add v18.8h, v16.8h, v6.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7164a5 // smax v5.8h, v5.8h, v17.8h
+	WORD $0x4e66858c // add v12.8h, v12.8h, v6.8h
+	FMOVQ 240(R0), F17
+	WORD $0x4e71859b // add v27.8h, v12.8h, v17.8h
+	WORD $0x4e7b64a5 // smax v5.8h, v5.8h, v27.8h
+	WORD $0x4e698610 // add v16.8h, v16.8h, v9.8h
+	WORD $0x4e718609 // add v9.8h, v16.8h, v17.8h
+	WORD $0x4e6965ce // smax v14.8h, v14.8h, v9.8h
+	WORD $0x4e726489 // smax v9.8h, v4.8h, v18.8h
+	WORD $0x4e70659c // smax v28.8h, v12.8h, v16.8h
+	WORD $0x4e6685c4 // add v4.8h, v14.8h, v6.8h
+	WORD $0x6e658484 // sub v4.8h, v4.8h, v5.8h
+	PRFM 2304(R6), PLDL1KEEP
+	MOVD r+0(FP), R10
+	WORD $0x6e62b485 // sqrdmulh v5.8h, v4.8h, v2.8h
+	FMOVQ F5, 0(R6)
+	PRFM 2432(R8), PLDL1KEEP
+	FMOVQ 256(R0), F5
+	WORD $0x4e642ca4 // sqsub v4.8h, v5.8h, v4.8h
+	WORD $0x4e636484 // smax v4.8h, v4.8h, v3.8h
+	FMOVQ F4, 128(R8)
+	ADD R7, R6, R6
+	ADD R1, R0, R0
+	FMOVQ 256(R0), F4
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e616c9b // smin v27.8h, v4.8h, v1.8h
+	FMOVQ 272(R0), F29
+	WORD $0x4e7d8772 // add v18.8h, v27.8h, v29.8h
+	WORD $0x4e728664 // add v4.8h, v19.8h, v18.8h
+	FMOVQ 0(R0), F5
+	WORD $0x4e658486 // add v6.8h, v4.8h, v5.8h
+	WORD $0x4e6586e5 // add v5.8h, v23.8h, v5.8h
+	FMOVQ 128(R0), F14
+	WORD $0x4e6e866c // add v12.8h, v19.8h, v14.8h
+	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
+	WORD $0x4e7286ec // add v12.8h, v23.8h, v18.8h
+	WORD $0x4e6e858e // add v14.8h, v12.8h, v14.8h
+	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
+	WORD $0x4e776484 // smax v4.8h, v4.8h, v23.8h
+	WORD $0x4e6c666c // smax v12.8h, v19.8h, v12.8h
+	WORD $0x4e7d85ee // add v14.8h, v15.8h, v29.8h
+	FMOVQ 16(R0), F16
+	WORD $0x4e7085d1 // add v17.8h, v14.8h, v16.8h
+	WORD $0x4e7164a5 // smax v5.8h, v5.8h, v17.8h
+	WORD $0x4e7b85b1 // add v17.8h, v13.8h, v27.8h
+	WORD $0x4e708630 // add v16.8h, v17.8h, v16.8h
+	WORD $0x4e7064c6 // smax v6.8h, v6.8h, v16.8h
+	WORD $0x4e7b85ef // add v15.8h, v15.8h, v27.8h
+	FMOVQ 144(R0), F16
+	WORD $0x4e7085f3 // add v19.8h, v15.8h, v16.8h
+	WORD $0x4e7364c6 // smax v6.8h, v6.8h, v19.8h
+	WORD $0x4e7d85ad // add v13.8h, v13.8h, v29.8h
+	WORD $0x4e7085b0 // add v16.8h, v13.8h, v16.8h
+	WORD $0x4e7064b0 // smax v16.8h, v5.8h, v16.8h
+	WORD $0x4e7165c5 // smax v5.8h, v14.8h, v17.8h
+	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
+	WORD $0x4e7b870e // add v14.8h, v24.8h, v27.8h
+	FMOVQ 32(R0), F15
+	WORD $0x4e6f85d1 // add v17.8h, v14.8h, v15.8h
+	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
+	WORD $0x4e7d84f1 // add v17.8h, v7.8h, v29.8h
+	WORD $0x4e6f862f // add v15.8h, v17.8h, v15.8h
+	WORD $0x4e6f660f // smax v15.8h, v16.8h, v15.8h
+	WORD $0x4e7d8710 // add v16.8h, v24.8h, v29.8h
+	FMOVQ 160(R0), F19
+	WORD $0x4e738617 // add v23.8h, v16.8h, v19.8h
+	WORD $0x4e7765ef // smax v15.8h, v15.8h, v23.8h
+	WORD $0x4e7b84e7 // add v7.8h, v7.8h, v27.8h
+	WORD $0x4e7384f3 // add v19.8h, v7.8h, v19.8h
+	WORD $0x4e7364d3 // smax v19.8h, v6.8h, v19.8h
+	WORD $0x4e7165c6 // smax v6.8h, v14.8h, v17.8h
+	WORD $0x4e67660e // smax v14.8h, v16.8h, v7.8h
+	FMOVQ 48(R0), F7
+	WORD $0x4e678510 // add v16.8h, v8.8h, v7.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e728530 // add v16.8h, v9.8h, v18.8h
+	WORD $0x4e678607 // add v7.8h, v16.8h, v7.8h
+	WORD $0x4e676673 // smax v19.8h, v19.8h, v7.8h
+	WORD $0x4e728511 // add v17.8h, v8.8h, v18.8h
+	FMOVQ 176(R0), F7
+	WORD $0x4e678637 // add v23.8h, v17.8h, v7.8h
+	WORD $0x4e776673 // smax v19.8h, v19.8h, v23.8h
+	WORD $0x4e678527 // add v7.8h, v9.8h, v7.8h
+	WORD $0x4e6765f7 // smax v23.8h, v15.8h, v7.8h
+	WORD $0x4e706507 // smax v7.8h, v8.8h, v16.8h
+	WORD $0x4e69662f // smax v15.8h, v17.8h, v9.8h
+	WORD $0x4e7b86a8 // add v8.8h, v21.8h, v27.8h
+	FMOVQ 64(R0), F9
+	WORD $0x4e698510 // add v16.8h, v8.8h, v9.8h
+	WORD $0x4e706670 // smax v16.8h, v19.8h, v16.8h
+	WORD $0x4e7d8551 // add v17.8h, v10.8h, v29.8h
+	WORD $0x4e698629 // add v9.8h, v17.8h, v9.8h
+	WORD $0x4e6966e9 // smax v9.8h, v23.8h, v9.8h
+	WORD $0x4e7d86b3 // add v19.8h, v21.8h, v29.8h
+	FMOVQ 192(R0), F21
+	WORD $0x4e758677 // add v23.8h, v19.8h, v21.8h
+	WORD $0x4e776529 // smax v9.8h, v9.8h, v23.8h
+	WORD $0x4e7b854a // add v10.8h, v10.8h, v27.8h
+	WORD $0x4e758555 // add v21.8h, v10.8h, v21.8h
+	WORD $0x4e756615 // smax v21.8h, v16.8h, v21.8h
+	WORD $0x4e716508 // smax v8.8h, v8.8h, v17.8h
+	WORD $0x4e6a6670 // smax v16.8h, v19.8h, v10.8h
+	FMOVQ 80(R0), F10
+	WORD $0x4e6a8731 // add v17.8h, v25.8h, v10.8h
+	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
+	WORD $0x4e728691 // add v17.8h, v20.8h, v18.8h
+	WORD $0x4e6a862a // add v10.8h, v17.8h, v10.8h
+	WORD $0x4e6a66aa // smax v10.8h, v21.8h, v10.8h
+	WORD $0x4e728733 // add v19.8h, v25.8h, v18.8h
+	FMOVQ 208(R0), F21
+	WORD $0x4e758677 // add v23.8h, v19.8h, v21.8h
+	WORD $0x4e77654a // smax v10.8h, v10.8h, v23.8h
+	WORD $0x4e758695 // add v21.8h, v20.8h, v21.8h
+	WORD $0x4e756535 // smax v21.8h, v9.8h, v21.8h
+	WORD $0x4e716729 // smax v9.8h, v25.8h, v17.8h
+	WORD $0x4e746671 // smax v17.8h, v19.8h, v20.8h
+	WORD $0x4e728753 // add v19.8h, v26.8h, v18.8h
+	FMOVQ 96(R0), F20
+	WORD $0x4e748677 // add v23.8h, v19.8h, v20.8h
+	WORD $0x4e77654a // smax v10.8h, v10.8h, v23.8h
 	WORD $0x4e7486d4 // add v20.8h, v22.8h, v20.8h
+	WORD $0x4e7466b4 // smax v20.8h, v21.8h, v20.8h
+	FMOVQ 224(R0), F21
+	WORD $0x4e758757 // add v23.8h, v26.8h, v21.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e7286d2 // add v18.8h, v22.8h, v18.8h
+	WORD $0x4e758655 // add v21.8h, v18.8h, v21.8h
+	WORD $0x4e756555 // smax v21.8h, v10.8h, v21.8h
+	WORD $0x4e76666a // smax v10.8h, v19.8h, v22.8h
+	WORD $0x4e726752 // smax v18.8h, v26.8h, v18.8h
+	WORD $0x4e7d8573 // add v19.8h, v11.8h, v29.8h
+	FMOVQ 112(R0), F22
+	WORD $0x4e768677 // add v23.8h, v19.8h, v22.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e7b8797 // add v23.8h, v28.8h, v27.8h
+	WORD $0x4e7686f6 // add v22.8h, v23.8h, v22.8h
+	WORD $0x4e7666b5 // smax v21.8h, v21.8h, v22.8h
+	WORD $0x4e7b8576 // add v22.8h, v11.8h, v27.8h
+	FMOVQ 240(R0), F11
+	WORD $0x4e6b86d8 // add v24.8h, v22.8h, v11.8h
+	WORD $0x4e7866b5 // smax v21.8h, v21.8h, v24.8h
+	WORD $0x4e7d8798 // add v24.8h, v28.8h, v29.8h
+	WORD $0x4e6b870b // add v11.8h, v24.8h, v11.8h
+	WORD $0x4e6b6694 // smax v20.8h, v20.8h, v11.8h
+	WORD $0x4e77666b // smax v11.8h, v19.8h, v23.8h
+	WORD $0x4e7866d3 // smax v19.8h, v22.8h, v24.8h
+	WORD $0x4e7b8694 // add v20.8h, v20.8h, v27.8h
 	WORD $0x6e758694 // sub v20.8h, v20.8h, v21.8h
 	PRFM 2304(R6), PLDL1KEEP
 	MOVD r+0(FP), R10
@@ -17430,12 +17490,12 @@ label9:
 	ADD R1, R0, R0
 	ADD $256, R8, R8
 	SUBS $4, R9, R9
-	BGE label9
-label8:
+	BGE label10
+label9:
 	ADD $4, R9, R9
 	SUBS $1, R9, R9
-	BLT label10
-label11:
+	BLT label12
+label13:
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
 	WORD $0x6e6484e7 // sub v7.8h, v7.8h, v4.8h
@@ -17590,8 +17650,8 @@ label11:
 	ADD R1, R0, R0
 	ADD $64, R8, R8
 	SUBS $1, R9, R9
-	BGE label11
-label10:
+	BGE label13
+label12:
 	ADD $1, R9, R9
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -19717,14 +19777,17 @@ label3:
 	SUBS $6, R7, R7
 	BLT label4
 label5:
+	TST $2, R7
+	BEQ label6
 	WORD $0x6e608421 // sub v1.8h, v1.8h, v0.8h
 	WORD $0x6e608442 // sub v2.8h, v2.8h, v0.8h
 	WORD $0x6e608463 // sub v3.8h, v3.8h, v0.8h
 	WORD $0x6e608484 // sub v4.8h, v4.8h, v0.8h
 	WORD $0x6e6084a5 // sub v5.8h, v5.8h, v0.8h
 	WORD $0x6e6084c6 // sub v6.8h, v6.8h, v0.8h
-	WORD $0x6e6084ea // sub v10.8h, v7.8h, v0.8h
-	VMOVI $0, V7.B16
+	WORD $0x6e6084e7 // sub v7.8h, v7.8h, v0.8h
+	VMOVI $0, V0.B16
+label6:
 	MOVW -388(R6), R8
 	MOVD $-6208(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -19732,29 +19795,29 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -4(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F9
-	FMOVQ -64(R4), F11
-	WORD $0x4e6b852c // add v12.8h, v9.8h, v11.8h
-	WORD $0x4e6c84e0 // add v0.8h, v7.8h, v12.8h
-	WORD $0x4e6c8488 // add v8.8h, v4.8h, v12.8h
-	WORD $0x4e646400 // smax v0.8h, v0.8h, v4.8h
-	WORD $0x4e6864e8 // smax v8.8h, v7.8h, v8.8h
-	WORD $0x4e6b8424 // add v4.8h, v1.8h, v11.8h
-	WORD $0x4e6984a7 // add v7.8h, v5.8h, v9.8h
-	WORD $0x4e698421 // add v1.8h, v1.8h, v9.8h
-	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	WORD $0x4e676487 // smax v7.8h, v4.8h, v7.8h
-	WORD $0x4e656424 // smax v4.8h, v1.8h, v5.8h
-	WORD $0x4e698441 // add v1.8h, v2.8h, v9.8h
-	WORD $0x4e6b84c5 // add v5.8h, v6.8h, v11.8h
-	WORD $0x4e6b8442 // add v2.8h, v2.8h, v11.8h
-	WORD $0x4e6984c6 // add v6.8h, v6.8h, v9.8h
+	FMOVQ 0(R8), F8
+	FMOVQ -64(R4), F9
+	WORD $0x4e69850a // add v10.8h, v8.8h, v9.8h
+	WORD $0x4e6a840b // add v11.8h, v0.8h, v10.8h
+	WORD $0x4e6a848c // add v12.8h, v4.8h, v10.8h
+	WORD $0x4e646564 // smax v4.8h, v11.8h, v4.8h
+	WORD $0x4e6c6400 // smax v0.8h, v0.8h, v12.8h
+	WORD $0x4e69842b // add v11.8h, v1.8h, v9.8h
+	WORD $0x4e6884ac // add v12.8h, v5.8h, v8.8h
+	WORD $0x4e688421 // add v1.8h, v1.8h, v8.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
 	WORD $0x4e656421 // smax v1.8h, v1.8h, v5.8h
-	WORD $0x4e666445 // smax v5.8h, v2.8h, v6.8h
-	WORD $0x4e6c8542 // add v2.8h, v10.8h, v12.8h
-	WORD $0x4e6c8466 // add v6.8h, v3.8h, v12.8h
-	WORD $0x4e626469 // smax v9.8h, v3.8h, v2.8h
-	WORD $0x4e6a64c2 // smax v2.8h, v6.8h, v10.8h
+	WORD $0x4e688445 // add v5.8h, v2.8h, v8.8h
+	WORD $0x4e6984cc // add v12.8h, v6.8h, v9.8h
+	WORD $0x4e698442 // add v2.8h, v2.8h, v9.8h
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
+	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
+	WORD $0x4e6a84e6 // add v6.8h, v7.8h, v10.8h
+	WORD $0x4e6a8468 // add v8.8h, v3.8h, v10.8h
+	WORD $0x4e666463 // smax v3.8h, v3.8h, v6.8h
+	WORD $0x4e676506 // smax v6.8h, v8.8h, v7.8h
 	MOVW -392(R6), R8
 	MOVD $-6272(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -19762,29 +19825,29 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -8(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F11
-	FMOVQ -128(R4), F12
-	WORD $0x4e6c8566 // add v6.8h, v11.8h, v12.8h
-	WORD $0x4e668403 // add v3.8h, v0.8h, v6.8h
-	WORD $0x4e66842a // add v10.8h, v1.8h, v6.8h
-	WORD $0x4e616461 // smax v1.8h, v3.8h, v1.8h
-	WORD $0x4e6a6403 // smax v3.8h, v0.8h, v10.8h
-	WORD $0x4e6c8500 // add v0.8h, v8.8h, v12.8h
-	WORD $0x4e6b84aa // add v10.8h, v5.8h, v11.8h
-	WORD $0x4e6b850d // add v13.8h, v8.8h, v11.8h
-	WORD $0x4e6c84a5 // add v5.8h, v5.8h, v12.8h
-	WORD $0x4e6a6408 // smax v8.8h, v0.8h, v10.8h
-	WORD $0x4e6565a5 // smax v5.8h, v13.8h, v5.8h
-	WORD $0x4e6b84e0 // add v0.8h, v7.8h, v11.8h
-	WORD $0x4e6c852a // add v10.8h, v9.8h, v12.8h
-	WORD $0x4e6c84e7 // add v7.8h, v7.8h, v12.8h
-	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
-	WORD $0x4e6a6400 // smax v0.8h, v0.8h, v10.8h
-	WORD $0x4e6964e7 // smax v7.8h, v7.8h, v9.8h
-	WORD $0x4e668449 // add v9.8h, v2.8h, v6.8h
-	WORD $0x4e668486 // add v6.8h, v4.8h, v6.8h
-	WORD $0x4e696489 // smax v9.8h, v4.8h, v9.8h
-	WORD $0x4e6264c2 // smax v2.8h, v6.8h, v2.8h
+	FMOVQ 0(R8), F7
+	FMOVQ -128(R4), F8
+	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
+	WORD $0x4e69848a // add v10.8h, v4.8h, v9.8h
+	WORD $0x4e6984ac // add v12.8h, v5.8h, v9.8h
+	WORD $0x4e656545 // smax v5.8h, v10.8h, v5.8h
+	WORD $0x4e6c6484 // smax v4.8h, v4.8h, v12.8h
+	WORD $0x4e68840a // add v10.8h, v0.8h, v8.8h
+	WORD $0x4e67844c // add v12.8h, v2.8h, v7.8h
+	WORD $0x4e678400 // add v0.8h, v0.8h, v7.8h
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e6c654a // smax v10.8h, v10.8h, v12.8h
+	WORD $0x4e626400 // smax v0.8h, v0.8h, v2.8h
+	WORD $0x4e678562 // add v2.8h, v11.8h, v7.8h
+	WORD $0x4e68846c // add v12.8h, v3.8h, v8.8h
+	WORD $0x4e688568 // add v8.8h, v11.8h, v8.8h
+	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
+	WORD $0x4e6c6442 // smax v2.8h, v2.8h, v12.8h
+	WORD $0x4e636503 // smax v3.8h, v8.8h, v3.8h
+	WORD $0x4e6984c7 // add v7.8h, v6.8h, v9.8h
+	WORD $0x4e698428 // add v8.8h, v1.8h, v9.8h
+	WORD $0x4e676421 // smax v1.8h, v1.8h, v7.8h
+	WORD $0x4e666506 // smax v6.8h, v8.8h, v6.8h
 	MOVW -396(R6), R8
 	MOVD $-6336(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -19792,29 +19855,29 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -12(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F11
-	FMOVQ -192(R4), F12
-	WORD $0x4e6c8564 // add v4.8h, v11.8h, v12.8h
-	WORD $0x4e64842a // add v10.8h, v1.8h, v4.8h
-	WORD $0x4e648406 // add v6.8h, v0.8h, v4.8h
-	WORD $0x4e606540 // smax v0.8h, v10.8h, v0.8h
-	WORD $0x4e666421 // smax v1.8h, v1.8h, v6.8h
-	WORD $0x4e6c8466 // add v6.8h, v3.8h, v12.8h
-	WORD $0x4e6b84ea // add v10.8h, v7.8h, v11.8h
-	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
-	WORD $0x4e6c84e7 // add v7.8h, v7.8h, v12.8h
-	WORD $0x4e6a64c6 // smax v6.8h, v6.8h, v10.8h
-	WORD $0x4e676467 // smax v7.8h, v3.8h, v7.8h
-	WORD $0x4e6b8503 // add v3.8h, v8.8h, v11.8h
-	WORD $0x4e6c852a // add v10.8h, v9.8h, v12.8h
-	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
-	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
-	WORD $0x4e6a6463 // smax v3.8h, v3.8h, v10.8h
-	WORD $0x4e696508 // smax v8.8h, v8.8h, v9.8h
-	WORD $0x4e648449 // add v9.8h, v2.8h, v4.8h
-	WORD $0x4e6484a4 // add v4.8h, v5.8h, v4.8h
-	WORD $0x4e6964a9 // smax v9.8h, v5.8h, v9.8h
-	WORD $0x4e626482 // smax v2.8h, v4.8h, v2.8h
+	FMOVQ 0(R8), F7
+	FMOVQ -192(R4), F8
+	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
+	WORD $0x4e6984ab // add v11.8h, v5.8h, v9.8h
+	WORD $0x4e69844c // add v12.8h, v2.8h, v9.8h
+	WORD $0x4e626562 // smax v2.8h, v11.8h, v2.8h
+	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
+	WORD $0x4e68848b // add v11.8h, v4.8h, v8.8h
+	WORD $0x4e67846c // add v12.8h, v3.8h, v7.8h
+	WORD $0x4e678484 // add v4.8h, v4.8h, v7.8h
+	WORD $0x4e688463 // add v3.8h, v3.8h, v8.8h
+	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
+	WORD $0x4e636483 // smax v3.8h, v4.8h, v3.8h
+	WORD $0x4e678544 // add v4.8h, v10.8h, v7.8h
+	WORD $0x4e68842c // add v12.8h, v1.8h, v8.8h
+	WORD $0x4e688548 // add v8.8h, v10.8h, v8.8h
+	WORD $0x4e678421 // add v1.8h, v1.8h, v7.8h
+	WORD $0x4e6c6484 // smax v4.8h, v4.8h, v12.8h
+	WORD $0x4e616501 // smax v1.8h, v8.8h, v1.8h
+	WORD $0x4e6984c7 // add v7.8h, v6.8h, v9.8h
+	WORD $0x4e698408 // add v8.8h, v0.8h, v9.8h
+	WORD $0x4e676400 // smax v0.8h, v0.8h, v7.8h
+	WORD $0x4e666506 // smax v6.8h, v8.8h, v6.8h
 	MOVW -400(R6), R8
 	MOVD $-6400(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -19822,29 +19885,29 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -16(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F11
-	FMOVQ -256(R4), F12
-	WORD $0x4e6c8565 // add v5.8h, v11.8h, v12.8h
-	WORD $0x4e65840a // add v10.8h, v0.8h, v5.8h
-	WORD $0x4e658464 // add v4.8h, v3.8h, v5.8h
-	WORD $0x4e636543 // smax v3.8h, v10.8h, v3.8h
-	WORD $0x4e646400 // smax v0.8h, v0.8h, v4.8h
-	WORD $0x4e6c8424 // add v4.8h, v1.8h, v12.8h
-	WORD $0x4e6b850a // add v10.8h, v8.8h, v11.8h
-	WORD $0x4e6b8421 // add v1.8h, v1.8h, v11.8h
-	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
-	WORD $0x4e6a6484 // smax v4.8h, v4.8h, v10.8h
-	WORD $0x4e686428 // smax v8.8h, v1.8h, v8.8h
-	WORD $0x4e6b84c1 // add v1.8h, v6.8h, v11.8h
-	WORD $0x4e6c852a // add v10.8h, v9.8h, v12.8h
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
-	WORD $0x4e6a6421 // smax v1.8h, v1.8h, v10.8h
-	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
-	WORD $0x4e658449 // add v9.8h, v2.8h, v5.8h
-	WORD $0x4e6584e5 // add v5.8h, v7.8h, v5.8h
-	WORD $0x4e6964e9 // smax v9.8h, v7.8h, v9.8h
-	WORD $0x4e6264a2 // smax v2.8h, v5.8h, v2.8h
+	FMOVQ 0(R8), F7
+	FMOVQ -256(R4), F8
+	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
+	WORD $0x4e69844a // add v10.8h, v2.8h, v9.8h
+	WORD $0x4e69848c // add v12.8h, v4.8h, v9.8h
+	WORD $0x4e646544 // smax v4.8h, v10.8h, v4.8h
+	WORD $0x4e6c6442 // smax v2.8h, v2.8h, v12.8h
+	WORD $0x4e6884aa // add v10.8h, v5.8h, v8.8h
+	WORD $0x4e67842c // add v12.8h, v1.8h, v7.8h
+	WORD $0x4e6784a5 // add v5.8h, v5.8h, v7.8h
+	WORD $0x4e688421 // add v1.8h, v1.8h, v8.8h
+	WORD $0x4e6c654a // smax v10.8h, v10.8h, v12.8h
+	WORD $0x4e6164a1 // smax v1.8h, v5.8h, v1.8h
+	WORD $0x4e678565 // add v5.8h, v11.8h, v7.8h
+	WORD $0x4e68840c // add v12.8h, v0.8h, v8.8h
+	WORD $0x4e688568 // add v8.8h, v11.8h, v8.8h
+	WORD $0x4e678400 // add v0.8h, v0.8h, v7.8h
+	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
+	WORD $0x4e606500 // smax v0.8h, v8.8h, v0.8h
+	WORD $0x4e6984c7 // add v7.8h, v6.8h, v9.8h
+	WORD $0x4e698468 // add v8.8h, v3.8h, v9.8h
+	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
+	WORD $0x4e666506 // smax v6.8h, v8.8h, v6.8h
 	MOVW -404(R6), R8
 	MOVD $-6464(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -19852,29 +19915,29 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -20(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F11
-	FMOVQ -320(R4), F12
-	WORD $0x4e6c8567 // add v7.8h, v11.8h, v12.8h
-	WORD $0x4e67846a // add v10.8h, v3.8h, v7.8h
-	WORD $0x4e678425 // add v5.8h, v1.8h, v7.8h
-	WORD $0x4e616541 // smax v1.8h, v10.8h, v1.8h
-	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
-	WORD $0x4e6c8405 // add v5.8h, v0.8h, v12.8h
-	WORD $0x4e6b84ca // add v10.8h, v6.8h, v11.8h
-	WORD $0x4e6b8400 // add v0.8h, v0.8h, v11.8h
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6a64a5 // smax v5.8h, v5.8h, v10.8h
-	WORD $0x4e666406 // smax v6.8h, v0.8h, v6.8h
-	WORD $0x4e6b8480 // add v0.8h, v4.8h, v11.8h
-	WORD $0x4e6c852a // add v10.8h, v9.8h, v12.8h
-	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
-	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
-	WORD $0x4e6a6400 // smax v0.8h, v0.8h, v10.8h
-	WORD $0x4e696484 // smax v4.8h, v4.8h, v9.8h
-	WORD $0x4e678449 // add v9.8h, v2.8h, v7.8h
-	WORD $0x4e678507 // add v7.8h, v8.8h, v7.8h
-	WORD $0x4e696509 // smax v9.8h, v8.8h, v9.8h
-	WORD $0x4e6264e7 // smax v7.8h, v7.8h, v2.8h
+	FMOVQ 0(R8), F7
+	FMOVQ -320(R4), F8
+	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
+	WORD $0x4e69848b // add v11.8h, v4.8h, v9.8h
+	WORD $0x4e6984ac // add v12.8h, v5.8h, v9.8h
+	WORD $0x4e656565 // smax v5.8h, v11.8h, v5.8h
+	WORD $0x4e6c6484 // smax v4.8h, v4.8h, v12.8h
+	WORD $0x4e68844b // add v11.8h, v2.8h, v8.8h
+	WORD $0x4e67840c // add v12.8h, v0.8h, v7.8h
+	WORD $0x4e678442 // add v2.8h, v2.8h, v7.8h
+	WORD $0x4e688400 // add v0.8h, v0.8h, v8.8h
+	WORD $0x4e6c656c // smax v12.8h, v11.8h, v12.8h
+	WORD $0x4e60644b // smax v11.8h, v2.8h, v0.8h
+	WORD $0x4e678540 // add v0.8h, v10.8h, v7.8h
+	WORD $0x4e688462 // add v2.8h, v3.8h, v8.8h
+	WORD $0x4e688548 // add v8.8h, v10.8h, v8.8h
+	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
+	WORD $0x4e626400 // smax v0.8h, v0.8h, v2.8h
+	WORD $0x4e636502 // smax v2.8h, v8.8h, v3.8h
+	WORD $0x4e6984c3 // add v3.8h, v6.8h, v9.8h
+	WORD $0x4e698428 // add v8.8h, v1.8h, v9.8h
+	WORD $0x4e636427 // smax v7.8h, v1.8h, v3.8h
+	WORD $0x4e666508 // smax v8.8h, v8.8h, v6.8h
 	MOVW -408(R6), R8
 	MOVD $-6528(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -19882,29 +19945,29 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -24(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F11
-	FMOVQ -384(R4), F12
-	WORD $0x4e6c8568 // add v8.8h, v11.8h, v12.8h
-	WORD $0x4e68842a // add v10.8h, v1.8h, v8.8h
-	WORD $0x4e688402 // add v2.8h, v0.8h, v8.8h
-	WORD $0x4e606540 // smax v0.8h, v10.8h, v0.8h
-	WORD $0x4e626421 // smax v1.8h, v1.8h, v2.8h
-	WORD $0x4e6c8462 // add v2.8h, v3.8h, v12.8h
-	WORD $0x4e6b848a // add v10.8h, v4.8h, v11.8h
-	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
-	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
-	WORD $0x4e6a6442 // smax v2.8h, v2.8h, v10.8h
-	WORD $0x4e646463 // smax v3.8h, v3.8h, v4.8h
-	WORD $0x4e6b84a4 // add v4.8h, v5.8h, v11.8h
-	WORD $0x4e6c852a // add v10.8h, v9.8h, v12.8h
-	WORD $0x4e6c84a5 // add v5.8h, v5.8h, v12.8h
-	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
-	WORD $0x4e6a6484 // smax v4.8h, v4.8h, v10.8h
-	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
-	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
-	WORD $0x4e6884c8 // add v8.8h, v6.8h, v8.8h
-	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
-	WORD $0x4e676507 // smax v7.8h, v8.8h, v7.8h
+	FMOVQ 0(R8), F6
+	FMOVQ -384(R4), F9
+	WORD $0x4e6984ca // add v10.8h, v6.8h, v9.8h
+	WORD $0x4e6a84a1 // add v1.8h, v5.8h, v10.8h
+	WORD $0x4e6a8403 // add v3.8h, v0.8h, v10.8h
+	WORD $0x4e606420 // smax v0.8h, v1.8h, v0.8h
+	WORD $0x4e6364a1 // smax v1.8h, v5.8h, v3.8h
+	WORD $0x4e698483 // add v3.8h, v4.8h, v9.8h
+	WORD $0x4e668445 // add v5.8h, v2.8h, v6.8h
+	WORD $0x4e668484 // add v4.8h, v4.8h, v6.8h
+	WORD $0x4e69844d // add v13.8h, v2.8h, v9.8h
+	WORD $0x4e656462 // smax v2.8h, v3.8h, v5.8h
+	WORD $0x4e6d6483 // smax v3.8h, v4.8h, v13.8h
+	WORD $0x4e668584 // add v4.8h, v12.8h, v6.8h
+	WORD $0x4e6984e5 // add v5.8h, v7.8h, v9.8h
+	WORD $0x4e698589 // add v9.8h, v12.8h, v9.8h
+	WORD $0x4e6684e6 // add v6.8h, v7.8h, v6.8h
+	WORD $0x4e656484 // smax v4.8h, v4.8h, v5.8h
+	WORD $0x4e666525 // smax v5.8h, v9.8h, v6.8h
+	WORD $0x4e6a8506 // add v6.8h, v8.8h, v10.8h
+	WORD $0x4e6a8567 // add v7.8h, v11.8h, v10.8h
+	WORD $0x4e666566 // smax v6.8h, v11.8h, v6.8h
+	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
 	ADD $-384, R4, R4
 	ADD $-24, R6, R6
 	SUBS $6, R7, R7
@@ -19912,8 +19975,8 @@ label5:
 label4:
 	ADD $6, R7, R7
 	SUBS $1, R7, R7
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e608428 // sub v8.8h, v1.8h, v0.8h
 	WORD $0x6e608449 // sub v9.8h, v2.8h, v0.8h
 	WORD $0x6e60846a // sub v10.8h, v3.8h, v0.8h
@@ -19955,8 +20018,8 @@ label7:
 	ADD $-64, R4, R4
 	ADD $-4, R6, R6
 	SUBS $1, R7, R7
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R7, R7
 	WORD $0x6e608421 // sub v1.8h, v1.8h, v0.8h
 	WORD $0x6e608442 // sub v2.8h, v2.8h, v0.8h
@@ -20056,14 +20119,17 @@ label3:
 	SUBS $6, R10, R10
 	BLT label4
 label5:
+	TST $2, R10
+	BEQ label6
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
 	WORD $0x6e6384e7 // sub v7.8h, v7.8h, v3.8h
 	WORD $0x6e638508 // sub v8.8h, v8.8h, v3.8h
 	WORD $0x6e638529 // sub v9.8h, v9.8h, v3.8h
-	WORD $0x6e63854d // sub v13.8h, v10.8h, v3.8h
-	VMOVI $0, V10.B16
+	WORD $0x6e63854a // sub v10.8h, v10.8h, v3.8h
+	VMOVI $0, V3.B16
+label6:
 	MOVW 140(R6), R11
 	PRFM 2240(R7), PLDL1KEEP
 	ADD R11<<0, R8, R12
@@ -20072,33 +20138,33 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -4(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F12
-	FMOVQ -64(R7), F14
-	WORD $0x4e6e858f // add v15.8h, v12.8h, v14.8h
-	FSTPQ (F10, F4), 0(R0)
+	FMOVQ 0(R11), F11
+	FMOVQ -64(R7), F12
+	WORD $0x4e6c856d // add v13.8h, v11.8h, v12.8h
+	FSTPQ (F3, F4), 0(R0)
 	FSTPQ (F5, F6), 32(R0)
 	FSTPQ (F7, F8), 64(R0)
-	FSTPQ (F9, F13), 96(R0)
-	WORD $0x4e6f8543 // add v3.8h, v10.8h, v15.8h
-	WORD $0x4e6f84eb // add v11.8h, v7.8h, v15.8h
-	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
-	WORD $0x4e6b654b // smax v11.8h, v10.8h, v11.8h
-	WORD $0x4e6e8487 // add v7.8h, v4.8h, v14.8h
-	WORD $0x4e6c850a // add v10.8h, v8.8h, v12.8h
-	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6a64ea // smax v10.8h, v7.8h, v10.8h
-	WORD $0x4e686487 // smax v7.8h, v4.8h, v8.8h
-	WORD $0x4e6c84a4 // add v4.8h, v5.8h, v12.8h
-	WORD $0x4e6e8528 // add v8.8h, v9.8h, v14.8h
-	WORD $0x4e6e84a5 // add v5.8h, v5.8h, v14.8h
-	WORD $0x4e6c8529 // add v9.8h, v9.8h, v12.8h
+	FSTPQ (F9, F10), 96(R0)
+	WORD $0x4e6d846e // add v14.8h, v3.8h, v13.8h
+	WORD $0x4e6d84ef // add v15.8h, v7.8h, v13.8h
+	WORD $0x4e6765c7 // smax v7.8h, v14.8h, v7.8h
+	WORD $0x4e6f6463 // smax v3.8h, v3.8h, v15.8h
+	WORD $0x4e6c848e // add v14.8h, v4.8h, v12.8h
+	WORD $0x4e6b850f // add v15.8h, v8.8h, v11.8h
+	WORD $0x4e6b8484 // add v4.8h, v4.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
 	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
-	WORD $0x4e6964a8 // smax v8.8h, v5.8h, v9.8h
-	WORD $0x4e6f85a5 // add v5.8h, v13.8h, v15.8h
-	WORD $0x4e6f84c9 // add v9.8h, v6.8h, v15.8h
-	WORD $0x4e6564cc // smax v12.8h, v6.8h, v5.8h
-	WORD $0x4e6d6525 // smax v5.8h, v9.8h, v13.8h
+	WORD $0x4e6b84a8 // add v8.8h, v5.8h, v11.8h
+	WORD $0x4e6c852f // add v15.8h, v9.8h, v12.8h
+	WORD $0x4e6c84a5 // add v5.8h, v5.8h, v12.8h
+	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
+	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
+	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
+	WORD $0x4e6d8549 // add v9.8h, v10.8h, v13.8h
+	WORD $0x4e6d84cb // add v11.8h, v6.8h, v13.8h
+	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
+	WORD $0x4e6a6569 // smax v9.8h, v11.8h, v10.8h
 	ADD R1, R0, R0
 	MOVW 136(R6), R11
 	PRFM 2176(R7), PLDL1KEEP
@@ -20108,33 +20174,33 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -8(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F14
-	FMOVQ -128(R7), F15
-	WORD $0x4e6f85c9 // add v9.8h, v14.8h, v15.8h
-	FSTPQ (F3, F11), 0(R0)
-	FSTPQ (F10, F7), 32(R0)
-	FSTPQ (F4, F8), 64(R0)
-	FSTPQ (F12, F5), 96(R0)
-	WORD $0x4e698466 // add v6.8h, v3.8h, v9.8h
-	WORD $0x4e69848d // add v13.8h, v4.8h, v9.8h
-	WORD $0x4e6464c4 // smax v4.8h, v6.8h, v4.8h
-	WORD $0x4e6d6466 // smax v6.8h, v3.8h, v13.8h
-	WORD $0x4e6f8563 // add v3.8h, v11.8h, v15.8h
-	WORD $0x4e6e850d // add v13.8h, v8.8h, v14.8h
-	WORD $0x4e6e8570 // add v16.8h, v11.8h, v14.8h
-	WORD $0x4e6f8508 // add v8.8h, v8.8h, v15.8h
-	WORD $0x4e6d646b // smax v11.8h, v3.8h, v13.8h
-	WORD $0x4e686608 // smax v8.8h, v16.8h, v8.8h
-	WORD $0x4e6e8543 // add v3.8h, v10.8h, v14.8h
-	WORD $0x4e6f858d // add v13.8h, v12.8h, v15.8h
-	WORD $0x4e6f854a // add v10.8h, v10.8h, v15.8h
-	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d6463 // smax v3.8h, v3.8h, v13.8h
-	WORD $0x4e6c654a // smax v10.8h, v10.8h, v12.8h
-	WORD $0x4e6984ac // add v12.8h, v5.8h, v9.8h
-	WORD $0x4e6984e9 // add v9.8h, v7.8h, v9.8h
-	WORD $0x4e6c64ec // smax v12.8h, v7.8h, v12.8h
-	WORD $0x4e656525 // smax v5.8h, v9.8h, v5.8h
+	FMOVQ 0(R11), F10
+	FMOVQ -128(R7), F11
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	FSTPQ (F7, F3), 0(R0)
+	FSTPQ (F14, F4), 32(R0)
+	FSTPQ (F8, F5), 64(R0)
+	FSTPQ (F6, F9), 96(R0)
+	WORD $0x4e6c84ed // add v13.8h, v7.8h, v12.8h
+	WORD $0x4e6c850f // add v15.8h, v8.8h, v12.8h
+	WORD $0x4e6865a8 // smax v8.8h, v13.8h, v8.8h
+	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
+	WORD $0x4e6b846d // add v13.8h, v3.8h, v11.8h
+	WORD $0x4e6a84af // add v15.8h, v5.8h, v10.8h
+	WORD $0x4e6a8463 // add v3.8h, v3.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	WORD $0x4e6f65ad // smax v13.8h, v13.8h, v15.8h
+	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
+	WORD $0x4e6a85c5 // add v5.8h, v14.8h, v10.8h
+	WORD $0x4e6b84cf // add v15.8h, v6.8h, v11.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6f64a5 // smax v5.8h, v5.8h, v15.8h
+	WORD $0x4e666566 // smax v6.8h, v11.8h, v6.8h
+	WORD $0x4e6c852a // add v10.8h, v9.8h, v12.8h
+	WORD $0x4e6c848b // add v11.8h, v4.8h, v12.8h
+	WORD $0x4e6a6484 // smax v4.8h, v4.8h, v10.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
 	MOVW 132(R6), R11
 	PRFM 2112(R7), PLDL1KEEP
@@ -20144,33 +20210,33 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -12(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F14
-	FMOVQ -192(R7), F15
-	WORD $0x4e6f85c7 // add v7.8h, v14.8h, v15.8h
-	FSTPQ (F4, F6), 0(R0)
-	FSTPQ (F11, F8), 32(R0)
-	FSTPQ (F3, F10), 64(R0)
-	FSTPQ (F12, F5), 96(R0)
-	WORD $0x4e67848d // add v13.8h, v4.8h, v7.8h
-	WORD $0x4e678469 // add v9.8h, v3.8h, v7.8h
-	WORD $0x4e6365a3 // smax v3.8h, v13.8h, v3.8h
-	WORD $0x4e696484 // smax v4.8h, v4.8h, v9.8h
-	WORD $0x4e6f84c9 // add v9.8h, v6.8h, v15.8h
-	WORD $0x4e6e854d // add v13.8h, v10.8h, v14.8h
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f854a // add v10.8h, v10.8h, v15.8h
-	WORD $0x4e6d6529 // smax v9.8h, v9.8h, v13.8h
-	WORD $0x4e6a64ca // smax v10.8h, v6.8h, v10.8h
-	WORD $0x4e6e8566 // add v6.8h, v11.8h, v14.8h
-	WORD $0x4e6f858d // add v13.8h, v12.8h, v15.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d64c6 // smax v6.8h, v6.8h, v13.8h
-	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
-	WORD $0x4e6784ac // add v12.8h, v5.8h, v7.8h
-	WORD $0x4e678507 // add v7.8h, v8.8h, v7.8h
-	WORD $0x4e6c650c // smax v12.8h, v8.8h, v12.8h
-	WORD $0x4e6564e5 // smax v5.8h, v7.8h, v5.8h
+	FMOVQ 0(R11), F10
+	FMOVQ -192(R7), F11
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	FSTPQ (F8, F7), 0(R0)
+	FSTPQ (F13, F3), 32(R0)
+	FSTPQ (F5, F6), 64(R0)
+	FSTPQ (F4, F9), 96(R0)
+	WORD $0x4e6c850e // add v14.8h, v8.8h, v12.8h
+	WORD $0x4e6c84af // add v15.8h, v5.8h, v12.8h
+	WORD $0x4e6565c5 // smax v5.8h, v14.8h, v5.8h
+	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
+	WORD $0x4e6b84ee // add v14.8h, v7.8h, v11.8h
+	WORD $0x4e6a84cf // add v15.8h, v6.8h, v10.8h
+	WORD $0x4e6a84e7 // add v7.8h, v7.8h, v10.8h
+	WORD $0x4e6b84c6 // add v6.8h, v6.8h, v11.8h
+	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
+	WORD $0x4e6664e6 // smax v6.8h, v7.8h, v6.8h
+	WORD $0x4e6a85a7 // add v7.8h, v13.8h, v10.8h
+	WORD $0x4e6b848f // add v15.8h, v4.8h, v11.8h
+	WORD $0x4e6b85ab // add v11.8h, v13.8h, v11.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
+	WORD $0x4e646564 // smax v4.8h, v11.8h, v4.8h
+	WORD $0x4e6c852a // add v10.8h, v9.8h, v12.8h
+	WORD $0x4e6c846b // add v11.8h, v3.8h, v12.8h
+	WORD $0x4e6a6463 // smax v3.8h, v3.8h, v10.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
 	MOVW 128(R6), R11
 	PRFM 2048(R7), PLDL1KEEP
@@ -20180,33 +20246,33 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -16(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F14
-	FMOVQ -256(R7), F15
-	WORD $0x4e6f85c8 // add v8.8h, v14.8h, v15.8h
-	FSTPQ (F3, F4), 0(R0)
-	FSTPQ (F9, F10), 32(R0)
-	FSTPQ (F6, F11), 64(R0)
-	FSTPQ (F12, F5), 96(R0)
-	WORD $0x4e68846d // add v13.8h, v3.8h, v8.8h
-	WORD $0x4e6884c7 // add v7.8h, v6.8h, v8.8h
-	WORD $0x4e6665a6 // smax v6.8h, v13.8h, v6.8h
-	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
-	WORD $0x4e6f8487 // add v7.8h, v4.8h, v15.8h
-	WORD $0x4e6e856d // add v13.8h, v11.8h, v14.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e6b648b // smax v11.8h, v4.8h, v11.8h
-	WORD $0x4e6e8524 // add v4.8h, v9.8h, v14.8h
-	WORD $0x4e6f858d // add v13.8h, v12.8h, v15.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d6484 // smax v4.8h, v4.8h, v13.8h
-	WORD $0x4e6c6529 // smax v9.8h, v9.8h, v12.8h
-	WORD $0x4e6884ac // add v12.8h, v5.8h, v8.8h
-	WORD $0x4e688548 // add v8.8h, v10.8h, v8.8h
-	WORD $0x4e6c654c // smax v12.8h, v10.8h, v12.8h
-	WORD $0x4e656505 // smax v5.8h, v8.8h, v5.8h
+	FMOVQ 0(R11), F10
+	FMOVQ -256(R7), F11
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	FSTPQ (F5, F8), 0(R0)
+	FSTPQ (F14, F6), 32(R0)
+	FSTPQ (F7, F4), 64(R0)
+	FSTPQ (F3, F9), 96(R0)
+	WORD $0x4e6c84ad // add v13.8h, v5.8h, v12.8h
+	WORD $0x4e6c84ef // add v15.8h, v7.8h, v12.8h
+	WORD $0x4e6765a7 // smax v7.8h, v13.8h, v7.8h
+	WORD $0x4e6f64a5 // smax v5.8h, v5.8h, v15.8h
+	WORD $0x4e6b850d // add v13.8h, v8.8h, v11.8h
+	WORD $0x4e6a848f // add v15.8h, v4.8h, v10.8h
+	WORD $0x4e6a8508 // add v8.8h, v8.8h, v10.8h
+	WORD $0x4e6b8484 // add v4.8h, v4.8h, v11.8h
+	WORD $0x4e6f65ad // smax v13.8h, v13.8h, v15.8h
+	WORD $0x4e646504 // smax v4.8h, v8.8h, v4.8h
+	WORD $0x4e6a85c8 // add v8.8h, v14.8h, v10.8h
+	WORD $0x4e6b846f // add v15.8h, v3.8h, v11.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e6a8463 // add v3.8h, v3.8h, v10.8h
+	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
+	WORD $0x4e636563 // smax v3.8h, v11.8h, v3.8h
+	WORD $0x4e6c852a // add v10.8h, v9.8h, v12.8h
+	WORD $0x4e6c84cb // add v11.8h, v6.8h, v12.8h
+	WORD $0x4e6a64c6 // smax v6.8h, v6.8h, v10.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
 	MOVW 124(R6), R11
 	PRFM 1984(R7), PLDL1KEEP
@@ -20216,33 +20282,33 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -20(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F14
-	FMOVQ -320(R7), F15
-	WORD $0x4e6f85ca // add v10.8h, v14.8h, v15.8h
-	FSTPQ (F6, F3), 0(R0)
-	FSTPQ (F7, F11), 32(R0)
-	FSTPQ (F4, F9), 64(R0)
-	FSTPQ (F12, F5), 96(R0)
-	WORD $0x4e6a84cd // add v13.8h, v6.8h, v10.8h
-	WORD $0x4e6a8488 // add v8.8h, v4.8h, v10.8h
-	WORD $0x4e6465a4 // smax v4.8h, v13.8h, v4.8h
-	WORD $0x4e6864c6 // smax v6.8h, v6.8h, v8.8h
-	WORD $0x4e6f8468 // add v8.8h, v3.8h, v15.8h
-	WORD $0x4e6e852d // add v13.8h, v9.8h, v14.8h
-	WORD $0x4e6e8463 // add v3.8h, v3.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e696469 // smax v9.8h, v3.8h, v9.8h
-	WORD $0x4e6e84e3 // add v3.8h, v7.8h, v14.8h
-	WORD $0x4e6f858d // add v13.8h, v12.8h, v15.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d6463 // smax v3.8h, v3.8h, v13.8h
-	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
-	WORD $0x4e6a84ac // add v12.8h, v5.8h, v10.8h
-	WORD $0x4e6a856a // add v10.8h, v11.8h, v10.8h
-	WORD $0x4e6c656c // smax v12.8h, v11.8h, v12.8h
-	WORD $0x4e65654a // smax v10.8h, v10.8h, v5.8h
+	FMOVQ 0(R11), F10
+	FMOVQ -320(R7), F11
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	FSTPQ (F7, F5), 0(R0)
+	FSTPQ (F13, F4), 32(R0)
+	FSTPQ (F8, F3), 64(R0)
+	FSTPQ (F6, F9), 96(R0)
+	WORD $0x4e6c84ee // add v14.8h, v7.8h, v12.8h
+	WORD $0x4e6c850f // add v15.8h, v8.8h, v12.8h
+	WORD $0x4e6865c8 // smax v8.8h, v14.8h, v8.8h
+	WORD $0x4e6f64e7 // smax v7.8h, v7.8h, v15.8h
+	WORD $0x4e6b84ae // add v14.8h, v5.8h, v11.8h
+	WORD $0x4e6a846f // add v15.8h, v3.8h, v10.8h
+	WORD $0x4e6a84a5 // add v5.8h, v5.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6f65cf // smax v15.8h, v14.8h, v15.8h
+	WORD $0x4e6364ae // smax v14.8h, v5.8h, v3.8h
+	WORD $0x4e6a85a3 // add v3.8h, v13.8h, v10.8h
+	WORD $0x4e6b84c5 // add v5.8h, v6.8h, v11.8h
+	WORD $0x4e6b85ab // add v11.8h, v13.8h, v11.8h
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
+	WORD $0x4e666565 // smax v5.8h, v11.8h, v6.8h
+	WORD $0x4e6c8526 // add v6.8h, v9.8h, v12.8h
+	WORD $0x4e6c848b // add v11.8h, v4.8h, v12.8h
+	WORD $0x4e66648a // smax v10.8h, v4.8h, v6.8h
+	WORD $0x4e69656b // smax v11.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
 	MOVW 120(R6), R11
 	PRFM 1920(R7), PLDL1KEEP
@@ -20252,33 +20318,33 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -24(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F14
-	FMOVQ -384(R7), F15
-	WORD $0x4e6f85cb // add v11.8h, v14.8h, v15.8h
-	FSTPQ (F4, F6), 0(R0)
-	FSTPQ (F8, F9), 32(R0)
-	FSTPQ (F3, F7), 64(R0)
-	FSTPQ (F12, F10), 96(R0)
-	WORD $0x4e6b848d // add v13.8h, v4.8h, v11.8h
-	WORD $0x4e6b8465 // add v5.8h, v3.8h, v11.8h
-	WORD $0x4e6365a3 // smax v3.8h, v13.8h, v3.8h
-	WORD $0x4e656484 // smax v4.8h, v4.8h, v5.8h
-	WORD $0x4e6f84c5 // add v5.8h, v6.8h, v15.8h
-	WORD $0x4e6e84ed // add v13.8h, v7.8h, v14.8h
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e6d64a5 // smax v5.8h, v5.8h, v13.8h
-	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
-	WORD $0x4e6e8507 // add v7.8h, v8.8h, v14.8h
-	WORD $0x4e6f858d // add v13.8h, v12.8h, v15.8h
-	WORD $0x4e6f8508 // add v8.8h, v8.8h, v15.8h
-	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d64e7 // smax v7.8h, v7.8h, v13.8h
-	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
-	WORD $0x4e6b852b // add v11.8h, v9.8h, v11.8h
-	WORD $0x4e6c6529 // smax v9.8h, v9.8h, v12.8h
-	WORD $0x4e6a656a // smax v10.8h, v11.8h, v10.8h
+	FMOVQ 0(R11), F9
+	FMOVQ -384(R7), F12
+	WORD $0x4e6c852d // add v13.8h, v9.8h, v12.8h
+	FSTPQ (F8, F7), 0(R0)
+	FSTPQ (F15, F14), 32(R0)
+	FSTPQ (F3, F5), 64(R0)
+	FSTPQ (F10, F11), 96(R0)
+	WORD $0x4e6d8504 // add v4.8h, v8.8h, v13.8h
+	WORD $0x4e6d8466 // add v6.8h, v3.8h, v13.8h
+	WORD $0x4e636483 // smax v3.8h, v4.8h, v3.8h
+	WORD $0x4e666504 // smax v4.8h, v8.8h, v6.8h
+	WORD $0x4e6c84e6 // add v6.8h, v7.8h, v12.8h
+	WORD $0x4e6984a8 // add v8.8h, v5.8h, v9.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	WORD $0x4e6c84b0 // add v16.8h, v5.8h, v12.8h
+	WORD $0x4e6864c5 // smax v5.8h, v6.8h, v8.8h
+	WORD $0x4e7064e6 // smax v6.8h, v7.8h, v16.8h
+	WORD $0x4e6985e7 // add v7.8h, v15.8h, v9.8h
+	WORD $0x4e6c8548 // add v8.8h, v10.8h, v12.8h
+	WORD $0x4e6c85ec // add v12.8h, v15.8h, v12.8h
+	WORD $0x4e698549 // add v9.8h, v10.8h, v9.8h
+	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
+	WORD $0x4e696588 // smax v8.8h, v12.8h, v9.8h
+	WORD $0x4e6d8569 // add v9.8h, v11.8h, v13.8h
+	WORD $0x4e6d85ca // add v10.8h, v14.8h, v13.8h
+	WORD $0x4e6965c9 // smax v9.8h, v14.8h, v9.8h
+	WORD $0x4e6b654a // smax v10.8h, v10.8h, v11.8h
 	ADD R1, R0, R0
 	ADD $-384, R7, R7
 	ADD $-24, R6, R6
@@ -20287,8 +20353,8 @@ label5:
 label4:
 	ADD $6, R10, R10
 	SUBS $1, R10, R10
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e63848b // sub v11.8h, v4.8h, v3.8h
 	WORD $0x6e6384ac // sub v12.8h, v5.8h, v3.8h
 	WORD $0x6e6384cd // sub v13.8h, v6.8h, v3.8h
@@ -20336,8 +20402,8 @@ label7:
 	ADD $-64, R7, R7
 	ADD $-4, R6, R6
 	SUBS $1, R10, R10
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R10, R10
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -20379,461 +20445,464 @@ label6:
 	MOVD r+0(FP), R11
 	MOVD 216(R11), R11
 	SUBS $6, R11, R11
-	BLT label8
-label9:
+	BLT label9
+label10:
+	TST $2, R11
+	BEQ label11
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
 	WORD $0x6e6384e7 // sub v7.8h, v7.8h, v3.8h
-	WORD $0x6e63850b // sub v11.8h, v8.8h, v3.8h
+	WORD $0x6e638508 // sub v8.8h, v8.8h, v3.8h
 	WORD $0x6e638529 // sub v9.8h, v9.8h, v3.8h
 	WORD $0x6e63854a // sub v10.8h, v10.8h, v3.8h
 	VMOVI $0, V3.B16
+label11:
 	MOVW 0(R10), R12
 	ADD R12<<0, R7, R13
-	FMOVQ 0(R13), F8
-	FMOVQ 0(R6), F13
-	WORD $0x4e6d850e // add v14.8h, v8.8h, v13.8h
-	WORD $0x4e6e846c // add v12.8h, v3.8h, v14.8h
-	FMOVQ 0(R0), F16
-	WORD $0x4e70858f // add v15.8h, v12.8h, v16.8h
-	WORD $0x4e708490 // add v16.8h, v4.8h, v16.8h
-	FMOVQ 64(R0), F18
-	WORD $0x4e728471 // add v17.8h, v3.8h, v18.8h
-	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
-	WORD $0x4e6e8491 // add v17.8h, v4.8h, v14.8h
-	WORD $0x4e728632 // add v18.8h, v17.8h, v18.8h
+	FMOVQ 0(R13), F11
+	FMOVQ 0(R6), F12
+	WORD $0x4e6c856d // add v13.8h, v11.8h, v12.8h
+	WORD $0x4e6d846e // add v14.8h, v3.8h, v13.8h
+	FMOVQ 0(R0), F15
+	WORD $0x4e6f85d0 // add v16.8h, v14.8h, v15.8h
+	WORD $0x4e6f848f // add v15.8h, v4.8h, v15.8h
+	FMOVQ 64(R0), F17
+	WORD $0x4e718472 // add v18.8h, v3.8h, v17.8h
 	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
-	WORD $0x4e646584 // smax v4.8h, v12.8h, v4.8h
-	WORD $0x4e71646c // smax v12.8h, v3.8h, v17.8h
-	WORD $0x4e6d84a3 // add v3.8h, v5.8h, v13.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728471 // add v17.8h, v3.8h, v18.8h
-	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
-	WORD $0x4e6884d1 // add v17.8h, v6.8h, v8.8h
-	WORD $0x4e728632 // add v18.8h, v17.8h, v18.8h
-	WORD $0x4e7265f2 // smax v18.8h, v15.8h, v18.8h
-	WORD $0x4e6884af // add v15.8h, v5.8h, v8.8h
-	FMOVQ 80(R0), F19
-	WORD $0x4e7385e5 // add v5.8h, v15.8h, v19.8h
-	WORD $0x4e656645 // smax v5.8h, v18.8h, v5.8h
-	WORD $0x4e6d84c6 // add v6.8h, v6.8h, v13.8h
-	WORD $0x4e7384d2 // add v18.8h, v6.8h, v19.8h
-	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
-	WORD $0x4e716463 // smax v3.8h, v3.8h, v17.8h
-	WORD $0x4e6665ef // smax v15.8h, v15.8h, v6.8h
-	WORD $0x4e6884e6 // add v6.8h, v7.8h, v8.8h
-	FMOVQ 32(R0), F17
-	WORD $0x4e7184d2 // add v18.8h, v6.8h, v17.8h
-	WORD $0x4e7264a5 // smax v5.8h, v5.8h, v18.8h
-	WORD $0x4e6d8572 // add v18.8h, v11.8h, v13.8h
+	WORD $0x4e6d8492 // add v18.8h, v4.8h, v13.8h
 	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
 	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	FMOVQ 96(R0), F13
-	WORD $0x4e6d84f1 // add v17.8h, v7.8h, v13.8h
+	WORD $0x4e6465c4 // smax v4.8h, v14.8h, v4.8h
+	WORD $0x4e726463 // smax v3.8h, v3.8h, v18.8h
+	WORD $0x4e6c84ae // add v14.8h, v5.8h, v12.8h
+	FMOVQ 16(R0), F17
+	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6b84d2 // add v18.8h, v6.8h, v11.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
 	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
-	WORD $0x4e68856b // add v11.8h, v11.8h, v8.8h
-	WORD $0x4e6d856d // add v13.8h, v11.8h, v13.8h
-	WORD $0x4e6d64ad // smax v13.8h, v5.8h, v13.8h
-	WORD $0x4e7264c5 // smax v5.8h, v6.8h, v18.8h
-	WORD $0x4e6b64eb // smax v11.8h, v7.8h, v11.8h
-	FMOVQ 48(R0), F6
-	WORD $0x4e668527 // add v7.8h, v9.8h, v6.8h
-	WORD $0x4e676607 // smax v7.8h, v16.8h, v7.8h
-	WORD $0x4e6e8550 // add v16.8h, v10.8h, v14.8h
-	WORD $0x4e668606 // add v6.8h, v16.8h, v6.8h
-	WORD $0x4e6665a6 // smax v6.8h, v13.8h, v6.8h
-	WORD $0x4e6e852d // add v13.8h, v9.8h, v14.8h
-	FMOVQ 112(R0), F14
-	WORD $0x4e6e85b1 // add v17.8h, v13.8h, v14.8h
-	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
-	WORD $0x4e6e854e // add v14.8h, v10.8h, v14.8h
-	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
-	WORD $0x4e70652e // smax v14.8h, v9.8h, v16.8h
-	WORD $0x4e6a65a9 // smax v9.8h, v13.8h, v10.8h
-	WORD $0x4e6884e7 // add v7.8h, v7.8h, v8.8h
-	WORD $0x6e6684e6 // sub v6.8h, v7.8h, v6.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	FMOVQ 80(R0), F17
+	WORD $0x4e7184b3 // add v19.8h, v5.8h, v17.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e7184d1 // add v17.8h, v6.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
+	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
+	WORD $0x4e6b84e6 // add v6.8h, v7.8h, v11.8h
+	FMOVQ 32(R0), F17
+	WORD $0x4e7184d2 // add v18.8h, v6.8h, v17.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6c8512 // add v18.8h, v8.8h, v12.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6c84e7 // add v7.8h, v7.8h, v12.8h
+	FMOVQ 96(R0), F12
+	WORD $0x4e6c84f1 // add v17.8h, v7.8h, v12.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6b8508 // add v8.8h, v8.8h, v11.8h
+	WORD $0x4e6c850c // add v12.8h, v8.8h, v12.8h
+	WORD $0x4e6c660c // smax v12.8h, v16.8h, v12.8h
+	WORD $0x4e7264c6 // smax v6.8h, v6.8h, v18.8h
+	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
+	FMOVQ 48(R0), F8
+	WORD $0x4e688530 // add v16.8h, v9.8h, v8.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e6d8550 // add v16.8h, v10.8h, v13.8h
+	WORD $0x4e688608 // add v8.8h, v16.8h, v8.8h
+	WORD $0x4e686588 // smax v8.8h, v12.8h, v8.8h
+	WORD $0x4e6d852c // add v12.8h, v9.8h, v13.8h
+	FMOVQ 112(R0), F13
+	WORD $0x4e6d8591 // add v17.8h, v12.8h, v13.8h
+	WORD $0x4e716508 // smax v8.8h, v8.8h, v17.8h
+	WORD $0x4e6d854d // add v13.8h, v10.8h, v13.8h
+	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
+	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
+	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
+	WORD $0x4e6b85ab // add v11.8h, v13.8h, v11.8h
+	WORD $0x6e688568 // sub v8.8h, v11.8h, v8.8h
 	MOVD r+0(FP), R13
-	WORD $0x6e61b4c6 // sqrdmulh v6.8h, v6.8h, v1.8h
+	WORD $0x6e61b508 // sqrdmulh v8.8h, v8.8h, v1.8h
 	ADD R12<<0, R8, R13
-	FMOVQ 0(R13), F7
-	WORD $0x4e670cc6 // sqadd v6.8h, v6.8h, v7.8h
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
+	FMOVQ 0(R13), F11
+	WORD $0x4e6b0d08 // sqadd v8.8h, v8.8h, v11.8h
+	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
 	MOVD r+0(FP), R13
-	WORD $0x4e626cc6 // smin v6.8h, v6.8h, v2.8h
+	WORD $0x4e626d08 // smin v8.8h, v8.8h, v2.8h
 	ADD R12<<0, R9, R12
-	FMOVQ F6, 0(R12)
+	FMOVQ F8, 0(R12)
 	ADD R1, R0, R0
 	MOVW 4(R10), R12
 	ADD R12<<0, R7, R13
-	FMOVQ 0(R13), F6
-	FMOVQ 64(R6), F17
-	WORD $0x4e7184ca // add v10.8h, v6.8h, v17.8h
-	WORD $0x4e6a8490 // add v16.8h, v4.8h, v10.8h
-	FMOVQ 0(R0), F8
-	WORD $0x4e688607 // add v7.8h, v16.8h, v8.8h
-	WORD $0x4e688468 // add v8.8h, v3.8h, v8.8h
-	FMOVQ 64(R0), F18
-	WORD $0x4e72848d // add v13.8h, v4.8h, v18.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e6a846d // add v13.8h, v3.8h, v10.8h
-	WORD $0x4e7285b2 // add v18.8h, v13.8h, v18.8h
-	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
-	WORD $0x4e636603 // smax v3.8h, v16.8h, v3.8h
-	WORD $0x4e6d648d // smax v13.8h, v4.8h, v13.8h
-	WORD $0x4e7184a4 // add v4.8h, v5.8h, v17.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728490 // add v16.8h, v4.8h, v18.8h
-	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
-	WORD $0x4e6685d0 // add v16.8h, v14.8h, v6.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
-	WORD $0x4e6684a5 // add v5.8h, v5.8h, v6.8h
-	FMOVQ 80(R0), F18
-	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
-	WORD $0x4e7364e7 // smax v7.8h, v7.8h, v19.8h
-	WORD $0x4e7185ce // add v14.8h, v14.8h, v17.8h
-	WORD $0x4e7285d2 // add v18.8h, v14.8h, v18.8h
-	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
-	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
-	WORD $0x4e6e64ae // smax v14.8h, v5.8h, v14.8h
-	WORD $0x4e668585 // add v5.8h, v12.8h, v6.8h
-	FMOVQ 32(R0), F18
-	WORD $0x4e7284b0 // add v16.8h, v5.8h, v18.8h
+	FMOVQ 0(R13), F8
+	FMOVQ 64(R6), F11
+	WORD $0x4e6b850c // add v12.8h, v8.8h, v11.8h
+	WORD $0x4e6c848d // add v13.8h, v4.8h, v12.8h
+	FMOVQ 0(R0), F15
+	WORD $0x4e6f85b0 // add v16.8h, v13.8h, v15.8h
+	WORD $0x4e6f85cf // add v15.8h, v14.8h, v15.8h
+	FMOVQ 64(R0), F17
+	WORD $0x4e718492 // add v18.8h, v4.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6c85d2 // add v18.8h, v14.8h, v12.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e726484 // smax v4.8h, v4.8h, v18.8h
+	WORD $0x4e6b84ce // add v14.8h, v6.8h, v11.8h
+	FMOVQ 16(R0), F17
+	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e688532 // add v18.8h, v9.8h, v8.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	FMOVQ 80(R0), F17
+	WORD $0x4e7184d3 // add v19.8h, v6.8h, v17.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
+	WORD $0x4e718531 // add v17.8h, v9.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
+	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
+	WORD $0x4e688469 // add v9.8h, v3.8h, v8.8h
+	FMOVQ 32(R0), F17
+	WORD $0x4e718532 // add v18.8h, v9.8h, v17.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6b84b2 // add v18.8h, v5.8h, v11.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	FMOVQ 96(R0), F11
+	WORD $0x4e6b8471 // add v17.8h, v3.8h, v11.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6884a5 // add v5.8h, v5.8h, v8.8h
+	WORD $0x4e6b84ab // add v11.8h, v5.8h, v11.8h
+	WORD $0x4e6b660b // smax v11.8h, v16.8h, v11.8h
+	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
+	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
+	FMOVQ 48(R0), F5
+	WORD $0x4e6584f0 // add v16.8h, v7.8h, v5.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e6c8550 // add v16.8h, v10.8h, v12.8h
+	WORD $0x4e658605 // add v5.8h, v16.8h, v5.8h
+	WORD $0x4e656565 // smax v5.8h, v11.8h, v5.8h
+	WORD $0x4e6c84eb // add v11.8h, v7.8h, v12.8h
+	FMOVQ 112(R0), F12
+	WORD $0x4e6c8571 // add v17.8h, v11.8h, v12.8h
+	WORD $0x4e7164a5 // smax v5.8h, v5.8h, v17.8h
+	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
+	WORD $0x4e6c65ec // smax v12.8h, v15.8h, v12.8h
 	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
-	WORD $0x4e7185f0 // add v16.8h, v15.8h, v17.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
-	WORD $0x4e71858c // add v12.8h, v12.8h, v17.8h
-	FMOVQ 96(R0), F17
-	WORD $0x4e718592 // add v18.8h, v12.8h, v17.8h
-	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
-	WORD $0x4e6685ef // add v15.8h, v15.8h, v6.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
-	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
-	WORD $0x4e6f658c // smax v12.8h, v12.8h, v15.8h
-	FMOVQ 48(R0), F16
-	WORD $0x4e70856f // add v15.8h, v11.8h, v16.8h
-	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
-	WORD $0x4e6a852f // add v15.8h, v9.8h, v10.8h
-	WORD $0x4e7085f0 // add v16.8h, v15.8h, v16.8h
-	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
-	WORD $0x4e6a856a // add v10.8h, v11.8h, v10.8h
-	FMOVQ 112(R0), F16
-	WORD $0x4e708551 // add v17.8h, v10.8h, v16.8h
-	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
-	WORD $0x4e708530 // add v16.8h, v9.8h, v16.8h
-	WORD $0x4e706508 // smax v8.8h, v8.8h, v16.8h
-	WORD $0x4e6f656f // smax v15.8h, v11.8h, v15.8h
-	WORD $0x4e69654a // smax v10.8h, v10.8h, v9.8h
-	WORD $0x4e668506 // add v6.8h, v8.8h, v6.8h
-	WORD $0x6e6784c6 // sub v6.8h, v6.8h, v7.8h
+	WORD $0x4e6a656a // smax v10.8h, v11.8h, v10.8h
+	WORD $0x4e688588 // add v8.8h, v12.8h, v8.8h
+	WORD $0x6e658505 // sub v5.8h, v8.8h, v5.8h
 	MOVD r+0(FP), R13
-	WORD $0x6e61b4c6 // sqrdmulh v6.8h, v6.8h, v1.8h
+	WORD $0x6e61b4a5 // sqrdmulh v5.8h, v5.8h, v1.8h
 	ADD R12<<0, R8, R13
-	FMOVQ 0(R13), F7
-	WORD $0x4e670cc6 // sqadd v6.8h, v6.8h, v7.8h
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
+	FMOVQ 0(R13), F8
+	WORD $0x4e680ca5 // sqadd v5.8h, v5.8h, v8.8h
+	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
 	MOVD r+0(FP), R13
-	WORD $0x4e626cc6 // smin v6.8h, v6.8h, v2.8h
+	WORD $0x4e626ca5 // smin v5.8h, v5.8h, v2.8h
 	ADD R12<<0, R9, R12
-	FMOVQ F6, 0(R12)
+	FMOVQ F5, 0(R12)
 	ADD R1, R0, R0
 	MOVW 8(R10), R12
 	ADD R12<<0, R7, R13
-	FMOVQ 0(R13), F6
-	FMOVQ 128(R6), F17
-	WORD $0x4e7184cb // add v11.8h, v6.8h, v17.8h
-	WORD $0x4e6b8470 // add v16.8h, v3.8h, v11.8h
-	FMOVQ 0(R0), F8
-	WORD $0x4e688607 // add v7.8h, v16.8h, v8.8h
-	WORD $0x4e688488 // add v8.8h, v4.8h, v8.8h
-	FMOVQ 64(R0), F18
-	WORD $0x4e728469 // add v9.8h, v3.8h, v18.8h
-	WORD $0x4e696509 // smax v9.8h, v8.8h, v9.8h
-	WORD $0x4e6b8488 // add v8.8h, v4.8h, v11.8h
-	WORD $0x4e728512 // add v18.8h, v8.8h, v18.8h
-	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
-	WORD $0x4e646604 // smax v4.8h, v16.8h, v4.8h
-	WORD $0x4e686468 // smax v8.8h, v3.8h, v8.8h
-	WORD $0x4e7184a3 // add v3.8h, v5.8h, v17.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728470 // add v16.8h, v3.8h, v18.8h
-	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
-	WORD $0x4e6685f0 // add v16.8h, v15.8h, v6.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
-	WORD $0x4e6684a5 // add v5.8h, v5.8h, v6.8h
-	FMOVQ 80(R0), F18
-	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
-	WORD $0x4e7364e7 // smax v7.8h, v7.8h, v19.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	WORD $0x4e7285f2 // add v18.8h, v15.8h, v18.8h
-	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
-	WORD $0x4e706463 // smax v3.8h, v3.8h, v16.8h
-	WORD $0x4e6f64af // smax v15.8h, v5.8h, v15.8h
-	WORD $0x4e6685a5 // add v5.8h, v13.8h, v6.8h
-	FMOVQ 32(R0), F18
-	WORD $0x4e7284b0 // add v16.8h, v5.8h, v18.8h
-	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
-	WORD $0x4e7185d0 // add v16.8h, v14.8h, v17.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	FMOVQ 96(R0), F17
+	FMOVQ 0(R13), F5
+	FMOVQ 128(R6), F8
+	WORD $0x4e6884ab // add v11.8h, v5.8h, v8.8h
+	WORD $0x4e6b85ac // add v12.8h, v13.8h, v11.8h
+	FMOVQ 0(R0), F15
+	WORD $0x4e6f8590 // add v16.8h, v12.8h, v15.8h
+	WORD $0x4e6f85cf // add v15.8h, v14.8h, v15.8h
+	FMOVQ 64(R0), F17
 	WORD $0x4e7185b2 // add v18.8h, v13.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6b85d2 // add v18.8h, v14.8h, v11.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
+	WORD $0x4e68852e // add v14.8h, v9.8h, v8.8h
+	FMOVQ 16(R0), F17
+	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6584f2 // add v18.8h, v7.8h, v5.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e658529 // add v9.8h, v9.8h, v5.8h
+	FMOVQ 80(R0), F17
+	WORD $0x4e718533 // add v19.8h, v9.8h, v17.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e6884e7 // add v7.8h, v7.8h, v8.8h
+	WORD $0x4e7184f1 // add v17.8h, v7.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
+	WORD $0x4e676527 // smax v7.8h, v9.8h, v7.8h
+	WORD $0x4e658489 // add v9.8h, v4.8h, v5.8h
+	FMOVQ 32(R0), F17
+	WORD $0x4e718532 // add v18.8h, v9.8h, v17.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6884d2 // add v18.8h, v6.8h, v8.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	FMOVQ 96(R0), F8
+	WORD $0x4e688491 // add v17.8h, v4.8h, v8.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6584c6 // add v6.8h, v6.8h, v5.8h
+	WORD $0x4e6884c8 // add v8.8h, v6.8h, v8.8h
+	WORD $0x4e686608 // smax v8.8h, v16.8h, v8.8h
 	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
-	WORD $0x4e6685ce // add v14.8h, v14.8h, v6.8h
-	WORD $0x4e7185d1 // add v17.8h, v14.8h, v17.8h
-	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
-	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
-	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
-	FMOVQ 48(R0), F16
-	WORD $0x4e70858e // add v14.8h, v12.8h, v16.8h
-	WORD $0x4e6e6529 // smax v9.8h, v9.8h, v14.8h
-	WORD $0x4e6b854e // add v14.8h, v10.8h, v11.8h
-	WORD $0x4e7085d0 // add v16.8h, v14.8h, v16.8h
-	WORD $0x4e7064e7 // smax v7.8h, v7.8h, v16.8h
-	WORD $0x4e6b858b // add v11.8h, v12.8h, v11.8h
-	FMOVQ 112(R0), F16
-	WORD $0x4e708571 // add v17.8h, v11.8h, v16.8h
-	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
-	WORD $0x4e708550 // add v16.8h, v10.8h, v16.8h
-	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
-	WORD $0x4e6e658e // smax v14.8h, v12.8h, v14.8h
-	WORD $0x4e6a656a // smax v10.8h, v11.8h, v10.8h
-	WORD $0x4e668526 // add v6.8h, v9.8h, v6.8h
-	WORD $0x6e6784c6 // sub v6.8h, v6.8h, v7.8h
+	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
+	FMOVQ 48(R0), F6
+	WORD $0x4e668470 // add v16.8h, v3.8h, v6.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e6b8550 // add v16.8h, v10.8h, v11.8h
+	WORD $0x4e668606 // add v6.8h, v16.8h, v6.8h
+	WORD $0x4e666506 // smax v6.8h, v8.8h, v6.8h
+	WORD $0x4e6b8468 // add v8.8h, v3.8h, v11.8h
+	FMOVQ 112(R0), F11
+	WORD $0x4e6b8511 // add v17.8h, v8.8h, v11.8h
+	WORD $0x4e7164c6 // smax v6.8h, v6.8h, v17.8h
+	WORD $0x4e6b854b // add v11.8h, v10.8h, v11.8h
+	WORD $0x4e6b65eb // smax v11.8h, v15.8h, v11.8h
+	WORD $0x4e706463 // smax v3.8h, v3.8h, v16.8h
+	WORD $0x4e6a6508 // smax v8.8h, v8.8h, v10.8h
+	WORD $0x4e658565 // add v5.8h, v11.8h, v5.8h
+	WORD $0x6e6684a5 // sub v5.8h, v5.8h, v6.8h
 	MOVD r+0(FP), R13
-	WORD $0x6e61b4c6 // sqrdmulh v6.8h, v6.8h, v1.8h
+	WORD $0x6e61b4a5 // sqrdmulh v5.8h, v5.8h, v1.8h
 	ADD R12<<0, R8, R13
-	FMOVQ 0(R13), F7
-	WORD $0x4e670cc6 // sqadd v6.8h, v6.8h, v7.8h
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
+	FMOVQ 0(R13), F6
+	WORD $0x4e660ca5 // sqadd v5.8h, v5.8h, v6.8h
+	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
 	MOVD r+0(FP), R13
-	WORD $0x4e626cc6 // smin v6.8h, v6.8h, v2.8h
+	WORD $0x4e626ca5 // smin v5.8h, v5.8h, v2.8h
 	ADD R12<<0, R9, R12
-	FMOVQ F6, 0(R12)
+	FMOVQ F5, 0(R12)
 	ADD R1, R0, R0
 	MOVW 12(R10), R12
 	ADD R12<<0, R7, R13
-	FMOVQ 0(R13), F7
-	FMOVQ 192(R6), F17
-	WORD $0x4e7184ec // add v12.8h, v7.8h, v17.8h
-	WORD $0x4e6c8490 // add v16.8h, v4.8h, v12.8h
-	FMOVQ 0(R0), F6
-	WORD $0x4e668609 // add v9.8h, v16.8h, v6.8h
-	WORD $0x4e668466 // add v6.8h, v3.8h, v6.8h
-	FMOVQ 64(R0), F18
-	WORD $0x4e72848b // add v11.8h, v4.8h, v18.8h
-	WORD $0x4e6b64cb // smax v11.8h, v6.8h, v11.8h
-	WORD $0x4e6c8466 // add v6.8h, v3.8h, v12.8h
-	WORD $0x4e7284d2 // add v18.8h, v6.8h, v18.8h
+	FMOVQ 0(R13), F5
+	FMOVQ 192(R6), F6
+	WORD $0x4e6684aa // add v10.8h, v5.8h, v6.8h
+	WORD $0x4e6a858b // add v11.8h, v12.8h, v10.8h
+	FMOVQ 0(R0), F15
+	WORD $0x4e6f8570 // add v16.8h, v11.8h, v15.8h
+	WORD $0x4e6f85cf // add v15.8h, v14.8h, v15.8h
+	FMOVQ 64(R0), F17
+	WORD $0x4e718592 // add v18.8h, v12.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6a85d2 // add v18.8h, v14.8h, v10.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6e656b // smax v11.8h, v11.8h, v14.8h
+	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
+	WORD $0x4e66852e // add v14.8h, v9.8h, v6.8h
+	FMOVQ 16(R0), F17
+	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e658472 // add v18.8h, v3.8h, v5.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e658529 // add v9.8h, v9.8h, v5.8h
+	FMOVQ 80(R0), F17
+	WORD $0x4e718533 // add v19.8h, v9.8h, v17.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e668463 // add v3.8h, v3.8h, v6.8h
+	WORD $0x4e718471 // add v17.8h, v3.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
+	WORD $0x4e636523 // smax v3.8h, v9.8h, v3.8h
+	WORD $0x4e6585a9 // add v9.8h, v13.8h, v5.8h
+	FMOVQ 32(R0), F17
+	WORD $0x4e718532 // add v18.8h, v9.8h, v17.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e6684f2 // add v18.8h, v7.8h, v6.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6685a6 // add v6.8h, v13.8h, v6.8h
+	FMOVQ 96(R0), F13
+	WORD $0x4e6d84d1 // add v17.8h, v6.8h, v13.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e6584e7 // add v7.8h, v7.8h, v5.8h
+	WORD $0x4e6d84ed // add v13.8h, v7.8h, v13.8h
+	WORD $0x4e6d660d // smax v13.8h, v16.8h, v13.8h
 	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
-	WORD $0x4e636603 // smax v3.8h, v16.8h, v3.8h
-	WORD $0x4e666486 // smax v6.8h, v4.8h, v6.8h
-	WORD $0x4e7184a4 // add v4.8h, v5.8h, v17.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728490 // add v16.8h, v4.8h, v18.8h
-	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
-	WORD $0x4e6785d0 // add v16.8h, v14.8h, v7.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e726529 // smax v9.8h, v9.8h, v18.8h
-	WORD $0x4e6784a5 // add v5.8h, v5.8h, v7.8h
-	FMOVQ 80(R0), F18
-	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
-	WORD $0x4e736529 // smax v9.8h, v9.8h, v19.8h
-	WORD $0x4e7185ce // add v14.8h, v14.8h, v17.8h
-	WORD $0x4e7285d2 // add v18.8h, v14.8h, v18.8h
-	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
+	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
+	FMOVQ 48(R0), F7
+	WORD $0x4e678490 // add v16.8h, v4.8h, v7.8h
+	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
+	WORD $0x4e6a8510 // add v16.8h, v8.8h, v10.8h
+	WORD $0x4e678607 // add v7.8h, v16.8h, v7.8h
+	WORD $0x4e6765a7 // smax v7.8h, v13.8h, v7.8h
+	WORD $0x4e6a848a // add v10.8h, v4.8h, v10.8h
+	FMOVQ 112(R0), F13
+	WORD $0x4e6d8551 // add v17.8h, v10.8h, v13.8h
+	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
+	WORD $0x4e6d850d // add v13.8h, v8.8h, v13.8h
+	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
 	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
-	WORD $0x4e6e64ae // smax v14.8h, v5.8h, v14.8h
-	WORD $0x4e678505 // add v5.8h, v8.8h, v7.8h
-	FMOVQ 32(R0), F18
-	WORD $0x4e7284b0 // add v16.8h, v5.8h, v18.8h
-	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
-	WORD $0x4e7185f0 // add v16.8h, v15.8h, v17.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
-	WORD $0x4e718508 // add v8.8h, v8.8h, v17.8h
-	FMOVQ 96(R0), F17
-	WORD $0x4e718512 // add v18.8h, v8.8h, v17.8h
-	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
-	WORD $0x4e6785ef // add v15.8h, v15.8h, v7.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
-	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
-	WORD $0x4e6f6508 // smax v8.8h, v8.8h, v15.8h
-	FMOVQ 48(R0), F16
-	WORD $0x4e7085af // add v15.8h, v13.8h, v16.8h
-	WORD $0x4e6f656b // smax v11.8h, v11.8h, v15.8h
-	WORD $0x4e6c854f // add v15.8h, v10.8h, v12.8h
-	WORD $0x4e7085f0 // add v16.8h, v15.8h, v16.8h
-	WORD $0x4e706529 // smax v9.8h, v9.8h, v16.8h
-	WORD $0x4e6c85ac // add v12.8h, v13.8h, v12.8h
-	FMOVQ 112(R0), F16
-	WORD $0x4e708591 // add v17.8h, v12.8h, v16.8h
-	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
-	WORD $0x4e708550 // add v16.8h, v10.8h, v16.8h
-	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
-	WORD $0x4e6f65af // smax v15.8h, v13.8h, v15.8h
-	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
-	WORD $0x4e678567 // add v7.8h, v11.8h, v7.8h
-	WORD $0x6e6984e7 // sub v7.8h, v7.8h, v9.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
+	WORD $0x4e6585a5 // add v5.8h, v13.8h, v5.8h
+	WORD $0x6e6784a5 // sub v5.8h, v5.8h, v7.8h
 	MOVD r+0(FP), R13
-	WORD $0x6e61b4e7 // sqrdmulh v7.8h, v7.8h, v1.8h
+	WORD $0x6e61b4a5 // sqrdmulh v5.8h, v5.8h, v1.8h
 	ADD R12<<0, R8, R13
-	FMOVQ 0(R13), F9
-	WORD $0x4e690ce7 // sqadd v7.8h, v7.8h, v9.8h
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
+	FMOVQ 0(R13), F7
+	WORD $0x4e670ca5 // sqadd v5.8h, v5.8h, v7.8h
+	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
 	MOVD r+0(FP), R13
-	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
+	WORD $0x4e626ca5 // smin v5.8h, v5.8h, v2.8h
 	ADD R12<<0, R9, R12
-	FMOVQ F7, 0(R12)
+	FMOVQ F5, 0(R12)
 	ADD R1, R0, R0
 	MOVW 16(R10), R12
 	ADD R12<<0, R7, R13
-	FMOVQ 0(R13), F7
-	FMOVQ 256(R6), F17
-	WORD $0x4e7184ed // add v13.8h, v7.8h, v17.8h
-	WORD $0x4e6d8470 // add v16.8h, v3.8h, v13.8h
-	FMOVQ 0(R0), F9
-	WORD $0x4e69860b // add v11.8h, v16.8h, v9.8h
-	WORD $0x4e698489 // add v9.8h, v4.8h, v9.8h
-	FMOVQ 64(R0), F18
-	WORD $0x4e72846c // add v12.8h, v3.8h, v18.8h
-	WORD $0x4e6c652c // smax v12.8h, v9.8h, v12.8h
-	WORD $0x4e6d8489 // add v9.8h, v4.8h, v13.8h
-	WORD $0x4e728532 // add v18.8h, v9.8h, v18.8h
+	FMOVQ 0(R13), F5
+	FMOVQ 256(R6), F7
+	WORD $0x4e6784aa // add v10.8h, v5.8h, v7.8h
+	WORD $0x4e6a856d // add v13.8h, v11.8h, v10.8h
+	FMOVQ 0(R0), F15
+	WORD $0x4e6f85b0 // add v16.8h, v13.8h, v15.8h
+	WORD $0x4e6f85cf // add v15.8h, v14.8h, v15.8h
+	FMOVQ 64(R0), F17
+	WORD $0x4e718572 // add v18.8h, v11.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e6a85d2 // add v18.8h, v14.8h, v10.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
 	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
-	WORD $0x4e646604 // smax v4.8h, v16.8h, v4.8h
-	WORD $0x4e696469 // smax v9.8h, v3.8h, v9.8h
-	WORD $0x4e7184a3 // add v3.8h, v5.8h, v17.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728470 // add v16.8h, v3.8h, v18.8h
-	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
-	WORD $0x4e6785f0 // add v16.8h, v15.8h, v7.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
-	WORD $0x4e6784a5 // add v5.8h, v5.8h, v7.8h
-	FMOVQ 80(R0), F18
-	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
-	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	WORD $0x4e7285f2 // add v18.8h, v15.8h, v18.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e706463 // smax v3.8h, v3.8h, v16.8h
-	WORD $0x4e6f64af // smax v15.8h, v5.8h, v15.8h
-	WORD $0x4e6784c5 // add v5.8h, v6.8h, v7.8h
-	FMOVQ 32(R0), F18
-	WORD $0x4e7284b0 // add v16.8h, v5.8h, v18.8h
-	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
-	WORD $0x4e7185d0 // add v16.8h, v14.8h, v17.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e7184c6 // add v6.8h, v6.8h, v17.8h
-	FMOVQ 96(R0), F17
-	WORD $0x4e7184d2 // add v18.8h, v6.8h, v17.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e6785ce // add v14.8h, v14.8h, v7.8h
-	WORD $0x4e7185d1 // add v17.8h, v14.8h, v17.8h
-	WORD $0x4e71656b // smax v11.8h, v11.8h, v17.8h
-	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
-	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
-	FMOVQ 48(R0), F16
-	WORD $0x4e70850e // add v14.8h, v8.8h, v16.8h
-	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
-	WORD $0x4e6d854e // add v14.8h, v10.8h, v13.8h
-	WORD $0x4e7085d0 // add v16.8h, v14.8h, v16.8h
-	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
-	WORD $0x4e6d850d // add v13.8h, v8.8h, v13.8h
-	FMOVQ 112(R0), F16
-	WORD $0x4e7085b1 // add v17.8h, v13.8h, v16.8h
-	WORD $0x4e71656b // smax v11.8h, v11.8h, v17.8h
-	WORD $0x4e708550 // add v16.8h, v10.8h, v16.8h
-	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
-	WORD $0x4e6e6508 // smax v8.8h, v8.8h, v14.8h
-	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
+	WORD $0x4e67852e // add v14.8h, v9.8h, v7.8h
+	FMOVQ 16(R0), F17
+	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e658492 // add v18.8h, v4.8h, v5.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e716610 // smax v16.8h, v16.8h, v17.8h
+	WORD $0x4e658529 // add v9.8h, v9.8h, v5.8h
+	FMOVQ 80(R0), F17
+	WORD $0x4e718533 // add v19.8h, v9.8h, v17.8h
+	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
+	WORD $0x4e678484 // add v4.8h, v4.8h, v7.8h
+	WORD $0x4e718491 // add v17.8h, v4.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e7265ce // smax v14.8h, v14.8h, v18.8h
+	WORD $0x4e646529 // smax v9.8h, v9.8h, v4.8h
+	WORD $0x4e658584 // add v4.8h, v12.8h, v5.8h
+	FMOVQ 32(R0), F17
+	WORD $0x4e718492 // add v18.8h, v4.8h, v17.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e678472 // add v18.8h, v3.8h, v7.8h
+	WORD $0x4e718651 // add v17.8h, v18.8h, v17.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
 	WORD $0x4e678587 // add v7.8h, v12.8h, v7.8h
-	WORD $0x6e6b84e7 // sub v7.8h, v7.8h, v11.8h
+	FMOVQ 96(R0), F12
+	WORD $0x4e6c84f1 // add v17.8h, v7.8h, v12.8h
+	WORD $0x4e7165ef // smax v15.8h, v15.8h, v17.8h
+	WORD $0x4e658463 // add v3.8h, v3.8h, v5.8h
+	WORD $0x4e6c846c // add v12.8h, v3.8h, v12.8h
+	WORD $0x4e6c660c // smax v12.8h, v16.8h, v12.8h
+	WORD $0x4e726484 // smax v4.8h, v4.8h, v18.8h
+	WORD $0x4e6364f0 // smax v16.8h, v7.8h, v3.8h
+	FMOVQ 48(R0), F3
+	WORD $0x4e6384c7 // add v7.8h, v6.8h, v3.8h
+	WORD $0x4e6765e7 // smax v7.8h, v15.8h, v7.8h
+	WORD $0x4e6a850f // add v15.8h, v8.8h, v10.8h
+	WORD $0x4e6385e3 // add v3.8h, v15.8h, v3.8h
+	WORD $0x4e636583 // smax v3.8h, v12.8h, v3.8h
+	WORD $0x4e6a84ca // add v10.8h, v6.8h, v10.8h
+	FMOVQ 112(R0), F12
+	WORD $0x4e6c8551 // add v17.8h, v10.8h, v12.8h
+	WORD $0x4e716463 // smax v3.8h, v3.8h, v17.8h
+	WORD $0x4e6c850c // add v12.8h, v8.8h, v12.8h
+	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
+	WORD $0x4e6f64c6 // smax v6.8h, v6.8h, v15.8h
+	WORD $0x4e68654a // smax v10.8h, v10.8h, v8.8h
+	WORD $0x4e6584e5 // add v5.8h, v7.8h, v5.8h
+	WORD $0x6e6384a3 // sub v3.8h, v5.8h, v3.8h
 	MOVD r+0(FP), R13
-	WORD $0x6e61b4e7 // sqrdmulh v7.8h, v7.8h, v1.8h
+	WORD $0x6e61b463 // sqrdmulh v3.8h, v3.8h, v1.8h
 	ADD R12<<0, R8, R13
-	FMOVQ 0(R13), F11
-	WORD $0x4e6b0ce7 // sqadd v7.8h, v7.8h, v11.8h
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
+	FMOVQ 0(R13), F5
+	WORD $0x4e650c63 // sqadd v3.8h, v3.8h, v5.8h
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	MOVD r+0(FP), R13
-	WORD $0x4e626ce7 // smin v7.8h, v7.8h, v2.8h
+	WORD $0x4e626c63 // smin v3.8h, v3.8h, v2.8h
 	ADD R12<<0, R9, R12
-	FMOVQ F7, 0(R12)
+	FMOVQ F3, 0(R12)
 	ADD R1, R0, R0
 	MOVW 20(R10), R12
 	ADD R12<<0, R7, R13
-	FMOVQ 0(R13), F11
-	FMOVQ 320(R6), F17
-	WORD $0x4e71856e // add v14.8h, v11.8h, v17.8h
-	WORD $0x4e6e8490 // add v16.8h, v4.8h, v14.8h
+	FMOVQ 0(R13), F12
+	FMOVQ 320(R6), F5
+	WORD $0x4e65858f // add v15.8h, v12.8h, v5.8h
+	WORD $0x4e6f85a3 // add v3.8h, v13.8h, v15.8h
 	FMOVQ 0(R0), F7
-	WORD $0x4e67860c // add v12.8h, v16.8h, v7.8h
-	WORD $0x4e678467 // add v7.8h, v3.8h, v7.8h
+	WORD $0x4e678471 // add v17.8h, v3.8h, v7.8h
+	WORD $0x4e6785c7 // add v7.8h, v14.8h, v7.8h
 	FMOVQ 64(R0), F18
-	WORD $0x4e72848d // add v13.8h, v4.8h, v18.8h
-	WORD $0x4e6d64ed // smax v13.8h, v7.8h, v13.8h
-	WORD $0x4e6e8467 // add v7.8h, v3.8h, v14.8h
+	WORD $0x4e7285a8 // add v8.8h, v13.8h, v18.8h
+	WORD $0x4e6864e8 // smax v8.8h, v7.8h, v8.8h
+	WORD $0x4e6f85c7 // add v7.8h, v14.8h, v15.8h
 	WORD $0x4e7284f2 // add v18.8h, v7.8h, v18.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e636603 // smax v3.8h, v16.8h, v3.8h
-	WORD $0x4e676487 // smax v7.8h, v4.8h, v7.8h
-	WORD $0x4e7184a4 // add v4.8h, v5.8h, v17.8h
-	FMOVQ 16(R0), F18
-	WORD $0x4e728490 // add v16.8h, v4.8h, v18.8h
-	WORD $0x4e7065ad // smax v13.8h, v13.8h, v16.8h
-	WORD $0x4e6b8510 // add v16.8h, v8.8h, v11.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	FMOVQ 80(R0), F18
-	WORD $0x4e7284b3 // add v19.8h, v5.8h, v18.8h
-	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
-	WORD $0x4e718508 // add v8.8h, v8.8h, v17.8h
-	WORD $0x4e728512 // add v18.8h, v8.8h, v18.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e6e6463 // smax v3.8h, v3.8h, v14.8h
+	WORD $0x4e6765a7 // smax v7.8h, v13.8h, v7.8h
+	WORD $0x4e65848d // add v13.8h, v4.8h, v5.8h
+	FMOVQ 16(R0), F14
+	WORD $0x4e6e85b2 // add v18.8h, v13.8h, v14.8h
+	WORD $0x4e726508 // smax v8.8h, v8.8h, v18.8h
+	WORD $0x4e6c84d2 // add v18.8h, v6.8h, v12.8h
+	WORD $0x4e6e864e // add v14.8h, v18.8h, v14.8h
+	WORD $0x4e6e662e // smax v14.8h, v17.8h, v14.8h
+	WORD $0x4e6c8491 // add v17.8h, v4.8h, v12.8h
+	FMOVQ 80(R0), F4
+	WORD $0x4e648633 // add v19.8h, v17.8h, v4.8h
+	WORD $0x4e7365ce // smax v14.8h, v14.8h, v19.8h
+	WORD $0x4e6584c6 // add v6.8h, v6.8h, v5.8h
+	WORD $0x4e6484c4 // add v4.8h, v6.8h, v4.8h
+	WORD $0x4e646513 // smax v19.8h, v8.8h, v4.8h
+	WORD $0x4e7265a4 // smax v4.8h, v13.8h, v18.8h
+	WORD $0x4e666628 // smax v8.8h, v17.8h, v6.8h
+	WORD $0x4e6c8566 // add v6.8h, v11.8h, v12.8h
+	FMOVQ 32(R0), F13
+	WORD $0x4e6d84d1 // add v17.8h, v6.8h, v13.8h
+	WORD $0x4e7165ce // smax v14.8h, v14.8h, v17.8h
+	WORD $0x4e658531 // add v17.8h, v9.8h, v5.8h
+	WORD $0x4e6d862d // add v13.8h, v17.8h, v13.8h
+	WORD $0x4e6d666d // smax v13.8h, v19.8h, v13.8h
+	WORD $0x4e65856b // add v11.8h, v11.8h, v5.8h
+	FMOVQ 96(R0), F5
+	WORD $0x4e658572 // add v18.8h, v11.8h, v5.8h
 	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
-	WORD $0x4e706484 // smax v4.8h, v4.8h, v16.8h
-	WORD $0x4e6864a8 // smax v8.8h, v5.8h, v8.8h
-	WORD $0x4e6b8525 // add v5.8h, v9.8h, v11.8h
-	FMOVQ 32(R0), F18
-	WORD $0x4e7284b0 // add v16.8h, v5.8h, v18.8h
-	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185f0 // add v16.8h, v15.8h, v17.8h
-	WORD $0x4e728612 // add v18.8h, v16.8h, v18.8h
-	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	FMOVQ 96(R0), F17
-	WORD $0x4e718532 // add v18.8h, v9.8h, v17.8h
-	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
-	WORD $0x4e6b85ef // add v15.8h, v15.8h, v11.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	WORD $0x4e71658c // smax v12.8h, v12.8h, v17.8h
-	WORD $0x4e7064a5 // smax v5.8h, v5.8h, v16.8h
-	WORD $0x4e6f6529 // smax v9.8h, v9.8h, v15.8h
-	FMOVQ 48(R0), F16
-	WORD $0x4e7084cf // add v15.8h, v6.8h, v16.8h
-	WORD $0x4e6f65ad // smax v13.8h, v13.8h, v15.8h
-	WORD $0x4e6e854f // add v15.8h, v10.8h, v14.8h
-	WORD $0x4e7085f0 // add v16.8h, v15.8h, v16.8h
-	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
-	WORD $0x4e6e84ce // add v14.8h, v6.8h, v14.8h
-	FMOVQ 112(R0), F16
-	WORD $0x4e7085d1 // add v17.8h, v14.8h, v16.8h
-	WORD $0x4e71658c // smax v12.8h, v12.8h, v17.8h
-	WORD $0x4e708550 // add v16.8h, v10.8h, v16.8h
-	WORD $0x4e7065ad // smax v13.8h, v13.8h, v16.8h
-	WORD $0x4e6f64c6 // smax v6.8h, v6.8h, v15.8h
+	WORD $0x4e6c8529 // add v9.8h, v9.8h, v12.8h
+	WORD $0x4e658525 // add v5.8h, v9.8h, v5.8h
+	WORD $0x4e6565ce // smax v14.8h, v14.8h, v5.8h
+	WORD $0x4e7164c5 // smax v5.8h, v6.8h, v17.8h
+	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
+	FMOVQ 48(R0), F6
+	WORD $0x4e66860b // add v11.8h, v16.8h, v6.8h
+	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
+	WORD $0x4e6f854d // add v13.8h, v10.8h, v15.8h
+	WORD $0x4e6685a6 // add v6.8h, v13.8h, v6.8h
+	WORD $0x4e6665c6 // smax v6.8h, v14.8h, v6.8h
+	WORD $0x4e6f860e // add v14.8h, v16.8h, v15.8h
+	FMOVQ 112(R0), F15
+	WORD $0x4e6f85d1 // add v17.8h, v14.8h, v15.8h
+	WORD $0x4e7164d1 // smax v17.8h, v6.8h, v17.8h
+	WORD $0x4e6f8546 // add v6.8h, v10.8h, v15.8h
+	WORD $0x4e66656b // smax v11.8h, v11.8h, v6.8h
+	WORD $0x4e6d6606 // smax v6.8h, v16.8h, v13.8h
 	WORD $0x4e6a65ca // smax v10.8h, v14.8h, v10.8h
-	WORD $0x4e6b85ab // add v11.8h, v13.8h, v11.8h
-	WORD $0x6e6c856b // sub v11.8h, v11.8h, v12.8h
+	WORD $0x4e6c856b // add v11.8h, v11.8h, v12.8h
+	WORD $0x6e71856b // sub v11.8h, v11.8h, v17.8h
 	MOVD r+0(FP), R13
 	WORD $0x6e61b56b // sqrdmulh v11.8h, v11.8h, v1.8h
 	ADD R12<<0, R8, R13
@@ -20848,12 +20917,12 @@ label9:
 	ADD $384, R6, R6
 	ADD $24, R10, R10
 	SUBS $6, R11, R11
-	BGE label9
-label8:
+	BGE label10
+label9:
 	ADD $6, R11, R11
 	SUBS $1, R11, R11
-	BLT label10
-label11:
+	BLT label12
+label13:
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384cd // sub v13.8h, v6.8h, v3.8h
@@ -20941,8 +21010,8 @@ label11:
 	ADD $64, R6, R6
 	ADD $4, R10, R10
 	SUBS $1, R11, R11
-	BGE label11
-label10:
+	BGE label13
+label12:
 	ADD $1, R11, R11
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -21039,14 +21108,17 @@ label3:
 	SUBS $6, R7, R7
 	BLT label4
 label5:
+	TST $2, R7
+	BEQ label6
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
 	WORD $0x6e6284a5 // sub v5.8h, v5.8h, v2.8h
 	WORD $0x6e6284c6 // sub v6.8h, v6.8h, v2.8h
 	WORD $0x6e6284e7 // sub v7.8h, v7.8h, v2.8h
 	WORD $0x6e628508 // sub v8.8h, v8.8h, v2.8h
-	WORD $0x6e62852c // sub v12.8h, v9.8h, v2.8h
-	VMOVI $0, V9.B16
+	WORD $0x6e628529 // sub v9.8h, v9.8h, v2.8h
+	VMOVI $0, V2.B16
+label6:
 	MOVW -388(R6), R8
 	MOVD $-6208(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -21054,31 +21126,31 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -4(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F2
-	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
-	WORD $0x4e616c4b // smin v11.8h, v2.8h, v1.8h
-	FMOVQ -64(R4), F13
-	WORD $0x4e6d856e // add v14.8h, v11.8h, v13.8h
-	WORD $0x4e6e8522 // add v2.8h, v9.8h, v14.8h
-	WORD $0x4e6e84ca // add v10.8h, v6.8h, v14.8h
-	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
-	WORD $0x4e6a652a // smax v10.8h, v9.8h, v10.8h
-	WORD $0x4e6d8466 // add v6.8h, v3.8h, v13.8h
-	WORD $0x4e6b84e9 // add v9.8h, v7.8h, v11.8h
-	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6964c9 // smax v9.8h, v6.8h, v9.8h
-	WORD $0x4e676466 // smax v6.8h, v3.8h, v7.8h
-	WORD $0x4e6b8483 // add v3.8h, v4.8h, v11.8h
-	WORD $0x4e6d8507 // add v7.8h, v8.8h, v13.8h
-	WORD $0x4e6d8484 // add v4.8h, v4.8h, v13.8h
-	WORD $0x4e6b8508 // add v8.8h, v8.8h, v11.8h
+	FMOVQ 0(R8), F10
+	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
+	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
+	FMOVQ -64(R4), F11
+	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
+	WORD $0x4e6c844d // add v13.8h, v2.8h, v12.8h
+	WORD $0x4e6c84ce // add v14.8h, v6.8h, v12.8h
+	WORD $0x4e6665a6 // smax v6.8h, v13.8h, v6.8h
+	WORD $0x4e6e6442 // smax v2.8h, v2.8h, v14.8h
+	WORD $0x4e6b846d // add v13.8h, v3.8h, v11.8h
+	WORD $0x4e6a84ee // add v14.8h, v7.8h, v10.8h
+	WORD $0x4e6a8463 // add v3.8h, v3.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
 	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
-	WORD $0x4e686487 // smax v7.8h, v4.8h, v8.8h
-	WORD $0x4e6e8584 // add v4.8h, v12.8h, v14.8h
-	WORD $0x4e6e84a8 // add v8.8h, v5.8h, v14.8h
-	WORD $0x4e6464ab // smax v11.8h, v5.8h, v4.8h
-	WORD $0x4e6c6504 // smax v4.8h, v8.8h, v12.8h
+	WORD $0x4e6a8487 // add v7.8h, v4.8h, v10.8h
+	WORD $0x4e6b850e // add v14.8h, v8.8h, v11.8h
+	WORD $0x4e6b8484 // add v4.8h, v4.8h, v11.8h
+	WORD $0x4e6a8508 // add v8.8h, v8.8h, v10.8h
+	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
+	WORD $0x4e686484 // smax v4.8h, v4.8h, v8.8h
+	WORD $0x4e6c8528 // add v8.8h, v9.8h, v12.8h
+	WORD $0x4e6c84aa // add v10.8h, v5.8h, v12.8h
+	WORD $0x4e6864a5 // smax v5.8h, v5.8h, v8.8h
+	WORD $0x4e696548 // smax v8.8h, v10.8h, v9.8h
 	MOVW -392(R6), R8
 	MOVD $-6272(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -21086,31 +21158,31 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -8(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F5
-	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
-	WORD $0x4e616cad // smin v13.8h, v5.8h, v1.8h
-	FMOVQ -128(R4), F14
-	WORD $0x4e6e85a8 // add v8.8h, v13.8h, v14.8h
-	WORD $0x4e688445 // add v5.8h, v2.8h, v8.8h
-	WORD $0x4e68846c // add v12.8h, v3.8h, v8.8h
-	WORD $0x4e6364a3 // smax v3.8h, v5.8h, v3.8h
-	WORD $0x4e6c6445 // smax v5.8h, v2.8h, v12.8h
-	WORD $0x4e6e8542 // add v2.8h, v10.8h, v14.8h
-	WORD $0x4e6d84ec // add v12.8h, v7.8h, v13.8h
-	WORD $0x4e6d854f // add v15.8h, v10.8h, v13.8h
-	WORD $0x4e6e84e7 // add v7.8h, v7.8h, v14.8h
-	WORD $0x4e6c644a // smax v10.8h, v2.8h, v12.8h
-	WORD $0x4e6765e7 // smax v7.8h, v15.8h, v7.8h
-	WORD $0x4e6d8522 // add v2.8h, v9.8h, v13.8h
-	WORD $0x4e6e856c // add v12.8h, v11.8h, v14.8h
-	WORD $0x4e6e8529 // add v9.8h, v9.8h, v14.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	WORD $0x4e6c6442 // smax v2.8h, v2.8h, v12.8h
-	WORD $0x4e6b6529 // smax v9.8h, v9.8h, v11.8h
-	WORD $0x4e68848b // add v11.8h, v4.8h, v8.8h
-	WORD $0x4e6884c8 // add v8.8h, v6.8h, v8.8h
-	WORD $0x4e6b64cb // smax v11.8h, v6.8h, v11.8h
-	WORD $0x4e646504 // smax v4.8h, v8.8h, v4.8h
+	FMOVQ 0(R8), F9
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ -128(R4), F10
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
+	WORD $0x4e6b84cc // add v12.8h, v6.8h, v11.8h
+	WORD $0x4e6b84ee // add v14.8h, v7.8h, v11.8h
+	WORD $0x4e676587 // smax v7.8h, v12.8h, v7.8h
+	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
+	WORD $0x4e6a844c // add v12.8h, v2.8h, v10.8h
+	WORD $0x4e69848e // add v14.8h, v4.8h, v9.8h
+	WORD $0x4e698442 // add v2.8h, v2.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e646442 // smax v2.8h, v2.8h, v4.8h
+	WORD $0x4e6985a4 // add v4.8h, v13.8h, v9.8h
+	WORD $0x4e6a84ae // add v14.8h, v5.8h, v10.8h
+	WORD $0x4e6a85aa // add v10.8h, v13.8h, v10.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	WORD $0x4e6e6484 // smax v4.8h, v4.8h, v14.8h
+	WORD $0x4e656545 // smax v5.8h, v10.8h, v5.8h
+	WORD $0x4e6b8509 // add v9.8h, v8.8h, v11.8h
+	WORD $0x4e6b846a // add v10.8h, v3.8h, v11.8h
+	WORD $0x4e696463 // smax v3.8h, v3.8h, v9.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
 	MOVW -396(R6), R8
 	MOVD $-6336(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -21118,31 +21190,31 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -12(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616ccd // smin v13.8h, v6.8h, v1.8h
-	FMOVQ -192(R4), F14
-	WORD $0x4e6e85a6 // add v6.8h, v13.8h, v14.8h
-	WORD $0x4e66846c // add v12.8h, v3.8h, v6.8h
-	WORD $0x4e668448 // add v8.8h, v2.8h, v6.8h
-	WORD $0x4e626582 // smax v2.8h, v12.8h, v2.8h
-	WORD $0x4e686463 // smax v3.8h, v3.8h, v8.8h
-	WORD $0x4e6e84a8 // add v8.8h, v5.8h, v14.8h
-	WORD $0x4e6d852c // add v12.8h, v9.8h, v13.8h
-	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
-	WORD $0x4e6e8529 // add v9.8h, v9.8h, v14.8h
-	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e6964a9 // smax v9.8h, v5.8h, v9.8h
-	WORD $0x4e6d8545 // add v5.8h, v10.8h, v13.8h
-	WORD $0x4e6e856c // add v12.8h, v11.8h, v14.8h
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
-	WORD $0x4e6b654a // smax v10.8h, v10.8h, v11.8h
-	WORD $0x4e66848b // add v11.8h, v4.8h, v6.8h
-	WORD $0x4e6684e6 // add v6.8h, v7.8h, v6.8h
-	WORD $0x4e6b64eb // smax v11.8h, v7.8h, v11.8h
-	WORD $0x4e6464c4 // smax v4.8h, v6.8h, v4.8h
+	FMOVQ 0(R8), F9
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ -192(R4), F10
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
+	WORD $0x4e6b84ed // add v13.8h, v7.8h, v11.8h
+	WORD $0x4e6b848e // add v14.8h, v4.8h, v11.8h
+	WORD $0x4e6465a4 // smax v4.8h, v13.8h, v4.8h
+	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
+	WORD $0x4e6a84cd // add v13.8h, v6.8h, v10.8h
+	WORD $0x4e6984ae // add v14.8h, v5.8h, v9.8h
+	WORD $0x4e6984c6 // add v6.8h, v6.8h, v9.8h
+	WORD $0x4e6a84a5 // add v5.8h, v5.8h, v10.8h
+	WORD $0x4e6e65ad // smax v13.8h, v13.8h, v14.8h
+	WORD $0x4e6564c5 // smax v5.8h, v6.8h, v5.8h
+	WORD $0x4e698586 // add v6.8h, v12.8h, v9.8h
+	WORD $0x4e6a846e // add v14.8h, v3.8h, v10.8h
+	WORD $0x4e6a858a // add v10.8h, v12.8h, v10.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
+	WORD $0x4e636543 // smax v3.8h, v10.8h, v3.8h
+	WORD $0x4e6b8509 // add v9.8h, v8.8h, v11.8h
+	WORD $0x4e6b844a // add v10.8h, v2.8h, v11.8h
+	WORD $0x4e696442 // smax v2.8h, v2.8h, v9.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
 	MOVW -400(R6), R8
 	MOVD $-6400(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -21150,31 +21222,31 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -16(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F6
-	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
-	WORD $0x4e616ccd // smin v13.8h, v6.8h, v1.8h
-	FMOVQ -256(R4), F14
-	WORD $0x4e6e85a7 // add v7.8h, v13.8h, v14.8h
-	WORD $0x4e67844c // add v12.8h, v2.8h, v7.8h
-	WORD $0x4e6784a6 // add v6.8h, v5.8h, v7.8h
-	WORD $0x4e656585 // smax v5.8h, v12.8h, v5.8h
-	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
-	WORD $0x4e6e8466 // add v6.8h, v3.8h, v14.8h
-	WORD $0x4e6d854c // add v12.8h, v10.8h, v13.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e6a646a // smax v10.8h, v3.8h, v10.8h
-	WORD $0x4e6d8503 // add v3.8h, v8.8h, v13.8h
-	WORD $0x4e6e856c // add v12.8h, v11.8h, v14.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	WORD $0x4e6c6463 // smax v3.8h, v3.8h, v12.8h
-	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
-	WORD $0x4e67848b // add v11.8h, v4.8h, v7.8h
-	WORD $0x4e678527 // add v7.8h, v9.8h, v7.8h
-	WORD $0x4e6b652b // smax v11.8h, v9.8h, v11.8h
-	WORD $0x4e6464e4 // smax v4.8h, v7.8h, v4.8h
+	FMOVQ 0(R8), F9
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ -256(R4), F10
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
+	WORD $0x4e6b848c // add v12.8h, v4.8h, v11.8h
+	WORD $0x4e6b84ce // add v14.8h, v6.8h, v11.8h
+	WORD $0x4e666586 // smax v6.8h, v12.8h, v6.8h
+	WORD $0x4e6e6484 // smax v4.8h, v4.8h, v14.8h
+	WORD $0x4e6a84ec // add v12.8h, v7.8h, v10.8h
+	WORD $0x4e69846e // add v14.8h, v3.8h, v9.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	WORD $0x4e6a8463 // add v3.8h, v3.8h, v10.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e6364e3 // smax v3.8h, v7.8h, v3.8h
+	WORD $0x4e6985a7 // add v7.8h, v13.8h, v9.8h
+	WORD $0x4e6a844e // add v14.8h, v2.8h, v10.8h
+	WORD $0x4e6a85aa // add v10.8h, v13.8h, v10.8h
+	WORD $0x4e698442 // add v2.8h, v2.8h, v9.8h
+	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
+	WORD $0x4e626542 // smax v2.8h, v10.8h, v2.8h
+	WORD $0x4e6b8509 // add v9.8h, v8.8h, v11.8h
+	WORD $0x4e6b84aa // add v10.8h, v5.8h, v11.8h
+	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
+	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
 	MOVW -404(R6), R8
 	MOVD $-6464(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -21182,31 +21254,31 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -20(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616ced // smin v13.8h, v7.8h, v1.8h
-	FMOVQ -320(R4), F14
-	WORD $0x4e6e85a9 // add v9.8h, v13.8h, v14.8h
-	WORD $0x4e6984ac // add v12.8h, v5.8h, v9.8h
-	WORD $0x4e698467 // add v7.8h, v3.8h, v9.8h
-	WORD $0x4e636583 // smax v3.8h, v12.8h, v3.8h
-	WORD $0x4e6764a5 // smax v5.8h, v5.8h, v7.8h
-	WORD $0x4e6e8447 // add v7.8h, v2.8h, v14.8h
-	WORD $0x4e6d850c // add v12.8h, v8.8h, v13.8h
-	WORD $0x4e6d8442 // add v2.8h, v2.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
-	WORD $0x4e686448 // smax v8.8h, v2.8h, v8.8h
-	WORD $0x4e6d84c2 // add v2.8h, v6.8h, v13.8h
-	WORD $0x4e6e856c // add v12.8h, v11.8h, v14.8h
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	WORD $0x4e6c6442 // smax v2.8h, v2.8h, v12.8h
-	WORD $0x4e6b64c6 // smax v6.8h, v6.8h, v11.8h
-	WORD $0x4e69848b // add v11.8h, v4.8h, v9.8h
-	WORD $0x4e698549 // add v9.8h, v10.8h, v9.8h
-	WORD $0x4e6b654b // smax v11.8h, v10.8h, v11.8h
-	WORD $0x4e646529 // smax v9.8h, v9.8h, v4.8h
+	FMOVQ 0(R8), F9
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ -320(R4), F10
+	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
+	WORD $0x4e6b84cd // add v13.8h, v6.8h, v11.8h
+	WORD $0x4e6b84ee // add v14.8h, v7.8h, v11.8h
+	WORD $0x4e6765a7 // smax v7.8h, v13.8h, v7.8h
+	WORD $0x4e6e64c6 // smax v6.8h, v6.8h, v14.8h
+	WORD $0x4e6a848d // add v13.8h, v4.8h, v10.8h
+	WORD $0x4e69844e // add v14.8h, v2.8h, v9.8h
+	WORD $0x4e698484 // add v4.8h, v4.8h, v9.8h
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6e65ae // smax v14.8h, v13.8h, v14.8h
+	WORD $0x4e62648d // smax v13.8h, v4.8h, v2.8h
+	WORD $0x4e698582 // add v2.8h, v12.8h, v9.8h
+	WORD $0x4e6a84a4 // add v4.8h, v5.8h, v10.8h
+	WORD $0x4e6a858a // add v10.8h, v12.8h, v10.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	WORD $0x4e646442 // smax v2.8h, v2.8h, v4.8h
+	WORD $0x4e656544 // smax v4.8h, v10.8h, v5.8h
+	WORD $0x4e6b8505 // add v5.8h, v8.8h, v11.8h
+	WORD $0x4e6b846a // add v10.8h, v3.8h, v11.8h
+	WORD $0x4e656469 // smax v9.8h, v3.8h, v5.8h
+	WORD $0x4e68654a // smax v10.8h, v10.8h, v8.8h
 	MOVW -408(R6), R8
 	MOVD $-6528(R4), R9
 	PRFM 0(R9), PLDL1KEEP
@@ -21214,31 +21286,31 @@ label5:
 	PRFM 0(R8), PLDL1KEEP
 	MOVW -24(R6), R8
 	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F4
-	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
-	WORD $0x4e616c8d // smin v13.8h, v4.8h, v1.8h
-	FMOVQ -384(R4), F14
-	WORD $0x4e6e85aa // add v10.8h, v13.8h, v14.8h
-	WORD $0x4e6a846c // add v12.8h, v3.8h, v10.8h
-	WORD $0x4e6a8444 // add v4.8h, v2.8h, v10.8h
-	WORD $0x4e626582 // smax v2.8h, v12.8h, v2.8h
-	WORD $0x4e646463 // smax v3.8h, v3.8h, v4.8h
-	WORD $0x4e6e84a4 // add v4.8h, v5.8h, v14.8h
-	WORD $0x4e6d84cc // add v12.8h, v6.8h, v13.8h
-	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6c6484 // smax v4.8h, v4.8h, v12.8h
-	WORD $0x4e6664a5 // smax v5.8h, v5.8h, v6.8h
-	WORD $0x4e6d84e6 // add v6.8h, v7.8h, v13.8h
-	WORD $0x4e6e856c // add v12.8h, v11.8h, v14.8h
-	WORD $0x4e6e84e7 // add v7.8h, v7.8h, v14.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	WORD $0x4e6c64c6 // smax v6.8h, v6.8h, v12.8h
-	WORD $0x4e6b64e7 // smax v7.8h, v7.8h, v11.8h
-	WORD $0x4e6a852b // add v11.8h, v9.8h, v10.8h
-	WORD $0x4e6a850a // add v10.8h, v8.8h, v10.8h
-	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
-	WORD $0x4e696549 // smax v9.8h, v10.8h, v9.8h
+	FMOVQ 0(R8), F3
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e616c68 // smin v8.8h, v3.8h, v1.8h
+	FMOVQ -384(R4), F11
+	WORD $0x4e6b850c // add v12.8h, v8.8h, v11.8h
+	WORD $0x4e6c84e3 // add v3.8h, v7.8h, v12.8h
+	WORD $0x4e6c8445 // add v5.8h, v2.8h, v12.8h
+	WORD $0x4e626462 // smax v2.8h, v3.8h, v2.8h
+	WORD $0x4e6564e3 // smax v3.8h, v7.8h, v5.8h
+	WORD $0x4e6b84c5 // add v5.8h, v6.8h, v11.8h
+	WORD $0x4e688487 // add v7.8h, v4.8h, v8.8h
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6b848f // add v15.8h, v4.8h, v11.8h
+	WORD $0x4e6764a4 // smax v4.8h, v5.8h, v7.8h
+	WORD $0x4e6f64c5 // smax v5.8h, v6.8h, v15.8h
+	WORD $0x4e6885c6 // add v6.8h, v14.8h, v8.8h
+	WORD $0x4e6b8527 // add v7.8h, v9.8h, v11.8h
+	WORD $0x4e6b85cb // add v11.8h, v14.8h, v11.8h
+	WORD $0x4e688528 // add v8.8h, v9.8h, v8.8h
+	WORD $0x4e6764c6 // smax v6.8h, v6.8h, v7.8h
+	WORD $0x4e686567 // smax v7.8h, v11.8h, v8.8h
+	WORD $0x4e6c8548 // add v8.8h, v10.8h, v12.8h
+	WORD $0x4e6c85a9 // add v9.8h, v13.8h, v12.8h
+	WORD $0x4e6865a8 // smax v8.8h, v13.8h, v8.8h
+	WORD $0x4e6a6529 // smax v9.8h, v9.8h, v10.8h
 	ADD $-384, R4, R4
 	ADD $-24, R6, R6
 	SUBS $6, R7, R7
@@ -21246,8 +21318,8 @@ label5:
 label4:
 	ADD $6, R7, R7
 	SUBS $1, R7, R7
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e62846a // sub v10.8h, v3.8h, v2.8h
 	WORD $0x6e62848b // sub v11.8h, v4.8h, v2.8h
 	WORD $0x6e6284ac // sub v12.8h, v5.8h, v2.8h
@@ -21291,8 +21363,8 @@ label7:
 	ADD $-64, R4, R4
 	ADD $-4, R6, R6
 	SUBS $1, R7, R7
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R7, R7
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
@@ -21400,14 +21472,17 @@ label3:
 	SUBS $6, R10, R10
 	BLT label4
 label5:
+	TST $2, R10
+	BEQ label6
 	WORD $0x6e678508 // sub v8.8h, v8.8h, v7.8h
 	WORD $0x6e678529 // sub v9.8h, v9.8h, v7.8h
 	WORD $0x6e67854a // sub v10.8h, v10.8h, v7.8h
 	WORD $0x6e67856b // sub v11.8h, v11.8h, v7.8h
 	WORD $0x6e67858c // sub v12.8h, v12.8h, v7.8h
 	WORD $0x6e6785ad // sub v13.8h, v13.8h, v7.8h
-	WORD $0x6e6785d1 // sub v17.8h, v14.8h, v7.8h
-	VMOVI $0, V14.B16
+	WORD $0x6e6785ce // sub v14.8h, v14.8h, v7.8h
+	VMOVI $0, V7.B16
+label6:
 	MOVW 140(R6), R11
 	PRFM 2240(R7), PLDL1KEEP
 	ADD R11<<0, R8, R12
@@ -21416,35 +21491,35 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -4(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F7
-	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
-	WORD $0x4e616cf0 // smin v16.8h, v7.8h, v1.8h
-	FMOVQ -64(R7), F18
-	WORD $0x4e728613 // add v19.8h, v16.8h, v18.8h
-	FSTPQ (F14, F8), 0(R0)
+	FMOVQ 0(R11), F15
+	WORD $0x4e6065ef // smax v15.8h, v15.8h, v0.8h
+	WORD $0x4e616def // smin v15.8h, v15.8h, v1.8h
+	FMOVQ -64(R7), F16
+	WORD $0x4e7085f1 // add v17.8h, v15.8h, v16.8h
+	FSTPQ (F7, F8), 0(R0)
 	FSTPQ (F9, F10), 32(R0)
 	FSTPQ (F11, F12), 64(R0)
-	FSTPQ (F13, F17), 96(R0)
-	WORD $0x4e7385c7 // add v7.8h, v14.8h, v19.8h
-	WORD $0x4e73856f // add v15.8h, v11.8h, v19.8h
-	WORD $0x4e6b64e7 // smax v7.8h, v7.8h, v11.8h
-	WORD $0x4e6f65cf // smax v15.8h, v14.8h, v15.8h
-	WORD $0x4e72850b // add v11.8h, v8.8h, v18.8h
-	WORD $0x4e70858e // add v14.8h, v12.8h, v16.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e6e656e // smax v14.8h, v11.8h, v14.8h
-	WORD $0x4e6c650b // smax v11.8h, v8.8h, v12.8h
-	WORD $0x4e708528 // add v8.8h, v9.8h, v16.8h
-	WORD $0x4e7285ac // add v12.8h, v13.8h, v18.8h
-	WORD $0x4e728529 // add v9.8h, v9.8h, v18.8h
-	WORD $0x4e7085ad // add v13.8h, v13.8h, v16.8h
+	FSTPQ (F13, F14), 96(R0)
+	WORD $0x4e7184f2 // add v18.8h, v7.8h, v17.8h
+	WORD $0x4e718573 // add v19.8h, v11.8h, v17.8h
+	WORD $0x4e6b664b // smax v11.8h, v18.8h, v11.8h
+	WORD $0x4e7364e7 // smax v7.8h, v7.8h, v19.8h
+	WORD $0x4e708512 // add v18.8h, v8.8h, v16.8h
+	WORD $0x4e6f8593 // add v19.8h, v12.8h, v15.8h
+	WORD $0x4e6f8508 // add v8.8h, v8.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e736652 // smax v18.8h, v18.8h, v19.8h
 	WORD $0x4e6c6508 // smax v8.8h, v8.8h, v12.8h
-	WORD $0x4e6d652c // smax v12.8h, v9.8h, v13.8h
-	WORD $0x4e738629 // add v9.8h, v17.8h, v19.8h
-	WORD $0x4e73854d // add v13.8h, v10.8h, v19.8h
-	WORD $0x4e696550 // smax v16.8h, v10.8h, v9.8h
-	WORD $0x4e7165a9 // smax v9.8h, v13.8h, v17.8h
+	WORD $0x4e6f852c // add v12.8h, v9.8h, v15.8h
+	WORD $0x4e7085b3 // add v19.8h, v13.8h, v16.8h
+	WORD $0x4e708529 // add v9.8h, v9.8h, v16.8h
+	WORD $0x4e6f85ad // add v13.8h, v13.8h, v15.8h
+	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
+	WORD $0x4e6d6529 // smax v9.8h, v9.8h, v13.8h
+	WORD $0x4e7185cd // add v13.8h, v14.8h, v17.8h
+	WORD $0x4e71854f // add v15.8h, v10.8h, v17.8h
+	WORD $0x4e6d654a // smax v10.8h, v10.8h, v13.8h
+	WORD $0x4e6e65ed // smax v13.8h, v15.8h, v14.8h
 	ADD R1, R0, R0
 	MOVW 136(R6), R11
 	PRFM 2176(R7), PLDL1KEEP
@@ -21454,35 +21529,35 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -8(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F10
-	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
-	WORD $0x4e616d52 // smin v18.8h, v10.8h, v1.8h
-	FMOVQ -128(R7), F19
-	WORD $0x4e73864d // add v13.8h, v18.8h, v19.8h
-	FSTPQ (F7, F15), 0(R0)
-	FSTPQ (F14, F11), 32(R0)
-	FSTPQ (F8, F12), 64(R0)
-	FSTPQ (F16, F9), 96(R0)
-	WORD $0x4e6d84ea // add v10.8h, v7.8h, v13.8h
-	WORD $0x4e6d8511 // add v17.8h, v8.8h, v13.8h
-	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
-	WORD $0x4e7164ea // smax v10.8h, v7.8h, v17.8h
-	WORD $0x4e7385e7 // add v7.8h, v15.8h, v19.8h
-	WORD $0x4e728591 // add v17.8h, v12.8h, v18.8h
-	WORD $0x4e7285f4 // add v20.8h, v15.8h, v18.8h
-	WORD $0x4e73858c // add v12.8h, v12.8h, v19.8h
-	WORD $0x4e7164ef // smax v15.8h, v7.8h, v17.8h
-	WORD $0x4e6c668c // smax v12.8h, v20.8h, v12.8h
-	WORD $0x4e7285c7 // add v7.8h, v14.8h, v18.8h
-	WORD $0x4e738611 // add v17.8h, v16.8h, v19.8h
-	WORD $0x4e7385ce // add v14.8h, v14.8h, v19.8h
-	WORD $0x4e728610 // add v16.8h, v16.8h, v18.8h
-	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
-	WORD $0x4e7065ce // smax v14.8h, v14.8h, v16.8h
-	WORD $0x4e6d8530 // add v16.8h, v9.8h, v13.8h
-	WORD $0x4e6d856d // add v13.8h, v11.8h, v13.8h
-	WORD $0x4e706570 // smax v16.8h, v11.8h, v16.8h
-	WORD $0x4e6965a9 // smax v9.8h, v13.8h, v9.8h
+	FMOVQ 0(R11), F14
+	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
+	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
+	FMOVQ -128(R7), F15
+	WORD $0x4e6f85d0 // add v16.8h, v14.8h, v15.8h
+	FSTPQ (F11, F7), 0(R0)
+	FSTPQ (F18, F8), 32(R0)
+	FSTPQ (F12, F9), 64(R0)
+	FSTPQ (F10, F13), 96(R0)
+	WORD $0x4e708571 // add v17.8h, v11.8h, v16.8h
+	WORD $0x4e708593 // add v19.8h, v12.8h, v16.8h
+	WORD $0x4e6c662c // smax v12.8h, v17.8h, v12.8h
+	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
+	WORD $0x4e6f84f1 // add v17.8h, v7.8h, v15.8h
+	WORD $0x4e6e8533 // add v19.8h, v9.8h, v14.8h
+	WORD $0x4e6e84e7 // add v7.8h, v7.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
+	WORD $0x4e6964e7 // smax v7.8h, v7.8h, v9.8h
+	WORD $0x4e6e8649 // add v9.8h, v18.8h, v14.8h
+	WORD $0x4e6f8553 // add v19.8h, v10.8h, v15.8h
+	WORD $0x4e6f864f // add v15.8h, v18.8h, v15.8h
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e736529 // smax v9.8h, v9.8h, v19.8h
+	WORD $0x4e6a65ea // smax v10.8h, v15.8h, v10.8h
+	WORD $0x4e7085ae // add v14.8h, v13.8h, v16.8h
+	WORD $0x4e70850f // add v15.8h, v8.8h, v16.8h
+	WORD $0x4e6e6508 // smax v8.8h, v8.8h, v14.8h
+	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
 	ADD R1, R0, R0
 	MOVW 132(R6), R11
 	PRFM 2112(R7), PLDL1KEEP
@@ -21492,35 +21567,35 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -12(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F11
-	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
-	WORD $0x4e616d72 // smin v18.8h, v11.8h, v1.8h
-	FMOVQ -192(R7), F19
-	WORD $0x4e73864b // add v11.8h, v18.8h, v19.8h
-	FSTPQ (F8, F10), 0(R0)
-	FSTPQ (F15, F12), 32(R0)
-	FSTPQ (F7, F14), 64(R0)
-	FSTPQ (F16, F9), 96(R0)
-	WORD $0x4e6b8511 // add v17.8h, v8.8h, v11.8h
-	WORD $0x4e6b84ed // add v13.8h, v7.8h, v11.8h
-	WORD $0x4e676627 // smax v7.8h, v17.8h, v7.8h
-	WORD $0x4e6d6508 // smax v8.8h, v8.8h, v13.8h
-	WORD $0x4e73854d // add v13.8h, v10.8h, v19.8h
-	WORD $0x4e7285d1 // add v17.8h, v14.8h, v18.8h
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e7385ce // add v14.8h, v14.8h, v19.8h
-	WORD $0x4e7165ad // smax v13.8h, v13.8h, v17.8h
-	WORD $0x4e6e654e // smax v14.8h, v10.8h, v14.8h
-	WORD $0x4e7285ea // add v10.8h, v15.8h, v18.8h
-	WORD $0x4e738611 // add v17.8h, v16.8h, v19.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e728610 // add v16.8h, v16.8h, v18.8h
-	WORD $0x4e71654a // smax v10.8h, v10.8h, v17.8h
-	WORD $0x4e7065ef // smax v15.8h, v15.8h, v16.8h
-	WORD $0x4e6b8530 // add v16.8h, v9.8h, v11.8h
-	WORD $0x4e6b858b // add v11.8h, v12.8h, v11.8h
-	WORD $0x4e706590 // smax v16.8h, v12.8h, v16.8h
-	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
+	FMOVQ 0(R11), F14
+	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
+	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
+	FMOVQ -192(R7), F15
+	WORD $0x4e6f85d0 // add v16.8h, v14.8h, v15.8h
+	FSTPQ (F12, F11), 0(R0)
+	FSTPQ (F17, F7), 32(R0)
+	FSTPQ (F9, F10), 64(R0)
+	FSTPQ (F8, F13), 96(R0)
+	WORD $0x4e708592 // add v18.8h, v12.8h, v16.8h
+	WORD $0x4e708533 // add v19.8h, v9.8h, v16.8h
+	WORD $0x4e696649 // smax v9.8h, v18.8h, v9.8h
+	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
+	WORD $0x4e6f8572 // add v18.8h, v11.8h, v15.8h
+	WORD $0x4e6e8553 // add v19.8h, v10.8h, v14.8h
+	WORD $0x4e6e856b // add v11.8h, v11.8h, v14.8h
+	WORD $0x4e6f854a // add v10.8h, v10.8h, v15.8h
+	WORD $0x4e736652 // smax v18.8h, v18.8h, v19.8h
+	WORD $0x4e6a656a // smax v10.8h, v11.8h, v10.8h
+	WORD $0x4e6e862b // add v11.8h, v17.8h, v14.8h
+	WORD $0x4e6f8513 // add v19.8h, v8.8h, v15.8h
+	WORD $0x4e6f862f // add v15.8h, v17.8h, v15.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
+	WORD $0x4e6865e8 // smax v8.8h, v15.8h, v8.8h
+	WORD $0x4e7085ae // add v14.8h, v13.8h, v16.8h
+	WORD $0x4e7084ef // add v15.8h, v7.8h, v16.8h
+	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
+	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
 	ADD R1, R0, R0
 	MOVW 128(R6), R11
 	PRFM 2048(R7), PLDL1KEEP
@@ -21530,35 +21605,35 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -16(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F11
-	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
-	WORD $0x4e616d72 // smin v18.8h, v11.8h, v1.8h
-	FMOVQ -256(R7), F19
-	WORD $0x4e73864c // add v12.8h, v18.8h, v19.8h
-	FSTPQ (F7, F8), 0(R0)
-	FSTPQ (F13, F14), 32(R0)
-	FSTPQ (F10, F15), 64(R0)
-	FSTPQ (F16, F9), 96(R0)
-	WORD $0x4e6c84f1 // add v17.8h, v7.8h, v12.8h
-	WORD $0x4e6c854b // add v11.8h, v10.8h, v12.8h
-	WORD $0x4e6a662a // smax v10.8h, v17.8h, v10.8h
-	WORD $0x4e6b64e7 // smax v7.8h, v7.8h, v11.8h
-	WORD $0x4e73850b // add v11.8h, v8.8h, v19.8h
-	WORD $0x4e7285f1 // add v17.8h, v15.8h, v18.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e71656b // smax v11.8h, v11.8h, v17.8h
-	WORD $0x4e6f650f // smax v15.8h, v8.8h, v15.8h
-	WORD $0x4e7285a8 // add v8.8h, v13.8h, v18.8h
-	WORD $0x4e738611 // add v17.8h, v16.8h, v19.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	WORD $0x4e728610 // add v16.8h, v16.8h, v18.8h
-	WORD $0x4e716508 // smax v8.8h, v8.8h, v17.8h
-	WORD $0x4e7065ad // smax v13.8h, v13.8h, v16.8h
-	WORD $0x4e6c8530 // add v16.8h, v9.8h, v12.8h
-	WORD $0x4e6c85cc // add v12.8h, v14.8h, v12.8h
-	WORD $0x4e7065d0 // smax v16.8h, v14.8h, v16.8h
-	WORD $0x4e696589 // smax v9.8h, v12.8h, v9.8h
+	FMOVQ 0(R11), F14
+	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
+	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
+	FMOVQ -256(R7), F15
+	WORD $0x4e6f85d0 // add v16.8h, v14.8h, v15.8h
+	FSTPQ (F9, F12), 0(R0)
+	FSTPQ (F18, F10), 32(R0)
+	FSTPQ (F11, F8), 64(R0)
+	FSTPQ (F7, F13), 96(R0)
+	WORD $0x4e708531 // add v17.8h, v9.8h, v16.8h
+	WORD $0x4e708573 // add v19.8h, v11.8h, v16.8h
+	WORD $0x4e6b662b // smax v11.8h, v17.8h, v11.8h
+	WORD $0x4e736529 // smax v9.8h, v9.8h, v19.8h
+	WORD $0x4e6f8591 // add v17.8h, v12.8h, v15.8h
+	WORD $0x4e6e8513 // add v19.8h, v8.8h, v14.8h
+	WORD $0x4e6e858c // add v12.8h, v12.8h, v14.8h
+	WORD $0x4e6f8508 // add v8.8h, v8.8h, v15.8h
+	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
+	WORD $0x4e686588 // smax v8.8h, v12.8h, v8.8h
+	WORD $0x4e6e864c // add v12.8h, v18.8h, v14.8h
+	WORD $0x4e6f84f3 // add v19.8h, v7.8h, v15.8h
+	WORD $0x4e6f864f // add v15.8h, v18.8h, v15.8h
+	WORD $0x4e6e84e7 // add v7.8h, v7.8h, v14.8h
+	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
+	WORD $0x4e6765e7 // smax v7.8h, v15.8h, v7.8h
+	WORD $0x4e7085ae // add v14.8h, v13.8h, v16.8h
+	WORD $0x4e70854f // add v15.8h, v10.8h, v16.8h
+	WORD $0x4e6e654a // smax v10.8h, v10.8h, v14.8h
+	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
 	ADD R1, R0, R0
 	MOVW 124(R6), R11
 	PRFM 1984(R7), PLDL1KEEP
@@ -21568,35 +21643,35 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -20(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F12
-	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
-	WORD $0x4e616d92 // smin v18.8h, v12.8h, v1.8h
-	FMOVQ -320(R7), F19
-	WORD $0x4e73864e // add v14.8h, v18.8h, v19.8h
-	FSTPQ (F10, F7), 0(R0)
-	FSTPQ (F11, F15), 32(R0)
-	FSTPQ (F8, F13), 64(R0)
-	FSTPQ (F16, F9), 96(R0)
-	WORD $0x4e6e8551 // add v17.8h, v10.8h, v14.8h
-	WORD $0x4e6e850c // add v12.8h, v8.8h, v14.8h
-	WORD $0x4e686628 // smax v8.8h, v17.8h, v8.8h
-	WORD $0x4e6c654a // smax v10.8h, v10.8h, v12.8h
-	WORD $0x4e7384ec // add v12.8h, v7.8h, v19.8h
-	WORD $0x4e7285b1 // add v17.8h, v13.8h, v18.8h
-	WORD $0x4e7284e7 // add v7.8h, v7.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	WORD $0x4e71658c // smax v12.8h, v12.8h, v17.8h
-	WORD $0x4e6d64ed // smax v13.8h, v7.8h, v13.8h
-	WORD $0x4e728567 // add v7.8h, v11.8h, v18.8h
-	WORD $0x4e738611 // add v17.8h, v16.8h, v19.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e728610 // add v16.8h, v16.8h, v18.8h
-	WORD $0x4e7164e7 // smax v7.8h, v7.8h, v17.8h
-	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
-	WORD $0x4e6e8530 // add v16.8h, v9.8h, v14.8h
-	WORD $0x4e6e85ee // add v14.8h, v15.8h, v14.8h
-	WORD $0x4e7065f0 // smax v16.8h, v15.8h, v16.8h
-	WORD $0x4e6965ce // smax v14.8h, v14.8h, v9.8h
+	FMOVQ 0(R11), F14
+	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
+	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
+	FMOVQ -320(R7), F15
+	WORD $0x4e6f85d0 // add v16.8h, v14.8h, v15.8h
+	FSTPQ (F11, F9), 0(R0)
+	FSTPQ (F17, F8), 32(R0)
+	FSTPQ (F12, F7), 64(R0)
+	FSTPQ (F10, F13), 96(R0)
+	WORD $0x4e708572 // add v18.8h, v11.8h, v16.8h
+	WORD $0x4e708593 // add v19.8h, v12.8h, v16.8h
+	WORD $0x4e6c664c // smax v12.8h, v18.8h, v12.8h
+	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
+	WORD $0x4e6f8532 // add v18.8h, v9.8h, v15.8h
+	WORD $0x4e6e84f3 // add v19.8h, v7.8h, v14.8h
+	WORD $0x4e6e8529 // add v9.8h, v9.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e736653 // smax v19.8h, v18.8h, v19.8h
+	WORD $0x4e676532 // smax v18.8h, v9.8h, v7.8h
+	WORD $0x4e6e8627 // add v7.8h, v17.8h, v14.8h
+	WORD $0x4e6f8549 // add v9.8h, v10.8h, v15.8h
+	WORD $0x4e6f862f // add v15.8h, v17.8h, v15.8h
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6964e7 // smax v7.8h, v7.8h, v9.8h
+	WORD $0x4e6a65e9 // smax v9.8h, v15.8h, v10.8h
+	WORD $0x4e7085aa // add v10.8h, v13.8h, v16.8h
+	WORD $0x4e70850f // add v15.8h, v8.8h, v16.8h
+	WORD $0x4e6a650e // smax v14.8h, v8.8h, v10.8h
+	WORD $0x4e6d65ef // smax v15.8h, v15.8h, v13.8h
 	ADD R1, R0, R0
 	MOVW 120(R6), R11
 	PRFM 1920(R7), PLDL1KEEP
@@ -21606,35 +21681,35 @@ label5:
 	PRFM 0(R11), PLDL1KEEP
 	MOVW -24(R6), R11
 	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F9
-	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
-	WORD $0x4e616d32 // smin v18.8h, v9.8h, v1.8h
-	FMOVQ -384(R7), F19
-	WORD $0x4e73864f // add v15.8h, v18.8h, v19.8h
-	FSTPQ (F8, F10), 0(R0)
-	FSTPQ (F12, F13), 32(R0)
-	FSTPQ (F7, F11), 64(R0)
-	FSTPQ (F16, F14), 96(R0)
-	WORD $0x4e6f8511 // add v17.8h, v8.8h, v15.8h
-	WORD $0x4e6f84e9 // add v9.8h, v7.8h, v15.8h
-	WORD $0x4e676627 // smax v7.8h, v17.8h, v7.8h
-	WORD $0x4e696508 // smax v8.8h, v8.8h, v9.8h
-	WORD $0x4e738549 // add v9.8h, v10.8h, v19.8h
-	WORD $0x4e728571 // add v17.8h, v11.8h, v18.8h
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
-	WORD $0x4e6b654a // smax v10.8h, v10.8h, v11.8h
-	WORD $0x4e72858b // add v11.8h, v12.8h, v18.8h
-	WORD $0x4e738611 // add v17.8h, v16.8h, v19.8h
-	WORD $0x4e73858c // add v12.8h, v12.8h, v19.8h
-	WORD $0x4e728610 // add v16.8h, v16.8h, v18.8h
-	WORD $0x4e71656b // smax v11.8h, v11.8h, v17.8h
-	WORD $0x4e70658c // smax v12.8h, v12.8h, v16.8h
-	WORD $0x4e6f85d0 // add v16.8h, v14.8h, v15.8h
-	WORD $0x4e6f85af // add v15.8h, v13.8h, v15.8h
-	WORD $0x4e7065ad // smax v13.8h, v13.8h, v16.8h
-	WORD $0x4e6e65ee // smax v14.8h, v15.8h, v14.8h
+	FMOVQ 0(R11), F8
+	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
+	WORD $0x4e616d0d // smin v13.8h, v8.8h, v1.8h
+	FMOVQ -384(R7), F16
+	WORD $0x4e7085b1 // add v17.8h, v13.8h, v16.8h
+	FSTPQ (F12, F11), 0(R0)
+	FSTPQ (F19, F18), 32(R0)
+	FSTPQ (F7, F9), 64(R0)
+	FSTPQ (F14, F15), 96(R0)
+	WORD $0x4e718588 // add v8.8h, v12.8h, v17.8h
+	WORD $0x4e7184ea // add v10.8h, v7.8h, v17.8h
+	WORD $0x4e676507 // smax v7.8h, v8.8h, v7.8h
+	WORD $0x4e6a6588 // smax v8.8h, v12.8h, v10.8h
+	WORD $0x4e70856a // add v10.8h, v11.8h, v16.8h
+	WORD $0x4e6d852c // add v12.8h, v9.8h, v13.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	WORD $0x4e708534 // add v20.8h, v9.8h, v16.8h
+	WORD $0x4e6c6549 // smax v9.8h, v10.8h, v12.8h
+	WORD $0x4e74656a // smax v10.8h, v11.8h, v20.8h
+	WORD $0x4e6d866b // add v11.8h, v19.8h, v13.8h
+	WORD $0x4e7085cc // add v12.8h, v14.8h, v16.8h
+	WORD $0x4e708670 // add v16.8h, v19.8h, v16.8h
+	WORD $0x4e6d85cd // add v13.8h, v14.8h, v13.8h
+	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
+	WORD $0x4e6d660c // smax v12.8h, v16.8h, v13.8h
+	WORD $0x4e7185ed // add v13.8h, v15.8h, v17.8h
+	WORD $0x4e71864e // add v14.8h, v18.8h, v17.8h
+	WORD $0x4e6d664d // smax v13.8h, v18.8h, v13.8h
+	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
 	ADD R1, R0, R0
 	ADD $-384, R7, R7
 	ADD $-24, R6, R6
@@ -21643,8 +21718,8 @@ label5:
 label4:
 	ADD $6, R10, R10
 	SUBS $1, R10, R10
-	BLT label6
-label7:
+	BLT label7
+label8:
 	WORD $0x6e67850f // sub v15.8h, v8.8h, v7.8h
 	WORD $0x6e678530 // sub v16.8h, v9.8h, v7.8h
 	WORD $0x6e678551 // sub v17.8h, v10.8h, v7.8h
@@ -21694,8 +21769,8 @@ label7:
 	ADD $-64, R7, R7
 	ADD $-4, R6, R6
 	SUBS $1, R10, R10
-	BGE label7
-label6:
+	BGE label8
+label7:
 	ADD $1, R10, R10
 	MOVD $0, R6
 	SUB R1, R6, R1
@@ -21737,444 +21812,87 @@ label6:
 	MOVD r+0(FP), R12
 	MOVD 216(R12), R12
 	SUBS $6, R12, R12
-	BLT label8
-label9:
+	BLT label9
+label10:
+	TST $2, R12
+	BEQ label11
 	WORD $0x6e678508 // sub v8.8h, v8.8h, v7.8h
 	WORD $0x6e678529 // sub v9.8h, v9.8h, v7.8h
 	WORD $0x6e67854a // sub v10.8h, v10.8h, v7.8h
 	WORD $0x6e67856b // sub v11.8h, v11.8h, v7.8h
-	WORD $0x6e67858f // sub v15.8h, v12.8h, v7.8h
+	WORD $0x6e67858c // sub v12.8h, v12.8h, v7.8h
 	WORD $0x6e6785ad // sub v13.8h, v13.8h, v7.8h
 	WORD $0x6e6785ce // sub v14.8h, v14.8h, v7.8h
 	VMOVI $0, V7.B16
+label11:
 	MOVW 0(R10), R13
 	ADD R13<<0, R7, R14
-	FMOVQ 0(R14), F12
-	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
-	WORD $0x4e616d8c // smin v12.8h, v12.8h, v1.8h
-	FMOVQ 0(R6), F17
-	WORD $0x4e718592 // add v18.8h, v12.8h, v17.8h
-	WORD $0x4e7284f0 // add v16.8h, v7.8h, v18.8h
-	FMOVQ 0(R0), F20
-	WORD $0x4e748613 // add v19.8h, v16.8h, v20.8h
-	WORD $0x4e748514 // add v20.8h, v8.8h, v20.8h
-	FMOVQ 64(R0), F22
-	WORD $0x4e7684f5 // add v21.8h, v7.8h, v22.8h
-	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
-	WORD $0x4e728515 // add v21.8h, v8.8h, v18.8h
-	WORD $0x4e7686b6 // add v22.8h, v21.8h, v22.8h
+	FMOVQ 0(R14), F15
+	WORD $0x4e6065ef // smax v15.8h, v15.8h, v0.8h
+	WORD $0x4e616def // smin v15.8h, v15.8h, v1.8h
+	FMOVQ 0(R6), F16
+	WORD $0x4e7085f1 // add v17.8h, v15.8h, v16.8h
+	WORD $0x4e7184f2 // add v18.8h, v7.8h, v17.8h
+	FMOVQ 0(R0), F19
+	WORD $0x4e738654 // add v20.8h, v18.8h, v19.8h
+	WORD $0x4e738513 // add v19.8h, v8.8h, v19.8h
+	FMOVQ 64(R0), F21
+	WORD $0x4e7584f6 // add v22.8h, v7.8h, v21.8h
 	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
-	WORD $0x4e686608 // smax v8.8h, v16.8h, v8.8h
-	WORD $0x4e7564f0 // smax v16.8h, v7.8h, v21.8h
-	WORD $0x4e718527 // add v7.8h, v9.8h, v17.8h
-	FMOVQ 16(R0), F22
-	WORD $0x4e7684f5 // add v21.8h, v7.8h, v22.8h
-	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
-	WORD $0x4e6c8555 // add v21.8h, v10.8h, v12.8h
-	WORD $0x4e7686b6 // add v22.8h, v21.8h, v22.8h
-	WORD $0x4e766676 // smax v22.8h, v19.8h, v22.8h
-	WORD $0x4e6c8533 // add v19.8h, v9.8h, v12.8h
-	FMOVQ 80(R0), F23
-	WORD $0x4e778669 // add v9.8h, v19.8h, v23.8h
-	WORD $0x4e6966c9 // smax v9.8h, v22.8h, v9.8h
-	WORD $0x4e71854a // add v10.8h, v10.8h, v17.8h
-	WORD $0x4e778556 // add v22.8h, v10.8h, v23.8h
-	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
-	WORD $0x4e7564e7 // smax v7.8h, v7.8h, v21.8h
-	WORD $0x4e6a6673 // smax v19.8h, v19.8h, v10.8h
-	WORD $0x4e6c856a // add v10.8h, v11.8h, v12.8h
-	FMOVQ 32(R0), F21
-	WORD $0x4e758556 // add v22.8h, v10.8h, v21.8h
-	WORD $0x4e766529 // smax v9.8h, v9.8h, v22.8h
-	WORD $0x4e7185f6 // add v22.8h, v15.8h, v17.8h
+	WORD $0x4e718516 // add v22.8h, v8.8h, v17.8h
 	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
 	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	FMOVQ 96(R0), F17
-	WORD $0x4e718575 // add v21.8h, v11.8h, v17.8h
+	WORD $0x4e686648 // smax v8.8h, v18.8h, v8.8h
+	WORD $0x4e7664e7 // smax v7.8h, v7.8h, v22.8h
+	WORD $0x4e708532 // add v18.8h, v9.8h, v16.8h
+	FMOVQ 16(R0), F21
+	WORD $0x4e758656 // add v22.8h, v18.8h, v21.8h
+	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
+	WORD $0x4e6f8556 // add v22.8h, v10.8h, v15.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
 	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
-	WORD $0x4e6c85ef // add v15.8h, v15.8h, v12.8h
-	WORD $0x4e7185f1 // add v17.8h, v15.8h, v17.8h
-	WORD $0x4e716531 // smax v17.8h, v9.8h, v17.8h
-	WORD $0x4e766549 // smax v9.8h, v10.8h, v22.8h
-	WORD $0x4e6f656f // smax v15.8h, v11.8h, v15.8h
-	FMOVQ 48(R0), F10
-	WORD $0x4e6a85ab // add v11.8h, v13.8h, v10.8h
-	WORD $0x4e6b668b // smax v11.8h, v20.8h, v11.8h
-	WORD $0x4e7285d4 // add v20.8h, v14.8h, v18.8h
-	WORD $0x4e6a868a // add v10.8h, v20.8h, v10.8h
-	WORD $0x4e6a662a // smax v10.8h, v17.8h, v10.8h
-	WORD $0x4e7285b1 // add v17.8h, v13.8h, v18.8h
-	FMOVQ 112(R0), F18
-	WORD $0x4e728635 // add v21.8h, v17.8h, v18.8h
-	WORD $0x4e75654a // smax v10.8h, v10.8h, v21.8h
-	WORD $0x4e7285d2 // add v18.8h, v14.8h, v18.8h
-	WORD $0x4e72656b // smax v11.8h, v11.8h, v18.8h
-	WORD $0x4e7465b2 // smax v18.8h, v13.8h, v20.8h
-	WORD $0x4e6e662d // smax v13.8h, v17.8h, v14.8h
-	WORD $0x4e6c856b // add v11.8h, v11.8h, v12.8h
-	WORD $0x6e6a856a // sub v10.8h, v11.8h, v10.8h
-	WORD $0x4e63854b // add v11.8h, v10.8h, v3.8h
-	FMOVQ 0(R14), F12
-	WORD $0x4e6c356b // cmgt v11.8h, v11.8h, v12.8h
-	LSR $4, R13, R14
-	WORD $0x4e0b196b // uzp1 v11.16b, v11.16b, v11.16b
-	WORD $0x4e241d6b // and v11.16b, v11.16b, v4.16b
-	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
-	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
-	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
-	VMOV V11.D[0], R15
-	ADD R14<<0, R11, R14
-	MOVB R15, 0(R14)
-	MOVD r+0(FP), R14
-	WORD $0x6e65b54a // sqrdmulh v10.8h, v10.8h, v5.8h
-	ADD R13<<0, R8, R14
-	FMOVQ 0(R14), F11
-	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
-	WORD $0x4e62654a // smax v10.8h, v10.8h, v2.8h
-	MOVD r+0(FP), R14
-	WORD $0x4e666d4a // smin v10.8h, v10.8h, v6.8h
-	ADD R13<<0, R9, R13
-	FMOVQ F10, 0(R13)
-	ADD R1, R0, R0
-	MOVW 4(R10), R13
-	ADD R13<<0, R7, R14
-	FMOVQ 0(R14), F10
-	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
-	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
-	FMOVQ 64(R6), F21
-	WORD $0x4e75854e // add v14.8h, v10.8h, v21.8h
-	WORD $0x4e6e8514 // add v20.8h, v8.8h, v14.8h
-	FMOVQ 0(R0), F12
-	WORD $0x4e6c868b // add v11.8h, v20.8h, v12.8h
-	WORD $0x4e6c84ec // add v12.8h, v7.8h, v12.8h
-	FMOVQ 64(R0), F22
-	WORD $0x4e768511 // add v17.8h, v8.8h, v22.8h
-	WORD $0x4e71658c // smax v12.8h, v12.8h, v17.8h
-	WORD $0x4e6e84f1 // add v17.8h, v7.8h, v14.8h
-	WORD $0x4e768636 // add v22.8h, v17.8h, v22.8h
-	WORD $0x4e76656b // smax v11.8h, v11.8h, v22.8h
-	WORD $0x4e676687 // smax v7.8h, v20.8h, v7.8h
-	WORD $0x4e716511 // smax v17.8h, v8.8h, v17.8h
-	WORD $0x4e758528 // add v8.8h, v9.8h, v21.8h
-	FMOVQ 16(R0), F22
-	WORD $0x4e768514 // add v20.8h, v8.8h, v22.8h
-	WORD $0x4e74658c // smax v12.8h, v12.8h, v20.8h
-	WORD $0x4e6a8654 // add v20.8h, v18.8h, v10.8h
-	WORD $0x4e768696 // add v22.8h, v20.8h, v22.8h
-	WORD $0x4e76656b // smax v11.8h, v11.8h, v22.8h
-	WORD $0x4e6a8529 // add v9.8h, v9.8h, v10.8h
-	FMOVQ 80(R0), F22
-	WORD $0x4e768537 // add v23.8h, v9.8h, v22.8h
-	WORD $0x4e77656b // smax v11.8h, v11.8h, v23.8h
-	WORD $0x4e758652 // add v18.8h, v18.8h, v21.8h
-	WORD $0x4e768656 // add v22.8h, v18.8h, v22.8h
-	WORD $0x4e76658c // smax v12.8h, v12.8h, v22.8h
-	WORD $0x4e746508 // smax v8.8h, v8.8h, v20.8h
-	WORD $0x4e726532 // smax v18.8h, v9.8h, v18.8h
-	WORD $0x4e6a8609 // add v9.8h, v16.8h, v10.8h
-	FMOVQ 32(R0), F22
-	WORD $0x4e768534 // add v20.8h, v9.8h, v22.8h
-	WORD $0x4e74656b // smax v11.8h, v11.8h, v20.8h
-	WORD $0x4e758674 // add v20.8h, v19.8h, v21.8h
-	WORD $0x4e768696 // add v22.8h, v20.8h, v22.8h
-	WORD $0x4e76658c // smax v12.8h, v12.8h, v22.8h
-	WORD $0x4e758610 // add v16.8h, v16.8h, v21.8h
-	FMOVQ 96(R0), F21
-	WORD $0x4e758616 // add v22.8h, v16.8h, v21.8h
-	WORD $0x4e76658c // smax v12.8h, v12.8h, v22.8h
-	WORD $0x4e6a8673 // add v19.8h, v19.8h, v10.8h
-	WORD $0x4e758675 // add v21.8h, v19.8h, v21.8h
-	WORD $0x4e75656b // smax v11.8h, v11.8h, v21.8h
-	WORD $0x4e746529 // smax v9.8h, v9.8h, v20.8h
-	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
-	FMOVQ 48(R0), F20
-	WORD $0x4e7485f3 // add v19.8h, v15.8h, v20.8h
-	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
-	WORD $0x4e6e85b3 // add v19.8h, v13.8h, v14.8h
-	WORD $0x4e748674 // add v20.8h, v19.8h, v20.8h
-	WORD $0x4e74656b // smax v11.8h, v11.8h, v20.8h
-	WORD $0x4e6e85ee // add v14.8h, v15.8h, v14.8h
-	FMOVQ 112(R0), F20
-	WORD $0x4e7485d5 // add v21.8h, v14.8h, v20.8h
-	WORD $0x4e75656b // smax v11.8h, v11.8h, v21.8h
-	WORD $0x4e7485b4 // add v20.8h, v13.8h, v20.8h
-	WORD $0x4e74658c // smax v12.8h, v12.8h, v20.8h
-	WORD $0x4e7365f3 // smax v19.8h, v15.8h, v19.8h
-	WORD $0x4e6d65ce // smax v14.8h, v14.8h, v13.8h
-	WORD $0x4e6a858a // add v10.8h, v12.8h, v10.8h
-	WORD $0x6e6b854a // sub v10.8h, v10.8h, v11.8h
-	WORD $0x4e63854b // add v11.8h, v10.8h, v3.8h
-	FMOVQ 0(R14), F12
-	WORD $0x4e6c356b // cmgt v11.8h, v11.8h, v12.8h
-	LSR $4, R13, R14
-	WORD $0x4e0b196b // uzp1 v11.16b, v11.16b, v11.16b
-	WORD $0x4e241d6b // and v11.16b, v11.16b, v4.16b
-	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
-	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
-	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
-	VMOV V11.D[0], R15
-	ADD R14<<0, R11, R14
-	MOVB R15, 0(R14)
-	MOVD r+0(FP), R14
-	WORD $0x6e65b54a // sqrdmulh v10.8h, v10.8h, v5.8h
-	ADD R13<<0, R8, R14
-	FMOVQ 0(R14), F11
-	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
-	WORD $0x4e62654a // smax v10.8h, v10.8h, v2.8h
-	MOVD r+0(FP), R14
-	WORD $0x4e666d4a // smin v10.8h, v10.8h, v6.8h
-	ADD R13<<0, R9, R13
-	FMOVQ F10, 0(R13)
-	ADD R1, R0, R0
-	MOVW 8(R10), R13
-	ADD R13<<0, R7, R14
-	FMOVQ 0(R14), F10
-	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
-	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
-	FMOVQ 128(R6), F21
-	WORD $0x4e75854f // add v15.8h, v10.8h, v21.8h
-	WORD $0x4e6f84f4 // add v20.8h, v7.8h, v15.8h
-	FMOVQ 0(R0), F12
-	WORD $0x4e6c868b // add v11.8h, v20.8h, v12.8h
-	WORD $0x4e6c850c // add v12.8h, v8.8h, v12.8h
-	FMOVQ 64(R0), F22
-	WORD $0x4e7684ed // add v13.8h, v7.8h, v22.8h
-	WORD $0x4e6d658d // smax v13.8h, v12.8h, v13.8h
-	WORD $0x4e6f850c // add v12.8h, v8.8h, v15.8h
-	WORD $0x4e768596 // add v22.8h, v12.8h, v22.8h
-	WORD $0x4e76656b // smax v11.8h, v11.8h, v22.8h
-	WORD $0x4e686688 // smax v8.8h, v20.8h, v8.8h
-	WORD $0x4e6c64ec // smax v12.8h, v7.8h, v12.8h
-	WORD $0x4e758527 // add v7.8h, v9.8h, v21.8h
-	FMOVQ 16(R0), F22
-	WORD $0x4e7684f4 // add v20.8h, v7.8h, v22.8h
-	WORD $0x4e7465ad // smax v13.8h, v13.8h, v20.8h
-	WORD $0x4e6a8674 // add v20.8h, v19.8h, v10.8h
-	WORD $0x4e768696 // add v22.8h, v20.8h, v22.8h
-	WORD $0x4e76656b // smax v11.8h, v11.8h, v22.8h
-	WORD $0x4e6a8529 // add v9.8h, v9.8h, v10.8h
-	FMOVQ 80(R0), F22
-	WORD $0x4e768537 // add v23.8h, v9.8h, v22.8h
-	WORD $0x4e77656b // smax v11.8h, v11.8h, v23.8h
-	WORD $0x4e758673 // add v19.8h, v19.8h, v21.8h
-	WORD $0x4e768676 // add v22.8h, v19.8h, v22.8h
-	WORD $0x4e7665ad // smax v13.8h, v13.8h, v22.8h
-	WORD $0x4e7464e7 // smax v7.8h, v7.8h, v20.8h
-	WORD $0x4e736533 // smax v19.8h, v9.8h, v19.8h
-	WORD $0x4e6a8629 // add v9.8h, v17.8h, v10.8h
-	FMOVQ 32(R0), F22
-	WORD $0x4e768534 // add v20.8h, v9.8h, v22.8h
-	WORD $0x4e74656b // smax v11.8h, v11.8h, v20.8h
-	WORD $0x4e758654 // add v20.8h, v18.8h, v21.8h
-	WORD $0x4e768696 // add v22.8h, v20.8h, v22.8h
-	WORD $0x4e7665ad // smax v13.8h, v13.8h, v22.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	FMOVQ 96(R0), F21
-	WORD $0x4e758636 // add v22.8h, v17.8h, v21.8h
-	WORD $0x4e7665ad // smax v13.8h, v13.8h, v22.8h
-	WORD $0x4e6a8652 // add v18.8h, v18.8h, v10.8h
-	WORD $0x4e758655 // add v21.8h, v18.8h, v21.8h
-	WORD $0x4e75656b // smax v11.8h, v11.8h, v21.8h
-	WORD $0x4e746529 // smax v9.8h, v9.8h, v20.8h
-	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
-	FMOVQ 48(R0), F20
-	WORD $0x4e748612 // add v18.8h, v16.8h, v20.8h
-	WORD $0x4e7265ad // smax v13.8h, v13.8h, v18.8h
-	WORD $0x4e6f85d2 // add v18.8h, v14.8h, v15.8h
-	WORD $0x4e748654 // add v20.8h, v18.8h, v20.8h
-	WORD $0x4e74656b // smax v11.8h, v11.8h, v20.8h
-	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
-	FMOVQ 112(R0), F20
-	WORD $0x4e7485f5 // add v21.8h, v15.8h, v20.8h
-	WORD $0x4e75656b // smax v11.8h, v11.8h, v21.8h
-	WORD $0x4e7485d4 // add v20.8h, v14.8h, v20.8h
-	WORD $0x4e7465ad // smax v13.8h, v13.8h, v20.8h
-	WORD $0x4e726612 // smax v18.8h, v16.8h, v18.8h
-	WORD $0x4e6e65ee // smax v14.8h, v15.8h, v14.8h
-	WORD $0x4e6a85aa // add v10.8h, v13.8h, v10.8h
-	WORD $0x6e6b854a // sub v10.8h, v10.8h, v11.8h
-	WORD $0x4e63854b // add v11.8h, v10.8h, v3.8h
-	FMOVQ 0(R14), F13
-	WORD $0x4e6d356b // cmgt v11.8h, v11.8h, v13.8h
-	LSR $4, R13, R14
-	WORD $0x4e0b196b // uzp1 v11.16b, v11.16b, v11.16b
-	WORD $0x4e241d6b // and v11.16b, v11.16b, v4.16b
-	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
-	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
-	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
-	VMOV V11.D[0], R15
-	ADD R14<<0, R11, R14
-	MOVB R15, 0(R14)
-	MOVD r+0(FP), R14
-	WORD $0x6e65b54a // sqrdmulh v10.8h, v10.8h, v5.8h
-	ADD R13<<0, R8, R14
-	FMOVQ 0(R14), F11
-	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
-	WORD $0x4e62654a // smax v10.8h, v10.8h, v2.8h
-	MOVD r+0(FP), R14
-	WORD $0x4e666d4a // smin v10.8h, v10.8h, v6.8h
-	ADD R13<<0, R9, R13
-	FMOVQ F10, 0(R13)
-	ADD R1, R0, R0
-	MOVW 12(R10), R13
-	ADD R13<<0, R7, R14
-	FMOVQ 0(R14), F10
-	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
-	WORD $0x4e616d4b // smin v11.8h, v10.8h, v1.8h
-	FMOVQ 192(R6), F21
-	WORD $0x4e758570 // add v16.8h, v11.8h, v21.8h
-	WORD $0x4e708514 // add v20.8h, v8.8h, v16.8h
-	FMOVQ 0(R0), F10
-	WORD $0x4e6a868d // add v13.8h, v20.8h, v10.8h
-	WORD $0x4e6a84ea // add v10.8h, v7.8h, v10.8h
-	FMOVQ 64(R0), F22
-	WORD $0x4e76850f // add v15.8h, v8.8h, v22.8h
-	WORD $0x4e6f654f // smax v15.8h, v10.8h, v15.8h
-	WORD $0x4e7084ea // add v10.8h, v7.8h, v16.8h
-	WORD $0x4e768556 // add v22.8h, v10.8h, v22.8h
-	WORD $0x4e7665ad // smax v13.8h, v13.8h, v22.8h
-	WORD $0x4e676687 // smax v7.8h, v20.8h, v7.8h
-	WORD $0x4e6a650a // smax v10.8h, v8.8h, v10.8h
-	WORD $0x4e758528 // add v8.8h, v9.8h, v21.8h
-	FMOVQ 16(R0), F22
-	WORD $0x4e768514 // add v20.8h, v8.8h, v22.8h
-	WORD $0x4e7465ef // smax v15.8h, v15.8h, v20.8h
-	WORD $0x4e6b8654 // add v20.8h, v18.8h, v11.8h
-	WORD $0x4e768696 // add v22.8h, v20.8h, v22.8h
-	WORD $0x4e7665ad // smax v13.8h, v13.8h, v22.8h
-	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
-	FMOVQ 80(R0), F22
-	WORD $0x4e768537 // add v23.8h, v9.8h, v22.8h
-	WORD $0x4e7765ad // smax v13.8h, v13.8h, v23.8h
-	WORD $0x4e758652 // add v18.8h, v18.8h, v21.8h
-	WORD $0x4e768656 // add v22.8h, v18.8h, v22.8h
-	WORD $0x4e7665ef // smax v15.8h, v15.8h, v22.8h
-	WORD $0x4e746508 // smax v8.8h, v8.8h, v20.8h
-	WORD $0x4e726532 // smax v18.8h, v9.8h, v18.8h
-	WORD $0x4e6b8589 // add v9.8h, v12.8h, v11.8h
-	FMOVQ 32(R0), F22
-	WORD $0x4e768534 // add v20.8h, v9.8h, v22.8h
-	WORD $0x4e7465ad // smax v13.8h, v13.8h, v20.8h
-	WORD $0x4e758674 // add v20.8h, v19.8h, v21.8h
-	WORD $0x4e768696 // add v22.8h, v20.8h, v22.8h
-	WORD $0x4e7665ef // smax v15.8h, v15.8h, v22.8h
-	WORD $0x4e75858c // add v12.8h, v12.8h, v21.8h
-	FMOVQ 96(R0), F21
-	WORD $0x4e758596 // add v22.8h, v12.8h, v21.8h
-	WORD $0x4e7665ef // smax v15.8h, v15.8h, v22.8h
-	WORD $0x4e6b8673 // add v19.8h, v19.8h, v11.8h
-	WORD $0x4e758675 // add v21.8h, v19.8h, v21.8h
-	WORD $0x4e7565ad // smax v13.8h, v13.8h, v21.8h
-	WORD $0x4e746529 // smax v9.8h, v9.8h, v20.8h
-	WORD $0x4e73658c // smax v12.8h, v12.8h, v19.8h
-	FMOVQ 48(R0), F20
-	WORD $0x4e748633 // add v19.8h, v17.8h, v20.8h
-	WORD $0x4e7365ef // smax v15.8h, v15.8h, v19.8h
-	WORD $0x4e7085d3 // add v19.8h, v14.8h, v16.8h
-	WORD $0x4e748674 // add v20.8h, v19.8h, v20.8h
-	WORD $0x4e7465ad // smax v13.8h, v13.8h, v20.8h
-	WORD $0x4e708630 // add v16.8h, v17.8h, v16.8h
-	FMOVQ 112(R0), F20
-	WORD $0x4e748615 // add v21.8h, v16.8h, v20.8h
-	WORD $0x4e7565ad // smax v13.8h, v13.8h, v21.8h
-	WORD $0x4e7485d4 // add v20.8h, v14.8h, v20.8h
-	WORD $0x4e7465ef // smax v15.8h, v15.8h, v20.8h
-	WORD $0x4e736633 // smax v19.8h, v17.8h, v19.8h
-	WORD $0x4e6e660e // smax v14.8h, v16.8h, v14.8h
-	WORD $0x4e6b85eb // add v11.8h, v15.8h, v11.8h
-	WORD $0x6e6d856b // sub v11.8h, v11.8h, v13.8h
-	WORD $0x4e63856d // add v13.8h, v11.8h, v3.8h
-	FMOVQ 0(R14), F15
-	WORD $0x4e6f35ad // cmgt v13.8h, v13.8h, v15.8h
-	LSR $4, R13, R14
-	WORD $0x4e0d19ad // uzp1 v13.16b, v13.16b, v13.16b
-	WORD $0x4e241dad // and v13.16b, v13.16b, v4.16b
-	WORD $0x4e2dbdad // addp v13.16b, v13.16b, v13.16b
-	WORD $0x4e2dbdad // addp v13.16b, v13.16b, v13.16b
-	WORD $0x4e2dbdad // addp v13.16b, v13.16b, v13.16b
-	VMOV V13.D[0], R15
-	ADD R14<<0, R11, R14
-	MOVB R15, 0(R14)
-	MOVD r+0(FP), R14
-	WORD $0x6e65b56b // sqrdmulh v11.8h, v11.8h, v5.8h
-	ADD R13<<0, R8, R14
-	FMOVQ 0(R14), F13
-	WORD $0x4e6d0d6b // sqadd v11.8h, v11.8h, v13.8h
-	WORD $0x4e62656b // smax v11.8h, v11.8h, v2.8h
-	MOVD r+0(FP), R14
-	WORD $0x4e666d6b // smin v11.8h, v11.8h, v6.8h
-	ADD R13<<0, R9, R13
-	FMOVQ F11, 0(R13)
-	ADD R1, R0, R0
-	MOVW 16(R10), R13
-	ADD R13<<0, R7, R14
-	FMOVQ 0(R14), F11
-	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
-	WORD $0x4e616d6b // smin v11.8h, v11.8h, v1.8h
-	FMOVQ 256(R6), F21
-	WORD $0x4e758571 // add v17.8h, v11.8h, v21.8h
-	WORD $0x4e7184f4 // add v20.8h, v7.8h, v17.8h
-	FMOVQ 0(R0), F13
-	WORD $0x4e6d868f // add v15.8h, v20.8h, v13.8h
-	WORD $0x4e6d850d // add v13.8h, v8.8h, v13.8h
-	FMOVQ 64(R0), F22
-	WORD $0x4e7684f0 // add v16.8h, v7.8h, v22.8h
-	WORD $0x4e7065b0 // smax v16.8h, v13.8h, v16.8h
-	WORD $0x4e71850d // add v13.8h, v8.8h, v17.8h
-	WORD $0x4e7685b6 // add v22.8h, v13.8h, v22.8h
-	WORD $0x4e7665ef // smax v15.8h, v15.8h, v22.8h
-	WORD $0x4e686688 // smax v8.8h, v20.8h, v8.8h
-	WORD $0x4e6d64ed // smax v13.8h, v7.8h, v13.8h
-	WORD $0x4e758527 // add v7.8h, v9.8h, v21.8h
-	FMOVQ 16(R0), F22
-	WORD $0x4e7684f4 // add v20.8h, v7.8h, v22.8h
-	WORD $0x4e746610 // smax v16.8h, v16.8h, v20.8h
-	WORD $0x4e6b8674 // add v20.8h, v19.8h, v11.8h
-	WORD $0x4e768696 // add v22.8h, v20.8h, v22.8h
-	WORD $0x4e7665ef // smax v15.8h, v15.8h, v22.8h
-	WORD $0x4e6b8529 // add v9.8h, v9.8h, v11.8h
-	FMOVQ 80(R0), F22
-	WORD $0x4e768537 // add v23.8h, v9.8h, v22.8h
-	WORD $0x4e7765ef // smax v15.8h, v15.8h, v23.8h
-	WORD $0x4e758673 // add v19.8h, v19.8h, v21.8h
-	WORD $0x4e768676 // add v22.8h, v19.8h, v22.8h
-	WORD $0x4e766610 // smax v16.8h, v16.8h, v22.8h
-	WORD $0x4e7464e7 // smax v7.8h, v7.8h, v20.8h
-	WORD $0x4e736533 // smax v19.8h, v9.8h, v19.8h
-	WORD $0x4e6b8549 // add v9.8h, v10.8h, v11.8h
-	FMOVQ 32(R0), F22
-	WORD $0x4e768534 // add v20.8h, v9.8h, v22.8h
-	WORD $0x4e7465ef // smax v15.8h, v15.8h, v20.8h
-	WORD $0x4e758654 // add v20.8h, v18.8h, v21.8h
-	WORD $0x4e768696 // add v22.8h, v20.8h, v22.8h
-	WORD $0x4e766610 // smax v16.8h, v16.8h, v22.8h
-	WORD $0x4e75854a // add v10.8h, v10.8h, v21.8h
-	FMOVQ 96(R0), F21
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	FMOVQ 80(R0), F21
+	WORD $0x4e758537 // add v23.8h, v9.8h, v21.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e758555 // add v21.8h, v10.8h, v21.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e766652 // smax v18.8h, v18.8h, v22.8h
+	WORD $0x4e6a6529 // smax v9.8h, v9.8h, v10.8h
+	WORD $0x4e6f856a // add v10.8h, v11.8h, v15.8h
+	FMOVQ 32(R0), F21
 	WORD $0x4e758556 // add v22.8h, v10.8h, v21.8h
-	WORD $0x4e766610 // smax v16.8h, v16.8h, v22.8h
-	WORD $0x4e6b8652 // add v18.8h, v18.8h, v11.8h
-	WORD $0x4e758655 // add v21.8h, v18.8h, v21.8h
-	WORD $0x4e7565ef // smax v15.8h, v15.8h, v21.8h
-	WORD $0x4e746529 // smax v9.8h, v9.8h, v20.8h
-	WORD $0x4e72654a // smax v10.8h, v10.8h, v18.8h
-	FMOVQ 48(R0), F20
-	WORD $0x4e748592 // add v18.8h, v12.8h, v20.8h
-	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
-	WORD $0x4e7185d2 // add v18.8h, v14.8h, v17.8h
-	WORD $0x4e748654 // add v20.8h, v18.8h, v20.8h
-	WORD $0x4e7465ef // smax v15.8h, v15.8h, v20.8h
-	WORD $0x4e718591 // add v17.8h, v12.8h, v17.8h
-	FMOVQ 112(R0), F20
-	WORD $0x4e748635 // add v21.8h, v17.8h, v20.8h
-	WORD $0x4e7565ef // smax v15.8h, v15.8h, v21.8h
-	WORD $0x4e7485d4 // add v20.8h, v14.8h, v20.8h
-	WORD $0x4e746610 // smax v16.8h, v16.8h, v20.8h
-	WORD $0x4e72658c // smax v12.8h, v12.8h, v18.8h
-	WORD $0x4e6e662e // smax v14.8h, v17.8h, v14.8h
-	WORD $0x4e6b860b // add v11.8h, v16.8h, v11.8h
-	WORD $0x6e6f856b // sub v11.8h, v11.8h, v15.8h
-	WORD $0x4e63856f // add v15.8h, v11.8h, v3.8h
+	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
+	WORD $0x4e708596 // add v22.8h, v12.8h, v16.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e70856b // add v11.8h, v11.8h, v16.8h
+	FMOVQ 96(R0), F16
+	WORD $0x4e708575 // add v21.8h, v11.8h, v16.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e6f858c // add v12.8h, v12.8h, v15.8h
+	WORD $0x4e708590 // add v16.8h, v12.8h, v16.8h
+	WORD $0x4e706690 // smax v16.8h, v20.8h, v16.8h
+	WORD $0x4e76654a // smax v10.8h, v10.8h, v22.8h
+	WORD $0x4e6c656b // smax v11.8h, v11.8h, v12.8h
+	FMOVQ 48(R0), F12
+	WORD $0x4e6c85b4 // add v20.8h, v13.8h, v12.8h
+	WORD $0x4e746673 // smax v19.8h, v19.8h, v20.8h
+	WORD $0x4e7185d4 // add v20.8h, v14.8h, v17.8h
+	WORD $0x4e6c868c // add v12.8h, v20.8h, v12.8h
+	WORD $0x4e6c660c // smax v12.8h, v16.8h, v12.8h
+	WORD $0x4e7185b0 // add v16.8h, v13.8h, v17.8h
+	FMOVQ 112(R0), F17
+	WORD $0x4e718615 // add v21.8h, v16.8h, v17.8h
+	WORD $0x4e75658c // smax v12.8h, v12.8h, v21.8h
+	WORD $0x4e7185d1 // add v17.8h, v14.8h, v17.8h
+	WORD $0x4e716671 // smax v17.8h, v19.8h, v17.8h
+	WORD $0x4e7465ad // smax v13.8h, v13.8h, v20.8h
+	WORD $0x4e6e660e // smax v14.8h, v16.8h, v14.8h
+	WORD $0x4e6f862f // add v15.8h, v17.8h, v15.8h
+	WORD $0x6e6c85ec // sub v12.8h, v15.8h, v12.8h
+	WORD $0x4e63858f // add v15.8h, v12.8h, v3.8h
 	FMOVQ 0(R14), F16
 	WORD $0x4e7035ef // cmgt v15.8h, v15.8h, v16.8h
 	LSR $4, R13, R14
@@ -22187,83 +21905,443 @@ label9:
 	ADD R14<<0, R11, R14
 	MOVB R15, 0(R14)
 	MOVD r+0(FP), R14
-	WORD $0x6e65b56b // sqrdmulh v11.8h, v11.8h, v5.8h
+	WORD $0x6e65b58c // sqrdmulh v12.8h, v12.8h, v5.8h
 	ADD R13<<0, R8, R14
 	FMOVQ 0(R14), F15
-	WORD $0x4e6f0d6b // sqadd v11.8h, v11.8h, v15.8h
-	WORD $0x4e62656b // smax v11.8h, v11.8h, v2.8h
+	WORD $0x4e6f0d8c // sqadd v12.8h, v12.8h, v15.8h
+	WORD $0x4e62658c // smax v12.8h, v12.8h, v2.8h
 	MOVD r+0(FP), R14
-	WORD $0x4e666d6b // smin v11.8h, v11.8h, v6.8h
+	WORD $0x4e666d8c // smin v12.8h, v12.8h, v6.8h
 	ADD R13<<0, R9, R13
-	FMOVQ F11, 0(R13)
+	FMOVQ F12, 0(R13)
+	ADD R1, R0, R0
+	MOVW 4(R10), R13
+	ADD R13<<0, R7, R14
+	FMOVQ 0(R14), F12
+	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
+	WORD $0x4e616d8c // smin v12.8h, v12.8h, v1.8h
+	FMOVQ 64(R6), F15
+	WORD $0x4e6f8590 // add v16.8h, v12.8h, v15.8h
+	WORD $0x4e708511 // add v17.8h, v8.8h, v16.8h
+	FMOVQ 0(R0), F19
+	WORD $0x4e738634 // add v20.8h, v17.8h, v19.8h
+	WORD $0x4e738653 // add v19.8h, v18.8h, v19.8h
+	FMOVQ 64(R0), F21
+	WORD $0x4e758516 // add v22.8h, v8.8h, v21.8h
+	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
+	WORD $0x4e708656 // add v22.8h, v18.8h, v16.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e766508 // smax v8.8h, v8.8h, v22.8h
+	WORD $0x4e6f8552 // add v18.8h, v10.8h, v15.8h
+	FMOVQ 16(R0), F21
+	WORD $0x4e758656 // add v22.8h, v18.8h, v21.8h
+	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
+	WORD $0x4e6c85b6 // add v22.8h, v13.8h, v12.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	FMOVQ 80(R0), F21
+	WORD $0x4e758557 // add v23.8h, v10.8h, v21.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e6f85ad // add v13.8h, v13.8h, v15.8h
+	WORD $0x4e7585b5 // add v21.8h, v13.8h, v21.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e766652 // smax v18.8h, v18.8h, v22.8h
+	WORD $0x4e6d654a // smax v10.8h, v10.8h, v13.8h
+	WORD $0x4e6c84ed // add v13.8h, v7.8h, v12.8h
+	FMOVQ 32(R0), F21
+	WORD $0x4e7585b6 // add v22.8h, v13.8h, v21.8h
+	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
+	WORD $0x4e6f8536 // add v22.8h, v9.8h, v15.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	FMOVQ 96(R0), F15
+	WORD $0x4e6f84f5 // add v21.8h, v7.8h, v15.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e6c8529 // add v9.8h, v9.8h, v12.8h
+	WORD $0x4e6f852f // add v15.8h, v9.8h, v15.8h
+	WORD $0x4e6f668f // smax v15.8h, v20.8h, v15.8h
+	WORD $0x4e7665ad // smax v13.8h, v13.8h, v22.8h
+	WORD $0x4e6964e7 // smax v7.8h, v7.8h, v9.8h
+	FMOVQ 48(R0), F9
+	WORD $0x4e698574 // add v20.8h, v11.8h, v9.8h
+	WORD $0x4e746673 // smax v19.8h, v19.8h, v20.8h
+	WORD $0x4e7085d4 // add v20.8h, v14.8h, v16.8h
+	WORD $0x4e698689 // add v9.8h, v20.8h, v9.8h
+	WORD $0x4e6965e9 // smax v9.8h, v15.8h, v9.8h
+	WORD $0x4e70856f // add v15.8h, v11.8h, v16.8h
+	FMOVQ 112(R0), F16
+	WORD $0x4e7085f5 // add v21.8h, v15.8h, v16.8h
+	WORD $0x4e756529 // smax v9.8h, v9.8h, v21.8h
+	WORD $0x4e7085d0 // add v16.8h, v14.8h, v16.8h
+	WORD $0x4e706670 // smax v16.8h, v19.8h, v16.8h
+	WORD $0x4e74656b // smax v11.8h, v11.8h, v20.8h
+	WORD $0x4e6e65ee // smax v14.8h, v15.8h, v14.8h
+	WORD $0x4e6c860c // add v12.8h, v16.8h, v12.8h
+	WORD $0x6e698589 // sub v9.8h, v12.8h, v9.8h
+	WORD $0x4e63852c // add v12.8h, v9.8h, v3.8h
+	FMOVQ 0(R14), F15
+	WORD $0x4e6f358c // cmgt v12.8h, v12.8h, v15.8h
+	LSR $4, R13, R14
+	WORD $0x4e0c198c // uzp1 v12.16b, v12.16b, v12.16b
+	WORD $0x4e241d8c // and v12.16b, v12.16b, v4.16b
+	WORD $0x4e2cbd8c // addp v12.16b, v12.16b, v12.16b
+	WORD $0x4e2cbd8c // addp v12.16b, v12.16b, v12.16b
+	WORD $0x4e2cbd8c // addp v12.16b, v12.16b, v12.16b
+	VMOV V12.D[0], R15
+	ADD R14<<0, R11, R14
+	MOVB R15, 0(R14)
+	MOVD r+0(FP), R14
+	WORD $0x6e65b529 // sqrdmulh v9.8h, v9.8h, v5.8h
+	ADD R13<<0, R8, R14
+	FMOVQ 0(R14), F12
+	WORD $0x4e6c0d29 // sqadd v9.8h, v9.8h, v12.8h
+	WORD $0x4e626529 // smax v9.8h, v9.8h, v2.8h
+	MOVD r+0(FP), R14
+	WORD $0x4e666d29 // smin v9.8h, v9.8h, v6.8h
+	ADD R13<<0, R9, R13
+	FMOVQ F9, 0(R13)
+	ADD R1, R0, R0
+	MOVW 8(R10), R13
+	ADD R13<<0, R7, R14
+	FMOVQ 0(R14), F9
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ 128(R6), F12
+	WORD $0x4e6c852f // add v15.8h, v9.8h, v12.8h
+	WORD $0x4e6f8630 // add v16.8h, v17.8h, v15.8h
+	FMOVQ 0(R0), F19
+	WORD $0x4e738614 // add v20.8h, v16.8h, v19.8h
+	WORD $0x4e738653 // add v19.8h, v18.8h, v19.8h
+	FMOVQ 64(R0), F21
+	WORD $0x4e758636 // add v22.8h, v17.8h, v21.8h
+	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
+	WORD $0x4e6f8656 // add v22.8h, v18.8h, v15.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
+	WORD $0x4e726610 // smax v16.8h, v16.8h, v18.8h
+	WORD $0x4e766631 // smax v17.8h, v17.8h, v22.8h
+	WORD $0x4e6c85b2 // add v18.8h, v13.8h, v12.8h
+	FMOVQ 16(R0), F21
+	WORD $0x4e758656 // add v22.8h, v18.8h, v21.8h
+	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
+	WORD $0x4e698576 // add v22.8h, v11.8h, v9.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
+	WORD $0x4e6985ad // add v13.8h, v13.8h, v9.8h
+	FMOVQ 80(R0), F21
+	WORD $0x4e7585b7 // add v23.8h, v13.8h, v21.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e6c856b // add v11.8h, v11.8h, v12.8h
+	WORD $0x4e758575 // add v21.8h, v11.8h, v21.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e766652 // smax v18.8h, v18.8h, v22.8h
+	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
+	WORD $0x4e69850d // add v13.8h, v8.8h, v9.8h
+	FMOVQ 32(R0), F21
+	WORD $0x4e7585b6 // add v22.8h, v13.8h, v21.8h
+	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
+	WORD $0x4e6c8556 // add v22.8h, v10.8h, v12.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	FMOVQ 96(R0), F12
+	WORD $0x4e6c8515 // add v21.8h, v8.8h, v12.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e69854a // add v10.8h, v10.8h, v9.8h
+	WORD $0x4e6c854c // add v12.8h, v10.8h, v12.8h
+	WORD $0x4e6c668c // smax v12.8h, v20.8h, v12.8h
+	WORD $0x4e7665ad // smax v13.8h, v13.8h, v22.8h
+	WORD $0x4e6a6508 // smax v8.8h, v8.8h, v10.8h
+	FMOVQ 48(R0), F10
+	WORD $0x4e6a84f4 // add v20.8h, v7.8h, v10.8h
+	WORD $0x4e746673 // smax v19.8h, v19.8h, v20.8h
+	WORD $0x4e6f85d4 // add v20.8h, v14.8h, v15.8h
+	WORD $0x4e6a868a // add v10.8h, v20.8h, v10.8h
+	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
+	WORD $0x4e6f84ec // add v12.8h, v7.8h, v15.8h
+	FMOVQ 112(R0), F15
+	WORD $0x4e6f8595 // add v21.8h, v12.8h, v15.8h
+	WORD $0x4e75654a // smax v10.8h, v10.8h, v21.8h
+	WORD $0x4e6f85cf // add v15.8h, v14.8h, v15.8h
+	WORD $0x4e6f666f // smax v15.8h, v19.8h, v15.8h
+	WORD $0x4e7464e7 // smax v7.8h, v7.8h, v20.8h
+	WORD $0x4e6e658c // smax v12.8h, v12.8h, v14.8h
+	WORD $0x4e6985e9 // add v9.8h, v15.8h, v9.8h
+	WORD $0x6e6a8529 // sub v9.8h, v9.8h, v10.8h
+	WORD $0x4e63852a // add v10.8h, v9.8h, v3.8h
+	FMOVQ 0(R14), F14
+	WORD $0x4e6e354a // cmgt v10.8h, v10.8h, v14.8h
+	LSR $4, R13, R14
+	WORD $0x4e0a194a // uzp1 v10.16b, v10.16b, v10.16b
+	WORD $0x4e241d4a // and v10.16b, v10.16b, v4.16b
+	WORD $0x4e2abd4a // addp v10.16b, v10.16b, v10.16b
+	WORD $0x4e2abd4a // addp v10.16b, v10.16b, v10.16b
+	WORD $0x4e2abd4a // addp v10.16b, v10.16b, v10.16b
+	VMOV V10.D[0], R15
+	ADD R14<<0, R11, R14
+	MOVB R15, 0(R14)
+	MOVD r+0(FP), R14
+	WORD $0x6e65b529 // sqrdmulh v9.8h, v9.8h, v5.8h
+	ADD R13<<0, R8, R14
+	FMOVQ 0(R14), F10
+	WORD $0x4e6a0d29 // sqadd v9.8h, v9.8h, v10.8h
+	WORD $0x4e626529 // smax v9.8h, v9.8h, v2.8h
+	MOVD r+0(FP), R14
+	WORD $0x4e666d29 // smin v9.8h, v9.8h, v6.8h
+	ADD R13<<0, R9, R13
+	FMOVQ F9, 0(R13)
+	ADD R1, R0, R0
+	MOVW 12(R10), R13
+	ADD R13<<0, R7, R14
+	FMOVQ 0(R14), F9
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ 192(R6), F10
+	WORD $0x4e6a852e // add v14.8h, v9.8h, v10.8h
+	WORD $0x4e6e860f // add v15.8h, v16.8h, v14.8h
+	FMOVQ 0(R0), F19
+	WORD $0x4e7385f4 // add v20.8h, v15.8h, v19.8h
+	WORD $0x4e738653 // add v19.8h, v18.8h, v19.8h
+	FMOVQ 64(R0), F21
+	WORD $0x4e758616 // add v22.8h, v16.8h, v21.8h
+	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
+	WORD $0x4e6e8656 // add v22.8h, v18.8h, v14.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
+	WORD $0x4e7265ef // smax v15.8h, v15.8h, v18.8h
+	WORD $0x4e766610 // smax v16.8h, v16.8h, v22.8h
+	WORD $0x4e6a85b2 // add v18.8h, v13.8h, v10.8h
+	FMOVQ 16(R0), F21
+	WORD $0x4e758656 // add v22.8h, v18.8h, v21.8h
+	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
+	WORD $0x4e6984f6 // add v22.8h, v7.8h, v9.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
+	WORD $0x4e6985ad // add v13.8h, v13.8h, v9.8h
+	FMOVQ 80(R0), F21
+	WORD $0x4e7585b7 // add v23.8h, v13.8h, v21.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e6a84e7 // add v7.8h, v7.8h, v10.8h
+	WORD $0x4e7584f5 // add v21.8h, v7.8h, v21.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e766652 // smax v18.8h, v18.8h, v22.8h
+	WORD $0x4e6765a7 // smax v7.8h, v13.8h, v7.8h
+	WORD $0x4e69862d // add v13.8h, v17.8h, v9.8h
+	FMOVQ 32(R0), F21
+	WORD $0x4e7585b6 // add v22.8h, v13.8h, v21.8h
+	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
+	WORD $0x4e6a8576 // add v22.8h, v11.8h, v10.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e6a862a // add v10.8h, v17.8h, v10.8h
+	FMOVQ 96(R0), F17
+	WORD $0x4e718555 // add v21.8h, v10.8h, v17.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e69856b // add v11.8h, v11.8h, v9.8h
+	WORD $0x4e718571 // add v17.8h, v11.8h, v17.8h
+	WORD $0x4e716691 // smax v17.8h, v20.8h, v17.8h
+	WORD $0x4e7665ad // smax v13.8h, v13.8h, v22.8h
+	WORD $0x4e6b654a // smax v10.8h, v10.8h, v11.8h
+	FMOVQ 48(R0), F11
+	WORD $0x4e6b8514 // add v20.8h, v8.8h, v11.8h
+	WORD $0x4e746673 // smax v19.8h, v19.8h, v20.8h
+	WORD $0x4e6e8594 // add v20.8h, v12.8h, v14.8h
+	WORD $0x4e6b868b // add v11.8h, v20.8h, v11.8h
+	WORD $0x4e6b662b // smax v11.8h, v17.8h, v11.8h
+	WORD $0x4e6e850e // add v14.8h, v8.8h, v14.8h
+	FMOVQ 112(R0), F17
+	WORD $0x4e7185d5 // add v21.8h, v14.8h, v17.8h
+	WORD $0x4e75656b // smax v11.8h, v11.8h, v21.8h
+	WORD $0x4e718591 // add v17.8h, v12.8h, v17.8h
+	WORD $0x4e716671 // smax v17.8h, v19.8h, v17.8h
+	WORD $0x4e746508 // smax v8.8h, v8.8h, v20.8h
+	WORD $0x4e6c65cc // smax v12.8h, v14.8h, v12.8h
+	WORD $0x4e698629 // add v9.8h, v17.8h, v9.8h
+	WORD $0x6e6b8529 // sub v9.8h, v9.8h, v11.8h
+	WORD $0x4e63852b // add v11.8h, v9.8h, v3.8h
+	FMOVQ 0(R14), F14
+	WORD $0x4e6e356b // cmgt v11.8h, v11.8h, v14.8h
+	LSR $4, R13, R14
+	WORD $0x4e0b196b // uzp1 v11.16b, v11.16b, v11.16b
+	WORD $0x4e241d6b // and v11.16b, v11.16b, v4.16b
+	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
+	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
+	WORD $0x4e2bbd6b // addp v11.16b, v11.16b, v11.16b
+	VMOV V11.D[0], R15
+	ADD R14<<0, R11, R14
+	MOVB R15, 0(R14)
+	MOVD r+0(FP), R14
+	WORD $0x6e65b529 // sqrdmulh v9.8h, v9.8h, v5.8h
+	ADD R13<<0, R8, R14
+	FMOVQ 0(R14), F11
+	WORD $0x4e6b0d29 // sqadd v9.8h, v9.8h, v11.8h
+	WORD $0x4e626529 // smax v9.8h, v9.8h, v2.8h
+	MOVD r+0(FP), R14
+	WORD $0x4e666d29 // smin v9.8h, v9.8h, v6.8h
+	ADD R13<<0, R9, R13
+	FMOVQ F9, 0(R13)
+	ADD R1, R0, R0
+	MOVW 16(R10), R13
+	ADD R13<<0, R7, R14
+	FMOVQ 0(R14), F9
+	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
+	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
+	FMOVQ 256(R6), F11
+	WORD $0x4e6b852e // add v14.8h, v9.8h, v11.8h
+	WORD $0x4e6e85f1 // add v17.8h, v15.8h, v14.8h
+	FMOVQ 0(R0), F19
+	WORD $0x4e738634 // add v20.8h, v17.8h, v19.8h
+	WORD $0x4e738653 // add v19.8h, v18.8h, v19.8h
+	FMOVQ 64(R0), F21
+	WORD $0x4e7585f6 // add v22.8h, v15.8h, v21.8h
+	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
+	WORD $0x4e6e8656 // add v22.8h, v18.8h, v14.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
+	WORD $0x4e726631 // smax v17.8h, v17.8h, v18.8h
+	WORD $0x4e7665ef // smax v15.8h, v15.8h, v22.8h
+	WORD $0x4e6b85b2 // add v18.8h, v13.8h, v11.8h
+	FMOVQ 16(R0), F21
+	WORD $0x4e758656 // add v22.8h, v18.8h, v21.8h
+	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
+	WORD $0x4e698516 // add v22.8h, v8.8h, v9.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756694 // smax v20.8h, v20.8h, v21.8h
+	WORD $0x4e6985ad // add v13.8h, v13.8h, v9.8h
+	FMOVQ 80(R0), F21
+	WORD $0x4e7585b7 // add v23.8h, v13.8h, v21.8h
+	WORD $0x4e776694 // smax v20.8h, v20.8h, v23.8h
+	WORD $0x4e6b8508 // add v8.8h, v8.8h, v11.8h
+	WORD $0x4e758515 // add v21.8h, v8.8h, v21.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e766652 // smax v18.8h, v18.8h, v22.8h
+	WORD $0x4e6865ad // smax v13.8h, v13.8h, v8.8h
+	WORD $0x4e698608 // add v8.8h, v16.8h, v9.8h
+	FMOVQ 32(R0), F21
+	WORD $0x4e758516 // add v22.8h, v8.8h, v21.8h
+	WORD $0x4e766694 // smax v20.8h, v20.8h, v22.8h
+	WORD $0x4e6b84f6 // add v22.8h, v7.8h, v11.8h
+	WORD $0x4e7586d5 // add v21.8h, v22.8h, v21.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e6b860b // add v11.8h, v16.8h, v11.8h
+	FMOVQ 96(R0), F16
+	WORD $0x4e708575 // add v21.8h, v11.8h, v16.8h
+	WORD $0x4e756673 // smax v19.8h, v19.8h, v21.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	WORD $0x4e7084f0 // add v16.8h, v7.8h, v16.8h
+	WORD $0x4e706690 // smax v16.8h, v20.8h, v16.8h
+	WORD $0x4e766508 // smax v8.8h, v8.8h, v22.8h
+	WORD $0x4e676574 // smax v20.8h, v11.8h, v7.8h
+	FMOVQ 48(R0), F7
+	WORD $0x4e67854b // add v11.8h, v10.8h, v7.8h
+	WORD $0x4e6b666b // smax v11.8h, v19.8h, v11.8h
+	WORD $0x4e6e8593 // add v19.8h, v12.8h, v14.8h
+	WORD $0x4e678667 // add v7.8h, v19.8h, v7.8h
+	WORD $0x4e676607 // smax v7.8h, v16.8h, v7.8h
+	WORD $0x4e6e854e // add v14.8h, v10.8h, v14.8h
+	FMOVQ 112(R0), F16
+	WORD $0x4e7085d5 // add v21.8h, v14.8h, v16.8h
+	WORD $0x4e7564e7 // smax v7.8h, v7.8h, v21.8h
+	WORD $0x4e708590 // add v16.8h, v12.8h, v16.8h
+	WORD $0x4e70656b // smax v11.8h, v11.8h, v16.8h
+	WORD $0x4e73654a // smax v10.8h, v10.8h, v19.8h
+	WORD $0x4e6c65ce // smax v14.8h, v14.8h, v12.8h
+	WORD $0x4e698569 // add v9.8h, v11.8h, v9.8h
+	WORD $0x6e678527 // sub v7.8h, v9.8h, v7.8h
+	WORD $0x4e6384e9 // add v9.8h, v7.8h, v3.8h
+	FMOVQ 0(R14), F11
+	WORD $0x4e6b3529 // cmgt v9.8h, v9.8h, v11.8h
+	LSR $4, R13, R14
+	WORD $0x4e091929 // uzp1 v9.16b, v9.16b, v9.16b
+	WORD $0x4e241d29 // and v9.16b, v9.16b, v4.16b
+	WORD $0x4e29bd29 // addp v9.16b, v9.16b, v9.16b
+	WORD $0x4e29bd29 // addp v9.16b, v9.16b, v9.16b
+	WORD $0x4e29bd29 // addp v9.16b, v9.16b, v9.16b
+	VMOV V9.D[0], R15
+	ADD R14<<0, R11, R14
+	MOVB R15, 0(R14)
+	MOVD r+0(FP), R14
+	WORD $0x6e65b4e7 // sqrdmulh v7.8h, v7.8h, v5.8h
+	ADD R13<<0, R8, R14
+	FMOVQ 0(R14), F9
+	WORD $0x4e690ce7 // sqadd v7.8h, v7.8h, v9.8h
+	WORD $0x4e6264e7 // smax v7.8h, v7.8h, v2.8h
+	MOVD r+0(FP), R14
+	WORD $0x4e666ce7 // smin v7.8h, v7.8h, v6.8h
+	ADD R13<<0, R9, R13
+	FMOVQ F7, 0(R13)
 	ADD R1, R0, R0
 	MOVW 20(R10), R13
 	ADD R13<<0, R7, R14
-	FMOVQ 0(R14), F11
-	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
-	WORD $0x4e616d6f // smin v15.8h, v11.8h, v1.8h
-	FMOVQ 320(R6), F21
-	WORD $0x4e7585f2 // add v18.8h, v15.8h, v21.8h
-	WORD $0x4e728514 // add v20.8h, v8.8h, v18.8h
+	FMOVQ 0(R14), F7
+	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
+	WORD $0x4e616cf0 // smin v16.8h, v7.8h, v1.8h
+	FMOVQ 320(R6), F9
+	WORD $0x4e698613 // add v19.8h, v16.8h, v9.8h
+	WORD $0x4e738627 // add v7.8h, v17.8h, v19.8h
 	FMOVQ 0(R0), F11
-	WORD $0x4e6b8690 // add v16.8h, v20.8h, v11.8h
-	WORD $0x4e6b84eb // add v11.8h, v7.8h, v11.8h
+	WORD $0x4e6b84f5 // add v21.8h, v7.8h, v11.8h
+	WORD $0x4e6b864b // add v11.8h, v18.8h, v11.8h
 	FMOVQ 64(R0), F22
-	WORD $0x4e768511 // add v17.8h, v8.8h, v22.8h
-	WORD $0x4e716571 // smax v17.8h, v11.8h, v17.8h
-	WORD $0x4e7284eb // add v11.8h, v7.8h, v18.8h
+	WORD $0x4e76862c // add v12.8h, v17.8h, v22.8h
+	WORD $0x4e6c656c // smax v12.8h, v11.8h, v12.8h
+	WORD $0x4e73864b // add v11.8h, v18.8h, v19.8h
 	WORD $0x4e768576 // add v22.8h, v11.8h, v22.8h
-	WORD $0x4e766610 // smax v16.8h, v16.8h, v22.8h
-	WORD $0x4e676687 // smax v7.8h, v20.8h, v7.8h
-	WORD $0x4e6b650b // smax v11.8h, v8.8h, v11.8h
-	WORD $0x4e758528 // add v8.8h, v9.8h, v21.8h
-	FMOVQ 16(R0), F22
-	WORD $0x4e768514 // add v20.8h, v8.8h, v22.8h
-	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
-	WORD $0x4e6f8594 // add v20.8h, v12.8h, v15.8h
-	WORD $0x4e768696 // add v22.8h, v20.8h, v22.8h
-	WORD $0x4e766610 // smax v16.8h, v16.8h, v22.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	FMOVQ 80(R0), F22
-	WORD $0x4e768537 // add v23.8h, v9.8h, v22.8h
-	WORD $0x4e776610 // smax v16.8h, v16.8h, v23.8h
-	WORD $0x4e75858c // add v12.8h, v12.8h, v21.8h
-	WORD $0x4e768596 // add v22.8h, v12.8h, v22.8h
+	WORD $0x4e7666b5 // smax v21.8h, v21.8h, v22.8h
+	WORD $0x4e7264e7 // smax v7.8h, v7.8h, v18.8h
+	WORD $0x4e6b662b // smax v11.8h, v17.8h, v11.8h
+	WORD $0x4e698511 // add v17.8h, v8.8h, v9.8h
+	FMOVQ 16(R0), F18
+	WORD $0x4e728636 // add v22.8h, v17.8h, v18.8h
+	WORD $0x4e76658c // smax v12.8h, v12.8h, v22.8h
+	WORD $0x4e708556 // add v22.8h, v10.8h, v16.8h
+	WORD $0x4e7286d2 // add v18.8h, v22.8h, v18.8h
+	WORD $0x4e7266b2 // smax v18.8h, v21.8h, v18.8h
+	WORD $0x4e708515 // add v21.8h, v8.8h, v16.8h
+	FMOVQ 80(R0), F8
+	WORD $0x4e6886b7 // add v23.8h, v21.8h, v8.8h
+	WORD $0x4e776652 // smax v18.8h, v18.8h, v23.8h
+	WORD $0x4e69854a // add v10.8h, v10.8h, v9.8h
+	WORD $0x4e688548 // add v8.8h, v10.8h, v8.8h
+	WORD $0x4e686597 // smax v23.8h, v12.8h, v8.8h
+	WORD $0x4e766628 // smax v8.8h, v17.8h, v22.8h
+	WORD $0x4e6a66ac // smax v12.8h, v21.8h, v10.8h
+	WORD $0x4e7085ea // add v10.8h, v15.8h, v16.8h
+	FMOVQ 32(R0), F17
+	WORD $0x4e718555 // add v21.8h, v10.8h, v17.8h
+	WORD $0x4e756652 // smax v18.8h, v18.8h, v21.8h
+	WORD $0x4e6985b5 // add v21.8h, v13.8h, v9.8h
+	WORD $0x4e7186b1 // add v17.8h, v21.8h, v17.8h
+	WORD $0x4e7166f1 // smax v17.8h, v23.8h, v17.8h
+	WORD $0x4e6985ef // add v15.8h, v15.8h, v9.8h
+	FMOVQ 96(R0), F9
+	WORD $0x4e6985f6 // add v22.8h, v15.8h, v9.8h
 	WORD $0x4e766631 // smax v17.8h, v17.8h, v22.8h
-	WORD $0x4e746508 // smax v8.8h, v8.8h, v20.8h
-	WORD $0x4e6c652c // smax v12.8h, v9.8h, v12.8h
-	WORD $0x4e6f85a9 // add v9.8h, v13.8h, v15.8h
-	FMOVQ 32(R0), F22
-	WORD $0x4e768534 // add v20.8h, v9.8h, v22.8h
-	WORD $0x4e746610 // smax v16.8h, v16.8h, v20.8h
-	WORD $0x4e758674 // add v20.8h, v19.8h, v21.8h
-	WORD $0x4e768696 // add v22.8h, v20.8h, v22.8h
-	WORD $0x4e766631 // smax v17.8h, v17.8h, v22.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	FMOVQ 96(R0), F21
-	WORD $0x4e7585b6 // add v22.8h, v13.8h, v21.8h
-	WORD $0x4e766631 // smax v17.8h, v17.8h, v22.8h
-	WORD $0x4e6f8673 // add v19.8h, v19.8h, v15.8h
-	WORD $0x4e758675 // add v21.8h, v19.8h, v21.8h
-	WORD $0x4e756610 // smax v16.8h, v16.8h, v21.8h
-	WORD $0x4e746529 // smax v9.8h, v9.8h, v20.8h
-	WORD $0x4e7365ad // smax v13.8h, v13.8h, v19.8h
-	FMOVQ 48(R0), F20
-	WORD $0x4e748553 // add v19.8h, v10.8h, v20.8h
-	WORD $0x4e736631 // smax v17.8h, v17.8h, v19.8h
-	WORD $0x4e7285d3 // add v19.8h, v14.8h, v18.8h
-	WORD $0x4e748674 // add v20.8h, v19.8h, v20.8h
-	WORD $0x4e746610 // smax v16.8h, v16.8h, v20.8h
-	WORD $0x4e728552 // add v18.8h, v10.8h, v18.8h
-	FMOVQ 112(R0), F20
-	WORD $0x4e748655 // add v21.8h, v18.8h, v20.8h
-	WORD $0x4e756610 // smax v16.8h, v16.8h, v21.8h
-	WORD $0x4e7485d4 // add v20.8h, v14.8h, v20.8h
-	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
-	WORD $0x4e73654a // smax v10.8h, v10.8h, v19.8h
+	WORD $0x4e7085ad // add v13.8h, v13.8h, v16.8h
+	WORD $0x4e6985a9 // add v9.8h, v13.8h, v9.8h
+	WORD $0x4e696652 // smax v18.8h, v18.8h, v9.8h
+	WORD $0x4e756549 // smax v9.8h, v10.8h, v21.8h
+	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
+	FMOVQ 48(R0), F10
+	WORD $0x4e6a868f // add v15.8h, v20.8h, v10.8h
+	WORD $0x4e6f662f // smax v15.8h, v17.8h, v15.8h
+	WORD $0x4e7385d1 // add v17.8h, v14.8h, v19.8h
+	WORD $0x4e6a862a // add v10.8h, v17.8h, v10.8h
+	WORD $0x4e6a664a // smax v10.8h, v18.8h, v10.8h
+	WORD $0x4e738692 // add v18.8h, v20.8h, v19.8h
+	FMOVQ 112(R0), F19
+	WORD $0x4e738655 // add v21.8h, v18.8h, v19.8h
+	WORD $0x4e756555 // smax v21.8h, v10.8h, v21.8h
+	WORD $0x4e7385ca // add v10.8h, v14.8h, v19.8h
+	WORD $0x4e6a65ef // smax v15.8h, v15.8h, v10.8h
+	WORD $0x4e71668a // smax v10.8h, v20.8h, v17.8h
 	WORD $0x4e6e664e // smax v14.8h, v18.8h, v14.8h
-	WORD $0x4e6f862f // add v15.8h, v17.8h, v15.8h
-	WORD $0x6e7085ef // sub v15.8h, v15.8h, v16.8h
+	WORD $0x4e7085ef // add v15.8h, v15.8h, v16.8h
+	WORD $0x6e7585ef // sub v15.8h, v15.8h, v21.8h
 	WORD $0x4e6385f0 // add v16.8h, v15.8h, v3.8h
 	FMOVQ 0(R14), F17
 	WORD $0x4e713610 // cmgt v16.8h, v16.8h, v17.8h
@@ -22290,12 +22368,12 @@ label9:
 	ADD $384, R6, R6
 	ADD $24, R10, R10
 	SUBS $6, R12, R12
-	BGE label9
-label8:
+	BGE label10
+label9:
 	ADD $6, R12, R12
 	SUBS $1, R12, R12
-	BLT label10
-label11:
+	BLT label12
+label13:
 	WORD $0x6e678508 // sub v8.8h, v8.8h, v7.8h
 	WORD $0x6e678529 // sub v9.8h, v9.8h, v7.8h
 	WORD $0x6e678551 // sub v17.8h, v10.8h, v7.8h
@@ -22397,8 +22475,8 @@ label11:
 	ADD $64, R6, R6
 	ADD $4, R10, R10
 	SUBS $1, R12, R12
-	BGE label11
-label10:
+	BGE label13
+label12:
 	ADD $1, R12, R12
 	MOVD $0, R6
 	SUB R1, R6, R1

@@ -49,7 +49,7 @@ func labels(variables int) {
 // each bit of a branch changes in that. A label is linear in the bits of its
 // branch, so an XOR leads from one to the next.
 func anyCode(memory int, recursive bool) *recursion {
-	r := &recursion{arithmetic: maxLog, memory: memory, round: 1, period: 1}
+	r := &recursion{arithmetic: maxLog, memory: memory, round: 1}
 	// find returns the step's weights, and what starts on its branches.
 	find := func(p *place) (gammas Mem, start func() (label Int, weight weigher)) {
 		var entries []Int

@@ -18,15 +18,15 @@ func (c preset) label(from, to int) int {
 	return tap(c.feedback) | tap(c.parity)<<1
 }
 
-// A path in int16 gathers the weights of a period, and of as many steps as there
-// is memory, on either side of its branch. Those of 18 steps fit.
+// α and β in int16 are normalised at opposite ends of the same two rounds. So a path through both gathers
+// the weights of those, and at either end of as many steps as there is memory. Those of 18 steps fit.
 func (c preset) recursion(a *arithmetic, saves int) *recursion {
 	memory := bits.Len(c.feedback) - 1
 	round := (9 - memory) / memory * memory
 	if a != maxLog {
 		round = 1 + (1<<memory)/ISA.Registers // Metrics on the stack change between two places.
 	}
-	return &recursion{arithmetic: a, memory: memory, round: round, period: round, saves: saves}
+	return &recursion{arithmetic: a, memory: memory, round: round, saves: saves}
 }
 
 // weigher gives a bit of 0 the weight of its LLR, and a bit of 1 none.

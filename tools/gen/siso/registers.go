@@ -15,10 +15,8 @@ const runSignature = "func(r *struct { metrics, checkpoints, scratch, channel, p
 type recursion struct {
 	*arithmetic
 	memory int
-	// round steps are unrolled, after which the metrics are back in their first registers.
-	// In int16 they are normalised at every period-th.
-	round, period int
-	saves         int // vectors that β leaves for α at each step, besides itself
+	round  int // steps are unrolled, after which the metrics are back in their first registers
+	saves  int // vectors that β leaves for α at each step, besides itself
 	// backward returns what gives the weights of the step before a place, and those vectors.
 	// It prefetches what lies so many steps ahead.
 	backward func(p *place, ahead int) func() (weigher, Value)
@@ -219,14 +217,19 @@ func (r *recursion) block(slot *cursor, chains ...*chain) {
 	for _, steps := range slices.Compact([]int{r.round, 1}) {
 		Loop(count, steps, func() {
 			metrics := make([]Value, len(chains))
-			for t := range steps {
+			for i, c := range chains {
+				if metrics[i] = c.metrics; steps == 1 {
+					metrics[i] = r.fromFirst(c.metrics)
+				} else if r.arithmetic == maxLog {
+					// Rounds come in pairs, unless a block has only one, and the first of each normalises.
+					If(HasBits(count, steps&-steps), func() {
+						Update(Sub16, c.metrics[1:], c.metrics[:1])
+						Set(c.metrics[:1], Zeros(1))
+					})
+				}
+			}
+			for range steps {
 				for i, c := range chains {
-					if t == 0 {
-						metrics[i] = c.metrics
-					}
-					if t%r.period == 0 {
-						metrics[i] = r.fromFirst(metrics[i])
-					}
 					metrics[i] = c.step(metrics[i])
 				}
 				if slot != nil {
@@ -305,7 +308,7 @@ func (r *recursion) decode() {
 			Advance(-r.states()*r.rowBytes(), checkpoint)
 		})
 	}
-	if Parts(r.size) > 1 || 4*r.states() > ISA.Registers || r.saves == 0 && r.period == 1 {
+	if Parts(r.size) > 1 || 4*r.states() > ISA.Registers || r.round == 1 {
 		eachBlock(Arg("blocks"), func() {
 			r.eachColumn(func(column Int) {
 				r.block(slot, beta(column, 0))
