@@ -25,8 +25,9 @@ type lock struct {
 }
 
 // NewRecorder returns a recorder for a receiver at the start of a stream. It keeps so many
-// steps before those of the latest call of [Recorder.Add]. A nil receiver stands for a link
-// without a code, where each value is a step and gives a bit.
+// steps before those of the latest call of [Recorder.Add], but values that come without a lock
+// take their place in time. A nil receiver stands for a link without a code, where each value
+// is a step and gives a bit.
 func NewRecorder(r *Receiver, steps int) *Recorder {
 	if steps = max(steps, 1); r == nil {
 		return &Recorder{values: ring[float32]{keep: steps}, bits: ring[byte]{keep: steps}}

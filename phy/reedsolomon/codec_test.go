@@ -200,6 +200,42 @@ func TestReliabilitiesCorrectWhatSomeTrialCovers(t *testing.T) {
 	}
 }
 
+// Chase's search succeeds exactly if the right second choices among the weakest symbols leave 16 errors at most.
+func TestChaseCorrectsWhatSomeCombinationCovers(t *testing.T) {
+	config := preset("ccsds").WithLength(100)
+	config.Depth, config.Chase = 2, 5
+	c, random := testkit.Must(New[byte](config)), rand.New(rand.NewPCG(9, 9))
+	outcomes := map[bool]int{}
+	for range 100 {
+		sent, wrong := codeword(c, random), 17+random.IntN(3)
+		block, seconds, reliabilities := slices.Clone(sent), randomBlock(c, random), slices.Repeat([]float32{2}, len(sent))
+		spoil(c, random, block, 1, wrong, 0)
+		left := wrong
+		for i, weak := 1, 0; weak < config.Chase; i += 2 {
+			if block[i] != sent[i] || random.IntN(8) == 0 {
+				weak, reliabilities[i], seconds[i] = weak+1, 1, sent[i]^byte(random.IntN(4)/3)
+				if block[i] != sent[i] && seconds[i] == sent[i] {
+					left--
+				}
+			}
+		}
+		want, changes := slices.Clone(block), 0
+		if outcomes[left <= 16]++; left <= 16 {
+			want, changes = sent, wrong
+		}
+		if corrected, err := c.Chase(block, 1, reliabilities, seconds); (err == nil) != (left <= 16) || corrected != changes || !slices.Equal(block, want) {
+			t.Fatalf("%d of %d errors are left, and it gives %d, %v", left, wrong, corrected, err)
+		}
+	}
+	if outcomes[true] < 15 || outcomes[false] < 15 {
+		t.Errorf("the cases are too alike: %v", outcomes)
+	}
+	config = preset("ccsds-239")
+	if config.Chase = 8; testkit.Must(New[byte](config)).chased != 0 {
+		t.Error("a code with 16 check symbols cannot search within the default risk")
+	}
+}
+
 // With a small code and a high risk, random words pass often enough to be counted.
 func TestMiscorrectionIsAsStated(t *testing.T) {
 	const words = 40_000
@@ -243,6 +279,7 @@ func TestBadInputIsRefused(t *testing.T) {
 		"conventional basis":   {N: 255, K: 223, Dual: true},
 		"depth is 9":           {N: 15, K: 9, Depth: 9},
 		"must be a probabilit": {N: 15, K: 9, Risk: math.NaN()},
+		"over 0 to 16":         {N: 15, K: 9, Chase: 17},
 		"use uint16":           {N: 256, K: 9},
 	} {
 		_, err := New[byte](config)
@@ -257,6 +294,7 @@ func TestBadInputIsRefused(t *testing.T) {
 	testkit.Refused(t, second(c.Decode(block, []int{15})), "erasure is at 15")
 	testkit.Refused(t, second(c.DecodeWord(block, 1, nil)), "no word 1")
 	testkit.Refused(t, second(c.DecodeWord(block, 0, []float32{1})), "1 reliabilities")
+	testkit.Refused(t, second(c.Chase(block, 0, make([]float32, 15), nil)), "0 second choices")
 	copy(block, []byte{1, 2, 3, 5, 7})
 	testkit.Refused(t, second(c.DecodeWord(block, 0, slices.Repeat([]float32{float32(math.NaN())}, 15))), "is NaN")
 	block[2] = 16

@@ -53,3 +53,19 @@ func ExampleCodec_DecodeWord() {
 	// 22 <nil>
 	// 2.6e-14 3.5e-10
 }
+
+// Two of these 18 wrong symbols are weak, and have the right second choice.
+func ExampleCodec_Chase() {
+	codec, err := reedsolomon.New[byte](reedsolomon.Config{N: 255, K: 223, Chase: 4})
+	if err != nil {
+		log.Fatal(err)
+	}
+	block, reliabilities, seconds := make([]byte, 255), make([]float32, 255), make([]byte, 255)
+	for i := range block {
+		reliabilities[i], seconds[i] = float32(i), 1
+	}
+	copy(block[2:], "eighteen bad bytes")
+	seconds[2], seconds[3] = 0, 0
+	fmt.Println(codec.Chase(block, 0, reliabilities, seconds))
+	// Output: 18 <nil>
+}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
-	"net"
 	"os"
 	"path/filepath"
 	goruntime "runtime"
@@ -64,17 +63,7 @@ var waysToReceive = map[string]func(t *testing.T, s8 []byte) []byte{
 		return testkit.Must(os.ReadFile(out))
 	},
 	"socket": func(t *testing.T, s8 []byte) []byte {
-		listener := testkit.Must(net.Listen("tcp", "127.0.0.1:0"))
-		defer func() { _ = listener.Close() }()
-		go func() {
-			if peer, err := listener.Accept(); err == nil {
-				for piece := range slices.Chunk(s8, 777) {
-					_, _ = peer.Write(piece) // a failure shows as a missing frame
-				}
-				_ = peer.Close()
-			}
-		}()
-		out, _, _ := piped(t, "ccsds-receive", nil, "in=tcp://"+listener.Addr().String(), "in_format=s8")
+		out, _, _ := piped(t, "ccsds-receive", nil, "in="+served(t, 777, s8), "in_format=s8")
 		return out
 	},
 	"go-streams": func(t *testing.T, s8 []byte) (out []byte) {
@@ -202,6 +191,11 @@ func TestReceiveSaysWhyNothingCameOut(t *testing.T) {
 // BenchmarkReceiveMemory receives 1e9 values, with a slip and a fade every million.
 func BenchmarkReceiveMemory(b *testing.B) {
 	_, pass := downlink(b, 60*1020)
+	measureMemory(b, pass)
+}
+
+func measureMemory(b *testing.B, pass []byte, vars ...string) {
+	b.Helper()
 	pass = append(slices.Delete(pass, 400000, 400001), make([]byte, 1e6+1-len(pass))...)
 	for b.Loop() {
 		var heap []float64
@@ -211,7 +205,7 @@ func BenchmarkReceiveMemory(b *testing.B) {
 				parts = append(parts, probe(func() { heap = append(heap, liveHeap()) }))
 			}
 		}
-		flowtest.Run(b, "ccsds-receive", runtime.Options{Stdin: io.MultiReader(parts...), Stdout: io.Discard}, "in_format=s8")
+		flowtest.Run(b, "ccsds-receive", runtime.Options{Stdin: io.MultiReader(parts...), Stdout: io.Discard}, vars...)
 		b.ReportMetric(heap[0]/1e6, "MB-at-1e8")
 		b.ReportMetric(slices.Max(heap)/1e6, "MB-at-most")
 	}

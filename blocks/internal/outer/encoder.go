@@ -17,12 +17,15 @@ var encoderSpec = graph.Spec{
 	Tags:    []graph.Tag{codeTag},
 	Needs: func(s *graph.Setup) {
 		code, err := statedCode(s)
-		if err != nil || isUncoded(s) {
+		switch {
+		case err != nil:
+			s.Want("in", 8) // any length lets the source be set up, so that Setup reports the cause
+		case isUncoded(s):
 			shared.SameLength(s)
-			return
+		default:
+			code, _ = shortened(s, code, s.Wanted("out")) // at its full length if nothing is wanted
+			s.Want("in", bitsOf(code, code.K))
 		}
-		code, _ = shortened(s, code, s.Wanted("out")) // at its full length if nothing is wanted
-		s.Want("in", bitsOf(code, code.K))
 	},
 	Setup: setUpEncoder,
 }
