@@ -19,8 +19,9 @@ var impossible = math.Inf(-1)
 type arithmetic struct {
 	// sum adds two probabilities.
 	sum func(a, b float64) float64
-	// Each word rounds one kind of variable. The zero word keeps a float64.
-	input, gamma, alpha, beta, output word
+	// stair is the range of a-b that shares an entry, if sum has a table.
+	stair float64
+	levels
 	// reliability is the LLR of one unit of the input word.
 	reliability float64
 	// rule has the error of sum, unless that is 0.
@@ -38,7 +39,7 @@ func newArithmetic(c Config) (arithmetic, error) {
 		worst := math.Ln2 - table.Correction(0)
 		// Ordinary outputs also lie below this coarse resolution, so only very weak frames are
 		// recomputed.
-		return arithmetic{sum: table.Sum, reliability: 1, rule: repairRule(8*worst, 1)}, err
+		return arithmetic{sum: table.Sum, stair: table.Stair(), reliability: 1, rule: repairRule(8*worst, 1)}, err
 	case FixedPoint:
 		return newFixedPoint(c.Words, c.Reliability)
 	default:

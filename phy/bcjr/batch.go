@@ -12,7 +12,8 @@ type batch struct {
 	ops   *lanes.Ops
 
 	exact  *siso.Decoder[float32] // or
-	maxLog *siso.Decoder[int16]
+	maxLog *siso.Decoder[int16]   // or
+	logMAP *logMAPBatch
 
 	// inputs holds the channel values and then the priors, which share a step.
 	inputs []float32
@@ -29,7 +30,24 @@ func (c Config) forKernels() siso.Config {
 	if c.Schedule == Sliding {
 		config.Window, config.Overlap = c.Window, c.Overlap
 	}
+	if l, _ := c.Words.resolve(); c.Algorithm == FixedPoint {
+		config.Words = siso.Words{Gamma: siso.Word(l.gamma), Alpha: siso.Word(l.alpha), Beta: siso.Word(l.beta)}
+	}
 	return config
+}
+
+// kernelBytes returns the memory that decodes a batch whose LLRs lie side by side.
+func kernelBytes(frame *trellis.Frame, c Config) (int64, error) {
+	memory := siso.Memory[float32]
+	switch c.Algorithm {
+	case LogMAP, FixedPoint:
+		return logMAPBytes(frame, c)
+	case MaxLog:
+		memory = siso.Memory[int16]
+	default:
+	}
+	bytes, err := memory(frame, c.forKernels())
+	return int64(bytes), err
 }
 
 // batchBytes returns the memory of a batch, or 0 if the kernels cannot be used.
@@ -37,12 +55,12 @@ func batchBytes(frame *trellis.Frame, c Config) int64 {
 	if !c.Batched() {
 		return 0
 	}
-	memory, valueBytes := siso.Memory[float32], int64(4)
+	valueBytes := int64(4)
 	if c.Algorithm == MaxLog {
-		memory, valueBytes = siso.Memory[int16], 4+2
+		valueBytes += 2
 	}
-	kernel, err := memory(frame, c.forKernels())
-	bytes := int64(kernel) + lanes.N*valueBytes*portValues(frame)
+	bytes, err := kernelBytes(frame, c)
+	bytes += lanes.N * valueBytes * portValues(frame)
 	if err != nil || bytes > maxBatchBytes {
 		return 0
 	}
@@ -51,10 +69,13 @@ func batchBytes(frame *trellis.Frame, c Config) int64 {
 
 func newBatch(frame *trellis.Frame, c Config, ops *lanes.Ops) (b *batch, err error) {
 	b = &batch{frame: frame, ops: ops}
-	if c.Algorithm == MaxLog {
-		b.maxLog, err = siso.NewMaxLog(frame, c.forKernels())
-	} else {
+	switch c.Algorithm {
+	case MAP:
 		b.exact, err = siso.NewMAP(frame, c.forKernels())
+	case MaxLog:
+		b.maxLog, err = siso.NewMaxLog(frame, c.forKernels())
+	default:
+		b.logMAP, err = newLogMAPBatch(frame, c, ops)
 	}
 	if err != nil {
 		return nil, err
@@ -72,9 +93,12 @@ func (b *batch) decode(frames trellis.LLRs[float32]) (err error) {
 	if frames.Prior != nil {
 		b.ops.Transpose(floats.Prior, frames.Prior)
 	}
-	if b.exact != nil {
+	switch {
+	case b.exact != nil:
 		err = b.exact.Decode(&floats)
-	} else {
+	case b.logMAP != nil:
+		err = b.logMAP.decode(&floats)
+	default:
 		err = b.decodeFixed(&floats)
 	}
 	for i, out := range outputs(&frames) {

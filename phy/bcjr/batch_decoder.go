@@ -14,9 +14,9 @@ import (
 // BatchDecoder decodes 32 frames side by side, in the layout of package lanes. It
 // spares a loop the transposing and rounding that [Decoder.Decode] does in each call.
 //
-// MAP works on float32. MaxLog works on int16 whose typical magnitude is
-// [lanes.Typical], as [lanes.Ops.Quantise] gives them, and its outputs have the
-// units of its inputs. No lane affects another.
+// MaxLog takes int16 whose typical magnitude is [lanes.Typical], as
+// [lanes.Ops.Quantise] gives them, and its outputs have the units of its inputs.
+// The other algorithms take float32. No lane affects another.
 //
 // It takes its memory at first use and keeps it. It is not safe for concurrent use.
 type BatchDecoder[T int16 | float32] struct {
@@ -24,33 +24,35 @@ type BatchDecoder[T int16 | float32] struct {
 	config Config
 	ops    *lanes.Ops
 	bytes  int64
-	kernel *siso.Decoder[T]
+	kernel *siso.Decoder[T] // or
+	logMAP *logMAPBatch
 }
 
-// Batched reports whether a [BatchDecoder] serves the configuration. It serves MAP
-// and MaxLog with the Full or Sliding schedule, unless Double is set.
+// Batched reports whether a [BatchDecoder] serves the configuration. It serves the Full
+// and Sliding schedules, unless Double is set. LogMAP's table may then have up to 16
+// entries, and FixedPoint's words up to 11 bits for γ and α, 14 for β and 12 for outputs.
 func (c Config) Batched() bool {
-	return (c.Algorithm == MAP || c.Algorithm == MaxLog) && !c.Schedule.inverts() && !c.Double
+	return !c.Schedule.inverts() && !c.Double && c.fitsIntegers()
 }
 
-// NewBatchDecoder returns a decoder for batches of a frame. T is float32 for MAP
-// and int16 for MaxLog.
+// NewBatchDecoder returns a decoder for batches of a frame. T is int16 for MaxLog,
+// and float32 for the other algorithms.
 func NewBatchDecoder[T int16 | float32](frame *trellis.Frame, config Config) (*BatchDecoder[T], error) {
 	single, err := NewDecoder(frame, config)
 	if err != nil {
 		return nil, err
 	}
 	if !config.Batched() {
-		return nil, fmt.Errorf("batches need the algorithm %v or %v and the %v or %v schedule, without Double; use NewDecoder for the rest", MAP, MaxLog, Full, Sliding)
+		return nil, fmt.Errorf("batches need the %v or %v schedule, without Double, and no table or word longer than Config.Batched allows; use NewDecoder for the rest", Full, Sliding)
 	}
 	if _, fixed := any(T(0)).(int16); fixed != (config.Algorithm == MaxLog) {
-		return nil, fmt.Errorf("the algorithm %v does not take batches of %T; %v takes float32, and %v int16", config.Algorithm, T(0), MAP, MaxLog)
+		return nil, fmt.Errorf("the algorithm %v does not take batches of %T; %v takes int16, and the others float32", config.Algorithm, T(0), MaxLog)
 	}
-	bytes, err := siso.Memory[T](frame, single.config.forKernels())
+	bytes, err := kernelBytes(frame, single.config)
 	if err != nil {
 		return nil, err
 	}
-	return &BatchDecoder[T]{frame: frame, config: single.config, ops: single.ops, bytes: int64(bytes)}, nil
+	return &BatchDecoder[T]{frame: frame, config: single.config, ops: single.ops, bytes: bytes}, nil
 }
 
 // Memory returns a bound on the bytes that decoding takes.
@@ -76,6 +78,9 @@ func (d *BatchDecoder[T]) DecodeUnchecked(llrs *trellis.LLRs[T]) error {
 	if err := d.allocate(); err != nil {
 		return err
 	}
+	if floats, ok := any(llrs).(*trellis.LLRs[float32]); ok && d.logMAP != nil {
+		return d.logMAP.decode(floats)
+	}
 	return d.kernel.Decode(llrs)
 }
 
@@ -84,15 +89,19 @@ func (d *BatchDecoder[T]) DecodeUnchecked(llrs *trellis.LLRs[T]) error {
 // costs nothing, and then gives no CodeExtrinsic. If it returns false it has changed
 // nothing, and the caller must interleave. It keeps a copy of order.
 func (d *BatchDecoder[T]) PermutePrior(order []int32) bool {
-	return d.allocate() == nil && d.kernel.PermutePrior(order)
+	return d.allocate() == nil && d.kernel != nil && d.kernel.PermutePrior(order)
 }
 
 func (d *BatchDecoder[T]) allocate() (err error) {
-	if d.kernel != nil {
+	if d.kernel != nil || d.logMAP != nil {
 		return nil
 	}
 	if d.frame == nil {
 		return errors.New("the decoder is empty; get one from NewBatchDecoder")
+	}
+	if d.config.Algorithm == LogMAP || d.config.Algorithm == FixedPoint {
+		d.logMAP, err = newLogMAPBatch(d.frame, d.config, d.ops)
+		return err
 	}
 	switch kernel := any(&d.kernel).(type) {
 	case **siso.Decoder[int16]:

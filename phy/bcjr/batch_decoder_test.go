@@ -128,7 +128,7 @@ func TestUncheckedNaNStaysInItsLane(t *testing.T) {
 func TestBatchDecoderRefuses(t *testing.T) {
 	frame := oracle.Frame("7,5", 8, trellis.Zero)
 	for hint, config := range map[string]Config{
-		"does not take batches of float32": {Algorithm: MaxLog}, "use NewDecoder": {Algorithm: LogMAP},
+		"does not take batches of float32": {Algorithm: MaxLog}, "use NewDecoder": {Algorithm: LogMAP, TableSize: 1000},
 		"without Double": {Double: true}, "full or sliding": {Schedule: Forward}, "scale": {Scale: 2},
 	} {
 		_, err := NewBatchDecoder[float32](frame, config)

@@ -62,10 +62,10 @@ func (d *Decoder) float64Bytes() int64 {
 // Decode decodes one frame, or many that lie end to end in each slice. No frame
 // affects another.
 //
-// MAP and MaxLog with the Full or Sliding schedule run on vector kernels, which
-// take about as long for 32 frames as for one. MAP then works in float32 and
-// MaxLog in 16 bits, and a tail-biting frame is decoded as a circle. Forward and
-// Combined have kernels too, which give the results of [Decoder.Decode64].
+// A configuration that is [Config.Batched] runs on vector kernels, which take
+// about as long for 32 frames as for one. MAP then works in float32 and the other
+// algorithms in 16 bits, and a tail-biting frame is decoded as a circle.
+// Forward and Combined have kernels too, which give the results of [Decoder.Decode64].
 func (d *Decoder) Decode(llrs *trellis.LLRs[float32]) error {
 	if llrs == nil {
 		return refuse.ErrNoLLRs

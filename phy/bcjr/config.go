@@ -74,7 +74,7 @@ type Config struct {
 	// Reliability is the LLR of a received value of 1, which is 4·Es/N0 over
 	// AWGN. FixedPoint needs it to quantise received values; 0 means 4.
 	Reliability float64
-	// Double keeps MAP and MaxLog off the vector kernels, as [Decoder.Decode64] does.
+	// Double keeps the decoder off the vector kernels, as [Decoder.Decode64] does.
 	Double bool
 
 	Schedule Schedule

@@ -11,7 +11,8 @@ import (
 
 // everyKind has each arithmetic and each schedule, on and off the kernels.
 var everyKind = []Config{
-	{}, {Double: true}, {Algorithm: MaxLog}, {Algorithm: MaxLog, Double: true}, {Algorithm: LogMAP}, {Algorithm: FixedPoint},
+	{}, {Double: true}, {Algorithm: MaxLog}, {Algorithm: MaxLog, Double: true},
+	{Algorithm: LogMAP}, {Algorithm: LogMAP, Double: true}, {Algorithm: FixedPoint}, {Algorithm: FixedPoint, Double: true},
 	{Schedule: Sliding}, {Schedule: Sliding, Algorithm: MaxLog}, {Schedule: Sliding, Algorithm: FixedPoint},
 	{Schedule: Forward}, {Schedule: Combined},
 }

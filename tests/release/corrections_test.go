@@ -21,4 +21,7 @@ var corrections = map[string]correction{
 	"c74ccd1/sova-reliability":   {block: "dec1"},
 	"c74ccd1/sova-turbo":         {block: "dec1"},
 	"c74ccd1/sova-turbo-battail": {block: "dec1"},
+	// These have moved from float64 to the vector kernels' integers, within sampling error.
+	"c74ccd1/bcjr-log-map":     {block: "decode"},
+	"c74ccd1/bcjr-fixed-point": {block: "decode"},
 }

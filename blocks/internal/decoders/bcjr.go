@@ -46,7 +46,7 @@ func bcjrSpec(typ string, schedule bcjr.Schedule, about string) graph.Spec {
 		{Name: "window", Type: graph.Int, Max: 1 << 20, Help: "the steps that a window puts out; by default as many as overlap, and 8 times that on a stream"},
 		{Name: "overlap", Type: graph.Int, Max: 1 << 16, Help: "the steps beyond a window over which metrics converge; by default 5 constraint lengths, more if punctured"},
 		{Name: "beta", Default: "uniform", Choices: []string{"uniform", "previous"}, Help: "in a loop of streams: whether the backward metrics start equal at the end of the overlap, or as the previous iteration left them"},
-		{Name: "precision", Default: "fast", Choices: []string{"fast", "double"}, Help: "double runs map and max-log in float64: slow, but exact for large LLRs and tail-biting frames"},
+		{Name: "precision", Default: "fast", Choices: []string{"fast", "double"}, Help: "double runs any algorithm in float64, off the vector kernels: slow, but exact for large LLRs and tail-biting frames"},
 		{Name: "tolerance", Type: graph.Float, Max: 0.1, Help: "for forward and combined: the error allowed in an LLR; by default 0.001"},
 		{Name: "interval", Type: graph.Int, Max: 1 << 24, Help: "for forward and combined: keep the backward metrics every so many steps, whatever the error"},
 		{Name: "table_size", Type: graph.Int, Min: 1, Max: 1 << 16, Help: "for log-map: the entries in the correction table; by default 8"},
@@ -88,22 +88,26 @@ func bcjrConfig(s *graph.Setup, task siso.Task) bcjr.Config {
 
 		Scale: s.Float("scale"), Parallel: task.Parallel,
 	}
-	channel := s.Input("channel")
+	channel, revision := s.Input("channel"), 0
 	if c.Algorithm == bcjr.MaxLog && s.Has("concatenation") {
 		c.Scale = cmp.Or(c.Scale, 0.75)
 	}
 	if c.Algorithm == bcjr.FixedPoint && channel.Variance > 0 && c.Reliability == 0 {
 		if c.Reliability = 2 / channel.Variance; c.Reliability > maxReliability {
 			c.Reliability = maxReliability
-			s.Revision(1)
+			revision++
 		}
 	}
 	if inverts(c) && task.Code.Inputs() == 1 && task.Code.States() > 1 {
-		s.Revision(1) // the closed form of a butterfly's inverse rounds otherwise than elimination
+		revision++ // the closed form of a butterfly's inverse rounds otherwise than elimination
 	}
 	if task.Frame == nil || c.Schedule == bcjr.Sliding || c.Schedule == bcjr.Combined {
 		c.Overlap = cmp.Or(c.Overlap, bcjr.Overlap(task.Code, puncturedRate(channel, task)))
 	}
+	if inIntegers(task, c) {
+		revision++ // the release had float64
+	}
+	s.Revision(revision)
 	return c
 }
 

@@ -14,7 +14,7 @@ func frameBCJR(s *graph.Setup, task siso.Task, c bcjr.Config) (graph.Maker, int6
 	case c.Batched() && c.Algorithm == bcjr.MaxLog:
 		s.UseFixed()
 		return batchBCJR[int16](s, task.Frame, c)
-	case c.Batched():
+	case c.Batched() && c.Algorithm == bcjr.MAP || inIntegers(task, c):
 		return batchBCJR[float32](s, task.Frame, c)
 	}
 	decoder, err := bcjr.NewDecoder(task.Frame, c)
@@ -28,6 +28,18 @@ func frameBCJR(s *graph.Setup, task siso.Task, c bcjr.Config) (graph.Maker, int6
 		}
 		return siso.FrameBlock(env, decoder.Decode), err
 	}, decoder.Memory(), nil
+}
+
+// inIntegers reports whether log-MAP or fixed point runs on the vector kernels.
+func inIntegers(task siso.Task, c bcjr.Config) bool {
+	if c.Algorithm != bcjr.LogMAP && c.Algorithm != bcjr.FixedPoint || !c.Batched() {
+		return false
+	}
+	if task.Frame == nil {
+		return true
+	}
+	_, err := bcjr.NewBatchDecoder[float32](task.Frame, c)
+	return err == nil
 }
 
 func batchBCJR[T int16 | float32](s *graph.Setup, frame *trellis.Frame, c bcjr.Config) (graph.Maker, int64, error) {

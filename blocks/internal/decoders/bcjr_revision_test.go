@@ -1,6 +1,7 @@
 package decoders_test
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 
@@ -9,15 +10,41 @@ import (
 	"github.com/softflow-fec/softflow/internal/testkit"
 )
 
-// At rate 1/2, 2/σ² passes 16 between 9 and 9.1 dB.
-func TestOnlyALimitedReliabilityIsARevision(t *testing.T) {
+// The limit on the reliability is one revision, and the move to integers another. At rate
+// 1/2, 2/σ² passes 16 between 9 and 9.1 dB.
+func TestOnlySettingsThatCountOtherwiseAreRevisions(t *testing.T) {
+	const flow = `version: 1
+blocks:
+  source: {type: random_bits, length: 1024}
+  encode: {type: conv_encoder, code: gsm}
+  map: {type: mapper, modulation: bpsk}
+  noise: {type: awgn, ebn0: %v}
+  demap: {type: demapper}
+  decode: {type: bcjr, algorithm: %s}
+  decide: {type: hard_decision}
+  count: {type: error_counter}
+edges:
+  - source -> encode -> map -> noise -> demap -> decode.channel
+  - decode.posterior -> decide -> count.decoded
+  - source -> count.sent`
 	for _, c := range []struct {
-		algorithm, ebn0 string
-		want            int
-	}{{"fixed-point", "9", 0}, {"fixed-point", "9.1", 1}, {"log-map", "30", 0}} {
-		nodes := testkit.Must(flowtest.Compile("bcjr-variants", "algorithm="+c.algorithm, "ebn0="+c.ebn0)).View().Nodes
+		settings string
+		ebn0     float64
+		want     int
+	}{
+		{"map", 30, 0},
+		{"max-log", 30, 0},
+		{"log-map", 30, 1},
+		{"log-map, precision: double", 30, 0},
+		{"log-map, table_size: 17", 30, 0},
+		{"fixed-point", 9, 1},
+		{"fixed-point", 9.1, 2},
+		{"fixed-point, alpha_bits: 12", 9, 0},
+		{"fixed-point, alpha_bits: 12", 9.1, 1},
+	} {
+		nodes := testkit.Must(flowtest.Compile(fmt.Sprintf(flow, c.ebn0, c.settings))).View().Nodes
 		if got := nodes[slices.IndexFunc(nodes, func(n *graph.Node) bool { return n.Name == "decode" })].Revision; got != c.want {
-			t.Errorf("%s at %s dB has the revision %d, want %d", c.algorithm, c.ebn0, got, c.want)
+			t.Errorf("%s at %v dB has the revision %d, want %d", c.settings, c.ebn0, got, c.want)
 		}
 	}
 }

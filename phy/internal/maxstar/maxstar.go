@@ -59,6 +59,9 @@ func NewTable(size int) (Table, error) {
 	return t, nil
 }
 
+// Stair returns the range of x that shares an entry.
+func (t Table) Stair() float64 { return 1 / t.perUnit }
+
 // Correction approximates ln(1 + e^-x) for x ≥ 0. It is 0 for NaN.
 func (t Table) Correction(x float64) float64 {
 	if i := x * t.perUnit; i < float64(len(t.entries)) {

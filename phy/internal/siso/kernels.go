@@ -29,6 +29,9 @@ type kernels[T Value] struct {
 	// products, by the number of variables, may be nil: contract does the same.
 	products productsKernels[T]
 
+	// round is contract with the rounding of [Words.Gamma], if the arithmetic has one.
+	round func(records []T, pitch, steps int, program []int32)
+
 	registerSet[T]
 }
 

@@ -40,7 +40,7 @@ func newPlan(frame *trellis.Frame, config Config, rowBytes int) (*plan, error) {
 	code := frame.Code()
 	p := &plan{
 		Config:       config,
-		wiring:       wire(code, config.Parallel),
+		wiring:       wire(code, config.Parallel, config.Words != Words{}),
 		frame:        frame,
 		steps:        frame.Steps(),
 		messageSteps: frame.MessageBits() / code.Inputs(),

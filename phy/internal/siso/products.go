@@ -18,6 +18,8 @@ type products struct {
 	// The same for the kernel of so many variables, if there can be one.
 	variables int
 	rows      []int32
+	// rounding follows, if γ is rounded.
+	rounding program
 }
 
 // tabulate completes p, which has the products of a set of variables for all
@@ -44,6 +46,22 @@ func (b *builder) tabulate(p *products, set int) {
 	}
 }
 
+// weight is product, rounded if γ is. That takes a row of its own only for one variable,
+// as no longer product builds on a whole set's.
+func (b *builder) weight(p *products, set, label int) int32 {
+	row, key := b.product(p, set, label), [2]int{-set, label & set}
+	if !b.rounds || set == 0 {
+		return row
+	}
+	if _, ok := b.products[key]; !ok {
+		if b.products[key] = row; set&(set-1) == 0 {
+			b.products[key] = int32(b.rows(1))
+		}
+		p.rounding.add(int(b.products[key]), row, int32(b.always))
+	}
+	return b.products[key]
+}
+
 // product returns the row that holds the weight of some of a label's
 // variables. It adds to p what has not been computed yet.
 func (b *builder) product(p *products, set, label int) int32 {
@@ -68,5 +86,8 @@ func (d *Decoder[T]) multiply(records []T, steps int, p *products) {
 		kernel(records, d.pitch, steps, p.rows)
 	} else if len(p.program) > 0 {
 		d.contract(records, d.pitch, steps, p.program)
+	}
+	if len(p.rounding) > 0 {
+		d.round(records, d.pitch, steps, p.rounding)
 	}
 }

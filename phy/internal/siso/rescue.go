@@ -3,6 +3,7 @@ package siso
 import (
 	"math"
 
+	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/internal/rescue"
 	"github.com/softflow-fec/softflow/phy/trellis"
@@ -16,18 +17,41 @@ var mapRule = rescue.Rule{
 	Squash: func(llr float64) float64 { return min(max(llr, -1), 1) },
 }
 
-// runWithFallback leaves to max-log the lanes that are out of this arithmetic's range,
-// and then the signs of the posteriors that are lost in the others.
-func (d *Decoder[T]) runWithFallback(l *trellis.LLRs[T]) {
+// NewFallback returns a decoder of max-log in float32, which backs up those of other arithmetics.
+func NewFallback(frame *trellis.Frame, config Config) (*Decoder[float32], error) {
+	p, err := newPlan(frame, config, rowBytes[float32]())
+	if err != nil {
+		return nil, err
+	}
+	return newFallback(p), nil
+}
+
+func newFallback(p *plan) *Decoder[float32] {
+	d := fromPlan(p, floatMaxLog, floatMaxLogKernels[isa.Best()])
+	d.staging = lanes.Make[float32](max(d.block, chunk, min(d.Window, nearVectors)) * lanes.N)
+	return d
+}
+
+// BackUp has another decoder run on l, and takes over the lanes that are out of its
+// range. In the other lanes it then repairs those outputs that checked has too.
+func (d *Decoder[T]) BackUp(run func(), l, checked *trellis.LLRs[T], rule *rescue.Rule) {
 	outOfRange := rescue.OutOfRange(l)
 	if outOfRange != allLanes {
-		d.run(l)
+		run()
 	}
-	d.fallback.runOnly(outOfRange, nil, l)
-	if l.Posterior != nil && !d.Chained {
-		l = &trellis.LLRs[T]{Channel: l.Channel, Prior: l.Prior, Posterior: l.Posterior}
-		d.fallback.runOnly(rescue.Lost(d.rule, l, lanes.N)&^outOfRange, d.rule, l)
+	d.runOnly(outOfRange, nil, l)
+	if checked != nil {
+		d.runOnly(rescue.Lost(rule, checked, lanes.N)&^outOfRange, rule, checked)
 	}
+}
+
+// runWithFallback checks only the posteriors.
+func (d *Decoder[T]) runWithFallback(l *trellis.LLRs[T]) {
+	checked := &trellis.LLRs[T]{Channel: l.Channel, Prior: l.Prior, Posterior: l.Posterior}
+	if l.Posterior == nil || d.Chained {
+		checked = nil
+	}
+	d.fallback.BackUp(func() { d.run(l) }, l, checked, &mapRule)
 }
 
 // runOnly replaces the outputs of some lanes or, given a rule, repairs them.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
 func (d *Decoder[T]) decodeWindows() {
@@ -36,6 +37,9 @@ func (d *Decoder[T]) startAlpha() {
 func (d *Decoder[T]) startBeta(to int) {
 	fill(d.beta, d.likeliest)
 	end := min(to+d.Overlap, d.steps)
+	if d.rounds && end == d.steps && d.frame.Termination() == trellis.Zero && d.metrics > lanes.N {
+		fill(d.beta[lanes.N:], d.impossible) // or β would be rounded from a state that is not reached
+	}
 	if d.circular && end == d.steps {
 		end += d.circleRunUp()
 	}

@@ -1,5 +1,5 @@
 // Package siso runs the BCJR algorithm on a batch of [lanes.N] frames of any
-// convolutional code: max-log on int16, and exact MAP on float32 probabilities.
+// convolutional code: max-log and log-MAP on int16, and exact MAP on float32 probabilities.
 // docs/kernels.md gives the method and the limits of both number formats.
 package siso
 
@@ -14,7 +14,7 @@ import (
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
-// Value is the type of an LLR: int16 for max-log, float32 for MAP.
+// Value is the type of an LLR: int16 for max-log and log-MAP, float32 for MAP.
 type Value interface{ int16 | float32 }
 
 // Config holds a decoder's options. The zero value is the exact algorithm.
@@ -35,6 +35,8 @@ type Config struct {
 	// last lane has the tail. Each call then builds on the one before, until
 	// [Decoder.Forget]. It gives no CodeExtrinsic and takes no Window.
 	Chained bool
+	// Words make log-MAP the fixed-point decoder of phy/bcjr.
+	Words Words
 }
 
 // maxMemory bounds a decoder's working memory, in bytes.
@@ -64,7 +66,6 @@ type Decoder[T Value] struct {
 
 	// fallback, if not nil, decodes the lanes that this arithmetic cannot.
 	fallback *Decoder[T]
-	rule     *rescue.Rule // for the posteriors that it loses
 	only     uint32       // the lanes whose outputs are written
 	repair   *rescue.Rule // or nil, to replace them
 	staging  []T          // a block of output rows
@@ -88,8 +89,7 @@ func NewMAP(frame *trellis.Frame, config Config) (*Decoder[float32], error) {
 	if err != nil {
 		return nil, err
 	}
-	d.fallback, d.rule = fromPlan(d.plan, floatMaxLog, floatMaxLogKernels[level]), &mapRule
-	d.fallback.staging = lanes.Make[float32](max(d.block, chunk, min(d.Window, nearVectors)) * lanes.N)
+	d.fallback = newFallback(d.plan)
 	return d, nil
 }
 

@@ -34,6 +34,11 @@ func init() {
 	floatMaxLogKernels[isa.AVX2].products[3] = floatMaxLogKernelsProducts3AVX2
 	floatMaxLogKernels[isa.AVX2].products[4] = floatMaxLogKernelsProducts4AVX2
 	floatMaxLogKernels[isa.AVX2].products[5] = floatMaxLogKernelsProducts5AVX2
+	logMAPFor[isa.AVX2].weigh = logMAPWeighAVX2
+	logMAPFor[isa.AVX2].contract = logMAPContractAVX2
+	logMAPFor[isa.AVX2].sweep = logMAPSweepAVX2
+	logMAPFor[isa.AVX2].butterflies = logMAPButterfliesAVX2
+	logMAPFor[isa.AVX2].levels = logMAPLevelsAVX2
 	maxLogKernels[isa.AVX2].presets[0].backward = maxLogKernelsPresets0BackwardAVX2
 	maxLogKernels[isa.AVX2].presets[0].extrinsic = maxLogKernelsPresets0ExtrinsicAVX2
 	maxLogKernels[isa.AVX2].presets[0].posterior = maxLogKernelsPresets0PosteriorAVX2
@@ -108,6 +113,11 @@ func init() {
 	floatMaxLogKernels[isa.AVX512].products[3] = floatMaxLogKernelsProducts3AVX512
 	floatMaxLogKernels[isa.AVX512].products[4] = floatMaxLogKernelsProducts4AVX512
 	floatMaxLogKernels[isa.AVX512].products[5] = floatMaxLogKernelsProducts5AVX512
+	logMAPFor[isa.AVX512].weigh = logMAPWeighAVX512
+	logMAPFor[isa.AVX512].contract = logMAPContractAVX512
+	logMAPFor[isa.AVX512].sweep = logMAPSweepAVX512
+	logMAPFor[isa.AVX512].butterflies = logMAPButterfliesAVX512
+	logMAPFor[isa.AVX512].levels = logMAPLevelsAVX512
 	maxLogKernels[isa.AVX512].presets[0].backward = maxLogKernelsPresets0BackwardAVX512
 	maxLogKernels[isa.AVX512].presets[0].extrinsic = maxLogKernelsPresets0ExtrinsicAVX512
 	maxLogKernels[isa.AVX512].presets[0].posterior = maxLogKernelsPresets0PosteriorAVX512
@@ -237,6 +247,36 @@ func floatMaxLogKernelsProducts4AVX2(records []float32, pitch, steps int, rows [
 
 //go:noescape
 func floatMaxLogKernelsProducts5AVX2(records []float32, pitch, steps int, rows []int32)
+
+//go:noescape
+func logMAPWeighAVX2(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+
+//go:noescape
+func logMAPContractAVX2(records []int16, pitch, steps int, program []int32, m *struct {
+	reach, slope, step, least int16
+	pieces                    int64
+	rises                     [21][16]uint8
+	table                     [512]uint8
+})
+
+//go:noescape
+func logMAPSweepAVX2(work []int16, first, stride, steps, at, metrics int, branches []int32, fan int, m *struct {
+	reach, slope, step, least int16
+	pieces                    int64
+	rises                     [21][16]uint8
+	table                     [512]uint8
+})
+
+//go:noescape
+func logMAPButterfliesAVX2(work []int16, first, stride, steps, at, metrics int, weights []uint64, gammaAt int, m *struct {
+	reach, slope, step, least int16
+	pieces                    int64
+	rises                     [21][16]uint8
+	table                     [512]uint8
+})
+
+//go:noescape
+func logMAPLevelsAVX2(dst, src []float32, perStep, half, step float32)
 
 //go:noescape
 func maxLogKernelsPresets0BackwardAVX2(r *struct {
@@ -717,6 +757,36 @@ func floatMaxLogKernelsProducts4AVX512(records []float32, pitch, steps int, rows
 
 //go:noescape
 func floatMaxLogKernelsProducts5AVX512(records []float32, pitch, steps int, rows []int32)
+
+//go:noescape
+func logMAPWeighAVX512(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+
+//go:noescape
+func logMAPContractAVX512(records []int16, pitch, steps int, program []int32, m *struct {
+	reach, slope, step, least int16
+	pieces                    int64
+	rises                     [21][16]uint8
+	table                     [512]uint8
+})
+
+//go:noescape
+func logMAPSweepAVX512(work []int16, first, stride, steps, at, metrics int, branches []int32, fan int, m *struct {
+	reach, slope, step, least int16
+	pieces                    int64
+	rises                     [21][16]uint8
+	table                     [512]uint8
+})
+
+//go:noescape
+func logMAPButterfliesAVX512(work []int16, first, stride, steps, at, metrics int, weights []uint64, gammaAt int, m *struct {
+	reach, slope, step, least int16
+	pieces                    int64
+	rises                     [21][16]uint8
+	table                     [512]uint8
+})
+
+//go:noescape
+func logMAPLevelsAVX512(dst, src []float32, perStep, half, step float32)
 
 //go:noescape
 func maxLogKernelsPresets0BackwardAVX512(r *struct {

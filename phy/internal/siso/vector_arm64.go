@@ -34,6 +34,11 @@ func init() {
 	floatMaxLogKernels[isa.NEON].products[3] = floatMaxLogKernelsProducts3NEON
 	floatMaxLogKernels[isa.NEON].products[4] = floatMaxLogKernelsProducts4NEON
 	floatMaxLogKernels[isa.NEON].products[5] = floatMaxLogKernelsProducts5NEON
+	logMAPFor[isa.NEON].weigh = logMAPWeighNEON
+	logMAPFor[isa.NEON].contract = logMAPContractNEON
+	logMAPFor[isa.NEON].sweep = logMAPSweepNEON
+	logMAPFor[isa.NEON].butterflies = logMAPButterfliesNEON
+	logMAPFor[isa.NEON].levels = logMAPLevelsNEON
 	maxLogKernels[isa.NEON].presets[0].backward = maxLogKernelsPresets0BackwardNEON
 	maxLogKernels[isa.NEON].presets[0].extrinsic = maxLogKernelsPresets0ExtrinsicNEON
 	maxLogKernels[isa.NEON].presets[0].posterior = maxLogKernelsPresets0PosteriorNEON
@@ -163,6 +168,36 @@ func floatMaxLogKernelsProducts4NEON(records []float32, pitch, steps int, rows [
 
 //go:noescape
 func floatMaxLogKernelsProducts5NEON(records []float32, pitch, steps int, rows []int32)
+
+//go:noescape
+func logMAPWeighNEON(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+
+//go:noescape
+func logMAPContractNEON(records []int16, pitch, steps int, program []int32, m *struct {
+	reach, slope, step, least int16
+	pieces                    int64
+	rises                     [21][16]uint8
+	table                     [512]uint8
+})
+
+//go:noescape
+func logMAPSweepNEON(work []int16, first, stride, steps, at, metrics int, branches []int32, fan int, m *struct {
+	reach, slope, step, least int16
+	pieces                    int64
+	rises                     [21][16]uint8
+	table                     [512]uint8
+})
+
+//go:noescape
+func logMAPButterfliesNEON(work []int16, first, stride, steps, at, metrics int, weights []uint64, gammaAt int, m *struct {
+	reach, slope, step, least int16
+	pieces                    int64
+	rises                     [21][16]uint8
+	table                     [512]uint8
+})
+
+//go:noescape
+func logMAPLevelsNEON(dst, src []float32, perStep, half, step float32)
 
 //go:noescape
 func maxLogKernelsPresets0BackwardNEON(r *struct {

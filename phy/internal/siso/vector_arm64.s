@@ -62,11 +62,23 @@ GLOBL data18<>(SB), RODATA|NOPTR, $8
 DATA data18<>+0(SB)/8, $0x4e8000004e800000
 
 GLOBL data19<>(SB), RODATA|NOPTR, $8
-DATA data19<>+0(SB)/8, $0x0001000100010001
+DATA data19<>+0(SB)/8, $0xe000e000e000e000
 
-GLOBL data20<>(SB), RODATA|NOPTR, $16
-DATA data20<>+0(SB)/8, $0x8040201008040201
-DATA data20<>+8(SB)/8, $0x8040201008040201
+GLOBL data20<>(SB), RODATA|NOPTR, $8
+DATA data20<>+0(SB)/8, $0x2000200020002000
+
+GLOBL data21<>(SB), RODATA|NOPTR, $8
+DATA data21<>+0(SB)/8, $0x000f000f000f000f
+
+GLOBL data22<>(SB), RODATA|NOPTR, $8
+DATA data22<>+0(SB)/8, $0x3f0000003f000000
+
+GLOBL data23<>(SB), RODATA|NOPTR, $8
+DATA data23<>+0(SB)/8, $0x0001000100010001
+
+GLOBL data24<>(SB), RODATA|NOPTR, $16
+DATA data24<>+0(SB)/8, $0x8040201008040201
+DATA data24<>+8(SB)/8, $0x8040201008040201
 
 // func maxLogKernelsWeighNEON(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
 TEXT ·maxLogKernelsWeighNEON(SB), $0-104
@@ -4967,6 +4979,1720 @@ label4:
 label3:
 	ADD R1, R0, R0
 	SUBS $1, R3, R3
+	BGE label2
+label1:
+	RET
+
+// func logMAPWeighNEON(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+TEXT ·logMAPWeighNEON(SB), $0-104
+	MOVD records_base+0(FP), R0
+	MOVD pitch+24(FP), R1
+	LSL $1, R1, R1
+	MOVD a_base+40(FP), R2
+	MOVD aStride+64(FP), R3
+	LSL $1, R3, R3
+	MOVD b_base+72(FP), R4
+	MOVD bStride+96(FP), R5
+	LSL $1, R5, R5
+	LSL $4, R3, R6
+	ADD R6<<0, R2, R6
+	LSL $4, R5, R7
+	ADD R7<<0, R4, R7
+	MOVD $-16, R8
+	MUL R8, R3, R8
+	ADD R8<<0, R2, R8
+	MOVD $-16, R9
+	MUL R9, R5, R9
+	ADD R9<<0, R4, R9
+	MOVD steps+32(FP), R10
+	SUBS $1, R10, R10
+	BLT label1
+	MOVD $data19<>+0(SB), R11
+	VLD1R 0(R11), [V0.D2]
+	MOVD $data20<>+0(SB), R11
+	VLD1R 0(R11), [V1.D2]
+	MOVD $data2<>+0(SB), R11
+	VLD1R 0(R11), [V2.D2]
+label2:
+	PRFM 0(R6), PLDL1KEEP
+	ADD R3, R6, R6
+	PRFM 0(R7), PLDL1KEEP
+	ADD R5, R7, R7
+	PRFM 0(R8), PLDL1KEEP
+	ADD R3, R8, R8
+	PRFM 0(R9), PLDL1KEEP
+	ADD R5, R9, R9
+	FMOVQ 0(R2), F3
+	FMOVQ 16(R2), F4
+	FMOVQ 32(R2), F5
+	FMOVQ 48(R2), F6
+	FMOVQ 0(R4), F7
+	FMOVQ 16(R4), F8
+	FMOVQ 32(R4), F9
+	FMOVQ 48(R4), F10
+	WORD $0x4e670c63 // sqadd v3.8h, v3.8h, v7.8h
+	WORD $0x4e680c84 // sqadd v4.8h, v4.8h, v8.8h
+	WORD $0x4e690ca5 // sqadd v5.8h, v5.8h, v9.8h
+	WORD $0x4e6a0cc6 // sqadd v6.8h, v6.8h, v10.8h
+	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
+	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
+	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
+	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
+	WORD $0x4e616c63 // smin v3.8h, v3.8h, v1.8h
+	WORD $0x4e616c84 // smin v4.8h, v4.8h, v1.8h
+	WORD $0x4e616ca5 // smin v5.8h, v5.8h, v1.8h
+	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
+	WORD $0x4e626c67 // smin v7.8h, v3.8h, v2.8h
+	WORD $0x4e626c88 // smin v8.8h, v4.8h, v2.8h
+	WORD $0x4e626ca9 // smin v9.8h, v5.8h, v2.8h
+	WORD $0x4e626cca // smin v10.8h, v6.8h, v2.8h
+	WORD $0x6e6384e3 // sub v3.8h, v7.8h, v3.8h
+	WORD $0x6e648504 // sub v4.8h, v8.8h, v4.8h
+	WORD $0x6e658525 // sub v5.8h, v9.8h, v5.8h
+	WORD $0x6e668546 // sub v6.8h, v10.8h, v6.8h
+	FMOVQ F7, 0(R0)
+	FMOVQ F8, 16(R0)
+	FMOVQ F9, 32(R0)
+	FMOVQ F10, 48(R0)
+	FMOVQ F3, 64(R0)
+	FMOVQ F4, 80(R0)
+	FMOVQ F5, 96(R0)
+	FMOVQ F6, 112(R0)
+	ADD R1, R0, R0
+	ADD R3, R2, R2
+	ADD R5, R4, R4
+	SUBS $1, R10, R10
+	BGE label2
+label1:
+	ADD $1, R10, R10
+	RET
+
+// func logMAPContractNEON(records []int16, pitch, steps int, program []int32, m *struct{ reach, slope, step, least int16; pieces int64; rises [21][16]uint8; table [512]uint8 })
+TEXT ·logMAPContractNEON(SB), $0-72
+	MOVD m+64(FP), R0
+	MOVD 8(R0), R1
+	LSL $4, R1, R1
+	ADD R1, R0, R1
+	MOVD records_base+0(FP), R2
+	MOVD pitch+24(FP), R3
+	LSL $1, R3, R3
+	LSL $0, R3, R4
+	ADD R4<<0, R2, R4
+	LSL $1, R3, R3
+	MOVD program_base+40(FP), R5
+	MOVD program_len+48(FP), R6
+	ADD R6<<2, R5, R5
+	MOVD steps+32(FP), R6
+	ADD $1, R6, R6
+	SUBS $2, R6, R6
+	BLT label1
+	MOVD m+64(FP), R7
+	VLD1R 0(R7), [V0.H8]
+	MOVD m+64(FP), R7
+	MOVD $2(R7), R7
+	VLD1R 0(R7), [V1.H8]
+	MOVD m+64(FP), R7
+	FMOVQ 16(R7), F2
+	MOVD $data21<>+0(SB), R7
+	VLD1R 0(R7), [V3.D2]
+	MOVD m+64(FP), R7
+	MOVD $4(R7), R7
+	VLD1R 0(R7), [V4.H8]
+	WORD $0x6f1f0484 // ushr v4.8h, v4.8h, #1
+	VMOVI $0, V5.B16
+	MOVD m+64(FP), R7
+	MOVD $4(R7), R7
+	VLD1R 0(R7), [V6.H8]
+	WORD $0x6e6684a5 // sub v5.8h, v5.8h, v6.8h
+	MOVD m+64(FP), R7
+	MOVD $6(R7), R7
+	VLD1R 0(R7), [V6.H8]
+label2:
+	MOVD program_base+40(FP), R7
+label3:
+	MOVWU 0(R7), R8
+	MOVWU 4(R7), R9
+	ADD $8, R7, R7
+	MOVWU 0(R7), R10
+	MOVWU 4(R7), R11
+	ADD R10<<1, R2, R12
+	FMOVQ 0(R12), F7
+	ADD R11<<1, R2, R13
+	FMOVQ 0(R13), F8
+	WORD $0x4e680ce7 // sqadd v7.8h, v7.8h, v8.8h
+	FMOVQ 16(R12), F8
+	FMOVQ 16(R13), F9
+	WORD $0x4e690d08 // sqadd v8.8h, v8.8h, v9.8h
+	FMOVQ 32(R12), F9
+	FMOVQ 32(R13), F10
+	WORD $0x4e6a0d29 // sqadd v9.8h, v9.8h, v10.8h
+	FMOVQ 48(R12), F10
+	FMOVQ 48(R13), F11
+	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
+	ADD R10<<1, R4, R10
+	FMOVQ 0(R10), F11
+	ADD R11<<1, R4, R11
+	FMOVQ 0(R11), F12
+	WORD $0x4e6c0d6b // sqadd v11.8h, v11.8h, v12.8h
+	FMOVQ 16(R10), F12
+	FMOVQ 16(R11), F13
+	WORD $0x4e6d0d8c // sqadd v12.8h, v12.8h, v13.8h
+	FMOVQ 32(R10), F13
+	FMOVQ 32(R11), F14
+	WORD $0x4e6e0dad // sqadd v13.8h, v13.8h, v14.8h
+	FMOVQ 48(R10), F14
+	FMOVQ 48(R11), F15
+	WORD $0x4e6f0dce // sqadd v14.8h, v14.8h, v15.8h
+	ADD $8, R7, R7
+	SUB $1, R9, R9
+	CMP $0, R9
+	BLE label4
+	SUBS $1, R9, R9
+	BLT label5
+label6:
+	MOVWU 0(R7), R10
+	MOVWU 4(R7), R11
+	ADD R10<<1, R2, R12
+	FMOVQ 0(R12), F15
+	ADD R11<<1, R2, R12
+	FMOVQ 0(R12), F16
+	WORD $0x4e700def // sqadd v15.8h, v15.8h, v16.8h
+	WORD $0x4e6f64f0 // smax v16.8h, v7.8h, v15.8h
+	WORD $0x4e6f6ce7 // smin v7.8h, v7.8h, v15.8h
+	WORD $0x6e678607 // sub v7.8h, v16.8h, v7.8h
+	WORD $0x6e672c07 // uqsub v7.8h, v0.8h, v7.8h
+	WORD $0x6e61b4ef // sqrdmulh v15.8h, v7.8h, v1.8h
+	WORD $0x4e636de7 // smin v7.8h, v15.8h, v3.8h
+	WORD $0x4e070047 // tbl v7.16b, {v2.16b}, v7.16b
+	WORD $0x4e678607 // add v7.8h, v16.8h, v7.8h
+	MOVD $16(R0), R12
+	CMP R1, R12
+	BGE label7
+label8:
+	WORD $0x6e632def // uqsub v15.8h, v15.8h, v3.8h
+	FMOVQ 16(R12), F16
+	WORD $0x4e636df1 // smin v17.8h, v15.8h, v3.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e7084e7 // add v7.8h, v7.8h, v16.8h
+	ADD $16, R12, R12
+	CMP R1, R12
+	BLT label8
+label7:
+	ADD R10<<1, R2, R12
+	FMOVQ 16(R12), F15
+	ADD R11<<1, R2, R12
+	FMOVQ 16(R12), F16
+	WORD $0x4e700def // sqadd v15.8h, v15.8h, v16.8h
+	WORD $0x4e6f6510 // smax v16.8h, v8.8h, v15.8h
+	WORD $0x4e6f6d08 // smin v8.8h, v8.8h, v15.8h
+	WORD $0x6e688608 // sub v8.8h, v16.8h, v8.8h
+	WORD $0x6e682c08 // uqsub v8.8h, v0.8h, v8.8h
+	WORD $0x6e61b50f // sqrdmulh v15.8h, v8.8h, v1.8h
+	WORD $0x4e636de8 // smin v8.8h, v15.8h, v3.8h
+	WORD $0x4e080048 // tbl v8.16b, {v2.16b}, v8.16b
+	WORD $0x4e688608 // add v8.8h, v16.8h, v8.8h
+	MOVD $16(R0), R12
+	CMP R1, R12
+	BGE label9
+label10:
+	WORD $0x6e632def // uqsub v15.8h, v15.8h, v3.8h
+	FMOVQ 16(R12), F16
+	WORD $0x4e636df1 // smin v17.8h, v15.8h, v3.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	ADD $16, R12, R12
+	CMP R1, R12
+	BLT label10
+label9:
+	ADD R10<<1, R2, R12
+	FMOVQ 32(R12), F15
+	ADD R11<<1, R2, R12
+	FMOVQ 32(R12), F16
+	WORD $0x4e700def // sqadd v15.8h, v15.8h, v16.8h
+	WORD $0x4e6f6530 // smax v16.8h, v9.8h, v15.8h
+	WORD $0x4e6f6d29 // smin v9.8h, v9.8h, v15.8h
+	WORD $0x6e698609 // sub v9.8h, v16.8h, v9.8h
+	WORD $0x6e692c09 // uqsub v9.8h, v0.8h, v9.8h
+	WORD $0x6e61b52f // sqrdmulh v15.8h, v9.8h, v1.8h
+	WORD $0x4e636de9 // smin v9.8h, v15.8h, v3.8h
+	WORD $0x4e090049 // tbl v9.16b, {v2.16b}, v9.16b
+	WORD $0x4e698609 // add v9.8h, v16.8h, v9.8h
+	MOVD $16(R0), R12
+	CMP R1, R12
+	BGE label11
+label12:
+	WORD $0x6e632def // uqsub v15.8h, v15.8h, v3.8h
+	FMOVQ 16(R12), F16
+	WORD $0x4e636df1 // smin v17.8h, v15.8h, v3.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e708529 // add v9.8h, v9.8h, v16.8h
+	ADD $16, R12, R12
+	CMP R1, R12
+	BLT label12
+label11:
+	ADD R10<<1, R2, R12
+	FMOVQ 48(R12), F15
+	ADD R11<<1, R2, R12
+	FMOVQ 48(R12), F16
+	WORD $0x4e700def // sqadd v15.8h, v15.8h, v16.8h
+	WORD $0x4e6f6550 // smax v16.8h, v10.8h, v15.8h
+	WORD $0x4e6f6d4a // smin v10.8h, v10.8h, v15.8h
+	WORD $0x6e6a860a // sub v10.8h, v16.8h, v10.8h
+	WORD $0x6e6a2c0a // uqsub v10.8h, v0.8h, v10.8h
+	WORD $0x6e61b54f // sqrdmulh v15.8h, v10.8h, v1.8h
+	WORD $0x4e636dea // smin v10.8h, v15.8h, v3.8h
+	WORD $0x4e0a004a // tbl v10.16b, {v2.16b}, v10.16b
+	WORD $0x4e6a860a // add v10.8h, v16.8h, v10.8h
+	MOVD $16(R0), R12
+	CMP R1, R12
+	BGE label13
+label14:
+	WORD $0x6e632def // uqsub v15.8h, v15.8h, v3.8h
+	FMOVQ 16(R12), F16
+	WORD $0x4e636df1 // smin v17.8h, v15.8h, v3.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	ADD $16, R12, R12
+	CMP R1, R12
+	BLT label14
+label13:
+	ADD R10<<1, R4, R12
+	FMOVQ 0(R12), F15
+	ADD R11<<1, R4, R12
+	FMOVQ 0(R12), F16
+	WORD $0x4e700def // sqadd v15.8h, v15.8h, v16.8h
+	WORD $0x4e6f6570 // smax v16.8h, v11.8h, v15.8h
+	WORD $0x4e6f6d6b // smin v11.8h, v11.8h, v15.8h
+	WORD $0x6e6b860b // sub v11.8h, v16.8h, v11.8h
+	WORD $0x6e6b2c0b // uqsub v11.8h, v0.8h, v11.8h
+	WORD $0x6e61b56f // sqrdmulh v15.8h, v11.8h, v1.8h
+	WORD $0x4e636deb // smin v11.8h, v15.8h, v3.8h
+	WORD $0x4e0b004b // tbl v11.16b, {v2.16b}, v11.16b
+	WORD $0x4e6b860b // add v11.8h, v16.8h, v11.8h
+	MOVD $16(R0), R12
+	CMP R1, R12
+	BGE label15
+label16:
+	WORD $0x6e632def // uqsub v15.8h, v15.8h, v3.8h
+	FMOVQ 16(R12), F16
+	WORD $0x4e636df1 // smin v17.8h, v15.8h, v3.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e70856b // add v11.8h, v11.8h, v16.8h
+	ADD $16, R12, R12
+	CMP R1, R12
+	BLT label16
+label15:
+	ADD R10<<1, R4, R12
+	FMOVQ 16(R12), F15
+	ADD R11<<1, R4, R12
+	FMOVQ 16(R12), F16
+	WORD $0x4e700def // sqadd v15.8h, v15.8h, v16.8h
+	WORD $0x4e6f6590 // smax v16.8h, v12.8h, v15.8h
+	WORD $0x4e6f6d8c // smin v12.8h, v12.8h, v15.8h
+	WORD $0x6e6c860c // sub v12.8h, v16.8h, v12.8h
+	WORD $0x6e6c2c0c // uqsub v12.8h, v0.8h, v12.8h
+	WORD $0x6e61b58f // sqrdmulh v15.8h, v12.8h, v1.8h
+	WORD $0x4e636dec // smin v12.8h, v15.8h, v3.8h
+	WORD $0x4e0c004c // tbl v12.16b, {v2.16b}, v12.16b
+	WORD $0x4e6c860c // add v12.8h, v16.8h, v12.8h
+	MOVD $16(R0), R12
+	CMP R1, R12
+	BGE label17
+label18:
+	WORD $0x6e632def // uqsub v15.8h, v15.8h, v3.8h
+	FMOVQ 16(R12), F16
+	WORD $0x4e636df1 // smin v17.8h, v15.8h, v3.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	ADD $16, R12, R12
+	CMP R1, R12
+	BLT label18
+label17:
+	ADD R10<<1, R4, R12
+	FMOVQ 32(R12), F15
+	ADD R11<<1, R4, R12
+	FMOVQ 32(R12), F16
+	WORD $0x4e700def // sqadd v15.8h, v15.8h, v16.8h
+	WORD $0x4e6f65b0 // smax v16.8h, v13.8h, v15.8h
+	WORD $0x4e6f6dad // smin v13.8h, v13.8h, v15.8h
+	WORD $0x6e6d860d // sub v13.8h, v16.8h, v13.8h
+	WORD $0x6e6d2c0d // uqsub v13.8h, v0.8h, v13.8h
+	WORD $0x6e61b5af // sqrdmulh v15.8h, v13.8h, v1.8h
+	WORD $0x4e636ded // smin v13.8h, v15.8h, v3.8h
+	WORD $0x4e0d004d // tbl v13.16b, {v2.16b}, v13.16b
+	WORD $0x4e6d860d // add v13.8h, v16.8h, v13.8h
+	MOVD $16(R0), R12
+	CMP R1, R12
+	BGE label19
+label20:
+	WORD $0x6e632def // uqsub v15.8h, v15.8h, v3.8h
+	FMOVQ 16(R12), F16
+	WORD $0x4e636df1 // smin v17.8h, v15.8h, v3.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e7085ad // add v13.8h, v13.8h, v16.8h
+	ADD $16, R12, R12
+	CMP R1, R12
+	BLT label20
+label19:
+	ADD R10<<1, R4, R10
+	FMOVQ 48(R10), F15
+	ADD R11<<1, R4, R10
+	FMOVQ 48(R10), F16
+	WORD $0x4e700def // sqadd v15.8h, v15.8h, v16.8h
+	WORD $0x4e6f65d0 // smax v16.8h, v14.8h, v15.8h
+	WORD $0x4e6f6dce // smin v14.8h, v14.8h, v15.8h
+	WORD $0x6e6e860e // sub v14.8h, v16.8h, v14.8h
+	WORD $0x6e6e2c0e // uqsub v14.8h, v0.8h, v14.8h
+	WORD $0x6e61b5cf // sqrdmulh v15.8h, v14.8h, v1.8h
+	WORD $0x4e636dee // smin v14.8h, v15.8h, v3.8h
+	WORD $0x4e0e004e // tbl v14.16b, {v2.16b}, v14.16b
+	WORD $0x4e6e860e // add v14.8h, v16.8h, v14.8h
+	MOVD $16(R0), R10
+	CMP R1, R10
+	BGE label21
+label22:
+	WORD $0x6e632def // uqsub v15.8h, v15.8h, v3.8h
+	FMOVQ 16(R10), F16
+	WORD $0x4e636df1 // smin v17.8h, v15.8h, v3.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	ADD $16, R10, R10
+	CMP R1, R10
+	BLT label22
+label21:
+	ADD $8, R7, R7
+	SUBS $1, R9, R9
+	BGE label6
+label5:
+label4:
+	WORD $0x4e6484e7 // add v7.8h, v7.8h, v4.8h
+	WORD $0x4e648508 // add v8.8h, v8.8h, v4.8h
+	WORD $0x4e648529 // add v9.8h, v9.8h, v4.8h
+	WORD $0x4e64854a // add v10.8h, v10.8h, v4.8h
+	WORD $0x4e64856b // add v11.8h, v11.8h, v4.8h
+	WORD $0x4e64858c // add v12.8h, v12.8h, v4.8h
+	WORD $0x4e6485ad // add v13.8h, v13.8h, v4.8h
+	WORD $0x4e6485ce // add v14.8h, v14.8h, v4.8h
+	WORD $0x4e251ce7 // and v7.16b, v7.16b, v5.16b
+	WORD $0x4e251d08 // and v8.16b, v8.16b, v5.16b
+	WORD $0x4e251d29 // and v9.16b, v9.16b, v5.16b
+	WORD $0x4e251d4a // and v10.16b, v10.16b, v5.16b
+	WORD $0x4e251d6b // and v11.16b, v11.16b, v5.16b
+	WORD $0x4e251d8c // and v12.16b, v12.16b, v5.16b
+	WORD $0x4e251dad // and v13.16b, v13.16b, v5.16b
+	WORD $0x4e251dce // and v14.16b, v14.16b, v5.16b
+	WORD $0x4e6664e7 // smax v7.8h, v7.8h, v6.8h
+	WORD $0x4e666508 // smax v8.8h, v8.8h, v6.8h
+	WORD $0x4e666529 // smax v9.8h, v9.8h, v6.8h
+	WORD $0x4e66654a // smax v10.8h, v10.8h, v6.8h
+	WORD $0x4e66656b // smax v11.8h, v11.8h, v6.8h
+	WORD $0x4e66658c // smax v12.8h, v12.8h, v6.8h
+	WORD $0x4e6665ad // smax v13.8h, v13.8h, v6.8h
+	WORD $0x4e6665ce // smax v14.8h, v14.8h, v6.8h
+	ADD R8<<1, R2, R9
+	FSTPQ (F7, F8), 0(R9)
+	FSTPQ (F9, F10), 32(R9)
+	ADD R8<<1, R4, R8
+	FSTPQ (F11, F12), 0(R8)
+	FSTPQ (F13, F14), 32(R8)
+	CMP R5, R7
+	BLT label3
+	ADD R3, R2, R2
+	ADD R3, R4, R4
+	SUBS $2, R6, R6
+	BGE label2
+label1:
+	RET
+
+// func logMAPSweepNEON(work []int16, first, stride, steps, at, metrics int, branches []int32, fan int, m *struct{ reach, slope, step, least int16; pieces int64; rises [21][16]uint8; table [512]uint8 })
+TEXT ·logMAPSweepNEON(SB), $0-104
+	MOVD m+96(FP), R0
+	MOVD 8(R0), R1
+	LSL $4, R1, R1
+	ADD R1, R0, R1
+	MOVD work_base+0(FP), R2
+	MOVD stride+32(FP), R3
+	LSL $1, R3, R3
+	MOVD at+48(FP), R4
+	LSL $1, R4, R4
+	MOVD first+24(FP), R5
+	LSL $1, R5, R5
+	ADD R5, R2, R2
+	ADD R4<<0, R2, R5
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	MOVD metrics+56(FP), R6
+	LSL $1, R6, R6
+	ADD R6, R5, R6
+label1:
+	FLDPQ 0(R5), (F4, F5)
+	FLDPQ 32(R5), (F6, F7)
+	WORD $0x4e646400 // smax v0.8h, v0.8h, v4.8h
+	WORD $0x4e656421 // smax v1.8h, v1.8h, v5.8h
+	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
+	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
+	ADD $64, R5, R5
+	CMP R6, R5
+	BLT label1
+	MOVD steps+40(FP), R5
+	SUBS $1, R5, R5
+	BLT label2
+	MOVD $data4<>+0(SB), R6
+	VLD1R 0(R6), [V4.D2]
+	MOVD m+96(FP), R6
+	VLD1R 0(R6), [V5.H8]
+	MOVD m+96(FP), R6
+	MOVD $2(R6), R6
+	VLD1R 0(R6), [V6.H8]
+	MOVD m+96(FP), R6
+	FMOVQ 16(R6), F7
+	MOVD $data21<>+0(SB), R6
+	VLD1R 0(R6), [V8.D2]
+	MOVD m+96(FP), R6
+	MOVD $4(R6), R6
+	VLD1R 0(R6), [V0.H8]
+	WORD $0x6f1f0409 // ushr v9.8h, v0.8h, #1
+	VMOVI $0, V0.B16
+	MOVD m+96(FP), R6
+	MOVD $4(R6), R6
+	VLD1R 0(R6), [V1.H8]
+	WORD $0x6e61840a // sub v10.8h, v0.8h, v1.8h
+	MOVD m+96(FP), R6
+	MOVD $6(R6), R6
+	VLD1R 0(R6), [V11.H8]
+label3:
+	ADD R4<<0, R2, R6
+	VMOV V4.B16, V0.B16
+	VMOV V4.B16, V1.B16
+	VMOV V4.B16, V2.B16
+	VMOV V4.B16, V3.B16
+	ADD R3<<0, R6, R6
+	MOVD branches_base+64(FP), R7
+	MOVD fan+88(FP), R8
+	MOVD metrics+56(FP), R9
+	LSL $1, R9, R9
+	ADD R9, R6, R9
+label4:
+	MOVD R8, R10
+	MOVWU 0(R7), R11
+	MOVWU 4(R7), R12
+	ADD R11<<1, R2, R11
+	FMOVQ 0(R11), F12
+	ADD R12<<1, R2, R12
+	FMOVQ 0(R12), F13
+	WORD $0x4e6d0d8c // sqadd v12.8h, v12.8h, v13.8h
+	FMOVQ 16(R11), F13
+	FMOVQ 16(R12), F14
+	WORD $0x4e6e0dad // sqadd v13.8h, v13.8h, v14.8h
+	FMOVQ 32(R11), F14
+	FMOVQ 32(R12), F15
+	WORD $0x4e6f0dce // sqadd v14.8h, v14.8h, v15.8h
+	FMOVQ 48(R11), F15
+	FMOVQ 48(R12), F16
+	WORD $0x4e700def // sqadd v15.8h, v15.8h, v16.8h
+	MOVWU 8(R7), R11
+	MOVWU 12(R7), R12
+	ADD R11<<1, R2, R13
+	FMOVQ 0(R13), F16
+	ADD R12<<1, R2, R13
+	FMOVQ 0(R13), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e706591 // smax v17.8h, v12.8h, v16.8h
+	WORD $0x4e706d8c // smin v12.8h, v12.8h, v16.8h
+	WORD $0x6e6c862c // sub v12.8h, v17.8h, v12.8h
+	WORD $0x6e6c2cac // uqsub v12.8h, v5.8h, v12.8h
+	WORD $0x6e66b590 // sqrdmulh v16.8h, v12.8h, v6.8h
+	WORD $0x4e686e0c // smin v12.8h, v16.8h, v8.8h
+	WORD $0x4e0c00ec // tbl v12.16b, {v7.16b}, v12.16b
+	WORD $0x4e6c862c // add v12.8h, v17.8h, v12.8h
+	MOVD $16(R0), R13
+	CMP R1, R13
+	BGE label5
+label6:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R13), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e71858c // add v12.8h, v12.8h, v17.8h
+	ADD $16, R13, R13
+	CMP R1, R13
+	BLT label6
+label5:
+	ADD R11<<1, R2, R13
+	FMOVQ 16(R13), F16
+	ADD R12<<1, R2, R13
+	FMOVQ 16(R13), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e7065b1 // smax v17.8h, v13.8h, v16.8h
+	WORD $0x4e706dad // smin v13.8h, v13.8h, v16.8h
+	WORD $0x6e6d862d // sub v13.8h, v17.8h, v13.8h
+	WORD $0x6e6d2cad // uqsub v13.8h, v5.8h, v13.8h
+	WORD $0x6e66b5b0 // sqrdmulh v16.8h, v13.8h, v6.8h
+	WORD $0x4e686e0d // smin v13.8h, v16.8h, v8.8h
+	WORD $0x4e0d00ed // tbl v13.16b, {v7.16b}, v13.16b
+	WORD $0x4e6d862d // add v13.8h, v17.8h, v13.8h
+	MOVD $16(R0), R13
+	CMP R1, R13
+	BGE label7
+label8:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R13), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	ADD $16, R13, R13
+	CMP R1, R13
+	BLT label8
+label7:
+	ADD R11<<1, R2, R13
+	FMOVQ 32(R13), F16
+	ADD R12<<1, R2, R13
+	FMOVQ 32(R13), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e7065d1 // smax v17.8h, v14.8h, v16.8h
+	WORD $0x4e706dce // smin v14.8h, v14.8h, v16.8h
+	WORD $0x6e6e862e // sub v14.8h, v17.8h, v14.8h
+	WORD $0x6e6e2cae // uqsub v14.8h, v5.8h, v14.8h
+	WORD $0x6e66b5d0 // sqrdmulh v16.8h, v14.8h, v6.8h
+	WORD $0x4e686e0e // smin v14.8h, v16.8h, v8.8h
+	WORD $0x4e0e00ee // tbl v14.16b, {v7.16b}, v14.16b
+	WORD $0x4e6e862e // add v14.8h, v17.8h, v14.8h
+	MOVD $16(R0), R13
+	CMP R1, R13
+	BGE label9
+label10:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R13), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e7185ce // add v14.8h, v14.8h, v17.8h
+	ADD $16, R13, R13
+	CMP R1, R13
+	BLT label10
+label9:
+	ADD R11<<1, R2, R11
+	FMOVQ 48(R11), F16
+	ADD R12<<1, R2, R11
+	FMOVQ 48(R11), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e7065f1 // smax v17.8h, v15.8h, v16.8h
+	WORD $0x4e706def // smin v15.8h, v15.8h, v16.8h
+	WORD $0x6e6f862f // sub v15.8h, v17.8h, v15.8h
+	WORD $0x6e6f2caf // uqsub v15.8h, v5.8h, v15.8h
+	WORD $0x6e66b5f0 // sqrdmulh v16.8h, v15.8h, v6.8h
+	WORD $0x4e686e0f // smin v15.8h, v16.8h, v8.8h
+	WORD $0x4e0f00ef // tbl v15.16b, {v7.16b}, v15.16b
+	WORD $0x4e6f862f // add v15.8h, v17.8h, v15.8h
+	MOVD $16(R0), R11
+	CMP R1, R11
+	BGE label11
+label12:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R11), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	ADD $16, R11, R11
+	CMP R1, R11
+	BLT label12
+label11:
+	ADD $16, R7, R7
+	SUB $2, R10, R10
+	CMP $0, R10
+	BLE label13
+	SUBS $2, R10, R10
+	BLT label14
+label15:
+	MOVWU 0(R7), R11
+	MOVWU 4(R7), R12
+	ADD R11<<1, R2, R13
+	FMOVQ 0(R13), F16
+	ADD R12<<1, R2, R13
+	FMOVQ 0(R13), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e706591 // smax v17.8h, v12.8h, v16.8h
+	WORD $0x4e706d8c // smin v12.8h, v12.8h, v16.8h
+	WORD $0x6e6c862c // sub v12.8h, v17.8h, v12.8h
+	WORD $0x6e6c2cac // uqsub v12.8h, v5.8h, v12.8h
+	WORD $0x6e66b590 // sqrdmulh v16.8h, v12.8h, v6.8h
+	WORD $0x4e686e0c // smin v12.8h, v16.8h, v8.8h
+	WORD $0x4e0c00ec // tbl v12.16b, {v7.16b}, v12.16b
+	WORD $0x4e6c862c // add v12.8h, v17.8h, v12.8h
+	MOVD $16(R0), R13
+	CMP R1, R13
+	BGE label16
+label17:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R13), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e71858c // add v12.8h, v12.8h, v17.8h
+	ADD $16, R13, R13
+	CMP R1, R13
+	BLT label17
+label16:
+	ADD R11<<1, R2, R13
+	FMOVQ 16(R13), F16
+	ADD R12<<1, R2, R13
+	FMOVQ 16(R13), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e7065b1 // smax v17.8h, v13.8h, v16.8h
+	WORD $0x4e706dad // smin v13.8h, v13.8h, v16.8h
+	WORD $0x6e6d862d // sub v13.8h, v17.8h, v13.8h
+	WORD $0x6e6d2cad // uqsub v13.8h, v5.8h, v13.8h
+	WORD $0x6e66b5b0 // sqrdmulh v16.8h, v13.8h, v6.8h
+	WORD $0x4e686e0d // smin v13.8h, v16.8h, v8.8h
+	WORD $0x4e0d00ed // tbl v13.16b, {v7.16b}, v13.16b
+	WORD $0x4e6d862d // add v13.8h, v17.8h, v13.8h
+	MOVD $16(R0), R13
+	CMP R1, R13
+	BGE label18
+label19:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R13), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	ADD $16, R13, R13
+	CMP R1, R13
+	BLT label19
+label18:
+	ADD R11<<1, R2, R13
+	FMOVQ 32(R13), F16
+	ADD R12<<1, R2, R13
+	FMOVQ 32(R13), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e7065d1 // smax v17.8h, v14.8h, v16.8h
+	WORD $0x4e706dce // smin v14.8h, v14.8h, v16.8h
+	WORD $0x6e6e862e // sub v14.8h, v17.8h, v14.8h
+	WORD $0x6e6e2cae // uqsub v14.8h, v5.8h, v14.8h
+	WORD $0x6e66b5d0 // sqrdmulh v16.8h, v14.8h, v6.8h
+	WORD $0x4e686e0e // smin v14.8h, v16.8h, v8.8h
+	WORD $0x4e0e00ee // tbl v14.16b, {v7.16b}, v14.16b
+	WORD $0x4e6e862e // add v14.8h, v17.8h, v14.8h
+	MOVD $16(R0), R13
+	CMP R1, R13
+	BGE label20
+label21:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R13), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e7185ce // add v14.8h, v14.8h, v17.8h
+	ADD $16, R13, R13
+	CMP R1, R13
+	BLT label21
+label20:
+	ADD R11<<1, R2, R11
+	FMOVQ 48(R11), F16
+	ADD R12<<1, R2, R11
+	FMOVQ 48(R11), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e7065f1 // smax v17.8h, v15.8h, v16.8h
+	WORD $0x4e706def // smin v15.8h, v15.8h, v16.8h
+	WORD $0x6e6f862f // sub v15.8h, v17.8h, v15.8h
+	WORD $0x6e6f2caf // uqsub v15.8h, v5.8h, v15.8h
+	WORD $0x6e66b5f0 // sqrdmulh v16.8h, v15.8h, v6.8h
+	WORD $0x4e686e0f // smin v15.8h, v16.8h, v8.8h
+	WORD $0x4e0f00ef // tbl v15.16b, {v7.16b}, v15.16b
+	WORD $0x4e6f862f // add v15.8h, v17.8h, v15.8h
+	MOVD $16(R0), R11
+	CMP R1, R11
+	BGE label22
+label23:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R11), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	ADD $16, R11, R11
+	CMP R1, R11
+	BLT label23
+label22:
+	MOVWU 8(R7), R11
+	MOVWU 12(R7), R12
+	ADD R11<<1, R2, R13
+	FMOVQ 0(R13), F16
+	ADD R12<<1, R2, R13
+	FMOVQ 0(R13), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e706591 // smax v17.8h, v12.8h, v16.8h
+	WORD $0x4e706d8c // smin v12.8h, v12.8h, v16.8h
+	WORD $0x6e6c862c // sub v12.8h, v17.8h, v12.8h
+	WORD $0x6e6c2cac // uqsub v12.8h, v5.8h, v12.8h
+	WORD $0x6e66b590 // sqrdmulh v16.8h, v12.8h, v6.8h
+	WORD $0x4e686e0c // smin v12.8h, v16.8h, v8.8h
+	WORD $0x4e0c00ec // tbl v12.16b, {v7.16b}, v12.16b
+	WORD $0x4e6c862c // add v12.8h, v17.8h, v12.8h
+	MOVD $16(R0), R13
+	CMP R1, R13
+	BGE label24
+label25:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R13), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e71858c // add v12.8h, v12.8h, v17.8h
+	ADD $16, R13, R13
+	CMP R1, R13
+	BLT label25
+label24:
+	ADD R11<<1, R2, R13
+	FMOVQ 16(R13), F16
+	ADD R12<<1, R2, R13
+	FMOVQ 16(R13), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e7065b1 // smax v17.8h, v13.8h, v16.8h
+	WORD $0x4e706dad // smin v13.8h, v13.8h, v16.8h
+	WORD $0x6e6d862d // sub v13.8h, v17.8h, v13.8h
+	WORD $0x6e6d2cad // uqsub v13.8h, v5.8h, v13.8h
+	WORD $0x6e66b5b0 // sqrdmulh v16.8h, v13.8h, v6.8h
+	WORD $0x4e686e0d // smin v13.8h, v16.8h, v8.8h
+	WORD $0x4e0d00ed // tbl v13.16b, {v7.16b}, v13.16b
+	WORD $0x4e6d862d // add v13.8h, v17.8h, v13.8h
+	MOVD $16(R0), R13
+	CMP R1, R13
+	BGE label26
+label27:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R13), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	ADD $16, R13, R13
+	CMP R1, R13
+	BLT label27
+label26:
+	ADD R11<<1, R2, R13
+	FMOVQ 32(R13), F16
+	ADD R12<<1, R2, R13
+	FMOVQ 32(R13), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e7065d1 // smax v17.8h, v14.8h, v16.8h
+	WORD $0x4e706dce // smin v14.8h, v14.8h, v16.8h
+	WORD $0x6e6e862e // sub v14.8h, v17.8h, v14.8h
+	WORD $0x6e6e2cae // uqsub v14.8h, v5.8h, v14.8h
+	WORD $0x6e66b5d0 // sqrdmulh v16.8h, v14.8h, v6.8h
+	WORD $0x4e686e0e // smin v14.8h, v16.8h, v8.8h
+	WORD $0x4e0e00ee // tbl v14.16b, {v7.16b}, v14.16b
+	WORD $0x4e6e862e // add v14.8h, v17.8h, v14.8h
+	MOVD $16(R0), R13
+	CMP R1, R13
+	BGE label28
+label29:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R13), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e7185ce // add v14.8h, v14.8h, v17.8h
+	ADD $16, R13, R13
+	CMP R1, R13
+	BLT label29
+label28:
+	ADD R11<<1, R2, R11
+	FMOVQ 48(R11), F16
+	ADD R12<<1, R2, R11
+	FMOVQ 48(R11), F17
+	WORD $0x4e710e10 // sqadd v16.8h, v16.8h, v17.8h
+	WORD $0x4e7065f1 // smax v17.8h, v15.8h, v16.8h
+	WORD $0x4e706def // smin v15.8h, v15.8h, v16.8h
+	WORD $0x6e6f862f // sub v15.8h, v17.8h, v15.8h
+	WORD $0x6e6f2caf // uqsub v15.8h, v5.8h, v15.8h
+	WORD $0x6e66b5f0 // sqrdmulh v16.8h, v15.8h, v6.8h
+	WORD $0x4e686e0f // smin v15.8h, v16.8h, v8.8h
+	WORD $0x4e0f00ef // tbl v15.16b, {v7.16b}, v15.16b
+	WORD $0x4e6f862f // add v15.8h, v17.8h, v15.8h
+	MOVD $16(R0), R11
+	CMP R1, R11
+	BGE label30
+label31:
+	WORD $0x6e682e10 // uqsub v16.8h, v16.8h, v8.8h
+	FMOVQ 16(R11), F17
+	WORD $0x4e686e12 // smin v18.8h, v16.8h, v8.8h
+	WORD $0x4e120231 // tbl v17.16b, {v17.16b}, v18.16b
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	ADD $16, R11, R11
+	CMP R1, R11
+	BLT label31
+label30:
+	ADD $16, R7, R7
+	SUBS $2, R10, R10
+	BGE label15
+label14:
+label13:
+	FSTPQ (F12, F13), 0(R6)
+	FSTPQ (F14, F15), 32(R6)
+	WORD $0x4e6c6400 // smax v0.8h, v0.8h, v12.8h
+	WORD $0x4e6d6421 // smax v1.8h, v1.8h, v13.8h
+	WORD $0x4e6e6442 // smax v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f6463 // smax v3.8h, v3.8h, v15.8h
+	ADD $64, R6, R6
+	CMP R9, R6
+	BLT label4
+	ADD R3, R2, R2
+	ADD R4<<0, R2, R6
+	MOVD metrics+56(FP), R7
+	LSL $1, R7, R7
+	ADD R7, R6, R7
+label32:
+	FLDPQ 0(R6), (F12, F13)
+	FLDPQ 32(R6), (F14, F15)
+	WORD $0x4e602d8c // sqsub v12.8h, v12.8h, v0.8h
+	WORD $0x4e612dad // sqsub v13.8h, v13.8h, v1.8h
+	WORD $0x4e622dce // sqsub v14.8h, v14.8h, v2.8h
+	WORD $0x4e632def // sqsub v15.8h, v15.8h, v3.8h
+	WORD $0x4e69858c // add v12.8h, v12.8h, v9.8h
+	WORD $0x4e6985ad // add v13.8h, v13.8h, v9.8h
+	WORD $0x4e6985ce // add v14.8h, v14.8h, v9.8h
+	WORD $0x4e6985ef // add v15.8h, v15.8h, v9.8h
+	WORD $0x4e2a1d8c // and v12.16b, v12.16b, v10.16b
+	WORD $0x4e2a1dad // and v13.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dce // and v14.16b, v14.16b, v10.16b
+	WORD $0x4e2a1def // and v15.16b, v15.16b, v10.16b
+	WORD $0x4e6b658c // smax v12.8h, v12.8h, v11.8h
+	WORD $0x4e6b65ad // smax v13.8h, v13.8h, v11.8h
+	WORD $0x4e6b65ce // smax v14.8h, v14.8h, v11.8h
+	WORD $0x4e6b65ef // smax v15.8h, v15.8h, v11.8h
+	FSTPQ (F12, F13), 0(R6)
+	FSTPQ (F14, F15), 32(R6)
+	ADD $64, R6, R6
+	CMP R7, R6
+	BLT label32
+	SUBS $1, R5, R5
+	BGE label3
+label2:
+	RET
+
+// func logMAPButterfliesNEON(work []int16, first, stride, steps, at, metrics int, weights []uint64, gammaAt int, m *struct{ reach, slope, step, least int16; pieces int64; rises [21][16]uint8; table [512]uint8 })
+TEXT ·logMAPButterfliesNEON(SB), $0-104
+	MOVD m+96(FP), R0
+	MOVD 8(R0), R1
+	LSL $4, R1, R1
+	ADD R1, R0, R1
+	MOVD metrics+56(FP), R2
+	LSL $1, R2, R2
+	LSR $1, R2, R2
+	MOVD stride+32(FP), R3
+	CMP $0, R3
+	BLE label1
+	MOVD work_base+0(FP), R3
+	MOVD stride+32(FP), R4
+	LSL $1, R4, R4
+	MOVD at+48(FP), R5
+	LSL $1, R5, R5
+	MOVD first+24(FP), R6
+	LSL $1, R6, R6
+	ADD R6, R3, R3
+	ADD R5<<0, R3, R6
+	FLDPQ 0(R6), (F0, F1)
+	FLDPQ 32(R6), (F2, F3)
+	MOVD metrics+56(FP), R7
+	LSL $1, R7, R7
+	ADD R7, R6, R7
+label2:
+	FLDPQ 0(R6), (F4, F5)
+	FLDPQ 32(R6), (F6, F7)
+	WORD $0x4e646400 // smax v0.8h, v0.8h, v4.8h
+	WORD $0x4e656421 // smax v1.8h, v1.8h, v5.8h
+	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
+	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
+	ADD $64, R6, R6
+	CMP R7, R6
+	BLT label2
+	MOVD steps+40(FP), R6
+	SUBS $1, R6, R6
+	BLT label3
+	MOVD $data4<>+0(SB), R7
+	VLD1R 0(R7), [V4.D2]
+	MOVD m+96(FP), R7
+	VLD1R 0(R7), [V5.H8]
+	MOVD m+96(FP), R7
+	MOVD $2(R7), R7
+	VLD1R 0(R7), [V6.H8]
+	MOVD m+96(FP), R7
+	FMOVQ 16(R7), F7
+	MOVD $data21<>+0(SB), R7
+	VLD1R 0(R7), [V8.D2]
+	MOVD m+96(FP), R7
+	MOVD $4(R7), R7
+	VLD1R 0(R7), [V0.H8]
+	WORD $0x6f1f0409 // ushr v9.8h, v0.8h, #1
+	VMOVI $0, V0.B16
+	MOVD m+96(FP), R7
+	MOVD $4(R7), R7
+	VLD1R 0(R7), [V1.H8]
+	WORD $0x6e61840a // sub v10.8h, v0.8h, v1.8h
+	MOVD m+96(FP), R7
+	MOVD $6(R7), R7
+	VLD1R 0(R7), [V11.H8]
+label4:
+	ADD R5<<0, R3, R7
+	VMOV V4.B16, V0.B16
+	VMOV V4.B16, V1.B16
+	VMOV V4.B16, V2.B16
+	VMOV V4.B16, V3.B16
+	ADD R4<<0, R7, R8
+	MOVD weights_base+64(FP), R9
+	MOVD gammaAt+88(FP), R10
+	LSL $1, R10, R10
+	ADD R10<<0, R3, R10
+	ADD R2, R8, R11
+label5:
+	MOVD 0(R9), R12
+	AND $65535, R12, R13
+	LSR $16, R12, R12
+	AND $65535, R12, R14
+	LSR $16, R12, R12
+	AND $65535, R12, R15
+	LSR $16, R12, R12
+	FMOVQ 0(R7), F12
+	FMOVQ 64(R7), F13
+	ADD R13<<2, R10, R16
+	FMOVQ 0(R16), F14
+	WORD $0x4e6e0d8e // sqadd v14.8h, v12.8h, v14.8h
+	ADD R14<<2, R10, R16
+	FMOVQ 0(R16), F15
+	WORD $0x4e6f0daf // sqadd v15.8h, v13.8h, v15.8h
+	WORD $0x4e6f65d0 // smax v16.8h, v14.8h, v15.8h
+	WORD $0x4e6f6dce // smin v14.8h, v14.8h, v15.8h
+	WORD $0x6e6e860e // sub v14.8h, v16.8h, v14.8h
+	WORD $0x6e6e2cae // uqsub v14.8h, v5.8h, v14.8h
+	WORD $0x6e66b5ce // sqrdmulh v14.8h, v14.8h, v6.8h
+	WORD $0x4e686dcf // smin v15.8h, v14.8h, v8.8h
+	WORD $0x4e0f00ef // tbl v15.16b, {v7.16b}, v15.16b
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label6
+label7:
+	WORD $0x6e682dce // uqsub v14.8h, v14.8h, v8.8h
+	FMOVQ 16(R16), F16
+	WORD $0x4e686dd1 // smin v17.8h, v14.8h, v8.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e7085ef // add v15.8h, v15.8h, v16.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label7
+label6:
+	FMOVQ F15, 0(R8)
+	WORD $0x4e6f6400 // smax v0.8h, v0.8h, v15.8h
+	ADD R15<<2, R10, R16
+	FMOVQ 0(R16), F14
+	WORD $0x4e6e0d8c // sqadd v12.8h, v12.8h, v14.8h
+	ADD R12<<2, R10, R16
+	FMOVQ 0(R16), F14
+	WORD $0x4e6e0dad // sqadd v13.8h, v13.8h, v14.8h
+	WORD $0x4e6d658e // smax v14.8h, v12.8h, v13.8h
+	WORD $0x4e6d6d8c // smin v12.8h, v12.8h, v13.8h
+	WORD $0x6e6c85cc // sub v12.8h, v14.8h, v12.8h
+	WORD $0x6e6c2cac // uqsub v12.8h, v5.8h, v12.8h
+	WORD $0x6e66b58c // sqrdmulh v12.8h, v12.8h, v6.8h
+	WORD $0x4e686d8d // smin v13.8h, v12.8h, v8.8h
+	WORD $0x4e0d00ed // tbl v13.16b, {v7.16b}, v13.16b
+	WORD $0x4e6d85cd // add v13.8h, v14.8h, v13.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label8
+label9:
+	WORD $0x6e682d8c // uqsub v12.8h, v12.8h, v8.8h
+	FMOVQ 16(R16), F14
+	WORD $0x4e686d8f // smin v15.8h, v12.8h, v8.8h
+	WORD $0x4e0f01ce // tbl v14.16b, {v14.16b}, v15.16b
+	WORD $0x4e6e85ad // add v13.8h, v13.8h, v14.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label9
+label8:
+	ADD R2<<0, R8, R16
+	FMOVQ F13, 0(R16)
+	WORD $0x4e6d6400 // smax v0.8h, v0.8h, v13.8h
+	FMOVQ 16(R7), F12
+	FMOVQ 80(R7), F13
+	ADD R13<<2, R10, R16
+	FMOVQ 16(R16), F14
+	WORD $0x4e6e0d8e // sqadd v14.8h, v12.8h, v14.8h
+	ADD R14<<2, R10, R16
+	FMOVQ 16(R16), F15
+	WORD $0x4e6f0daf // sqadd v15.8h, v13.8h, v15.8h
+	WORD $0x4e6f65d0 // smax v16.8h, v14.8h, v15.8h
+	WORD $0x4e6f6dce // smin v14.8h, v14.8h, v15.8h
+	WORD $0x6e6e860e // sub v14.8h, v16.8h, v14.8h
+	WORD $0x6e6e2cae // uqsub v14.8h, v5.8h, v14.8h
+	WORD $0x6e66b5ce // sqrdmulh v14.8h, v14.8h, v6.8h
+	WORD $0x4e686dcf // smin v15.8h, v14.8h, v8.8h
+	WORD $0x4e0f00ef // tbl v15.16b, {v7.16b}, v15.16b
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label10
+label11:
+	WORD $0x6e682dce // uqsub v14.8h, v14.8h, v8.8h
+	FMOVQ 16(R16), F16
+	WORD $0x4e686dd1 // smin v17.8h, v14.8h, v8.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e7085ef // add v15.8h, v15.8h, v16.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label11
+label10:
+	FMOVQ F15, 16(R8)
+	WORD $0x4e6f6421 // smax v1.8h, v1.8h, v15.8h
+	ADD R15<<2, R10, R16
+	FMOVQ 16(R16), F14
+	WORD $0x4e6e0d8c // sqadd v12.8h, v12.8h, v14.8h
+	ADD R12<<2, R10, R16
+	FMOVQ 16(R16), F14
+	WORD $0x4e6e0dad // sqadd v13.8h, v13.8h, v14.8h
+	WORD $0x4e6d658e // smax v14.8h, v12.8h, v13.8h
+	WORD $0x4e6d6d8c // smin v12.8h, v12.8h, v13.8h
+	WORD $0x6e6c85cc // sub v12.8h, v14.8h, v12.8h
+	WORD $0x6e6c2cac // uqsub v12.8h, v5.8h, v12.8h
+	WORD $0x6e66b58c // sqrdmulh v12.8h, v12.8h, v6.8h
+	WORD $0x4e686d8d // smin v13.8h, v12.8h, v8.8h
+	WORD $0x4e0d00ed // tbl v13.16b, {v7.16b}, v13.16b
+	WORD $0x4e6d85cd // add v13.8h, v14.8h, v13.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label12
+label13:
+	WORD $0x6e682d8c // uqsub v12.8h, v12.8h, v8.8h
+	FMOVQ 16(R16), F14
+	WORD $0x4e686d8f // smin v15.8h, v12.8h, v8.8h
+	WORD $0x4e0f01ce // tbl v14.16b, {v14.16b}, v15.16b
+	WORD $0x4e6e85ad // add v13.8h, v13.8h, v14.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label13
+label12:
+	ADD R2<<0, R8, R16
+	FMOVQ F13, 16(R16)
+	WORD $0x4e6d6421 // smax v1.8h, v1.8h, v13.8h
+	FMOVQ 32(R7), F12
+	FMOVQ 96(R7), F13
+	ADD R13<<2, R10, R16
+	FMOVQ 32(R16), F14
+	WORD $0x4e6e0d8e // sqadd v14.8h, v12.8h, v14.8h
+	ADD R14<<2, R10, R16
+	FMOVQ 32(R16), F15
+	WORD $0x4e6f0daf // sqadd v15.8h, v13.8h, v15.8h
+	WORD $0x4e6f65d0 // smax v16.8h, v14.8h, v15.8h
+	WORD $0x4e6f6dce // smin v14.8h, v14.8h, v15.8h
+	WORD $0x6e6e860e // sub v14.8h, v16.8h, v14.8h
+	WORD $0x6e6e2cae // uqsub v14.8h, v5.8h, v14.8h
+	WORD $0x6e66b5ce // sqrdmulh v14.8h, v14.8h, v6.8h
+	WORD $0x4e686dcf // smin v15.8h, v14.8h, v8.8h
+	WORD $0x4e0f00ef // tbl v15.16b, {v7.16b}, v15.16b
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label14
+label15:
+	WORD $0x6e682dce // uqsub v14.8h, v14.8h, v8.8h
+	FMOVQ 16(R16), F16
+	WORD $0x4e686dd1 // smin v17.8h, v14.8h, v8.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e7085ef // add v15.8h, v15.8h, v16.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label15
+label14:
+	FMOVQ F15, 32(R8)
+	WORD $0x4e6f6442 // smax v2.8h, v2.8h, v15.8h
+	ADD R15<<2, R10, R16
+	FMOVQ 32(R16), F14
+	WORD $0x4e6e0d8c // sqadd v12.8h, v12.8h, v14.8h
+	ADD R12<<2, R10, R16
+	FMOVQ 32(R16), F14
+	WORD $0x4e6e0dad // sqadd v13.8h, v13.8h, v14.8h
+	WORD $0x4e6d658e // smax v14.8h, v12.8h, v13.8h
+	WORD $0x4e6d6d8c // smin v12.8h, v12.8h, v13.8h
+	WORD $0x6e6c85cc // sub v12.8h, v14.8h, v12.8h
+	WORD $0x6e6c2cac // uqsub v12.8h, v5.8h, v12.8h
+	WORD $0x6e66b58c // sqrdmulh v12.8h, v12.8h, v6.8h
+	WORD $0x4e686d8d // smin v13.8h, v12.8h, v8.8h
+	WORD $0x4e0d00ed // tbl v13.16b, {v7.16b}, v13.16b
+	WORD $0x4e6d85cd // add v13.8h, v14.8h, v13.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label16
+label17:
+	WORD $0x6e682d8c // uqsub v12.8h, v12.8h, v8.8h
+	FMOVQ 16(R16), F14
+	WORD $0x4e686d8f // smin v15.8h, v12.8h, v8.8h
+	WORD $0x4e0f01ce // tbl v14.16b, {v14.16b}, v15.16b
+	WORD $0x4e6e85ad // add v13.8h, v13.8h, v14.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label17
+label16:
+	ADD R2<<0, R8, R16
+	FMOVQ F13, 32(R16)
+	WORD $0x4e6d6442 // smax v2.8h, v2.8h, v13.8h
+	FMOVQ 48(R7), F12
+	FMOVQ 112(R7), F13
+	ADD R13<<2, R10, R13
+	FMOVQ 48(R13), F14
+	WORD $0x4e6e0d8e // sqadd v14.8h, v12.8h, v14.8h
+	ADD R14<<2, R10, R13
+	FMOVQ 48(R13), F15
+	WORD $0x4e6f0daf // sqadd v15.8h, v13.8h, v15.8h
+	WORD $0x4e6f65d0 // smax v16.8h, v14.8h, v15.8h
+	WORD $0x4e6f6dce // smin v14.8h, v14.8h, v15.8h
+	WORD $0x6e6e860e // sub v14.8h, v16.8h, v14.8h
+	WORD $0x6e6e2cae // uqsub v14.8h, v5.8h, v14.8h
+	WORD $0x6e66b5ce // sqrdmulh v14.8h, v14.8h, v6.8h
+	WORD $0x4e686dcf // smin v15.8h, v14.8h, v8.8h
+	WORD $0x4e0f00ef // tbl v15.16b, {v7.16b}, v15.16b
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	MOVD $16(R0), R13
+	CMP R1, R13
+	BGE label18
+label19:
+	WORD $0x6e682dce // uqsub v14.8h, v14.8h, v8.8h
+	FMOVQ 16(R13), F16
+	WORD $0x4e686dd1 // smin v17.8h, v14.8h, v8.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e7085ef // add v15.8h, v15.8h, v16.8h
+	ADD $16, R13, R13
+	CMP R1, R13
+	BLT label19
+label18:
+	FMOVQ F15, 48(R8)
+	WORD $0x4e6f6463 // smax v3.8h, v3.8h, v15.8h
+	ADD R15<<2, R10, R13
+	FMOVQ 48(R13), F14
+	WORD $0x4e6e0d8c // sqadd v12.8h, v12.8h, v14.8h
+	ADD R12<<2, R10, R12
+	FMOVQ 48(R12), F14
+	WORD $0x4e6e0dad // sqadd v13.8h, v13.8h, v14.8h
+	WORD $0x4e6d658e // smax v14.8h, v12.8h, v13.8h
+	WORD $0x4e6d6d8c // smin v12.8h, v12.8h, v13.8h
+	WORD $0x6e6c85cc // sub v12.8h, v14.8h, v12.8h
+	WORD $0x6e6c2cac // uqsub v12.8h, v5.8h, v12.8h
+	WORD $0x6e66b58c // sqrdmulh v12.8h, v12.8h, v6.8h
+	WORD $0x4e686d8d // smin v13.8h, v12.8h, v8.8h
+	WORD $0x4e0d00ed // tbl v13.16b, {v7.16b}, v13.16b
+	WORD $0x4e6d85cd // add v13.8h, v14.8h, v13.8h
+	MOVD $16(R0), R12
+	CMP R1, R12
+	BGE label20
+label21:
+	WORD $0x6e682d8c // uqsub v12.8h, v12.8h, v8.8h
+	FMOVQ 16(R12), F14
+	WORD $0x4e686d8f // smin v15.8h, v12.8h, v8.8h
+	WORD $0x4e0f01ce // tbl v14.16b, {v14.16b}, v15.16b
+	WORD $0x4e6e85ad // add v13.8h, v13.8h, v14.8h
+	ADD $16, R12, R12
+	CMP R1, R12
+	BLT label21
+label20:
+	ADD R2<<0, R8, R12
+	FMOVQ F13, 48(R12)
+	WORD $0x4e6d6463 // smax v3.8h, v3.8h, v13.8h
+	ADD $128, R7, R7
+	ADD $8, R9, R9
+	ADD $64, R8, R8
+	CMP R11, R8
+	BLT label5
+	ADD R4, R3, R3
+	ADD R5<<0, R3, R7
+	MOVD metrics+56(FP), R8
+	LSL $1, R8, R8
+	ADD R8, R7, R8
+label22:
+	FLDPQ 0(R7), (F12, F13)
+	FLDPQ 32(R7), (F14, F15)
+	WORD $0x4e602d8c // sqsub v12.8h, v12.8h, v0.8h
+	WORD $0x4e612dad // sqsub v13.8h, v13.8h, v1.8h
+	WORD $0x4e622dce // sqsub v14.8h, v14.8h, v2.8h
+	WORD $0x4e632def // sqsub v15.8h, v15.8h, v3.8h
+	WORD $0x4e69858c // add v12.8h, v12.8h, v9.8h
+	WORD $0x4e6985ad // add v13.8h, v13.8h, v9.8h
+	WORD $0x4e6985ce // add v14.8h, v14.8h, v9.8h
+	WORD $0x4e6985ef // add v15.8h, v15.8h, v9.8h
+	WORD $0x4e2a1d8c // and v12.16b, v12.16b, v10.16b
+	WORD $0x4e2a1dad // and v13.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dce // and v14.16b, v14.16b, v10.16b
+	WORD $0x4e2a1def // and v15.16b, v15.16b, v10.16b
+	WORD $0x4e6b658c // smax v12.8h, v12.8h, v11.8h
+	WORD $0x4e6b65ad // smax v13.8h, v13.8h, v11.8h
+	WORD $0x4e6b65ce // smax v14.8h, v14.8h, v11.8h
+	WORD $0x4e6b65ef // smax v15.8h, v15.8h, v11.8h
+	FSTPQ (F12, F13), 0(R7)
+	FSTPQ (F14, F15), 32(R7)
+	ADD $64, R7, R7
+	CMP R8, R7
+	BLT label22
+	SUBS $1, R6, R6
+	BGE label4
+label3:
+	JMP label23
+label1:
+	MOVD work_base+0(FP), R3
+	MOVD stride+32(FP), R4
+	LSL $1, R4, R4
+	MOVD at+48(FP), R5
+	LSL $1, R5, R5
+	MOVD first+24(FP), R6
+	LSL $1, R6, R6
+	ADD R6, R3, R3
+	ADD R5<<0, R3, R6
+	FLDPQ 0(R6), (F0, F1)
+	FLDPQ 32(R6), (F2, F3)
+	MOVD metrics+56(FP), R7
+	LSL $1, R7, R7
+	ADD R7, R6, R7
+label24:
+	FLDPQ 0(R6), (F4, F5)
+	FLDPQ 32(R6), (F6, F7)
+	WORD $0x4e646400 // smax v0.8h, v0.8h, v4.8h
+	WORD $0x4e656421 // smax v1.8h, v1.8h, v5.8h
+	WORD $0x4e666442 // smax v2.8h, v2.8h, v6.8h
+	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
+	ADD $64, R6, R6
+	CMP R7, R6
+	BLT label24
+	MOVD steps+40(FP), R6
+	SUBS $1, R6, R6
+	BLT label25
+	MOVD $data4<>+0(SB), R7
+	VLD1R 0(R7), [V4.D2]
+	MOVD m+96(FP), R7
+	VLD1R 0(R7), [V5.H8]
+	MOVD m+96(FP), R7
+	MOVD $2(R7), R7
+	VLD1R 0(R7), [V6.H8]
+	MOVD m+96(FP), R7
+	FMOVQ 16(R7), F7
+	MOVD $data21<>+0(SB), R7
+	VLD1R 0(R7), [V8.D2]
+	MOVD m+96(FP), R7
+	MOVD $4(R7), R7
+	VLD1R 0(R7), [V0.H8]
+	WORD $0x6f1f0409 // ushr v9.8h, v0.8h, #1
+	VMOVI $0, V0.B16
+	MOVD m+96(FP), R7
+	MOVD $4(R7), R7
+	VLD1R 0(R7), [V1.H8]
+	WORD $0x6e61840a // sub v10.8h, v0.8h, v1.8h
+	MOVD m+96(FP), R7
+	MOVD $6(R7), R7
+	VLD1R 0(R7), [V11.H8]
+label26:
+	ADD R5<<0, R3, R7
+	VMOV V4.B16, V0.B16
+	VMOV V4.B16, V1.B16
+	VMOV V4.B16, V2.B16
+	VMOV V4.B16, V3.B16
+	ADD R4<<0, R7, R8
+	MOVD weights_base+64(FP), R9
+	MOVD gammaAt+88(FP), R10
+	LSL $1, R10, R10
+	ADD R10<<0, R3, R10
+	ADD R2, R7, R11
+label27:
+	MOVD 0(R9), R12
+	AND $65535, R12, R13
+	LSR $16, R12, R12
+	AND $65535, R12, R14
+	LSR $16, R12, R12
+	AND $65535, R12, R15
+	LSR $16, R12, R12
+	FMOVQ 0(R7), F12
+	ADD R2<<0, R7, R16
+	FMOVQ 0(R16), F13
+	ADD R13<<2, R10, R16
+	FMOVQ 0(R16), F14
+	WORD $0x4e6e0d8e // sqadd v14.8h, v12.8h, v14.8h
+	ADD R14<<2, R10, R16
+	FMOVQ 0(R16), F15
+	WORD $0x4e6f0daf // sqadd v15.8h, v13.8h, v15.8h
+	WORD $0x4e6f65d0 // smax v16.8h, v14.8h, v15.8h
+	WORD $0x4e6f6dce // smin v14.8h, v14.8h, v15.8h
+	WORD $0x6e6e860e // sub v14.8h, v16.8h, v14.8h
+	WORD $0x6e6e2cae // uqsub v14.8h, v5.8h, v14.8h
+	WORD $0x6e66b5ce // sqrdmulh v14.8h, v14.8h, v6.8h
+	WORD $0x4e686dcf // smin v15.8h, v14.8h, v8.8h
+	WORD $0x4e0f00ef // tbl v15.16b, {v7.16b}, v15.16b
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label28
+label29:
+	WORD $0x6e682dce // uqsub v14.8h, v14.8h, v8.8h
+	FMOVQ 16(R16), F16
+	WORD $0x4e686dd1 // smin v17.8h, v14.8h, v8.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e7085ef // add v15.8h, v15.8h, v16.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label29
+label28:
+	FMOVQ F15, 0(R8)
+	WORD $0x4e6f6400 // smax v0.8h, v0.8h, v15.8h
+	ADD R15<<2, R10, R16
+	FMOVQ 0(R16), F14
+	WORD $0x4e6e0d8c // sqadd v12.8h, v12.8h, v14.8h
+	ADD R12<<2, R10, R16
+	FMOVQ 0(R16), F14
+	WORD $0x4e6e0dad // sqadd v13.8h, v13.8h, v14.8h
+	WORD $0x4e6d658e // smax v14.8h, v12.8h, v13.8h
+	WORD $0x4e6d6d8c // smin v12.8h, v12.8h, v13.8h
+	WORD $0x6e6c85cc // sub v12.8h, v14.8h, v12.8h
+	WORD $0x6e6c2cac // uqsub v12.8h, v5.8h, v12.8h
+	WORD $0x6e66b58c // sqrdmulh v12.8h, v12.8h, v6.8h
+	WORD $0x4e686d8d // smin v13.8h, v12.8h, v8.8h
+	WORD $0x4e0d00ed // tbl v13.16b, {v7.16b}, v13.16b
+	WORD $0x4e6d85cd // add v13.8h, v14.8h, v13.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label30
+label31:
+	WORD $0x6e682d8c // uqsub v12.8h, v12.8h, v8.8h
+	FMOVQ 16(R16), F14
+	WORD $0x4e686d8f // smin v15.8h, v12.8h, v8.8h
+	WORD $0x4e0f01ce // tbl v14.16b, {v14.16b}, v15.16b
+	WORD $0x4e6e85ad // add v13.8h, v13.8h, v14.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label31
+label30:
+	FMOVQ F13, 64(R8)
+	WORD $0x4e6d6400 // smax v0.8h, v0.8h, v13.8h
+	FMOVQ 16(R7), F12
+	ADD R2<<0, R7, R16
+	FMOVQ 16(R16), F13
+	ADD R13<<2, R10, R16
+	FMOVQ 16(R16), F14
+	WORD $0x4e6e0d8e // sqadd v14.8h, v12.8h, v14.8h
+	ADD R14<<2, R10, R16
+	FMOVQ 16(R16), F15
+	WORD $0x4e6f0daf // sqadd v15.8h, v13.8h, v15.8h
+	WORD $0x4e6f65d0 // smax v16.8h, v14.8h, v15.8h
+	WORD $0x4e6f6dce // smin v14.8h, v14.8h, v15.8h
+	WORD $0x6e6e860e // sub v14.8h, v16.8h, v14.8h
+	WORD $0x6e6e2cae // uqsub v14.8h, v5.8h, v14.8h
+	WORD $0x6e66b5ce // sqrdmulh v14.8h, v14.8h, v6.8h
+	WORD $0x4e686dcf // smin v15.8h, v14.8h, v8.8h
+	WORD $0x4e0f00ef // tbl v15.16b, {v7.16b}, v15.16b
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label32
+label33:
+	WORD $0x6e682dce // uqsub v14.8h, v14.8h, v8.8h
+	FMOVQ 16(R16), F16
+	WORD $0x4e686dd1 // smin v17.8h, v14.8h, v8.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e7085ef // add v15.8h, v15.8h, v16.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label33
+label32:
+	FMOVQ F15, 16(R8)
+	WORD $0x4e6f6421 // smax v1.8h, v1.8h, v15.8h
+	ADD R15<<2, R10, R16
+	FMOVQ 16(R16), F14
+	WORD $0x4e6e0d8c // sqadd v12.8h, v12.8h, v14.8h
+	ADD R12<<2, R10, R16
+	FMOVQ 16(R16), F14
+	WORD $0x4e6e0dad // sqadd v13.8h, v13.8h, v14.8h
+	WORD $0x4e6d658e // smax v14.8h, v12.8h, v13.8h
+	WORD $0x4e6d6d8c // smin v12.8h, v12.8h, v13.8h
+	WORD $0x6e6c85cc // sub v12.8h, v14.8h, v12.8h
+	WORD $0x6e6c2cac // uqsub v12.8h, v5.8h, v12.8h
+	WORD $0x6e66b58c // sqrdmulh v12.8h, v12.8h, v6.8h
+	WORD $0x4e686d8d // smin v13.8h, v12.8h, v8.8h
+	WORD $0x4e0d00ed // tbl v13.16b, {v7.16b}, v13.16b
+	WORD $0x4e6d85cd // add v13.8h, v14.8h, v13.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label34
+label35:
+	WORD $0x6e682d8c // uqsub v12.8h, v12.8h, v8.8h
+	FMOVQ 16(R16), F14
+	WORD $0x4e686d8f // smin v15.8h, v12.8h, v8.8h
+	WORD $0x4e0f01ce // tbl v14.16b, {v14.16b}, v15.16b
+	WORD $0x4e6e85ad // add v13.8h, v13.8h, v14.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label35
+label34:
+	FMOVQ F13, 80(R8)
+	WORD $0x4e6d6421 // smax v1.8h, v1.8h, v13.8h
+	FMOVQ 32(R7), F12
+	ADD R2<<0, R7, R16
+	FMOVQ 32(R16), F13
+	ADD R13<<2, R10, R16
+	FMOVQ 32(R16), F14
+	WORD $0x4e6e0d8e // sqadd v14.8h, v12.8h, v14.8h
+	ADD R14<<2, R10, R16
+	FMOVQ 32(R16), F15
+	WORD $0x4e6f0daf // sqadd v15.8h, v13.8h, v15.8h
+	WORD $0x4e6f65d0 // smax v16.8h, v14.8h, v15.8h
+	WORD $0x4e6f6dce // smin v14.8h, v14.8h, v15.8h
+	WORD $0x6e6e860e // sub v14.8h, v16.8h, v14.8h
+	WORD $0x6e6e2cae // uqsub v14.8h, v5.8h, v14.8h
+	WORD $0x6e66b5ce // sqrdmulh v14.8h, v14.8h, v6.8h
+	WORD $0x4e686dcf // smin v15.8h, v14.8h, v8.8h
+	WORD $0x4e0f00ef // tbl v15.16b, {v7.16b}, v15.16b
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label36
+label37:
+	WORD $0x6e682dce // uqsub v14.8h, v14.8h, v8.8h
+	FMOVQ 16(R16), F16
+	WORD $0x4e686dd1 // smin v17.8h, v14.8h, v8.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e7085ef // add v15.8h, v15.8h, v16.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label37
+label36:
+	FMOVQ F15, 32(R8)
+	WORD $0x4e6f6442 // smax v2.8h, v2.8h, v15.8h
+	ADD R15<<2, R10, R16
+	FMOVQ 32(R16), F14
+	WORD $0x4e6e0d8c // sqadd v12.8h, v12.8h, v14.8h
+	ADD R12<<2, R10, R16
+	FMOVQ 32(R16), F14
+	WORD $0x4e6e0dad // sqadd v13.8h, v13.8h, v14.8h
+	WORD $0x4e6d658e // smax v14.8h, v12.8h, v13.8h
+	WORD $0x4e6d6d8c // smin v12.8h, v12.8h, v13.8h
+	WORD $0x6e6c85cc // sub v12.8h, v14.8h, v12.8h
+	WORD $0x6e6c2cac // uqsub v12.8h, v5.8h, v12.8h
+	WORD $0x6e66b58c // sqrdmulh v12.8h, v12.8h, v6.8h
+	WORD $0x4e686d8d // smin v13.8h, v12.8h, v8.8h
+	WORD $0x4e0d00ed // tbl v13.16b, {v7.16b}, v13.16b
+	WORD $0x4e6d85cd // add v13.8h, v14.8h, v13.8h
+	MOVD $16(R0), R16
+	CMP R1, R16
+	BGE label38
+label39:
+	WORD $0x6e682d8c // uqsub v12.8h, v12.8h, v8.8h
+	FMOVQ 16(R16), F14
+	WORD $0x4e686d8f // smin v15.8h, v12.8h, v8.8h
+	WORD $0x4e0f01ce // tbl v14.16b, {v14.16b}, v15.16b
+	WORD $0x4e6e85ad // add v13.8h, v13.8h, v14.8h
+	ADD $16, R16, R16
+	CMP R1, R16
+	BLT label39
+label38:
+	FMOVQ F13, 96(R8)
+	WORD $0x4e6d6442 // smax v2.8h, v2.8h, v13.8h
+	FMOVQ 48(R7), F12
+	ADD R2<<0, R7, R16
+	FMOVQ 48(R16), F13
+	ADD R13<<2, R10, R13
+	FMOVQ 48(R13), F14
+	WORD $0x4e6e0d8e // sqadd v14.8h, v12.8h, v14.8h
+	ADD R14<<2, R10, R13
+	FMOVQ 48(R13), F15
+	WORD $0x4e6f0daf // sqadd v15.8h, v13.8h, v15.8h
+	WORD $0x4e6f65d0 // smax v16.8h, v14.8h, v15.8h
+	WORD $0x4e6f6dce // smin v14.8h, v14.8h, v15.8h
+	WORD $0x6e6e860e // sub v14.8h, v16.8h, v14.8h
+	WORD $0x6e6e2cae // uqsub v14.8h, v5.8h, v14.8h
+	WORD $0x6e66b5ce // sqrdmulh v14.8h, v14.8h, v6.8h
+	WORD $0x4e686dcf // smin v15.8h, v14.8h, v8.8h
+	WORD $0x4e0f00ef // tbl v15.16b, {v7.16b}, v15.16b
+	WORD $0x4e6f860f // add v15.8h, v16.8h, v15.8h
+	MOVD $16(R0), R13
+	CMP R1, R13
+	BGE label40
+label41:
+	WORD $0x6e682dce // uqsub v14.8h, v14.8h, v8.8h
+	FMOVQ 16(R13), F16
+	WORD $0x4e686dd1 // smin v17.8h, v14.8h, v8.8h
+	WORD $0x4e110210 // tbl v16.16b, {v16.16b}, v17.16b
+	WORD $0x4e7085ef // add v15.8h, v15.8h, v16.8h
+	ADD $16, R13, R13
+	CMP R1, R13
+	BLT label41
+label40:
+	FMOVQ F15, 48(R8)
+	WORD $0x4e6f6463 // smax v3.8h, v3.8h, v15.8h
+	ADD R15<<2, R10, R13
+	FMOVQ 48(R13), F14
+	WORD $0x4e6e0d8c // sqadd v12.8h, v12.8h, v14.8h
+	ADD R12<<2, R10, R12
+	FMOVQ 48(R12), F14
+	WORD $0x4e6e0dad // sqadd v13.8h, v13.8h, v14.8h
+	WORD $0x4e6d658e // smax v14.8h, v12.8h, v13.8h
+	WORD $0x4e6d6d8c // smin v12.8h, v12.8h, v13.8h
+	WORD $0x6e6c85cc // sub v12.8h, v14.8h, v12.8h
+	WORD $0x6e6c2cac // uqsub v12.8h, v5.8h, v12.8h
+	WORD $0x6e66b58c // sqrdmulh v12.8h, v12.8h, v6.8h
+	WORD $0x4e686d8d // smin v13.8h, v12.8h, v8.8h
+	WORD $0x4e0d00ed // tbl v13.16b, {v7.16b}, v13.16b
+	WORD $0x4e6d85cd // add v13.8h, v14.8h, v13.8h
+	MOVD $16(R0), R12
+	CMP R1, R12
+	BGE label42
+label43:
+	WORD $0x6e682d8c // uqsub v12.8h, v12.8h, v8.8h
+	FMOVQ 16(R12), F14
+	WORD $0x4e686d8f // smin v15.8h, v12.8h, v8.8h
+	WORD $0x4e0f01ce // tbl v14.16b, {v14.16b}, v15.16b
+	WORD $0x4e6e85ad // add v13.8h, v13.8h, v14.8h
+	ADD $16, R12, R12
+	CMP R1, R12
+	BLT label43
+label42:
+	FMOVQ F13, 112(R8)
+	WORD $0x4e6d6463 // smax v3.8h, v3.8h, v13.8h
+	ADD $128, R8, R8
+	ADD $8, R9, R9
+	ADD $64, R7, R7
+	CMP R11, R7
+	BLT label27
+	ADD R4, R3, R3
+	ADD R5<<0, R3, R7
+	MOVD metrics+56(FP), R8
+	LSL $1, R8, R8
+	ADD R8, R7, R8
+label44:
+	FLDPQ 0(R7), (F12, F13)
+	FLDPQ 32(R7), (F14, F15)
+	WORD $0x4e602d8c // sqsub v12.8h, v12.8h, v0.8h
+	WORD $0x4e612dad // sqsub v13.8h, v13.8h, v1.8h
+	WORD $0x4e622dce // sqsub v14.8h, v14.8h, v2.8h
+	WORD $0x4e632def // sqsub v15.8h, v15.8h, v3.8h
+	WORD $0x4e69858c // add v12.8h, v12.8h, v9.8h
+	WORD $0x4e6985ad // add v13.8h, v13.8h, v9.8h
+	WORD $0x4e6985ce // add v14.8h, v14.8h, v9.8h
+	WORD $0x4e6985ef // add v15.8h, v15.8h, v9.8h
+	WORD $0x4e2a1d8c // and v12.16b, v12.16b, v10.16b
+	WORD $0x4e2a1dad // and v13.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dce // and v14.16b, v14.16b, v10.16b
+	WORD $0x4e2a1def // and v15.16b, v15.16b, v10.16b
+	WORD $0x4e6b658c // smax v12.8h, v12.8h, v11.8h
+	WORD $0x4e6b65ad // smax v13.8h, v13.8h, v11.8h
+	WORD $0x4e6b65ce // smax v14.8h, v14.8h, v11.8h
+	WORD $0x4e6b65ef // smax v15.8h, v15.8h, v11.8h
+	FSTPQ (F12, F13), 0(R7)
+	FSTPQ (F14, F15), 32(R7)
+	ADD $64, R7, R7
+	CMP R8, R7
+	BLT label44
+	SUBS $1, R6, R6
+	BGE label26
+label25:
+label23:
+	RET
+
+// func logMAPLevelsNEON(dst, src []float32, perStep, half, step float32)
+TEXT ·logMAPLevelsNEON(SB), $0-60
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD $half+52(FP), R2
+	VLD1R 0(R2), [V0.S4]
+	MOVD $data22<>+0(SB), R2
+	VLD1R 0(R2), [V1.D2]
+	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
+	WORD $0x4e20d402 // fadd v2.4s, v0.4s, v0.4s
+	MOVD src_len+32(FP), R2
+	SUBS $32, R2, R2
+	BLT label1
+	MOVD $perStep+48(FP), R3
+	VLD1R 0(R3), [V3.S4]
+	MOVD $data11<>+0(SB), R3
+	VLD1R 0(R3), [V4.D2]
+	MOVD $step+56(FP), R3
+	VLD1R 0(R3), [V5.S4]
+label2:
+	FLDPQ 0(R1), (F6, F7)
+	FLDPQ 32(R1), (F8, F9)
+	FLDPQ 64(R1), (F10, F11)
+	FLDPQ 96(R1), (F12, F13)
+	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
+	WORD $0x6e23dce7 // fmul v7.4s, v7.4s, v3.4s
+	WORD $0x6e23dd08 // fmul v8.4s, v8.4s, v3.4s
+	WORD $0x6e23dd29 // fmul v9.4s, v9.4s, v3.4s
+	WORD $0x6e23dd4a // fmul v10.4s, v10.4s, v3.4s
+	WORD $0x6e23dd6b // fmul v11.4s, v11.4s, v3.4s
+	WORD $0x6e23dd8c // fmul v12.4s, v12.4s, v3.4s
+	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
+	WORD $0x4e21d4c6 // fadd v6.4s, v6.4s, v1.4s
+	WORD $0x4e21d4e7 // fadd v7.4s, v7.4s, v1.4s
+	WORD $0x4e21d508 // fadd v8.4s, v8.4s, v1.4s
+	WORD $0x4e21d529 // fadd v9.4s, v9.4s, v1.4s
+	WORD $0x4e21d54a // fadd v10.4s, v10.4s, v1.4s
+	WORD $0x4e21d56b // fadd v11.4s, v11.4s, v1.4s
+	WORD $0x4e21d58c // fadd v12.4s, v12.4s, v1.4s
+	WORD $0x4e21d5ad // fadd v13.4s, v13.4s, v1.4s
+	WORD $0x6ea4e4ce // fcmgt v14.4s, v6.4s, v4.4s
+	WORD $0x6e641cce // bsl v14.16b, v6.16b, v4.16b
+	WORD $0x6ea4e4e6 // fcmgt v6.4s, v7.4s, v4.4s
+	WORD $0x6e641ce6 // bsl v6.16b, v7.16b, v4.16b
+	WORD $0x6ea4e507 // fcmgt v7.4s, v8.4s, v4.4s
+	WORD $0x6e641d07 // bsl v7.16b, v8.16b, v4.16b
+	WORD $0x6ea4e528 // fcmgt v8.4s, v9.4s, v4.4s
+	WORD $0x6e641d28 // bsl v8.16b, v9.16b, v4.16b
+	WORD $0x6ea4e549 // fcmgt v9.4s, v10.4s, v4.4s
+	WORD $0x6e641d49 // bsl v9.16b, v10.16b, v4.16b
+	WORD $0x6ea4e56a // fcmgt v10.4s, v11.4s, v4.4s
+	WORD $0x6e641d6a // bsl v10.16b, v11.16b, v4.16b
+	WORD $0x6ea4e58b // fcmgt v11.4s, v12.4s, v4.4s
+	WORD $0x6e641d8b // bsl v11.16b, v12.16b, v4.16b
+	WORD $0x6ea4e5ac // fcmgt v12.4s, v13.4s, v4.4s
+	WORD $0x6e641dac // bsl v12.16b, v13.16b, v4.16b
+	WORD $0x6eaee44d // fcmgt v13.4s, v2.4s, v14.4s
+	WORD $0x6e621dcd // bsl v13.16b, v14.16b, v2.16b
+	WORD $0x6ea6e44e // fcmgt v14.4s, v2.4s, v6.4s
+	WORD $0x6e621cce // bsl v14.16b, v6.16b, v2.16b
+	WORD $0x6ea7e446 // fcmgt v6.4s, v2.4s, v7.4s
+	WORD $0x6e621ce6 // bsl v6.16b, v7.16b, v2.16b
+	WORD $0x6ea8e447 // fcmgt v7.4s, v2.4s, v8.4s
+	WORD $0x6e621d07 // bsl v7.16b, v8.16b, v2.16b
+	WORD $0x6ea9e448 // fcmgt v8.4s, v2.4s, v9.4s
+	WORD $0x6e621d28 // bsl v8.16b, v9.16b, v2.16b
+	WORD $0x6eaae449 // fcmgt v9.4s, v2.4s, v10.4s
+	WORD $0x6e621d49 // bsl v9.16b, v10.16b, v2.16b
+	WORD $0x6eabe44a // fcmgt v10.4s, v2.4s, v11.4s
+	WORD $0x6e621d6a // bsl v10.16b, v11.16b, v2.16b
+	WORD $0x6eace44b // fcmgt v11.4s, v2.4s, v12.4s
+	WORD $0x6e621d8b // bsl v11.16b, v12.16b, v2.16b
+	WORD $0x4ea1b9ac // fcvtzs v12.4s, v13.4s
+	WORD $0x4ea1b9cd // fcvtzs v13.4s, v14.4s
+	WORD $0x4ea1b8c6 // fcvtzs v6.4s, v6.4s
+	WORD $0x4ea1b8e7 // fcvtzs v7.4s, v7.4s
+	WORD $0x4ea1b908 // fcvtzs v8.4s, v8.4s
+	WORD $0x4ea1b929 // fcvtzs v9.4s, v9.4s
+	WORD $0x4ea1b94a // fcvtzs v10.4s, v10.4s
+	WORD $0x4ea1b96b // fcvtzs v11.4s, v11.4s
+	WORD $0x4e21d98c // scvtf v12.4s, v12.4s
+	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
+	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
+	WORD $0x4e21d929 // scvtf v9.4s, v9.4s
+	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
+	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
+	WORD $0x4ea0d58c // fsub v12.4s, v12.4s, v0.4s
+	WORD $0x4ea0d5ad // fsub v13.4s, v13.4s, v0.4s
+	WORD $0x4ea0d4c6 // fsub v6.4s, v6.4s, v0.4s
+	WORD $0x4ea0d4e7 // fsub v7.4s, v7.4s, v0.4s
+	WORD $0x4ea0d508 // fsub v8.4s, v8.4s, v0.4s
+	WORD $0x4ea0d529 // fsub v9.4s, v9.4s, v0.4s
+	WORD $0x4ea0d54a // fsub v10.4s, v10.4s, v0.4s
+	WORD $0x4ea0d56b // fsub v11.4s, v11.4s, v0.4s
+	WORD $0x6e25dd8c // fmul v12.4s, v12.4s, v5.4s
+	WORD $0x6e25ddad // fmul v13.4s, v13.4s, v5.4s
+	WORD $0x6e25dcc6 // fmul v6.4s, v6.4s, v5.4s
+	WORD $0x6e25dce7 // fmul v7.4s, v7.4s, v5.4s
+	WORD $0x6e25dd08 // fmul v8.4s, v8.4s, v5.4s
+	WORD $0x6e25dd29 // fmul v9.4s, v9.4s, v5.4s
+	WORD $0x6e25dd4a // fmul v10.4s, v10.4s, v5.4s
+	WORD $0x6e25dd6b // fmul v11.4s, v11.4s, v5.4s
+	FSTPQ (F12, F13), 0(R0)
+	FSTPQ (F6, F7), 32(R0)
+	FSTPQ (F8, F9), 64(R0)
+	FSTPQ (F10, F11), 96(R0)
+	ADD $128, R0, R0
+	ADD $128, R1, R1
+	SUBS $32, R2, R2
 	BGE label2
 label1:
 	RET
@@ -21424,9 +23150,9 @@ TEXT ·maxLogKernelsInPlace1ExtrinsicNEON(SB), $0-8
 	MOVD $242(R5), R5
 	VLD1R 0(R5), [V3.H8]
 	WORD $0x6e638442 // sub v2.8h, v2.8h, v3.8h
-	MOVD $data19<>+0(SB), R5
+	MOVD $data23<>+0(SB), R5
 	VLD1R 0(R5), [V3.D2]
-	MOVD $data20<>+0(SB), R5
+	MOVD $data24<>+0(SB), R5
 	FMOVQ 0(R5), F4
 	MOVD r+0(FP), R5
 	MOVD $240(R5), R5

@@ -1,7 +1,7 @@
 package siso
 
 import (
-	"maps"
+	"math/bits"
 	"slices"
 
 	"github.com/softflow-fec/softflow/lanes"
@@ -16,6 +16,9 @@ type wiring struct {
 	branches  trellis.Branches
 	variables []variable // the inputs first
 	repeats   bool       // a systematic output is a variable of its own
+	// rounds says that γ is rounded, so that it matters how LLRs are grouped and in which order
+	// terms are added. Both are then as in the paper: a prior stays apart from its channel value.
+	rounds bool
 
 	metrics         int // values in α or β
 	alphaAt, betaAt int
@@ -87,8 +90,8 @@ func (b *builder) rows(n int) int {
 	return at
 }
 
-func wire(code *trellis.Code, parallel bool) *wiring {
-	b := &builder{wiring: &wiring{branches: code.Branches()}, code: code, classAt: map[int]int32{}, products: map[[2]int]int32{}}
+func wire(code *trellis.Code, parallel, rounds bool) *wiring {
+	b := &builder{wiring: &wiring{branches: code.Branches(), rounds: rounds}, code: code, classAt: map[int]int32{}, products: map[[2]int]int32{}}
 	b.metrics = code.States() * lanes.N
 	b.alphaAt, b.betaAt = b.rows(code.States()), b.rows(code.States())
 	b.never, b.always, b.ratioAt = b.rows(1), b.rows(1), b.rows(2)
@@ -109,7 +112,7 @@ func (b *builder) findVariables() {
 		b.variables = append(b.variables, variable{i, -1, b.rows(2)})
 	}
 	for j := range b.code.Outputs() {
-		if i, ok := b.code.Systematic(j); ok && !b.code.Inverted(j) && b.variables[i].output < 0 {
+		if i, ok := b.code.Systematic(j); ok && !b.rounds && !b.code.Inverted(j) && b.variables[i].output < 0 {
 			b.variables[i].output = j
 		} else {
 			b.repeats = b.repeats || ok
@@ -137,7 +140,7 @@ func (b *builder) section(tail bool) section {
 	var s section
 	members := map[int][]int32{}
 	ends := func(branch trellis.Branch) (alpha, gamma, beta int32) {
-		gamma = b.product(&b.gammas, b.all(), b.labelOf(branch))
+		gamma = b.weight(&b.gammas, b.all(), b.labelOf(branch))
 		if tail && branch.Input != b.code.TailInput(branch.From) {
 			return int32(b.never), gamma, int32(b.never)
 		}
@@ -145,13 +148,19 @@ func (b *builder) section(tail bool) section {
 	}
 	for _, branch := range b.branches.Leaving() {
 		alpha, gamma, beta := ends(branch)
-		s.backward, members[b.labelOf(branch)] = append(s.backward, beta, gamma), append(members[b.labelOf(branch)], alpha, beta)
+		label := b.labelOf(branch)
+		if !tail && members[label] == nil {
+			b.labels = append(b.labels, label)
+		}
+		s.backward, members[label] = append(s.backward, beta, gamma), append(members[label], alpha, beta)
 	}
 	for _, branch := range b.branches.Arriving() {
 		alpha, gamma, _ := ends(branch)
 		s.forward = append(s.forward, alpha, gamma)
 	}
-	b.labels = slices.Sorted(maps.Keys(members))
+	if !b.rounds {
+		slices.Sort(b.labels)
+	}
 	for _, label := range b.labels {
 		if !tail {
 			b.classAt[label] = int32(b.rows(1))
@@ -168,7 +177,7 @@ func (b *builder) packButterflies() {
 	half := b.code.States() / 2
 	forward, backward := make([]uint64, half), make([]uint64, half)
 	for _, branch := range b.branches.Leaving() {
-		weight := uint64(int(b.product(&b.gammas, b.all(), b.labelOf(branch)))-b.variables[0].at) / 2
+		weight := uint64(int(b.weight(&b.gammas, b.all(), b.labelOf(branch)))-b.variables[0].at) / 2
 		low, high := branch.From%2, branch.To/half
 		forward[branch.From/2] |= weight << (32*high + 16*low)
 		backward[branch.From/2] |= weight << (32*low + 16*high)
@@ -186,12 +195,18 @@ func (b *builder) findMarginals(parallel bool) {
 		if bit.input < 0 {
 			continue
 		}
-		b.posterior = append(b.posterior, m.plus(bit.input, bit.output))
+		posterior, extrinsic := m.plus(bit.input, bit.output), m.plus(-1, bit.output)
 		if parallel {
-			b.extrinsic = append(b.extrinsic, b.marginal(v, 1<<v|b.copies(bit.input)))
-		} else {
-			b.extrinsic = append(b.extrinsic, m.plus(-1, bit.output))
+			copies := b.copies(bit.input)
+			extrinsic = b.marginal(v, 1<<v|copies)
+			// The paper adds the systematic value afterwards, where γ's word does not round it.
+			if b.rounds && bits.OnesCount(uint(copies)) == 1 {
+				if j := b.variables[bits.Len(uint(copies))-1].output; !b.code.Inverted(j) {
+					posterior = extrinsic.plus(bit.input, j)
+				}
+			}
 		}
+		b.posterior, b.extrinsic = append(b.posterior, posterior), append(b.extrinsic, extrinsic)
 	}
 }
 
@@ -219,7 +234,7 @@ func (b *builder) marginal(v, without int) marginal {
 	var terms [2][]int32
 	for _, label := range b.labels {
 		value := label >> v & 1
-		terms[value] = append(terms[value], b.classAt[label], b.product(&m.weights, b.all()&^without, label))
+		terms[value] = append(terms[value], b.classAt[label], b.weight(&m.weights, b.all()&^without, label))
 	}
 	b.tabulate(&m.weights, b.all()&^without)
 	for value, factors := range terms {

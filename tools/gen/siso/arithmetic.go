@@ -23,6 +23,8 @@ type arithmetic struct {
 	norm      func(peak Value) Value
 	normalise Op
 	least     func() Value
+	// settle, if not nil, changes a step's new metrics once the greatest is known.
+	settle func(metric, peak Value) Value
 }
 
 func (a *arithmetic) kernel(slot, signature string, body func()) {

@@ -16,6 +16,7 @@ func main() {
 		for _, a := range []*arithmetic{maxLog, exactMAP, floatMaxLog} {
 			a.tableKernels()
 		}
+		logMAPKernels()
 		for i, code := range presets {
 			slot := fmt.Sprintf("presets[%d].", i)
 			code.straight(false).kernels(slot+"backward", slot+"extrinsic")

@@ -6,14 +6,23 @@ import (
 	. "github.com/softflow-fec/softflow/tools/gen/vec"
 )
 
+// The signatures of the kernels that log-MAP has too, without their closing bracket.
+const (
+	inputs               = "steps int, a []T, aStride int, b []T, bStride int"
+	onRecords            = "func(work []T, first, stride, steps, at, metrics int, "
+	weighSignature       = "func(records []T, pitch, " + inputs
+	contractSignature    = "func(records []T, pitch, steps int, program []int32"
+	sweepSignature       = onRecords + "branches []int32, fan int"
+	butterfliesSignature = onRecords + "weights []uint64, gammaAt int"
+)
+
 // tableKernels describes the family whose metrics lie in records, where tables find them.
 func (a *arithmetic) tableKernels() {
-	const inputs, sweep = "steps int, a []T, aStride int, b []T, bStride int", "func(work []T, first, stride, steps, at, metrics int, "
-	a.kernel("weigh", "func(records []T, pitch, "+inputs+")", a.weigh)
+	a.kernel("weigh", weighSignature+")", a.weigh)
 	a.kernel("emit", "func(out []T, stride int, records []T, pitch, "+inputs+", factor T)", a.emit)
-	a.kernel("contract", "func(records []T, pitch, steps int, program []int32)", a.contract)
-	a.kernel("sweep", sweep+"branches []int32, fan int)", a.sweep)
-	a.kernel("butterflies", sweep+"weights []uint64, gammaAt int)", a.butterflies)
+	a.kernel("contract", contractSignature+")", a.contract)
+	a.kernel("sweep", sweepSignature+")", a.sweep)
+	a.kernel("butterflies", butterfliesSignature+")", a.butterflies)
 	for variables := 2; variables <= 5; variables++ {
 		a.kernel(fmt.Sprintf("products[%d]", variables), "func(records []T, pitch, steps int, rows []int32)", func() { a.products(variables) })
 	}
@@ -212,7 +221,10 @@ func (a *arithmetic) eachStep(step func(record, old, next Mem, finish func(sum V
 			Store(sum, to.Offset(part*ISA.Bytes))
 			Update(a.max, peak[part:][:len(sum)], sum)
 		})
-		advance(record)
+		if advance(record); a.settle != nil {
+			next := Address(record.Idx(at, 1))
+			a.eachState(next, a.bytes("metrics"), func() { Store(a.settle(Row(next, a.size), peak), next) })
+		}
 	})
 }
 

@@ -155,6 +155,11 @@ func Do(op Op, a Value, others ...Value) Value {
 	return a
 }
 
+// OpOf makes an operation of a function of two vectors.
+func OpOf(f func(a, b Value) Value) Op {
+	return func(a, b *register) *register { return f(Value{a}, Value{b})[0] }
+}
+
 // Map returns op of a.
 func Map(op Unary, a Value) Value {
 	out := make(Value, len(a))
