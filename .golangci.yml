@@ -18,13 +18,10 @@ linters:
         - (*strings.Builder).WriteString
     staticcheck:
       dot-import-whitelist:
-        - github.com/mmcloughlin/avo/build
-        - github.com/mmcloughlin/avo/operand
-        - github.com/mmcloughlin/avo/reg
-        - github.com/softflow-fec/softflow/tools/gen/wide
+        - github.com/softflow-fec/softflow/tools/gen/vec
   exclusions:
     rules:
-      # avo programs read as assembly only with its names in scope.
+      # A kernel's description reads well only with the operations' names in scope.
       - path: gen/
         linters: [revive]
         text: dot-imports

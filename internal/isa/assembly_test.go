@@ -8,8 +8,8 @@ import (
 	"testing"
 )
 
-// avo allocates from all 32 vector registers in any function. The upper 16 run
-// on a machine with AVX-512, whatever the cap, and crash one without it.
+// An AVX-512 register in an AVX2 kernel would work on a machine that has both,
+// whatever the cap, and crash one that has not.
 func TestAVX2KernelsNeedNoAVX512(t *testing.T) {
 	beyond := regexp.MustCompile(`AVX512\w*|\b([XY](1[6-9]|[23]\d)|Z\d+|K[0-7])\b`)
 	project, checked := os.DirFS("../.."), 0
