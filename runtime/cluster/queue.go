@@ -86,7 +86,12 @@ func connect(ctx context.Context, address string, log *zerolog.Logger) (*queue, 
 		q.js, err = jetstream.New(connection, jetstream.WithDefaultTimeout(requestTimeout))
 	}
 	if err == nil {
-		err = q.declare(ctx, 5*requestTimeout)
+		// A busy server can leave one request unanswered, so waiting longer for that one would not help.
+		for _, timeout := range []time.Duration{requestTimeout, 4 * requestTimeout} {
+			if err = q.declare(ctx, timeout); !errors.Is(err, context.DeadlineExceeded) {
+				break
+			}
+		}
 	}
 	if err != nil {
 		connection.Close()

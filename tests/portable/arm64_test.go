@@ -1,0 +1,58 @@
+package portable_test
+
+import (
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/softflow-fec/softflow/flows"
+	"github.com/softflow-fec/softflow/internal/flowtest"
+	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/runtime"
+)
+
+func TestARM64CountsWhatThisProcessorCounts(t *testing.T) {
+	testkit.Long(t)
+	qemu, err := exec.LookPath("qemu-aarch64-static")
+	if err != nil {
+		t.Skip("qemu-aarch64-static is not installed")
+	}
+	program := filepath.Join(t.TempDir(), "flowrun")
+	output := func(command *exec.Cmd) []byte {
+		var stderr strings.Builder
+		command.Env, command.Stderr = append(os.Environ(), "GOOS=linux", "GOARCH=arm64", "CGO_ENABLED=0", "SOFTFLOW_ISA="), &stderr
+		out, err := command.Output()
+		if err != nil {
+			t.Fatalf("%v: %v: %s", command.Args, err, &stderr)
+		}
+		return out
+	}
+	output(exec.Command("go", "build", "-o", program, "../../cmd/flowrun"))
+	if version := string(output(exec.Command(qemu, program, "version"))); !strings.Contains(version, "neon kernels") {
+		t.Errorf("the version is %q", version)
+	}
+
+	runs := []string{
+		"bcjr-variants algorithm=log-map", "bcjr-variants algorithm=fixed-point", "bcjr-variants schedule=forward",
+		"lte-turbo k=512 early_stop=on modulation=16qam channel=rayleigh",
+	}
+	for _, name := range flows.Names() {
+		if plan, err := flowtest.Compile(name, "ebn0=0"); err == nil && runtime.FramesPerJob(plan) > 0 {
+			runs = append(runs, name)
+		}
+	}
+	for _, run := range runs {
+		args := strings.Fields(run + " ebn0=0")
+		var got struct {
+			BitErrors int64 `json:"bit_errors"`
+		}
+		out := output(exec.Command(qemu, append([]string{program, "run", "--seed", "1", "--errors", "0", "--frames", "20", "--format", "json"}, args...)...))
+		testkit.Must(0, json.NewDecoder(strings.NewReader(string(out))).Decode(&got))
+		if want := flowtest.Count(t, args[0], 20, args[1:]...).BitErrors; got.BitErrors != want || want == 0 {
+			t.Errorf("%s: %d bit errors on arm64, and %d here", run, got.BitErrors, want)
+		}
+	}
+}
