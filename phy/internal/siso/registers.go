@@ -26,6 +26,8 @@ type registerKernels[T Value] struct {
 	// backward takes β over a run, and fills the checkpoints. The others take α over it,
 	// and write to out what the other variables say of each input. posterior may be nil.
 	backward, extrinsic, posterior func(*run[T])
+	// lookAhead serves [streamPrepared.takeBack], and is nil in int16.
+	lookAhead func(*run[T])
 }
 
 // A registerSet is those of one arithmetic on one instruction set. Any may be missing.

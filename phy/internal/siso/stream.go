@@ -38,9 +38,9 @@ func (c StreamConfig) Joins(r Range) bool {
 // joinedValues bounds the α that one stream holds of joined windows.
 const joinedValues = 1 << 20
 
-// joined returns the most windows that the recursions take at once.
+// joined returns the most windows of one stream that are taken at once.
 func (c StreamConfig) joined(code *trellis.Code) int {
-	if c.Lanes > 1 || c.Windows < fewestAbreast || c.Steps > joinedValues/lanes.N/c.width(code) {
+	if c.Windows < fewestAbreast || c.Steps > joinedValues/lanes.N/c.width(code) {
 		return 1
 	}
 	return lanes.N
@@ -75,6 +75,7 @@ type Stream struct {
 // An engine is recursions in one arithmetic.
 type engine struct {
 	recursions
+	windows               int // the most that they take at once
 	logs                  bool
 	likeliest, impossible float32
 }
@@ -136,7 +137,8 @@ func (c StreamConfig) Memory(code *trellis.Code) (int64, error) {
 	if c.Lanes == 1 {
 		vectors += 2 * 3 * int64(c.heldSteps(code)+min(c.joined(code)-1, 1)*lanes.N/4*(c.Steps+c.Ahead))
 	}
-	return int64(batch) + 4*vectors*int64(c.width(code)), err
+	prepared, spare, peaks := c.preparedRows(code)
+	return int64(batch) + 4*(vectors*int64(c.width(code))+(prepared+spare+peaks)*lanes.N), err
 }
 
 // NewStream returns a decoder for a code.
@@ -155,7 +157,8 @@ func NewStream(code *trellis.Code, c StreamConfig) (*Stream, error) {
 		return nil, err
 	}
 	blank := func() metrics { return metrics{values: lanes.Make[float32](c.width(code))} }
-	s := &Stream{config: c, code: code, usual: c.engine(d), betas: lanes.Make[float32](c.joined(code) * c.width(code))}
+	s := &Stream{config: c, code: code, usual: c.engine(d)}
+	s.betas = lanes.Make[float32](s.usual.windows * c.width(code))
 	if c.Lanes == 1 && !c.MaxLog {
 		c.MaxLog = true
 		s.fallback = new(c.engine(fromPlan(d.plan, floatMaxLog, floatMaxLogKernels[isa.Best()])))
@@ -172,9 +175,11 @@ func NewStream(code *trellis.Code, c StreamConfig) (*Stream, error) {
 }
 
 func (c StreamConfig) engine(d *Decoder[float32]) engine {
-	e := engine{streamLanes{d}, c.MaxLog, d.likeliest, d.impossible}
+	e := engine{streamLanes{d}, 1, c.MaxLog, d.likeliest, d.impossible}
 	if c.Lanes == 1 {
-		e.recursions, e.likeliest = newStreamStates(d, c), min(d.likeliest, walkCeiling)
+		e.recursions, e.windows, e.likeliest = newStreamStates(d, c), c.joined(d.frame.Code()), min(d.likeliest, walkCeiling)
+	} else if p := newStreamPrepared(d, c); p != nil {
+		e.recursions, e.windows = p, c.Windows
 	}
 	return e
 }
@@ -185,14 +190,14 @@ func (s *Stream) Decode(r Range, l *trellis.LLRs[float32]) error {
 		return err
 	}
 	size := min(r.Steps, s.config.Steps)
-	most, e := size*s.config.joined(s.code), s.engineFor(l, 0, size+r.Ahead)
+	most, e := size*s.usual.windows, s.engineFor(l, 0, size+r.Ahead)
 	for from, to := 0, size; from < r.Steps; to += size {
 		var next *engine
 		if to < r.Steps {
 			next = s.engineFor(l, to, to+size+r.Ahead)
 		}
 		if next != e || to-from == most {
-			s.part = s.cut(l, from, to, r.Ahead)
+			s.part = cut(l, s.code, s.config.Lanes, from, to, r.Ahead)
 			s.decodePart(e, Range{r.Iteration, r.First + int64(from), r.Start && from == 0, to - from, r.Ahead}, size)
 			from, e = to, next
 		}
@@ -209,14 +214,15 @@ func (s *Stream) engineFor(l *trellis.LLRs[float32], from, to int) *engine {
 	return &s.usual
 }
 
-func (s *Stream) cut(l *trellis.LLRs[float32], from, to, ahead int) trellis.LLRs[float32] {
+// cut returns some steps of so many streams, with inputs that go further ahead.
+func cut(l *trellis.LLRs[float32], code *trellis.Code, streams, from, to, ahead int) trellis.LLRs[float32] {
 	of := func(values []float32, perStep, to int) []float32 {
 		if values == nil {
 			return nil
 		}
-		return values[from*perStep*s.config.Lanes : to*perStep*s.config.Lanes]
+		return values[from*perStep : to*perStep]
 	}
-	k, n := s.code.Inputs(), s.code.Outputs()
+	k, n := code.Inputs()*streams, code.Outputs()*streams
 	return trellis.LLRs[float32]{
 		Channel: of(l.Channel, n, to+ahead), Prior: of(l.Prior, k, to+ahead),
 		Posterior: of(l.Posterior, k, to), Extrinsic: of(l.Extrinsic, k, to), CodeExtrinsic: of(l.CodeExtrinsic, n, to),

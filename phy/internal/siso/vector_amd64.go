@@ -44,29 +44,37 @@ func init() {
 	maxLogKernels[isa.AVX2].presets[0].posterior = maxLogKernelsPresets0PosteriorAVX2
 	mapKernels[isa.AVX2].presets[0].backward = mapKernelsPresets0BackwardAVX2
 	mapKernels[isa.AVX2].presets[0].extrinsic = mapKernelsPresets0ExtrinsicAVX2
+	mapKernels[isa.AVX2].presets[0].lookAhead = mapKernelsPresets0LookAheadAVX2
 	floatMaxLogKernels[isa.AVX2].presets[0].backward = floatMaxLogKernelsPresets0BackwardAVX2
 	floatMaxLogKernels[isa.AVX2].presets[0].extrinsic = floatMaxLogKernelsPresets0ExtrinsicAVX2
+	floatMaxLogKernels[isa.AVX2].presets[0].lookAhead = floatMaxLogKernelsPresets0LookAheadAVX2
 	maxLogKernels[isa.AVX2].presets[1].backward = maxLogKernelsPresets1BackwardAVX2
 	maxLogKernels[isa.AVX2].presets[1].extrinsic = maxLogKernelsPresets1ExtrinsicAVX2
 	maxLogKernels[isa.AVX2].presets[1].posterior = maxLogKernelsPresets1PosteriorAVX2
 	mapKernels[isa.AVX2].presets[1].backward = mapKernelsPresets1BackwardAVX2
 	mapKernels[isa.AVX2].presets[1].extrinsic = mapKernelsPresets1ExtrinsicAVX2
+	mapKernels[isa.AVX2].presets[1].lookAhead = mapKernelsPresets1LookAheadAVX2
 	floatMaxLogKernels[isa.AVX2].presets[1].backward = floatMaxLogKernelsPresets1BackwardAVX2
 	floatMaxLogKernels[isa.AVX2].presets[1].extrinsic = floatMaxLogKernelsPresets1ExtrinsicAVX2
+	floatMaxLogKernels[isa.AVX2].presets[1].lookAhead = floatMaxLogKernelsPresets1LookAheadAVX2
 	maxLogKernels[isa.AVX2].presets[2].backward = maxLogKernelsPresets2BackwardAVX2
 	maxLogKernels[isa.AVX2].presets[2].extrinsic = maxLogKernelsPresets2ExtrinsicAVX2
 	maxLogKernels[isa.AVX2].presets[2].posterior = maxLogKernelsPresets2PosteriorAVX2
 	mapKernels[isa.AVX2].presets[2].backward = mapKernelsPresets2BackwardAVX2
 	mapKernels[isa.AVX2].presets[2].extrinsic = mapKernelsPresets2ExtrinsicAVX2
+	mapKernels[isa.AVX2].presets[2].lookAhead = mapKernelsPresets2LookAheadAVX2
 	floatMaxLogKernels[isa.AVX2].presets[2].backward = floatMaxLogKernelsPresets2BackwardAVX2
 	floatMaxLogKernels[isa.AVX2].presets[2].extrinsic = floatMaxLogKernelsPresets2ExtrinsicAVX2
+	floatMaxLogKernels[isa.AVX2].presets[2].lookAhead = floatMaxLogKernelsPresets2LookAheadAVX2
 	maxLogKernels[isa.AVX2].presets[3].backward = maxLogKernelsPresets3BackwardAVX2
 	maxLogKernels[isa.AVX2].presets[3].extrinsic = maxLogKernelsPresets3ExtrinsicAVX2
 	maxLogKernels[isa.AVX2].presets[3].posterior = maxLogKernelsPresets3PosteriorAVX2
 	mapKernels[isa.AVX2].presets[3].backward = mapKernelsPresets3BackwardAVX2
 	mapKernels[isa.AVX2].presets[3].extrinsic = mapKernelsPresets3ExtrinsicAVX2
+	mapKernels[isa.AVX2].presets[3].lookAhead = mapKernelsPresets3LookAheadAVX2
 	floatMaxLogKernels[isa.AVX2].presets[3].backward = floatMaxLogKernelsPresets3BackwardAVX2
 	floatMaxLogKernels[isa.AVX2].presets[3].extrinsic = floatMaxLogKernelsPresets3ExtrinsicAVX2
+	floatMaxLogKernels[isa.AVX2].presets[3].lookAhead = floatMaxLogKernelsPresets3LookAheadAVX2
 	mapKernels[isa.AVX2].prepare = mapKernelsPrepareAVX2
 	floatMaxLogKernels[isa.AVX2].prepare = floatMaxLogKernelsPrepareAVX2
 	maxLogKernels[isa.AVX2].inPlace[0].backward = maxLogKernelsInPlace0BackwardAVX2
@@ -123,29 +131,37 @@ func init() {
 	maxLogKernels[isa.AVX512].presets[0].posterior = maxLogKernelsPresets0PosteriorAVX512
 	mapKernels[isa.AVX512].presets[0].backward = mapKernelsPresets0BackwardAVX512
 	mapKernels[isa.AVX512].presets[0].extrinsic = mapKernelsPresets0ExtrinsicAVX512
+	mapKernels[isa.AVX512].presets[0].lookAhead = mapKernelsPresets0LookAheadAVX512
 	floatMaxLogKernels[isa.AVX512].presets[0].backward = floatMaxLogKernelsPresets0BackwardAVX512
 	floatMaxLogKernels[isa.AVX512].presets[0].extrinsic = floatMaxLogKernelsPresets0ExtrinsicAVX512
+	floatMaxLogKernels[isa.AVX512].presets[0].lookAhead = floatMaxLogKernelsPresets0LookAheadAVX512
 	maxLogKernels[isa.AVX512].presets[1].backward = maxLogKernelsPresets1BackwardAVX512
 	maxLogKernels[isa.AVX512].presets[1].extrinsic = maxLogKernelsPresets1ExtrinsicAVX512
 	maxLogKernels[isa.AVX512].presets[1].posterior = maxLogKernelsPresets1PosteriorAVX512
 	mapKernels[isa.AVX512].presets[1].backward = mapKernelsPresets1BackwardAVX512
 	mapKernels[isa.AVX512].presets[1].extrinsic = mapKernelsPresets1ExtrinsicAVX512
+	mapKernels[isa.AVX512].presets[1].lookAhead = mapKernelsPresets1LookAheadAVX512
 	floatMaxLogKernels[isa.AVX512].presets[1].backward = floatMaxLogKernelsPresets1BackwardAVX512
 	floatMaxLogKernels[isa.AVX512].presets[1].extrinsic = floatMaxLogKernelsPresets1ExtrinsicAVX512
+	floatMaxLogKernels[isa.AVX512].presets[1].lookAhead = floatMaxLogKernelsPresets1LookAheadAVX512
 	maxLogKernels[isa.AVX512].presets[2].backward = maxLogKernelsPresets2BackwardAVX512
 	maxLogKernels[isa.AVX512].presets[2].extrinsic = maxLogKernelsPresets2ExtrinsicAVX512
 	maxLogKernels[isa.AVX512].presets[2].posterior = maxLogKernelsPresets2PosteriorAVX512
 	mapKernels[isa.AVX512].presets[2].backward = mapKernelsPresets2BackwardAVX512
 	mapKernels[isa.AVX512].presets[2].extrinsic = mapKernelsPresets2ExtrinsicAVX512
+	mapKernels[isa.AVX512].presets[2].lookAhead = mapKernelsPresets2LookAheadAVX512
 	floatMaxLogKernels[isa.AVX512].presets[2].backward = floatMaxLogKernelsPresets2BackwardAVX512
 	floatMaxLogKernels[isa.AVX512].presets[2].extrinsic = floatMaxLogKernelsPresets2ExtrinsicAVX512
+	floatMaxLogKernels[isa.AVX512].presets[2].lookAhead = floatMaxLogKernelsPresets2LookAheadAVX512
 	maxLogKernels[isa.AVX512].presets[3].backward = maxLogKernelsPresets3BackwardAVX512
 	maxLogKernels[isa.AVX512].presets[3].extrinsic = maxLogKernelsPresets3ExtrinsicAVX512
 	maxLogKernels[isa.AVX512].presets[3].posterior = maxLogKernelsPresets3PosteriorAVX512
 	mapKernels[isa.AVX512].presets[3].backward = mapKernelsPresets3BackwardAVX512
 	mapKernels[isa.AVX512].presets[3].extrinsic = mapKernelsPresets3ExtrinsicAVX512
+	mapKernels[isa.AVX512].presets[3].lookAhead = mapKernelsPresets3LookAheadAVX512
 	floatMaxLogKernels[isa.AVX512].presets[3].backward = floatMaxLogKernelsPresets3BackwardAVX512
 	floatMaxLogKernels[isa.AVX512].presets[3].extrinsic = floatMaxLogKernelsPresets3ExtrinsicAVX512
+	floatMaxLogKernels[isa.AVX512].presets[3].lookAhead = floatMaxLogKernelsPresets3LookAheadAVX512
 	mapKernels[isa.AVX512].prepare = mapKernelsPrepareAVX512
 	floatMaxLogKernels[isa.AVX512].prepare = floatMaxLogKernelsPrepareAVX512
 	maxLogKernels[isa.AVX512].inPlace[0].backward = maxLogKernelsInPlace0BackwardAVX512
@@ -324,6 +340,15 @@ func mapKernelsPresets0ExtrinsicAVX2(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets0LookAheadAVX2(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets0BackwardAVX2(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -334,6 +359,15 @@ func floatMaxLogKernelsPresets0BackwardAVX2(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets0ExtrinsicAVX2(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets0LookAheadAVX2(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32
@@ -387,6 +421,15 @@ func mapKernelsPresets1ExtrinsicAVX2(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets1LookAheadAVX2(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets1BackwardAVX2(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -397,6 +440,15 @@ func floatMaxLogKernelsPresets1BackwardAVX2(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets1ExtrinsicAVX2(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets1LookAheadAVX2(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32
@@ -450,6 +502,15 @@ func mapKernelsPresets2ExtrinsicAVX2(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets2LookAheadAVX2(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets2BackwardAVX2(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -460,6 +521,15 @@ func floatMaxLogKernelsPresets2BackwardAVX2(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets2ExtrinsicAVX2(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets2LookAheadAVX2(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32
@@ -513,6 +583,15 @@ func mapKernelsPresets3ExtrinsicAVX2(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets3LookAheadAVX2(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets3BackwardAVX2(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -523,6 +602,15 @@ func floatMaxLogKernelsPresets3BackwardAVX2(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets3ExtrinsicAVX2(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets3LookAheadAVX2(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32
@@ -834,6 +922,15 @@ func mapKernelsPresets0ExtrinsicAVX512(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets0LookAheadAVX512(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets0BackwardAVX512(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -844,6 +941,15 @@ func floatMaxLogKernelsPresets0BackwardAVX512(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets0ExtrinsicAVX512(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets0LookAheadAVX512(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32
@@ -897,6 +1003,15 @@ func mapKernelsPresets1ExtrinsicAVX512(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets1LookAheadAVX512(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets1BackwardAVX512(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -907,6 +1022,15 @@ func floatMaxLogKernelsPresets1BackwardAVX512(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets1ExtrinsicAVX512(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets1LookAheadAVX512(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32
@@ -960,6 +1084,15 @@ func mapKernelsPresets2ExtrinsicAVX512(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets2LookAheadAVX512(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets2BackwardAVX512(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -970,6 +1103,15 @@ func floatMaxLogKernelsPresets2BackwardAVX512(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets2ExtrinsicAVX512(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets2LookAheadAVX512(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32
@@ -1023,6 +1165,15 @@ func mapKernelsPresets3ExtrinsicAVX512(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets3LookAheadAVX512(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets3BackwardAVX512(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -1033,6 +1184,15 @@ func floatMaxLogKernelsPresets3BackwardAVX512(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets3ExtrinsicAVX512(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets3LookAheadAVX512(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32

@@ -44,29 +44,37 @@ func init() {
 	maxLogKernels[isa.NEON].presets[0].posterior = maxLogKernelsPresets0PosteriorNEON
 	mapKernels[isa.NEON].presets[0].backward = mapKernelsPresets0BackwardNEON
 	mapKernels[isa.NEON].presets[0].extrinsic = mapKernelsPresets0ExtrinsicNEON
+	mapKernels[isa.NEON].presets[0].lookAhead = mapKernelsPresets0LookAheadNEON
 	floatMaxLogKernels[isa.NEON].presets[0].backward = floatMaxLogKernelsPresets0BackwardNEON
 	floatMaxLogKernels[isa.NEON].presets[0].extrinsic = floatMaxLogKernelsPresets0ExtrinsicNEON
+	floatMaxLogKernels[isa.NEON].presets[0].lookAhead = floatMaxLogKernelsPresets0LookAheadNEON
 	maxLogKernels[isa.NEON].presets[1].backward = maxLogKernelsPresets1BackwardNEON
 	maxLogKernels[isa.NEON].presets[1].extrinsic = maxLogKernelsPresets1ExtrinsicNEON
 	maxLogKernels[isa.NEON].presets[1].posterior = maxLogKernelsPresets1PosteriorNEON
 	mapKernels[isa.NEON].presets[1].backward = mapKernelsPresets1BackwardNEON
 	mapKernels[isa.NEON].presets[1].extrinsic = mapKernelsPresets1ExtrinsicNEON
+	mapKernels[isa.NEON].presets[1].lookAhead = mapKernelsPresets1LookAheadNEON
 	floatMaxLogKernels[isa.NEON].presets[1].backward = floatMaxLogKernelsPresets1BackwardNEON
 	floatMaxLogKernels[isa.NEON].presets[1].extrinsic = floatMaxLogKernelsPresets1ExtrinsicNEON
+	floatMaxLogKernels[isa.NEON].presets[1].lookAhead = floatMaxLogKernelsPresets1LookAheadNEON
 	maxLogKernels[isa.NEON].presets[2].backward = maxLogKernelsPresets2BackwardNEON
 	maxLogKernels[isa.NEON].presets[2].extrinsic = maxLogKernelsPresets2ExtrinsicNEON
 	maxLogKernels[isa.NEON].presets[2].posterior = maxLogKernelsPresets2PosteriorNEON
 	mapKernels[isa.NEON].presets[2].backward = mapKernelsPresets2BackwardNEON
 	mapKernels[isa.NEON].presets[2].extrinsic = mapKernelsPresets2ExtrinsicNEON
+	mapKernels[isa.NEON].presets[2].lookAhead = mapKernelsPresets2LookAheadNEON
 	floatMaxLogKernels[isa.NEON].presets[2].backward = floatMaxLogKernelsPresets2BackwardNEON
 	floatMaxLogKernels[isa.NEON].presets[2].extrinsic = floatMaxLogKernelsPresets2ExtrinsicNEON
+	floatMaxLogKernels[isa.NEON].presets[2].lookAhead = floatMaxLogKernelsPresets2LookAheadNEON
 	maxLogKernels[isa.NEON].presets[3].backward = maxLogKernelsPresets3BackwardNEON
 	maxLogKernels[isa.NEON].presets[3].extrinsic = maxLogKernelsPresets3ExtrinsicNEON
 	maxLogKernels[isa.NEON].presets[3].posterior = maxLogKernelsPresets3PosteriorNEON
 	mapKernels[isa.NEON].presets[3].backward = mapKernelsPresets3BackwardNEON
 	mapKernels[isa.NEON].presets[3].extrinsic = mapKernelsPresets3ExtrinsicNEON
+	mapKernels[isa.NEON].presets[3].lookAhead = mapKernelsPresets3LookAheadNEON
 	floatMaxLogKernels[isa.NEON].presets[3].backward = floatMaxLogKernelsPresets3BackwardNEON
 	floatMaxLogKernels[isa.NEON].presets[3].extrinsic = floatMaxLogKernelsPresets3ExtrinsicNEON
+	floatMaxLogKernels[isa.NEON].presets[3].lookAhead = floatMaxLogKernelsPresets3LookAheadNEON
 	mapKernels[isa.NEON].prepare = mapKernelsPrepareNEON
 	floatMaxLogKernels[isa.NEON].prepare = floatMaxLogKernelsPrepareNEON
 	maxLogKernels[isa.NEON].inPlace[0].backward = maxLogKernelsInPlace0BackwardNEON
@@ -245,6 +253,15 @@ func mapKernelsPresets0ExtrinsicNEON(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets0LookAheadNEON(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets0BackwardNEON(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -255,6 +272,15 @@ func floatMaxLogKernelsPresets0BackwardNEON(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets0ExtrinsicNEON(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets0LookAheadNEON(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32
@@ -308,6 +334,15 @@ func mapKernelsPresets1ExtrinsicNEON(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets1LookAheadNEON(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets1BackwardNEON(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -318,6 +353,15 @@ func floatMaxLogKernelsPresets1BackwardNEON(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets1ExtrinsicNEON(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets1LookAheadNEON(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32
@@ -371,6 +415,15 @@ func mapKernelsPresets2ExtrinsicNEON(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets2LookAheadNEON(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets2BackwardNEON(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -381,6 +434,15 @@ func floatMaxLogKernelsPresets2BackwardNEON(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets2ExtrinsicNEON(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets2LookAheadNEON(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32
@@ -434,6 +496,15 @@ func mapKernelsPresets3ExtrinsicNEON(r *struct {
 })
 
 //go:noescape
+func mapKernelsPresets3LookAheadNEON(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
 func floatMaxLogKernelsPresets3BackwardNEON(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
@@ -444,6 +515,15 @@ func floatMaxLogKernelsPresets3BackwardNEON(r *struct {
 
 //go:noescape
 func floatMaxLogKernelsPresets3ExtrinsicNEON(r *struct {
+	metrics, checkpoints, scratch, channel, prior, out, second []float32
+	order                                                      []int32
+	decisions                                                  []uint32
+	block, blocks, outStride                                   int
+	factor, most                                               float32
+})
+
+//go:noescape
+func floatMaxLogKernelsPresets3LookAheadNEON(r *struct {
 	metrics, checkpoints, scratch, channel, prior, out, second []float32
 	order                                                      []int32
 	decisions                                                  []uint32

@@ -8648,6 +8648,143 @@ label6:
 label1:
 	RET
 
+// func mapKernelsPresets0LookAheadNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
+TEXT ·mapKernelsPresets0LookAheadNEON(SB), $0-8
+	MOVD r+0(FP), R0
+	MOVD 0(R0), R0
+	MOVD r+0(FP), R1
+	MOVD 120(R1), R1
+	MOVD $0, R2
+label1:
+	ADD R2<<0, R0, R3
+	ADD R2<<0, R1, R4
+	MOVD r+0(FP), R5
+	MOVD 144(R5), R5
+	ADD R2<<0, R5, R5
+	MOVD r+0(FP), R6
+	MOVD 224(R6), R6
+	SUBS $1, R6, R6
+	BLT label2
+label3:
+	MOVD $0, R7
+	ADD R7<<0, R3, R7
+	FMOVQ 0(R7), F0
+	FMOVQ 128(R7), F1
+	FMOVQ 256(R7), F2
+	FMOVQ 384(R7), F3
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	WORD $0x4ea36441 // smax v1.4s, v2.4s, v3.4s
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD $512, R3, R3
+	ADD $512, R4, R4
+	ADD $128, R5, R5
+	SUBS $1, R6, R6
+	BGE label3
+label2:
+	ADD $16, R2, R2
+	CMP $128, R2
+	BLT label1
+	MOVD r+0(FP), R2
+	MOVD 216(R2), R2
+	SUBS $1, R2, R2
+	BLT label4
+	MOVD $data7<>+0(SB), R3
+	VLD1R 0(R3), [V0.D2]
+	MOVD $data11<>+0(SB), R3
+	VLD1R 0(R3), [V1.D2]
+	MOVD $data15<>+0(SB), R3
+	VLD1R 0(R3), [V2.D2]
+	MOVD $data16<>+0(SB), R3
+	VLD1R 0(R3), [V3.D2]
+	MOVD $data13<>+0(SB), R3
+	VLD1R 0(R3), [V4.D2]
+label5:
+	MOVD $0, R3
+label6:
+	MOVD r+0(FP), R4
+	MOVD 72(R4), R4
+	ADD R3<<0, R4, R4
+	LSL $8, R2, R5
+	ADD R5<<0, R4, R4
+	FMOVQ 0(R4), F5
+	FMOVQ 128(R4), F6
+	WORD $0x6e201ca7 // eor v7.16b, v5.16b, v0.16b
+	WORD $0x6e201cc8 // eor v8.16b, v6.16b, v0.16b
+	WORD $0x6ea16ce7 // umin v7.4s, v7.4s, v1.4s
+	WORD $0x6ea16d08 // umin v8.4s, v8.4s, v1.4s
+	WORD $0x6ea16ca5 // umin v5.4s, v5.4s, v1.4s
+	WORD $0x6ea16cc6 // umin v6.4s, v6.4s, v1.4s
+	WORD $0x6e28dce9 // fmul v9.4s, v7.4s, v8.4s
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e26dce7 // fmul v7.4s, v7.4s, v6.4s
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	WORD $0x4ea26526 // smax v6.4s, v9.4s, v2.4s
+	WORD $0x4ea26508 // smax v8.4s, v8.4s, v2.4s
+	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
+	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
+	ADD R3<<0, R0, R4
+	ADD R3<<0, R1, R5
+	MOVD r+0(FP), R6
+	MOVD 144(R6), R6
+	ADD R3<<0, R6, R6
+	MOVD r+0(FP), R7
+	MOVD 224(R7), R7
+	SUBS $1, R7, R7
+	BLT label7
+label8:
+	FMOVQ 0(R6), F9
+	WORD $0x4e241d29 // and v9.16b, v9.16b, v4.16b
+	WORD $0x6ea98469 // sub v9.4s, v3.4s, v9.4s
+	FMOVQ 0(R4), F10
+	FMOVQ 256(R4), F11
+	WORD $0x6e29dccc // fmul v12.4s, v6.4s, v9.4s
+	WORD $0x6e2cdd4d // fmul v13.4s, v10.4s, v12.4s
+	WORD $0x6e29dcae // fmul v14.4s, v5.4s, v9.4s
+	WORD $0x6e2edd6f // fmul v15.4s, v11.4s, v14.4s
+	WORD $0x6e2edd4a // fmul v10.4s, v10.4s, v14.4s
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x4e2fd5ac // fadd v12.4s, v13.4s, v15.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea2658b // smax v11.4s, v12.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa656c // smax v12.4s, v11.4s, v10.4s
+	FMOVQ F11, 0(R5)
+	FMOVQ F10, 128(R5)
+	FMOVQ 128(R4), F10
+	FMOVQ 384(R4), F11
+	WORD $0x6e29dd0d // fmul v13.4s, v8.4s, v9.4s
+	WORD $0x6e2ddd4e // fmul v14.4s, v10.4s, v13.4s
+	WORD $0x6e29dce9 // fmul v9.4s, v7.4s, v9.4s
+	WORD $0x6e29dd6f // fmul v15.4s, v11.4s, v9.4s
+	WORD $0x6e29dd49 // fmul v9.4s, v10.4s, v9.4s
+	WORD $0x6e2ddd6a // fmul v10.4s, v11.4s, v13.4s
+	WORD $0x4e2fd5cb // fadd v11.4s, v14.4s, v15.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4ea2656a // smax v10.4s, v11.4s, v2.4s
+	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
+	WORD $0x4ea9654b // smax v11.4s, v10.4s, v9.4s
+	WORD $0x4eac656b // smax v11.4s, v11.4s, v12.4s
+	FMOVQ F10, 256(R5)
+	FMOVQ F9, 384(R5)
+	FMOVQ F11, 0(R6)
+	ADD $512, R4, R4
+	ADD $512, R5, R5
+	ADD $128, R6, R6
+	SUBS $1, R7, R7
+	BGE label8
+label7:
+	ADD $16, R3, R3
+	CMP $128, R3
+	BLT label6
+	MOVD R0, R3
+	MOVD R1, R0
+	MOVD R3, R1
+	SUBS $1, R2, R2
+	BGE label5
+label4:
+	RET
+
 // func floatMaxLogKernelsPresets0BackwardNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
 TEXT ·floatMaxLogKernelsPresets0BackwardNEON(SB), $0-8
 	MOVD r+0(FP), R0
@@ -8935,6 +9072,125 @@ label6:
 	SUBS $1, R4, R4
 	BGE label2
 label1:
+	RET
+
+// func floatMaxLogKernelsPresets0LookAheadNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
+TEXT ·floatMaxLogKernelsPresets0LookAheadNEON(SB), $0-8
+	MOVD r+0(FP), R0
+	MOVD 0(R0), R0
+	MOVD r+0(FP), R1
+	MOVD 120(R1), R1
+	MOVD $0, R2
+label1:
+	ADD R2<<0, R0, R3
+	ADD R2<<0, R1, R4
+	MOVD r+0(FP), R5
+	MOVD 144(R5), R5
+	ADD R2<<0, R5, R5
+	MOVD r+0(FP), R6
+	MOVD 224(R6), R6
+	SUBS $1, R6, R6
+	BLT label2
+label3:
+	MOVD $0, R7
+	ADD R7<<0, R3, R7
+	FMOVQ 0(R7), F0
+	FMOVQ 128(R7), F1
+	FMOVQ 256(R7), F2
+	FMOVQ 384(R7), F3
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	WORD $0x4e23f441 // fmax v1.4s, v2.4s, v3.4s
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD $512, R3, R3
+	ADD $512, R4, R4
+	ADD $128, R5, R5
+	SUBS $1, R6, R6
+	BGE label3
+label2:
+	ADD $16, R2, R2
+	CMP $128, R2
+	BLT label1
+	MOVD r+0(FP), R2
+	MOVD 216(R2), R2
+	SUBS $1, R2, R2
+	BLT label4
+	MOVD $data2<>+0(SB), R3
+	VLD1R 0(R3), [V0.D2]
+label5:
+	MOVD $0, R3
+label6:
+	MOVD r+0(FP), R4
+	MOVD 72(R4), R4
+	ADD R3<<0, R4, R4
+	LSL $8, R2, R5
+	ADD R5<<0, R4, R4
+	FMOVQ 0(R4), F1
+	FMOVQ 128(R4), F2
+	WORD $0x6ea1e403 // fcmgt v3.4s, v0.4s, v1.4s
+	WORD $0x6e601c23 // bsl v3.16b, v1.16b, v0.16b
+	WORD $0x6ea2e404 // fcmgt v4.4s, v0.4s, v2.4s
+	WORD $0x6e601c44 // bsl v4.16b, v2.16b, v0.16b
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
+	WORD $0x4e24d465 // fadd v5.4s, v3.4s, v4.4s
+	WORD $0x4e24d424 // fadd v4.4s, v1.4s, v4.4s
+	WORD $0x4e22d463 // fadd v3.4s, v3.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	ADD R3<<0, R0, R4
+	ADD R3<<0, R1, R5
+	MOVD r+0(FP), R6
+	MOVD 144(R6), R6
+	ADD R3<<0, R6, R6
+	MOVD r+0(FP), R7
+	MOVD 224(R7), R7
+	SUBS $1, R7, R7
+	BLT label7
+label8:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R4), F6
+	FMOVQ 256(R4), F7
+	WORD $0x4e25d4c8 // fadd v8.4s, v6.4s, v5.4s
+	WORD $0x4e21d4e9 // fadd v9.4s, v7.4s, v1.4s
+	WORD $0x4e21d4c6 // fadd v6.4s, v6.4s, v1.4s
+	WORD $0x4e25d4e7 // fadd v7.4s, v7.4s, v5.4s
+	WORD $0x4e29f508 // fmax v8.4s, v8.4s, v9.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d507 // fsub v7.4s, v8.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e8 // fmax v8.4s, v7.4s, v6.4s
+	FMOVQ F7, 0(R5)
+	FMOVQ F6, 128(R5)
+	FMOVQ 128(R4), F6
+	FMOVQ 384(R4), F7
+	WORD $0x4e24d4c9 // fadd v9.4s, v6.4s, v4.4s
+	WORD $0x4e23d4ea // fadd v10.4s, v7.4s, v3.4s
+	WORD $0x4e23d4c6 // fadd v6.4s, v6.4s, v3.4s
+	WORD $0x4e24d4e7 // fadd v7.4s, v7.4s, v4.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c2 // fsub v2.4s, v6.4s, v2.4s
+	WORD $0x4e22f4e6 // fmax v6.4s, v7.4s, v2.4s
+	WORD $0x4e28f4c6 // fmax v6.4s, v6.4s, v8.4s
+	FMOVQ F7, 256(R5)
+	FMOVQ F2, 384(R5)
+	FMOVQ F6, 0(R6)
+	ADD $512, R4, R4
+	ADD $512, R5, R5
+	ADD $128, R6, R6
+	SUBS $1, R7, R7
+	BGE label8
+label7:
+	ADD $16, R3, R3
+	CMP $128, R3
+	BLT label6
+	MOVD R0, R3
+	MOVD R1, R0
+	MOVD R3, R1
+	SUBS $1, R2, R2
+	BGE label5
+label4:
 	RET
 
 // func maxLogKernelsPresets1BackwardNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []int16; order []int32; decisions []uint32; block, blocks, outStride int; factor, most int16 })
@@ -11758,6 +12014,179 @@ label6:
 label1:
 	RET
 
+// func mapKernelsPresets1LookAheadNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
+TEXT ·mapKernelsPresets1LookAheadNEON(SB), $0-8
+	MOVD r+0(FP), R0
+	MOVD 0(R0), R0
+	MOVD r+0(FP), R1
+	MOVD 120(R1), R1
+	MOVD $0, R2
+label1:
+	ADD R2<<0, R0, R3
+	ADD R2<<0, R1, R4
+	MOVD r+0(FP), R5
+	MOVD 144(R5), R5
+	ADD R2<<0, R5, R5
+	MOVD r+0(FP), R6
+	MOVD 224(R6), R6
+	SUBS $1, R6, R6
+	BLT label2
+label3:
+	MOVD $0, R7
+	ADD R7<<0, R3, R7
+	FMOVQ 0(R7), F0
+	FMOVQ 128(R7), F1
+	FMOVQ 256(R7), F2
+	FMOVQ 384(R7), F3
+	FMOVQ 512(R7), F4
+	FMOVQ 640(R7), F5
+	FMOVQ 768(R7), F6
+	FMOVQ 896(R7), F7
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	WORD $0x4ea36441 // smax v1.4s, v2.4s, v3.4s
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	WORD $0x4ea56481 // smax v1.4s, v4.4s, v5.4s
+	WORD $0x4ea764c2 // smax v2.4s, v6.4s, v7.4s
+	WORD $0x4ea26421 // smax v1.4s, v1.4s, v2.4s
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD $1024, R3, R3
+	ADD $1024, R4, R4
+	ADD $128, R5, R5
+	SUBS $1, R6, R6
+	BGE label3
+label2:
+	ADD $16, R2, R2
+	CMP $128, R2
+	BLT label1
+	MOVD r+0(FP), R2
+	MOVD 216(R2), R2
+	SUBS $1, R2, R2
+	BLT label4
+	MOVD $data7<>+0(SB), R3
+	VLD1R 0(R3), [V0.D2]
+	MOVD $data11<>+0(SB), R3
+	VLD1R 0(R3), [V1.D2]
+	MOVD $data15<>+0(SB), R3
+	VLD1R 0(R3), [V2.D2]
+	MOVD $data16<>+0(SB), R3
+	VLD1R 0(R3), [V3.D2]
+	MOVD $data13<>+0(SB), R3
+	VLD1R 0(R3), [V4.D2]
+label5:
+	MOVD $0, R3
+label6:
+	MOVD r+0(FP), R4
+	MOVD 72(R4), R4
+	ADD R3<<0, R4, R4
+	LSL $8, R2, R5
+	ADD R5<<0, R4, R4
+	FMOVQ 0(R4), F5
+	FMOVQ 128(R4), F6
+	WORD $0x6e201ca7 // eor v7.16b, v5.16b, v0.16b
+	WORD $0x6e201cc8 // eor v8.16b, v6.16b, v0.16b
+	WORD $0x6ea16ce7 // umin v7.4s, v7.4s, v1.4s
+	WORD $0x6ea16d08 // umin v8.4s, v8.4s, v1.4s
+	WORD $0x6ea16ca5 // umin v5.4s, v5.4s, v1.4s
+	WORD $0x6ea16cc6 // umin v6.4s, v6.4s, v1.4s
+	WORD $0x6e28dce9 // fmul v9.4s, v7.4s, v8.4s
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e26dce7 // fmul v7.4s, v7.4s, v6.4s
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	WORD $0x4ea26526 // smax v6.4s, v9.4s, v2.4s
+	WORD $0x4ea26508 // smax v8.4s, v8.4s, v2.4s
+	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
+	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
+	ADD R3<<0, R0, R4
+	ADD R3<<0, R1, R5
+	MOVD r+0(FP), R6
+	MOVD 144(R6), R6
+	ADD R3<<0, R6, R6
+	MOVD r+0(FP), R7
+	MOVD 224(R7), R7
+	SUBS $1, R7, R7
+	BLT label7
+label8:
+	FMOVQ 0(R6), F9
+	WORD $0x4e241d29 // and v9.16b, v9.16b, v4.16b
+	WORD $0x6ea98469 // sub v9.4s, v3.4s, v9.4s
+	FMOVQ 0(R4), F10
+	FMOVQ 512(R4), F11
+	WORD $0x6e29dccc // fmul v12.4s, v6.4s, v9.4s
+	WORD $0x6e2cdd4d // fmul v13.4s, v10.4s, v12.4s
+	WORD $0x6e29dcae // fmul v14.4s, v5.4s, v9.4s
+	WORD $0x6e2edd6f // fmul v15.4s, v11.4s, v14.4s
+	WORD $0x6e2edd4a // fmul v10.4s, v10.4s, v14.4s
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea265ab // smax v11.4s, v13.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa656d // smax v13.4s, v11.4s, v10.4s
+	FMOVQ F11, 0(R5)
+	FMOVQ F10, 128(R5)
+	FMOVQ 128(R4), F10
+	FMOVQ 640(R4), F11
+	WORD $0x6e29dd0f // fmul v15.4s, v8.4s, v9.4s
+	WORD $0x6e2fdd50 // fmul v16.4s, v10.4s, v15.4s
+	WORD $0x6e29dce9 // fmul v9.4s, v7.4s, v9.4s
+	WORD $0x6e29dd71 // fmul v17.4s, v11.4s, v9.4s
+	WORD $0x6e29dd4a // fmul v10.4s, v10.4s, v9.4s
+	WORD $0x6e2fdd6b // fmul v11.4s, v11.4s, v15.4s
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea2660b // smax v11.4s, v16.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa6570 // smax v16.4s, v11.4s, v10.4s
+	WORD $0x4ead660d // smax v13.4s, v16.4s, v13.4s
+	FMOVQ F11, 256(R5)
+	FMOVQ F10, 384(R5)
+	FMOVQ 256(R4), F10
+	FMOVQ 768(R4), F11
+	WORD $0x6e29dd50 // fmul v16.4s, v10.4s, v9.4s
+	WORD $0x6e2fdd71 // fmul v17.4s, v11.4s, v15.4s
+	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
+	WORD $0x6e29dd69 // fmul v9.4s, v11.4s, v9.4s
+	WORD $0x4e31d60b // fadd v11.4s, v16.4s, v17.4s
+	WORD $0x4e29d549 // fadd v9.4s, v10.4s, v9.4s
+	WORD $0x4ea2656a // smax v10.4s, v11.4s, v2.4s
+	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
+	WORD $0x4ea9654b // smax v11.4s, v10.4s, v9.4s
+	WORD $0x4ead656b // smax v11.4s, v11.4s, v13.4s
+	FMOVQ F10, 512(R5)
+	FMOVQ F9, 640(R5)
+	FMOVQ 384(R4), F9
+	FMOVQ 896(R4), F10
+	WORD $0x6e2edd2d // fmul v13.4s, v9.4s, v14.4s
+	WORD $0x6e2cdd4f // fmul v15.4s, v10.4s, v12.4s
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
+	WORD $0x6e2edd4a // fmul v10.4s, v10.4s, v14.4s
+	WORD $0x4e2fd5ac // fadd v12.4s, v13.4s, v15.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4ea2658a // smax v10.4s, v12.4s, v2.4s
+	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
+	WORD $0x4ea9654c // smax v12.4s, v10.4s, v9.4s
+	WORD $0x4eab658b // smax v11.4s, v12.4s, v11.4s
+	FMOVQ F10, 768(R5)
+	FMOVQ F9, 896(R5)
+	FMOVQ F11, 0(R6)
+	ADD $1024, R4, R4
+	ADD $1024, R5, R5
+	ADD $128, R6, R6
+	SUBS $1, R7, R7
+	BGE label8
+label7:
+	ADD $16, R3, R3
+	CMP $128, R3
+	BLT label6
+	MOVD R0, R3
+	MOVD R1, R0
+	MOVD R3, R1
+	SUBS $1, R2, R2
+	BGE label5
+label4:
+	RET
+
 // func floatMaxLogKernelsPresets1BackwardNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
 TEXT ·floatMaxLogKernelsPresets1BackwardNEON(SB), $0-8
 	MOVD r+0(FP), R0
@@ -12169,6 +12598,161 @@ label6:
 	SUBS $1, R4, R4
 	BGE label2
 label1:
+	RET
+
+// func floatMaxLogKernelsPresets1LookAheadNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
+TEXT ·floatMaxLogKernelsPresets1LookAheadNEON(SB), $0-8
+	MOVD r+0(FP), R0
+	MOVD 0(R0), R0
+	MOVD r+0(FP), R1
+	MOVD 120(R1), R1
+	MOVD $0, R2
+label1:
+	ADD R2<<0, R0, R3
+	ADD R2<<0, R1, R4
+	MOVD r+0(FP), R5
+	MOVD 144(R5), R5
+	ADD R2<<0, R5, R5
+	MOVD r+0(FP), R6
+	MOVD 224(R6), R6
+	SUBS $1, R6, R6
+	BLT label2
+label3:
+	MOVD $0, R7
+	ADD R7<<0, R3, R7
+	FMOVQ 0(R7), F0
+	FMOVQ 128(R7), F1
+	FMOVQ 256(R7), F2
+	FMOVQ 384(R7), F3
+	FMOVQ 512(R7), F4
+	FMOVQ 640(R7), F5
+	FMOVQ 768(R7), F6
+	FMOVQ 896(R7), F7
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	WORD $0x4e23f441 // fmax v1.4s, v2.4s, v3.4s
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	WORD $0x4e25f481 // fmax v1.4s, v4.4s, v5.4s
+	WORD $0x4e27f4c2 // fmax v2.4s, v6.4s, v7.4s
+	WORD $0x4e22f421 // fmax v1.4s, v1.4s, v2.4s
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD $1024, R3, R3
+	ADD $1024, R4, R4
+	ADD $128, R5, R5
+	SUBS $1, R6, R6
+	BGE label3
+label2:
+	ADD $16, R2, R2
+	CMP $128, R2
+	BLT label1
+	MOVD r+0(FP), R2
+	MOVD 216(R2), R2
+	SUBS $1, R2, R2
+	BLT label4
+	MOVD $data2<>+0(SB), R3
+	VLD1R 0(R3), [V0.D2]
+label5:
+	MOVD $0, R3
+label6:
+	MOVD r+0(FP), R4
+	MOVD 72(R4), R4
+	ADD R3<<0, R4, R4
+	LSL $8, R2, R5
+	ADD R5<<0, R4, R4
+	FMOVQ 0(R4), F1
+	FMOVQ 128(R4), F2
+	WORD $0x6ea1e403 // fcmgt v3.4s, v0.4s, v1.4s
+	WORD $0x6e601c23 // bsl v3.16b, v1.16b, v0.16b
+	WORD $0x6ea2e404 // fcmgt v4.4s, v0.4s, v2.4s
+	WORD $0x6e601c44 // bsl v4.16b, v2.16b, v0.16b
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
+	WORD $0x4e24d465 // fadd v5.4s, v3.4s, v4.4s
+	WORD $0x4e24d424 // fadd v4.4s, v1.4s, v4.4s
+	WORD $0x4e22d463 // fadd v3.4s, v3.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	ADD R3<<0, R0, R4
+	ADD R3<<0, R1, R5
+	MOVD r+0(FP), R6
+	MOVD 144(R6), R6
+	ADD R3<<0, R6, R6
+	MOVD r+0(FP), R7
+	MOVD 224(R7), R7
+	SUBS $1, R7, R7
+	BLT label7
+label8:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R4), F6
+	FMOVQ 512(R4), F7
+	WORD $0x4e25d4c8 // fadd v8.4s, v6.4s, v5.4s
+	WORD $0x4e21d4e9 // fadd v9.4s, v7.4s, v1.4s
+	WORD $0x4e21d4c6 // fadd v6.4s, v6.4s, v1.4s
+	WORD $0x4e25d4e7 // fadd v7.4s, v7.4s, v5.4s
+	WORD $0x4e29f508 // fmax v8.4s, v8.4s, v9.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d507 // fsub v7.4s, v8.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e8 // fmax v8.4s, v7.4s, v6.4s
+	FMOVQ F7, 0(R5)
+	FMOVQ F6, 128(R5)
+	FMOVQ 128(R4), F6
+	FMOVQ 640(R4), F7
+	WORD $0x4e24d4c9 // fadd v9.4s, v6.4s, v4.4s
+	WORD $0x4e23d4ea // fadd v10.4s, v7.4s, v3.4s
+	WORD $0x4e23d4c6 // fadd v6.4s, v6.4s, v3.4s
+	WORD $0x4e24d4e7 // fadd v7.4s, v7.4s, v4.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 256(R5)
+	FMOVQ F6, 384(R5)
+	FMOVQ 256(R4), F6
+	FMOVQ 768(R4), F7
+	WORD $0x4e23d4c9 // fadd v9.4s, v6.4s, v3.4s
+	WORD $0x4e24d4ea // fadd v10.4s, v7.4s, v4.4s
+	WORD $0x4e24d4c6 // fadd v6.4s, v6.4s, v4.4s
+	WORD $0x4e23d4e7 // fadd v7.4s, v7.4s, v3.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 512(R5)
+	FMOVQ F6, 640(R5)
+	FMOVQ 384(R4), F6
+	FMOVQ 896(R4), F7
+	WORD $0x4e21d4c9 // fadd v9.4s, v6.4s, v1.4s
+	WORD $0x4e25d4ea // fadd v10.4s, v7.4s, v5.4s
+	WORD $0x4e25d4c6 // fadd v6.4s, v6.4s, v5.4s
+	WORD $0x4e21d4e7 // fadd v7.4s, v7.4s, v1.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c2 // fsub v2.4s, v6.4s, v2.4s
+	WORD $0x4e22f4e6 // fmax v6.4s, v7.4s, v2.4s
+	WORD $0x4e28f4c6 // fmax v6.4s, v6.4s, v8.4s
+	FMOVQ F7, 768(R5)
+	FMOVQ F2, 896(R5)
+	FMOVQ F6, 0(R6)
+	ADD $1024, R4, R4
+	ADD $1024, R5, R5
+	ADD $128, R6, R6
+	SUBS $1, R7, R7
+	BGE label8
+label7:
+	ADD $16, R3, R3
+	CMP $128, R3
+	BLT label6
+	MOVD R0, R3
+	MOVD R1, R0
+	MOVD R3, R1
+	SUBS $1, R2, R2
+	BGE label5
+label4:
 	RET
 
 // func maxLogKernelsPresets2BackwardNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []int16; order []int32; decisions []uint32; block, blocks, outStride int; factor, most int16 })
@@ -15824,6 +16408,251 @@ label6:
 label1:
 	RET
 
+// func mapKernelsPresets2LookAheadNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
+TEXT ·mapKernelsPresets2LookAheadNEON(SB), $0-8
+	MOVD r+0(FP), R0
+	MOVD 0(R0), R0
+	MOVD r+0(FP), R1
+	MOVD 120(R1), R1
+	MOVD $0, R2
+label1:
+	ADD R2<<0, R0, R3
+	ADD R2<<0, R1, R4
+	MOVD r+0(FP), R5
+	MOVD 144(R5), R5
+	ADD R2<<0, R5, R5
+	MOVD r+0(FP), R6
+	MOVD 224(R6), R6
+	SUBS $1, R6, R6
+	BLT label2
+label3:
+	MOVD $0, R7
+	ADD R7<<0, R3, R7
+	FMOVQ 0(R7), F0
+	FMOVQ 128(R7), F1
+	FMOVQ 256(R7), F2
+	FMOVQ 384(R7), F3
+	FMOVQ 512(R7), F4
+	FMOVQ 640(R7), F5
+	FMOVQ 768(R7), F6
+	FMOVQ 896(R7), F7
+	FMOVQ 1024(R7), F8
+	FMOVQ 1152(R7), F9
+	FMOVQ 1280(R7), F10
+	FMOVQ 1408(R7), F11
+	FMOVQ 1536(R7), F12
+	FMOVQ 1664(R7), F13
+	FMOVQ 1792(R7), F14
+	FMOVQ 1920(R7), F15
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	WORD $0x4ea36441 // smax v1.4s, v2.4s, v3.4s
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	WORD $0x4ea56481 // smax v1.4s, v4.4s, v5.4s
+	WORD $0x4ea764c2 // smax v2.4s, v6.4s, v7.4s
+	WORD $0x4ea26421 // smax v1.4s, v1.4s, v2.4s
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	WORD $0x4ea96501 // smax v1.4s, v8.4s, v9.4s
+	WORD $0x4eab6542 // smax v2.4s, v10.4s, v11.4s
+	WORD $0x4ea26421 // smax v1.4s, v1.4s, v2.4s
+	WORD $0x4ead6582 // smax v2.4s, v12.4s, v13.4s
+	WORD $0x4eaf65c3 // smax v3.4s, v14.4s, v15.4s
+	WORD $0x4ea36442 // smax v2.4s, v2.4s, v3.4s
+	WORD $0x4ea26421 // smax v1.4s, v1.4s, v2.4s
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD $2048, R3, R3
+	ADD $2048, R4, R4
+	ADD $128, R5, R5
+	SUBS $1, R6, R6
+	BGE label3
+label2:
+	ADD $16, R2, R2
+	CMP $128, R2
+	BLT label1
+	MOVD r+0(FP), R2
+	MOVD 216(R2), R2
+	SUBS $1, R2, R2
+	BLT label4
+	MOVD $data7<>+0(SB), R3
+	VLD1R 0(R3), [V0.D2]
+	MOVD $data11<>+0(SB), R3
+	VLD1R 0(R3), [V1.D2]
+	MOVD $data15<>+0(SB), R3
+	VLD1R 0(R3), [V2.D2]
+	MOVD $data16<>+0(SB), R3
+	VLD1R 0(R3), [V3.D2]
+	MOVD $data13<>+0(SB), R3
+	VLD1R 0(R3), [V4.D2]
+label5:
+	MOVD $0, R3
+label6:
+	MOVD r+0(FP), R4
+	MOVD 72(R4), R4
+	ADD R3<<0, R4, R4
+	LSL $8, R2, R5
+	ADD R5<<0, R4, R4
+	FMOVQ 0(R4), F5
+	FMOVQ 128(R4), F6
+	WORD $0x6e201ca7 // eor v7.16b, v5.16b, v0.16b
+	WORD $0x6e201cc8 // eor v8.16b, v6.16b, v0.16b
+	WORD $0x6ea16ce7 // umin v7.4s, v7.4s, v1.4s
+	WORD $0x6ea16d08 // umin v8.4s, v8.4s, v1.4s
+	WORD $0x6ea16ca5 // umin v5.4s, v5.4s, v1.4s
+	WORD $0x6ea16cc6 // umin v6.4s, v6.4s, v1.4s
+	WORD $0x6e28dce9 // fmul v9.4s, v7.4s, v8.4s
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e26dce7 // fmul v7.4s, v7.4s, v6.4s
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	WORD $0x4ea26526 // smax v6.4s, v9.4s, v2.4s
+	WORD $0x4ea26508 // smax v8.4s, v8.4s, v2.4s
+	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
+	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
+	ADD R3<<0, R0, R4
+	ADD R3<<0, R1, R5
+	MOVD r+0(FP), R6
+	MOVD 144(R6), R6
+	ADD R3<<0, R6, R6
+	MOVD r+0(FP), R7
+	MOVD 224(R7), R7
+	SUBS $1, R7, R7
+	BLT label7
+label8:
+	FMOVQ 0(R6), F9
+	WORD $0x4e241d29 // and v9.16b, v9.16b, v4.16b
+	WORD $0x6ea98469 // sub v9.4s, v3.4s, v9.4s
+	FMOVQ 0(R4), F10
+	FMOVQ 1024(R4), F11
+	WORD $0x6e29dccc // fmul v12.4s, v6.4s, v9.4s
+	WORD $0x6e2cdd4d // fmul v13.4s, v10.4s, v12.4s
+	WORD $0x6e29dcae // fmul v14.4s, v5.4s, v9.4s
+	WORD $0x6e2edd6f // fmul v15.4s, v11.4s, v14.4s
+	WORD $0x6e2edd4a // fmul v10.4s, v10.4s, v14.4s
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea265ab // smax v11.4s, v13.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa656d // smax v13.4s, v11.4s, v10.4s
+	FMOVQ F11, 0(R5)
+	FMOVQ F10, 128(R5)
+	FMOVQ 128(R4), F10
+	FMOVQ 1152(R4), F11
+	WORD $0x6e2edd4f // fmul v15.4s, v10.4s, v14.4s
+	WORD $0x6e2cdd70 // fmul v16.4s, v11.4s, v12.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
+	WORD $0x4e30d5ef // fadd v15.4s, v15.4s, v16.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea265eb // smax v11.4s, v15.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa656f // smax v15.4s, v11.4s, v10.4s
+	WORD $0x4ead65ed // smax v13.4s, v15.4s, v13.4s
+	FMOVQ F11, 256(R5)
+	FMOVQ F10, 384(R5)
+	FMOVQ 256(R4), F10
+	FMOVQ 1280(R4), F11
+	WORD $0x6e2cdd4f // fmul v15.4s, v10.4s, v12.4s
+	WORD $0x6e2edd70 // fmul v16.4s, v11.4s, v14.4s
+	WORD $0x6e2edd4a // fmul v10.4s, v10.4s, v14.4s
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x4e30d5ef // fadd v15.4s, v15.4s, v16.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea265eb // smax v11.4s, v15.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa656f // smax v15.4s, v11.4s, v10.4s
+	WORD $0x4ead65ed // smax v13.4s, v15.4s, v13.4s
+	FMOVQ F11, 512(R5)
+	FMOVQ F10, 640(R5)
+	FMOVQ 384(R4), F10
+	FMOVQ 1408(R4), F11
+	WORD $0x6e2edd4f // fmul v15.4s, v10.4s, v14.4s
+	WORD $0x6e2cdd70 // fmul v16.4s, v11.4s, v12.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
+	WORD $0x4e30d5ec // fadd v12.4s, v15.4s, v16.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea2658b // smax v11.4s, v12.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa656c // smax v12.4s, v11.4s, v10.4s
+	WORD $0x4ead658c // smax v12.4s, v12.4s, v13.4s
+	FMOVQ F11, 768(R5)
+	FMOVQ F10, 896(R5)
+	FMOVQ 512(R4), F10
+	FMOVQ 1536(R4), F11
+	WORD $0x6e29dced // fmul v13.4s, v7.4s, v9.4s
+	WORD $0x6e2ddd4e // fmul v14.4s, v10.4s, v13.4s
+	WORD $0x6e29dd09 // fmul v9.4s, v8.4s, v9.4s
+	WORD $0x6e29dd6f // fmul v15.4s, v11.4s, v9.4s
+	WORD $0x6e29dd4a // fmul v10.4s, v10.4s, v9.4s
+	WORD $0x6e2ddd6b // fmul v11.4s, v11.4s, v13.4s
+	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea265cb // smax v11.4s, v14.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa656e // smax v14.4s, v11.4s, v10.4s
+	WORD $0x4eac65cc // smax v12.4s, v14.4s, v12.4s
+	FMOVQ F11, 1024(R5)
+	FMOVQ F10, 1152(R5)
+	FMOVQ 640(R4), F10
+	FMOVQ 1664(R4), F11
+	WORD $0x6e29dd4e // fmul v14.4s, v10.4s, v9.4s
+	WORD $0x6e2ddd6f // fmul v15.4s, v11.4s, v13.4s
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x6e29dd6b // fmul v11.4s, v11.4s, v9.4s
+	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea265cb // smax v11.4s, v14.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa656e // smax v14.4s, v11.4s, v10.4s
+	WORD $0x4eac65cc // smax v12.4s, v14.4s, v12.4s
+	FMOVQ F11, 1280(R5)
+	FMOVQ F10, 1408(R5)
+	FMOVQ 768(R4), F10
+	FMOVQ 1792(R4), F11
+	WORD $0x6e2ddd4e // fmul v14.4s, v10.4s, v13.4s
+	WORD $0x6e29dd6f // fmul v15.4s, v11.4s, v9.4s
+	WORD $0x6e29dd4a // fmul v10.4s, v10.4s, v9.4s
+	WORD $0x6e2ddd6b // fmul v11.4s, v11.4s, v13.4s
+	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea265cb // smax v11.4s, v14.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa656e // smax v14.4s, v11.4s, v10.4s
+	WORD $0x4eac65cc // smax v12.4s, v14.4s, v12.4s
+	FMOVQ F11, 1536(R5)
+	FMOVQ F10, 1664(R5)
+	FMOVQ 896(R4), F10
+	FMOVQ 1920(R4), F11
+	WORD $0x6e29dd4e // fmul v14.4s, v10.4s, v9.4s
+	WORD $0x6e2ddd6f // fmul v15.4s, v11.4s, v13.4s
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x6e29dd69 // fmul v9.4s, v11.4s, v9.4s
+	WORD $0x4e2fd5cb // fadd v11.4s, v14.4s, v15.4s
+	WORD $0x4e29d549 // fadd v9.4s, v10.4s, v9.4s
+	WORD $0x4ea2656a // smax v10.4s, v11.4s, v2.4s
+	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
+	WORD $0x4ea9654b // smax v11.4s, v10.4s, v9.4s
+	WORD $0x4eac656b // smax v11.4s, v11.4s, v12.4s
+	FMOVQ F10, 1792(R5)
+	FMOVQ F9, 1920(R5)
+	FMOVQ F11, 0(R6)
+	ADD $2048, R4, R4
+	ADD $2048, R5, R5
+	ADD $128, R6, R6
+	SUBS $1, R7, R7
+	BGE label8
+label7:
+	ADD $16, R3, R3
+	CMP $128, R3
+	BLT label6
+	MOVD R0, R3
+	MOVD R1, R0
+	MOVD R3, R1
+	SUBS $1, R2, R2
+	BGE label5
+label4:
+	RET
+
 // func floatMaxLogKernelsPresets2BackwardNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
 TEXT ·floatMaxLogKernelsPresets2BackwardNEON(SB), $0-8
 	MOVD r+0(FP), R0
@@ -16483,6 +17312,233 @@ label6:
 	SUBS $1, R4, R4
 	BGE label2
 label1:
+	RET
+
+// func floatMaxLogKernelsPresets2LookAheadNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
+TEXT ·floatMaxLogKernelsPresets2LookAheadNEON(SB), $0-8
+	MOVD r+0(FP), R0
+	MOVD 0(R0), R0
+	MOVD r+0(FP), R1
+	MOVD 120(R1), R1
+	MOVD $0, R2
+label1:
+	ADD R2<<0, R0, R3
+	ADD R2<<0, R1, R4
+	MOVD r+0(FP), R5
+	MOVD 144(R5), R5
+	ADD R2<<0, R5, R5
+	MOVD r+0(FP), R6
+	MOVD 224(R6), R6
+	SUBS $1, R6, R6
+	BLT label2
+label3:
+	MOVD $0, R7
+	ADD R7<<0, R3, R7
+	FMOVQ 0(R7), F0
+	FMOVQ 128(R7), F1
+	FMOVQ 256(R7), F2
+	FMOVQ 384(R7), F3
+	FMOVQ 512(R7), F4
+	FMOVQ 640(R7), F5
+	FMOVQ 768(R7), F6
+	FMOVQ 896(R7), F7
+	FMOVQ 1024(R7), F8
+	FMOVQ 1152(R7), F9
+	FMOVQ 1280(R7), F10
+	FMOVQ 1408(R7), F11
+	FMOVQ 1536(R7), F12
+	FMOVQ 1664(R7), F13
+	FMOVQ 1792(R7), F14
+	FMOVQ 1920(R7), F15
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	WORD $0x4e23f441 // fmax v1.4s, v2.4s, v3.4s
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	WORD $0x4e25f481 // fmax v1.4s, v4.4s, v5.4s
+	WORD $0x4e27f4c2 // fmax v2.4s, v6.4s, v7.4s
+	WORD $0x4e22f421 // fmax v1.4s, v1.4s, v2.4s
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	WORD $0x4e29f501 // fmax v1.4s, v8.4s, v9.4s
+	WORD $0x4e2bf542 // fmax v2.4s, v10.4s, v11.4s
+	WORD $0x4e22f421 // fmax v1.4s, v1.4s, v2.4s
+	WORD $0x4e2df582 // fmax v2.4s, v12.4s, v13.4s
+	WORD $0x4e2ff5c3 // fmax v3.4s, v14.4s, v15.4s
+	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
+	WORD $0x4e22f421 // fmax v1.4s, v1.4s, v2.4s
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD $2048, R3, R3
+	ADD $2048, R4, R4
+	ADD $128, R5, R5
+	SUBS $1, R6, R6
+	BGE label3
+label2:
+	ADD $16, R2, R2
+	CMP $128, R2
+	BLT label1
+	MOVD r+0(FP), R2
+	MOVD 216(R2), R2
+	SUBS $1, R2, R2
+	BLT label4
+	MOVD $data2<>+0(SB), R3
+	VLD1R 0(R3), [V0.D2]
+label5:
+	MOVD $0, R3
+label6:
+	MOVD r+0(FP), R4
+	MOVD 72(R4), R4
+	ADD R3<<0, R4, R4
+	LSL $8, R2, R5
+	ADD R5<<0, R4, R4
+	FMOVQ 0(R4), F1
+	FMOVQ 128(R4), F2
+	WORD $0x6ea1e403 // fcmgt v3.4s, v0.4s, v1.4s
+	WORD $0x6e601c23 // bsl v3.16b, v1.16b, v0.16b
+	WORD $0x6ea2e404 // fcmgt v4.4s, v0.4s, v2.4s
+	WORD $0x6e601c44 // bsl v4.16b, v2.16b, v0.16b
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
+	WORD $0x4e24d465 // fadd v5.4s, v3.4s, v4.4s
+	WORD $0x4e24d424 // fadd v4.4s, v1.4s, v4.4s
+	WORD $0x4e22d463 // fadd v3.4s, v3.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	ADD R3<<0, R0, R4
+	ADD R3<<0, R1, R5
+	MOVD r+0(FP), R6
+	MOVD 144(R6), R6
+	ADD R3<<0, R6, R6
+	MOVD r+0(FP), R7
+	MOVD 224(R7), R7
+	SUBS $1, R7, R7
+	BLT label7
+label8:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R4), F6
+	FMOVQ 1024(R4), F7
+	WORD $0x4e25d4c8 // fadd v8.4s, v6.4s, v5.4s
+	WORD $0x4e21d4e9 // fadd v9.4s, v7.4s, v1.4s
+	WORD $0x4e21d4c6 // fadd v6.4s, v6.4s, v1.4s
+	WORD $0x4e25d4e7 // fadd v7.4s, v7.4s, v5.4s
+	WORD $0x4e29f508 // fmax v8.4s, v8.4s, v9.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d507 // fsub v7.4s, v8.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e8 // fmax v8.4s, v7.4s, v6.4s
+	FMOVQ F7, 0(R5)
+	FMOVQ F6, 128(R5)
+	FMOVQ 128(R4), F6
+	FMOVQ 1152(R4), F7
+	WORD $0x4e21d4c9 // fadd v9.4s, v6.4s, v1.4s
+	WORD $0x4e25d4ea // fadd v10.4s, v7.4s, v5.4s
+	WORD $0x4e25d4c6 // fadd v6.4s, v6.4s, v5.4s
+	WORD $0x4e21d4e7 // fadd v7.4s, v7.4s, v1.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 256(R5)
+	FMOVQ F6, 384(R5)
+	FMOVQ 256(R4), F6
+	FMOVQ 1280(R4), F7
+	WORD $0x4e25d4c9 // fadd v9.4s, v6.4s, v5.4s
+	WORD $0x4e21d4ea // fadd v10.4s, v7.4s, v1.4s
+	WORD $0x4e21d4c6 // fadd v6.4s, v6.4s, v1.4s
+	WORD $0x4e25d4e7 // fadd v7.4s, v7.4s, v5.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 512(R5)
+	FMOVQ F6, 640(R5)
+	FMOVQ 384(R4), F6
+	FMOVQ 1408(R4), F7
+	WORD $0x4e21d4c9 // fadd v9.4s, v6.4s, v1.4s
+	WORD $0x4e25d4ea // fadd v10.4s, v7.4s, v5.4s
+	WORD $0x4e25d4c6 // fadd v6.4s, v6.4s, v5.4s
+	WORD $0x4e21d4e7 // fadd v7.4s, v7.4s, v1.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 768(R5)
+	FMOVQ F6, 896(R5)
+	FMOVQ 512(R4), F6
+	FMOVQ 1536(R4), F7
+	WORD $0x4e23d4c9 // fadd v9.4s, v6.4s, v3.4s
+	WORD $0x4e24d4ea // fadd v10.4s, v7.4s, v4.4s
+	WORD $0x4e24d4c6 // fadd v6.4s, v6.4s, v4.4s
+	WORD $0x4e23d4e7 // fadd v7.4s, v7.4s, v3.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 1024(R5)
+	FMOVQ F6, 1152(R5)
+	FMOVQ 640(R4), F6
+	FMOVQ 1664(R4), F7
+	WORD $0x4e24d4c9 // fadd v9.4s, v6.4s, v4.4s
+	WORD $0x4e23d4ea // fadd v10.4s, v7.4s, v3.4s
+	WORD $0x4e23d4c6 // fadd v6.4s, v6.4s, v3.4s
+	WORD $0x4e24d4e7 // fadd v7.4s, v7.4s, v4.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 1280(R5)
+	FMOVQ F6, 1408(R5)
+	FMOVQ 768(R4), F6
+	FMOVQ 1792(R4), F7
+	WORD $0x4e23d4c9 // fadd v9.4s, v6.4s, v3.4s
+	WORD $0x4e24d4ea // fadd v10.4s, v7.4s, v4.4s
+	WORD $0x4e24d4c6 // fadd v6.4s, v6.4s, v4.4s
+	WORD $0x4e23d4e7 // fadd v7.4s, v7.4s, v3.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 1536(R5)
+	FMOVQ F6, 1664(R5)
+	FMOVQ 896(R4), F6
+	FMOVQ 1920(R4), F7
+	WORD $0x4e24d4c9 // fadd v9.4s, v6.4s, v4.4s
+	WORD $0x4e23d4ea // fadd v10.4s, v7.4s, v3.4s
+	WORD $0x4e23d4c6 // fadd v6.4s, v6.4s, v3.4s
+	WORD $0x4e24d4e7 // fadd v7.4s, v7.4s, v4.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c2 // fsub v2.4s, v6.4s, v2.4s
+	WORD $0x4e22f4e6 // fmax v6.4s, v7.4s, v2.4s
+	WORD $0x4e28f4c6 // fmax v6.4s, v6.4s, v8.4s
+	FMOVQ F7, 1792(R5)
+	FMOVQ F2, 1920(R5)
+	FMOVQ F6, 0(R6)
+	ADD $2048, R4, R4
+	ADD $2048, R5, R5
+	ADD $128, R6, R6
+	SUBS $1, R7, R7
+	BGE label8
+label7:
+	ADD $16, R3, R3
+	CMP $128, R3
+	BLT label6
+	MOVD R0, R3
+	MOVD R1, R0
+	MOVD R3, R1
+	SUBS $1, R2, R2
+	BGE label5
+label4:
 	RET
 
 // func maxLogKernelsPresets3BackwardNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []int16; order []int32; decisions []uint32; block, blocks, outStride int; factor, most int16 })
@@ -20143,6 +21199,251 @@ label6:
 label1:
 	RET
 
+// func mapKernelsPresets3LookAheadNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
+TEXT ·mapKernelsPresets3LookAheadNEON(SB), $0-8
+	MOVD r+0(FP), R0
+	MOVD 0(R0), R0
+	MOVD r+0(FP), R1
+	MOVD 120(R1), R1
+	MOVD $0, R2
+label1:
+	ADD R2<<0, R0, R3
+	ADD R2<<0, R1, R4
+	MOVD r+0(FP), R5
+	MOVD 144(R5), R5
+	ADD R2<<0, R5, R5
+	MOVD r+0(FP), R6
+	MOVD 224(R6), R6
+	SUBS $1, R6, R6
+	BLT label2
+label3:
+	MOVD $0, R7
+	ADD R7<<0, R3, R7
+	FMOVQ 0(R7), F0
+	FMOVQ 128(R7), F1
+	FMOVQ 256(R7), F2
+	FMOVQ 384(R7), F3
+	FMOVQ 512(R7), F4
+	FMOVQ 640(R7), F5
+	FMOVQ 768(R7), F6
+	FMOVQ 896(R7), F7
+	FMOVQ 1024(R7), F8
+	FMOVQ 1152(R7), F9
+	FMOVQ 1280(R7), F10
+	FMOVQ 1408(R7), F11
+	FMOVQ 1536(R7), F12
+	FMOVQ 1664(R7), F13
+	FMOVQ 1792(R7), F14
+	FMOVQ 1920(R7), F15
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	WORD $0x4ea36441 // smax v1.4s, v2.4s, v3.4s
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	WORD $0x4ea56481 // smax v1.4s, v4.4s, v5.4s
+	WORD $0x4ea764c2 // smax v2.4s, v6.4s, v7.4s
+	WORD $0x4ea26421 // smax v1.4s, v1.4s, v2.4s
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	WORD $0x4ea96501 // smax v1.4s, v8.4s, v9.4s
+	WORD $0x4eab6542 // smax v2.4s, v10.4s, v11.4s
+	WORD $0x4ea26421 // smax v1.4s, v1.4s, v2.4s
+	WORD $0x4ead6582 // smax v2.4s, v12.4s, v13.4s
+	WORD $0x4eaf65c3 // smax v3.4s, v14.4s, v15.4s
+	WORD $0x4ea36442 // smax v2.4s, v2.4s, v3.4s
+	WORD $0x4ea26421 // smax v1.4s, v1.4s, v2.4s
+	WORD $0x4ea16400 // smax v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD $2048, R3, R3
+	ADD $2048, R4, R4
+	ADD $128, R5, R5
+	SUBS $1, R6, R6
+	BGE label3
+label2:
+	ADD $16, R2, R2
+	CMP $128, R2
+	BLT label1
+	MOVD r+0(FP), R2
+	MOVD 216(R2), R2
+	SUBS $1, R2, R2
+	BLT label4
+	MOVD $data7<>+0(SB), R3
+	VLD1R 0(R3), [V0.D2]
+	MOVD $data11<>+0(SB), R3
+	VLD1R 0(R3), [V1.D2]
+	MOVD $data15<>+0(SB), R3
+	VLD1R 0(R3), [V2.D2]
+	MOVD $data16<>+0(SB), R3
+	VLD1R 0(R3), [V3.D2]
+	MOVD $data13<>+0(SB), R3
+	VLD1R 0(R3), [V4.D2]
+label5:
+	MOVD $0, R3
+label6:
+	MOVD r+0(FP), R4
+	MOVD 72(R4), R4
+	ADD R3<<0, R4, R4
+	LSL $8, R2, R5
+	ADD R5<<0, R4, R4
+	FMOVQ 0(R4), F5
+	FMOVQ 128(R4), F6
+	WORD $0x6e201ca7 // eor v7.16b, v5.16b, v0.16b
+	WORD $0x6e201cc8 // eor v8.16b, v6.16b, v0.16b
+	WORD $0x6ea16ce7 // umin v7.4s, v7.4s, v1.4s
+	WORD $0x6ea16d08 // umin v8.4s, v8.4s, v1.4s
+	WORD $0x6ea16ca5 // umin v5.4s, v5.4s, v1.4s
+	WORD $0x6ea16cc6 // umin v6.4s, v6.4s, v1.4s
+	WORD $0x6e28dce9 // fmul v9.4s, v7.4s, v8.4s
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e26dce7 // fmul v7.4s, v7.4s, v6.4s
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	WORD $0x4ea26526 // smax v6.4s, v9.4s, v2.4s
+	WORD $0x4ea26508 // smax v8.4s, v8.4s, v2.4s
+	WORD $0x4ea264e7 // smax v7.4s, v7.4s, v2.4s
+	WORD $0x4ea264a5 // smax v5.4s, v5.4s, v2.4s
+	ADD R3<<0, R0, R4
+	ADD R3<<0, R1, R5
+	MOVD r+0(FP), R6
+	MOVD 144(R6), R6
+	ADD R3<<0, R6, R6
+	MOVD r+0(FP), R7
+	MOVD 224(R7), R7
+	SUBS $1, R7, R7
+	BLT label7
+label8:
+	FMOVQ 0(R6), F9
+	WORD $0x4e241d29 // and v9.16b, v9.16b, v4.16b
+	WORD $0x6ea98469 // sub v9.4s, v3.4s, v9.4s
+	FMOVQ 0(R4), F10
+	FMOVQ 1024(R4), F11
+	WORD $0x6e29dccc // fmul v12.4s, v6.4s, v9.4s
+	WORD $0x6e2cdd4d // fmul v13.4s, v10.4s, v12.4s
+	WORD $0x6e29dcae // fmul v14.4s, v5.4s, v9.4s
+	WORD $0x6e2edd6f // fmul v15.4s, v11.4s, v14.4s
+	WORD $0x6e2edd4a // fmul v10.4s, v10.4s, v14.4s
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea265ab // smax v11.4s, v13.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa656d // smax v13.4s, v11.4s, v10.4s
+	FMOVQ F11, 0(R5)
+	FMOVQ F10, 128(R5)
+	FMOVQ 128(R4), F10
+	FMOVQ 1152(R4), F11
+	WORD $0x6e29dd0f // fmul v15.4s, v8.4s, v9.4s
+	WORD $0x6e2fdd50 // fmul v16.4s, v10.4s, v15.4s
+	WORD $0x6e29dce9 // fmul v9.4s, v7.4s, v9.4s
+	WORD $0x6e29dd71 // fmul v17.4s, v11.4s, v9.4s
+	WORD $0x6e29dd4a // fmul v10.4s, v10.4s, v9.4s
+	WORD $0x6e2fdd6b // fmul v11.4s, v11.4s, v15.4s
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea2660b // smax v11.4s, v16.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa6570 // smax v16.4s, v11.4s, v10.4s
+	WORD $0x4ead660d // smax v13.4s, v16.4s, v13.4s
+	FMOVQ F11, 256(R5)
+	FMOVQ F10, 384(R5)
+	FMOVQ 256(R4), F10
+	FMOVQ 1280(R4), F11
+	WORD $0x6e29dd50 // fmul v16.4s, v10.4s, v9.4s
+	WORD $0x6e2fdd71 // fmul v17.4s, v11.4s, v15.4s
+	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
+	WORD $0x6e29dd6b // fmul v11.4s, v11.4s, v9.4s
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea2660b // smax v11.4s, v16.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa6570 // smax v16.4s, v11.4s, v10.4s
+	WORD $0x4ead660d // smax v13.4s, v16.4s, v13.4s
+	FMOVQ F11, 512(R5)
+	FMOVQ F10, 640(R5)
+	FMOVQ 384(R4), F10
+	FMOVQ 1408(R4), F11
+	WORD $0x6e2edd50 // fmul v16.4s, v10.4s, v14.4s
+	WORD $0x6e2cdd71 // fmul v17.4s, v11.4s, v12.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea2660b // smax v11.4s, v16.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa6570 // smax v16.4s, v11.4s, v10.4s
+	WORD $0x4ead660d // smax v13.4s, v16.4s, v13.4s
+	FMOVQ F11, 768(R5)
+	FMOVQ F10, 896(R5)
+	FMOVQ 512(R4), F10
+	FMOVQ 1536(R4), F11
+	WORD $0x6e29dd50 // fmul v16.4s, v10.4s, v9.4s
+	WORD $0x6e2fdd71 // fmul v17.4s, v11.4s, v15.4s
+	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
+	WORD $0x6e29dd6b // fmul v11.4s, v11.4s, v9.4s
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea2660b // smax v11.4s, v16.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa6570 // smax v16.4s, v11.4s, v10.4s
+	WORD $0x4ead660d // smax v13.4s, v16.4s, v13.4s
+	FMOVQ F11, 1024(R5)
+	FMOVQ F10, 1152(R5)
+	FMOVQ 640(R4), F10
+	FMOVQ 1664(R4), F11
+	WORD $0x6e2edd50 // fmul v16.4s, v10.4s, v14.4s
+	WORD $0x6e2cdd71 // fmul v17.4s, v11.4s, v12.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea2660b // smax v11.4s, v16.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa6570 // smax v16.4s, v11.4s, v10.4s
+	WORD $0x4ead660d // smax v13.4s, v16.4s, v13.4s
+	FMOVQ F11, 1280(R5)
+	FMOVQ F10, 1408(R5)
+	FMOVQ 768(R4), F10
+	FMOVQ 1792(R4), F11
+	WORD $0x6e2cdd50 // fmul v16.4s, v10.4s, v12.4s
+	WORD $0x6e2edd71 // fmul v17.4s, v11.4s, v14.4s
+	WORD $0x6e2edd4a // fmul v10.4s, v10.4s, v14.4s
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x4e31d60c // fadd v12.4s, v16.4s, v17.4s
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	WORD $0x4ea2658b // smax v11.4s, v12.4s, v2.4s
+	WORD $0x4ea2654a // smax v10.4s, v10.4s, v2.4s
+	WORD $0x4eaa656c // smax v12.4s, v11.4s, v10.4s
+	WORD $0x4ead658c // smax v12.4s, v12.4s, v13.4s
+	FMOVQ F11, 1536(R5)
+	FMOVQ F10, 1664(R5)
+	FMOVQ 896(R4), F10
+	FMOVQ 1920(R4), F11
+	WORD $0x6e2fdd4d // fmul v13.4s, v10.4s, v15.4s
+	WORD $0x6e29dd6e // fmul v14.4s, v11.4s, v9.4s
+	WORD $0x6e29dd49 // fmul v9.4s, v10.4s, v9.4s
+	WORD $0x6e2fdd6a // fmul v10.4s, v11.4s, v15.4s
+	WORD $0x4e2ed5ab // fadd v11.4s, v13.4s, v14.4s
+	WORD $0x4e2ad529 // fadd v9.4s, v9.4s, v10.4s
+	WORD $0x4ea2656a // smax v10.4s, v11.4s, v2.4s
+	WORD $0x4ea26529 // smax v9.4s, v9.4s, v2.4s
+	WORD $0x4ea9654b // smax v11.4s, v10.4s, v9.4s
+	WORD $0x4eac656b // smax v11.4s, v11.4s, v12.4s
+	FMOVQ F10, 1792(R5)
+	FMOVQ F9, 1920(R5)
+	FMOVQ F11, 0(R6)
+	ADD $2048, R4, R4
+	ADD $2048, R5, R5
+	ADD $128, R6, R6
+	SUBS $1, R7, R7
+	BGE label8
+label7:
+	ADD $16, R3, R3
+	CMP $128, R3
+	BLT label6
+	MOVD R0, R3
+	MOVD R1, R0
+	MOVD R3, R1
+	SUBS $1, R2, R2
+	BGE label5
+label4:
+	RET
+
 // func floatMaxLogKernelsPresets3BackwardNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
 TEXT ·floatMaxLogKernelsPresets3BackwardNEON(SB), $0-8
 	MOVD r+0(FP), R0
@@ -20802,6 +22103,233 @@ label6:
 	SUBS $1, R4, R4
 	BGE label2
 label1:
+	RET
+
+// func floatMaxLogKernelsPresets3LookAheadNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })
+TEXT ·floatMaxLogKernelsPresets3LookAheadNEON(SB), $0-8
+	MOVD r+0(FP), R0
+	MOVD 0(R0), R0
+	MOVD r+0(FP), R1
+	MOVD 120(R1), R1
+	MOVD $0, R2
+label1:
+	ADD R2<<0, R0, R3
+	ADD R2<<0, R1, R4
+	MOVD r+0(FP), R5
+	MOVD 144(R5), R5
+	ADD R2<<0, R5, R5
+	MOVD r+0(FP), R6
+	MOVD 224(R6), R6
+	SUBS $1, R6, R6
+	BLT label2
+label3:
+	MOVD $0, R7
+	ADD R7<<0, R3, R7
+	FMOVQ 0(R7), F0
+	FMOVQ 128(R7), F1
+	FMOVQ 256(R7), F2
+	FMOVQ 384(R7), F3
+	FMOVQ 512(R7), F4
+	FMOVQ 640(R7), F5
+	FMOVQ 768(R7), F6
+	FMOVQ 896(R7), F7
+	FMOVQ 1024(R7), F8
+	FMOVQ 1152(R7), F9
+	FMOVQ 1280(R7), F10
+	FMOVQ 1408(R7), F11
+	FMOVQ 1536(R7), F12
+	FMOVQ 1664(R7), F13
+	FMOVQ 1792(R7), F14
+	FMOVQ 1920(R7), F15
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	WORD $0x4e23f441 // fmax v1.4s, v2.4s, v3.4s
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	WORD $0x4e25f481 // fmax v1.4s, v4.4s, v5.4s
+	WORD $0x4e27f4c2 // fmax v2.4s, v6.4s, v7.4s
+	WORD $0x4e22f421 // fmax v1.4s, v1.4s, v2.4s
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	WORD $0x4e29f501 // fmax v1.4s, v8.4s, v9.4s
+	WORD $0x4e2bf542 // fmax v2.4s, v10.4s, v11.4s
+	WORD $0x4e22f421 // fmax v1.4s, v1.4s, v2.4s
+	WORD $0x4e2df582 // fmax v2.4s, v12.4s, v13.4s
+	WORD $0x4e2ff5c3 // fmax v3.4s, v14.4s, v15.4s
+	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
+	WORD $0x4e22f421 // fmax v1.4s, v1.4s, v2.4s
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD $2048, R3, R3
+	ADD $2048, R4, R4
+	ADD $128, R5, R5
+	SUBS $1, R6, R6
+	BGE label3
+label2:
+	ADD $16, R2, R2
+	CMP $128, R2
+	BLT label1
+	MOVD r+0(FP), R2
+	MOVD 216(R2), R2
+	SUBS $1, R2, R2
+	BLT label4
+	MOVD $data2<>+0(SB), R3
+	VLD1R 0(R3), [V0.D2]
+label5:
+	MOVD $0, R3
+label6:
+	MOVD r+0(FP), R4
+	MOVD 72(R4), R4
+	ADD R3<<0, R4, R4
+	LSL $8, R2, R5
+	ADD R5<<0, R4, R4
+	FMOVQ 0(R4), F1
+	FMOVQ 128(R4), F2
+	WORD $0x6ea1e403 // fcmgt v3.4s, v0.4s, v1.4s
+	WORD $0x6e601c23 // bsl v3.16b, v1.16b, v0.16b
+	WORD $0x6ea2e404 // fcmgt v4.4s, v0.4s, v2.4s
+	WORD $0x6e601c44 // bsl v4.16b, v2.16b, v0.16b
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
+	WORD $0x4e24d465 // fadd v5.4s, v3.4s, v4.4s
+	WORD $0x4e24d424 // fadd v4.4s, v1.4s, v4.4s
+	WORD $0x4e22d463 // fadd v3.4s, v3.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	ADD R3<<0, R0, R4
+	ADD R3<<0, R1, R5
+	MOVD r+0(FP), R6
+	MOVD 144(R6), R6
+	ADD R3<<0, R6, R6
+	MOVD r+0(FP), R7
+	MOVD 224(R7), R7
+	SUBS $1, R7, R7
+	BLT label7
+label8:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R4), F6
+	FMOVQ 1024(R4), F7
+	WORD $0x4e25d4c8 // fadd v8.4s, v6.4s, v5.4s
+	WORD $0x4e21d4e9 // fadd v9.4s, v7.4s, v1.4s
+	WORD $0x4e21d4c6 // fadd v6.4s, v6.4s, v1.4s
+	WORD $0x4e25d4e7 // fadd v7.4s, v7.4s, v5.4s
+	WORD $0x4e29f508 // fmax v8.4s, v8.4s, v9.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d507 // fsub v7.4s, v8.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e8 // fmax v8.4s, v7.4s, v6.4s
+	FMOVQ F7, 0(R5)
+	FMOVQ F6, 128(R5)
+	FMOVQ 128(R4), F6
+	FMOVQ 1152(R4), F7
+	WORD $0x4e24d4c9 // fadd v9.4s, v6.4s, v4.4s
+	WORD $0x4e23d4ea // fadd v10.4s, v7.4s, v3.4s
+	WORD $0x4e23d4c6 // fadd v6.4s, v6.4s, v3.4s
+	WORD $0x4e24d4e7 // fadd v7.4s, v7.4s, v4.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 256(R5)
+	FMOVQ F6, 384(R5)
+	FMOVQ 256(R4), F6
+	FMOVQ 1280(R4), F7
+	WORD $0x4e23d4c9 // fadd v9.4s, v6.4s, v3.4s
+	WORD $0x4e24d4ea // fadd v10.4s, v7.4s, v4.4s
+	WORD $0x4e24d4c6 // fadd v6.4s, v6.4s, v4.4s
+	WORD $0x4e23d4e7 // fadd v7.4s, v7.4s, v3.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 512(R5)
+	FMOVQ F6, 640(R5)
+	FMOVQ 384(R4), F6
+	FMOVQ 1408(R4), F7
+	WORD $0x4e21d4c9 // fadd v9.4s, v6.4s, v1.4s
+	WORD $0x4e25d4ea // fadd v10.4s, v7.4s, v5.4s
+	WORD $0x4e25d4c6 // fadd v6.4s, v6.4s, v5.4s
+	WORD $0x4e21d4e7 // fadd v7.4s, v7.4s, v1.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 768(R5)
+	FMOVQ F6, 896(R5)
+	FMOVQ 512(R4), F6
+	FMOVQ 1536(R4), F7
+	WORD $0x4e23d4c9 // fadd v9.4s, v6.4s, v3.4s
+	WORD $0x4e24d4ea // fadd v10.4s, v7.4s, v4.4s
+	WORD $0x4e24d4c6 // fadd v6.4s, v6.4s, v4.4s
+	WORD $0x4e23d4e7 // fadd v7.4s, v7.4s, v3.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 1024(R5)
+	FMOVQ F6, 1152(R5)
+	FMOVQ 640(R4), F6
+	FMOVQ 1664(R4), F7
+	WORD $0x4e21d4c9 // fadd v9.4s, v6.4s, v1.4s
+	WORD $0x4e25d4ea // fadd v10.4s, v7.4s, v5.4s
+	WORD $0x4e25d4c6 // fadd v6.4s, v6.4s, v5.4s
+	WORD $0x4e21d4e7 // fadd v7.4s, v7.4s, v1.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 1280(R5)
+	FMOVQ F6, 1408(R5)
+	FMOVQ 768(R4), F6
+	FMOVQ 1792(R4), F7
+	WORD $0x4e25d4c9 // fadd v9.4s, v6.4s, v5.4s
+	WORD $0x4e21d4ea // fadd v10.4s, v7.4s, v1.4s
+	WORD $0x4e21d4c6 // fadd v6.4s, v6.4s, v1.4s
+	WORD $0x4e25d4e7 // fadd v7.4s, v7.4s, v5.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	FMOVQ F7, 1536(R5)
+	FMOVQ F6, 1664(R5)
+	FMOVQ 896(R4), F6
+	FMOVQ 1920(R4), F7
+	WORD $0x4e24d4c9 // fadd v9.4s, v6.4s, v4.4s
+	WORD $0x4e23d4ea // fadd v10.4s, v7.4s, v3.4s
+	WORD $0x4e23d4c6 // fadd v6.4s, v6.4s, v3.4s
+	WORD $0x4e24d4e7 // fadd v7.4s, v7.4s, v4.4s
+	WORD $0x4e2af529 // fmax v9.4s, v9.4s, v10.4s
+	WORD $0x4e27f4c6 // fmax v6.4s, v6.4s, v7.4s
+	WORD $0x4ea2d527 // fsub v7.4s, v9.4s, v2.4s
+	WORD $0x4ea2d4c2 // fsub v2.4s, v6.4s, v2.4s
+	WORD $0x4e22f4e6 // fmax v6.4s, v7.4s, v2.4s
+	WORD $0x4e28f4c6 // fmax v6.4s, v6.4s, v8.4s
+	FMOVQ F7, 1792(R5)
+	FMOVQ F2, 1920(R5)
+	FMOVQ F6, 0(R6)
+	ADD $2048, R4, R4
+	ADD $2048, R5, R5
+	ADD $128, R6, R6
+	SUBS $1, R7, R7
+	BGE label8
+label7:
+	ADD $16, R3, R3
+	CMP $128, R3
+	BLT label6
+	MOVD R0, R3
+	MOVD R1, R0
+	MOVD R3, R1
+	SUBS $1, R2, R2
+	BGE label5
+label4:
 	RET
 
 // func mapKernelsPrepareNEON(r *struct { metrics, checkpoints, scratch, channel, prior, out, second []float32; order []int32; decisions []uint32; block, blocks, outStride int; factor, most float32 })

@@ -21,8 +21,10 @@ func main() {
 			slot := fmt.Sprintf("presets[%d].", i)
 			code.straight(false).kernels(slot+"backward", slot+"extrinsic")
 			code.straight(true).kernels("", slot+"posterior")
-			code.prepared(exactMAP).kernels(slot+"backward", slot+"extrinsic")
-			code.prepared(floatMaxLog).kernels(slot+"backward", slot+"extrinsic")
+			for _, r := range []*recursion{code.prepared(exactMAP), code.prepared(floatMaxLog)} {
+				r.kernels(slot+"backward", slot+"extrinsic")
+				r.kernel(slot+"lookAhead", runSignature, r.lookAhead)
+			}
 		}
 		exactMAP.kernel("prepare", runSignature, exactMAP.prepare)
 		floatMaxLog.kernel("prepare", runSignature, floatMaxLog.prepare)
