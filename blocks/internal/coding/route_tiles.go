@@ -8,7 +8,7 @@ import (
 )
 
 // A tileRouter is the block of [gathering] on frames of LLRs. Given a tile, it sends
-// each of the tile's rows to its places in the whole outputs.
+// each of the tile's rows to its positions in the whole outputs.
 type tileRouter struct {
 	gather  graph.Func
 	ops     *lanes.Ops
@@ -20,7 +20,7 @@ type tileRouter struct {
 // An inverseRoute says where in a part each position of the whole goes.
 type inverseRoute struct {
 	// targets has a table for each time that the route takes a position, which is
-	// more than one only if it repeats some. It holds -1 for no place.
+	// more than one only if it repeats some. It holds -1 for a position that goes nowhere.
 	targets  [][]int32
 	erasures []int32
 }
