@@ -264,6 +264,21 @@ func TestFailedFramesAndCADUs(t *testing.T) {
 	}
 }
 
+// The randomiser's sequence is a codeword, and is what silence becomes. A randomised frame of zeros is no such thing.
+func TestSilenceAfterAMarkerIsNoFrame(t *testing.T) {
+	vars := []string{"rs=ccsds", "depth=4", "code=none"}
+	s8, _, _ := piped(t, "ccsds-send", make([]byte, 2*vcduBytes), append(vars, "out_format=s8")...)
+	for i, bit := range s8 {
+		s8[i] = 1 - 2*bit
+	}
+	for _, level := range []byte{0, 0x90} {
+		copy(s8[8192+200:], bytes.Repeat([]byte{level}, 8192))
+		if got, _, result := piped(t, "ccsds-receive", s8, vars...); !bytes.Equal(got, make([]byte, vcduBytes)) || gauge(result, "correct.failed_total") != 1 {
+			t.Errorf("%d bytes came out", len(got))
+		}
+	}
+}
+
 func TestSatellitesFlowsReceiveTheirSettings(t *testing.T) {
 	for command, link := range map[string]string{
 		"goes-hrit": "differential=on", "meteor-lrpt": "basis=conventional", "meteor-lrpt mode=72k": "basis=conventional differential=on",

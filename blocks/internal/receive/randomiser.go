@@ -56,9 +56,11 @@ var derandomiser = graph.Spec{
 	Inputs:  randomiser.Inputs,
 	Outputs: randomiser.Outputs,
 	Params:  randomiser.Params,
+	Tags:    []graph.Tag{shared.DerandomisedTag},
 	Needs:   shared.SameLength,
 	Setup: func(s *graph.Setup) (graph.Maker, error) {
 		chosen, in := chosenRandomiser(s), s.Input("in")
+		s.SetOutput("out", in.WithTag(shared.DerandomisedTag.Name, chosen.String()))
 		if in.Kind != graph.Bits {
 			return adding(chosen, in), nil
 		}

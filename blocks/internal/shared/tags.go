@@ -12,5 +12,6 @@ var (
 	MixedTag         = graph.Tag{Name: "mixed", Scope: graph.SameKind, Help: "set on symbols of several modulations, whose code rate is then not reported"}
 	FilledTag        = graph.Tag{Name: "filled", Help: "set on a stream whose last symbol may be filled up with zeros"}
 	SignsOnlyTag     = graph.Tag{Name: "signs_only", Scope: graph.SameCode, Help: "the decoder whose LLRs are all +1 or -1"}
+	DerandomisedTag  = graph.Tag{Name: "derandomised", Scope: graph.SameCode, Help: "the sequence that a derandomiser has removed from the frames"}
 	ReceivedTag      = graph.Tag{Name: "received", Scope: graph.SameCode, Help: "set on soft values from outside the program, which a decoder then tests against its code"}
 )
