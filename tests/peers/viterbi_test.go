@@ -2,6 +2,7 @@ package peers_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"os/exec"
 	"slices"
 	"testing"
@@ -22,15 +23,17 @@ func BenchmarkViterbi(b *testing.B) {
 	path, code := peerPath(b, "SOFTFLOW_VITERBI_PEER"), testkit.Must(trellis.Parse("171,133"))
 	peer := func() float64 { return timeViterbiPeer(b, path) }
 
-	b.Run("stream", func(b *testing.B) {
-		llrs := received(testkit.Must(code.Frame(16*bits, trellis.Open)), 1)
-		stream, room := testkit.Must(viterbi.NewStream(code, viterbi.StreamConfig{})), make([]byte, 2*bits)
-		sideBySide(b, peer, rateOf(16*bits, func() {
-			for piece := range slices.Chunk(llrs, 1<<16) {
-				testkit.Must(stream.Decode(room[:0], piece))
-			}
-		}))
-	})
+	for _, size := range []int{4096, 1 << 16} {
+		b.Run(fmt.Sprint("pieces of ", size), func(b *testing.B) {
+			llrs := received(testkit.Must(code.Frame(16*bits, trellis.Open)), 1)
+			stream, room := testkit.Must(viterbi.NewStream(code, viterbi.StreamConfig{})), make([]byte, 2*bits)
+			sideBySide(b, peer, rateOf(16*bits, func() {
+				for piece := range slices.Chunk(llrs, size) {
+					testkit.Must(stream.Decode(room[:0], piece))
+				}
+			}))
+		})
+	}
 	b.Run("batches", func(b *testing.B) {
 		frame := testkit.Must(code.Frame(frameBits, trellis.Zero))
 		frames, batch := received(frame, lanes.N), lanes.Make[float32](lanes.N*frame.CodeBits())

@@ -35,10 +35,10 @@ func kernelsKnockOutAVX2(rows [][32]int16, decisions []uint32, left, used int)
 func kernelsWalkAVX2(path, decisions, scratch []uint32, taps []int, steps, inputs, memory int)
 
 //go:noescape
-func kernelsSingle2AVX2(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
+func kernelsSingle2AVX2(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16)
 
 //go:noescape
-func kernelsSingle3AVX2(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
+func kernelsSingle3AVX2(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16)
 
 //go:noescape
 func kernelsGeneralAVX512(old, next, gamma [][32]int16, table []uint64, llrs [][32]int16, decisions []uint32, shed *[32]int32, passes, states, outputs, used int, limit int16)
@@ -56,7 +56,7 @@ func kernelsKnockOutAVX512(rows [][32]int16, decisions []uint32, left, used int)
 func kernelsWalkAVX512(path, decisions, scratch []uint32, taps []int, steps, inputs, memory int)
 
 //go:noescape
-func kernelsSingle2AVX512(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
+func kernelsSingle2AVX512(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16)
 
 //go:noescape
-func kernelsSingle3AVX512(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
+func kernelsSingle3AVX512(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16)

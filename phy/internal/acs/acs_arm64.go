@@ -28,7 +28,7 @@ func kernelsKnockOutNEON(rows [][32]int16, decisions []uint32, left, used int)
 func kernelsWalkNEON(path, decisions, scratch []uint32, taps []int, steps, inputs, memory int)
 
 //go:noescape
-func kernelsSingle2NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
+func kernelsSingle2NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16)
 
 //go:noescape
-func kernelsSingle3NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
+func kernelsSingle3NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16)

@@ -14,6 +14,30 @@ DATA data1<>+0(SB)/8, $0x00ff00ff00ff00ff
 GLOBL data2<>(SB), RODATA|NOPTR, $8
 DATA data2<>+0(SB)/8, $0x0000000000000000
 
+GLOBL data3<>(SB), RODATA|NOPTR, $8
+DATA data3<>+0(SB)/8, $0x0202020202020202
+
+GLOBL data4<>(SB), RODATA|NOPTR, $8
+DATA data4<>+0(SB)/8, $0x0100010001000100
+
+GLOBL data5<>(SB), RODATA|NOPTR, $8
+DATA data5<>+0(SB)/8, $0x0606060606060606
+
+GLOBL data6<>(SB), RODATA|NOPTR, $16
+DATA data6<>+0(SB)/8, $0xffff0000ffff0000
+DATA data6<>+8(SB)/8, $0xffff0000ffff0000
+
+GLOBL data7<>(SB), RODATA|NOPTR, $16
+DATA data7<>+0(SB)/8, $0xffffffff00000000
+DATA data7<>+8(SB)/8, $0xffffffff00000000
+
+GLOBL data8<>(SB), RODATA|NOPTR, $8
+DATA data8<>+0(SB)/8, $0x0e0e0e0e0e0e0e0e
+
+GLOBL data9<>(SB), RODATA|NOPTR, $16
+DATA data9<>+0(SB)/8, $0x0000000000000000
+DATA data9<>+8(SB)/8, $0xffffffffffffffff
+
 // func kernelsGeneralNEON(old, next, gamma [][32]int16, table []uint64, llrs [][32]int16, decisions []uint32, shed *[32]int32, passes, states, outputs, used int, limit int16)
 TEXT ·kernelsGeneralNEON(SB), $0-186
 	MOVD old_base+0(FP), R0
@@ -718,333 +742,388 @@ label3:
 label1:
 	RET
 
-// func kernelsSingle2NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
-TEXT ·kernelsSingle2NEON(SB), $224-64
+// func kernelsSingle2NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16)
+TEXT ·kernelsSingle2NEON(SB), $272-64
 	MOVD $71(RSP), R0
 	AND $-64, R0, R0
 	MOVD metrics+0(FP), R1
 	MOVD decisions_base+8(FP), R2
 	MOVD llrs_base+32(FP), R3
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
-	FLDPQ 64(R1), (F4, F5)
-	FLDPQ 96(R1), (F6, F7)
-	MOVD labels+56(FP), R4
-	FLDPQ 0(R4), (F8, F9)
-	FMOVQ F9, 16(R0)
-	FMOVQ F8, 0(R0)
-	FLDPQ 32(R4), (F8, F9)
-	FMOVQ F9, 48(R0)
-	FMOVQ F8, 32(R0)
-	FLDPQ 64(R4), (F8, F9)
-	FMOVQ F9, 80(R0)
-	FMOVQ F8, 64(R0)
-	FLDPQ 96(R4), (F8, F9)
-	FMOVQ F9, 112(R0)
-	FMOVQ F8, 96(R0)
+	VLD1R 0(R1), [V0.H8]
+	VMOVI $0, V1.B16
 	MOVD $data1<>+0(SB), R4
-	VLD1R 0(R4), [V8.D2]
+	VLD1R 0(R4), [V2.D2]
 	MOVD $data2<>+0(SB), R4
-	VLD1R 0(R4), [V9.D2]
-	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
-	FMOVQ F10, 128(R0)
-	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
-	FMOVQ F10, 144(R0)
-	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
-	WORD $0x4e283528 // cmgt v8.16b, v9.16b, v8.16b
+	VLD1R 0(R4), [V3.D2]
+	WORD $0x4e223464 // cmgt v4.16b, v3.16b, v2.16b
+	FMOVQ F4, 32(R0)
+	WORD $0x4e223464 // cmgt v4.16b, v3.16b, v2.16b
+	FMOVQ F4, 16(R0)
+	WORD $0x4e223464 // cmgt v4.16b, v3.16b, v2.16b
+	FMOVQ F4, 0(R0)
+	WORD $0x4e223462 // cmgt v2.16b, v3.16b, v2.16b
+	FMOVQ F2, 48(R0)
+	FLDPQ 0(R1), (F2, F3)
+	FLDPQ 32(R1), (F4, F5)
+	FLDPQ 64(R1), (F6, F7)
+	FLDPQ 96(R1), (F8, F9)
+	WORD $0x6e608442 // sub v2.8h, v2.8h, v0.8h
+	WORD $0x6e608463 // sub v3.8h, v3.8h, v0.8h
+	WORD $0x6e608484 // sub v4.8h, v4.8h, v0.8h
+	WORD $0x6e6084a5 // sub v5.8h, v5.8h, v0.8h
+	WORD $0x6e6084c6 // sub v6.8h, v6.8h, v0.8h
+	WORD $0x6e6084e7 // sub v7.8h, v7.8h, v0.8h
+	WORD $0x6e608508 // sub v8.8h, v8.8h, v0.8h
+	WORD $0x6e608529 // sub v9.8h, v9.8h, v0.8h
+	MOVD labels+56(FP), R4
+	FLDPQ 0(R4), (F10, F11)
+	FLDPQ 32(R4), (F12, F13)
+	MOVD $data3<>+0(SB), R4
+	VLD1R 0(R4), [V14.D2]
+	WORD $0x4e6e9d4a // mul v10.8h, v10.8h, v14.8h
+	WORD $0x4e6e9d6b // mul v11.8h, v11.8h, v14.8h
+	WORD $0x4e6e9d8c // mul v12.8h, v12.8h, v14.8h
+	WORD $0x4e6e9dad // mul v13.8h, v13.8h, v14.8h
+	MOVD $data4<>+0(SB), R4
+	VLD1R 0(R4), [V14.D2]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	FMOVQ F10, 160(R0)
+	WORD $0x4e6e856a // add v10.8h, v11.8h, v14.8h
+	FMOVQ F10, 176(R0)
+	WORD $0x4e6e858a // add v10.8h, v12.8h, v14.8h
+	FMOVQ F10, 192(R0)
+	WORD $0x4e6e85aa // add v10.8h, v13.8h, v14.8h
+	MOVD $data5<>+0(SB), R4
+	VLD1R 0(R4), [V11.D2]
+	FMOVQ 160(R0), F12
+	WORD $0x6e2b1d8c // eor v12.16b, v12.16b, v11.16b
+	FMOVQ F12, 64(R0)
+	FMOVQ 176(R0), F12
+	WORD $0x6e2b1d8c // eor v12.16b, v12.16b, v11.16b
+	FMOVQ F12, 80(R0)
+	FMOVQ 192(R0), F12
+	WORD $0x6e2b1d8c // eor v12.16b, v12.16b, v11.16b
+	FMOVQ F12, 96(R0)
+	WORD $0x6e2b1d4b // eor v11.16b, v10.16b, v11.16b
+	FMOVQ F11, 112(R0)
 	MOVD decisions_len+16(FP), R4
 	SUBS $1, R4, R4
 	BLT label1
-	MOVD $data2<>+0(SB), R5
-	VLD1R 0(R5), [V9.D2]
-	MOVD $data0<>+0(SB), R5
+	MOVD $data6<>+0(SB), R5
 	FMOVQ 0(R5), F11
+	FMOVQ F11, 128(R0)
+	MOVD $data7<>+0(SB), R5
+	FMOVQ 0(R5), F11
+	FMOVQ F11, 144(R0)
+	MOVD $data2<>+0(SB), R5
+	VLD1R 0(R5), [V11.D2]
+	MOVD $data0<>+0(SB), R5
+	FMOVQ 0(R5), F12
 label2:
-	VLD1R 0(R3), [V12.H8]
-	FMOVQ 0(R0), F13
-	WORD $0x4e2d1d8d // and v13.16b, v12.16b, v13.16b
-	FMOVQ 16(R0), F14
-	WORD $0x4e2e1d8e // and v14.16b, v12.16b, v14.16b
-	FMOVQ 32(R0), F15
-	WORD $0x4e2f1d8f // and v15.16b, v12.16b, v15.16b
-	FMOVQ 48(R0), F16
-	WORD $0x4e301d90 // and v16.16b, v12.16b, v16.16b
+	VLD1R 0(R3), [V13.H8]
+	FMOVQ 128(R0), F14
+	WORD $0x4e2e1dad // and v13.16b, v13.16b, v14.16b
 	MOVD $2(R3), R5
-	VLD1R 0(R5), [V17.H8]
+	VLD1R 0(R5), [V14.H8]
+	FMOVQ 144(R0), F15
+	WORD $0x4e2f1dce // and v14.16b, v14.16b, v15.16b
+	WORD $0x4e6e85ad // add v13.8h, v13.8h, v14.8h
+	WORD $0x6e6185ad // sub v13.8h, v13.8h, v1.8h
+	FMOVQ 160(R0), F14
+	WORD $0x4e0e01ae // tbl v14.16b, {v13.16b}, v14.16b
+	FMOVQ 176(R0), F15
+	WORD $0x4e0f01af // tbl v15.16b, {v13.16b}, v15.16b
+	FMOVQ 192(R0), F16
+	WORD $0x4e1001b0 // tbl v16.16b, {v13.16b}, v16.16b
+	WORD $0x4e0a01b1 // tbl v17.16b, {v13.16b}, v10.16b
 	FMOVQ 64(R0), F18
-	WORD $0x4e321e32 // and v18.16b, v17.16b, v18.16b
+	WORD $0x4e1201b2 // tbl v18.16b, {v13.16b}, v18.16b
 	FMOVQ 80(R0), F19
-	WORD $0x4e331e33 // and v19.16b, v17.16b, v19.16b
+	WORD $0x4e1301b3 // tbl v19.16b, {v13.16b}, v19.16b
 	FMOVQ 96(R0), F20
-	WORD $0x4e341e34 // and v20.16b, v17.16b, v20.16b
+	WORD $0x4e1401b4 // tbl v20.16b, {v13.16b}, v20.16b
 	FMOVQ 112(R0), F21
-	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
-	WORD $0x4e7285ad // add v13.8h, v13.8h, v18.8h
-	WORD $0x4e7385ce // add v14.8h, v14.8h, v19.8h
-	WORD $0x4e7485ef // add v15.8h, v15.8h, v20.8h
-	WORD $0x4e758610 // add v16.8h, v16.8h, v21.8h
-	WORD $0x4e71858c // add v12.8h, v12.8h, v17.8h
-	WORD $0x6e6d8591 // sub v17.8h, v12.8h, v13.8h
-	WORD $0x6e6e8592 // sub v18.8h, v12.8h, v14.8h
-	WORD $0x6e6f8593 // sub v19.8h, v12.8h, v15.8h
-	WORD $0x6e70858c // sub v12.8h, v12.8h, v16.8h
-	WORD $0x4e6d8414 // add v20.8h, v0.8h, v13.8h
-	WORD $0x4e6e8435 // add v21.8h, v1.8h, v14.8h
-	WORD $0x4e6f8456 // add v22.8h, v2.8h, v15.8h
-	WORD $0x4e708477 // add v23.8h, v3.8h, v16.8h
-	WORD $0x4e718498 // add v24.8h, v4.8h, v17.8h
-	WORD $0x4e7284b9 // add v25.8h, v5.8h, v18.8h
-	WORD $0x4e7384da // add v26.8h, v6.8h, v19.8h
-	WORD $0x4e6c84fb // add v27.8h, v7.8h, v12.8h
-	WORD $0x6e748718 // sub v24.8h, v24.8h, v20.8h
-	WORD $0x6e758739 // sub v25.8h, v25.8h, v21.8h
-	WORD $0x6e76875a // sub v26.8h, v26.8h, v22.8h
-	WORD $0x6e77877b // sub v27.8h, v27.8h, v23.8h
-	WORD $0x4e696f1c // smin v28.8h, v24.8h, v9.8h
-	WORD $0x4e696f3d // smin v29.8h, v25.8h, v9.8h
-	WORD $0x4e696f5e // smin v30.8h, v26.8h, v9.8h
-	WORD $0x4e696f7f // smin v31.8h, v27.8h, v9.8h
-	WORD $0x4e7c8694 // add v20.8h, v20.8h, v28.8h
-	WORD $0x4e7d86b5 // add v21.8h, v21.8h, v29.8h
-	WORD $0x4e7e86d6 // add v22.8h, v22.8h, v30.8h
-	WORD $0x4e7f86f7 // add v23.8h, v23.8h, v31.8h
-	WORD $0x4e718400 // add v0.8h, v0.8h, v17.8h
-	WORD $0x4e728421 // add v1.8h, v1.8h, v18.8h
-	WORD $0x4e738442 // add v2.8h, v2.8h, v19.8h
-	WORD $0x4e6c8463 // add v3.8h, v3.8h, v12.8h
-	WORD $0x4e6d8484 // add v4.8h, v4.8h, v13.8h
-	WORD $0x4e6e84a5 // add v5.8h, v5.8h, v14.8h
-	WORD $0x4e6f84c6 // add v6.8h, v6.8h, v15.8h
-	WORD $0x4e7084e7 // add v7.8h, v7.8h, v16.8h
-	WORD $0x6e60848c // sub v12.8h, v4.8h, v0.8h
+	WORD $0x4e1501ad // tbl v13.16b, {v13.16b}, v21.16b
+	WORD $0x4e618400 // add v0.8h, v0.8h, v1.8h
+	WORD $0x4e6e8459 // add v25.8h, v2.8h, v14.8h
+	WORD $0x4e6f847a // add v26.8h, v3.8h, v15.8h
+	WORD $0x4e70849b // add v27.8h, v4.8h, v16.8h
+	WORD $0x4e7184a1 // add v1.8h, v5.8h, v17.8h
+	WORD $0x4e7284df // add v31.8h, v6.8h, v18.8h
+	WORD $0x4e7384fe // add v30.8h, v7.8h, v19.8h
+	WORD $0x4e74851d // add v29.8h, v8.8h, v20.8h
+	WORD $0x4e6d853c // add v28.8h, v9.8h, v13.8h
+	WORD $0x4e7f6f35 // smin v21.8h, v25.8h, v31.8h
+	WORD $0x4e7e6f56 // smin v22.8h, v26.8h, v30.8h
+	WORD $0x4e7d6f77 // smin v23.8h, v27.8h, v29.8h
+	WORD $0x4e7c6c38 // smin v24.8h, v1.8h, v28.8h
+	WORD $0x6e7987f9 // sub v25.8h, v31.8h, v25.8h
+	WORD $0x6e7a87da // sub v26.8h, v30.8h, v26.8h
+	WORD $0x6e7b87bb // sub v27.8h, v29.8h, v27.8h
+	WORD $0x6e61879c // sub v28.8h, v28.8h, v1.8h
+	WORD $0x4e728441 // add v1.8h, v2.8h, v18.8h
+	WORD $0x4e738462 // add v2.8h, v3.8h, v19.8h
+	WORD $0x4e748483 // add v3.8h, v4.8h, v20.8h
+	WORD $0x4e6d84a4 // add v4.8h, v5.8h, v13.8h
+	WORD $0x4e6e84c5 // add v5.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e6 // add v6.8h, v7.8h, v15.8h
+	WORD $0x4e70850f // add v15.8h, v8.8h, v16.8h
+	WORD $0x4e718530 // add v16.8h, v9.8h, v17.8h
+	WORD $0x4e656c27 // smin v7.8h, v1.8h, v5.8h
+	WORD $0x4e666c48 // smin v8.8h, v2.8h, v6.8h
+	WORD $0x4e6f6c71 // smin v17.8h, v3.8h, v15.8h
+	WORD $0x4e706c89 // smin v9.8h, v4.8h, v16.8h
 	WORD $0x6e6184ad // sub v13.8h, v5.8h, v1.8h
 	WORD $0x6e6284ce // sub v14.8h, v6.8h, v2.8h
-	WORD $0x6e6384ef // sub v15.8h, v7.8h, v3.8h
-	WORD $0x4e696d84 // smin v4.8h, v12.8h, v9.8h
-	WORD $0x4e696da6 // smin v6.8h, v13.8h, v9.8h
-	WORD $0x4e696dc5 // smin v5.8h, v14.8h, v9.8h
-	WORD $0x4e696de7 // smin v7.8h, v15.8h, v9.8h
-	WORD $0x4e648404 // add v4.8h, v0.8h, v4.8h
-	WORD $0x4e668426 // add v6.8h, v1.8h, v6.8h
-	WORD $0x4e658445 // add v5.8h, v2.8h, v5.8h
-	WORD $0x4e678467 // add v7.8h, v3.8h, v7.8h
-	WORD $0x4e443a80 // zip1 v0.8h, v20.8h, v4.8h
-	WORD $0x4e447a81 // zip2 v1.8h, v20.8h, v4.8h
-	WORD $0x4e463aa2 // zip1 v2.8h, v21.8h, v6.8h
-	WORD $0x4e467aa3 // zip2 v3.8h, v21.8h, v6.8h
-	WORD $0x4e453ac4 // zip1 v4.8h, v22.8h, v5.8h
-	WORD $0x4e457ac5 // zip2 v5.8h, v22.8h, v5.8h
-	WORD $0x4e473ae6 // zip1 v6.8h, v23.8h, v7.8h
-	WORD $0x4e477ae7 // zip2 v7.8h, v23.8h, v7.8h
-	WORD $0x6f180710 // ushr v16.8h, v24.8h, #8
+	WORD $0x6e6385ef // sub v15.8h, v15.8h, v3.8h
+	WORD $0x6e648610 // sub v16.8h, v16.8h, v4.8h
+	WORD $0x4e0206a1 // dup v1.8h, v21.h[0]
+	WORD $0x4e473aa2 // zip1 v2.8h, v21.8h, v7.8h
+	WORD $0x4e477aa3 // zip2 v3.8h, v21.8h, v7.8h
+	WORD $0x4e483ac4 // zip1 v4.8h, v22.8h, v8.8h
+	WORD $0x4e487ac5 // zip2 v5.8h, v22.8h, v8.8h
+	WORD $0x4e513ae6 // zip1 v6.8h, v23.8h, v17.8h
+	WORD $0x4e517ae7 // zip2 v7.8h, v23.8h, v17.8h
+	WORD $0x4e493b08 // zip1 v8.8h, v24.8h, v9.8h
+	WORD $0x4e497b09 // zip2 v9.8h, v24.8h, v9.8h
 	WORD $0x6f180731 // ushr v17.8h, v25.8h, #8
 	WORD $0x6f180752 // ushr v18.8h, v26.8h, #8
 	WORD $0x6f180773 // ushr v19.8h, v27.8h, #8
-	FMOVQ 128(R0), F20
-	WORD $0x6e6c1e14 // bsl v20.16b, v16.16b, v12.16b
-	FMOVQ 144(R0), F12
-	WORD $0x6e6d1e2c // bsl v12.16b, v17.16b, v13.16b
-	VMOV V10.B16, V13.B16
+	WORD $0x6f180794 // ushr v20.8h, v28.8h, #8
+	FMOVQ 32(R0), F21
+	WORD $0x6e6d1e35 // bsl v21.16b, v17.16b, v13.16b
+	FMOVQ 16(R0), F13
 	WORD $0x6e6e1e4d // bsl v13.16b, v18.16b, v14.16b
-	VMOV V8.B16, V14.B16
+	FMOVQ 0(R0), F14
 	WORD $0x6e6f1e6e // bsl v14.16b, v19.16b, v15.16b
-	WORD $0x4e34352f // cmgt v15.16b, v9.16b, v20.16b
-	WORD $0x4e2c352c // cmgt v12.16b, v9.16b, v12.16b
-	WORD $0x4e2d352d // cmgt v13.16b, v9.16b, v13.16b
-	WORD $0x4e2e352e // cmgt v14.16b, v9.16b, v14.16b
-	WORD $0x4e2b1def // and v15.16b, v15.16b, v11.16b
-	WORD $0x4e2b1d8c // and v12.16b, v12.16b, v11.16b
-	WORD $0x4e2b1dad // and v13.16b, v13.16b, v11.16b
-	WORD $0x4e2b1dce // and v14.16b, v14.16b, v11.16b
-	WORD $0x4e2cbdec // addp v12.16b, v15.16b, v12.16b
+	FMOVQ 48(R0), F15
+	WORD $0x6e701e8f // bsl v15.16b, v20.16b, v16.16b
+	WORD $0x4e353570 // cmgt v16.16b, v11.16b, v21.16b
+	WORD $0x4e2d356d // cmgt v13.16b, v11.16b, v13.16b
+	WORD $0x4e2e356e // cmgt v14.16b, v11.16b, v14.16b
+	WORD $0x4e2f356f // cmgt v15.16b, v11.16b, v15.16b
+	WORD $0x4e2c1e10 // and v16.16b, v16.16b, v12.16b
+	WORD $0x4e2c1dad // and v13.16b, v13.16b, v12.16b
+	WORD $0x4e2c1dce // and v14.16b, v14.16b, v12.16b
+	WORD $0x4e2c1def // and v15.16b, v15.16b, v12.16b
+	WORD $0x4e2dbe0d // addp v13.16b, v16.16b, v13.16b
+	WORD $0x4e2fbdce // addp v14.16b, v14.16b, v15.16b
 	WORD $0x4e2ebdad // addp v13.16b, v13.16b, v14.16b
-	WORD $0x4e2dbd8c // addp v12.16b, v12.16b, v13.16b
-	WORD $0x4e2cbd8c // addp v12.16b, v12.16b, v12.16b
-	VMOV V12.D[0], R5
+	WORD $0x4e2dbdad // addp v13.16b, v13.16b, v13.16b
+	VMOV V13.D[0], R5
 	MOVD R5, 0(R2)
 	ADD $4, R3, R3
 	ADD $8, R2, R2
 	SUBS $1, R4, R4
 	BGE label2
 label1:
-	FSTPQ (F0, F1), 0(R1)
-	FSTPQ (F2, F3), 32(R1)
-	FSTPQ (F4, F5), 64(R1)
-	FSTPQ (F6, F7), 96(R1)
+	WORD $0x4e608441 // add v1.8h, v2.8h, v0.8h
+	WORD $0x4e608462 // add v2.8h, v3.8h, v0.8h
+	WORD $0x4e608483 // add v3.8h, v4.8h, v0.8h
+	WORD $0x4e6084a4 // add v4.8h, v5.8h, v0.8h
+	WORD $0x4e6084c5 // add v5.8h, v6.8h, v0.8h
+	WORD $0x4e6084e6 // add v6.8h, v7.8h, v0.8h
+	WORD $0x4e608507 // add v7.8h, v8.8h, v0.8h
+	WORD $0x4e608520 // add v0.8h, v9.8h, v0.8h
+	FSTPQ (F1, F2), 0(R1)
+	FSTPQ (F3, F4), 32(R1)
+	FSTPQ (F5, F6), 64(R1)
+	FSTPQ (F7, F0), 96(R1)
 	RET
 
-// func kernelsSingle3NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
+// func kernelsSingle3NEON(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16)
 TEXT ·kernelsSingle3NEON(SB), $288-64
 	MOVD $71(RSP), R0
 	AND $-64, R0, R0
 	MOVD metrics+0(FP), R1
 	MOVD decisions_base+8(FP), R2
 	MOVD llrs_base+32(FP), R3
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
-	FLDPQ 64(R1), (F4, F5)
-	FLDPQ 96(R1), (F6, F7)
-	MOVD labels+56(FP), R4
-	FLDPQ 0(R4), (F8, F9)
-	FMOVQ F9, 16(R0)
-	FMOVQ F8, 0(R0)
-	FLDPQ 32(R4), (F8, F9)
-	FMOVQ F9, 48(R0)
-	FMOVQ F8, 32(R0)
-	FLDPQ 64(R4), (F8, F9)
-	FMOVQ F9, 80(R0)
-	FMOVQ F8, 64(R0)
-	FLDPQ 96(R4), (F8, F9)
-	FMOVQ F9, 112(R0)
-	FMOVQ F8, 96(R0)
-	FLDPQ 128(R4), (F8, F9)
-	FMOVQ F9, 144(R0)
-	FMOVQ F8, 128(R0)
-	FLDPQ 160(R4), (F8, F9)
-	FMOVQ F9, 176(R0)
-	FMOVQ F8, 160(R0)
+	VLD1R 0(R1), [V0.H8]
+	VMOVI $0, V1.B16
 	MOVD $data1<>+0(SB), R4
-	VLD1R 0(R4), [V8.D2]
+	VLD1R 0(R4), [V2.D2]
 	MOVD $data2<>+0(SB), R4
-	VLD1R 0(R4), [V9.D2]
-	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
+	VLD1R 0(R4), [V3.D2]
+	WORD $0x4e223464 // cmgt v4.16b, v3.16b, v2.16b
+	FMOVQ F4, 48(R0)
+	WORD $0x4e223464 // cmgt v4.16b, v3.16b, v2.16b
+	FMOVQ F4, 32(R0)
+	WORD $0x4e223464 // cmgt v4.16b, v3.16b, v2.16b
+	FMOVQ F4, 16(R0)
+	WORD $0x4e223462 // cmgt v2.16b, v3.16b, v2.16b
+	FMOVQ F2, 0(R0)
+	FLDPQ 0(R1), (F2, F3)
+	FLDPQ 32(R1), (F4, F5)
+	FLDPQ 64(R1), (F6, F7)
+	FLDPQ 96(R1), (F8, F9)
+	WORD $0x6e608442 // sub v2.8h, v2.8h, v0.8h
+	WORD $0x6e608463 // sub v3.8h, v3.8h, v0.8h
+	WORD $0x6e608484 // sub v4.8h, v4.8h, v0.8h
+	WORD $0x6e6084a5 // sub v5.8h, v5.8h, v0.8h
+	WORD $0x6e6084c6 // sub v6.8h, v6.8h, v0.8h
+	WORD $0x6e6084e7 // sub v7.8h, v7.8h, v0.8h
+	WORD $0x6e608508 // sub v8.8h, v8.8h, v0.8h
+	WORD $0x6e608529 // sub v9.8h, v9.8h, v0.8h
+	MOVD labels+56(FP), R4
+	FLDPQ 0(R4), (F10, F11)
+	FLDPQ 32(R4), (F12, F13)
+	MOVD $data3<>+0(SB), R4
+	VLD1R 0(R4), [V14.D2]
+	WORD $0x4e6e9d4a // mul v10.8h, v10.8h, v14.8h
+	WORD $0x4e6e9d6b // mul v11.8h, v11.8h, v14.8h
+	WORD $0x4e6e9d8c // mul v12.8h, v12.8h, v14.8h
+	WORD $0x4e6e9dad // mul v13.8h, v13.8h, v14.8h
+	MOVD $data4<>+0(SB), R4
+	VLD1R 0(R4), [V14.D2]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	FMOVQ F10, 176(R0)
+	WORD $0x4e6e856a // add v10.8h, v11.8h, v14.8h
 	FMOVQ F10, 192(R0)
-	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
+	WORD $0x4e6e858a // add v10.8h, v12.8h, v14.8h
 	FMOVQ F10, 208(R0)
-	WORD $0x4e28352a // cmgt v10.16b, v9.16b, v8.16b
-	WORD $0x4e283528 // cmgt v8.16b, v9.16b, v8.16b
+	WORD $0x4e6e85aa // add v10.8h, v13.8h, v14.8h
+	MOVD $data8<>+0(SB), R4
+	VLD1R 0(R4), [V11.D2]
+	FMOVQ 176(R0), F12
+	WORD $0x6e2b1d8c // eor v12.16b, v12.16b, v11.16b
+	FMOVQ F12, 64(R0)
+	FMOVQ 192(R0), F12
+	WORD $0x6e2b1d8c // eor v12.16b, v12.16b, v11.16b
+	FMOVQ F12, 80(R0)
+	FMOVQ 208(R0), F12
+	WORD $0x6e2b1d8c // eor v12.16b, v12.16b, v11.16b
+	FMOVQ F12, 96(R0)
+	WORD $0x6e2b1d4b // eor v11.16b, v10.16b, v11.16b
+	FMOVQ F11, 112(R0)
 	MOVD decisions_len+16(FP), R4
 	SUBS $1, R4, R4
 	BLT label1
-	MOVD $data2<>+0(SB), R5
-	VLD1R 0(R5), [V9.D2]
-	MOVD $data0<>+0(SB), R5
+	MOVD $data6<>+0(SB), R5
 	FMOVQ 0(R5), F11
+	FMOVQ F11, 128(R0)
+	MOVD $data7<>+0(SB), R5
+	FMOVQ 0(R5), F11
+	FMOVQ F11, 144(R0)
+	MOVD $data9<>+0(SB), R5
+	FMOVQ 0(R5), F11
+	FMOVQ F11, 160(R0)
+	MOVD $data2<>+0(SB), R5
+	VLD1R 0(R5), [V11.D2]
+	MOVD $data0<>+0(SB), R5
+	FMOVQ 0(R5), F12
 label2:
-	VLD1R 0(R3), [V12.H8]
-	FMOVQ 0(R0), F13
-	WORD $0x4e2d1d8d // and v13.16b, v12.16b, v13.16b
-	FMOVQ 16(R0), F14
-	WORD $0x4e2e1d8e // and v14.16b, v12.16b, v14.16b
-	FMOVQ 32(R0), F15
-	WORD $0x4e2f1d8f // and v15.16b, v12.16b, v15.16b
-	FMOVQ 48(R0), F16
-	WORD $0x4e301d90 // and v16.16b, v12.16b, v16.16b
+	VLD1R 0(R3), [V13.H8]
+	FMOVQ 128(R0), F14
+	WORD $0x4e2e1dad // and v13.16b, v13.16b, v14.16b
 	MOVD $2(R3), R5
-	VLD1R 0(R5), [V17.H8]
-	FMOVQ 64(R0), F18
-	WORD $0x4e321e32 // and v18.16b, v17.16b, v18.16b
-	FMOVQ 80(R0), F19
-	WORD $0x4e331e33 // and v19.16b, v17.16b, v19.16b
-	FMOVQ 96(R0), F20
-	WORD $0x4e341e34 // and v20.16b, v17.16b, v20.16b
-	FMOVQ 112(R0), F21
-	WORD $0x4e351e35 // and v21.16b, v17.16b, v21.16b
+	VLD1R 0(R5), [V14.H8]
+	FMOVQ 144(R0), F15
+	WORD $0x4e2f1dce // and v14.16b, v14.16b, v15.16b
 	MOVD $4(R3), R5
-	VLD1R 0(R5), [V22.H8]
-	FMOVQ 128(R0), F23
-	WORD $0x4e371ed7 // and v23.16b, v22.16b, v23.16b
-	FMOVQ 144(R0), F24
-	WORD $0x4e381ed8 // and v24.16b, v22.16b, v24.16b
-	FMOVQ 160(R0), F25
-	WORD $0x4e391ed9 // and v25.16b, v22.16b, v25.16b
-	FMOVQ 176(R0), F26
-	WORD $0x4e3a1eda // and v26.16b, v22.16b, v26.16b
-	WORD $0x4e778652 // add v18.8h, v18.8h, v23.8h
-	WORD $0x4e788673 // add v19.8h, v19.8h, v24.8h
-	WORD $0x4e798694 // add v20.8h, v20.8h, v25.8h
-	WORD $0x4e7a86b5 // add v21.8h, v21.8h, v26.8h
-	WORD $0x4e7285ad // add v13.8h, v13.8h, v18.8h
-	WORD $0x4e7385ce // add v14.8h, v14.8h, v19.8h
-	WORD $0x4e7485ef // add v15.8h, v15.8h, v20.8h
-	WORD $0x4e758610 // add v16.8h, v16.8h, v21.8h
-	WORD $0x4e768631 // add v17.8h, v17.8h, v22.8h
-	WORD $0x4e71858c // add v12.8h, v12.8h, v17.8h
-	WORD $0x6e6d8591 // sub v17.8h, v12.8h, v13.8h
-	WORD $0x6e6e8592 // sub v18.8h, v12.8h, v14.8h
-	WORD $0x6e6f8593 // sub v19.8h, v12.8h, v15.8h
-	WORD $0x6e70858c // sub v12.8h, v12.8h, v16.8h
-	WORD $0x4e6d8414 // add v20.8h, v0.8h, v13.8h
-	WORD $0x4e6e8435 // add v21.8h, v1.8h, v14.8h
-	WORD $0x4e6f8456 // add v22.8h, v2.8h, v15.8h
-	WORD $0x4e708477 // add v23.8h, v3.8h, v16.8h
-	WORD $0x4e718498 // add v24.8h, v4.8h, v17.8h
-	WORD $0x4e7284b9 // add v25.8h, v5.8h, v18.8h
-	WORD $0x4e7384da // add v26.8h, v6.8h, v19.8h
-	WORD $0x4e6c84fb // add v27.8h, v7.8h, v12.8h
-	WORD $0x6e748718 // sub v24.8h, v24.8h, v20.8h
-	WORD $0x6e758739 // sub v25.8h, v25.8h, v21.8h
-	WORD $0x6e76875a // sub v26.8h, v26.8h, v22.8h
-	WORD $0x6e77877b // sub v27.8h, v27.8h, v23.8h
-	WORD $0x4e696f1c // smin v28.8h, v24.8h, v9.8h
-	WORD $0x4e696f3d // smin v29.8h, v25.8h, v9.8h
-	WORD $0x4e696f5e // smin v30.8h, v26.8h, v9.8h
-	WORD $0x4e696f7f // smin v31.8h, v27.8h, v9.8h
-	WORD $0x4e7c8694 // add v20.8h, v20.8h, v28.8h
-	WORD $0x4e7d86b5 // add v21.8h, v21.8h, v29.8h
-	WORD $0x4e7e86d6 // add v22.8h, v22.8h, v30.8h
-	WORD $0x4e7f86f7 // add v23.8h, v23.8h, v31.8h
-	WORD $0x4e718400 // add v0.8h, v0.8h, v17.8h
-	WORD $0x4e728421 // add v1.8h, v1.8h, v18.8h
-	WORD $0x4e738442 // add v2.8h, v2.8h, v19.8h
-	WORD $0x4e6c8463 // add v3.8h, v3.8h, v12.8h
-	WORD $0x4e6d8484 // add v4.8h, v4.8h, v13.8h
-	WORD $0x4e6e84a5 // add v5.8h, v5.8h, v14.8h
-	WORD $0x4e6f84c6 // add v6.8h, v6.8h, v15.8h
-	WORD $0x4e7084e7 // add v7.8h, v7.8h, v16.8h
-	WORD $0x6e60848c // sub v12.8h, v4.8h, v0.8h
+	VLD1R 0(R5), [V15.H8]
+	FMOVQ 160(R0), F16
+	WORD $0x4e301def // and v15.16b, v15.16b, v16.16b
+	WORD $0x4e6f85ce // add v14.8h, v14.8h, v15.8h
+	WORD $0x4e6e85ad // add v13.8h, v13.8h, v14.8h
+	WORD $0x6e6185ad // sub v13.8h, v13.8h, v1.8h
+	FMOVQ 176(R0), F14
+	WORD $0x4e0e01ae // tbl v14.16b, {v13.16b}, v14.16b
+	FMOVQ 192(R0), F15
+	WORD $0x4e0f01af // tbl v15.16b, {v13.16b}, v15.16b
+	FMOVQ 208(R0), F16
+	WORD $0x4e1001b0 // tbl v16.16b, {v13.16b}, v16.16b
+	WORD $0x4e0a01b1 // tbl v17.16b, {v13.16b}, v10.16b
+	FMOVQ 64(R0), F18
+	WORD $0x4e1201b2 // tbl v18.16b, {v13.16b}, v18.16b
+	FMOVQ 80(R0), F19
+	WORD $0x4e1301b3 // tbl v19.16b, {v13.16b}, v19.16b
+	FMOVQ 96(R0), F20
+	WORD $0x4e1401b4 // tbl v20.16b, {v13.16b}, v20.16b
+	FMOVQ 112(R0), F21
+	WORD $0x4e1501ad // tbl v13.16b, {v13.16b}, v21.16b
+	WORD $0x4e618400 // add v0.8h, v0.8h, v1.8h
+	WORD $0x4e6e8459 // add v25.8h, v2.8h, v14.8h
+	WORD $0x4e6f847a // add v26.8h, v3.8h, v15.8h
+	WORD $0x4e70849b // add v27.8h, v4.8h, v16.8h
+	WORD $0x4e7184a1 // add v1.8h, v5.8h, v17.8h
+	WORD $0x4e7284df // add v31.8h, v6.8h, v18.8h
+	WORD $0x4e7384fe // add v30.8h, v7.8h, v19.8h
+	WORD $0x4e74851d // add v29.8h, v8.8h, v20.8h
+	WORD $0x4e6d853c // add v28.8h, v9.8h, v13.8h
+	WORD $0x4e7f6f35 // smin v21.8h, v25.8h, v31.8h
+	WORD $0x4e7e6f56 // smin v22.8h, v26.8h, v30.8h
+	WORD $0x4e7d6f77 // smin v23.8h, v27.8h, v29.8h
+	WORD $0x4e7c6c38 // smin v24.8h, v1.8h, v28.8h
+	WORD $0x6e7987f9 // sub v25.8h, v31.8h, v25.8h
+	WORD $0x6e7a87da // sub v26.8h, v30.8h, v26.8h
+	WORD $0x6e7b87bb // sub v27.8h, v29.8h, v27.8h
+	WORD $0x6e61879c // sub v28.8h, v28.8h, v1.8h
+	WORD $0x4e728441 // add v1.8h, v2.8h, v18.8h
+	WORD $0x4e738462 // add v2.8h, v3.8h, v19.8h
+	WORD $0x4e748483 // add v3.8h, v4.8h, v20.8h
+	WORD $0x4e6d84a4 // add v4.8h, v5.8h, v13.8h
+	WORD $0x4e6e84c5 // add v5.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e6 // add v6.8h, v7.8h, v15.8h
+	WORD $0x4e70850f // add v15.8h, v8.8h, v16.8h
+	WORD $0x4e718530 // add v16.8h, v9.8h, v17.8h
+	WORD $0x4e656c27 // smin v7.8h, v1.8h, v5.8h
+	WORD $0x4e666c48 // smin v8.8h, v2.8h, v6.8h
+	WORD $0x4e6f6c71 // smin v17.8h, v3.8h, v15.8h
+	WORD $0x4e706c89 // smin v9.8h, v4.8h, v16.8h
 	WORD $0x6e6184ad // sub v13.8h, v5.8h, v1.8h
 	WORD $0x6e6284ce // sub v14.8h, v6.8h, v2.8h
-	WORD $0x6e6384ef // sub v15.8h, v7.8h, v3.8h
-	WORD $0x4e696d84 // smin v4.8h, v12.8h, v9.8h
-	WORD $0x4e696da6 // smin v6.8h, v13.8h, v9.8h
-	WORD $0x4e696dc5 // smin v5.8h, v14.8h, v9.8h
-	WORD $0x4e696de7 // smin v7.8h, v15.8h, v9.8h
-	WORD $0x4e648404 // add v4.8h, v0.8h, v4.8h
-	WORD $0x4e668426 // add v6.8h, v1.8h, v6.8h
-	WORD $0x4e658445 // add v5.8h, v2.8h, v5.8h
-	WORD $0x4e678467 // add v7.8h, v3.8h, v7.8h
-	WORD $0x4e443a80 // zip1 v0.8h, v20.8h, v4.8h
-	WORD $0x4e447a81 // zip2 v1.8h, v20.8h, v4.8h
-	WORD $0x4e463aa2 // zip1 v2.8h, v21.8h, v6.8h
-	WORD $0x4e467aa3 // zip2 v3.8h, v21.8h, v6.8h
-	WORD $0x4e453ac4 // zip1 v4.8h, v22.8h, v5.8h
-	WORD $0x4e457ac5 // zip2 v5.8h, v22.8h, v5.8h
-	WORD $0x4e473ae6 // zip1 v6.8h, v23.8h, v7.8h
-	WORD $0x4e477ae7 // zip2 v7.8h, v23.8h, v7.8h
-	WORD $0x6f180710 // ushr v16.8h, v24.8h, #8
+	WORD $0x6e6385ef // sub v15.8h, v15.8h, v3.8h
+	WORD $0x6e648610 // sub v16.8h, v16.8h, v4.8h
+	WORD $0x4e0206a1 // dup v1.8h, v21.h[0]
+	WORD $0x4e473aa2 // zip1 v2.8h, v21.8h, v7.8h
+	WORD $0x4e477aa3 // zip2 v3.8h, v21.8h, v7.8h
+	WORD $0x4e483ac4 // zip1 v4.8h, v22.8h, v8.8h
+	WORD $0x4e487ac5 // zip2 v5.8h, v22.8h, v8.8h
+	WORD $0x4e513ae6 // zip1 v6.8h, v23.8h, v17.8h
+	WORD $0x4e517ae7 // zip2 v7.8h, v23.8h, v17.8h
+	WORD $0x4e493b08 // zip1 v8.8h, v24.8h, v9.8h
+	WORD $0x4e497b09 // zip2 v9.8h, v24.8h, v9.8h
 	WORD $0x6f180731 // ushr v17.8h, v25.8h, #8
 	WORD $0x6f180752 // ushr v18.8h, v26.8h, #8
 	WORD $0x6f180773 // ushr v19.8h, v27.8h, #8
-	FMOVQ 192(R0), F20
-	WORD $0x6e6c1e14 // bsl v20.16b, v16.16b, v12.16b
-	FMOVQ 208(R0), F12
-	WORD $0x6e6d1e2c // bsl v12.16b, v17.16b, v13.16b
-	VMOV V10.B16, V13.B16
+	WORD $0x6f180794 // ushr v20.8h, v28.8h, #8
+	FMOVQ 48(R0), F21
+	WORD $0x6e6d1e35 // bsl v21.16b, v17.16b, v13.16b
+	FMOVQ 32(R0), F13
 	WORD $0x6e6e1e4d // bsl v13.16b, v18.16b, v14.16b
-	VMOV V8.B16, V14.B16
+	FMOVQ 16(R0), F14
 	WORD $0x6e6f1e6e // bsl v14.16b, v19.16b, v15.16b
-	WORD $0x4e34352f // cmgt v15.16b, v9.16b, v20.16b
-	WORD $0x4e2c352c // cmgt v12.16b, v9.16b, v12.16b
-	WORD $0x4e2d352d // cmgt v13.16b, v9.16b, v13.16b
-	WORD $0x4e2e352e // cmgt v14.16b, v9.16b, v14.16b
-	WORD $0x4e2b1def // and v15.16b, v15.16b, v11.16b
-	WORD $0x4e2b1d8c // and v12.16b, v12.16b, v11.16b
-	WORD $0x4e2b1dad // and v13.16b, v13.16b, v11.16b
-	WORD $0x4e2b1dce // and v14.16b, v14.16b, v11.16b
-	WORD $0x4e2cbdec // addp v12.16b, v15.16b, v12.16b
+	FMOVQ 0(R0), F15
+	WORD $0x6e701e8f // bsl v15.16b, v20.16b, v16.16b
+	WORD $0x4e353570 // cmgt v16.16b, v11.16b, v21.16b
+	WORD $0x4e2d356d // cmgt v13.16b, v11.16b, v13.16b
+	WORD $0x4e2e356e // cmgt v14.16b, v11.16b, v14.16b
+	WORD $0x4e2f356f // cmgt v15.16b, v11.16b, v15.16b
+	WORD $0x4e2c1e10 // and v16.16b, v16.16b, v12.16b
+	WORD $0x4e2c1dad // and v13.16b, v13.16b, v12.16b
+	WORD $0x4e2c1dce // and v14.16b, v14.16b, v12.16b
+	WORD $0x4e2c1def // and v15.16b, v15.16b, v12.16b
+	WORD $0x4e2dbe0d // addp v13.16b, v16.16b, v13.16b
+	WORD $0x4e2fbdce // addp v14.16b, v14.16b, v15.16b
 	WORD $0x4e2ebdad // addp v13.16b, v13.16b, v14.16b
-	WORD $0x4e2dbd8c // addp v12.16b, v12.16b, v13.16b
-	WORD $0x4e2cbd8c // addp v12.16b, v12.16b, v12.16b
-	VMOV V12.D[0], R5
+	WORD $0x4e2dbdad // addp v13.16b, v13.16b, v13.16b
+	VMOV V13.D[0], R5
 	MOVD R5, 0(R2)
 	ADD $6, R3, R3
 	ADD $8, R2, R2
 	SUBS $1, R4, R4
 	BGE label2
 label1:
-	FSTPQ (F0, F1), 0(R1)
-	FSTPQ (F2, F3), 32(R1)
-	FSTPQ (F4, F5), 64(R1)
-	FSTPQ (F6, F7), 96(R1)
+	WORD $0x4e608441 // add v1.8h, v2.8h, v0.8h
+	WORD $0x4e608462 // add v2.8h, v3.8h, v0.8h
+	WORD $0x4e608483 // add v3.8h, v4.8h, v0.8h
+	WORD $0x4e6084a4 // add v4.8h, v5.8h, v0.8h
+	WORD $0x4e6084c5 // add v5.8h, v6.8h, v0.8h
+	WORD $0x4e6084e6 // add v6.8h, v7.8h, v0.8h
+	WORD $0x4e608507 // add v7.8h, v8.8h, v0.8h
+	WORD $0x4e608520 // add v0.8h, v9.8h, v0.8h
+	FSTPQ (F1, F2), 0(R1)
+	FSTPQ (F3, F4), 32(R1)
+	FSTPQ (F5, F6), 64(R1)
+	FSTPQ (F7, F0), 96(R1)
 	RET

@@ -100,7 +100,7 @@ func TestSingleDecidesAsALaneDoes(t *testing.T) {
 		for _, text := range []string{"171,133", "171,-133", "155,117", "1,171/133", "133,171,165", "171,132"} {
 			c := testkit.Must(trellis.Parse(text))
 			k, s := New(c), NewSingle(c)
-			if (s == nil) != (text == "171,132") {
+			if (s == nil) != (text == "171,132" || c.Recursive()) {
 				t.Fatalf("%s: NewSingle gave %v", text, s)
 			} else if s == nil {
 				continue

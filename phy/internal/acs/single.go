@@ -1,6 +1,7 @@
 package acs
 
 import (
+	"encoding/binary"
 	"math/bits"
 
 	"github.com/softflow-fec/softflow/internal/isa"
@@ -15,18 +16,17 @@ type Single struct {
 
 	forward singleKernel
 	outputs int
-	labels  [3][32]int16 // for each output, -1 where it is 1 on the branch from j to 2j
-	inputs  [128]byte    // of the branch into state s that drops the bit d, at s + 64d
+	labels  [32]int16 // of the branch from j to 2j
 }
 
-type singleKernel = func(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)
+type singleKernel = func(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16)
 
 func reversed(state int) int { return int(bits.Reverse8(uint8(state)) >> 2) }
 
-// NewSingle returns a search for a code of 64 states and rate 1/2 or 1/3 whose polynomials all
-// tap both ends of the register, and nil for any other.
+// NewSingle returns a search for a code of 64 states and rate 1/2 or 1/3, without feedback, whose
+// polynomials all tap both ends of the register, and nil for any other.
 func NewSingle(c *trellis.Code) *Single {
-	if c.States() != 64 || c.Inputs() != 1 || c.Outputs() < 2 || c.Outputs() > 3 {
+	if c.States() != 64 || c.Inputs() != 1 || c.Outputs() < 2 || c.Outputs() > 3 || c.Recursive() {
 		return nil
 	}
 	s, table := &Single{forward: kernelsFor[isa.Best()].single[c.Outputs()], outputs: c.Outputs()}, branches(c, registers(c))
@@ -36,10 +36,7 @@ func NewSingle(c *trellis.Code) *Single {
 		if b.Output != straight^(from/32^to%2)*(1<<c.Outputs()-1) {
 			return nil
 		}
-		for j := range c.Outputs() {
-			s.labels[j][to/2] = -int16(straight >> j & 1)
-		}
-		s.inputs[to+from/32*64] = byte(b.Input)
+		s.labels[to/2] = int16(straight)
 	}
 	return s
 }
@@ -74,12 +71,25 @@ func (s *Single) Best() (state int, metric int16) {
 
 // Trace is [Kernel.Trace] with a byte for each bit.
 func (s *Single) Trace(message []byte, decisions []uint64, state int) int {
-	at, decisions := reversed(state), decisions[:len(message)]
-	for t := len(message) - 1; t >= 0; t-- {
-		dropped := int(bits.RotateLeft64(bits.RotateLeft64(decisions[t], 5), -at) & 32)
-		message[t], at = s.inputs[(at|dropped<<1)&127], at>>1|dropped
+	at, t := uint64(reversed(state)), len(message)
+	back := func(decisions uint64) { at = at>>1 | bits.RotateLeft64(decisions, 5-int(at))&32 }
+	for ; t >= 6; t -= 6 { // a state is its last six inputs
+		m, d := message[t-6:t], decisions[t-6:t]
+		spread := at * 0x810204081 // bit i goes to bit 8i, among others
+		binary.BigEndian.PutUint32(m, uint32(spread>>16)&0x01010101)
+		binary.BigEndian.PutUint16(m[4:], uint16(spread)&0x0101)
+		back(d[5])
+		back(d[4])
+		back(d[3])
+		back(d[2])
+		back(d[1])
+		back(d[0])
 	}
-	return reversed(at)
+	for t--; t >= 0; t-- {
+		message[t] = byte(at & 1)
+		back(decisions[t])
+	}
+	return reversed(int(at))
 }
 
 // A quad is the sum of four numbers times 1, 2^16, 2^32 and 2^48. Sums and differences of
@@ -90,7 +100,7 @@ const ones, tops quad = 0x0001000100010001, 0x8000800080008000
 
 // singleForward works on four states at a time. It keeps state 0 near 2^15, as the metrics'
 // bits must be read to put them in their next order.
-func singleForward(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16) {
+func singleForward(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16) {
 	var (
 		buffers [2][16]quad
 		gamma   [8]quad // the costs of the first four straight branches, with an index added to their labels
@@ -103,8 +113,8 @@ func singleForward(metrics *[64]int16, decisions []uint64, llrs []int16, labels 
 	}
 	for j := range outputs {
 		for i := range added {
-			sends[j] |= quad(labels[j][i%4]&1) << (i % 4 * 16)
-			added[i] |= byte((labels[j][4*i]^labels[j][0])&1) << j
+			sends[j] |= quad(labels[i%4]>>j&1) << (i % 4 * 16)
+			added[i] = byte(labels[4*i] ^ labels[0])
 		}
 	}
 	for t := range decisions {

@@ -25,7 +25,7 @@ func main() {
 		Kernel("kernelsFor.walk", "func(path, decisions, scratch []uint32, taps []int, steps, inputs, memory int)", walk)
 		for outputs := 2; outputs <= 3; outputs++ {
 			Kernel(fmt.Sprintf("kernelsFor.single[%d]", outputs),
-				"func(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[3][32]int16)", func() { single(outputs) })
+				"func(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16)", func() { single(outputs) })
 		}
 	})
 }
@@ -186,32 +186,34 @@ func knockOut(rows, decisions Mem, count, left Int) {
 	})
 }
 
-// single keeps all 64 metrics in registers.
+// single keeps all 64 metrics in registers, less that of state 0 a step before.
 func single(outputs int) {
 	stored, decisions, llrs, half := Base("metrics"), Base("decisions"), Base("llrs"), Parts(2)
-	metrics, labels := Read(stored, 2*half), Read(Base("labels"), outputs*half)
-	lowBytes := Signs(slices.Repeat(Constant(uint16(0xff)), half), 1)
+	shed, base, lowBytes := Broadcast(stored, 2), Zeros(1), Signs(slices.Repeat(Constant(uint16(0xff)), half), 1)
+	metrics := Do(Sub16, Read(stored, 2*half), shed)
+	// The bytes of gamma that hold the cost of each straight branch, and of the one across.
+	picks := Do(Add16, Do(Mul16, row(Base("labels")), Constant(uint16(0x202))), Constant(uint16(0x100)))
+	picks = append(picks, Do(Xor, picks, Constant(uint16(0x202*(1<<outputs-1))))...)
 	Loop(Len("decisions"), 1, func() {
-		var all, sent []Value
+		var terms []Value
 		for j := range outputs {
-			all = append(all, Broadcast(llrs.Offset(2*j), 2))
-			sent = append(sent, Do(And, all[j], labels[j*half:][:half]))
+			terms = append(terms, Do(And, Broadcast(llrs.Offset(2*j), 2), Table(1, func(label int) int16 { return -int16(label >> j & 1) })))
 		}
-		straight := Tree(Add16, sent...)
-		across := Do(Sub16, Tree(Add16, all...), straight)
-		var next, differences [2]Value
-		for i, costs := range [2][2]Value{{straight, across}, {across, straight}} {
-			first := Do(Add16, metrics[:half], costs[0])
-			differences[i] = Do(Sub16, Do(Add16, metrics[half:], costs[1]), first)
-			next[i] = Do(Add16, first, Do(Min16, differences[i], Bits(0)))
+		costs := Do(PickBytes, Do(Sub16, Tree(Add16, terms...), base), picks)
+		Update(Add16, shed, base)
+		var next, second [2]Value
+		for i := range next {
+			a, b := Do(Add16, metrics[:half], costs[i*half:][:half]), Do(Add16, metrics[half:], costs[(1-i)*half:][:half])
+			next[i], second[i] = Do(Min16, a, b), Do(Sub16, b, a)
 		}
+		Set(base, SplatFirst16(next[0]))
 		Set(metrics, Zip16(next[0], next[1]))
 		// The high bytes of the differences, in the order of the states.
-		StoreMask(Signs(Select(lowBytes, ShiftRight(differences[0], 2, 8), differences[1]), 1), decisions)
+		StoreMask(Signs(Select(lowBytes, ShiftRight(second[0], 2, 8), second[1]), 1), decisions)
 		Advance(2*outputs, llrs)
 		Advance(8, decisions)
 	})
-	Store(metrics, stored)
+	Store(Do(Add16, metrics, shed), stored)
 }
 
 // walk emits the traceback. Up to 64 words are narrowed down in registers.

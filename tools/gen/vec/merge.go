@@ -68,3 +68,11 @@ func Low32(a Int) Int {
 	emit(either("MOVL <1, >0", "MOVWU <1, >0"), r, a)
 	return r
 }
+
+// SplatFirst16 returns a vector full of the first 16 bits of v.
+func SplatFirst16(v Value) Value {
+	if ISA == NEON {
+		return Value{encoded(0x4e020400, "dup >0.8h, <1.h[0]", newVector(), v[0])}
+	}
+	return Value{produce("VPBROADCASTW <1x, >0", v[0])}
+}
