@@ -127,8 +127,7 @@ func (k *Kernel) Tail(decisions []uint32, llrs []Row) {
 }
 
 func (k *Kernel) forward(decisions []uint32, llrs []Row, table []branch) {
-	n := k.code.Outputs()
-	steps := len(llrs) / n
+	n, steps := k.code.Outputs(), len(llrs)/k.code.Outputs()
 	decisions = decisions[:steps*Words(k.code)]
 	if k.standard && k.run.twoSteps != nil {
 		k.sweep(k.run.twoSteps, decisions, llrs, table, steps/2)

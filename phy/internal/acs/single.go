@@ -31,8 +31,7 @@ func NewSingle(c *trellis.Code) *Single {
 	}
 	s, table := &Single{forward: kernelsFor[isa.Best()].single[c.Outputs()], outputs: c.Outputs()}, branches(c, registers(c))
 	for _, b := range c.Branches().Leaving() {
-		from, to := reversed(b.From), reversed(b.To)
-		straight := int(label(table[b.From/2]))
+		from, to, straight := reversed(b.From), reversed(b.To), int(label(table[b.From/2]))
 		if b.Output != straight^(from/32^to%2)*(1<<c.Outputs()-1) {
 			return nil
 		}
@@ -98,60 +97,59 @@ type quad = uint64
 
 const ones, tops quad = 0x0001000100010001, 0x8000800080008000
 
-// singleForward works on four states at a time. It keeps state 0 near 2^15, as the metrics'
-// bits must be read to put them in their next order.
+// quads is the state of singleForward, which works on four states at a time.
+type quads struct {
+	// metrics keeps state 0 near 2^15, as its bits must be read to put them in their next order.
+	metrics   [16]quad
+	even, odd [8]quad // the next metrics
+	gamma     [8]quad // the costs of the first four straight branches, with the index added to their labels
+	added     [8]byte // the index that gives each four butterflies' straight branches
+}
+
 func singleForward(metrics *[64]int16, decisions []uint64, llrs []int16, labels *[32]int16) {
-	var (
-		buffers [2][16]quad
-		gamma   [8]quad // the costs of the first four straight branches, with an index added to their labels
-		sends   [3]quad // those labels' bits
-		added   [8]byte // the index that gives each four butterflies' straight branches
-	)
-	old, next, shed, outputs := &buffers[0], &buffers[1], metrics[0], len(llrs)/max(len(decisions), 1)
+	var q quads
+	var sent [3]quad // each bit of the first four labels
+	shed, outputs := metrics[0], len(llrs)/max(len(decisions), 1)
 	for i, m := range metrics {
-		old[i/4] |= quad(uint16(m-shed)^1<<15) << (i % 4 * 16)
-	}
-	for j := range outputs {
-		for i := range added {
-			sends[j] |= quad(labels[i%4]>>j&1) << (i % 4 * 16)
-			added[i] = byte(labels[4*i] ^ labels[0])
-		}
+		q.metrics[i/4] |= quad(uint16(m-shed)^1<<15) << (i % 4 * 16)
+		q.added[i/8] = byte(labels[i/8*4] ^ labels[0])
+		sent[i%3] |= quad(labels[i%4]>>(i%3)&1) << (i % 4 * 16)
 	}
 	for t := range decisions {
-		base, step := int16(old[0]^1<<15), llrs[t*outputs:][:outputs]
-		shed, gamma[0] = shed+base, -quad(base)*ones
-		for j, llr := range step {
-			for o := range 1 << (j & 3) {
-				gamma[(1<<(j&3)+o)&7], gamma[o&7] = gamma[o&7]+quad(llr)*(sends[j]^ones), gamma[o&7]+quad(llr)*sends[j]
-			}
-		}
-		decisions[t] = singleStep(next, old, &gamma, &added, gamma[0]+gamma[1<<outputs-1])
-		old, next = next, old
+		base, llr := int16(q.metrics[0]^1<<15), llrs[t*outputs:][:outputs]
+		a, b, c := quad(llr[0]), quad(llr[1]), quad(llr[outputs-1])*quad(outputs-2)
+		g := a*sent[0] + b*sent[1] + c*sent[2] - quad(base)*ones
+		a, b, c, shed = a*(ones-2*sent[0]), b*(ones-2*sent[1]), c*(ones-2*sent[2]), shed+base
+		q.gamma[0], q.gamma[1], q.gamma[2], q.gamma[3] = g, g+a, g+b, g+a+b
+		q.gamma[4], q.gamma[5], q.gamma[6], q.gamma[7] = g+c, g+c+a, g+c+b, g+c+a+b
+		decisions[t] = q.step(g + q.gamma[7])
 	}
 	for i := range metrics {
-		metrics[i] = int16(old[i/4]>>(i%4*16)^1<<15) + shed
+		metrics[i] = int16(q.metrics[i/4]>>(i%4*16)^1<<15) + shed
 	}
 }
 
-// lesser returns the lesser of each two numbers, and their top bit where that is x.
-func lesser(x, y quad) (least, first quad) {
-	difference := y - x + tops
-	first = difference & tops
-	return y - difference&(first-first>>15), first
-}
-
-// singleStep is given what the costs of a butterfly's straight and crossing branches add up to.
-func singleStep(next, old *[16]quad, gamma *[8]quad, added *[8]byte, both quad) (decisions uint64) {
-	for i := len(added) - 1; i >= 0; i-- {
-		a, b, straight := old[i], old[8+i], gamma[added[i]&7]
-		even, evenFirst := lesser(a+straight, b+both-straight)
-		odd, oddFirst := lesser(a+both-straight, b+straight)
+// step is given what the costs of a butterfly's straight and crossing branches add up to.
+func (q *quads) step(both quad) (decisions uint64) {
+	for i := len(q.added) - 1; i >= 0; i-- {
+		a, b, straight, across := q.metrics[i], q.metrics[8+i], q.gamma[q.added[i]&7], both-q.gamma[q.added[i]&7]
+		even, odd := keepLesser(&q.even[i], a+straight, b+across), keepLesser(&q.odd[i], a+across, b+straight)
 		const gather = 1 | 1<<14 | 1<<28 | 1<<42 // moves the top two bits of each number to the top byte
-		decisions = decisions<<8 | (evenFirst>>1|oddFirst)*gather>>56
+		decisions = decisions<<8 | (even>>1|odd)*gather>>56
+	}
+	for i := 0; i < len(q.metrics)-1; i += 2 {
+		even, odd := q.even[i>>1], q.odd[i>>1]
 		swap := (even>>16 ^ odd) & 0x0000ffff0000ffff
 		even, odd = even^swap<<16, odd^swap
 		swap = even>>32 ^ quad(uint32(odd))
-		next[2*i], next[2*i+1] = even^swap<<32, odd^swap
+		q.metrics[i], q.metrics[i+1] = even^swap<<32, odd^swap
 	}
 	return ^decisions
+}
+
+// keepLesser stores the lesser of each two numbers, and returns their top bit where that is x.
+func keepLesser(least *quad, x, y quad) quad {
+	first := (y - x + tops) & tops
+	*least = y - (y-x+tops)&(first-first>>15)
+	return first
 }

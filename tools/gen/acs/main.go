@@ -172,16 +172,13 @@ func twoSteps(old, next, gamma, llrs, decisions Mem) {
 
 // knockOut uses up count.
 func knockOut(rows, decisions Mem, count, left Int) {
-	If(Is(count, Greater, left), func() {
-		Repeat(func() Condition {
-			Modify(IntShr, count, 1)
-			at, upper, decision := Address(rows), Calc(IntMul, count, rowBytes), Address(decisions.Idx(Calc(IntSub, count, left), 4))
-			Loop(NewInt(count), 1, func() {
-				Store(choose(row(at), row(at.Idx(upper, 1)), decision), at)
-				Advance(rowBytes, at)
-				Advance(4, decision)
-			})
-			return Is(count, Greater, left)
+	While(Is(count, Greater, left), func() {
+		Modify(IntShr, count, 1)
+		at, upper, decision := Address(rows), Calc(IntMul, count, rowBytes), Address(decisions.Idx(Calc(IntSub, count, left), 4))
+		Loop(NewInt(count), 1, func() {
+			Store(choose(row(at), row(at.Idx(upper, 1)), decision), at)
+			Advance(rowBytes, at)
+			Advance(4, decision)
 		})
 	})
 }
@@ -230,17 +227,14 @@ func walk() {
 		matches, level, result := Address(step), Arg("memory"), Address(here)
 		Loop(Arg("inputs"), 1, func() {
 			words, left, chosen := Address(matches), NewInt(level), NewLabel()
-			If(Is(left, Greater, inRegisters), func() {
-				Repeat(func() Condition {
-					Modify(IntSub, left, 1)
-					upper, half, scratch := tapped(taps.Idx(left, 8)), bytes(left), Base("scratch")
-					Loop(NewInt(half), 2*ISA.Bytes, func() {
-						Store(SelectBits(upper, Read(words.Idx(half, 1), 2), Read(words, 2)), scratch)
-						Advance(2*ISA.Bytes, words, scratch)
-					})
-					SetInt(words.Base, Arg("scratch"))
-					return Is(left, Greater, inRegisters)
+			While(Is(left, Greater, inRegisters), func() {
+				Modify(IntSub, left, 1)
+				upper, half, scratch := tapped(taps.Idx(left, 8)), bytes(left), Base("scratch")
+				Loop(NewInt(half), 2*ISA.Bytes, func() {
+					Store(SelectBits(upper, Read(words.Idx(half, 1), 2), Read(words, 2)), scratch)
+					Advance(2*ISA.Bytes, words, scratch)
 				})
+				SetInt(words.Base, Arg("scratch"))
 			})
 			for n := inRegisters; n > 0; n-- {
 				If(Is(left, Equal, n), func() {

@@ -97,15 +97,19 @@ func Repeat(body func() Condition) {
 	fn.depth--
 }
 
-// Loop runs body count/step times, rounded down, and leaves the remainder less step in count.
-func Loop(count Int, step int, body func()) {
-	more := Condition{func() { emit(either("SUBQ <1, ^0", "SUBS <1, ^0, ^0"), count, immediate(step)) }, GreaterOrEqual}
-	If(more, func() {
+// While runs body as long as a condition holds.
+func While(c Condition, body func()) {
+	If(c, func() {
 		Repeat(func() Condition {
 			body()
-			return more
+			return c
 		})
 	})
+}
+
+// Loop runs body count/step times, rounded down, and leaves the remainder less step in count.
+func Loop(count Int, step int, body func()) {
+	While(Condition{func() { emit(either("SUBQ <1, ^0", "SUBS <1, ^0, ^0"), count, immediate(step)) }, GreaterOrEqual}, body)
 }
 
 // Invariant returns a value that depends on no register, and may not be changed.
