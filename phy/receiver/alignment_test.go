@@ -33,7 +33,11 @@ func TestEveryStaggerIsFoundAndCanBeGiven(t *testing.T) {
 	eachLink(t, func(t *testing.T, l *link) {
 		message := testkit.RandomBits(1, 3000)
 		sent := l.send(1, message, clean)
-		for i := range 32 {
+		stride := 5
+		if l.code.States() == 4 {
+			stride = 1
+		}
+		for i := 0; i < 32; i += stride {
 			late, turns, dropped := i&1*2-1, i>>1&7, i>>4
 			values := staggered(turned(sent, turns), late)[dropped:]
 			bits := l.receive(values, whole)

@@ -61,29 +61,36 @@ func (l *layout) sent(step int) int { return l.pattern.Sent(step * l.code.Output
 // align fills llrs with those of whole steps, from the given one on: it undoes
 // the order and the signs, and puts an erasure wherever nothing was sent.
 func (l *layout) align(llrs []float32, t *history, a Alignment, step int) {
-	// Pairs and pattern both repeat after a cycle, so each offset in the cycle is a strided copy.
+	bits := l.steps * l.code.Outputs()
+	if l.values == bits && a.order == 0 && a.flip == 0 {
+		first := l.sent(step) - a.Phase
+		copy(llrs, t.span(first, first+len(llrs)))
+		return
+	}
+	const periods = 512 // at a time, to stay in the L1 cache
+	for tile := range slices.Chunk(llrs, periods*bits) {
+		if l.values < bits {
+			clear(tile)
+		}
+		l.runs(a, step, len(tile), func(offset, stride, value, valueStride, sign int) {
+			copySigned(tile[offset:], stride, t.span(value, t.end()), valueStride, float32(sign))
+		})
+		step += periods * l.steps
+	}
+}
+
+// runs tells where the values of so many code bits lie, from a step on. Pairs and pattern both
+// repeat after a cycle, so each offset in the cycle starts a run with fixed strides and one sign.
+func (l *layout) runs(a Alignment, step, length int, run func(offset, stride, value, valueStride, sign int)) {
 	sent, bits := l.values, l.steps*l.code.Outputs()
 	if sent%2 == 1 {
 		sent, bits = 2*sent, 2*bits
 	}
 	first, start := l.sent(step), step*l.code.Outputs()
-	if sent == bits && a.order == 0 && a.flip == 0 {
-		copy(llrs, t.span(first-a.Phase, first-a.Phase+len(llrs)))
-		return
-	}
-	const cycles = 256 // at a time, to stay in the L1 cache
-	for tile := range slices.Chunk(llrs, cycles*bits) {
-		if sent < bits {
-			clear(tile)
+	for i := first; i < first+sent; i++ {
+		if offset, value := l.pattern.Source(i)-start, i-a.Phase; offset < length {
+			run(offset, bits, value+orders[a.order][value&1], sent, 1-2*(a.flip>>(^i&1)&1))
 		}
-		for i := first; i < first+sent; i++ {
-			value := i - a.Phase
-			value += orders[a.order][value&1]
-			if offset := l.pattern.Source(i) - start; offset < len(tile) {
-				copySigned(tile[offset:], bits, t.span(value, t.end()), sent, float32(1-2*(a.flip>>(^i&1)&1)))
-			}
-		}
-		first, start = first+cycles*sent, start+cycles*bits
 	}
 }
 
@@ -120,7 +127,7 @@ func (t *history) discard(before int) {
 }
 
 // resized returns a slice of n elements with any contents, in s if that has room.
-func resized[T int8 | int16 | byte | uint32 | float32](s []T, n int) []T {
+func resized[T int8 | int16 | byte | uint32 | uint64 | float32](s []T, n int) []T {
 	if n > cap(s) {
 		return make([]T, n, n+n/4)
 	}

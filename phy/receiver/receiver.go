@@ -204,9 +204,11 @@ func (r *Receiver) testWindow(bits []byte, from, to int) []byte {
 	s, present := r.search, -1
 	if locked {
 		present = slices.Index(s.candidates, r.tracker.Alignment)
+	} else if s.cannotLock(&r.history, from, to) {
+		r.done = from
+		return bits
 	}
-	s.measure(&r.history, from, to)
-	switch best := s.winner(&r.history, from, to, present); {
+	switch best, keeps := s.judge(&r.history, from, to, present); {
 	case best >= 0:
 		found := s.candidates[best]
 		if locked {
@@ -220,7 +222,7 @@ func (r *Receiver) testWindow(bits []byte, from, to int) []byte {
 		r.change(true, r.done)
 	case !locked:
 		r.done = from
-	case s.fitsBest(&r.history, from, to, present, keepDeviations):
+	case keeps:
 		r.good = to
 		bits = r.release(bits, from)
 	case to-r.good >= maxFailedWindows*r.config.Window:

@@ -5,7 +5,9 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/acs"
 	"github.com/softflow-fec/softflow/phy/trellis"
 	"github.com/softflow-fec/softflow/phy/viterbi"
 )
@@ -16,10 +18,17 @@ type distance struct {
 	weight int // the sum of their magnitudes
 }
 
-// below reports whether m is less than a rival's by more than chance would make it. The
-// relative standard deviation is taken as 1/√count of the rival's.
+// add counts a value with the wrong sign, unless it is an erasure.
+func (m *distance) add(weight int) { m.count, m.weight = m.count+min(weight, 1), m.weight+weight }
+
+// below reports whether m is less than a rival's by more than chance would make it.
 func (m distance) below(rival distance, deviations float64) bool {
-	return rival.count > 0 && float64(m.weight) < float64(rival.weight)*(1-deviations/math.Sqrt(float64(rival.count)))
+	return float64(m.weight) < rival.toBeat(deviations)
+}
+
+// toBeat returns the weight less so many standard deviations, which are taken as 1/√count of it.
+func (m distance) toBeat(deviations float64) float64 {
+	return float64(m.weight) * (1 - deviations/math.Sqrt(float64(max(m.count, 1))))
 }
 
 // A search decodes a window of the input in up to 32 alignments at once.
@@ -29,50 +38,73 @@ type search struct {
 	distances  []distance // by candidate
 	plain      int        // how many candidates come before the staggered ones
 
-	ops     *lanes.Ops
-	decoder *viterbi.BatchStream
-	deep    *viterbi.BatchStream // for surrogates
-	single  *viterbi.Stream
+	ops           *lanes.Ops
+	decoder, deep decoders // the second for surrogates
+	// singly says that it is faster to decode one alignment after the other than all at once.
+	singly  bool
 	encoder *trellis.StreamEncoder
 
 	// The last trial, with an alignment in each lane.
 	rows, batch      []float32
-	bits             []byte // of decodeOne
+	bits             []byte
 	message, recoded []uint32
 	wrong            []uint32 // the values whose sign is not the codeword's
 	unit             float32  // of weight
 
+	screen     screen
+	window     window // for the screen
 	surrogates surrogates
 	signs      []int8 // for looksLikeTone: ±1, or 0 for a value near zero
 }
 
-func newSearch(l *layout) (*search, error) {
-	decoder, err := viterbi.NewBatchStream(l.code, viterbi.StreamConfig{AnyStart: true})
-	if err != nil {
-		return nil, err
-	}
-	single, err := viterbi.NewStream(l.code, viterbi.StreamConfig{AnyStart: true})
-	if err != nil {
-		return nil, err
-	}
-	deep, err := viterbi.NewBatchStream(l.code, viterbi.StreamConfig{AnyStart: true, Depth: surrogateDepth})
-	return &search{layout: l, ops: lanes.New(), decoder: decoder, deep: deep, single: single, encoder: trellis.NewStreamEncoder(l.code)}, err
+// decoders give the same bits, for 32 streams and for one.
+type decoders struct {
+	batch  *viterbi.BatchStream
+	single *viterbi.Stream
 }
 
-// decodeAlignments decodes the values in [from, to), and encodes the result again.
-func (s *search) decodeAlignments(t *history, alignments []Alignment, from, to int) {
+func newDecoders(code *trellis.Code, depth int, single bool) (d decoders, err error) {
+	config := viterbi.StreamConfig{AnyStart: true, Depth: depth}
+	if d.batch, err = viterbi.NewBatchStream(code, config); err == nil && single {
+		d.single, err = viterbi.NewStream(code, config)
+	}
+	return d, err
+}
+
+func newSearch(l *layout) (s *search, err error) {
+	s = &search{
+		layout: l, ops: lanes.New(), encoder: trellis.NewStreamEncoder(l.code), screen: newScreen(l),
+		singly: isa.Best() == isa.Portable && acs.NewSingle(l.code) != nil,
+	}
+	if s.decoder, err = newDecoders(l.code, 0, true); err == nil {
+		s.deep, err = newDecoders(l.code, surrogateDepth, s.singly)
+	}
+	return s, err
+}
+
+func (s *search) measureUnit(t *history, from, to int) {
 	// Irrational, so that whole-numbered input is rounded alike at any amplitude.
 	s.unit = lanes.MeasureOne(t.span(from, to)) * (math.Pi / 3)
-	s.decodeLanes(s.decoder, alignments, from, to, func(int) *history { return t })
 }
 
-// decodeLanes is decodeAlignments with a history for each lane, and the unit of the last trial.
-func (s *search) decodeLanes(decoder *viterbi.BatchStream, alignments []Alignment, from, to int, historyOf func(lane int) *history) {
+// commonSteps returns the fewest steps that the values in [from, to) have in any of some alignments.
+func (s *search) commonSteps(alignments []Alignment, from, to int) int {
 	steps := math.MaxInt
 	for _, a := range alignments {
 		steps = min(steps, s.step(a, to)-s.step(a, from))
 	}
-	size := steps * s.code.Outputs()
+	return steps
+}
+
+// decodeAlignments decodes the values in [from, to), and encodes the result again.
+func (s *search) decodeAlignments(t *history, alignments []Alignment, from, to int) {
+	s.measureUnit(t, from, to)
+	s.decodeLanes(s.decoder, alignments, from, to, func(int) *history { return t })
+}
+
+// decodeLanes is decodeAlignments with a history for each lane, and the unit of the last trial.
+func (s *search) decodeLanes(d decoders, alignments []Alignment, from, to int, historyOf func(lane int) *history) {
+	size := s.commonSteps(alignments, from, to) * s.code.Outputs()
 	s.rows, s.batch = resized(s.rows, size*len(alignments)), resized(s.batch, size*lanes.N)
 	s.recoded, s.wrong = resized(s.recoded, size), resized(s.wrong, size)
 	if size == 0 {
@@ -82,7 +114,16 @@ func (s *search) decodeLanes(decoder *viterbi.BatchStream, alignments []Alignmen
 		s.align(s.rows[lane*size:][:size], historyOf(lane), a, s.step(a, from))
 	}
 	s.ops.Transpose(s.batch, s.rows)
-	s.message = decoder.Flush(must(decoder.Decode(s.message[:0], s.batch)))
+	if s.singly {
+		s.bits = s.bits[:0]
+		for row := range slices.Chunk(s.rows, size) {
+			s.bits = d.single.Flush(must(d.single.Decode(s.bits, row)))
+		}
+		s.message = resized(s.message, len(s.bits)/len(alignments))
+		s.ops.Pack(s.message, s.bits)
+	} else {
+		s.message = d.batch.Flush(must(d.batch.Decode(s.message[:0], s.batch)))
+	}
 	must(0, s.encoder.Encode(s.recoded, s.message))
 	s.ops.Decide(s.wrong, s.batch)
 	for i, word := range s.recoded {
@@ -98,11 +139,19 @@ func (s *search) decodeOne(t *history, a Alignment, from, steps int) (llrs []flo
 	size := steps * s.code.Outputs()
 	s.rows, s.recoded = resized(s.rows, size), resized(s.recoded, size)
 	s.align(s.rows, t, a, s.step(a, from))
-	s.bits = s.single.Flush(must(s.single.Decode(s.bits[:0], s.rows)))
+	s.bits = s.decoder.single.Flush(must(s.decoder.single.Decode(s.bits[:0], s.rows)))
 	s.message = widen(s.message, s.bits)
 	must(0, s.encoder.Encode(s.recoded, s.message))
 	unknown := min(size, s.code.TailSteps()*s.code.Outputs())
 	return s.rows[unknown:], s.recoded[unknown:]
+}
+
+// distanceOf returns the distance of what decodeOne gives.
+func (s *search) distanceOf(llrs []float32, codeword []uint32) (d distance) {
+	for i, v := range llrs {
+		d.add(s.quantisedMagnitude(v) * int((math.Float32bits(v)>>31^codeword[i])&1))
+	}
+	return d
 }
 
 // maxWeight keeps an impulse from deciding anything.
@@ -113,7 +162,10 @@ func (s *search) quantisedMagnitude(v float32) int {
 	if v == 0 {
 		return 0
 	}
-	return int(min(math.Abs(float64(v))/float64(s.unit), maxWeight-1)) + 1
+	if units := math.Abs(float64(v)) / float64(s.unit); units < maxWeight-1 {
+		return int(units) + 1
+	}
+	return maxWeight
 }
 
 // weight returns the quantised magnitude of a value of the last trial.
@@ -125,40 +177,52 @@ func (s *search) sum(distances []distance) {
 	for i, word := range s.wrong {
 		for ; word != 0; word &= word - 1 {
 			lane := bits.TrailingZeros32(word)
-			w := s.weight(i, lane)
-			distances[lane].count += min(w, 1)
-			distances[lane].weight += w
+			distances[lane].add(s.weight(i, lane))
 		}
 	}
 }
 
-// measure finds the distance of every candidate.
-func (s *search) measure(t *history, from, to int) {
-	distances := s.distances
-	for group := range slices.Chunk(s.candidates, lanes.N) {
+// judge returns a candidate that deserves to take the lock on a window, or -1 and whether the
+// present one deserves to keep it. Without a lock, present is -1. The staggered candidates
+// are asked last, and under a lock on another are measured only if that fails.
+func (s *search) judge(t *history, from, to, present int) (winner int, keeps bool) {
+	measured := len(s.candidates)
+	if present >= 0 && present < s.plain {
+		measured = s.plain
+	}
+	s.measure(t, from, to, 0, measured)
+	if winner = s.winner(t, from, to, present, 0, s.plain); winner >= 0 {
+		return winner, false
+	}
+	if present >= 0 && s.fitsBest(t, from, to, present, keepDeviations) {
+		return -1, true
+	}
+	s.measure(t, from, to, measured, len(s.candidates))
+	return s.winner(t, from, to, present, s.plain, len(s.candidates)), false
+}
+
+// measure finds the distances of the candidates in [first, end).
+func (s *search) measure(t *history, from, to, first, end int) {
+	distances := s.distances[first:]
+	for group := range slices.Chunk(s.candidates[first:end], lanes.N) {
 		s.decodeAlignments(t, group, from, to)
 		s.sum(distances[:len(group)])
 		distances = distances[len(group):]
 	}
 }
 
-// winner returns a candidate, other than the present one, that deserves the lock on the window
-// just measured, or -1. The staggered ones come second.
-func (s *search) winner(t *history, from, to, present int) int {
-	for _, among := range [...]int{s.plain, len(s.candidates)} {
-		best := 0
-		for i, m := range s.distances[:among] {
-			if m.weight < s.distances[best].weight {
-				best = i
-			}
-		}
-		second := among > s.plain
-		if best != present && s.candidates[best].staggered() == second &&
-			s.fitsBest(t, from, to, best, lockDeviations) && !s.looksLikeTone(t.span(from, to)) {
-			return best
+// winner returns the closest candidate in [first, end) if that deserves to take the lock, or else -1.
+func (s *search) winner(t *history, from, to, present, first, end int) int {
+	best := first
+	for i := first; i < end; i++ {
+		if s.distances[i].weight < s.distances[best].weight {
+			best = i
 		}
 	}
-	return -1
+	if best == present || !s.fitsBest(t, from, to, best, lockDeviations) || s.looksLikeTone(t.span(from, to)) {
+		return -1
+	}
+	return best
 }
 
 // fitsBest reports whether a candidate fits the window just measured better than

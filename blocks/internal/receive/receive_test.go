@@ -11,6 +11,7 @@ import (
 	"github.com/softflow-fec/softflow/graph/blocktest"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
+	"github.com/softflow-fec/softflow/phy/lrpt"
 	"github.com/softflow-fec/softflow/phy/snr"
 )
 
@@ -125,4 +126,42 @@ func FuzzMasks(f *testing.F) {
 			t.Errorf("the frames are %v", out.Rows)
 		}
 	})
+}
+
+func TestAGivenAlignmentSparesTheSearch(t *testing.T) {
+	short := blocktest.Stream(graph.LLRs, testkit.Scaled(signal(1)[:64], -1)) // the marker, too short for a lock
+	if out := testkit.Must(run("receiver", graph.Params{"code": "7,5", "alignment": "0:0:--"}, short)); !bytes.Equal(out.Bits(), testkit.Bits("0x1acffc1d")) {
+		t.Errorf("got %v", out.Bits())
+	}
+	for alignment, hint := range map[string]string{"swapped": "PHASE:ORDER:SIGNS", "2": "from 0 to 1"} {
+		_, err := run("receiver", graph.Params{"code": "7,5", "alignment": alignment}, short)
+		testkit.Refused(t, err, hint)
+	}
+	_, err := run("receiver", graph.Params{"code": "none", "alignment": "0"}, short)
+	testkit.Refused(t, err, "no alignment to give")
+}
+
+func TestTheReceiverReportsEsN0(t *testing.T) {
+	rng, values := rand.New(rand.NewPCG(1, 1)), signal(40)
+	for i := range values {
+		values[i] += 0.5 * float32(rng.NormFloat64())
+	}
+	// The estimate rests on about 8,000 values, so its standard deviation is 0.08 dB.
+	if got := listen(t, pieces(values, 5000, 0), "1ACFFC1D").gauges["receive.esn0_db"]; math.Abs(got-10*math.Log10(2)) > 0.4 {
+		t.Errorf("the gauge shows %v dB, not 3", got)
+	}
+}
+
+func TestTheLRPTBlockGivesWhatTheCallDoes(t *testing.T) {
+	var values []float32
+	for payload := range slices.Chunk(noisy(1, 800*lrpt.Payload, 1), lrpt.Payload) {
+		values = append(append(values, 1, 1, -1, 1, 1, -1, -1, -1), payload...)
+	}
+	d, in := lrpt.NewDeinterleaver(), blocktest.Stream(graph.LLRs, slices.Collect(slices.Chunk(values, 7777))...)
+	for enabled, want := range map[string][]float32{"on": d.Flush(testkit.Must(d.Append(nil, values))), "off": values} {
+		got := slices.Concat(testkit.Must(run("lrpt_deinterleaver", graph.Params{"enabled": enabled}, in)).Rows...)
+		if len(want) == 0 || !slices.EqualFunc(got, want, func(a float64, b float32) bool { return a == float64(b) }) {
+			t.Errorf("%s: got %d values, want %d, or others", enabled, len(got), len(want))
+		}
+	}
 }

@@ -65,8 +65,8 @@ func setUpReceiver(s *graph.Setup) (graph.Maker, error) {
 	for _, mask := range trial.Masks() {
 		masks = append(masks, strings.NewReplacer("\x00", "0", "\x01", "1").Replace(string(mask)))
 	}
-	// A search holds up to four windows in each lane, and its three decoders some 4000 steps together.
-	s.Memory(int64(config.Window*code.Outputs())*4*4*graph.Lanes + int64(code.States())*4000*4)
+	// A search holds up to four windows in each lane, and its decoders some 5000 steps together.
+	s.Memory(int64(config.Window*code.Outputs())*4*4*graph.Lanes + int64(code.States())*5000*4)
 	out := in.As(graph.Bits).Stretch(pattern.Period()*code.Inputs(), pattern.Sent(pattern.Period())*code.Outputs())
 	s.SetOutput("out", out.Untagged().WithTag("masks", strings.Join(masks, ",")).
 		WithTag(innerCodeTag.Name, code.String()).WithTag(innerPatternTag.Name, pattern.String()))
