@@ -74,7 +74,7 @@ func TestFixedPointKernelsGiveTheBitsOfThePlainDecoder(t *testing.T) {
 		rapid.Check(t, func(t *rapid.T) {
 			frame, config := drawLongFrame(t), drawSchedule(t, FixedPoint)
 			config.Parallel = config.Parallel && !hasOddCopies(frame.Code())
-			config.Reliability = rapid.SampledFrom([]float64{4, 1, 16}).Draw(t, "reliability")
+			config.Reliability = rapid.SampledFrom([]float64{4, 1, 16, 1000}).Draw(t, "reliability")
 			if rapid.IntRange(0, 3).Draw(t, "words") > 0 {
 				bits := func(most int) int { return rapid.IntRange(2, most).Draw(t, "bits") }
 				config.Words = Words{Input: bits(8), Gamma: bits(11), Alpha: bits(11), Beta: bits(14), Output: bits(12)}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/lanes"
+	"github.com/softflow-fec/softflow/phy/internal/maxstar"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
 
@@ -202,6 +203,10 @@ func TestKernelsStayInTheirSlicesAndAllocateNothing(t *testing.T) {
 				f := newFrame(t, code, k, trellis.Open)
 				checkFenced(t, NewMaxLog, f)
 				checkFenced(t, NewMAP, f)
+				checkFenced(t, func(f *trellis.Frame, c Config) (*Decoder[int16], error) {
+					c.Words.Gamma = Word{Step: 1.0 / 8, Span: 32}
+					return NewLogMAP(f, c, maxstar.Exact, Unit)
+				}, f)
 			}
 		}
 	})

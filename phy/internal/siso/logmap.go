@@ -47,7 +47,7 @@ type logMAPKernels struct {
 	contract    func(records []int16, pitch, steps int, program []int32, m *maxStar)
 	sweep       func(work []int16, first, stride, steps, at, metrics int, branches []int32, fan int, m *maxStar)
 	butterflies func(work []int16, first, stride, steps, at, metrics int, weights []uint64, gammaAt int, m *maxStar)
-	levels      func(dst, src []float32, perStep, half, step float32)
+	levels      func(dst, src []float32, step, least, most float32)
 }
 
 var logMAPFor = isa.Each(logMAPKernels{weigh: weighUpTo(logMAPLimit), contract: contractLogMAP, sweep: sweepLogMAP, levels: nearestLevels})
@@ -180,16 +180,18 @@ func sweepLogMAP(work []int16, first, stride, steps, at, metrics int, branches [
 // Round returns a function that takes LLRs to the nearest of a word's levels, which run from
 // Step - Span/2 to Span/2 times a gain. A tie goes up. Its slices hold equally many whole rows.
 func (w Word) Round(gain float64) func(dst, src []float32) {
-	kernel, step := logMAPFor[isa.Best()].levels, w.Step*gain
-	return func(dst, src []float32) {
-		kernel(dst, src, float32(min(1/step, math.MaxFloat32)), float32(w.Span/w.Step/2), float32(step))
-	}
+	kernel, most := logMAPFor[isa.Best()].levels, float32(w.Span/w.Step/2)
+	return func(dst, src []float32) { kernel(dst, src, float32(w.Step*gain), 1-most, most) }
 }
 
-// nearestLevels counts levels from below the lowest, where truncating rounds down.
-func nearestLevels(dst, src []float32, perStep, half, step float32) {
+// nearestLevels goes by the nearest even level on a tie, as adding 1/2 would itself round.
+func nearestLevels(dst, src []float32, step, least, most float32) {
 	for i, llr := range src {
-		level := below(above(float32(llr*perStep)+(half+0.5), 1), 2*half)
-		dst[i] = (float32(int32(level)) - half) * step
+		x := below(above(llr/step, least), most)
+		level := x + rounder - rounder
+		if x-level == 0.5 {
+			level++
+		}
+		dst[i] = level * step
 	}
 }

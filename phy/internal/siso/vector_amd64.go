@@ -292,7 +292,7 @@ func logMAPButterfliesAVX2(work []int16, first, stride, steps, at, metrics int, 
 })
 
 //go:noescape
-func logMAPLevelsAVX2(dst, src []float32, perStep, half, step float32)
+func logMAPLevelsAVX2(dst, src []float32, step, least, most float32)
 
 //go:noescape
 func maxLogKernelsPresets0BackwardAVX2(r *struct {
@@ -874,7 +874,7 @@ func logMAPButterfliesAVX512(work []int16, first, stride, steps, at, metrics int
 })
 
 //go:noescape
-func logMAPLevelsAVX512(dst, src []float32, perStep, half, step float32)
+func logMAPLevelsAVX512(dst, src []float32, step, least, most float32)
 
 //go:noescape
 func maxLogKernelsPresets0BackwardAVX512(r *struct {

@@ -205,7 +205,7 @@ func logMAPButterfliesNEON(work []int16, first, stride, steps, at, metrics int, 
 })
 
 //go:noescape
-func logMAPLevelsNEON(dst, src []float32, perStep, half, step float32)
+func logMAPLevelsNEON(dst, src []float32, step, least, most float32)
 
 //go:noescape
 func maxLogKernelsPresets0BackwardNEON(r *struct {

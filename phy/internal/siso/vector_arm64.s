@@ -71,7 +71,7 @@ GLOBL data21<>(SB), RODATA|NOPTR, $8
 DATA data21<>+0(SB)/8, $0x000f000f000f000f
 
 GLOBL data22<>(SB), RODATA|NOPTR, $8
-DATA data22<>+0(SB)/8, $0x3f0000003f000000
+DATA data22<>+0(SB)/8, $0x4000000040000000
 
 GLOBL data23<>(SB), RODATA|NOPTR, $8
 DATA data23<>+0(SB)/8, $0x0001000100010001
@@ -6582,66 +6582,58 @@ label25:
 label23:
 	RET
 
-// func logMAPLevelsNEON(dst, src []float32, perStep, half, step float32)
+// func logMAPLevelsNEON(dst, src []float32, step, least, most float32)
 TEXT ·logMAPLevelsNEON(SB), $0-60
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
-	MOVD $half+52(FP), R2
-	VLD1R 0(R2), [V0.S4]
-	MOVD $data22<>+0(SB), R2
-	VLD1R 0(R2), [V1.D2]
-	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
-	WORD $0x4e20d402 // fadd v2.4s, v0.4s, v0.4s
 	MOVD src_len+32(FP), R2
 	SUBS $32, R2, R2
 	BLT label1
-	MOVD $perStep+48(FP), R3
-	VLD1R 0(R3), [V3.S4]
-	MOVD $data11<>+0(SB), R3
-	VLD1R 0(R3), [V4.D2]
-	MOVD $step+56(FP), R3
-	VLD1R 0(R3), [V5.S4]
+	MOVD $step+48(FP), R3
+	VLD1R 0(R3), [V0.S4]
+	MOVD $least+52(FP), R3
+	VLD1R 0(R3), [V1.S4]
+	MOVD $most+56(FP), R3
+	VLD1R 0(R3), [V2.S4]
+	MOVD $data22<>+0(SB), R3
+	VLD1R 0(R3), [V3.D2]
 label2:
-	FLDPQ 0(R1), (F6, F7)
-	FLDPQ 32(R1), (F8, F9)
-	FLDPQ 64(R1), (F10, F11)
-	FLDPQ 96(R1), (F12, F13)
-	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
-	WORD $0x6e23dce7 // fmul v7.4s, v7.4s, v3.4s
-	WORD $0x6e23dd08 // fmul v8.4s, v8.4s, v3.4s
-	WORD $0x6e23dd29 // fmul v9.4s, v9.4s, v3.4s
-	WORD $0x6e23dd4a // fmul v10.4s, v10.4s, v3.4s
-	WORD $0x6e23dd6b // fmul v11.4s, v11.4s, v3.4s
-	WORD $0x6e23dd8c // fmul v12.4s, v12.4s, v3.4s
-	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
-	WORD $0x4e21d4c6 // fadd v6.4s, v6.4s, v1.4s
-	WORD $0x4e21d4e7 // fadd v7.4s, v7.4s, v1.4s
-	WORD $0x4e21d508 // fadd v8.4s, v8.4s, v1.4s
-	WORD $0x4e21d529 // fadd v9.4s, v9.4s, v1.4s
-	WORD $0x4e21d54a // fadd v10.4s, v10.4s, v1.4s
-	WORD $0x4e21d56b // fadd v11.4s, v11.4s, v1.4s
-	WORD $0x4e21d58c // fadd v12.4s, v12.4s, v1.4s
-	WORD $0x4e21d5ad // fadd v13.4s, v13.4s, v1.4s
-	WORD $0x6ea4e4ce // fcmgt v14.4s, v6.4s, v4.4s
-	WORD $0x6e641cce // bsl v14.16b, v6.16b, v4.16b
-	WORD $0x6ea4e4e6 // fcmgt v6.4s, v7.4s, v4.4s
-	WORD $0x6e641ce6 // bsl v6.16b, v7.16b, v4.16b
-	WORD $0x6ea4e507 // fcmgt v7.4s, v8.4s, v4.4s
-	WORD $0x6e641d07 // bsl v7.16b, v8.16b, v4.16b
-	WORD $0x6ea4e528 // fcmgt v8.4s, v9.4s, v4.4s
-	WORD $0x6e641d28 // bsl v8.16b, v9.16b, v4.16b
-	WORD $0x6ea4e549 // fcmgt v9.4s, v10.4s, v4.4s
-	WORD $0x6e641d49 // bsl v9.16b, v10.16b, v4.16b
-	WORD $0x6ea4e56a // fcmgt v10.4s, v11.4s, v4.4s
-	WORD $0x6e641d6a // bsl v10.16b, v11.16b, v4.16b
-	WORD $0x6ea4e58b // fcmgt v11.4s, v12.4s, v4.4s
-	WORD $0x6e641d8b // bsl v11.16b, v12.16b, v4.16b
-	WORD $0x6ea4e5ac // fcmgt v12.4s, v13.4s, v4.4s
-	WORD $0x6e641dac // bsl v12.16b, v13.16b, v4.16b
-	WORD $0x6eaee44d // fcmgt v13.4s, v2.4s, v14.4s
-	WORD $0x6e621dcd // bsl v13.16b, v14.16b, v2.16b
-	WORD $0x6ea6e44e // fcmgt v14.4s, v2.4s, v6.4s
-	WORD $0x6e621cce // bsl v14.16b, v6.16b, v2.16b
+	FLDPQ 0(R1), (F4, F5)
+	FLDPQ 32(R1), (F6, F7)
+	FLDPQ 64(R1), (F8, F9)
+	FLDPQ 96(R1), (F10, F11)
+	WORD $0x6e20fc84 // fdiv v4.4s, v4.4s, v0.4s
+	WORD $0x6e20fca5 // fdiv v5.4s, v5.4s, v0.4s
+	WORD $0x6e20fcc6 // fdiv v6.4s, v6.4s, v0.4s
+	WORD $0x6e20fce7 // fdiv v7.4s, v7.4s, v0.4s
+	WORD $0x6e20fd08 // fdiv v8.4s, v8.4s, v0.4s
+	WORD $0x6e20fd29 // fdiv v9.4s, v9.4s, v0.4s
+	WORD $0x6e20fd4a // fdiv v10.4s, v10.4s, v0.4s
+	WORD $0x6e20fd6b // fdiv v11.4s, v11.4s, v0.4s
+	WORD $0x6ea1e48c // fcmgt v12.4s, v4.4s, v1.4s
+	WORD $0x6e611c8c // bsl v12.16b, v4.16b, v1.16b
+	WORD $0x6ea1e4a4 // fcmgt v4.4s, v5.4s, v1.4s
+	WORD $0x6e611ca4 // bsl v4.16b, v5.16b, v1.16b
+	WORD $0x6ea1e4c5 // fcmgt v5.4s, v6.4s, v1.4s
+	WORD $0x6e611cc5 // bsl v5.16b, v6.16b, v1.16b
+	WORD $0x6ea1e4e6 // fcmgt v6.4s, v7.4s, v1.4s
+	WORD $0x6e611ce6 // bsl v6.16b, v7.16b, v1.16b
+	WORD $0x6ea1e507 // fcmgt v7.4s, v8.4s, v1.4s
+	WORD $0x6e611d07 // bsl v7.16b, v8.16b, v1.16b
+	WORD $0x6ea1e528 // fcmgt v8.4s, v9.4s, v1.4s
+	WORD $0x6e611d28 // bsl v8.16b, v9.16b, v1.16b
+	WORD $0x6ea1e549 // fcmgt v9.4s, v10.4s, v1.4s
+	WORD $0x6e611d49 // bsl v9.16b, v10.16b, v1.16b
+	WORD $0x6ea1e56a // fcmgt v10.4s, v11.4s, v1.4s
+	WORD $0x6e611d6a // bsl v10.16b, v11.16b, v1.16b
+	WORD $0x6eace44b // fcmgt v11.4s, v2.4s, v12.4s
+	WORD $0x6e621d8b // bsl v11.16b, v12.16b, v2.16b
+	WORD $0x6ea4e44c // fcmgt v12.4s, v2.4s, v4.4s
+	WORD $0x6e621c8c // bsl v12.16b, v4.16b, v2.16b
+	WORD $0x6ea5e444 // fcmgt v4.4s, v2.4s, v5.4s
+	WORD $0x6e621ca4 // bsl v4.16b, v5.16b, v2.16b
+	WORD $0x6ea6e445 // fcmgt v5.4s, v2.4s, v6.4s
+	WORD $0x6e621cc5 // bsl v5.16b, v6.16b, v2.16b
 	WORD $0x6ea7e446 // fcmgt v6.4s, v2.4s, v7.4s
 	WORD $0x6e621ce6 // bsl v6.16b, v7.16b, v2.16b
 	WORD $0x6ea8e447 // fcmgt v7.4s, v2.4s, v8.4s
@@ -6650,46 +6642,82 @@ label2:
 	WORD $0x6e621d28 // bsl v8.16b, v9.16b, v2.16b
 	WORD $0x6eaae449 // fcmgt v9.4s, v2.4s, v10.4s
 	WORD $0x6e621d49 // bsl v9.16b, v10.16b, v2.16b
-	WORD $0x6eabe44a // fcmgt v10.4s, v2.4s, v11.4s
-	WORD $0x6e621d6a // bsl v10.16b, v11.16b, v2.16b
-	WORD $0x6eace44b // fcmgt v11.4s, v2.4s, v12.4s
-	WORD $0x6e621d8b // bsl v11.16b, v12.16b, v2.16b
-	WORD $0x4ea1b9ac // fcvtzs v12.4s, v13.4s
-	WORD $0x4ea1b9cd // fcvtzs v13.4s, v14.4s
+	WORD $0x4e21a96a // fcvtns v10.4s, v11.4s
+	WORD $0x4e21a98d // fcvtns v13.4s, v12.4s
+	WORD $0x4e21a88e // fcvtns v14.4s, v4.4s
+	WORD $0x4e21a8af // fcvtns v15.4s, v5.4s
+	WORD $0x4e21a8d0 // fcvtns v16.4s, v6.4s
+	WORD $0x4e21a8f1 // fcvtns v17.4s, v7.4s
+	WORD $0x4e21a912 // fcvtns v18.4s, v8.4s
+	WORD $0x4e21a933 // fcvtns v19.4s, v9.4s
+	WORD $0x4e21d954 // scvtf v20.4s, v10.4s
+	WORD $0x4e21d9b5 // scvtf v21.4s, v13.4s
+	WORD $0x4e21d9d6 // scvtf v22.4s, v14.4s
+	WORD $0x4e21d9f7 // scvtf v23.4s, v15.4s
+	WORD $0x4e21da18 // scvtf v24.4s, v16.4s
+	WORD $0x4e21da39 // scvtf v25.4s, v17.4s
+	WORD $0x4e21da5a // scvtf v26.4s, v18.4s
+	WORD $0x4e21da7b // scvtf v27.4s, v19.4s
+	WORD $0x4eb4d56b // fsub v11.4s, v11.4s, v20.4s
+	WORD $0x4eb5d58c // fsub v12.4s, v12.4s, v21.4s
+	WORD $0x4eb6d484 // fsub v4.4s, v4.4s, v22.4s
+	WORD $0x4eb7d4a5 // fsub v5.4s, v5.4s, v23.4s
+	WORD $0x4eb8d4c6 // fsub v6.4s, v6.4s, v24.4s
+	WORD $0x4eb9d4e7 // fsub v7.4s, v7.4s, v25.4s
+	WORD $0x4ebad508 // fsub v8.4s, v8.4s, v26.4s
+	WORD $0x4ebbd529 // fsub v9.4s, v9.4s, v27.4s
+	WORD $0x6e23dd6b // fmul v11.4s, v11.4s, v3.4s
+	WORD $0x6e23dd8c // fmul v12.4s, v12.4s, v3.4s
+	WORD $0x6e23dc84 // fmul v4.4s, v4.4s, v3.4s
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
+	WORD $0x6e23dce7 // fmul v7.4s, v7.4s, v3.4s
+	WORD $0x6e23dd08 // fmul v8.4s, v8.4s, v3.4s
+	WORD $0x6e23dd29 // fmul v9.4s, v9.4s, v3.4s
+	WORD $0x4ea1b96b // fcvtzs v11.4s, v11.4s
+	WORD $0x4ea1b98c // fcvtzs v12.4s, v12.4s
+	WORD $0x4ea1b884 // fcvtzs v4.4s, v4.4s
+	WORD $0x4ea1b8a5 // fcvtzs v5.4s, v5.4s
 	WORD $0x4ea1b8c6 // fcvtzs v6.4s, v6.4s
 	WORD $0x4ea1b8e7 // fcvtzs v7.4s, v7.4s
 	WORD $0x4ea1b908 // fcvtzs v8.4s, v8.4s
 	WORD $0x4ea1b929 // fcvtzs v9.4s, v9.4s
-	WORD $0x4ea1b94a // fcvtzs v10.4s, v10.4s
-	WORD $0x4ea1b96b // fcvtzs v11.4s, v11.4s
-	WORD $0x4e21d98c // scvtf v12.4s, v12.4s
-	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
+	WORD $0x4eab854b // add v11.4s, v10.4s, v11.4s
+	WORD $0x4eac85ac // add v12.4s, v13.4s, v12.4s
+	WORD $0x4ea485c4 // add v4.4s, v14.4s, v4.4s
+	WORD $0x4ea585e5 // add v5.4s, v15.4s, v5.4s
+	WORD $0x4ea68606 // add v6.4s, v16.4s, v6.4s
+	WORD $0x4ea78627 // add v7.4s, v17.4s, v7.4s
+	WORD $0x4ea88648 // add v8.4s, v18.4s, v8.4s
+	WORD $0x4ea98669 // add v9.4s, v19.4s, v9.4s
+	WORD $0x4eab654a // smax v10.4s, v10.4s, v11.4s
+	WORD $0x4eac65ab // smax v11.4s, v13.4s, v12.4s
+	WORD $0x4ea465c4 // smax v4.4s, v14.4s, v4.4s
+	WORD $0x4ea565e5 // smax v5.4s, v15.4s, v5.4s
+	WORD $0x4ea66606 // smax v6.4s, v16.4s, v6.4s
+	WORD $0x4ea76627 // smax v7.4s, v17.4s, v7.4s
+	WORD $0x4ea86648 // smax v8.4s, v18.4s, v8.4s
+	WORD $0x4ea96669 // smax v9.4s, v19.4s, v9.4s
+	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
+	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
+	WORD $0x4e21d884 // scvtf v4.4s, v4.4s
+	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
 	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
 	WORD $0x4e21d929 // scvtf v9.4s, v9.4s
-	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
-	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
-	WORD $0x4ea0d58c // fsub v12.4s, v12.4s, v0.4s
-	WORD $0x4ea0d5ad // fsub v13.4s, v13.4s, v0.4s
-	WORD $0x4ea0d4c6 // fsub v6.4s, v6.4s, v0.4s
-	WORD $0x4ea0d4e7 // fsub v7.4s, v7.4s, v0.4s
-	WORD $0x4ea0d508 // fsub v8.4s, v8.4s, v0.4s
-	WORD $0x4ea0d529 // fsub v9.4s, v9.4s, v0.4s
-	WORD $0x4ea0d54a // fsub v10.4s, v10.4s, v0.4s
-	WORD $0x4ea0d56b // fsub v11.4s, v11.4s, v0.4s
-	WORD $0x6e25dd8c // fmul v12.4s, v12.4s, v5.4s
-	WORD $0x6e25ddad // fmul v13.4s, v13.4s, v5.4s
-	WORD $0x6e25dcc6 // fmul v6.4s, v6.4s, v5.4s
-	WORD $0x6e25dce7 // fmul v7.4s, v7.4s, v5.4s
-	WORD $0x6e25dd08 // fmul v8.4s, v8.4s, v5.4s
-	WORD $0x6e25dd29 // fmul v9.4s, v9.4s, v5.4s
-	WORD $0x6e25dd4a // fmul v10.4s, v10.4s, v5.4s
-	WORD $0x6e25dd6b // fmul v11.4s, v11.4s, v5.4s
-	FSTPQ (F12, F13), 0(R0)
-	FSTPQ (F6, F7), 32(R0)
-	FSTPQ (F8, F9), 64(R0)
-	FSTPQ (F10, F11), 96(R0)
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x6e20dd6b // fmul v11.4s, v11.4s, v0.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	WORD $0x6e20dcc6 // fmul v6.4s, v6.4s, v0.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	FSTPQ (F10, F11), 0(R0)
+	FSTPQ (F4, F5), 32(R0)
+	FSTPQ (F6, F7), 64(R0)
+	FSTPQ (F8, F9), 96(R0)
 	ADD $128, R0, R0
 	ADD $128, R1, R1
 	SUBS $32, R2, R2

@@ -34,7 +34,7 @@ func logMAPKernels() {
 	a.settle = func(metric, peak Value) Value { return roundMetric(Do(SubSat16, metric, peak)) }
 	adding("sweep", sweepSignature, a.sweep)
 	adding("butterflies", butterfliesSignature, a.butterflies)
-	a.kernel("levels", "func(dst, src []float32, perStep, half, step float32)", nearestLevels)
+	a.kernel("levels", "func(dst, src []float32, step, least, most float32)", nearestLevels)
 }
 
 func field(at, size int) Value {
@@ -66,11 +66,12 @@ func roundMetric(metric Value) Value {
 }
 
 func nearestLevels() {
-	dst, src, half := Base("dst"), Base("src"), Scalar("half")
-	offset, top := Do(AddF, half, Float(0.5)), Do(AddF, half, half)
+	dst, src := Base("dst"), Base("src")
 	Loop(Len("src"), Lanes, func() {
-		level := Do(BelowF, Do(AboveF, Do(AddF, Do(MulF, Row(src, 4), Scalar("perStep")), offset), Float(1)), top)
-		Store(Do(MulF, Do(SubF, Map(ToFloat, Map(Truncate, level)), half), Scalar("step")), dst)
+		x := Do(BelowF, Do(AboveF, Do(DivF, Row(src, 4), Scalar("step")), Scalar("least")), Scalar("most"))
+		level := Map(RoundToEven, x)
+		tie := Map(Truncate, Do(MulF, Do(SubF, x, Map(ToFloat, level)), Float(2))) // 1 or -1, and else 0
+		Store(Do(MulF, Map(ToFloat, Do(Max32, level, Do(Add32, level, tie))), Scalar("step")), dst)
 		Advance(4*Lanes, dst, src)
 	})
 }
