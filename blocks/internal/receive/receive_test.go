@@ -160,7 +160,7 @@ func TestTheLRPTBlockGivesWhatTheCallDoes(t *testing.T) {
 	d, in := lrpt.NewDeinterleaver(), blocktest.Stream(graph.LLRs, slices.Collect(slices.Chunk(values, 7777))...)
 	for enabled, want := range map[string][]float32{"on": d.Flush(testkit.Must(d.Append(nil, values))), "off": values} {
 		got := slices.Concat(testkit.Must(run("lrpt_deinterleaver", graph.Params{"enabled": enabled}, in)).Rows...)
-		if len(want) == 0 || !slices.EqualFunc(got, want, func(a float64, b float32) bool { return a == float64(b) }) {
+		if len(want) == 0 || !slices.Equal(got, want) {
 			t.Errorf("%s: got %d values, want %d, or others", enabled, len(got), len(want))
 		}
 	}
