@@ -30,7 +30,7 @@ func PerValue(s *Setup, work ValueFunc) (Maker, error) {
 		s.block.format = fixedInLoops
 	}
 	s.KeepsNoState()
-	s.Windows(WindowModule{Gives: []int{1}, Make: func(schedule WindowSchedule) (func(*Window) error, error) {
+	s.Windows(WindowModule{Gives: []int{1}, Joins: true, Make: func(schedule WindowSchedule) (func(*Window) error, error) {
 		m := newValueMapper(work, schedule.Streams)
 		return func(w *Window) error {
 			if w.Out[0] == nil {

@@ -63,6 +63,7 @@ func setUpBCJR(s *graph.Setup, task siso.Task) (graph.Maker, error) {
 	config := bcjrConfig(s, task)
 	limit := float32(s.Float("clip"))
 	if task.Frame != nil {
+		s.KeepsNoState()
 		maker, err := finalUnscaled(s, task, config)
 		return clipping(maker, limit), err
 	}

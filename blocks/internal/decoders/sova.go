@@ -55,6 +55,7 @@ func setUpSOVA(s *graph.Setup, task siso.Task) (graph.Maker, error) {
 	if s.Has("overlap") {
 		return nil, errOverlap
 	}
+	s.KeepsNoState()
 	decoder, err := sova.NewDecoder(task.Frame, config)
 	if err != nil {
 		return nil, err

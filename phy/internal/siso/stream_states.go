@@ -90,7 +90,7 @@ func (s *streamStates) decodeRange(l *trellis.LLRs[float32], alpha, betas []floa
 	// The first block comes last, so that its weights are still there below.
 	for from := (all - 1) / block * block; from >= 0; from -= block {
 		to := min(from+block, all)
-		s.weighBlock(l, from, to)
+		s.branchMetrics(l, from, to)
 		s.gammasOut.apply(s.gammas[from*s.labels:], s.work[s.record(0):], s.pitch, rowsFor(to-from))
 	}
 	if s.gammaRows != nil && steps >= fewestAbreast*window {
@@ -109,7 +109,7 @@ func (s *streamStates) decodeRange(l *trellis.LLRs[float32], alpha, betas []floa
 	for from := 0; from < steps; from += block {
 		to := min(from+block, steps)
 		if from > 0 {
-			s.weighBlock(l, from, to)
+			s.branchMetrics(l, from, to)
 		}
 		s.emitBlock(l, from, to)
 	}
@@ -149,7 +149,7 @@ func (s *streamStates) walk(from, steps, all int) {
 	}
 }
 
-func (s *streamStates) weighBlock(l *trellis.LLRs[float32], from, to int) {
+func (s *streamStates) branchMetrics(l *trellis.LLRs[float32], from, to int) {
 	take := func(rows, in []float32, toRows *shuffle) []float32 {
 		n := len(toRows.sources) / lanes.N
 		switch {
