@@ -87,13 +87,6 @@ func (w signWindow) push(bit uint64) signWindow {
 	return signWindow{w.high<<1 | w.low>>63, w.low<<1 | bit}
 }
 
-// agreement returns the magnitude of the correlation of two windows in the n bits of a mask.
-func (w signWindow) agreement(other, mask signWindow, n int) int {
-	sum := n - 2*(bits.OnesCount64((w.high^other.high)&mask.high)+bits.OnesCount64((w.low^other.low)&mask.low))
-	negative := sum >> (bits.UintSize - 1) // no branch, which would be unpredictable
-	return (sum ^ negative) - negative
-}
-
 func newCorrelator(marker []byte) correlator {
 	var c correlator
 	for i, bit := range marker {
@@ -151,28 +144,49 @@ const signMargin = 1.5
 // find returns the first match in [from, to) that reaches a threshold. It scores only the
 // places whose signs come close to that, as those take a few instructions to compare.
 func (c *correlator) find(from, to int64, threshold float64) (match, bool) {
-	if from >= to {
-		return match{}, false
-	}
-	pairs := len(c.marker) / 2
-	least := int((threshold - signMargin) * math.Sqrt(float64(2*pairs)))
-	// At the place p, evenK and oddK compare the marker's halves with the values p-1+K, p+1+K,
-	// and so on. That covers both swaps.
-	var even0, even1, even2, even3, odd1, odd2, odd3 int
-	var current, other signWindow
-	lead := int64(2*pairs + 1) // from the first value that a place needs to the last
-	for i, v := range c.values[from-1-c.first : to+lead-1-c.first] {
-		current, other = other.push(uint64(math.Float32bits(v)>>31)), current
-		even0, even1, even2, even3 = even1, even2, even3, current.agreement(c.even, c.mask, pairs)
-		odd1, odd2, odd3 = odd2, odd3, current.agreement(c.odd, c.mask, pairs)
-		if at := from + int64(i) - lead; (even1+odd2 >= least || even2+odd1 >= least || even0+odd3 >= least) && at >= from {
-			if m := c.best(at); m.score >= threshold {
-				return m, true
+	least := int16(math.Ceil(min(max(threshold-signMargin, 0), maxMarker) * math.Sqrt(float64(len(c.marker)&^1))))
+	// even[i] and odd[i] compare the marker's halves with the values from i on, every second one.
+	const tile = 1024
+	var even, odd [tile + 3]int16
+	for ; from < to; from += tile {
+		places := int(min(to-from, tile))
+		for rail := range 2 {
+			c.compareSigns(even[rail:places+3], odd[rail:places+3], c.values[from-1-c.first+int64(rail):])
+		}
+		for i := range places {
+			// The marker starts at i+1, as it is or under either swap.
+			if even[i+1]+odd[i+2] >= least || even[i+2]+odd[i+1] >= least || even[i]+odd[i+3] >= least {
+				if m := c.best(from + int64(i)); m.score >= threshold {
+					return m, true
+				}
 			}
 		}
 	}
 	return match{}, false
 }
+
+// compareSigns sets every second element of even and of odd to the magnitude of the correlation
+// of that half of the marker with the signs of every second value from there on.
+func (c *correlator) compareSigns(even, odd []int16, values []float32) {
+	pairs := len(c.marker) / 2
+	var signs signWindow
+	for i := 0; i < 2*pairs-2; i += 2 {
+		signs = signs.push(uint64(math.Float32bits(values[i]) >> 31))
+	}
+	values, odd = values[2*pairs-2:][:len(even)], odd[:len(even)]
+	for i := 0; i < len(even); i += 2 {
+		signs = signs.push(uint64(math.Float32bits(values[i]) >> 31))
+		evenWrong, oddWrong := bits.OnesCount64((signs.low^c.even.low)&c.mask.low), bits.OnesCount64((signs.low^c.odd.low)&c.mask.low)
+		if c.mask.high != 0 {
+			evenWrong += bits.OnesCount64((signs.high ^ c.even.high) & c.mask.high)
+			oddWrong += bits.OnesCount64((signs.high ^ c.odd.high) & c.mask.high)
+		}
+		even[i], odd[i] = magnitude(int16(pairs-2*evenWrong)), magnitude(int16(pairs-2*oddWrong))
+	}
+}
+
+// magnitude has no branch, which would be unpredictable.
+func magnitude(x int16) int16 { return (x ^ x>>15) - x>>15 }
 
 // isBeaten reports whether any place in [from, to) matches better than m.
 func (c *correlator) isBeaten(m match, from, to int64) bool {

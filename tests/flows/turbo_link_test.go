@@ -28,7 +28,7 @@ type turboLink struct {
 	ebn0        float64
 }
 
-var turboLinks = []turboLink{{2, 1.25}, {3, 0.52}, {4, 0.28}, {6, 0}}
+var turboLinks = []turboLink{{2, 1.12}, {3, 0.52}, {4, 0.28}, {6, 0}}
 
 const turboBits, turboBytes = 1784, 1784 / 8
 

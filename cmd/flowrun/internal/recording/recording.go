@@ -90,7 +90,7 @@ func (r Recording) Identify(ctx context.Context) (Result, error) {
 func (r Recording) search(ctx context.Context, format guess, whole bool) (Result, error) {
 	best := Result{Place: r.Place, Reader: slices.Concat(r.given(), format.vars)}
 	err := r.read(ctx, best.Reader, "s8", stretchValues, func(values []float32) error {
-		report, err := identify.Search(values, r.config())
+		report, err := r.searchStretch(values, best.Values > 0)
 		if best.Values == 0 || report.Beats(best.Report) {
 			best.Report = report
 		}
@@ -107,6 +107,23 @@ func (r Recording) search(ctx context.Context, format guess, whole bool) (Result
 		err = cmp.Or(err, errors.New("the input has no values"))
 	}
 	return best, err
+}
+
+// searchStretch searches some values. A file of hard bits has eight times as many as a soft one of its
+// size, so a later stretch of those is searched in full only if a quarter of it shows a signal.
+func (r Recording) searchStretch(values []float32, later bool) (identify.Report, error) {
+	const piece = 1 << 18 // four of the longest turbo frames
+	if later && len(values) > 4*piece && !slices.ContainsFunc(values, func(v float32) bool { return v*v != values[0]*values[0] }) {
+		sample := make([]float32, 0, len(values)/4+2*piece)
+		for at := 0; at+piece < len(values); at += 4 * piece {
+			sample = append(sample, values[at:at+piece]...)
+		}
+		sample = append(sample, values[len(values)-piece:]...)
+		if report, err := identify.Search(sample, r.config()); err != nil || report.Certainty == identify.Nothing {
+			return report, err
+		}
+	}
+	return identify.Search(values, r.config())
 }
 
 // read gives take the recording's values, so many at a time, until it returns an error or io.EOF.

@@ -215,6 +215,16 @@ func TestPackedBitsAndASocket(t *testing.T) {
 	}
 }
 
+func TestHardBitsLateInALongFile(t *testing.T) {
+	testkit.Long(t)
+	frames := concatenated.frames(rand.New(rand.NewPCG(1, 2)), 300)
+	packed := piped(t, "ccsds-send", frames, append(concatenated.vars, "out_format=packed")...)
+	result := identified(t, saved(t, "bits.dat", slices.Concat(uniform(3_000_000), packed, uniform(1_000_000))))
+	if result.Certainty != identify.Confirmed || result.Link.Puncture != "3/4" || result.Link.Depth != 2 {
+		t.Error(result.Format("table"))
+	}
+}
+
 func uniform(n int) []byte {
 	data := make([]byte, n)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
