@@ -17,6 +17,9 @@ const (
 
 	// dueScore is what a marker must score where one is due. Noise does so 3 times in 10^5.
 	dueScore = 4
+	// dueAdvantage is how much more another place must score to displace it. Without that, noise
+	// would displace about one weak marker in 1,000.
+	dueAdvantage = 1
 	// How often a frame's length of noise may pass for a marker: for one that is worth a guess,
 	// and for one that needs no confirmation.
 	falseSighting, falseLoneMarker = 0.1, 1e-6
@@ -206,11 +209,15 @@ func (s *SoftSync) track() bool {
 	return true
 }
 
-// confirm reports whether a marker stands where it is due. A marker shifted or turned may
-// match half of itself, so no place nearby must match better.
+// confirm reports whether a marker stands where it is due. A marker shifted and swapped scores up
+// to 0.65 of its own score, so no place nearby must match clearly better.
 func (s *SoftSync) confirm(at int64, o orientation) (match, bool) {
 	m, n := s.score(at, o), int64(len(s.marker))
-	return m, m.score >= dueScore && !s.isBeaten(m, at-n, at+n)
+	if m.score < dueScore {
+		return m, false
+	}
+	_, beaten := s.find(at-n, at+n, m.score+dueAdvantage)
+	return m, !beaten
 }
 
 // search goes on to the next marker. It reports false if that needs more values.

@@ -255,6 +255,14 @@ func (s *Sync) search(last bool) bool {
 		if wrong > s.config.Errors {
 			continue
 		}
+		if s.config.Swaps && wrong > 0 {
+			if s.at+2*marker > len(s.held) && !last {
+				return false
+			}
+			if s.isBeaten(wrong) {
+				continue
+			}
+		}
 		if wrong > s.alone {
 			if s.at+period+marker > len(s.held) {
 				if last {
@@ -268,6 +276,17 @@ func (s *Sync) search(last bool) bool {
 		}
 		s.last, s.variant, s.counts.Locked = s.at, v, true
 		return true
+	}
+	return false
+}
+
+// isBeaten reports whether a match that overlaps the one at the cursor has fewer errors. A marker
+// that is shifted and swapped shares half its bits with itself, and may share more.
+func (s *Sync) isBeaten(wrong int) bool {
+	for at := s.at + 1; at < s.at+len(s.config.Marker) && at+len(s.config.Marker) <= len(s.held); at++ {
+		if _, other := s.match(s.word(at)); other < wrong {
+			return true
+		}
 	}
 	return false
 }

@@ -125,7 +125,7 @@ func TestTurboReceiverLosesNoFrame(t *testing.T) {
 func TestTurboReceiverLosesNoFrameOfALongPass(t *testing.T) {
 	testkit.Long(t)
 	for _, l := range turboLinks {
-		checkTurboPass(t, l, 100)
+		t.Run(l.rate(), func(t *testing.T) { checkTurboPass(t, l, 100) })
 	}
 }
 
@@ -219,30 +219,32 @@ func column(t *testing.T, path, name string) (values []int) {
 // It also shows that each link's Eb/N0 gives about one frame error in 100.
 func TestThresholdScalerCostsNextToNothing(t *testing.T) {
 	testkit.Long(t)
-	const count = 3000
 	for _, l := range turboLinks {
-		frames, signal := l.send(t, count)
-		var codewords []float64
-		for marked := range slices.Chunk(l.withNoise(signal), l.period()) {
-			codewords = append(codewords, marked[l.markerBits():]...)
-		}
-		llrs := asF32(codewords, 2/(l.sigma()*l.sigma()))
-		var errors [2]float64
-		for i, flow := range []string{strings.Replace(knownFrames, "-> scale ", "", 1), knownFrames} {
-			if i == 0 {
-				flow = strings.Replace(flow, "  scale:       {type: threshold_scaler, rate: $rate}\n", "", 1)
+		t.Run(l.rate(), func(t *testing.T) { checkScaler(t, l) })
+	}
+}
+
+func checkScaler(t *testing.T, l turboLink) {
+	const count = 3000
+	frames, signal := l.send(t, count)
+	var codewords []float64
+	for marked := range slices.Chunk(l.withNoise(signal), l.period()) {
+		codewords = append(codewords, marked[l.markerBits():]...)
+	}
+	llrs := asF32(codewords, 2/(l.sigma()*l.sigma()))
+	errorsOf := func(flow string) (errors float64) {
+		got := decodeKnownFrames(t, l, flow, llrs)
+		for at := 0; at < len(frames); at += turboBytes {
+			if !bytes.Equal(got[at:][:turboBytes], frames[at:][:turboBytes]) {
+				errors++
 			}
-			got := decodeKnownFrames(t, l, flow, llrs)
-			for at := 0; at < len(frames); at += turboBytes {
-				if !bytes.Equal(got[at:][:turboBytes], frames[at:][:turboBytes]) {
-					errors[i]++
-				}
-			}
 		}
-		t.Logf("%s at %v dB: %v frame errors with true LLRs, and %v with the scaler", l.rate(), l.ebn0, errors[0], errors[1])
-		if errors[0] < count/200 || errors[0] > count/50 || errors[1] > errors[0]+2*math.Sqrt(errors[0]) {
-			t.Errorf("%s: the frame error rate is not about 1e-2, or the scaler raises it", l.rate())
-		}
+		return errors
+	}
+	exact, scaled := errorsOf(strings.Replace(knownFrames, "threshold_scaler, rate: $rate", "snr_estimator, enabled: off", 1)), errorsOf(knownFrames)
+	t.Logf("at %v dB: %v frame errors with true LLRs, and %v with the scaler", l.ebn0, exact, scaled)
+	if exact < count/200 || exact > count/50 || scaled > exact+2*math.Sqrt(exact) {
+		t.Error("the frame error rate is not about 1e-2, or the scaler raises it")
 	}
 }
 

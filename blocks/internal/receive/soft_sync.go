@@ -6,6 +6,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/softflow-fec/softflow/blocks/internal/shared"
 	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/framing"
@@ -54,6 +55,9 @@ func setUpSoftFrameSync(s *graph.Setup) (graph.Maker, error) {
 	}
 	out := in.Stretch(config.Length, config.Length+len(marker))
 	out.Streams, out.Len = 0, config.Length
+	if config.Guesses > 0 { // a decoder would warn that the wrong guesses do not fit its code
+		out = out.WithTag(shared.ReceivedTag.Name, "")
+	}
 	s.SetOutput("out", out)
 	s.Memory(4 * 4 * int64(graph.Lanes+config.Guesses) * int64(config.Length))
 	return func(env *graph.Env) (graph.Block, error) { return newSoftSyncBlock(env, config) }, nil
