@@ -54,6 +54,7 @@ func forward() {
 		prefixes, filled := Base("prefixes"), Address(gamma.Offset(2*rowBytes))
 		for i, llrs := range []Mem{prior, channel} {
 			Loop(Arg([]string{"k", "n"}[i]), 1, func() {
+				Prefetch(rowBytes, llrs.Offset(8*rowBytes))
 				llr := clamp(row(next(llrs)), Float(certain))
 				for _, cost := range []Value{Do(MaxF, Do(SubF, Float(0), llr), Float(0)), Do(MaxF, llr, Float(0))} {
 					nextList(gamma, prefixes, func(parent Value) { Store(Do(AddF, parent, cost), next(filled)) })
@@ -85,6 +86,7 @@ func forward() {
 						keep(survivor, at[1], i)
 					}
 				}
+				Prefetch(rowBytes, deltas.Offset(32*rowBytes), deltas.Idx(half, 1).Offset(32*rowBytes))
 				Advance(16, branches)
 				Advance(rowBytes, deltas, to, from, from)
 			})
