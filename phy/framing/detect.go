@@ -27,7 +27,7 @@ func (d *RandomiserDetector) Add(frame []byte) {
 	d.packed = appendPacked(d.packed[:0], frame)
 	// Random bytes have more equal neighbours than this in fewer than one frame in 10^9.
 	mean := float64(len(d.packed)) / 256
-	chance := int(mean + float64(6*math.Sqrt(mean)) + 6)
+	chance := int(float64(mean) + float64(6*math.Sqrt(mean)) + 6)
 	for r := range d.choices {
 		c := &d.choices[r]
 		if len(c.sequence) < len(d.packed) {

@@ -54,7 +54,7 @@ func commonDistances(bits []byte) (distances []int) {
 	}
 	// Windows overlap, so chance recurrences come in runs, which triples their variance.
 	mean := float64(len(bits)) / (1 << window)
-	chance := int32(mean + float64(7*math.Sqrt(3*mean)) + 1)
+	chance := int32(float64(mean) + float64(7*math.Sqrt(3*mean)) + 1)
 	for distance := minPeriod; distance < maxPeriod; distance++ {
 		if counts[distance] > chance {
 			distances = append(distances, distance)

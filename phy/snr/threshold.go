@@ -22,5 +22,5 @@ func GainAtThreshold(values []float32, rate float64) float64 {
 		return 1
 	}
 	ratio := thresholdMargin * (elementary.Exp2(2*rate) - 1) // a²/σ², from rate = log2(1 + a²/σ²)/2
-	return 2 * math.Sqrt(ratio*(1+ratio)*e.count/e.squares)
+	return 2 * math.Sqrt(ratio*(1+float64(ratio))*e.count/e.squares)
 }

@@ -156,7 +156,7 @@ func setUpMux(s *graph.Setup) (graph.Maker, error) {
 		whole = whole.WithTag(shared.MixedTag.Name, "yes")
 	}
 	var joined graph.Signal
-	if sameRate(whole.Rate*float64(n), first.Rate*float64(turns[0].Sent(n))+second.Rate*float64(turns[1].Sent(n))) {
+	if sameRate(float64(whole.Rate*float64(n)), float64(first.Rate*float64(turns[0].Sent(n)))+float64(second.Rate*float64(turns[1].Sent(n)))) {
 		joined = whole.Untagged().WithTag(turnsParam.Name, turns[0].String()).WithWhole("first", first).WithWhole("second", second)
 	}
 	s.SetOutput("out", whole.WithWhole(joinedTag.Name, joined).WithTag("code", dealt.Tag("code")).

@@ -16,7 +16,7 @@ var softFrameSync = graph.Spec{
 	Type: "soft_frame_sync",
 	About: "Cuts a stream of soft values into the frames that follow each marker, for a decoder of frames.\n\n" +
 		"It takes any amplitude, either polarity, any rotation of QPSK and a swap of I and Q, and undoes all but the first. " +
-		"The marker has at least 32 bits." + takesOneStream,
+		"The marker has at least 32 bits. With guesses, follow it with a decoder and drop_failed." + takesOneStream,
 	Inputs:  []graph.Port{{Name: "in", Kind: graph.LLRs, Help: "one stream; for QPSK, I and Q in turn"}},
 	Outputs: []graph.Port{{Name: "out", Kind: graph.LLRs, Help: "the frames, without their markers"}},
 	Params: []graph.Param{
@@ -24,7 +24,7 @@ var softFrameSync = graph.Spec{
 		{Name: "length", Type: graph.Int, Max: 8 * maxBytes, Help: "the values of a frame after its marker; by default what the decoder downstream takes"},
 		{
 			Name: "guesses", Type: graph.Int, Default: "0", Max: 8,
-			Help: "how many tentative frames to give before and after each run of markers; above 0, a weak lone marker gives one too. Follow it with a decoder and drop_failed.",
+			Help: "how many tentative frames to give before and after each run of markers; above 0, a weak lone marker gives one too",
 		},
 	},
 	Attributes: []graph.Attribute{
