@@ -83,7 +83,7 @@ func (c preset) straight(posterior bool) *recursion {
 	r.backward = func(p *place, ahead int) func() (weigher, Value) {
 		channel, prior, order := p.walk(p.in("channel"), 2*fixedRow), p.in("prior"), orderAt(p)
 		return func() (weigher, Value) {
-			Prefetch(2*fixedRow, channel.Offset(ahead*2*fixedRow))
+			p.prefetchShare(2*fixedRow, channel.Offset(ahead*2*fixedRow))
 			Prefetch(fixedRow, prior.Idx(order(ahead), 1))
 			sum := Do(AddSat16, Read(*channel, 1), Read(prior.Idx(order(0), 1), 1))
 			input, parity := clamp(sum), clamp(Read(channel.Offset(fixedRow), 1))

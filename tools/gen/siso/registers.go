@@ -63,6 +63,15 @@ func (p *place) move(by int) {
 	}
 }
 
+// prefetchShare fetches two rows in int16 between the columns, which spreads the misses over their passes.
+func (p *place) prefetchShare(bytes int, at Mem) {
+	if Parts(2) == 1 {
+		Prefetch(bytes, at)
+		return
+	}
+	Prefetch(1, at.Idx(p.column, 1))
+}
+
 func (p *place) settle() {
 	for _, at := range p.rows {
 		Advance(at.Disp, *at)
