@@ -6765,33 +6765,46 @@ label3:
 	LSL $2, R0, R7
 	ADD R7<<0, R6, R6
 	MOVD $384(R6), R6
-	ADD R3<<0, R1, R7
-	FMOVQ F2, 0(R7)
-	FMOVQ F3, 64(R7)
-	FMOVQ F4, 128(R7)
-	FMOVQ F5, 192(R7)
 	MOVD r+0(FP), R7
-	MOVD 216(R7), R7
-	SUBS $6, R7, R7
+	MOVD 72(R7), R7
+	LSR $4, R3, R8
+	AND $1, R8, R8
+	LSL $7, R8, R8
+	ADD R8<<0, R7, R7
+	LSL $7, R0, R8
+	ADD R8<<0, R7, R7
+	MOVD $-12288(R7), R7
+	MOVD r+0(FP), R8
+	MOVD 168(R8), R8
+	LSR $4, R3, R9
+	AND $1, R9, R9
+	LSL $2, R9, R9
+	ADD R9<<0, R8, R8
+	MOVD $384(R8), R8
+	LSL $2, R0, R9
+	ADD R9<<0, R8, R8
+	MOVD $-384(R8), R8
+	ADD R3<<0, R1, R9
+	FMOVQ F2, 0(R9)
+	FMOVQ F3, 64(R9)
+	FMOVQ F4, 128(R9)
+	FMOVQ F5, 192(R9)
+	MOVD r+0(FP), R9
+	MOVD 216(R9), R9
+	SUBS $6, R9, R9
 	BLT label4
 label5:
-	TST $2, R7
+	TST $2, R9
 	BEQ label6
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
 	WORD $0x6e6284a5 // sub v5.8h, v5.8h, v2.8h
 	VMOVI $0, V2.B16
 label6:
-	ADD R3<<0, R4, R8
-	MOVD $-12416(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -388(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
 	FMOVQ -128(R4), F6
-	MOVW -4(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F7
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	WORD $0x4e670cc6 // sqadd v6.8h, v6.8h, v7.8h
 	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
 	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
@@ -6809,15 +6822,16 @@ label6:
 	WORD $0x4e6784a5 // add v5.8h, v5.8h, v7.8h
 	WORD $0x4e696506 // smax v6.8h, v8.8h, v9.8h
 	WORD $0x4e656463 // smax v3.8h, v3.8h, v5.8h
-	MOVD $-12544(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -392(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
+	MOVD $-256(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	PRFM 64(R10), PLDL1KEEP
+	MOVW -8(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -256(R4), F5
-	MOVW -8(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F7
+	MOVW -8(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	WORD $0x4e670ca5 // sqadd v5.8h, v5.8h, v7.8h
 	WORD $0x4e6064a5 // smax v5.8h, v5.8h, v0.8h
 	WORD $0x4e616ca5 // smin v5.8h, v5.8h, v1.8h
@@ -6835,15 +6849,10 @@ label6:
 	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
 	WORD $0x4e696505 // smax v5.8h, v8.8h, v9.8h
 	WORD $0x4e636442 // smax v2.8h, v2.8h, v3.8h
-	MOVD $-12672(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -396(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
 	FMOVQ -384(R4), F3
-	MOVW -12(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F7
+	MOVW -12(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	WORD $0x4e670c63 // sqadd v3.8h, v3.8h, v7.8h
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c63 // smin v3.8h, v3.8h, v1.8h
@@ -6861,15 +6870,16 @@ label6:
 	WORD $0x4e678442 // add v2.8h, v2.8h, v7.8h
 	WORD $0x4e696504 // smax v4.8h, v8.8h, v9.8h
 	WORD $0x4e626462 // smax v2.8h, v3.8h, v2.8h
-	MOVD $-12800(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -400(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
+	MOVD $-512(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	PRFM 64(R10), PLDL1KEEP
+	MOVW -16(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -512(R4), F3
-	MOVW -16(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F7
+	MOVW -16(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	WORD $0x4e670c63 // sqadd v3.8h, v3.8h, v7.8h
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c63 // smin v3.8h, v3.8h, v1.8h
@@ -6887,15 +6897,10 @@ label6:
 	WORD $0x4e678442 // add v2.8h, v2.8h, v7.8h
 	WORD $0x4e696506 // smax v6.8h, v8.8h, v9.8h
 	WORD $0x4e626462 // smax v2.8h, v3.8h, v2.8h
-	MOVD $-12928(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -404(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
 	FMOVQ -640(R4), F3
-	MOVW -20(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F7
+	MOVW -20(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	WORD $0x4e670c63 // sqadd v3.8h, v3.8h, v7.8h
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c63 // smin v3.8h, v3.8h, v1.8h
@@ -6913,15 +6918,16 @@ label6:
 	WORD $0x4e678442 // add v2.8h, v2.8h, v7.8h
 	WORD $0x4e696505 // smax v5.8h, v8.8h, v9.8h
 	WORD $0x4e626467 // smax v7.8h, v3.8h, v2.8h
-	MOVD $-13056(R8), R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -408(R6), R8
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
+	MOVD $-768(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	PRFM 64(R10), PLDL1KEEP
+	MOVW -24(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -768(R4), F2
-	MOVW -24(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F3
+	MOVW -24(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F3
 	WORD $0x4e630c42 // sqadd v2.8h, v2.8h, v3.8h
 	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
 	WORD $0x4e616c48 // smin v8.8h, v2.8h, v1.8h
@@ -6941,27 +6947,23 @@ label6:
 	WORD $0x4e676505 // smax v5.8h, v8.8h, v7.8h
 	ADD $-768, R4, R4
 	ADD $-24, R6, R6
-	SUBS $6, R7, R7
+	ADD $-768, R7, R7
+	ADD $-24, R8, R8
+	SUBS $6, R9, R9
 	BGE label5
 label4:
-	ADD $6, R7, R7
-	SUBS $1, R7, R7
+	ADD $6, R9, R9
+	SUBS $1, R9, R9
 	BLT label7
 label8:
 	WORD $0x6e628466 // sub v6.8h, v3.8h, v2.8h
 	WORD $0x6e628483 // sub v3.8h, v4.8h, v2.8h
 	WORD $0x6e6284a4 // sub v4.8h, v5.8h, v2.8h
 	VMOVI $0, V5.B16
-	ADD R3<<0, R4, R8
-	MOVD $-12416(R8), R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -388(R6), R8
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
 	FMOVQ -128(R4), F2
-	MOVW -4(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	WORD $0x4e670c42 // sqadd v2.8h, v2.8h, v7.8h
 	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
 	WORD $0x4e616c47 // smin v7.8h, v2.8h, v1.8h
@@ -6981,10 +6983,12 @@ label8:
 	WORD $0x4e6764c5 // smax v5.8h, v6.8h, v7.8h
 	ADD $-128, R4, R4
 	ADD $-4, R6, R6
-	SUBS $1, R7, R7
+	ADD $-128, R7, R7
+	ADD $-4, R8, R8
+	SUBS $1, R9, R9
 	BGE label8
 label7:
-	ADD $1, R7, R7
+	ADD $1, R9, R9
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
 	WORD $0x6e6284a2 // sub v2.8h, v5.8h, v2.8h
@@ -7054,30 +7058,44 @@ label3:
 	ADD R5<<0, R8, R8
 	MOVD r+0(FP), R9
 	MOVD 168(R9), R9
+	LSL $2, R6, R10
+	ADD R10<<0, R9, R9
+	MOVD $384(R9), R9
+	MOVD r+0(FP), R10
+	MOVD 72(R10), R10
+	LSR $4, R5, R11
+	AND $1, R11, R11
+	LSL $7, R11, R11
+	ADD R11<<0, R10, R10
+	LSL $7, R6, R11
+	ADD R11<<0, R10, R10
+	MOVD $4608(R10), R10
+	MOVD r+0(FP), R11
+	MOVD 168(R11), R11
+	LSR $4, R5, R12
+	AND $1, R12, R12
+	LSL $2, R12, R12
+	ADD R12<<0, R11, R11
+	MOVD $384(R11), R11
 	LSL $2, R6, R6
-	ADD R6<<0, R9, R6
-	MOVD $384(R6), R6
-	MOVD r+0(FP), R9
-	MOVD 216(R9), R9
-	SUBS $6, R9, R9
+	ADD R6<<0, R11, R6
+	MOVD $144(R6), R6
+	MOVD r+0(FP), R11
+	MOVD 216(R11), R11
+	SUBS $6, R11, R11
 	BLT label4
 label5:
-	TST $2, R9
+	TST $2, R11
 	BEQ label6
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
 	WORD $0x6e6384c6 // sub v6.8h, v6.8h, v3.8h
 	VMOVI $0, V3.B16
 label6:
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -128(R7), F7
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F8
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F8
 	WORD $0x4e680ce7 // sqadd v7.8h, v7.8h, v8.8h
 	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
 	WORD $0x4e616ce7 // smin v7.8h, v7.8h, v1.8h
@@ -7099,14 +7117,16 @@ label6:
 	WORD $0x4e6a6527 // smax v7.8h, v9.8h, v10.8h
 	WORD $0x4e666484 // smax v4.8h, v4.8h, v6.8h
 	ADD R1, R0, R0
-	PRFM 4352(R10), PLDL1KEEP
-	MOVW 136(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-256(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -8(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -256(R7), F6
-	MOVW -8(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F8
+	MOVW -8(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F8
 	WORD $0x4e680cc6 // sqadd v6.8h, v6.8h, v8.8h
 	WORD $0x4e6064c6 // smax v6.8h, v6.8h, v0.8h
 	WORD $0x4e616cc6 // smin v6.8h, v6.8h, v1.8h
@@ -7128,14 +7148,10 @@ label6:
 	WORD $0x4e6a6526 // smax v6.8h, v9.8h, v10.8h
 	WORD $0x4e646463 // smax v3.8h, v3.8h, v4.8h
 	ADD R1, R0, R0
-	PRFM 4224(R10), PLDL1KEEP
-	MOVW 132(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -384(R7), F4
-	MOVW -12(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F8
+	MOVW -12(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F8
 	WORD $0x4e680c84 // sqadd v4.8h, v4.8h, v8.8h
 	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
 	WORD $0x4e616c84 // smin v4.8h, v4.8h, v1.8h
@@ -7157,14 +7173,16 @@ label6:
 	WORD $0x4e6a6525 // smax v5.8h, v9.8h, v10.8h
 	WORD $0x4e636483 // smax v3.8h, v4.8h, v3.8h
 	ADD R1, R0, R0
-	PRFM 4096(R10), PLDL1KEEP
-	MOVW 128(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-512(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -16(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -512(R7), F4
-	MOVW -16(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F8
+	MOVW -16(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F8
 	WORD $0x4e680c84 // sqadd v4.8h, v4.8h, v8.8h
 	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
 	WORD $0x4e616c84 // smin v4.8h, v4.8h, v1.8h
@@ -7186,14 +7204,10 @@ label6:
 	WORD $0x4e6a6527 // smax v7.8h, v9.8h, v10.8h
 	WORD $0x4e636483 // smax v3.8h, v4.8h, v3.8h
 	ADD R1, R0, R0
-	PRFM 3968(R10), PLDL1KEEP
-	MOVW 124(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -640(R7), F4
-	MOVW -20(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F8
+	MOVW -20(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F8
 	WORD $0x4e680c84 // sqadd v4.8h, v4.8h, v8.8h
 	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
 	WORD $0x4e616c84 // smin v4.8h, v4.8h, v1.8h
@@ -7215,14 +7229,16 @@ label6:
 	WORD $0x4e6a6526 // smax v6.8h, v9.8h, v10.8h
 	WORD $0x4e636488 // smax v8.8h, v4.8h, v3.8h
 	ADD R1, R0, R0
-	PRFM 3840(R10), PLDL1KEEP
-	MOVW 120(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
+	MOVD $-768(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -24(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -768(R7), F3
-	MOVW -24(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F4
+	MOVW -24(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F4
 	WORD $0x4e640c63 // sqadd v3.8h, v3.8h, v4.8h
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c69 // smin v9.8h, v3.8h, v1.8h
@@ -7245,27 +7261,24 @@ label6:
 	WORD $0x4e686526 // smax v6.8h, v9.8h, v8.8h
 	ADD R1, R0, R0
 	ADD $-768, R7, R7
+	ADD $-24, R9, R9
+	ADD $-768, R10, R10
 	ADD $-24, R6, R6
-	SUBS $6, R9, R9
+	SUBS $6, R11, R11
 	BGE label5
 label4:
-	ADD $6, R9, R9
-	SUBS $1, R9, R9
+	ADD $6, R11, R11
+	SUBS $1, R11, R11
 	BLT label7
 label8:
 	WORD $0x6e638487 // sub v7.8h, v4.8h, v3.8h
 	WORD $0x6e6384a4 // sub v4.8h, v5.8h, v3.8h
 	WORD $0x6e6384c5 // sub v5.8h, v6.8h, v3.8h
 	VMOVI $0, V6.B16
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -128(R7), F3
-	MOVW -4(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F8
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F8
 	WORD $0x4e680c63 // sqadd v3.8h, v3.8h, v8.8h
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c68 // smin v8.8h, v3.8h, v1.8h
@@ -7288,11 +7301,13 @@ label8:
 	WORD $0x4e6864e6 // smax v6.8h, v7.8h, v8.8h
 	ADD R1, R0, R0
 	ADD $-128, R7, R7
+	ADD $-4, R9, R9
+	ADD $-128, R10, R10
 	ADD $-4, R6, R6
-	SUBS $1, R9, R9
+	SUBS $1, R11, R11
 	BGE label8
 label7:
-	ADD $1, R9, R9
+	ADD $1, R11, R11
 	MOVD $0, R6
 	SUB R1, R6, R1
 	ADD R1, R0, R0
@@ -7685,30 +7700,44 @@ label3:
 	ADD R5<<0, R8, R8
 	MOVD r+0(FP), R9
 	MOVD 168(R9), R9
+	LSL $2, R6, R10
+	ADD R10<<0, R9, R9
+	MOVD $384(R9), R9
+	MOVD r+0(FP), R10
+	MOVD 72(R10), R10
+	LSR $4, R5, R11
+	AND $1, R11, R11
+	LSL $7, R11, R11
+	ADD R11<<0, R10, R10
+	LSL $7, R6, R11
+	ADD R11<<0, R10, R10
+	MOVD $4608(R10), R10
+	MOVD r+0(FP), R11
+	MOVD 168(R11), R11
+	LSR $4, R5, R12
+	AND $1, R12, R12
+	LSL $2, R12, R12
+	ADD R12<<0, R11, R11
+	MOVD $384(R11), R11
 	LSL $2, R6, R6
-	ADD R6<<0, R9, R6
-	MOVD $384(R6), R6
-	MOVD r+0(FP), R9
-	MOVD 216(R9), R9
-	SUBS $6, R9, R9
+	ADD R6<<0, R11, R6
+	MOVD $144(R6), R6
+	MOVD r+0(FP), R11
+	MOVD 216(R11), R11
+	SUBS $6, R11, R11
 	BLT label4
 label5:
-	TST $2, R9
+	TST $2, R11
 	BEQ label6
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
 	WORD $0x6e6484e7 // sub v7.8h, v7.8h, v4.8h
 	VMOVI $0, V4.B16
 label6:
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -128(R7), F8
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F9
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F9
 	WORD $0x4e690d08 // sqadd v8.8h, v8.8h, v9.8h
 	WORD $0x4e606509 // smax v9.8h, v8.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
@@ -7730,14 +7759,16 @@ label6:
 	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
 	WORD $0x4e6764a5 // smax v5.8h, v5.8h, v7.8h
 	ADD R1, R0, R0
-	PRFM 4352(R10), PLDL1KEEP
-	MOVW 136(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-256(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -8(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -256(R7), F7
-	MOVW -8(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F9
+	MOVW -8(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F9
 	WORD $0x4e690ce7 // sqadd v7.8h, v7.8h, v9.8h
 	WORD $0x4e6064e9 // smax v9.8h, v7.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
@@ -7759,14 +7790,10 @@ label6:
 	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
 	WORD $0x4e656484 // smax v4.8h, v4.8h, v5.8h
 	ADD R1, R0, R0
-	PRFM 4224(R10), PLDL1KEEP
-	MOVW 132(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -384(R7), F5
-	MOVW -12(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F9
+	MOVW -12(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F9
 	WORD $0x4e690ca5 // sqadd v5.8h, v5.8h, v9.8h
 	WORD $0x4e6064a9 // smax v9.8h, v5.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
@@ -7788,14 +7815,16 @@ label6:
 	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
 	WORD $0x4e6464c4 // smax v4.8h, v6.8h, v4.8h
 	ADD R1, R0, R0
-	PRFM 4096(R10), PLDL1KEEP
-	MOVW 128(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-512(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -16(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -512(R7), F6
-	MOVW -16(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F9
+	MOVW -16(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F9
 	WORD $0x4e690cc6 // sqadd v6.8h, v6.8h, v9.8h
 	WORD $0x4e6064c9 // smax v9.8h, v6.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
@@ -7817,14 +7846,10 @@ label6:
 	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
 	WORD $0x4e6464e4 // smax v4.8h, v7.8h, v4.8h
 	ADD R1, R0, R0
-	PRFM 3968(R10), PLDL1KEEP
-	MOVW 124(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -640(R7), F7
-	MOVW -20(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F9
+	MOVW -20(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F9
 	WORD $0x4e690ce7 // sqadd v7.8h, v7.8h, v9.8h
 	WORD $0x4e6064e9 // smax v9.8h, v7.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
@@ -7846,14 +7871,16 @@ label6:
 	WORD $0x4e6b6508 // smax v8.8h, v8.8h, v11.8h
 	WORD $0x4e6464a9 // smax v9.8h, v5.8h, v4.8h
 	ADD R1, R0, R0
-	PRFM 3840(R10), PLDL1KEEP
-	MOVW 120(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
+	MOVD $-768(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -24(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -768(R7), F4
-	MOVW -24(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F5
+	MOVW -24(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F5
 	WORD $0x4e650c84 // sqadd v4.8h, v4.8h, v5.8h
 	WORD $0x4e606485 // smax v5.8h, v4.8h, v0.8h
 	WORD $0x4e616caa // smin v10.8h, v5.8h, v1.8h
@@ -7876,27 +7903,24 @@ label6:
 	WORD $0x4e696547 // smax v7.8h, v10.8h, v9.8h
 	ADD R1, R0, R0
 	ADD $-768, R7, R7
+	ADD $-24, R9, R9
+	ADD $-768, R10, R10
 	ADD $-24, R6, R6
-	SUBS $6, R9, R9
+	SUBS $6, R11, R11
 	BGE label5
 label4:
-	ADD $6, R9, R9
-	SUBS $1, R9, R9
+	ADD $6, R11, R11
+	SUBS $1, R11, R11
 	BLT label7
 label8:
 	WORD $0x6e6484a8 // sub v8.8h, v5.8h, v4.8h
 	WORD $0x6e6484c5 // sub v5.8h, v6.8h, v4.8h
 	WORD $0x6e6484e6 // sub v6.8h, v7.8h, v4.8h
 	VMOVI $0, V7.B16
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -128(R7), F4
-	MOVW -4(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F9
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F9
 	WORD $0x4e690c84 // sqadd v4.8h, v4.8h, v9.8h
 	WORD $0x4e606489 // smax v9.8h, v4.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
@@ -7919,11 +7943,13 @@ label8:
 	WORD $0x4e696507 // smax v7.8h, v8.8h, v9.8h
 	ADD R1, R0, R0
 	ADD $-128, R7, R7
+	ADD $-4, R9, R9
+	ADD $-128, R10, R10
 	ADD $-4, R6, R6
-	SUBS $1, R9, R9
+	SUBS $1, R11, R11
 	BGE label8
 label7:
-	ADD $1, R9, R9
+	ADD $1, R11, R11
 	MOVD $0, R6
 	SUB R1, R6, R1
 	ADD R1, R0, R0
@@ -9250,21 +9276,40 @@ label3:
 	LSL $2, R0, R7
 	ADD R7<<0, R6, R6
 	MOVD $384(R6), R6
-	ADD R3<<0, R1, R7
-	FMOVQ F2, 0(R7)
-	FMOVQ F3, 64(R7)
-	FMOVQ F4, 128(R7)
-	FMOVQ F5, 192(R7)
-	FMOVQ F6, 256(R7)
-	FMOVQ F7, 320(R7)
-	FMOVQ F8, 384(R7)
-	FMOVQ F9, 448(R7)
 	MOVD r+0(FP), R7
-	MOVD 216(R7), R7
-	SUBS $6, R7, R7
+	MOVD 72(R7), R7
+	LSR $4, R3, R8
+	AND $1, R8, R8
+	LSL $7, R8, R8
+	ADD R8<<0, R7, R7
+	LSL $7, R0, R8
+	ADD R8<<0, R7, R7
+	MOVD $-12288(R7), R7
+	MOVD r+0(FP), R8
+	MOVD 168(R8), R8
+	LSR $4, R3, R9
+	AND $1, R9, R9
+	LSL $2, R9, R9
+	ADD R9<<0, R8, R8
+	MOVD $384(R8), R8
+	LSL $2, R0, R9
+	ADD R9<<0, R8, R8
+	MOVD $-384(R8), R8
+	ADD R3<<0, R1, R9
+	FMOVQ F2, 0(R9)
+	FMOVQ F3, 64(R9)
+	FMOVQ F4, 128(R9)
+	FMOVQ F5, 192(R9)
+	FMOVQ F6, 256(R9)
+	FMOVQ F7, 320(R9)
+	FMOVQ F8, 384(R9)
+	FMOVQ F9, 448(R9)
+	MOVD r+0(FP), R9
+	MOVD 216(R9), R9
+	SUBS $6, R9, R9
 	BLT label4
 label5:
-	TST $2, R7
+	TST $2, R9
 	BEQ label6
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
@@ -9275,16 +9320,10 @@ label5:
 	WORD $0x6e628529 // sub v9.8h, v9.8h, v2.8h
 	VMOVI $0, V2.B16
 label6:
-	ADD R3<<0, R4, R8
-	MOVD $-12416(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -388(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
 	FMOVQ -128(R4), F10
-	MOVW -4(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F11
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F11
 	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
 	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
 	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
@@ -9312,15 +9351,16 @@ label6:
 	WORD $0x4e6c84aa // add v10.8h, v5.8h, v12.8h
 	WORD $0x4e6864a5 // smax v5.8h, v5.8h, v8.8h
 	WORD $0x4e696548 // smax v8.8h, v10.8h, v9.8h
-	MOVD $-12544(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -392(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
+	MOVD $-256(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	PRFM 64(R10), PLDL1KEEP
+	MOVW -8(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -256(R4), F9
-	MOVW -8(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F10
+	MOVW -8(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F10
 	WORD $0x4e6a0d29 // sqadd v9.8h, v9.8h, v10.8h
 	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
@@ -9348,15 +9388,10 @@ label6:
 	WORD $0x4e6b846a // add v10.8h, v3.8h, v11.8h
 	WORD $0x4e696463 // smax v3.8h, v3.8h, v9.8h
 	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
-	MOVD $-12672(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -396(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
 	FMOVQ -384(R4), F9
-	MOVW -12(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F10
+	MOVW -12(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F10
 	WORD $0x4e6a0d29 // sqadd v9.8h, v9.8h, v10.8h
 	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
@@ -9384,15 +9419,16 @@ label6:
 	WORD $0x4e6b844a // add v10.8h, v2.8h, v11.8h
 	WORD $0x4e696442 // smax v2.8h, v2.8h, v9.8h
 	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
-	MOVD $-12800(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -400(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
+	MOVD $-512(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	PRFM 64(R10), PLDL1KEEP
+	MOVW -16(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -512(R4), F9
-	MOVW -16(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F10
+	MOVW -16(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F10
 	WORD $0x4e6a0d29 // sqadd v9.8h, v9.8h, v10.8h
 	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
@@ -9420,15 +9456,10 @@ label6:
 	WORD $0x4e6b84aa // add v10.8h, v5.8h, v11.8h
 	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
 	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
-	MOVD $-12928(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -404(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
 	FMOVQ -640(R4), F9
-	MOVW -20(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F10
+	MOVW -20(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F10
 	WORD $0x4e6a0d29 // sqadd v9.8h, v9.8h, v10.8h
 	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
@@ -9456,15 +9487,16 @@ label6:
 	WORD $0x4e6b846a // add v10.8h, v3.8h, v11.8h
 	WORD $0x4e656469 // smax v9.8h, v3.8h, v5.8h
 	WORD $0x4e68654a // smax v10.8h, v10.8h, v8.8h
-	MOVD $-13056(R8), R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -408(R6), R8
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
+	MOVD $-768(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	PRFM 64(R10), PLDL1KEEP
+	MOVW -24(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -768(R4), F3
-	MOVW -24(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F5
+	MOVW -24(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F5
 	WORD $0x4e650c63 // sqadd v3.8h, v3.8h, v5.8h
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c68 // smin v8.8h, v3.8h, v1.8h
@@ -9494,11 +9526,13 @@ label6:
 	WORD $0x4e6a6529 // smax v9.8h, v9.8h, v10.8h
 	ADD $-768, R4, R4
 	ADD $-24, R6, R6
-	SUBS $6, R7, R7
+	ADD $-768, R7, R7
+	ADD $-24, R8, R8
+	SUBS $6, R9, R9
 	BGE label5
 label4:
-	ADD $6, R7, R7
-	SUBS $1, R7, R7
+	ADD $6, R9, R9
+	SUBS $1, R9, R9
 	BLT label7
 label8:
 	WORD $0x6e62846a // sub v10.8h, v3.8h, v2.8h
@@ -9509,16 +9543,10 @@ label8:
 	WORD $0x6e628506 // sub v6.8h, v8.8h, v2.8h
 	WORD $0x6e628529 // sub v9.8h, v9.8h, v2.8h
 	VMOVI $0, V5.B16
-	ADD R3<<0, R4, R8
-	MOVD $-12416(R8), R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -388(R6), R8
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
 	FMOVQ -128(R4), F2
-	MOVW -4(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	WORD $0x4e670c42 // sqadd v2.8h, v2.8h, v7.8h
 	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
 	WORD $0x4e616c47 // smin v7.8h, v2.8h, v1.8h
@@ -9548,10 +9576,12 @@ label8:
 	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD $-128, R4, R4
 	ADD $-4, R6, R6
-	SUBS $1, R7, R7
+	ADD $-128, R7, R7
+	ADD $-4, R8, R8
+	SUBS $1, R9, R9
 	BGE label8
 label7:
-	ADD $1, R7, R7
+	ADD $1, R9, R9
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
 	WORD $0x6e6284a5 // sub v5.8h, v5.8h, v2.8h
@@ -9633,15 +9663,34 @@ label3:
 	ADD R5<<0, R8, R8
 	MOVD r+0(FP), R9
 	MOVD 168(R9), R9
+	LSL $2, R6, R10
+	ADD R10<<0, R9, R9
+	MOVD $384(R9), R9
+	MOVD r+0(FP), R10
+	MOVD 72(R10), R10
+	LSR $4, R5, R11
+	AND $1, R11, R11
+	LSL $7, R11, R11
+	ADD R11<<0, R10, R10
+	LSL $7, R6, R11
+	ADD R11<<0, R10, R10
+	MOVD $4608(R10), R10
+	MOVD r+0(FP), R11
+	MOVD 168(R11), R11
+	LSR $4, R5, R12
+	AND $1, R12, R12
+	LSL $2, R12, R12
+	ADD R12<<0, R11, R11
+	MOVD $384(R11), R11
 	LSL $2, R6, R6
-	ADD R6<<0, R9, R6
-	MOVD $384(R6), R6
-	MOVD r+0(FP), R9
-	MOVD 216(R9), R9
-	SUBS $6, R9, R9
+	ADD R6<<0, R11, R6
+	MOVD $144(R6), R6
+	MOVD r+0(FP), R11
+	MOVD 216(R11), R11
+	SUBS $6, R11, R11
 	BLT label4
 label5:
-	TST $2, R9
+	TST $2, R11
 	BEQ label6
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
@@ -9652,15 +9701,10 @@ label5:
 	WORD $0x6e63854a // sub v10.8h, v10.8h, v3.8h
 	VMOVI $0, V3.B16
 label6:
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -128(R7), F11
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F12
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F12
 	WORD $0x4e6c0d6b // sqadd v11.8h, v11.8h, v12.8h
 	WORD $0x4e60656b // smax v11.8h, v11.8h, v0.8h
 	WORD $0x4e616d6b // smin v11.8h, v11.8h, v1.8h
@@ -9694,14 +9738,16 @@ label6:
 	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
 	WORD $0x4e6a6569 // smax v9.8h, v11.8h, v10.8h
 	ADD R1, R0, R0
-	PRFM 4352(R10), PLDL1KEEP
-	MOVW 136(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-256(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -8(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -256(R7), F10
-	MOVW -8(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F11
+	MOVW -8(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F11
 	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
 	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
 	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
@@ -9735,14 +9781,10 @@ label6:
 	WORD $0x4e6a6484 // smax v4.8h, v4.8h, v10.8h
 	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
-	PRFM 4224(R10), PLDL1KEEP
-	MOVW 132(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -384(R7), F10
-	MOVW -12(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F11
+	MOVW -12(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F11
 	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
 	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
 	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
@@ -9776,14 +9818,16 @@ label6:
 	WORD $0x4e6a6463 // smax v3.8h, v3.8h, v10.8h
 	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
-	PRFM 4096(R10), PLDL1KEEP
-	MOVW 128(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-512(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -16(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -512(R7), F10
-	MOVW -16(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F11
+	MOVW -16(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F11
 	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
 	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
 	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
@@ -9817,14 +9861,10 @@ label6:
 	WORD $0x4e6a64c6 // smax v6.8h, v6.8h, v10.8h
 	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
-	PRFM 3968(R10), PLDL1KEEP
-	MOVW 124(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -640(R7), F10
-	MOVW -20(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F11
+	MOVW -20(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F11
 	WORD $0x4e6b0d4a // sqadd v10.8h, v10.8h, v11.8h
 	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
 	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
@@ -9858,14 +9898,16 @@ label6:
 	WORD $0x4e66648a // smax v10.8h, v4.8h, v6.8h
 	WORD $0x4e69656b // smax v11.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
-	PRFM 3840(R10), PLDL1KEEP
-	MOVW 120(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
+	MOVD $-768(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -24(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -768(R7), F4
-	MOVW -24(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F6
+	MOVW -24(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F6
 	WORD $0x4e660c84 // sqadd v4.8h, v4.8h, v6.8h
 	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
 	WORD $0x4e616c89 // smin v9.8h, v4.8h, v1.8h
@@ -9900,12 +9942,14 @@ label6:
 	WORD $0x4e6b654a // smax v10.8h, v10.8h, v11.8h
 	ADD R1, R0, R0
 	ADD $-768, R7, R7
+	ADD $-24, R9, R9
+	ADD $-768, R10, R10
 	ADD $-24, R6, R6
-	SUBS $6, R9, R9
+	SUBS $6, R11, R11
 	BGE label5
 label4:
-	ADD $6, R9, R9
-	SUBS $1, R9, R9
+	ADD $6, R11, R11
+	SUBS $1, R11, R11
 	BLT label7
 label8:
 	WORD $0x6e63848b // sub v11.8h, v4.8h, v3.8h
@@ -9916,15 +9960,10 @@ label8:
 	WORD $0x6e638527 // sub v7.8h, v9.8h, v3.8h
 	WORD $0x6e63854a // sub v10.8h, v10.8h, v3.8h
 	VMOVI $0, V6.B16
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -128(R7), F3
-	MOVW -4(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F8
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F8
 	WORD $0x4e680c63 // sqadd v3.8h, v3.8h, v8.8h
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c68 // smin v8.8h, v3.8h, v1.8h
@@ -9959,11 +9998,13 @@ label8:
 	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
 	ADD R1, R0, R0
 	ADD $-128, R7, R7
+	ADD $-4, R9, R9
+	ADD $-128, R10, R10
 	ADD $-4, R6, R6
-	SUBS $1, R9, R9
+	SUBS $1, R11, R11
 	BGE label8
 label7:
-	ADD $1, R9, R9
+	ADD $1, R11, R11
 	MOVD $0, R6
 	SUB R1, R6, R1
 	ADD R1, R0, R0
@@ -10590,15 +10631,34 @@ label3:
 	ADD R5<<0, R8, R8
 	MOVD r+0(FP), R9
 	MOVD 168(R9), R9
+	LSL $2, R6, R10
+	ADD R10<<0, R9, R9
+	MOVD $384(R9), R9
+	MOVD r+0(FP), R10
+	MOVD 72(R10), R10
+	LSR $4, R5, R11
+	AND $1, R11, R11
+	LSL $7, R11, R11
+	ADD R11<<0, R10, R10
+	LSL $7, R6, R11
+	ADD R11<<0, R10, R10
+	MOVD $4608(R10), R10
+	MOVD r+0(FP), R11
+	MOVD 168(R11), R11
+	LSR $4, R5, R12
+	AND $1, R12, R12
+	LSL $2, R12, R12
+	ADD R12<<0, R11, R11
+	MOVD $384(R11), R11
 	LSL $2, R6, R6
-	ADD R6<<0, R9, R6
-	MOVD $384(R6), R6
-	MOVD r+0(FP), R9
-	MOVD 216(R9), R9
-	SUBS $6, R9, R9
+	ADD R6<<0, R11, R6
+	MOVD $144(R6), R6
+	MOVD r+0(FP), R11
+	MOVD 216(R11), R11
+	SUBS $6, R11, R11
 	BLT label4
 label5:
-	TST $2, R9
+	TST $2, R11
 	BEQ label6
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
@@ -10609,15 +10669,10 @@ label5:
 	WORD $0x6e64856b // sub v11.8h, v11.8h, v4.8h
 	VMOVI $0, V4.B16
 label6:
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -128(R7), F12
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F13
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F13
 	WORD $0x4e6d0d8c // sqadd v12.8h, v12.8h, v13.8h
 	WORD $0x4e60658d // smax v13.8h, v12.8h, v0.8h
 	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
@@ -10651,14 +10706,16 @@ label6:
 	WORD $0x4e6a64e7 // smax v7.8h, v7.8h, v10.8h
 	WORD $0x4e6b65aa // smax v10.8h, v13.8h, v11.8h
 	ADD R1, R0, R0
-	PRFM 4352(R10), PLDL1KEEP
-	MOVW 136(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-256(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -8(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -256(R7), F11
-	MOVW -8(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F13
+	MOVW -8(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F13
 	WORD $0x4e6d0d6b // sqadd v11.8h, v11.8h, v13.8h
 	WORD $0x4e60656d // smax v13.8h, v11.8h, v0.8h
 	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
@@ -10692,14 +10749,10 @@ label6:
 	WORD $0x4e6c64a5 // smax v5.8h, v5.8h, v12.8h
 	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
 	ADD R1, R0, R0
-	PRFM 4224(R10), PLDL1KEEP
-	MOVW 132(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -384(R7), F12
-	MOVW -12(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F13
+	MOVW -12(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F13
 	WORD $0x4e6d0d8c // sqadd v12.8h, v12.8h, v13.8h
 	WORD $0x4e60658d // smax v13.8h, v12.8h, v0.8h
 	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
@@ -10733,14 +10786,16 @@ label6:
 	WORD $0x4e6b6484 // smax v4.8h, v4.8h, v11.8h
 	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
 	ADD R1, R0, R0
-	PRFM 4096(R10), PLDL1KEEP
-	MOVW 128(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-512(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -16(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -512(R7), F11
-	MOVW -16(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F13
+	MOVW -16(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F13
 	WORD $0x4e6d0d6b // sqadd v11.8h, v11.8h, v13.8h
 	WORD $0x4e60656d // smax v13.8h, v11.8h, v0.8h
 	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
@@ -10774,14 +10829,10 @@ label6:
 	WORD $0x4e6c64e7 // smax v7.8h, v7.8h, v12.8h
 	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
 	ADD R1, R0, R0
-	PRFM 3968(R10), PLDL1KEEP
-	MOVW 124(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -640(R7), F12
-	MOVW -20(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F13
+	MOVW -20(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F13
 	WORD $0x4e6d0d8c // sqadd v12.8h, v12.8h, v13.8h
 	WORD $0x4e60658d // smax v13.8h, v12.8h, v0.8h
 	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
@@ -10815,14 +10866,16 @@ label6:
 	WORD $0x4e6764ab // smax v11.8h, v5.8h, v7.8h
 	WORD $0x4e6a65ad // smax v13.8h, v13.8h, v10.8h
 	ADD R1, R0, R0
-	PRFM 3840(R10), PLDL1KEEP
-	MOVW 120(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
+	MOVD $-768(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -24(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -768(R7), F5
-	MOVW -24(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F7
+	MOVW -24(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F7
 	WORD $0x4e670ca5 // sqadd v5.8h, v5.8h, v7.8h
 	WORD $0x4e6064a7 // smax v7.8h, v5.8h, v0.8h
 	WORD $0x4e616cea // smin v10.8h, v7.8h, v1.8h
@@ -10857,12 +10910,14 @@ label6:
 	WORD $0x4e6d656b // smax v11.8h, v11.8h, v13.8h
 	ADD R1, R0, R0
 	ADD $-768, R7, R7
+	ADD $-24, R9, R9
+	ADD $-768, R10, R10
 	ADD $-24, R6, R6
-	SUBS $6, R9, R9
+	SUBS $6, R11, R11
 	BGE label5
 label4:
-	ADD $6, R9, R9
-	SUBS $1, R9, R9
+	ADD $6, R11, R11
+	SUBS $1, R11, R11
 	BLT label7
 label8:
 	WORD $0x6e6484ac // sub v12.8h, v5.8h, v4.8h
@@ -10873,15 +10928,10 @@ label8:
 	WORD $0x6e648548 // sub v8.8h, v10.8h, v4.8h
 	WORD $0x6e64856b // sub v11.8h, v11.8h, v4.8h
 	VMOVI $0, V7.B16
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -128(R7), F4
-	MOVW -4(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F9
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F9
 	WORD $0x4e690c84 // sqadd v4.8h, v4.8h, v9.8h
 	WORD $0x4e606489 // smax v9.8h, v4.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
@@ -10916,11 +10966,13 @@ label8:
 	WORD $0x4e6b65ab // smax v11.8h, v13.8h, v11.8h
 	ADD R1, R0, R0
 	ADD $-128, R7, R7
+	ADD $-4, R9, R9
+	ADD $-128, R10, R10
 	ADD $-4, R6, R6
-	SUBS $1, R9, R9
+	SUBS $1, R11, R11
 	BGE label8
 label7:
-	ADD $1, R9, R9
+	ADD $1, R11, R11
 	MOVD $0, R6
 	SUB R1, R6, R1
 	ADD R1, R0, R0
@@ -12805,29 +12857,48 @@ label3:
 	LSL $2, R0, R7
 	ADD R7<<0, R6, R6
 	MOVD $384(R6), R6
-	ADD R3<<0, R1, R7
-	FMOVQ F2, 0(R7)
-	FMOVQ F3, 64(R7)
-	FMOVQ F4, 128(R7)
-	FMOVQ F5, 192(R7)
-	FMOVQ F6, 256(R7)
-	FMOVQ F7, 320(R7)
-	FMOVQ F8, 384(R7)
-	FMOVQ F9, 448(R7)
-	FMOVQ F10, 512(R7)
-	FMOVQ F11, 576(R7)
-	FMOVQ F12, 640(R7)
-	FMOVQ F13, 704(R7)
-	FMOVQ F14, 768(R7)
-	FMOVQ F15, 832(R7)
-	FMOVQ F16, 896(R7)
-	FMOVQ F17, 960(R7)
 	MOVD r+0(FP), R7
-	MOVD 216(R7), R7
-	SUBS $4, R7, R7
+	MOVD 72(R7), R7
+	LSR $4, R3, R8
+	AND $1, R8, R8
+	LSL $7, R8, R8
+	ADD R8<<0, R7, R7
+	LSL $7, R0, R8
+	ADD R8<<0, R7, R7
+	MOVD $-12288(R7), R7
+	MOVD r+0(FP), R8
+	MOVD 168(R8), R8
+	LSR $4, R3, R9
+	AND $1, R9, R9
+	LSL $2, R9, R9
+	ADD R9<<0, R8, R8
+	MOVD $384(R8), R8
+	LSL $2, R0, R9
+	ADD R9<<0, R8, R8
+	MOVD $-384(R8), R8
+	ADD R3<<0, R1, R9
+	FMOVQ F2, 0(R9)
+	FMOVQ F3, 64(R9)
+	FMOVQ F4, 128(R9)
+	FMOVQ F5, 192(R9)
+	FMOVQ F6, 256(R9)
+	FMOVQ F7, 320(R9)
+	FMOVQ F8, 384(R9)
+	FMOVQ F9, 448(R9)
+	FMOVQ F10, 512(R9)
+	FMOVQ F11, 576(R9)
+	FMOVQ F12, 640(R9)
+	FMOVQ F13, 704(R9)
+	FMOVQ F14, 768(R9)
+	FMOVQ F15, 832(R9)
+	FMOVQ F16, 896(R9)
+	FMOVQ F17, 960(R9)
+	MOVD r+0(FP), R9
+	MOVD 216(R9), R9
+	SUBS $4, R9, R9
 	BLT label4
 label5:
-	TST $4, R7
+	TST $4, R9
 	BEQ label6
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
@@ -12846,16 +12917,10 @@ label5:
 	WORD $0x6e628631 // sub v17.8h, v17.8h, v2.8h
 	VMOVI $0, V2.B16
 label6:
-	ADD R3<<0, R4, R8
-	MOVD $-12416(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -388(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
 	FMOVQ -128(R4), F18
-	MOVW -4(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F19
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F19
 	WORD $0x4e730e52 // sqadd v18.8h, v18.8h, v19.8h
 	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
 	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
@@ -12903,15 +12968,16 @@ label6:
 	WORD $0x4e738631 // add v17.8h, v17.8h, v19.8h
 	WORD $0x4e756610 // smax v16.8h, v16.8h, v21.8h
 	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
-	MOVD $-12544(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -392(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
+	MOVD $-256(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	PRFM 64(R10), PLDL1KEEP
+	MOVW -8(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -256(R4), F17
-	MOVW -8(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F18
+	MOVW -8(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F18
 	WORD $0x4e720e31 // sqadd v17.8h, v17.8h, v18.8h
 	WORD $0x4e606631 // smax v17.8h, v17.8h, v0.8h
 	WORD $0x4e616e31 // smin v17.8h, v17.8h, v1.8h
@@ -12959,15 +13025,10 @@ label6:
 	WORD $0x4e728529 // add v9.8h, v9.8h, v18.8h
 	WORD $0x4e756610 // smax v16.8h, v16.8h, v21.8h
 	WORD $0x4e6965a9 // smax v9.8h, v13.8h, v9.8h
-	MOVD $-12672(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -396(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
 	FMOVQ -384(R4), F13
-	MOVW -12(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F17
+	MOVW -12(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F17
 	WORD $0x4e710dad // sqadd v13.8h, v13.8h, v17.8h
 	WORD $0x4e6065ad // smax v13.8h, v13.8h, v0.8h
 	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
@@ -13015,15 +13076,16 @@ label6:
 	WORD $0x4e718527 // add v7.8h, v9.8h, v17.8h
 	WORD $0x4e646471 // smax v17.8h, v3.8h, v4.8h
 	WORD $0x4e6764b7 // smax v23.8h, v5.8h, v7.8h
-	MOVD $-12800(R8), R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -400(R6), R8
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
+	MOVD $-512(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	PRFM 64(R10), PLDL1KEEP
+	MOVW -16(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -512(R4), F3
-	MOVW -16(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F4
+	MOVW -16(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F4
 	WORD $0x4e640c63 // sqadd v3.8h, v3.8h, v4.8h
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c78 // smin v24.8h, v3.8h, v1.8h
@@ -13073,11 +13135,13 @@ label6:
 	WORD $0x4e736651 // smax v17.8h, v18.8h, v19.8h
 	ADD $-512, R4, R4
 	ADD $-16, R6, R6
-	SUBS $4, R7, R7
+	ADD $-512, R7, R7
+	ADD $-16, R8, R8
+	SUBS $4, R9, R9
 	BGE label5
 label4:
-	ADD $4, R7, R7
-	SUBS $1, R7, R7
+	ADD $4, R9, R9
+	SUBS $1, R9, R9
 	BLT label7
 label8:
 	WORD $0x6e628472 // sub v18.8h, v3.8h, v2.8h
@@ -13096,16 +13160,10 @@ label8:
 	WORD $0x6e62860e // sub v14.8h, v16.8h, v2.8h
 	WORD $0x6e628630 // sub v16.8h, v17.8h, v2.8h
 	VMOVI $0, V4.B16
-	ADD R3<<0, R4, R8
-	MOVD $-12416(R8), R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -388(R6), R8
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
 	FMOVQ -128(R4), F2
-	MOVW -4(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	WORD $0x4e670c42 // sqadd v2.8h, v2.8h, v7.8h
 	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
 	WORD $0x4e616c51 // smin v17.8h, v2.8h, v1.8h
@@ -13155,10 +13213,12 @@ label8:
 	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
 	ADD $-128, R4, R4
 	ADD $-4, R6, R6
-	SUBS $1, R7, R7
+	ADD $-128, R7, R7
+	ADD $-4, R8, R8
+	SUBS $1, R9, R9
 	BGE label8
 label7:
-	ADD $1, R7, R7
+	ADD $1, R9, R9
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
 	WORD $0x6e6284a5 // sub v5.8h, v5.8h, v2.8h
@@ -13264,15 +13324,34 @@ label3:
 	ADD R5<<0, R8, R8
 	MOVD r+0(FP), R9
 	MOVD 168(R9), R9
+	LSL $2, R6, R10
+	ADD R10<<0, R9, R9
+	MOVD $384(R9), R9
+	MOVD r+0(FP), R10
+	MOVD 72(R10), R10
+	LSR $4, R5, R11
+	AND $1, R11, R11
+	LSL $7, R11, R11
+	ADD R11<<0, R10, R10
+	LSL $7, R6, R11
+	ADD R11<<0, R10, R10
+	MOVD $4608(R10), R10
+	MOVD r+0(FP), R11
+	MOVD 168(R11), R11
+	LSR $4, R5, R12
+	AND $1, R12, R12
+	LSL $2, R12, R12
+	ADD R12<<0, R11, R11
+	MOVD $384(R11), R11
 	LSL $2, R6, R6
-	ADD R6<<0, R9, R6
-	MOVD $384(R6), R6
-	MOVD r+0(FP), R9
-	MOVD 216(R9), R9
-	SUBS $4, R9, R9
+	ADD R6<<0, R11, R6
+	MOVD $144(R6), R6
+	MOVD r+0(FP), R11
+	MOVD 216(R11), R11
+	SUBS $4, R11, R11
 	BLT label4
 label5:
-	TST $4, R9
+	TST $4, R11
 	BEQ label6
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
@@ -13291,15 +13370,10 @@ label5:
 	WORD $0x6e638652 // sub v18.8h, v18.8h, v3.8h
 	VMOVI $0, V3.B16
 label6:
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -128(R7), F19
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F20
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F20
 	WORD $0x4e740e73 // sqadd v19.8h, v19.8h, v20.8h
 	WORD $0x4e606673 // smax v19.8h, v19.8h, v0.8h
 	WORD $0x4e616e73 // smin v19.8h, v19.8h, v1.8h
@@ -13357,14 +13431,16 @@ label6:
 	WORD $0x4e766631 // smax v17.8h, v17.8h, v22.8h
 	WORD $0x4e72654a // smax v10.8h, v10.8h, v18.8h
 	ADD R1, R0, R0
-	PRFM 4352(R10), PLDL1KEEP
-	MOVW 136(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-256(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -8(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -256(R7), F18
-	MOVW -8(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F19
+	MOVW -8(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F19
 	WORD $0x4e730e52 // sqadd v18.8h, v18.8h, v19.8h
 	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
 	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
@@ -13422,14 +13498,10 @@ label6:
 	WORD $0x4e766631 // smax v17.8h, v17.8h, v22.8h
 	WORD $0x4e6a65ca // smax v10.8h, v14.8h, v10.8h
 	ADD R1, R0, R0
-	PRFM 4224(R10), PLDL1KEEP
-	MOVW 132(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -384(R7), F14
-	MOVW -12(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F18
+	MOVW -12(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F18
 	WORD $0x4e720dce // sqadd v14.8h, v14.8h, v18.8h
 	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
 	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
@@ -13487,14 +13559,16 @@ label6:
 	WORD $0x4e656492 // smax v18.8h, v4.8h, v5.8h
 	WORD $0x4e6864d8 // smax v24.8h, v6.8h, v8.8h
 	ADD R1, R0, R0
-	PRFM 4096(R10), PLDL1KEEP
-	MOVW 128(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
+	MOVD $-512(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -16(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -512(R7), F4
-	MOVW -16(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F5
+	MOVW -16(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F5
 	WORD $0x4e650c84 // sqadd v4.8h, v4.8h, v5.8h
 	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
 	WORD $0x4e616c99 // smin v25.8h, v4.8h, v1.8h
@@ -13553,12 +13627,14 @@ label6:
 	WORD $0x4e746672 // smax v18.8h, v19.8h, v20.8h
 	ADD R1, R0, R0
 	ADD $-512, R7, R7
+	ADD $-16, R9, R9
+	ADD $-512, R10, R10
 	ADD $-16, R6, R6
-	SUBS $4, R9, R9
+	SUBS $4, R11, R11
 	BGE label5
 label4:
-	ADD $4, R9, R9
-	SUBS $1, R9, R9
+	ADD $4, R11, R11
+	SUBS $1, R11, R11
 	BLT label7
 label8:
 	WORD $0x6e638493 // sub v19.8h, v4.8h, v3.8h
@@ -13577,15 +13653,10 @@ label8:
 	WORD $0x6e63862f // sub v15.8h, v17.8h, v3.8h
 	WORD $0x6e638651 // sub v17.8h, v18.8h, v3.8h
 	VMOVI $0, V5.B16
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -128(R7), F3
-	MOVW -4(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F8
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F8
 	WORD $0x4e680c63 // sqadd v3.8h, v3.8h, v8.8h
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c72 // smin v18.8h, v3.8h, v1.8h
@@ -13644,11 +13715,13 @@ label8:
 	WORD $0x4e756652 // smax v18.8h, v18.8h, v21.8h
 	ADD R1, R0, R0
 	ADD $-128, R7, R7
+	ADD $-4, R9, R9
+	ADD $-128, R10, R10
 	ADD $-4, R6, R6
-	SUBS $1, R9, R9
+	SUBS $1, R11, R11
 	BGE label8
 label7:
-	ADD $1, R9, R9
+	ADD $1, R11, R11
 	MOVD $0, R6
 	SUB R1, R6, R1
 	ADD R1, R0, R0
@@ -14485,15 +14558,34 @@ label3:
 	ADD R5<<0, R8, R8
 	MOVD r+0(FP), R9
 	MOVD 168(R9), R9
+	LSL $2, R6, R10
+	ADD R10<<0, R9, R9
+	MOVD $384(R9), R9
+	MOVD r+0(FP), R10
+	MOVD 72(R10), R10
+	LSR $4, R5, R11
+	AND $1, R11, R11
+	LSL $7, R11, R11
+	ADD R11<<0, R10, R10
+	LSL $7, R6, R11
+	ADD R11<<0, R10, R10
+	MOVD $4608(R10), R10
+	MOVD r+0(FP), R11
+	MOVD 168(R11), R11
+	LSR $4, R5, R12
+	AND $1, R12, R12
+	LSL $2, R12, R12
+	ADD R12<<0, R11, R11
+	MOVD $384(R11), R11
 	LSL $2, R6, R6
-	ADD R6<<0, R9, R6
-	MOVD $384(R6), R6
-	MOVD r+0(FP), R9
-	MOVD 216(R9), R9
-	SUBS $4, R9, R9
+	ADD R6<<0, R11, R6
+	MOVD $144(R6), R6
+	MOVD r+0(FP), R11
+	MOVD 216(R11), R11
+	SUBS $4, R11, R11
 	BLT label4
 label5:
-	TST $4, R9
+	TST $4, R11
 	BEQ label6
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
@@ -14512,15 +14604,10 @@ label5:
 	WORD $0x6e648673 // sub v19.8h, v19.8h, v4.8h
 	VMOVI $0, V4.B16
 label6:
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -128(R7), F20
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F21
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F21
 	WORD $0x4e750e94 // sqadd v20.8h, v20.8h, v21.8h
 	WORD $0x4e606695 // smax v21.8h, v20.8h, v0.8h
 	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
@@ -14578,14 +14665,16 @@ label6:
 	WORD $0x4e776652 // smax v18.8h, v18.8h, v23.8h
 	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
 	ADD R1, R0, R0
-	PRFM 4352(R10), PLDL1KEEP
-	MOVW 136(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-256(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -8(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -256(R7), F19
-	MOVW -8(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F21
+	MOVW -8(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F21
 	WORD $0x4e750e73 // sqadd v19.8h, v19.8h, v21.8h
 	WORD $0x4e606675 // smax v21.8h, v19.8h, v0.8h
 	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
@@ -14643,14 +14732,10 @@ label6:
 	WORD $0x4e776652 // smax v18.8h, v18.8h, v23.8h
 	WORD $0x4e6b65eb // smax v11.8h, v15.8h, v11.8h
 	ADD R1, R0, R0
-	PRFM 4224(R10), PLDL1KEEP
-	MOVW 132(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -384(R7), F15
-	MOVW -12(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F21
+	MOVW -12(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F21
 	WORD $0x4e750def // sqadd v15.8h, v15.8h, v21.8h
 	WORD $0x4e6065f5 // smax v21.8h, v15.8h, v0.8h
 	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
@@ -14708,14 +14793,16 @@ label6:
 	WORD $0x4e6664b5 // smax v21.8h, v5.8h, v6.8h
 	WORD $0x4e6964f6 // smax v22.8h, v7.8h, v9.8h
 	ADD R1, R0, R0
-	PRFM 4096(R10), PLDL1KEEP
-	MOVW 128(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
+	MOVD $-512(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -16(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -512(R7), F5
-	MOVW -16(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F6
+	MOVW -16(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F6
 	WORD $0x4e660ca5 // sqadd v5.8h, v5.8h, v6.8h
 	WORD $0x4e6064a6 // smax v6.8h, v5.8h, v0.8h
 	WORD $0x4e616cd9 // smin v25.8h, v6.8h, v1.8h
@@ -14774,12 +14861,14 @@ label6:
 	WORD $0x4e756693 // smax v19.8h, v20.8h, v21.8h
 	ADD R1, R0, R0
 	ADD $-512, R7, R7
+	ADD $-16, R9, R9
+	ADD $-512, R10, R10
 	ADD $-16, R6, R6
-	SUBS $4, R9, R9
+	SUBS $4, R11, R11
 	BGE label5
 label4:
-	ADD $4, R9, R9
-	SUBS $1, R9, R9
+	ADD $4, R11, R11
+	SUBS $1, R11, R11
 	BLT label7
 label8:
 	WORD $0x6e6484b4 // sub v20.8h, v5.8h, v4.8h
@@ -14798,15 +14887,10 @@ label8:
 	WORD $0x6e648650 // sub v16.8h, v18.8h, v4.8h
 	WORD $0x6e648672 // sub v18.8h, v19.8h, v4.8h
 	VMOVI $0, V6.B16
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -128(R7), F4
-	MOVW -4(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F9
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F9
 	WORD $0x4e690c84 // sqadd v4.8h, v4.8h, v9.8h
 	WORD $0x4e606489 // smax v9.8h, v4.8h, v0.8h
 	WORD $0x4e616d33 // smin v19.8h, v9.8h, v1.8h
@@ -14865,11 +14949,13 @@ label8:
 	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
 	ADD R1, R0, R0
 	ADD $-128, R7, R7
+	ADD $-4, R9, R9
+	ADD $-128, R10, R10
 	ADD $-4, R6, R6
-	SUBS $1, R9, R9
+	SUBS $1, R11, R11
 	BGE label8
 label7:
-	ADD $1, R9, R9
+	ADD $1, R11, R11
 	MOVD $0, R6
 	SUB R1, R6, R1
 	ADD R1, R0, R0
@@ -17582,29 +17668,48 @@ label3:
 	LSL $2, R0, R7
 	ADD R7<<0, R6, R6
 	MOVD $384(R6), R6
-	ADD R3<<0, R1, R7
-	FMOVQ F2, 0(R7)
-	FMOVQ F3, 64(R7)
-	FMOVQ F4, 128(R7)
-	FMOVQ F5, 192(R7)
-	FMOVQ F6, 256(R7)
-	FMOVQ F7, 320(R7)
-	FMOVQ F8, 384(R7)
-	FMOVQ F9, 448(R7)
-	FMOVQ F10, 512(R7)
-	FMOVQ F11, 576(R7)
-	FMOVQ F12, 640(R7)
-	FMOVQ F13, 704(R7)
-	FMOVQ F14, 768(R7)
-	FMOVQ F15, 832(R7)
-	FMOVQ F16, 896(R7)
-	FMOVQ F17, 960(R7)
 	MOVD r+0(FP), R7
-	MOVD 216(R7), R7
-	SUBS $4, R7, R7
+	MOVD 72(R7), R7
+	LSR $4, R3, R8
+	AND $1, R8, R8
+	LSL $7, R8, R8
+	ADD R8<<0, R7, R7
+	LSL $7, R0, R8
+	ADD R8<<0, R7, R7
+	MOVD $-12288(R7), R7
+	MOVD r+0(FP), R8
+	MOVD 168(R8), R8
+	LSR $4, R3, R9
+	AND $1, R9, R9
+	LSL $2, R9, R9
+	ADD R9<<0, R8, R8
+	MOVD $384(R8), R8
+	LSL $2, R0, R9
+	ADD R9<<0, R8, R8
+	MOVD $-384(R8), R8
+	ADD R3<<0, R1, R9
+	FMOVQ F2, 0(R9)
+	FMOVQ F3, 64(R9)
+	FMOVQ F4, 128(R9)
+	FMOVQ F5, 192(R9)
+	FMOVQ F6, 256(R9)
+	FMOVQ F7, 320(R9)
+	FMOVQ F8, 384(R9)
+	FMOVQ F9, 448(R9)
+	FMOVQ F10, 512(R9)
+	FMOVQ F11, 576(R9)
+	FMOVQ F12, 640(R9)
+	FMOVQ F13, 704(R9)
+	FMOVQ F14, 768(R9)
+	FMOVQ F15, 832(R9)
+	FMOVQ F16, 896(R9)
+	FMOVQ F17, 960(R9)
+	MOVD r+0(FP), R9
+	MOVD 216(R9), R9
+	SUBS $4, R9, R9
 	BLT label4
 label5:
-	TST $4, R7
+	TST $4, R9
 	BEQ label6
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
@@ -17623,16 +17728,10 @@ label5:
 	WORD $0x6e628631 // sub v17.8h, v17.8h, v2.8h
 	VMOVI $0, V2.B16
 label6:
-	ADD R3<<0, R4, R8
-	MOVD $-12416(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -388(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
 	FMOVQ -128(R4), F18
-	MOVW -4(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F19
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F19
 	WORD $0x4e730e52 // sqadd v18.8h, v18.8h, v19.8h
 	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
 	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
@@ -17680,15 +17779,16 @@ label6:
 	WORD $0x4e738631 // add v17.8h, v17.8h, v19.8h
 	WORD $0x4e746610 // smax v16.8h, v16.8h, v20.8h
 	WORD $0x4e716529 // smax v9.8h, v9.8h, v17.8h
-	MOVD $-12544(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -392(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
+	MOVD $-256(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	PRFM 64(R10), PLDL1KEEP
+	MOVW -8(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -256(R4), F17
-	MOVW -8(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F18
+	MOVW -8(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F18
 	WORD $0x4e720e31 // sqadd v17.8h, v17.8h, v18.8h
 	WORD $0x4e606631 // smax v17.8h, v17.8h, v0.8h
 	WORD $0x4e616e31 // smin v17.8h, v17.8h, v1.8h
@@ -17736,15 +17836,10 @@ label6:
 	WORD $0x4e728529 // add v9.8h, v9.8h, v18.8h
 	WORD $0x4e736610 // smax v16.8h, v16.8h, v19.8h
 	WORD $0x4e696589 // smax v9.8h, v12.8h, v9.8h
-	MOVD $-12672(R8), R9
-	PRFM 0(R9), PLDL1KEEP
-	MOVW -396(R6), R9
-	ADD R9<<0, R5, R9
-	PRFM 0(R9), PLDL1KEEP
 	FMOVQ -384(R4), F12
-	MOVW -12(R6), R9
-	ADD R9<<0, R5, R9
-	FMOVQ 0(R9), F17
+	MOVW -12(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F17
 	WORD $0x4e710d8c // sqadd v12.8h, v12.8h, v17.8h
 	WORD $0x4e60658c // smax v12.8h, v12.8h, v0.8h
 	WORD $0x4e616d8c // smin v12.8h, v12.8h, v1.8h
@@ -17792,15 +17887,16 @@ label6:
 	WORD $0x4e718528 // add v8.8h, v9.8h, v17.8h
 	WORD $0x4e65646e // smax v14.8h, v3.8h, v5.8h
 	WORD $0x4e6864f1 // smax v17.8h, v7.8h, v8.8h
-	MOVD $-12800(R8), R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -400(R6), R8
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
+	MOVD $-512(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	PRFM 64(R10), PLDL1KEEP
+	MOVW -16(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -512(R4), F3
-	MOVW -16(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F5
+	MOVW -16(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F5
 	WORD $0x4e650c63 // sqadd v3.8h, v3.8h, v5.8h
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c78 // smin v24.8h, v3.8h, v1.8h
@@ -17850,11 +17946,13 @@ label6:
 	WORD $0x4e716671 // smax v17.8h, v19.8h, v17.8h
 	ADD $-512, R4, R4
 	ADD $-16, R6, R6
-	SUBS $4, R7, R7
+	ADD $-512, R7, R7
+	ADD $-16, R8, R8
+	SUBS $4, R9, R9
 	BGE label5
 label4:
-	ADD $4, R7, R7
-	SUBS $1, R7, R7
+	ADD $4, R9, R9
+	SUBS $1, R9, R9
 	BLT label7
 label8:
 	WORD $0x6e628472 // sub v18.8h, v3.8h, v2.8h
@@ -17873,16 +17971,10 @@ label8:
 	WORD $0x6e62860e // sub v14.8h, v16.8h, v2.8h
 	WORD $0x6e628630 // sub v16.8h, v17.8h, v2.8h
 	VMOVI $0, V5.B16
-	ADD R3<<0, R4, R8
-	MOVD $-12416(R8), R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -388(R6), R8
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
 	FMOVQ -128(R4), F2
-	MOVW -4(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	WORD $0x4e670c42 // sqadd v2.8h, v2.8h, v7.8h
 	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
 	WORD $0x4e616c51 // smin v17.8h, v2.8h, v1.8h
@@ -17932,10 +18024,12 @@ label8:
 	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
 	ADD $-128, R4, R4
 	ADD $-4, R6, R6
-	SUBS $1, R7, R7
+	ADD $-128, R7, R7
+	ADD $-4, R8, R8
+	SUBS $1, R9, R9
 	BGE label8
 label7:
-	ADD $1, R7, R7
+	ADD $1, R9, R9
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
 	WORD $0x6e6284a5 // sub v5.8h, v5.8h, v2.8h
@@ -18041,15 +18135,34 @@ label3:
 	ADD R5<<0, R8, R8
 	MOVD r+0(FP), R9
 	MOVD 168(R9), R9
+	LSL $2, R6, R10
+	ADD R10<<0, R9, R9
+	MOVD $384(R9), R9
+	MOVD r+0(FP), R10
+	MOVD 72(R10), R10
+	LSR $4, R5, R11
+	AND $1, R11, R11
+	LSL $7, R11, R11
+	ADD R11<<0, R10, R10
+	LSL $7, R6, R11
+	ADD R11<<0, R10, R10
+	MOVD $4608(R10), R10
+	MOVD r+0(FP), R11
+	MOVD 168(R11), R11
+	LSR $4, R5, R12
+	AND $1, R12, R12
+	LSL $2, R12, R12
+	ADD R12<<0, R11, R11
+	MOVD $384(R11), R11
 	LSL $2, R6, R6
-	ADD R6<<0, R9, R6
-	MOVD $384(R6), R6
-	MOVD r+0(FP), R9
-	MOVD 216(R9), R9
-	SUBS $4, R9, R9
+	ADD R6<<0, R11, R6
+	MOVD $144(R6), R6
+	MOVD r+0(FP), R11
+	MOVD 216(R11), R11
+	SUBS $4, R11, R11
 	BLT label4
 label5:
-	TST $4, R9
+	TST $4, R11
 	BEQ label6
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
@@ -18068,15 +18181,10 @@ label5:
 	WORD $0x6e638652 // sub v18.8h, v18.8h, v3.8h
 	VMOVI $0, V3.B16
 label6:
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -128(R7), F19
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F20
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F20
 	WORD $0x4e740e73 // sqadd v19.8h, v19.8h, v20.8h
 	WORD $0x4e606673 // smax v19.8h, v19.8h, v0.8h
 	WORD $0x4e616e73 // smin v19.8h, v19.8h, v1.8h
@@ -18134,14 +18242,16 @@ label6:
 	WORD $0x4e756631 // smax v17.8h, v17.8h, v21.8h
 	WORD $0x4e72654a // smax v10.8h, v10.8h, v18.8h
 	ADD R1, R0, R0
-	PRFM 4352(R10), PLDL1KEEP
-	MOVW 136(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-256(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -8(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -256(R7), F18
-	MOVW -8(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F19
+	MOVW -8(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F19
 	WORD $0x4e730e52 // sqadd v18.8h, v18.8h, v19.8h
 	WORD $0x4e606652 // smax v18.8h, v18.8h, v0.8h
 	WORD $0x4e616e52 // smin v18.8h, v18.8h, v1.8h
@@ -18199,14 +18309,10 @@ label6:
 	WORD $0x4e746631 // smax v17.8h, v17.8h, v20.8h
 	WORD $0x4e6a65aa // smax v10.8h, v13.8h, v10.8h
 	ADD R1, R0, R0
-	PRFM 4224(R10), PLDL1KEEP
-	MOVW 132(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -384(R7), F13
-	MOVW -12(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F18
+	MOVW -12(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F18
 	WORD $0x4e720dad // sqadd v13.8h, v13.8h, v18.8h
 	WORD $0x4e6065ad // smax v13.8h, v13.8h, v0.8h
 	WORD $0x4e616dad // smin v13.8h, v13.8h, v1.8h
@@ -18264,14 +18370,16 @@ label6:
 	WORD $0x4e66648f // smax v15.8h, v4.8h, v6.8h
 	WORD $0x4e696512 // smax v18.8h, v8.8h, v9.8h
 	ADD R1, R0, R0
-	PRFM 4096(R10), PLDL1KEEP
-	MOVW 128(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
+	MOVD $-512(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -16(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -512(R7), F4
-	MOVW -16(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F6
+	MOVW -16(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F6
 	WORD $0x4e660c84 // sqadd v4.8h, v4.8h, v6.8h
 	WORD $0x4e606484 // smax v4.8h, v4.8h, v0.8h
 	WORD $0x4e616c99 // smin v25.8h, v4.8h, v1.8h
@@ -18330,12 +18438,14 @@ label6:
 	WORD $0x4e726692 // smax v18.8h, v20.8h, v18.8h
 	ADD R1, R0, R0
 	ADD $-512, R7, R7
+	ADD $-16, R9, R9
+	ADD $-512, R10, R10
 	ADD $-16, R6, R6
-	SUBS $4, R9, R9
+	SUBS $4, R11, R11
 	BGE label5
 label4:
-	ADD $4, R9, R9
-	SUBS $1, R9, R9
+	ADD $4, R11, R11
+	SUBS $1, R11, R11
 	BLT label7
 label8:
 	WORD $0x6e638493 // sub v19.8h, v4.8h, v3.8h
@@ -18354,15 +18464,10 @@ label8:
 	WORD $0x6e63862f // sub v15.8h, v17.8h, v3.8h
 	WORD $0x6e638651 // sub v17.8h, v18.8h, v3.8h
 	VMOVI $0, V6.B16
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -128(R7), F3
-	MOVW -4(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F8
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F8
 	WORD $0x4e680c63 // sqadd v3.8h, v3.8h, v8.8h
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c72 // smin v18.8h, v3.8h, v1.8h
@@ -18421,11 +18526,13 @@ label8:
 	WORD $0x4e756652 // smax v18.8h, v18.8h, v21.8h
 	ADD R1, R0, R0
 	ADD $-128, R7, R7
+	ADD $-4, R9, R9
+	ADD $-128, R10, R10
 	ADD $-4, R6, R6
-	SUBS $1, R9, R9
+	SUBS $1, R11, R11
 	BGE label8
 label7:
-	ADD $1, R9, R9
+	ADD $1, R11, R11
 	MOVD $0, R6
 	SUB R1, R6, R1
 	ADD R1, R0, R0
@@ -19262,15 +19369,34 @@ label3:
 	ADD R5<<0, R8, R8
 	MOVD r+0(FP), R9
 	MOVD 168(R9), R9
+	LSL $2, R6, R10
+	ADD R10<<0, R9, R9
+	MOVD $384(R9), R9
+	MOVD r+0(FP), R10
+	MOVD 72(R10), R10
+	LSR $4, R5, R11
+	AND $1, R11, R11
+	LSL $7, R11, R11
+	ADD R11<<0, R10, R10
+	LSL $7, R6, R11
+	ADD R11<<0, R10, R10
+	MOVD $4608(R10), R10
+	MOVD r+0(FP), R11
+	MOVD 168(R11), R11
+	LSR $4, R5, R12
+	AND $1, R12, R12
+	LSL $2, R12, R12
+	ADD R12<<0, R11, R11
+	MOVD $384(R11), R11
 	LSL $2, R6, R6
-	ADD R6<<0, R9, R6
-	MOVD $384(R6), R6
-	MOVD r+0(FP), R9
-	MOVD 216(R9), R9
-	SUBS $4, R9, R9
+	ADD R6<<0, R11, R6
+	MOVD $144(R6), R6
+	MOVD r+0(FP), R11
+	MOVD 216(R11), R11
+	SUBS $4, R11, R11
 	BLT label4
 label5:
-	TST $4, R9
+	TST $4, R11
 	BEQ label6
 	WORD $0x6e6484a5 // sub v5.8h, v5.8h, v4.8h
 	WORD $0x6e6484c6 // sub v6.8h, v6.8h, v4.8h
@@ -19289,15 +19415,10 @@ label5:
 	WORD $0x6e648673 // sub v19.8h, v19.8h, v4.8h
 	VMOVI $0, V4.B16
 label6:
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -128(R7), F20
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F21
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F21
 	WORD $0x4e750e94 // sqadd v20.8h, v20.8h, v21.8h
 	WORD $0x4e606695 // smax v21.8h, v20.8h, v0.8h
 	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
@@ -19355,14 +19476,16 @@ label6:
 	WORD $0x4e776652 // smax v18.8h, v18.8h, v23.8h
 	WORD $0x4e73656b // smax v11.8h, v11.8h, v19.8h
 	ADD R1, R0, R0
-	PRFM 4352(R10), PLDL1KEEP
-	MOVW 136(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
+	MOVD $-256(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -8(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -256(R7), F19
-	MOVW -8(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F21
+	MOVW -8(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F21
 	WORD $0x4e750e73 // sqadd v19.8h, v19.8h, v21.8h
 	WORD $0x4e606675 // smax v21.8h, v19.8h, v0.8h
 	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
@@ -19420,14 +19543,10 @@ label6:
 	WORD $0x4e776652 // smax v18.8h, v18.8h, v23.8h
 	WORD $0x4e6b65cb // smax v11.8h, v14.8h, v11.8h
 	ADD R1, R0, R0
-	PRFM 4224(R10), PLDL1KEEP
-	MOVW 132(R6), R11
-	ADD R11<<0, R8, R11
-	PRFM 0(R11), PLDL1KEEP
 	FMOVQ -384(R7), F14
-	MOVW -12(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F21
+	MOVW -12(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F21
 	WORD $0x4e750dce // sqadd v14.8h, v14.8h, v21.8h
 	WORD $0x4e6065d5 // smax v21.8h, v14.8h, v0.8h
 	WORD $0x4e616eb5 // smin v21.8h, v21.8h, v1.8h
@@ -19485,14 +19604,16 @@ label6:
 	WORD $0x4e6764b0 // smax v16.8h, v5.8h, v7.8h
 	WORD $0x4e6a6535 // smax v21.8h, v9.8h, v10.8h
 	ADD R1, R0, R0
-	PRFM 4096(R10), PLDL1KEEP
-	MOVW 128(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
+	MOVD $-512(R10), R12
+	PRFM 0(R12), PLDL1KEEP
+	PRFM 64(R12), PLDL1KEEP
+	MOVW -16(R6), R12
+	ADD R12<<0, R8, R12
+	PRFM 0(R12), PLDL1KEEP
 	FMOVQ -512(R7), F5
-	MOVW -16(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F7
+	MOVW -16(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F7
 	WORD $0x4e670ca5 // sqadd v5.8h, v5.8h, v7.8h
 	WORD $0x4e6064a7 // smax v7.8h, v5.8h, v0.8h
 	WORD $0x4e616cf6 // smin v22.8h, v7.8h, v1.8h
@@ -19551,12 +19672,14 @@ label6:
 	WORD $0x4e756693 // smax v19.8h, v20.8h, v21.8h
 	ADD R1, R0, R0
 	ADD $-512, R7, R7
+	ADD $-16, R9, R9
+	ADD $-512, R10, R10
 	ADD $-16, R6, R6
-	SUBS $4, R9, R9
+	SUBS $4, R11, R11
 	BGE label5
 label4:
-	ADD $4, R9, R9
-	SUBS $1, R9, R9
+	ADD $4, R11, R11
+	SUBS $1, R11, R11
 	BLT label7
 label8:
 	WORD $0x6e6484b4 // sub v20.8h, v5.8h, v4.8h
@@ -19575,15 +19698,10 @@ label8:
 	WORD $0x6e648650 // sub v16.8h, v18.8h, v4.8h
 	WORD $0x6e648672 // sub v18.8h, v19.8h, v4.8h
 	VMOVI $0, V7.B16
-	ADD R5<<0, R7, R10
-	PRFM 4480(R10), PLDL1KEEP
-	MOVW 140(R6), R10
-	ADD R10<<0, R8, R10
-	PRFM 0(R10), PLDL1KEEP
 	FMOVQ -128(R7), F4
-	MOVW -4(R6), R10
-	ADD R10<<0, R8, R10
-	FMOVQ 0(R10), F9
+	MOVW -4(R9), R12
+	ADD R12<<0, R8, R12
+	FMOVQ 0(R12), F9
 	WORD $0x4e690c84 // sqadd v4.8h, v4.8h, v9.8h
 	WORD $0x4e606489 // smax v9.8h, v4.8h, v0.8h
 	WORD $0x4e616d33 // smin v19.8h, v9.8h, v1.8h
@@ -19642,11 +19760,13 @@ label8:
 	WORD $0x4e766673 // smax v19.8h, v19.8h, v22.8h
 	ADD R1, R0, R0
 	ADD $-128, R7, R7
+	ADD $-4, R9, R9
+	ADD $-128, R10, R10
 	ADD $-4, R6, R6
-	SUBS $1, R9, R9
+	SUBS $1, R11, R11
 	BGE label8
 label7:
-	ADD $1, R9, R9
+	ADD $1, R11, R11
 	MOVD $0, R6
 	SUB R1, R6, R1
 	ADD R1, R0, R0
@@ -22990,28 +23110,44 @@ label3:
 	MOVD 96(R5), R5
 	ADD R3<<0, R5, R5
 	MOVD r+0(FP), R6
-	MOVD 144(R6), R6
-	ADD R3<<0, R6, R6
-	MOVD r+0(FP), R6
 	MOVD 168(R6), R6
 	LSL $2, R0, R7
 	ADD R7<<0, R6, R6
 	MOVD $384(R6), R6
-	ADD R3<<0, R1, R7
-	FMOVQ F0, 0(R7)
-	FMOVQ F1, 64(R7)
-	FMOVQ F2, 128(R7)
-	FMOVQ F3, 192(R7)
-	FMOVQ F4, 256(R7)
-	FMOVQ F5, 320(R7)
-	FMOVQ F6, 384(R7)
-	FMOVQ F7, 448(R7)
 	MOVD r+0(FP), R7
-	MOVD 216(R7), R7
-	SUBS $6, R7, R7
+	MOVD 72(R7), R7
+	LSR $4, R3, R8
+	AND $1, R8, R8
+	LSL $6, R8, R8
+	ADD R8<<0, R7, R7
+	LSL $6, R0, R8
+	ADD R8<<0, R7, R7
+	MOVD $-6144(R7), R7
+	MOVD r+0(FP), R8
+	MOVD 168(R8), R8
+	LSR $4, R3, R9
+	AND $1, R9, R9
+	LSL $2, R9, R9
+	ADD R9<<0, R8, R8
+	MOVD $384(R8), R8
+	LSL $2, R0, R9
+	ADD R9<<0, R8, R8
+	MOVD $-384(R8), R8
+	ADD R3<<0, R1, R9
+	FMOVQ F0, 0(R9)
+	FMOVQ F1, 64(R9)
+	FMOVQ F2, 128(R9)
+	FMOVQ F3, 192(R9)
+	FMOVQ F4, 256(R9)
+	FMOVQ F5, 320(R9)
+	FMOVQ F6, 384(R9)
+	FMOVQ F7, 448(R9)
+	MOVD r+0(FP), R9
+	MOVD 216(R9), R9
+	SUBS $6, R9, R9
 	BLT label4
 label5:
-	TST $2, R7
+	TST $2, R9
 	BEQ label6
 	WORD $0x6e608421 // sub v1.8h, v1.8h, v0.8h
 	WORD $0x6e608442 // sub v2.8h, v2.8h, v0.8h
@@ -23022,14 +23158,9 @@ label5:
 	WORD $0x6e6084e7 // sub v7.8h, v7.8h, v0.8h
 	VMOVI $0, V0.B16
 label6:
-	MOVW -388(R6), R8
-	MOVD $-6208(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -4(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F8
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F8
 	FMOVQ -64(R4), F9
 	WORD $0x4e69850a // add v10.8h, v8.8h, v9.8h
 	WORD $0x4e6a840b // add v11.8h, v0.8h, v10.8h
@@ -23052,14 +23183,14 @@ label6:
 	WORD $0x4e6a8468 // add v8.8h, v3.8h, v10.8h
 	WORD $0x4e666463 // smax v3.8h, v3.8h, v6.8h
 	WORD $0x4e676506 // smax v6.8h, v8.8h, v7.8h
-	MOVW -392(R6), R8
-	MOVD $-6272(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -8(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
+	MOVD $-128(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -8(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -8(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	FMOVQ -128(R4), F8
 	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
 	WORD $0x4e69848a // add v10.8h, v4.8h, v9.8h
@@ -23082,14 +23213,9 @@ label6:
 	WORD $0x4e698428 // add v8.8h, v1.8h, v9.8h
 	WORD $0x4e676421 // smax v1.8h, v1.8h, v7.8h
 	WORD $0x4e666506 // smax v6.8h, v8.8h, v6.8h
-	MOVW -396(R6), R8
-	MOVD $-6336(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -12(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
+	MOVW -12(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	FMOVQ -192(R4), F8
 	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
 	WORD $0x4e6984ab // add v11.8h, v5.8h, v9.8h
@@ -23112,14 +23238,14 @@ label6:
 	WORD $0x4e698408 // add v8.8h, v0.8h, v9.8h
 	WORD $0x4e676400 // smax v0.8h, v0.8h, v7.8h
 	WORD $0x4e666506 // smax v6.8h, v8.8h, v6.8h
-	MOVW -400(R6), R8
-	MOVD $-6400(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -16(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
+	MOVD $-256(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -16(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -16(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	FMOVQ -256(R4), F8
 	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
 	WORD $0x4e69844a // add v10.8h, v2.8h, v9.8h
@@ -23142,14 +23268,9 @@ label6:
 	WORD $0x4e698468 // add v8.8h, v3.8h, v9.8h
 	WORD $0x4e676463 // smax v3.8h, v3.8h, v7.8h
 	WORD $0x4e666506 // smax v6.8h, v8.8h, v6.8h
-	MOVW -404(R6), R8
-	MOVD $-6464(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -20(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F7
+	MOVW -20(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F7
 	FMOVQ -320(R4), F8
 	WORD $0x4e6884e9 // add v9.8h, v7.8h, v8.8h
 	WORD $0x4e69848b // add v11.8h, v4.8h, v9.8h
@@ -23172,14 +23293,14 @@ label6:
 	WORD $0x4e698428 // add v8.8h, v1.8h, v9.8h
 	WORD $0x4e636427 // smax v7.8h, v1.8h, v3.8h
 	WORD $0x4e666508 // smax v8.8h, v8.8h, v6.8h
-	MOVW -408(R6), R8
-	MOVD $-6528(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -24(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F6
+	MOVD $-384(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -24(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -24(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F6
 	FMOVQ -384(R4), F9
 	WORD $0x4e6984ca // add v10.8h, v6.8h, v9.8h
 	WORD $0x4e6a84a1 // add v1.8h, v5.8h, v10.8h
@@ -23204,11 +23325,13 @@ label6:
 	WORD $0x4e6864e7 // smax v7.8h, v7.8h, v8.8h
 	ADD $-384, R4, R4
 	ADD $-24, R6, R6
-	SUBS $6, R7, R7
+	ADD $-384, R7, R7
+	ADD $-24, R8, R8
+	SUBS $6, R9, R9
 	BGE label5
 label4:
-	ADD $6, R7, R7
-	SUBS $1, R7, R7
+	ADD $6, R9, R9
+	SUBS $1, R9, R9
 	BLT label7
 label8:
 	WORD $0x6e608428 // sub v8.8h, v1.8h, v0.8h
@@ -23219,14 +23342,9 @@ label8:
 	WORD $0x6e6084c4 // sub v4.8h, v6.8h, v0.8h
 	WORD $0x6e6084e7 // sub v7.8h, v7.8h, v0.8h
 	VMOVI $0, V3.B16
-	MOVW -388(R6), R8
-	MOVD $-6208(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -4(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F5
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F5
 	FMOVQ -64(R4), F11
 	WORD $0x4e6b84a6 // add v6.8h, v5.8h, v11.8h
 	WORD $0x4e668460 // add v0.8h, v3.8h, v6.8h
@@ -23251,10 +23369,12 @@ label8:
 	WORD $0x4e676527 // smax v7.8h, v9.8h, v7.8h
 	ADD $-64, R4, R4
 	ADD $-4, R6, R6
-	SUBS $1, R7, R7
+	ADD $-64, R7, R7
+	ADD $-4, R8, R8
+	SUBS $1, R9, R9
 	BGE label8
 label7:
-	ADD $1, R7, R7
+	ADD $1, R9, R9
 	WORD $0x6e608421 // sub v1.8h, v1.8h, v0.8h
 	WORD $0x6e608442 // sub v2.8h, v2.8h, v0.8h
 	WORD $0x6e608463 // sub v3.8h, v3.8h, v0.8h
@@ -23341,19 +23461,38 @@ label3:
 	MOVD 96(R8), R8
 	ADD R5<<0, R8, R8
 	MOVD r+0(FP), R9
-	MOVD 144(R9), R9
-	ADD R5<<0, R9, R9
+	MOVD 168(R9), R9
+	LSL $2, R6, R10
+	ADD R10<<0, R9, R9
+	MOVD $384(R9), R9
 	MOVD r+0(FP), R10
-	MOVD 168(R10), R10
+	MOVD 144(R10), R10
+	ADD R5<<0, R10, R10
+	MOVD r+0(FP), R11
+	MOVD 72(R11), R11
+	LSR $4, R5, R12
+	AND $1, R12, R12
+	LSL $6, R12, R12
+	ADD R12<<0, R11, R11
+	LSL $6, R6, R12
+	ADD R12<<0, R11, R11
+	MOVD $2304(R11), R11
+	MOVD r+0(FP), R12
+	MOVD 168(R12), R12
+	LSR $4, R5, R13
+	AND $1, R13, R13
+	LSL $2, R13, R13
+	ADD R13<<0, R12, R12
+	MOVD $384(R12), R12
 	LSL $2, R6, R6
-	ADD R6<<0, R10, R6
-	MOVD $384(R6), R6
-	MOVD r+0(FP), R10
-	MOVD 216(R10), R10
-	SUBS $6, R10, R10
+	ADD R6<<0, R12, R6
+	MOVD $144(R6), R6
+	MOVD r+0(FP), R12
+	MOVD 216(R12), R12
+	SUBS $6, R12, R12
 	BLT label4
 label5:
-	TST $2, R10
+	TST $2, R12
 	BEQ label6
 	WORD $0x6e638484 // sub v4.8h, v4.8h, v3.8h
 	WORD $0x6e6384a5 // sub v5.8h, v5.8h, v3.8h
@@ -23364,15 +23503,9 @@ label5:
 	WORD $0x6e63854a // sub v10.8h, v10.8h, v3.8h
 	VMOVI $0, V3.B16
 label6:
-	MOVW 140(R6), R11
-	PRFM 2240(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F11
+	MOVW -4(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F11
 	FMOVQ -64(R7), F12
 	WORD $0x4e6c856d // add v13.8h, v11.8h, v12.8h
 	FSTPQ (F3, F4), 0(R0)
@@ -23400,15 +23533,16 @@ label6:
 	WORD $0x4e6964c6 // smax v6.8h, v6.8h, v9.8h
 	WORD $0x4e6a6569 // smax v9.8h, v11.8h, v10.8h
 	ADD R1, R0, R0
-	MOVW 136(R6), R11
-	PRFM 2176(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -8(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F10
+	MOVD $-128(R11), R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -8(R6), R13
+	ADD R13<<0, R8, R14
+	PRFM 0(R14), PLDL1KEEP
+	ADD R13<<0, R10, R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -8(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F10
 	FMOVQ -128(R7), F11
 	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
 	FSTPQ (F7, F3), 0(R0)
@@ -23436,15 +23570,9 @@ label6:
 	WORD $0x4e6a6484 // smax v4.8h, v4.8h, v10.8h
 	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
-	MOVW 132(R6), R11
-	PRFM 2112(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -12(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F10
+	MOVW -12(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F10
 	FMOVQ -192(R7), F11
 	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
 	FSTPQ (F8, F7), 0(R0)
@@ -23472,15 +23600,16 @@ label6:
 	WORD $0x4e6a6463 // smax v3.8h, v3.8h, v10.8h
 	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
-	MOVW 128(R6), R11
-	PRFM 2048(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -16(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F10
+	MOVD $-256(R11), R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -16(R6), R13
+	ADD R13<<0, R8, R14
+	PRFM 0(R14), PLDL1KEEP
+	ADD R13<<0, R10, R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -16(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F10
 	FMOVQ -256(R7), F11
 	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
 	FSTPQ (F5, F8), 0(R0)
@@ -23508,15 +23637,9 @@ label6:
 	WORD $0x4e6a64c6 // smax v6.8h, v6.8h, v10.8h
 	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
-	MOVW 124(R6), R11
-	PRFM 1984(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -20(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F10
+	MOVW -20(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F10
 	FMOVQ -320(R7), F11
 	WORD $0x4e6b854c // add v12.8h, v10.8h, v11.8h
 	FSTPQ (F7, F5), 0(R0)
@@ -23544,15 +23667,16 @@ label6:
 	WORD $0x4e66648a // smax v10.8h, v4.8h, v6.8h
 	WORD $0x4e69656b // smax v11.8h, v11.8h, v9.8h
 	ADD R1, R0, R0
-	MOVW 120(R6), R11
-	PRFM 1920(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -24(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F9
+	MOVD $-384(R11), R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -24(R6), R13
+	ADD R13<<0, R8, R14
+	PRFM 0(R14), PLDL1KEEP
+	ADD R13<<0, R10, R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -24(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F9
 	FMOVQ -384(R7), F12
 	WORD $0x4e6c852d // add v13.8h, v9.8h, v12.8h
 	FSTPQ (F8, F7), 0(R0)
@@ -23581,12 +23705,14 @@ label6:
 	WORD $0x4e6b654a // smax v10.8h, v10.8h, v11.8h
 	ADD R1, R0, R0
 	ADD $-384, R7, R7
+	ADD $-24, R9, R9
+	ADD $-384, R11, R11
 	ADD $-24, R6, R6
-	SUBS $6, R10, R10
+	SUBS $6, R12, R12
 	BGE label5
 label4:
-	ADD $6, R10, R10
-	SUBS $1, R10, R10
+	ADD $6, R12, R12
+	SUBS $1, R12, R12
 	BLT label7
 label8:
 	WORD $0x6e63848b // sub v11.8h, v4.8h, v3.8h
@@ -23597,15 +23723,9 @@ label8:
 	WORD $0x6e638527 // sub v7.8h, v9.8h, v3.8h
 	WORD $0x6e63854a // sub v10.8h, v10.8h, v3.8h
 	VMOVI $0, V6.B16
-	MOVW 140(R6), R11
-	PRFM 2240(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F8
+	MOVW -4(R9), R10
+	ADD R10<<0, R8, R10
+	FMOVQ 0(R10), F8
 	FMOVQ -64(R7), F14
 	WORD $0x4e6e8509 // add v9.8h, v8.8h, v14.8h
 	FSTPQ (F6, F11), 0(R0)
@@ -23634,11 +23754,13 @@ label8:
 	WORD $0x4e6a658a // smax v10.8h, v12.8h, v10.8h
 	ADD R1, R0, R0
 	ADD $-64, R7, R7
+	ADD $-4, R9, R9
+	ADD $-64, R11, R11
 	ADD $-4, R6, R6
-	SUBS $1, R10, R10
+	SUBS $1, R12, R12
 	BGE label8
 label7:
-	ADD $1, R10, R10
+	ADD $1, R12, R12
 	MOVD $0, R6
 	SUB R1, R6, R1
 	ADD R1, R0, R0
@@ -24321,28 +24443,44 @@ label3:
 	MOVD 96(R5), R5
 	ADD R3<<0, R5, R5
 	MOVD r+0(FP), R6
-	MOVD 144(R6), R6
-	ADD R3<<0, R6, R6
-	MOVD r+0(FP), R6
 	MOVD 168(R6), R6
 	LSL $2, R0, R7
 	ADD R7<<0, R6, R6
 	MOVD $384(R6), R6
-	ADD R3<<0, R1, R7
-	FMOVQ F2, 0(R7)
-	FMOVQ F3, 64(R7)
-	FMOVQ F4, 128(R7)
-	FMOVQ F5, 192(R7)
-	FMOVQ F6, 256(R7)
-	FMOVQ F7, 320(R7)
-	FMOVQ F8, 384(R7)
-	FMOVQ F9, 448(R7)
 	MOVD r+0(FP), R7
-	MOVD 216(R7), R7
-	SUBS $6, R7, R7
+	MOVD 72(R7), R7
+	LSR $4, R3, R8
+	AND $1, R8, R8
+	LSL $6, R8, R8
+	ADD R8<<0, R7, R7
+	LSL $6, R0, R8
+	ADD R8<<0, R7, R7
+	MOVD $-6144(R7), R7
+	MOVD r+0(FP), R8
+	MOVD 168(R8), R8
+	LSR $4, R3, R9
+	AND $1, R9, R9
+	LSL $2, R9, R9
+	ADD R9<<0, R8, R8
+	MOVD $384(R8), R8
+	LSL $2, R0, R9
+	ADD R9<<0, R8, R8
+	MOVD $-384(R8), R8
+	ADD R3<<0, R1, R9
+	FMOVQ F2, 0(R9)
+	FMOVQ F3, 64(R9)
+	FMOVQ F4, 128(R9)
+	FMOVQ F5, 192(R9)
+	FMOVQ F6, 256(R9)
+	FMOVQ F7, 320(R9)
+	FMOVQ F8, 384(R9)
+	FMOVQ F9, 448(R9)
+	MOVD r+0(FP), R9
+	MOVD 216(R9), R9
+	SUBS $6, R9, R9
 	BLT label4
 label5:
-	TST $2, R7
+	TST $2, R9
 	BEQ label6
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
@@ -24353,14 +24491,9 @@ label5:
 	WORD $0x6e628529 // sub v9.8h, v9.8h, v2.8h
 	VMOVI $0, V2.B16
 label6:
-	MOVW -388(R6), R8
-	MOVD $-6208(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -4(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F10
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F10
 	WORD $0x4e60654a // smax v10.8h, v10.8h, v0.8h
 	WORD $0x4e616d4a // smin v10.8h, v10.8h, v1.8h
 	FMOVQ -64(R4), F11
@@ -24385,14 +24518,14 @@ label6:
 	WORD $0x4e6c84aa // add v10.8h, v5.8h, v12.8h
 	WORD $0x4e6864a5 // smax v5.8h, v5.8h, v8.8h
 	WORD $0x4e696548 // smax v8.8h, v10.8h, v9.8h
-	MOVW -392(R6), R8
-	MOVD $-6272(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -8(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F9
+	MOVD $-128(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -8(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -8(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F9
 	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
 	FMOVQ -128(R4), F10
@@ -24417,14 +24550,9 @@ label6:
 	WORD $0x4e6b846a // add v10.8h, v3.8h, v11.8h
 	WORD $0x4e696463 // smax v3.8h, v3.8h, v9.8h
 	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
-	MOVW -396(R6), R8
-	MOVD $-6336(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -12(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F9
+	MOVW -12(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F9
 	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
 	FMOVQ -192(R4), F10
@@ -24449,14 +24577,14 @@ label6:
 	WORD $0x4e6b844a // add v10.8h, v2.8h, v11.8h
 	WORD $0x4e696442 // smax v2.8h, v2.8h, v9.8h
 	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
-	MOVW -400(R6), R8
-	MOVD $-6400(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -16(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F9
+	MOVD $-256(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -16(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -16(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F9
 	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
 	FMOVQ -256(R4), F10
@@ -24481,14 +24609,9 @@ label6:
 	WORD $0x4e6b84aa // add v10.8h, v5.8h, v11.8h
 	WORD $0x4e6964a5 // smax v5.8h, v5.8h, v9.8h
 	WORD $0x4e686548 // smax v8.8h, v10.8h, v8.8h
-	MOVW -404(R6), R8
-	MOVD $-6464(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -20(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F9
+	MOVW -20(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F9
 	WORD $0x4e606529 // smax v9.8h, v9.8h, v0.8h
 	WORD $0x4e616d29 // smin v9.8h, v9.8h, v1.8h
 	FMOVQ -320(R4), F10
@@ -24513,14 +24636,14 @@ label6:
 	WORD $0x4e6b846a // add v10.8h, v3.8h, v11.8h
 	WORD $0x4e656469 // smax v9.8h, v3.8h, v5.8h
 	WORD $0x4e68654a // smax v10.8h, v10.8h, v8.8h
-	MOVW -408(R6), R8
-	MOVD $-6528(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -24(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F3
+	MOVD $-384(R7), R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -24(R8), R10
+	ADD R10<<0, R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVW -24(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F3
 	WORD $0x4e606463 // smax v3.8h, v3.8h, v0.8h
 	WORD $0x4e616c68 // smin v8.8h, v3.8h, v1.8h
 	FMOVQ -384(R4), F11
@@ -24547,11 +24670,13 @@ label6:
 	WORD $0x4e6a6529 // smax v9.8h, v9.8h, v10.8h
 	ADD $-384, R4, R4
 	ADD $-24, R6, R6
-	SUBS $6, R7, R7
+	ADD $-384, R7, R7
+	ADD $-24, R8, R8
+	SUBS $6, R9, R9
 	BGE label5
 label4:
-	ADD $6, R7, R7
-	SUBS $1, R7, R7
+	ADD $6, R9, R9
+	SUBS $1, R9, R9
 	BLT label7
 label8:
 	WORD $0x6e62846a // sub v10.8h, v3.8h, v2.8h
@@ -24562,14 +24687,9 @@ label8:
 	WORD $0x6e628506 // sub v6.8h, v8.8h, v2.8h
 	WORD $0x6e628529 // sub v9.8h, v9.8h, v2.8h
 	VMOVI $0, V5.B16
-	MOVW -388(R6), R8
-	MOVD $-6208(R4), R9
-	PRFM 0(R9), PLDL1KEEP
-	ADD R8<<0, R5, R8
-	PRFM 0(R8), PLDL1KEEP
-	MOVW -4(R6), R8
-	ADD R8<<0, R5, R8
-	FMOVQ 0(R8), F2
+	MOVW -4(R6), R10
+	ADD R10<<0, R5, R10
+	FMOVQ 0(R10), F2
 	WORD $0x4e606442 // smax v2.8h, v2.8h, v0.8h
 	WORD $0x4e616c47 // smin v7.8h, v2.8h, v1.8h
 	FMOVQ -64(R4), F13
@@ -24596,10 +24716,12 @@ label8:
 	WORD $0x4e696569 // smax v9.8h, v11.8h, v9.8h
 	ADD $-64, R4, R4
 	ADD $-4, R6, R6
-	SUBS $1, R7, R7
+	ADD $-64, R7, R7
+	ADD $-4, R8, R8
+	SUBS $1, R9, R9
 	BGE label8
 label7:
-	ADD $1, R7, R7
+	ADD $1, R9, R9
 	WORD $0x6e628463 // sub v3.8h, v3.8h, v2.8h
 	WORD $0x6e628484 // sub v4.8h, v4.8h, v2.8h
 	WORD $0x6e6284a5 // sub v5.8h, v5.8h, v2.8h
@@ -24694,19 +24816,38 @@ label3:
 	MOVD 96(R8), R8
 	ADD R5<<0, R8, R8
 	MOVD r+0(FP), R9
-	MOVD 144(R9), R9
-	ADD R5<<0, R9, R9
+	MOVD 168(R9), R9
+	LSL $2, R6, R10
+	ADD R10<<0, R9, R9
+	MOVD $384(R9), R9
 	MOVD r+0(FP), R10
-	MOVD 168(R10), R10
+	MOVD 144(R10), R10
+	ADD R5<<0, R10, R10
+	MOVD r+0(FP), R11
+	MOVD 72(R11), R11
+	LSR $4, R5, R12
+	AND $1, R12, R12
+	LSL $6, R12, R12
+	ADD R12<<0, R11, R11
+	LSL $6, R6, R12
+	ADD R12<<0, R11, R11
+	MOVD $2304(R11), R11
+	MOVD r+0(FP), R12
+	MOVD 168(R12), R12
+	LSR $4, R5, R13
+	AND $1, R13, R13
+	LSL $2, R13, R13
+	ADD R13<<0, R12, R12
+	MOVD $384(R12), R12
 	LSL $2, R6, R6
-	ADD R6<<0, R10, R6
-	MOVD $384(R6), R6
-	MOVD r+0(FP), R10
-	MOVD 216(R10), R10
-	SUBS $6, R10, R10
+	ADD R6<<0, R12, R6
+	MOVD $144(R6), R6
+	MOVD r+0(FP), R12
+	MOVD 216(R12), R12
+	SUBS $6, R12, R12
 	BLT label4
 label5:
-	TST $2, R10
+	TST $2, R12
 	BEQ label6
 	WORD $0x6e678508 // sub v8.8h, v8.8h, v7.8h
 	WORD $0x6e678529 // sub v9.8h, v9.8h, v7.8h
@@ -24717,15 +24858,9 @@ label5:
 	WORD $0x6e6785ce // sub v14.8h, v14.8h, v7.8h
 	VMOVI $0, V7.B16
 label6:
-	MOVW 140(R6), R11
-	PRFM 2240(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F15
+	MOVW -4(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F15
 	WORD $0x4e6065ef // smax v15.8h, v15.8h, v0.8h
 	WORD $0x4e616def // smin v15.8h, v15.8h, v1.8h
 	FMOVQ -64(R7), F16
@@ -24755,15 +24890,16 @@ label6:
 	WORD $0x4e6d654a // smax v10.8h, v10.8h, v13.8h
 	WORD $0x4e6e65ed // smax v13.8h, v15.8h, v14.8h
 	ADD R1, R0, R0
-	MOVW 136(R6), R11
-	PRFM 2176(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -8(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F14
+	MOVD $-128(R11), R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -8(R6), R13
+	ADD R13<<0, R8, R14
+	PRFM 0(R14), PLDL1KEEP
+	ADD R13<<0, R10, R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -8(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F14
 	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
 	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
 	FMOVQ -128(R7), F15
@@ -24793,15 +24929,9 @@ label6:
 	WORD $0x4e6e6508 // smax v8.8h, v8.8h, v14.8h
 	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
 	ADD R1, R0, R0
-	MOVW 132(R6), R11
-	PRFM 2112(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -12(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F14
+	MOVW -12(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F14
 	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
 	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
 	FMOVQ -192(R7), F15
@@ -24831,15 +24961,16 @@ label6:
 	WORD $0x4e6e64e7 // smax v7.8h, v7.8h, v14.8h
 	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
 	ADD R1, R0, R0
-	MOVW 128(R6), R11
-	PRFM 2048(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -16(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F14
+	MOVD $-256(R11), R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -16(R6), R13
+	ADD R13<<0, R8, R14
+	PRFM 0(R14), PLDL1KEEP
+	ADD R13<<0, R10, R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -16(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F14
 	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
 	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
 	FMOVQ -256(R7), F15
@@ -24869,15 +25000,9 @@ label6:
 	WORD $0x4e6e654a // smax v10.8h, v10.8h, v14.8h
 	WORD $0x4e6d65ed // smax v13.8h, v15.8h, v13.8h
 	ADD R1, R0, R0
-	MOVW 124(R6), R11
-	PRFM 1984(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -20(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F14
+	MOVW -20(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F14
 	WORD $0x4e6065ce // smax v14.8h, v14.8h, v0.8h
 	WORD $0x4e616dce // smin v14.8h, v14.8h, v1.8h
 	FMOVQ -320(R7), F15
@@ -24907,15 +25032,16 @@ label6:
 	WORD $0x4e6a650e // smax v14.8h, v8.8h, v10.8h
 	WORD $0x4e6d65ef // smax v15.8h, v15.8h, v13.8h
 	ADD R1, R0, R0
-	MOVW 120(R6), R11
-	PRFM 1920(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -24(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F8
+	MOVD $-384(R11), R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -24(R6), R13
+	ADD R13<<0, R8, R14
+	PRFM 0(R14), PLDL1KEEP
+	ADD R13<<0, R10, R13
+	PRFM 0(R13), PLDL1KEEP
+	MOVW -24(R9), R13
+	ADD R13<<0, R8, R13
+	FMOVQ 0(R13), F8
 	WORD $0x4e606508 // smax v8.8h, v8.8h, v0.8h
 	WORD $0x4e616d0d // smin v13.8h, v8.8h, v1.8h
 	FMOVQ -384(R7), F16
@@ -24946,12 +25072,14 @@ label6:
 	WORD $0x4e6f65ce // smax v14.8h, v14.8h, v15.8h
 	ADD R1, R0, R0
 	ADD $-384, R7, R7
+	ADD $-24, R9, R9
+	ADD $-384, R11, R11
 	ADD $-24, R6, R6
-	SUBS $6, R10, R10
+	SUBS $6, R12, R12
 	BGE label5
 label4:
-	ADD $6, R10, R10
-	SUBS $1, R10, R10
+	ADD $6, R12, R12
+	SUBS $1, R12, R12
 	BLT label7
 label8:
 	WORD $0x6e67850f // sub v15.8h, v8.8h, v7.8h
@@ -24962,15 +25090,9 @@ label8:
 	WORD $0x6e6785ab // sub v11.8h, v13.8h, v7.8h
 	WORD $0x6e6785ce // sub v14.8h, v14.8h, v7.8h
 	VMOVI $0, V10.B16
-	MOVW 140(R6), R11
-	PRFM 2240(R7), PLDL1KEEP
-	ADD R11<<0, R8, R12
-	PRFM 0(R12), PLDL1KEEP
-	ADD R11<<0, R9, R11
-	PRFM 0(R11), PLDL1KEEP
-	MOVW -4(R6), R11
-	ADD R11<<0, R8, R11
-	FMOVQ 0(R11), F7
+	MOVW -4(R9), R10
+	ADD R10<<0, R8, R10
+	FMOVQ 0(R10), F7
 	WORD $0x4e6064e7 // smax v7.8h, v7.8h, v0.8h
 	WORD $0x4e616cec // smin v12.8h, v7.8h, v1.8h
 	FMOVQ -64(R7), F18
@@ -25001,11 +25123,13 @@ label8:
 	WORD $0x4e6e660e // smax v14.8h, v16.8h, v14.8h
 	ADD R1, R0, R0
 	ADD $-64, R7, R7
+	ADD $-4, R9, R9
+	ADD $-64, R11, R11
 	ADD $-4, R6, R6
-	SUBS $1, R10, R10
+	SUBS $1, R12, R12
 	BGE label8
 label7:
-	ADD $1, R10, R10
+	ADD $1, R12, R12
 	MOVD $0, R6
 	SUB R1, R6, R1
 	ADD R1, R0, R0

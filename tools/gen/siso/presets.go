@@ -65,10 +65,24 @@ func (c preset) decide(r *recursion, alpha Value, slot Mem, input, parity Value)
 	return after, Do(Sub16, Do(Add16, best[1], input), best[0])
 }
 
-// orderAt returns what loads the entry of the argument order for a step so many ahead.
-func orderAt(p *place) func(ahead int) Int {
+// orderAt returns what loads the entry of the argument order for the step at a place.
+func orderAt(p *place) func() Int {
 	order := p.walk(Base("order").Offset(4*96), 4)
-	return func(ahead int) Int { return LoadInt(order.Offset(4*ahead), Int32) }
+	return func() Int { return LoadInt(*order, Int32) }
+}
+
+// prefetcher returns what prefetches a later step's channel values, and its rows in some slices that order addresses.
+func prefetcher(p *place, ahead, channelBytes int, ordered ...Mem) func() {
+	channel, order := p.ahead(Base("channel"), channelBytes, ahead), p.ahead(Base("order").Offset(4*96), 4, ahead)
+	return func() {
+		if p.due() {
+			Prefetch(channelBytes, *channel)
+			later := LoadInt(*order, Int32)
+			for _, rows := range ordered {
+				Prefetch(fixedRow, rows.Idx(later, 1))
+			}
+		}
+	}
 }
 
 func (r *recursion) saved(slot Mem, i int) Value {
@@ -82,10 +96,10 @@ func (c preset) straight(posterior bool) *recursion {
 	r := c.recursion(maxLog, 2)
 	r.backward = func(p *place, ahead int) func() (weigher, Value) {
 		channel, prior, order := p.walk(p.in("channel"), 2*fixedRow), p.in("prior"), orderAt(p)
+		prefetch := prefetcher(p, ahead, 2*fixedRow, prior)
 		return func() (weigher, Value) {
-			p.prefetchShare(2*fixedRow, channel.Offset(ahead*2*fixedRow))
-			Prefetch(fixedRow, prior.Idx(order(ahead), 1))
-			sum := Do(AddSat16, Read(*channel, 1), Read(prior.Idx(order(0), 1), 1))
+			prefetch()
+			sum := Do(AddSat16, Read(*channel, 1), Read(prior.Idx(order(), 1), 1))
 			input, parity := clamp(sum), clamp(Read(channel.Offset(fixedRow), 1))
 			if !posterior {
 				sum = input
@@ -128,13 +142,15 @@ func (c preset) inPlace(whole bool) *recursion {
 		return Read(row, 1)
 	}
 	r.backward = func(p *place, ahead int) func() (weigher, Value) {
-		parity, sums, systematic, order := p.walk(p.in("channel"), fixedRow), p.in("prior"), p.in("second"), orderAt(p)
+		parity, sums, order := p.walk(p.in("channel"), fixedRow), p.in("prior"), orderAt(p)
+		rows := []Mem{sums}
+		if ahead > 0 { // α follows
+			rows = append(rows, p.in("second"))
+		}
+		prefetch := prefetcher(p, ahead, fixedRow, rows...)
 		return func() (weigher, Value) {
-			later := order(ahead)
-			if Prefetch(fixedRow, parity.Offset(ahead*fixedRow), sums.Idx(later, 1)); ahead > 0 {
-				Prefetch(fixedRow, systematic.Idx(later, 1))
-			}
-			return c.weigher(input(sums.Idx(order(0), 1)), Read(*parity, 1)), nil
+			prefetch()
+			return c.weigher(input(sums.Idx(order(), 1)), Read(*parity, 1)), nil
 		}
 	}
 	r.forward = func(p *place) func(Value, Mem) Value {
@@ -143,7 +159,7 @@ func (c preset) inPlace(whole bool) *recursion {
 		words := Address(Base("decisions").Idx(Calc(IntShr, p.column, 4), 1))
 		least := Invariant("least", func() Value { return Do(Sub16, short(0), Scalar("most")) })
 		return func(alpha Value, slot Mem) Value {
-			at := order(0)
+			at := order()
 			alpha, negated := c.decide(r, alpha, slot, input(sums.Idx(at, 1)), Read(*parity, 1))
 			if whole { // A posterior is above 0 if the sum is above negated.
 				StoreMask(Compare(Greater16, Do(Add16, negated, short(1)), Read(sums.Idx(at, 1), 1)), words.Idx(Calc(IntShr, at, 4), 1))

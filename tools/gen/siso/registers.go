@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math/bits"
 	"slices"
 
 	. "github.com/softflow-fec/softflow/tools/gen/vec"
@@ -32,6 +33,7 @@ func (r *recursion) states() int { return 1 << r.memory }
 // A place is a step and a column, in each slice that a kernel walks along.
 type place struct {
 	step, column Int
+	moves        int
 	displaced    map[*Mem]int // the bytes in a step
 	rows         []*Mem
 	strided      []cursor
@@ -55,6 +57,7 @@ func (p *place) stride(first Mem, stepBytes Int) Mem {
 
 // move takes a step either way. Within a round that changes only displacements.
 func (p *place) move(by int) {
+	p.moves++
 	for _, at := range p.rows {
 		at.Disp += by * p.displaced[at]
 	}
@@ -63,14 +66,18 @@ func (p *place) move(by int) {
 	}
 }
 
-// prefetchShare fetches two rows in int16 between the columns, which spreads the misses over their passes.
-func (p *place) prefetchShare(bytes int, at Mem) {
-	if Parts(2) == 1 {
-		Prefetch(bytes, at)
-		return
+// ahead returns an address to prefetch by, so many steps ahead. In int16, each column fetches for
+// every other step, when due says so. That spreads the misses over the columns' passes.
+func (p *place) ahead(first Mem, stepBytes, steps int) *Mem {
+	if Parts(2) > 1 {
+		turn := Calc(IntAnd, Calc(IntShr, p.column, bits.TrailingZeros(uint(ISA.Bytes))), 1)
+		first = Address(first.Idx(Calc(IntMul, turn, stepBytes), 1))
 	}
-	Prefetch(1, at.Idx(p.column, 1))
+	return p.walk(first.Offset(steps*stepBytes), stepBytes)
 }
+
+func (p *place) due() bool { return Parts(2) == 1 || p.moves%2 == 0 }
+
 
 func (p *place) settle() {
 	for _, at := range p.rows {
