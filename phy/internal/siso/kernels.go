@@ -7,9 +7,9 @@ import "github.com/softflow-fec/softflow/lanes"
 // kernels is one arithmetic on one instruction set. In max-log a weight is a
 // logarithm, so that a product is a sum and a sum is a maximum.
 type kernels[T Value] struct {
-	// weigh sets the first two rows of each record to the weights of 0 and of 1
+	// bitMetrics sets the first two rows of each record to the weights of 0 and of 1
 	// under the LLR a+b. The likelier value gets certainty.
-	weigh func(records []T, pitch, steps int, a []T, aStride int, b []T, bStride int)
+	bitMetrics func(records []T, pitch, steps int, a []T, aStride int, b []T, bStride int)
 
 	// contract runs a program on each record. It may round steps up to a tile.
 	contract func(records []T, pitch, steps int, program []int32)

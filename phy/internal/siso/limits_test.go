@@ -87,7 +87,7 @@ func noisy[T Value](t *testing.T, f *trellis.Frame, amplitude float64) *trellis.
 	return l
 }
 
-// Raw samples of 16 bits are loud. Whole numbers make both max-logs exact.
+// Raw samples of 16 bits saturate MAP. Whole numbers make both max-logs exact.
 func TestLoudFramesGetMaxLogAndLeaveTheOthersAlone(t *testing.T) {
 	f := newFrame(t, "171,133", 300, trellis.Zero)
 	fixed := noisy[int16](t, f, 150)

@@ -43,14 +43,14 @@ type maxStar = struct {
 
 // logMAPKernels are those of [kernels] that differ from max-log's.
 type logMAPKernels struct {
-	weigh       func(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+	bitMetrics  func(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
 	contract    func(records []int16, pitch, steps int, program []int32, m *maxStar)
 	sweep       func(work []int16, first, stride, steps, at, metrics int, branches []int32, fan int, m *maxStar)
 	butterflies func(work []int16, first, stride, steps, at, metrics int, weights []uint64, gammaAt int, m *maxStar)
 	levels      func(dst, src []float32, step, least, most float32)
 }
 
-var logMAPFor = isa.Each(logMAPKernels{weigh: weighUpTo(logMAPLimit), contract: contractLogMAP, sweep: sweepLogMAP, levels: nearestLevels})
+var logMAPFor = isa.Each(logMAPKernels{bitMetrics: bitMetricsUpTo(logMAPLimit), contract: contractLogMAP, sweep: sweepLogMAP, levels: nearestLevels})
 
 // NewLogMAP returns a log-MAP decoder whose LLRs count in [Unit]. Its table samples
 // sum(0, -gap) in the middle of stairs of equal width, until that rounds to 0. A stair
@@ -66,7 +66,7 @@ func NewLogMAP(frame *trellis.Frame, config Config, sum func(a, b float64) float
 	}
 
 	k, star := maxLogKernels[isa.Best()], &logMAPFor[isa.Best()]
-	k = kernels[int16]{weigh: star.weigh, emit: k.emit, products: k.products}
+	k = kernels[int16]{bitMetrics: star.bitMetrics, emit: k.emit, products: k.products}
 	k.contract = func(records []int16, pitch, steps int, program []int32) {
 		star.contract(records, pitch, steps, program, exact)
 	}

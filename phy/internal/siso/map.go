@@ -26,7 +26,7 @@ const (
 
 var exactMAP = arithmetic[float32]{certain: 1, likeliest: ceiling, factor: func(scale float64) float32 { return float32(scale) }}
 
-var mapKernels = isa.Each(kernels[float32]{weigh: weighFloat, contract: contractFloat, sweep: sweepFloat, emit: emitFloat})
+var mapKernels = isa.Each(kernels[float32]{bitMetrics: bitMetricsFloat, contract: contractFloat, sweep: sweepFloat, emit: emitFloat})
 
 // above and below are max and min without their slow care for NaN and -0.
 func above(x, least float32) float32 {
@@ -82,7 +82,7 @@ func logRatio(p, q float32) float32 {
 	return float32(horner(logSeries[:], z*z)*z) + float32(float32(octaves)*math.Ln2)
 }
 
-func weighFloat(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int) {
+func bitMetricsFloat(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int) {
 	for t := range steps {
 		x, y := row(a, t*aStride), row(b, t*bStride)
 		weights := records[t*pitch:][:2*lanes.N]

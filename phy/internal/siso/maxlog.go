@@ -14,7 +14,7 @@ const limit = 896
 // Weights are at most 0, so saturation touches only paths that are far behind.
 var maxLog = arithmetic[int16]{impossible: math.MinInt16, factor: fixedFactor}
 
-var maxLogKernels = isa.Each(kernels[int16]{weigh: weighUpTo(limit), contract: contractFixed, sweep: sweepFixed, emit: emitFixed})
+var maxLogKernels = isa.Each(kernels[int16]{bitMetrics: bitMetricsUpTo(limit), contract: contractFixed, sweep: sweepFixed, emit: emitFixed})
 
 // fixedFactor returns -scale with 15 fractional bits, in which -1 fits and 1
 // does not. Staying just short of a scale such as 3/4 avoids ties in rounding,
@@ -30,8 +30,8 @@ func saturate(x int32) int32 { return min(max(x, math.MinInt16), math.MaxInt16) 
 
 func clamp(a, b int16) int32 { return min(max(int32(a)+int32(b), -limit), limit) }
 
-// weighUpTo returns the kernel for variables that enter the trellis with at most a magnitude.
-func weighUpTo(most int32) func(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int) {
+// bitMetricsUpTo returns the kernel for variables that enter the trellis with at most a magnitude.
+func bitMetricsUpTo(most int32) func(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int) {
 	return func(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int) {
 		for t := range steps {
 			zero, one := row(records, t*pitch), row(records, t*pitch+lanes.N)

@@ -24,7 +24,7 @@ func (d *Decoder[T]) startAlpha() {
 		for left := d.circleRunUp(); left > 0; {
 			from := d.steps - 1 - (left-1)%d.steps
 			to := min(from+d.block, d.steps)
-			d.forward(from, to, d.weighSteps(from, to))
+			d.forward(from, to, d.branchMetrics(from, to))
 			left -= to - from
 		}
 	case !d.Excerpt && d.metrics > lanes.N:
@@ -133,7 +133,7 @@ func (d *Decoder[T]) backwardStretch(s stretch) {
 		to -= block
 		d.shortcut.backward(d.open(d.beta, stretch{from: to, block: block, blocks: 1, checkpoint: s.checkpoint + 1}))
 	}
-	d.backward(d.beta, from, to, d.weighSteps(from, to))
+	d.backward(d.beta, from, to, d.branchMetrics(from, to))
 	copy(d.beta, d.work[d.record(-1)+d.betaAt:])
 }
 
@@ -143,7 +143,7 @@ func (d *Decoder[T]) decodeBlock(beta []T, from, to int) {
 	if inTail && l.CodeExtrinsic == nil {
 		return
 	}
-	s := d.weighSteps(from, to)
+	s := d.branchMetrics(from, to)
 	d.backward(beta, from, to, s)
 	d.forward(from, to, s)
 	d.contract(d.work[d.record(0):], d.pitch, to-from, s.classes)
@@ -154,13 +154,13 @@ func (d *Decoder[T]) decodeBlock(beta []T, from, to int) {
 	d.marginalise(l.CodeExtrinsic, d.codeExtrinsic, d.scale, from, to)
 }
 
-// weighSteps computes γ for steps that are all in the message or all in the
+// branchMetrics computes γ for steps that are all in the message or all in the
 // tail, and returns their branches.
-func (d *Decoder[T]) weighSteps(from, to int) *section {
+func (d *Decoder[T]) branchMetrics(from, to int) *section {
 	records := d.work[d.record(0):]
 	for _, v := range d.variables {
 		prior, priorStride, channel, channelStride := d.inputs(v.input, v.output, from)
-		d.weigh(records[v.at:], d.pitch, to-from, prior, priorStride, channel, channelStride)
+		d.bitMetrics(records[v.at:], d.pitch, to-from, prior, priorStride, channel, channelStride)
 	}
 	d.multiply(records, to-from, &d.gammas)
 	if from >= d.messageSteps {

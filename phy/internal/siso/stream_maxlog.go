@@ -15,11 +15,11 @@ const (
 
 var floatMaxLog = arithmetic[float32]{impossible: excluded, factor: exactMAP.factor}
 
-var floatMaxLogKernels = isa.Each(kernels[float32]{weigh: weighLogs, contract: contractLogs, sweep: sweepLogs, emit: emitLogs})
+var floatMaxLogKernels = isa.Each(kernels[float32]{bitMetrics: bitMetricsLogs, contract: contractLogs, sweep: sweepLogs, emit: emitLogs})
 
 func bounded(llr float32) float32 { return below(above(llr, -surely), surely) }
 
-func weighLogs(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int) {
+func bitMetricsLogs(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int) {
 	for t := range steps {
 		x, y, zero, one := row(a, t*aStride), row(b, t*bStride), row(records, t*pitch), row(records, t*pitch+lanes.N)
 		for l := range lanes.N {

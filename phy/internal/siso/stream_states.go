@@ -164,7 +164,7 @@ func (s *streamStates) branchMetrics(l *trellis.LLRs[float32], from, to int) {
 		return rows
 	}
 	s.llrs.Channel, s.llrs.Prior = take(s.channelRows, l.Channel, &s.codeIn), take(s.priorRows, l.Prior, &s.messageIn)
-	s.weighSteps(0, rowsFor(to-from))
+	s.Decoder.branchMetrics(0, rowsFor(to-from))
 }
 
 func (s *streamStates) emitBlock(l *trellis.LLRs[float32], from, to int) {

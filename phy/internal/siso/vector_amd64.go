@@ -7,7 +7,7 @@ package siso
 import "github.com/softflow-fec/softflow/internal/isa"
 
 func init() {
-	maxLogKernels[isa.AVX2].weigh = maxLogKernelsWeighAVX2
+	maxLogKernels[isa.AVX2].bitMetrics = maxLogKernelsBitMetricsAVX2
 	maxLogKernels[isa.AVX2].emit = maxLogKernelsEmitAVX2
 	maxLogKernels[isa.AVX2].contract = maxLogKernelsContractAVX2
 	maxLogKernels[isa.AVX2].sweep = maxLogKernelsSweepAVX2
@@ -16,7 +16,7 @@ func init() {
 	maxLogKernels[isa.AVX2].products[3] = maxLogKernelsProducts3AVX2
 	maxLogKernels[isa.AVX2].products[4] = maxLogKernelsProducts4AVX2
 	maxLogKernels[isa.AVX2].products[5] = maxLogKernelsProducts5AVX2
-	mapKernels[isa.AVX2].weigh = mapKernelsWeighAVX2
+	mapKernels[isa.AVX2].bitMetrics = mapKernelsBitMetricsAVX2
 	mapKernels[isa.AVX2].emit = mapKernelsEmitAVX2
 	mapKernels[isa.AVX2].contract = mapKernelsContractAVX2
 	mapKernels[isa.AVX2].sweep = mapKernelsSweepAVX2
@@ -25,7 +25,7 @@ func init() {
 	mapKernels[isa.AVX2].products[3] = mapKernelsProducts3AVX2
 	mapKernels[isa.AVX2].products[4] = mapKernelsProducts4AVX2
 	mapKernels[isa.AVX2].products[5] = mapKernelsProducts5AVX2
-	floatMaxLogKernels[isa.AVX2].weigh = floatMaxLogKernelsWeighAVX2
+	floatMaxLogKernels[isa.AVX2].bitMetrics = floatMaxLogKernelsBitMetricsAVX2
 	floatMaxLogKernels[isa.AVX2].emit = floatMaxLogKernelsEmitAVX2
 	floatMaxLogKernels[isa.AVX2].contract = floatMaxLogKernelsContractAVX2
 	floatMaxLogKernels[isa.AVX2].sweep = floatMaxLogKernelsSweepAVX2
@@ -34,7 +34,7 @@ func init() {
 	floatMaxLogKernels[isa.AVX2].products[3] = floatMaxLogKernelsProducts3AVX2
 	floatMaxLogKernels[isa.AVX2].products[4] = floatMaxLogKernelsProducts4AVX2
 	floatMaxLogKernels[isa.AVX2].products[5] = floatMaxLogKernelsProducts5AVX2
-	logMAPFor[isa.AVX2].weigh = logMAPWeighAVX2
+	logMAPFor[isa.AVX2].bitMetrics = logMAPBitMetricsAVX2
 	logMAPFor[isa.AVX2].contract = logMAPContractAVX2
 	logMAPFor[isa.AVX2].sweep = logMAPSweepAVX2
 	logMAPFor[isa.AVX2].butterflies = logMAPButterfliesAVX2
@@ -94,7 +94,7 @@ func init() {
 	maxLogKernels[isa.AVX2].labels[3] = maxLogKernelsLabels3AVX2
 	maxLogKernels[isa.AVX2].labels[4] = maxLogKernelsLabels4AVX2
 	maxLogKernels[isa.AVX2].labels[5] = maxLogKernelsLabels5AVX2
-	maxLogKernels[isa.AVX512].weigh = maxLogKernelsWeighAVX512
+	maxLogKernels[isa.AVX512].bitMetrics = maxLogKernelsBitMetricsAVX512
 	maxLogKernels[isa.AVX512].emit = maxLogKernelsEmitAVX512
 	maxLogKernels[isa.AVX512].contract = maxLogKernelsContractAVX512
 	maxLogKernels[isa.AVX512].sweep = maxLogKernelsSweepAVX512
@@ -103,7 +103,7 @@ func init() {
 	maxLogKernels[isa.AVX512].products[3] = maxLogKernelsProducts3AVX512
 	maxLogKernels[isa.AVX512].products[4] = maxLogKernelsProducts4AVX512
 	maxLogKernels[isa.AVX512].products[5] = maxLogKernelsProducts5AVX512
-	mapKernels[isa.AVX512].weigh = mapKernelsWeighAVX512
+	mapKernels[isa.AVX512].bitMetrics = mapKernelsBitMetricsAVX512
 	mapKernels[isa.AVX512].emit = mapKernelsEmitAVX512
 	mapKernels[isa.AVX512].contract = mapKernelsContractAVX512
 	mapKernels[isa.AVX512].sweep = mapKernelsSweepAVX512
@@ -112,7 +112,7 @@ func init() {
 	mapKernels[isa.AVX512].products[3] = mapKernelsProducts3AVX512
 	mapKernels[isa.AVX512].products[4] = mapKernelsProducts4AVX512
 	mapKernels[isa.AVX512].products[5] = mapKernelsProducts5AVX512
-	floatMaxLogKernels[isa.AVX512].weigh = floatMaxLogKernelsWeighAVX512
+	floatMaxLogKernels[isa.AVX512].bitMetrics = floatMaxLogKernelsBitMetricsAVX512
 	floatMaxLogKernels[isa.AVX512].emit = floatMaxLogKernelsEmitAVX512
 	floatMaxLogKernels[isa.AVX512].contract = floatMaxLogKernelsContractAVX512
 	floatMaxLogKernels[isa.AVX512].sweep = floatMaxLogKernelsSweepAVX512
@@ -121,7 +121,7 @@ func init() {
 	floatMaxLogKernels[isa.AVX512].products[3] = floatMaxLogKernelsProducts3AVX512
 	floatMaxLogKernels[isa.AVX512].products[4] = floatMaxLogKernelsProducts4AVX512
 	floatMaxLogKernels[isa.AVX512].products[5] = floatMaxLogKernelsProducts5AVX512
-	logMAPFor[isa.AVX512].weigh = logMAPWeighAVX512
+	logMAPFor[isa.AVX512].bitMetrics = logMAPBitMetricsAVX512
 	logMAPFor[isa.AVX512].contract = logMAPContractAVX512
 	logMAPFor[isa.AVX512].sweep = logMAPSweepAVX512
 	logMAPFor[isa.AVX512].butterflies = logMAPButterfliesAVX512
@@ -184,7 +184,7 @@ func init() {
 }
 
 //go:noescape
-func maxLogKernelsWeighAVX2(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+func maxLogKernelsBitMetricsAVX2(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
 
 //go:noescape
 func maxLogKernelsEmitAVX2(out []int16, stride int, records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int, factor int16)
@@ -211,7 +211,7 @@ func maxLogKernelsProducts4AVX2(records []int16, pitch, steps int, rows []int32)
 func maxLogKernelsProducts5AVX2(records []int16, pitch, steps int, rows []int32)
 
 //go:noescape
-func mapKernelsWeighAVX2(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+func mapKernelsBitMetricsAVX2(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
 
 //go:noescape
 func mapKernelsEmitAVX2(out []float32, stride int, records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int, factor float32)
@@ -238,7 +238,7 @@ func mapKernelsProducts4AVX2(records []float32, pitch, steps int, rows []int32)
 func mapKernelsProducts5AVX2(records []float32, pitch, steps int, rows []int32)
 
 //go:noescape
-func floatMaxLogKernelsWeighAVX2(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+func floatMaxLogKernelsBitMetricsAVX2(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
 
 //go:noescape
 func floatMaxLogKernelsEmitAVX2(out []float32, stride int, records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int, factor float32)
@@ -265,7 +265,7 @@ func floatMaxLogKernelsProducts4AVX2(records []float32, pitch, steps int, rows [
 func floatMaxLogKernelsProducts5AVX2(records []float32, pitch, steps int, rows []int32)
 
 //go:noescape
-func logMAPWeighAVX2(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+func logMAPBitMetricsAVX2(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
 
 //go:noescape
 func logMAPContractAVX2(records []int16, pitch, steps int, program []int32, m *struct {
@@ -766,7 +766,7 @@ func maxLogKernelsLabels4AVX2(gammas, channel, prior []int16, order []int32, cha
 func maxLogKernelsLabels5AVX2(gammas, channel, prior []int16, order []int32, channelStride, steps, ahead int, columns *[5]int, systematic int16, used uint32)
 
 //go:noescape
-func maxLogKernelsWeighAVX512(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+func maxLogKernelsBitMetricsAVX512(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
 
 //go:noescape
 func maxLogKernelsEmitAVX512(out []int16, stride int, records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int, factor int16)
@@ -793,7 +793,7 @@ func maxLogKernelsProducts4AVX512(records []int16, pitch, steps int, rows []int3
 func maxLogKernelsProducts5AVX512(records []int16, pitch, steps int, rows []int32)
 
 //go:noescape
-func mapKernelsWeighAVX512(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+func mapKernelsBitMetricsAVX512(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
 
 //go:noescape
 func mapKernelsEmitAVX512(out []float32, stride int, records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int, factor float32)
@@ -820,7 +820,7 @@ func mapKernelsProducts4AVX512(records []float32, pitch, steps int, rows []int32
 func mapKernelsProducts5AVX512(records []float32, pitch, steps int, rows []int32)
 
 //go:noescape
-func floatMaxLogKernelsWeighAVX512(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+func floatMaxLogKernelsBitMetricsAVX512(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
 
 //go:noescape
 func floatMaxLogKernelsEmitAVX512(out []float32, stride int, records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int, factor float32)
@@ -847,7 +847,7 @@ func floatMaxLogKernelsProducts4AVX512(records []float32, pitch, steps int, rows
 func floatMaxLogKernelsProducts5AVX512(records []float32, pitch, steps int, rows []int32)
 
 //go:noescape
-func logMAPWeighAVX512(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+func logMAPBitMetricsAVX512(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
 
 //go:noescape
 func logMAPContractAVX512(records []int16, pitch, steps int, program []int32, m *struct {

@@ -76,8 +76,8 @@ DATA data22<>+0(SB)/8, $0x4000000040000000
 GLOBL data23<>(SB), RODATA|NOPTR, $8
 DATA data23<>+0(SB)/8, $0x0001000100010001
 
-// func maxLogKernelsWeighAVX2(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
-TEXT ·maxLogKernelsWeighAVX2(SB), $8-104
+// func maxLogKernelsBitMetricsAVX2(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+TEXT ·maxLogKernelsBitMetricsAVX2(SB), $8-104
 	MOVQ records_base+0(FP), AX
 	MOVQ pitch+24(FP), CX
 	SHLQ $1, CX
@@ -953,8 +953,8 @@ label1:
 	VZEROUPPER
 	RET
 
-// func mapKernelsWeighAVX2(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
-TEXT ·mapKernelsWeighAVX2(SB), $224-104
+// func mapKernelsBitMetricsAVX2(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+TEXT ·mapKernelsBitMetricsAVX2(SB), $224-104
 	LEAQ 63(SP), AX
 	ANDQ $-64, AX
 	MOVQ records_base+0(FP), CX
@@ -2379,8 +2379,8 @@ label1:
 	VZEROUPPER
 	RET
 
-// func floatMaxLogKernelsWeighAVX2(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
-TEXT ·floatMaxLogKernelsWeighAVX2(SB), $8-104
+// func floatMaxLogKernelsBitMetricsAVX2(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+TEXT ·floatMaxLogKernelsBitMetricsAVX2(SB), $8-104
 	MOVQ records_base+0(FP), AX
 	MOVQ pitch+24(FP), CX
 	SHLQ $2, CX
@@ -3430,8 +3430,8 @@ label1:
 	VZEROUPPER
 	RET
 
-// func logMAPWeighAVX2(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
-TEXT ·logMAPWeighAVX2(SB), $8-104
+// func logMAPBitMetricsAVX2(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+TEXT ·logMAPBitMetricsAVX2(SB), $8-104
 	MOVQ records_base+0(FP), AX
 	MOVQ pitch+24(FP), CX
 	SHLQ $1, CX
@@ -31646,8 +31646,8 @@ label1:
 	VZEROUPPER
 	RET
 
-// func maxLogKernelsWeighAVX512(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
-TEXT ·maxLogKernelsWeighAVX512(SB), $8-104
+// func maxLogKernelsBitMetricsAVX512(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+TEXT ·maxLogKernelsBitMetricsAVX512(SB), $8-104
 	MOVQ records_base+0(FP), AX
 	MOVQ pitch+24(FP), CX
 	SHLQ $1, CX
@@ -32515,8 +32515,8 @@ label1:
 	VZEROUPPER
 	RET
 
-// func mapKernelsWeighAVX512(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
-TEXT ·mapKernelsWeighAVX512(SB), $8-104
+// func mapKernelsBitMetricsAVX512(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+TEXT ·mapKernelsBitMetricsAVX512(SB), $8-104
 	MOVQ records_base+0(FP), AX
 	MOVQ pitch+24(FP), CX
 	SHLQ $2, CX
@@ -34035,8 +34035,8 @@ label1:
 	VZEROUPPER
 	RET
 
-// func floatMaxLogKernelsWeighAVX512(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
-TEXT ·floatMaxLogKernelsWeighAVX512(SB), $8-104
+// func floatMaxLogKernelsBitMetricsAVX512(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+TEXT ·floatMaxLogKernelsBitMetricsAVX512(SB), $8-104
 	MOVQ records_base+0(FP), AX
 	MOVQ pitch+24(FP), CX
 	SHLQ $2, CX
@@ -35101,8 +35101,8 @@ label1:
 	VZEROUPPER
 	RET
 
-// func logMAPWeighAVX512(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
-TEXT ·logMAPWeighAVX512(SB), $8-104
+// func logMAPBitMetricsAVX512(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+TEXT ·logMAPBitMetricsAVX512(SB), $8-104
 	MOVQ records_base+0(FP), AX
 	MOVQ pitch+24(FP), CX
 	SHLQ $1, CX

@@ -7,7 +7,7 @@ package siso
 import "github.com/softflow-fec/softflow/internal/isa"
 
 func init() {
-	maxLogKernels[isa.NEON].weigh = maxLogKernelsWeighNEON
+	maxLogKernels[isa.NEON].bitMetrics = maxLogKernelsBitMetricsNEON
 	maxLogKernels[isa.NEON].emit = maxLogKernelsEmitNEON
 	maxLogKernels[isa.NEON].contract = maxLogKernelsContractNEON
 	maxLogKernels[isa.NEON].sweep = maxLogKernelsSweepNEON
@@ -16,7 +16,7 @@ func init() {
 	maxLogKernels[isa.NEON].products[3] = maxLogKernelsProducts3NEON
 	maxLogKernels[isa.NEON].products[4] = maxLogKernelsProducts4NEON
 	maxLogKernels[isa.NEON].products[5] = maxLogKernelsProducts5NEON
-	mapKernels[isa.NEON].weigh = mapKernelsWeighNEON
+	mapKernels[isa.NEON].bitMetrics = mapKernelsBitMetricsNEON
 	mapKernels[isa.NEON].emit = mapKernelsEmitNEON
 	mapKernels[isa.NEON].contract = mapKernelsContractNEON
 	mapKernels[isa.NEON].sweep = mapKernelsSweepNEON
@@ -25,7 +25,7 @@ func init() {
 	mapKernels[isa.NEON].products[3] = mapKernelsProducts3NEON
 	mapKernels[isa.NEON].products[4] = mapKernelsProducts4NEON
 	mapKernels[isa.NEON].products[5] = mapKernelsProducts5NEON
-	floatMaxLogKernels[isa.NEON].weigh = floatMaxLogKernelsWeighNEON
+	floatMaxLogKernels[isa.NEON].bitMetrics = floatMaxLogKernelsBitMetricsNEON
 	floatMaxLogKernels[isa.NEON].emit = floatMaxLogKernelsEmitNEON
 	floatMaxLogKernels[isa.NEON].contract = floatMaxLogKernelsContractNEON
 	floatMaxLogKernels[isa.NEON].sweep = floatMaxLogKernelsSweepNEON
@@ -34,7 +34,7 @@ func init() {
 	floatMaxLogKernels[isa.NEON].products[3] = floatMaxLogKernelsProducts3NEON
 	floatMaxLogKernels[isa.NEON].products[4] = floatMaxLogKernelsProducts4NEON
 	floatMaxLogKernels[isa.NEON].products[5] = floatMaxLogKernelsProducts5NEON
-	logMAPFor[isa.NEON].weigh = logMAPWeighNEON
+	logMAPFor[isa.NEON].bitMetrics = logMAPBitMetricsNEON
 	logMAPFor[isa.NEON].contract = logMAPContractNEON
 	logMAPFor[isa.NEON].sweep = logMAPSweepNEON
 	logMAPFor[isa.NEON].butterflies = logMAPButterfliesNEON
@@ -97,7 +97,7 @@ func init() {
 }
 
 //go:noescape
-func maxLogKernelsWeighNEON(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+func maxLogKernelsBitMetricsNEON(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
 
 //go:noescape
 func maxLogKernelsEmitNEON(out []int16, stride int, records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int, factor int16)
@@ -124,7 +124,7 @@ func maxLogKernelsProducts4NEON(records []int16, pitch, steps int, rows []int32)
 func maxLogKernelsProducts5NEON(records []int16, pitch, steps int, rows []int32)
 
 //go:noescape
-func mapKernelsWeighNEON(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+func mapKernelsBitMetricsNEON(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
 
 //go:noescape
 func mapKernelsEmitNEON(out []float32, stride int, records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int, factor float32)
@@ -151,7 +151,7 @@ func mapKernelsProducts4NEON(records []float32, pitch, steps int, rows []int32)
 func mapKernelsProducts5NEON(records []float32, pitch, steps int, rows []int32)
 
 //go:noescape
-func floatMaxLogKernelsWeighNEON(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+func floatMaxLogKernelsBitMetricsNEON(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
 
 //go:noescape
 func floatMaxLogKernelsEmitNEON(out []float32, stride int, records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int, factor float32)
@@ -178,7 +178,7 @@ func floatMaxLogKernelsProducts4NEON(records []float32, pitch, steps int, rows [
 func floatMaxLogKernelsProducts5NEON(records []float32, pitch, steps int, rows []int32)
 
 //go:noescape
-func logMAPWeighNEON(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+func logMAPBitMetricsNEON(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
 
 //go:noescape
 func logMAPContractNEON(records []int16, pitch, steps int, program []int32, m *struct {

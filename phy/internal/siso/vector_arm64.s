@@ -80,8 +80,8 @@ GLOBL data24<>(SB), RODATA|NOPTR, $16
 DATA data24<>+0(SB)/8, $0x8040201008040201
 DATA data24<>+8(SB)/8, $0x8040201008040201
 
-// func maxLogKernelsWeighNEON(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
-TEXT ·maxLogKernelsWeighNEON(SB), $0-104
+// func maxLogKernelsBitMetricsNEON(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+TEXT ·maxLogKernelsBitMetricsNEON(SB), $0-104
 	MOVD records_base+0(FP), R0
 	MOVD pitch+24(FP), R1
 	LSL $1, R1, R1
@@ -1243,8 +1243,8 @@ label3:
 label1:
 	RET
 
-// func mapKernelsWeighNEON(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
-TEXT ·mapKernelsWeighNEON(SB), $0-104
+// func mapKernelsBitMetricsNEON(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+TEXT ·mapKernelsBitMetricsNEON(SB), $0-104
 	MOVD records_base+0(FP), R0
 	MOVD pitch+24(FP), R1
 	LSL $2, R1, R1
@@ -3419,8 +3419,8 @@ label3:
 label1:
 	RET
 
-// func floatMaxLogKernelsWeighNEON(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
-TEXT ·floatMaxLogKernelsWeighNEON(SB), $0-104
+// func floatMaxLogKernelsBitMetricsNEON(records []float32, pitch, steps int, a []float32, aStride int, b []float32, bStride int)
+TEXT ·floatMaxLogKernelsBitMetricsNEON(SB), $0-104
 	MOVD records_base+0(FP), R0
 	MOVD pitch+24(FP), R1
 	LSL $2, R1, R1
@@ -4983,8 +4983,8 @@ label3:
 label1:
 	RET
 
-// func logMAPWeighNEON(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
-TEXT ·logMAPWeighNEON(SB), $0-104
+// func logMAPBitMetricsNEON(records []int16, pitch, steps int, a []int16, aStride int, b []int16, bStride int)
+TEXT ·logMAPBitMetricsNEON(SB), $0-104
 	MOVD records_base+0(FP), R0
 	MOVD pitch+24(FP), R1
 	LSL $1, R1, R1

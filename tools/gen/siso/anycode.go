@@ -51,13 +51,13 @@ func labels(variables int) {
 func anyCode(memory int, recursive bool) *recursion {
 	r := &recursion{arithmetic: maxLog, memory: memory, round: 1}
 	// find returns the step's weights, and what starts on its branches.
-	find := func(p *place) (gammas Mem, start func() (label Int, weight weigher)) {
+	find := func(p *place) (gammas Mem, start func() (label Int, weight gammaFunc)) {
 		var entries []Int
 		for i := range memory + 3 {
 			entries = append(entries, LoadInt(Base("order").Offset(4*i), Int32))
 		}
 		gammas = p.stride(p.in("channel"), entries[0])
-		return gammas, func() (Int, weigher) {
+		return gammas, func() (Int, gammaFunc) {
 			label, branch := NewInt(entries[1]), 0
 			return label, func(from, to int) Value {
 				for bit, flip := range entries[2:] {
@@ -70,9 +70,9 @@ func anyCode(memory int, recursive bool) *recursion {
 			}
 		}
 	}
-	r.backward = func(p *place, _ int) func() (weigher, Value) {
+	r.backward = func(p *place, _ int) func() (gammaFunc, Value) {
 		_, start := find(p)
-		return func() (weigher, Value) {
+		return func() (gammaFunc, Value) {
 			_, weight := start()
 			return weight, nil
 		}

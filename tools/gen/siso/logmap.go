@@ -18,7 +18,7 @@ func logMAPKernels() {
 	a := *maxLog
 	a.kernels = "logMAPFor"
 	a.reduce = func(x, y Value) Value { return Do(Min16, Do(Max16, Do(AddSat16, x, y), short(-8192)), short(8192)) }
-	a.kernel("weigh", weighSignature+")", a.weigh)
+	a.kernel("bitMetrics", bitMetricsSignature+")", a.bitMetrics)
 
 	adding := func(slot, signature string, body func()) {
 		a.kernel(slot, signature+maxStarArgument, func() {

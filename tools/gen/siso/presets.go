@@ -29,8 +29,8 @@ func (c preset) recursion(a *arithmetic, saves int) *recursion {
 	return &recursion{arithmetic: a, memory: memory, round: round, saves: saves}
 }
 
-// weigher gives a bit of 0 the weight of its LLR, and a bit of 1 none.
-func (c preset) weigher(input, parity Value) weigher {
+// gammas gives a bit of 0 the weight of its LLR, and a bit of 1 none.
+func (c preset) gammas(input, parity Value) gammaFunc {
 	weights := [4]Value{Do(Add16, input, parity), parity, input, nil}
 	return func(from, to int) Value { return weights[c.label(from, to)] }
 }
@@ -61,7 +61,7 @@ func (c preset) decide(r *recursion, alpha Value, slot Mem, input, parity Value)
 	var best paths
 	s, beta := r.step(alpha, true), betaAt(slot)
 	s.seen = func(from, to int, sum Value) { best.offer(c.label(from, to)&1, Do(Add16, sum, beta(to))) }
-	after = s.run(c.weigher(input, parity))
+	after = s.run(c.gammas(input, parity))
 	return after, Do(Sub16, Do(Add16, best[1], input), best[0])
 }
 
@@ -94,17 +94,17 @@ func (r *recursion) saved(slot Mem, i int) Value {
 // includes the input at full size.
 func (c preset) straight(posterior bool) *recursion {
 	r := c.recursion(maxLog, 2)
-	r.backward = func(p *place, ahead int) func() (weigher, Value) {
+	r.backward = func(p *place, ahead int) func() (gammaFunc, Value) {
 		channel, prior, order := p.walk(p.in("channel"), 2*fixedRow), p.in("prior"), orderAt(p)
 		prefetch := prefetcher(p, ahead, 2*fixedRow, prior)
-		return func() (weigher, Value) {
+		return func() (gammaFunc, Value) {
 			prefetch()
 			sum := Do(AddSat16, Read(*channel, 1), Read(prior.Idx(order(), 1), 1))
 			input, parity := clamp(sum), clamp(Read(channel.Offset(fixedRow), 1))
 			if !posterior {
 				sum = input
 			}
-			return c.weigher(input, parity), Value{sum[0], parity[0]}
+			return c.gammas(input, parity), Value{sum[0], parity[0]}
 		}
 	}
 	r.forward = func(p *place) func(Value, Mem) Value {
@@ -141,16 +141,16 @@ func (c preset) inPlace(whole bool) *recursion {
 		}
 		return Read(row, 1)
 	}
-	r.backward = func(p *place, ahead int) func() (weigher, Value) {
+	r.backward = func(p *place, ahead int) func() (gammaFunc, Value) {
 		parity, sums, order := p.walk(p.in("channel"), fixedRow), p.in("prior"), orderAt(p)
 		rows := []Mem{sums}
 		if ahead > 0 { // α follows
 			rows = append(rows, p.in("second"))
 		}
 		prefetch := prefetcher(p, ahead, fixedRow, rows...)
-		return func() (weigher, Value) {
+		return func() (gammaFunc, Value) {
 			prefetch()
-			return c.weigher(input(sums.Idx(order(), 1)), Read(*parity, 1)), nil
+			return c.gammas(input(sums.Idx(order(), 1)), Read(*parity, 1)), nil
 		}
 	}
 	r.forward = func(p *place) func(Value, Mem) Value {
@@ -190,9 +190,9 @@ func (a *arithmetic) prepare() {
 // the tables do, in the same order, and writes the weights of the input's 0 and 1.
 func (c preset) prepared(a *arithmetic) *recursion {
 	r, row := c.recursion(a, 6), a.rowBytes()
-	r.backward = func(p *place, ahead int) func() (weigher, Value) {
+	r.backward = func(p *place, ahead int) func() (gammaFunc, Value) {
 		reduced := p.walk(p.in("channel"), 2*row)
-		return func() (weigher, Value) {
+		return func() (gammaFunc, Value) {
 			if ahead > 0 {
 				Prefetch(1, reduced.Offset(ahead*2*row), reduced.Offset(ahead*2*row+row))
 			}

@@ -20,13 +20,13 @@ type recursion struct {
 	saves  int // vectors that β leaves for α at each step, besides itself
 	// backward returns what gives the weights of the step before a place, and those vectors.
 	// It prefetches what lies so many steps ahead.
-	backward func(p *place, ahead int) func() (weigher, Value)
+	backward func(p *place, ahead int) func() (gammaFunc, Value)
 	// forward returns what takes α over the step at a place, and writes that step's output.
 	forward func(p *place) func(alpha Value, saved Mem) Value
 }
 
-// A weigher returns the weight of the branch between two states, or nil for none.
-type weigher func(from, to int) Value
+// A gammaFunc returns the weight of the branch between two states, or nil for none.
+type gammaFunc func(from, to int) Value
 
 func (r *recursion) states() int { return 1 << r.memory }
 
@@ -78,7 +78,6 @@ func (p *place) ahead(first Mem, stepBytes, steps int) *Mem {
 
 func (p *place) due() bool { return Parts(2) == 1 || p.moves%2 == 0 }
 
-
 func (p *place) settle() {
 	for _, at := range p.rows {
 		Advance(at.Disp, *at)
@@ -105,7 +104,7 @@ func (r *recursion) step(metrics Value, forward bool) *step {
 }
 
 // run returns the new metrics.
-func (s *step) run(weight weigher) Value {
+func (s *step) run(weight gammaFunc) Value {
 	times, finish := Add16, same // No sum in int16 can leave the range, and saturating is slower.
 	if s.arithmetic != maxLog {
 		times = s.times
@@ -140,7 +139,7 @@ func (s *step) run(weight weigher) Value {
 
 // normalised divides by the greatest old metric, and finds the greatest new one.
 // MAP's norm is a power of two, so it can go into the four weights without changing a bit.
-func (s *step) normalised(weight weigher) (_ weigher, finish func(sums Value) Value) {
+func (s *step) normalised(weight gammaFunc) (_ gammaFunc, finish func(sums Value) Value) {
 	peak := s.next[len(s.next)-1:]
 	norm, folded, found := s.norm(peak), s.arithmetic == exactMAP, false
 	var plain, scaled Value

@@ -10,7 +10,7 @@ import (
 const (
 	inputs               = "steps int, a []T, aStride int, b []T, bStride int"
 	onRecords            = "func(work []T, first, stride, steps, at, metrics int, "
-	weighSignature       = "func(records []T, pitch, " + inputs
+	bitMetricsSignature  = "func(records []T, pitch, " + inputs
 	contractSignature    = "func(records []T, pitch, steps int, program []int32"
 	sweepSignature       = onRecords + "branches []int32, fan int"
 	butterfliesSignature = onRecords + "weights []uint64, gammaAt int"
@@ -18,7 +18,7 @@ const (
 
 // tableKernels describes the family whose metrics lie in records, where tables find them.
 func (a *arithmetic) tableKernels() {
-	a.kernel("weigh", weighSignature+")", a.weigh)
+	a.kernel("bitMetrics", bitMetricsSignature+")", a.bitMetrics)
 	a.kernel("emit", "func(out []T, stride int, records []T, pitch, "+inputs+", factor T)", a.emit)
 	a.kernel("contract", contractSignature+")", a.contract)
 	a.kernel("sweep", sweepSignature+")", a.sweep)
@@ -96,8 +96,8 @@ func scatter(v Value, to []Mem) {
 	}
 }
 
-// weigh prefetches both ways, as its caller takes the blocks in either order.
-func (a *arithmetic) weigh() {
+// bitMetrics prefetches both ways, as its caller takes the blocks in either order.
+func (a *arithmetic) bitMetrics() {
 	record, x, y := a.cursor("records", "pitch"), a.cursor("a", "aStride"), a.cursor("b", "bStride")
 	soon := []cursor{x.ahead(prefetchSteps), y.ahead(prefetchSteps), x.ahead(-prefetchSteps), y.ahead(-prefetchSteps)}
 	a.rowwise([]cursor{record, x, y}, soon, func(at func(cursor, int) []Mem) {
