@@ -25,6 +25,10 @@ linters:
       - path: gen/
         linters: [revive]
         text: dot-imports
+      # An operation is declared once for all sizes of lane.
+      - path: gen/vec/
+        linters: [revive]
+        text: should have its own declaration
 formatters:
   enable: [gofmt, goimports]
 issues:

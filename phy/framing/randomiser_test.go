@@ -63,7 +63,7 @@ func TestDetectorExcludesNothingOnRandomBytes(t *testing.T) {
 func ExampleRandomiser() {
 	frame := []byte{1, 1, 1, 1, 1, 1, 1, 1}
 	framing.LongRandomiser.Apply(frame)
-	fmt.Println(frame)
+	fmt.Printf("%d\n", frame)
 	// Output: [1 1 1 0 0 0 1 1]
 }
 
@@ -77,9 +77,9 @@ func ExampleRandomiserDetector() {
 func ExampleEncodeNRZM() {
 	bits := []byte{1, 0, 1, 1, 0, 0}
 	framing.EncodeNRZM(bits, 0)
-	fmt.Println(bits)
+	fmt.Printf("%d\n", bits)
 	framing.DecodeNRZM(bits, 0)
-	fmt.Println(bits)
+	fmt.Printf("%d\n", bits)
 	// Output:
 	// [1 1 0 1 1 1]
 	// [1 0 1 1 0 0]

@@ -46,7 +46,7 @@ func newParityCheck(code *trellis.Code, pattern *puncture.Pattern) (parityCheck,
 	}
 	type row struct{ sum, taps uint64 }
 	var basis [64]row // by the highest bit of sum
-	for tap := 0; tap < 64; tap++ {
+	for tap := range 64 {
 		i := pattern.Source(pattern.Sent(lead*plain.Outputs()) + tap)
 		if i >= len(sums) {
 			break

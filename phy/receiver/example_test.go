@@ -59,6 +59,6 @@ func ExampleParseAlignment() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(swapped.Text(), r.Flush(bits))
+	fmt.Printf("%s %d\n", swapped.Text(), r.Flush(bits))
 	// Output: 0:1:++ [0 1 0 1 1 0 0]
 }

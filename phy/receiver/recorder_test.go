@@ -36,7 +36,7 @@ func ExampleRecorder() {
 
 	llrs, bits := make([]float32, 6), make([]byte, 3)
 	recorder.Recall(llrs, bits, 1)
-	fmt.Println(llrs, bits)
+	fmt.Printf("%v %d\n", llrs, bits)
 	// Output: [-4 -3 -6 5 8 7] [1 0 1]
 }
 

@@ -100,12 +100,14 @@ func (w *wordCodec) solve(erased []int, maxErrors int) bool {
 // findLocator is the algorithm of Berlekamp and Massey, started from the erasures' locator.
 // It finds the shortest Λ that generates the syndromes, unless that has too many errors.
 func (w *wordCodec) findLocator(erased []int, maxErrors int) bool {
-	lambda, e := append(w.lambda[:0], 1), len(erased)
+	lambda, e := w.lambda[:1], len(erased)
+	lambda[0] = 1
 	for _, i := range erased {
 		lambda = w.timesBinomial(lambda, w.exp[w.n-1-i])
 	}
 	// previous is Λ as it was before it last grew, shift steps ago, at the discrepancy lastDelta.
-	previous, spare := append(w.previous[:0], lambda...), w.spare
+	previous, spare := w.previous[:len(lambda)], w.spare
+	copy(previous, lambda)
 	shift, lastDelta := 1, element(1)
 	for r := e; r < len(w.syndromes); r, shift = r+1, shift+1 {
 		delta := w.coefficient(lambda, w.syndromes, r)

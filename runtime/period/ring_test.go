@@ -64,7 +64,7 @@ func (c checked) module(name string, made *int) func(graph.WindowSchedule) (func
 		return func(w *graph.Window) error {
 			to := w.First + int64(w.Steps)
 			joined := w.Steps%calls.Steps == 0 && w.Steps <= calls.Windows*calls.Steps && w.Ahead == calls.Ahead
-			if w.First != begin+done[w.Iteration] || w.Start != (w.First == begin) || w.Steps > calls.Steps && !(c.joins && joined) || int64(w.Ahead) != min(int64(calls.Ahead), end-to) {
+			if w.First != begin+done[w.Iteration] || w.Start != (w.First == begin) || w.Steps > calls.Steps && (!c.joins || !joined) || int64(w.Ahead) != min(int64(calls.Ahead), end-to) {
 				return fmt.Errorf("iteration %d has %d and %d steps from %d, after %d from %d", w.Iteration, w.Steps, w.Ahead, w.First, done[w.Iteration], begin)
 			}
 			done[w.Iteration] += int64(w.Steps)

@@ -45,7 +45,8 @@ func newShuffle(values int, source func(i int) int) shuffle {
 			}
 		}
 	}
-	s.picks = append(lanes.Make[uint32](len(picks))[:0], picks...)
+	s.picks = lanes.Make[uint32](len(picks))
+	copy(s.picks, picks)
 	return s
 }
 

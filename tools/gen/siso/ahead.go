@@ -29,8 +29,6 @@ func (r *recursion) lookAhead() {
 				Store(s.run(weight), peak)
 			})
 		})
-		spare := NewInt(from)
-		SetInt(from, to)
-		SetInt(to, spare)
+		Swap(from, to)
 	})
 }

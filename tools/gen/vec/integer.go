@@ -115,3 +115,10 @@ func LoadInt(from Mem, t IntType) Int {
 
 // StoreInt writes the lowest bytes of an integer.
 func StoreInt(r Int, to Mem, t IntType) { emit(t.mover()+" <1, >0", reachable(to), r) }
+
+// Swap exchanges two integers, such as the addresses of two buffers that take turns.
+func Swap(a, b Int) {
+	former := NewInt(a)
+	SetInt(a, b)
+	SetInt(b, former)
+}

@@ -5,12 +5,12 @@ import (
 	"slices"
 )
 
-// Op is an operation on the lanes of two vectors, and Unary one on those of one.
-// A number in a name is the bits of an integer lane; F is float32, and D float64.
-type (
-	Op    func(a, b *register) *register
-	Unary func(a *register) *register
-)
+// Op is an operation on the lanes of two vectors. A number in its name is the
+// bits of an integer lane; F is float32, and D float64.
+type Op func(a, b *register) *register
+
+// Unary is an operation on the lanes of one vector.
+type Unary func(a *register) *register
 
 // ordered returns the operation that is one instruction everywhere.
 func ordered(x86, neon string, word uint32, size int) Op {
@@ -63,7 +63,7 @@ var (
 )
 
 // AndNot is a &^ b.
-func AndNot(a, b *register) *register {
+var AndNot Op = func(a, b *register) *register {
 	if ISA == NEON {
 		return alike("bic", 0x4e601c00, 1, a, b)
 	}

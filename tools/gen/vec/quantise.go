@@ -8,7 +8,7 @@ func Magnitudes16(v, limit Value) Value {
 }
 
 // TimesSign16 multiplies each lane of a by -1, 0 or 1, as that of b is below, at or above 0.
-func TimesSign16(a, b *register) *register {
+var TimesSign16 Op = func(a, b *register) *register {
 	if ISA == AVX2 {
 		return produce("VPSIGNW ?2, <1, >0", a, b)
 	}

@@ -28,7 +28,7 @@ func pack(x86 string, size int) Op {
 }
 
 // PickBytes takes from each part of table the bytes that index names: 0 to 15, or 128 and more for a 0.
-func PickBytes(table, index *register) *register {
+var PickBytes Op = func(table, index *register) *register {
 	if ISA == NEON {
 		return encoded(0x4e000000, "tbl >0.16b, {<1.16b}, <2.16b", newVector(), table, index)
 	}
