@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/softflow-fec/softflow/internal/isa"
 	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/trellis"
 )
@@ -74,13 +75,16 @@ func newPlan(frame *trellis.Frame, config Config, rowBytes int) (*plan, error) {
 // adds a cut of its own, two short blocks at each, and a spare checkpoint.
 func (p *plan) blocks(length int) int { return p.Window/length + 2*(len(p.cuts)+2) + 1 }
 
+// stagingRows bounds the steps whose outputs a fallback writes at once.
+func (p *plan) stagingRows() int { return max(p.block, chunk, min(p.Window, nearVectors)) }
+
 func (p *plan) memory() int64 {
 	values := int64(p.block+2)*int64(p.pitch) + int64(p.blocks(p.block)+4)*int64(p.metrics) + 2*cachedVectors*lanes.N
 	if p.rowBytes == rowBytes[float32]() {
-		if slices.Contains(presets[:], p.frame.Code().String()) {
+		if isa.Best() != isa.Portable && slices.Contains(presets[:], p.frame.Code().String()) { // for the prepared rows
 			values += (2*int64(p.Window) + nearVectors) * lanes.N
 		}
-		values *= 2 // for the fallback
+		values = 2*values + int64(p.stagingRows())*lanes.N // for the fallback
 	}
 	return values/lanes.N*int64(p.rowBytes) + int64(p.tableBytes()) + 8*int64(p.Window)
 }

@@ -28,7 +28,7 @@ func NewFallback(frame *trellis.Frame, config Config) (*Decoder[float32], error)
 
 func newFallback(p *plan) *Decoder[float32] {
 	d := fromPlan(p, floatMaxLog, floatMaxLogKernels[isa.Best()])
-	d.staging = lanes.Make[float32](max(d.block, chunk, min(d.Window, nearVectors)) * lanes.N)
+	d.staging = lanes.Make[float32](d.stagingRows() * lanes.N)
 	return d
 }
 
