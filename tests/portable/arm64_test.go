@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/softflow-fec/softflow/flows"
+	"github.com/softflow-fec/softflow/graph"
 	"github.com/softflow-fec/softflow/internal/flowtest"
 	"github.com/softflow-fec/softflow/internal/testkit"
 	"github.com/softflow-fec/softflow/runtime"
@@ -46,12 +47,19 @@ func TestARM64CountsWhatThisProcessorCounts(t *testing.T) {
 	}
 	for _, run := range runs {
 		args := strings.Fields(run + " ebn0=0")
+		if run == "soft-relay" { // whose relay leaves few errors at 0 dB
+			args[1] = "ebn0=-6"
+		}
+		here := flowtest.Run(t, args[0], runtime.Options{Seed: 1, Stop: graph.Stop{Frames: 20}}, args[1:]...).Counts
+		if len(here) == 0 { // it has only probes
+			continue
+		}
 		var got struct {
 			BitErrors int64 `json:"bit_errors"`
 		}
 		out := output(exec.Command(qemu, append([]string{program, "run", "--seed", "1", "--errors", "0", "--frames", "20", "--format", "json"}, args...)...))
 		testkit.Must(0, json.NewDecoder(strings.NewReader(string(out))).Decode(&got))
-		if want := flowtest.Count(t, args[0], 20, args[1:]...).BitErrors; got.BitErrors != want || want == 0 {
+		if want := here[0].BitErrors; got.BitErrors != want || want == 0 {
 			t.Errorf("%s: %d bit errors on arm64, and %d here", run, got.BitErrors, want)
 		}
 	}
