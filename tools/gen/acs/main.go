@@ -60,9 +60,7 @@ func sweep(name string, pass func(old, next, gamma, llrs, decisions Mem)) {
 		Loop(Arg("passes"), 1, func() {
 			branchMetrics(gamma, llrs, old)
 			pass(old, next, gamma, llrs, decisions)
-			spare := NewInt(old.Base)
-			SetInt(old.Base, next.Base)
-			SetInt(next.Base, spare)
+			Swap(old.Base, next.Base)
 		})
 	})
 }

@@ -1,5 +1,5 @@
 // Command siso generates the kernels of phy/internal/siso. Their Go twins there say
-// what each one computes, and docs/kernels.md derives their layout.
+// what each one computes, and docs/kernel-layout.md derives their layout.
 package main
 
 import (

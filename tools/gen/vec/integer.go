@@ -46,7 +46,7 @@ type IntOp struct{ x86, arm string }
 // The operations. IntShr shifts zeros in, and IntSar the sign.
 var (
 	IntAdd, IntSub, IntMul = IntOp{"ADDQ", "ADD"}, IntOp{"SUBQ", "SUB"}, IntOp{"IMULQ", "MUL"}
-	IntAnd, IntOr, IntXor  = IntOp{"ANDQ", "AND"}, IntOp{"ORQ", "ORR"}, IntOp{"XORQ", "EOR"}
+	IntAnd, IntXor         = IntOp{"ANDQ", "AND"}, IntOp{"XORQ", "EOR"}
 	IntShl, IntShr, IntSar = IntOp{"SHLQ", "LSL"}, IntOp{"SHRQ", "LSR"}, IntOp{"SARQ", "ASR"}
 )
 
@@ -95,8 +95,8 @@ type IntType struct {
 
 // The types.
 var (
-	Int8, Int16, Int32, Int64 = IntType{1, true}, IntType{2, true}, IntType{4, true}, IntType{8, true}
-	Uint8, Uint16, Uint32     = IntType{1, false}, IntType{2, false}, IntType{4, false}
+	Int16, Int32, Int64   = IntType{2, true}, IntType{4, true}, IntType{8, true}
+	Uint8, Uint16, Uint32 = IntType{1, false}, IntType{2, false}, IntType{4, false}
 )
 
 func (t IntType) mover() string { return "MOV" + either("BWLQ", "BHWD")[log2(t.bytes):][:1] }

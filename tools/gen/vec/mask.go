@@ -19,10 +19,10 @@ type Predicate struct {
 
 // The predicates, named as the operations are.
 var (
-	Greater8, Equal8   = Predicate{"VPCMPGTB", "cmgt", 0x4e203400, 1}, Predicate{"VPCMPEQB", "cmeq", 0x6e208c00, 1}
+	Greater8           = Predicate{"VPCMPGTB", "cmgt", 0x4e203400, 1}
 	Greater16, Equal16 = Predicate{"VPCMPGTW", "cmgt", 0x4e603400, 2}, Predicate{"VPCMPEQW", "cmeq", 0x6e608c00, 2}
 	Greater32, Equal32 = Predicate{"VPCMPGTD", "cmgt", 0x4ea03400, 4}, Predicate{"VPCMPEQD", "cmeq", 0x6ea08c00, 4}
-	Greater64, Equal64 = Predicate{"VPCMPGTQ", "cmgt", 0x4ee03400, 8}, Predicate{"VPCMPEQQ", "cmeq", 0x6ee08c00, 8}
+	Greater64          = Predicate{"VPCMPGTQ", "cmgt", 0x4ee03400, 8}
 	GreaterF, AtLeastF = Predicate{"VCMPPS $0x1e,", "fcmgt", 0x6ea0e400, 4}, Predicate{"VCMPPS $0x1d,", "fcmge", 0x6e20e400, 4}
 	GreaterD, AtLeastD = Predicate{"VCMPPD $0x1e,", "fcmgt", 0x6ee0e400, 8}, Predicate{"VCMPPD $0x1d,", "fcmge", 0x6e60e400, 8}
 	EqualF, EqualD     = Predicate{"VCMPPS $0,", "fcmeq", 0x4e20e400, 4}, Predicate{"VCMPPD $0,", "fcmeq", 0x4e60e400, 8}

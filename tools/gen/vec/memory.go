@@ -215,9 +215,12 @@ func Scalar(name string) Value {
 // Horner evaluates the polynomial whose n coefficients, the highest first, are
 // the float32 array of that name in the kernel's Go package.
 func Horner(name string, n int, x Value) Value {
-	coefficient := func(i int) Value {
+	return horner(n, x, func(i int) Value {
 		return Invariant(fmt.Sprint(name, " ", i), func() Value { return Broadcast(Global(name).Offset(4*i), 4) })
-	}
+	})
+}
+
+func horner(n int, x Value, coefficient func(i int) Value) Value {
 	p := coefficient(0)
 	for i := 1; i < n; i++ {
 		p = Do(AddF, Do(MulF, p, x), coefficient(i))
@@ -236,9 +239,5 @@ func Reloaded(at Mem) Value {
 
 // ReloadedHorner is [Horner] with [Reloaded] coefficients.
 func ReloadedHorner(name string, n int, x Value) Value {
-	p := Reloaded(Global(name))
-	for i := 1; i < n; i++ {
-		p = Do(AddF, Do(MulF, p, x), Reloaded(Global(name).Offset(4*i)))
-	}
-	return p
+	return horner(n, x, func(i int) Value { return Reloaded(Global(name).Offset(4 * i)) })
 }

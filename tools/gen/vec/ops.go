@@ -30,10 +30,10 @@ func commutative(x86, neon string, word uint32, size int) Op {
 	}
 }
 
-// bySize returns an integer operation on lanes of 8, 16, 32 and 64 bits.
-func bySize(kind func(x86, neon string, word uint32, size int) Op, x86, neon string, word uint32) (_, _, _, _ Op) {
+// bySize returns an integer operation on lanes of 16, 32 and 64 bits.
+func bySize(kind func(x86, neon string, word uint32, size int) Op, x86, neon string, word uint32) (_, _, _ Op) {
 	of := func(size int) Op { return kind(x86+x86Size(size), neon, sized(word, size), size) }
-	return of(1), of(2), of(4), of(8)
+	return of(2), of(4), of(8)
 }
 
 // floats returns an operation on float32 and on float64.
@@ -43,17 +43,16 @@ func floats(kind func(x86, neon string, word uint32, size int) Op, x86, neon str
 
 // The operations on integers. Sat saturates, and U takes lanes as unsigned.
 var (
-	Add8, Add16, Add32, Add64 = bySize(commutative, "VPADD", "add", 0x4e208400)
-	Sub8, Sub16, Sub32, Sub64 = bySize(ordered, "VPSUB", "sub", 0x6e208400)
-	AddSat8, AddSat16, _, _   = bySize(commutative, "VPADDS", "sqadd", 0x4e200c00)
-	SubSat8, SubSat16, _, _   = bySize(ordered, "VPSUBS", "sqsub", 0x4e202c00)
-	AddSatU8, AddSatU16, _, _ = bySize(commutative, "VPADDUS", "uqadd", 0x6e200c00)
-	SubSatU8, SubSatU16, _, _ = bySize(ordered, "VPSUBUS", "uqsub", 0x6e202c00)
-	Max8, Max16, Max32, _     = bySize(commutative, "VPMAXS", "smax", 0x4e206400)
-	Min8, Min16, Min32, _     = bySize(commutative, "VPMINS", "smin", 0x4e206c00)
-	MaxU8, MaxU16, MaxU32, _  = bySize(commutative, "VPMAXU", "umax", 0x6e206400)
-	MinU8, MinU16, MinU32, _  = bySize(commutative, "VPMINU", "umin", 0x6e206c00)
-	_, Mul16, Mul32, _        = bySize(commutative, "VPMULL", "mul", 0x4e209c00)
+	Add16, Add32, Add64 = bySize(commutative, "VPADD", "add", 0x4e208400)
+	Sub16, Sub32, Sub64 = bySize(ordered, "VPSUB", "sub", 0x6e208400)
+	AddSat16, _, _      = bySize(commutative, "VPADDS", "sqadd", 0x4e200c00)
+	SubSat16, _, _      = bySize(ordered, "VPSUBS", "sqsub", 0x4e202c00)
+	SubSatU16, _, _     = bySize(ordered, "VPSUBUS", "uqsub", 0x6e202c00)
+	Max16, Max32, _     = bySize(commutative, "VPMAXS", "smax", 0x4e206400)
+	Min16, Min32, _     = bySize(commutative, "VPMINS", "smin", 0x4e206c00)
+	MaxU16, _, _        = bySize(commutative, "VPMAXU", "umax", 0x6e206400)
+	MinU16, MinU32, _   = bySize(commutative, "VPMINU", "umin", 0x6e206c00)
+	Mul16, Mul32, _     = bySize(commutative, "VPMULL", "mul", 0x4e209c00)
 	// MulRound16 is (a·b + 2^14) >> 15. Its operands may not both be -32768.
 	MulRound16 = commutative("VPMULHRSW", "sqrdmulh", 0x6e60b400, 2)
 
@@ -80,7 +79,7 @@ var (
 	DivF, DivD     = floats(ordered, "VDIV", "fdiv", 0x6e20fc00)
 	MaxF, MaxD     = floats(ordered, "VMAX", "fmax", 0x4e20f400)
 	MinF, MinD     = floats(ordered, "VMIN", "fmin", 0x4ea0f400)
-	AboveF, AboveD = keepIf(GreaterF, MaxF, false), keepIf(GreaterD, MaxD, false)
+	AboveF         = keepIf(GreaterF, MaxF, false)
 	BelowF, BelowD = keepIf(GreaterF, MinF, true), keepIf(GreaterD, MinD, true)
 )
 
@@ -109,7 +108,7 @@ func unary(x86, neon string, word uint32, size int) Unary {
 // The operations on one vector. Abs leaves the least integer as it is. The
 // conversions are between int32 and float32, and a float must be in range.
 var (
-	Abs8, Abs16 = unary("VPABSB", "abs", 0x4e20b800, 1), unary("VPABSW", "abs", 0x4e60b800, 2)
+	Abs16       = unary("VPABSW", "abs", 0x4e60b800, 2)
 	SqrtF       = unary("VSQRTPS", "fsqrt", 0x6ea1f800, 4)
 	ToFloat     = unary("VCVTDQ2PS", "scvtf", 0x4e21d800, 4)
 	RoundToEven = unary("VCVTPS2DQ", "fcvtns", 0x4e21a800, 4)

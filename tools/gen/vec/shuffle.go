@@ -5,15 +5,15 @@ import "fmt"
 // A part is 16 bytes of a vector. These operations work within each part.
 var (
 	// ZipLow takes the lanes of the first half from a and b in turn, and ZipHigh those of the second.
-	ZipLow8, ZipLow16, ZipLow32, ZipLow64     = zips("VPUNPCKL", "zip1", 0x4e003800)
-	ZipHigh8, ZipHigh16, ZipHigh32, ZipHigh64 = zips("VPUNPCKH", "zip2", 0x4e007800)
+	ZipLow16, ZipLow32, ZipLow64    = zips("VPUNPCKL", "zip1", 0x4e003800)
+	ZipHigh16, ZipHigh32, ZipHigh64 = zips("VPUNPCKH", "zip2", 0x4e007800)
 	// Pack halves the lanes of a and then of b, and saturates.
 	Pack16, Pack32 = pack("VPACKSSWB", 1), pack("VPACKSSDW", 2)
 )
 
-func zips(x86, neon string, word uint32) (_, _, _, _ Op) {
+func zips(x86, neon string, word uint32) (_, _, _ Op) {
 	of := func(suffix string, size int) Op { return ordered(x86+suffix, neon, sized(word, size), size) }
-	return of("BW", 1), of("WD", 2), of("DQ", 4), of("QDQ", 8)
+	return of("WD", 2), of("DQ", 4), of("QDQ", 8)
 }
 
 func pack(x86 string, size int) Op {
