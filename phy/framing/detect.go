@@ -1,6 +1,10 @@
 package framing
 
-import "math"
+import (
+	"math"
+
+	"github.com/softflow-fec/softflow/phy/internal/unpacked"
+)
 
 // The bytes of a transfer frame that may count frames: those of the master channel and of
 // the virtual channel in TM (CCSDS 132.0-B), and the lowest of the counter in AOS (732.0-B).
@@ -24,14 +28,14 @@ const fillPoints = 16
 
 // Add takes the next frame as it was sent, without its marker and with a bit in each byte.
 func (d *RandomiserDetector) Add(frame []byte) {
-	d.packed = appendPacked(d.packed[:0], frame)
+	d.packed = unpacked.AppendPacked(d.packed[:0], frame)
 	// Random bytes have more equal neighbours than this in fewer than one frame in 10^9.
 	mean := float64(len(d.packed)) / 256
 	chance := int(float64(mean) + float64(6*math.Sqrt(mean)) + 6)
 	for r := range d.choices {
 		c := &d.choices[r]
 		if len(c.sequence) < len(d.packed) {
-			c.sequence = appendPacked(nil, Randomiser(r).Sequence(len(frame)))
+			c.sequence = unpacked.AppendPacked(nil, Randomiser(r).Sequence(len(frame)))
 		}
 		equal := 0
 		for i := 1; i < len(d.packed); i++ {
@@ -73,16 +77,4 @@ func (d *RandomiserDetector) Excludes(r Randomiser) bool {
 	// On random bytes, the difference of two scores has this variance.
 	variance := float64(2*(lastCounter-firstCounter+1)*d.frames) / 256
 	return float64(d.choices[d.Best()].score-d.choices[r].score) > 3+float64(5*math.Sqrt(variance))
-}
-
-// appendPacked appends the whole bytes of some bits, the first bit highest.
-func appendPacked(packed, bits []byte) []byte {
-	for ; len(bits) >= 8; bits = bits[8:] {
-		var b byte
-		for _, bit := range bits[:8] {
-			b = b<<1 | bit
-		}
-		packed = append(packed, b)
-	}
-	return packed
 }

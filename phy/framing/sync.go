@@ -7,6 +7,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/softflow-fec/softflow/phy/internal/unpacked"
 )
 
 const (
@@ -129,7 +131,7 @@ func (c *Config) check() error {
 func (s *Sync) addVariants(mask []byte, swapped bool, seen map[uint64]bool) {
 	marker := slices.Clone(s.config.Marker)
 	if swapped {
-		swapPairs(marker)
+		unpacked.SwapPairs(marker)
 	}
 	repeated, zeros := slices.Repeat(mask, 3+1024/len(mask)), !slices.Contains(mask, 1)
 	for phase := range mask {
@@ -143,12 +145,6 @@ func (s *Sync) addVariants(mask []byte, swapped bool, seen map[uint64]bool) {
 		if !seen[v.word] {
 			seen[v.word], s.variants = true, append(s.variants, v)
 		}
-	}
-}
-
-func swapPairs(bits []byte) {
-	for i := 1; i < len(bits); i += 2 {
-		bits[i-1], bits[i] = bits[i], bits[i-1]
 	}
 }
 
@@ -185,7 +181,7 @@ func (s *Sync) cut(frames []byte, last bool) []byte {
 			}
 		}
 		if s.variant.swapped {
-			swapPairs(frames[len(frames)-s.config.Length:])
+			unpacked.SwapPairs(frames[len(frames)-s.config.Length:])
 		}
 		if s.config.OnFrame != nil {
 			s.config.OnFrame(s.dropped+int64(s.at+marker), s.bridge > 0)
@@ -291,12 +287,7 @@ func (s *Sync) isBeaten(wrong int) bool {
 	return false
 }
 
-func (s *Sync) word(at int) (word uint64) {
-	for _, bit := range s.held[at:][:len(s.config.Marker)] {
-		word = word<<1 | uint64(bit)
-	}
-	return word
-}
+func (s *Sync) word(at int) uint64 { return unpacked.Word(s.held[at:][:len(s.config.Marker)]) }
 
 // match returns the nearest variant, and in how many bits it differs.
 func (s *Sync) match(word uint64) (nearest *variant, wrong int) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/softflow-fec/softflow/internal/words"
 	"github.com/softflow-fec/softflow/phy/framing"
 )
 
@@ -137,13 +138,10 @@ func (r *Report) noteRandomiser(choices []framing.Randomiser, frames [][]byte) {
 	case len(left) == 1:
 		r.note("randomiser", left[0].String(), "no other reveals fill or a frame counter")
 	default:
-		r.guess("randomiser", left[0].String(), "no check, fill or frame counter tells it from %s", orList(left[1:]))
+		var others []string
+		for _, other := range left[1:] {
+			others = append(others, other.String())
+		}
+		r.guess("randomiser", left[0].String(), "no check, fill or frame counter tells it from %s", words.Or(others))
 	}
-}
-
-func orList(list []framing.Randomiser) string {
-	if len(list) == 1 {
-		return list[0].String()
-	}
-	return list[0].String() + " or " + orList(list[1:])
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/phy/framing"
+	"github.com/softflow-fec/softflow/phy/internal/unpacked"
 )
 
 // The bounds on the bits of a marker that can be found among decided bits.
@@ -52,7 +53,7 @@ func distinctPhases(masks [][]byte) (phases [][]byte) {
 	for _, mask := range masks {
 		for shift := range mask {
 			phase := slices.Concat(mask[shift:], mask[:shift])
-			if word := toWord(slices.Repeat(phase, 64)[:64]); !seen[word] {
+			if word := unpacked.Word(slices.Repeat(phase, 64)[:64]); !seen[word] {
 				seen[word], seen[^word], phases = true, true, append(phases, phase)
 			}
 		}
@@ -60,17 +61,10 @@ func distinctPhases(masks [][]byte) (phases [][]byte) {
 	return phases
 }
 
-func toWord(bits []byte) (word uint64) {
-	for _, bit := range bits {
-		word = word<<1 | uint64(bit)
-	}
-	return word
-}
-
 func hexadecimal(bits []byte) string {
 	var digits []byte
 	for digit := range slices.Chunk(bits, 4) {
-		digits = append(digits, "0123456789ABCDEF"[toWord(digit)])
+		digits = append(digits, "0123456789ABCDEF"[unpacked.Word(digit)])
 	}
 	return string(digits)
 }
@@ -93,7 +87,7 @@ func errorsAllowed(marker []byte) int { return len(marker) / 32 }
 
 func findMarkers(r reading, marker []byte) markers {
 	m := markers{reading: r, marker: marker}
-	n, want, allowed := len(marker), toWord(marker), errorsAllowed(marker)
+	n, want, allowed := len(marker), unpacked.Word(marker), errorsAllowed(marker)
 	var word uint64
 	for i, bit := range r.bits {
 		word = word<<1 | uint64(bit)
@@ -143,7 +137,7 @@ func (m markers) frames(length, limit int) (frames [][]byte) {
 		if len(frames) == limit || start+8*length > len(m.bits) {
 			break
 		}
-		frame := pack(m.bits[start:][:8*length])
+		frame := unpacked.AppendPacked(make([]byte, 0, length), m.bits[start:][:8*length])
 		for i := range frame {
 			frame[i] ^= -s.inverted
 		}
@@ -152,19 +146,11 @@ func (m markers) frames(length, limit int) (frames [][]byte) {
 	return frames
 }
 
-func pack(bits []byte) []byte {
-	packed := make([]byte, len(bits)/8)
-	for i := range packed {
-		packed[i] = byte(toWord(bits[8*i:][:8]))
-	}
-	return packed
-}
-
 // mostMarkers returns the sightings in the reading that has the most, or else best. With swaps, I and
 // Q may be swapped, unless the bits are in NRZ-M.
 func (s search) mostMarkers(best markers, levels []byte, masks [][]byte, swaps bool) markers {
 	swapped := slices.Clone(s.marker)
-	swapPairs(swapped)
+	unpacked.SwapPairs(swapped)
 	for r := range readings(levels, masks) {
 		if m := findMarkers(r, s.marker); len(m.sightings) > len(best.sightings) {
 			best, best.reading = m, r.clone()
@@ -174,16 +160,10 @@ func (s search) mostMarkers(best markers, levels []byte, masks [][]byte, swaps b
 		}
 		if m := findMarkers(r, swapped); len(m.sightings) > len(best.sightings) {
 			best, best.reading, best.marker = m, r.clone(), s.marker
-			swapPairs(best.bits[m.sightings[len(m.sightings)/2].at%2:])
+			unpacked.SwapPairs(best.bits[m.sightings[len(m.sightings)/2].at%2:])
 		}
 	}
 	return best
-}
-
-func swapPairs(bits []byte) {
-	for i := 1; i < len(bits); i += 2 {
-		bits[i-1], bits[i] = bits[i], bits[i-1]
-	}
 }
 
 // framesIn completes a report from the bits that a receiver gave.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/softflow-fec/softflow/phy/framing"
+	"github.com/softflow-fec/softflow/phy/internal/unpacked"
 	"github.com/softflow-fec/softflow/phy/reedsolomon"
 )
 
@@ -41,7 +42,7 @@ func outerCodes() (codes []outerCode) {
 // sequences holds each randomiser's bytes.
 var sequences = func() (all [framing.LongRandomiser + 1][]byte) {
 	for r := range all {
-		all[r] = pack(framing.Randomiser(r).Sequence(8 * maxBlockBytes))
+		all[r] = unpacked.AppendPacked(nil, framing.Randomiser(r).Sequence(8*maxBlockBytes))
 	}
 	return all
 }()

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/softflow-fec/softflow/lanes"
 	"github.com/softflow-fec/softflow/phy/interleave"
 	"github.com/softflow-fec/softflow/phy/internal/refuse"
 )
@@ -43,6 +44,7 @@ type Status struct {
 // of I and Q, and OQPSK's stagger. Its output depends neither on how the input is cut nor on
 // its amplitude. It is not safe for concurrent use.
 type Deinterleaver struct {
+	ops      *lanes.Ops
 	branches *interleave.Stream[float32]
 	delay    int // of the interleaver and its inverse together
 
@@ -61,7 +63,7 @@ type rails struct {
 // NewDeinterleaver returns a deinterleaver at the start of a stream. It takes 16 MiB.
 func NewDeinterleaver() *Deinterleaver {
 	p, _ := interleave.ParsePeriodic(law)
-	d := &Deinterleaver{delay: p.Delay(), pending: make([]float32, margin)}
+	d := &Deinterleaver{ops: lanes.New(), delay: p.Delay(), pending: make([]float32, margin)}
 	d.branches, _ = interleave.NewDeinterleaver[float32](p, 1)
 	return d
 }
@@ -76,7 +78,7 @@ func (d *Deinterleaver) Status() Status { return d.status }
 // come 9 s of signal late. Values that were sent before the stream began, or in a fade, are 0.
 // The output starts where half the values are there, since fewer cannot be decoded.
 func (d *Deinterleaver) Append(llrs, values []float32) ([]float32, error) {
-	if i := slices.IndexFunc(values, func(v float32) bool { return math.IsNaN(float64(v)) }); i >= 0 {
+	if i := d.ops.FirstNaN(values); i >= 0 {
 		return llrs, refuse.NaN("value %d", d.taken+int64(i))
 	}
 	d.taken += int64(len(values))

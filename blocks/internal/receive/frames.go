@@ -2,9 +2,11 @@ package receive
 
 import (
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/softflow-fec/softflow/graph"
+	"github.com/softflow-fec/softflow/lanes/regroup"
 )
 
 var prependMarker = graph.Spec{
@@ -80,7 +82,8 @@ func (d *dropper) Work(c *graph.Call) error {
 	if !d.checked {
 		return nil
 	}
-	kept, tentative := 0, in.Attribute("tentative")
+	var lanes uint32 // those that are kept
+	tentative := in.Attribute("tentative")
 	for lane, failed := range in.Attribute("failed")[:c.Frames] {
 		if failed == 0 {
 			d.passed++
@@ -89,15 +92,16 @@ func (d *dropper) Work(c *graph.Call) error {
 		} else if d.failed++; !d.keep {
 			continue
 		}
-		if kept < lane {
-			for i, word := range in.Bits {
-				out.Bits[i] = out.Bits[i]&^(1<<kept) | word>>lane&1<<kept
-			}
+		lanes |= 1 << lane
+	}
+	kept := bits.OnesCount32(lanes)
+	if move := (regroup.Move{To: 1<<kept - 1, From: lanes}); move.To != move.From {
+		move.Bits(out.Bits, in.Bits)
+		for to, from := range move.All() {
 			for i := range out.Attributes {
-				out.Attributes[i].Values[kept] = out.Attributes[i].Values[lane]
+				out.Attributes[i].Values[to] = out.Attributes[i].Values[from]
 			}
 		}
-		kept++
 	}
 	c.First, c.Frames, d.given = d.given, kept, d.given+int64(kept)
 	if d.failed >= d.warnAt {

@@ -1,7 +1,6 @@
 package receive
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -90,7 +89,7 @@ func adding(r framing.Randomiser, signal graph.Signal) graph.Maker {
 			for i, bit := range sequence {
 				in, out := (*[lanes.N]float32)(c.In[0].Floats[i*lanes.N:]), (*[lanes.N]float32)(c.Out[0].Floats[i*lanes.N:])
 				for lane, v := range in {
-					out[lane] = math.Float32frombits(math.Float32bits(v) ^ uint32(bit)<<31)
+					out[lane] = flip(v, uint32(bit)<<31)
 				}
 			}
 			return nil

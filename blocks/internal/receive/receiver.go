@@ -61,14 +61,10 @@ func setUpReceiver(s *graph.Setup) (graph.Maker, error) {
 	if err != nil {
 		return nil, err
 	}
-	var masks []string
-	for _, mask := range trial.Masks() {
-		masks = append(masks, strings.NewReplacer("\x00", "0", "\x01", "1").Replace(string(mask)))
-	}
 	// A search holds up to four windows in each lane, and its decoders some 5000 steps together.
 	s.Memory(int64(config.Window*code.Outputs())*4*4*graph.Lanes + int64(code.States())*5000*4)
 	out := in.As(graph.Bits).Stretch(pattern.Period()*code.Inputs(), pattern.Sent(pattern.Period())*code.Outputs())
-	s.SetOutput("out", out.Untagged().WithTag("masks", strings.Join(masks, ",")).
+	s.SetOutput("out", out.Untagged().WithTag("masks", formatMasks(trial.Masks())).
 		WithTag(innerCodeTag.Name, code.String()).WithTag(innerPatternTag.Name, pattern.String()))
 	return func(env *graph.Env) (graph.Block, error) { return newReceiverBlock(env, code, config) }, nil
 }
